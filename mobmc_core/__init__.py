@@ -5,8 +5,16 @@ The names in `__all__` are the public interface. Everything else is private.
 
 from mobmc_core._validation import ParameterError
 from mobmc_core._version import __version__
+from mobmc_core.channel import Channel, Distribution
+from mobmc_core.inputs import Schedule, parse_quantity, read_target, stokes_einstein
 
 __all__ = [
+    "Channel",
+    "Distribution",
     "ParameterError",
+    "Schedule",
     "__version__",
+    "parse_quantity",
+    "read_target",
+    "stokes_einstein",
 ]

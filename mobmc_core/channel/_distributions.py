@@ -1,0 +1,246 @@
+"""The laws of r(t), h(t, τ) and p(t, T_b), with the vocabulary of frozen scipy.stats distributions."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mobmc_core._validation import Floats, ParameterError, checked_array, real_array
+from mobmc_core.channel import _radial as radial
+from mobmc_core.channel._bisection import first_true
+from mobmc_core.channel._quadrature import ROWS_AT_ONCE, log_moment, log_variance
+from mobmc_core.channel._responses import Response
+
+
+class Distribution(ABC):
+    """A random quantity of the channel. Methods broadcast their argument against its times.
+
+    It may have atoms: h has one at 0 and p one at 1, where the carrier is inside the receiver, and with no
+    motion the whole law is one. `cdf`, `sf`, `ppf` and the moments count them; `pdf` is the density of the rest.
+    """
+
+    def __init__(self, r0: float, spread: Floats) -> None:
+        self._r0 = r0
+        self._moves = spread > 1e-100 * r0
+        # Still cases get a harmless stand-in, and their results are replaced afterwards.
+        self._spread = np.where(self._moves, spread, r0)
+
+    def mean(self) -> Any:
+        return self._either(self._mean(), self._of_distance(self._r0))
+
+    def var(self) -> Any:
+        return self.std() ** 2
+
+    def std(self) -> Any:
+        return self._either(self._std(), 0.0)
+
+    def pdf(self, x: ArrayLike) -> Any:
+        return self._either(self._pdf(self._argument("x", real_array("x", x))), 0.0)
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """Pr(X <= x)."""
+        x = self._argument("x", real_array("x", x))
+        return self._either(self._tails(x)[0], x >= self._of_distance(self._r0))
+
+    def sf(self, x: ArrayLike) -> Any:
+        """Pr(X > x), with full relative accuracy where it is small."""
+        x = self._argument("x", real_array("x", x))
+        return self._either(self._tails(x)[1], x < self._of_distance(self._r0))
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The least x with cdf(x) >= q."""
+        q = self._argument("q", checked_array("q", q, at_least=0, at_most=1))
+        return self._either(self._quantile(q, 1 - q), self._of_distance(self._r0))
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The least x with sf(x) <= q."""
+        q = self._argument("q", checked_array("q", q, at_least=0, at_most=1))
+        return self._either(self._quantile(1 - q, q), self._of_distance(self._r0))
+
+    def median(self) -> Any:
+        return self.ppf(0.5)
+
+    def support(self) -> tuple[Any, Any]:
+        """The least and the greatest possible value."""
+        start = self._of_distance(self._r0)
+        return self._either(0.0, start), self._either(self._largest(), start)
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
+        """Independent samples. `random_state` is a seed or a NumPy generator."""
+        try:
+            shape = self._spread.shape if size is None else size
+            spread = np.broadcast_to(np.where(self._moves, self._spread, 0.0), shape)
+        except (TypeError, ValueError):
+            raise ParameterError(
+                "size", f"must be a shape that holds {self._spread.shape}, not {size!r}"
+            ) from None
+        x, y, z = spread * np.random.default_rng(random_state).standard_normal((3, *spread.shape))
+        return self._of_distance(np.hypot(self._r0 + x, np.hypot(y, z)))[()]
+
+    def _either(self, moving: ArrayLike, still: ArrayLike) -> Any:
+        return np.where(self._moves, moving, still)[()]
+
+    def _argument(self, name: str, values: Floats) -> Floats:
+        return broadcast(**{"the distribution": self._spread, name: values})[1]
+
+    def _distance_quantile(self, below: Floats, above: Floats) -> Floats:
+        """The distance with mass `below` under it and `above` over it; the smaller of the two is used."""
+
+        def reached(r: Floats) -> Any:
+            under, over = radial.cdf(r, self._r0, self._spread), radial.sf(r, self._r0, self._spread)
+            return np.where(below < above, under >= below, over <= above)
+
+        r = first_true(reached, np.zeros(below.shape), self._r0 + 45 * self._spread)
+        return np.select([below == 0, above == 0], [0.0, np.inf], r)
+
+    @abstractmethod
+    def _of_distance(self, r: radial.Real) -> Floats: ...
+    @abstractmethod
+    def _mean(self) -> Floats: ...
+    @abstractmethod
+    def _std(self) -> Floats: ...
+    @abstractmethod
+    def _largest(self) -> radial.Real: ...
+    @abstractmethod
+    def _pdf(self, x: Floats) -> Floats: ...
+    @abstractmethod
+    def _tails(self, x: Floats) -> tuple[Floats, Floats]: ...
+    @abstractmethod
+    def _quantile(self, below: Floats, above: Floats) -> Floats: ...
+
+
+def broadcast(**arrays: Floats) -> tuple[Floats, ...]:
+    """The arrays in a common shape, or an error that names them."""
+    try:
+        return np.broadcast_arrays(*arrays.values())
+    except ValueError:
+        *others, (name, array) = arrays.items()
+        shapes = " and ".join(f"{other} {value.shape}" for other, value in others)
+        raise ParameterError(
+            name, f"has shape {array.shape}, which does not broadcast with {shapes}"
+        ) from None
+
+
+class DistanceDistribution(Distribution):
+    """Lemma 1."""
+
+    def _of_distance(self, r: radial.Real) -> Floats:
+        return np.asarray(r)
+
+    def _mean(self) -> Floats:
+        return radial.mean(self._r0, self._spread)
+
+    def _std(self) -> Floats:
+        return np.sqrt(radial.variance(self._r0, self._spread))
+
+    def _largest(self) -> float:
+        return np.inf
+
+    def _clipped(self, x: Floats) -> Floats:
+        return np.clip(x, 0.0, 2 * self._r0 + 45 * self._spread)
+
+    def _pdf(self, x: Floats) -> Floats:
+        r = self._clipped(x)
+        return np.exp(radial.log_pdf_at(r, self._r0, self._spread))
+
+    def _tails(self, x: Floats) -> tuple[Floats, Floats]:
+        r = self._clipped(x)
+        return radial.cdf(r, self._r0, self._spread), radial.sf(r, self._r0, self._spread)
+
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        return self._distance_quantile(below, above)
+
+
+class ResponseDistribution(Distribution):
+    """A response at the random distance: Theorems 1 and 2, and Corollaries 1 to 3."""
+
+    def __init__(self, r0: float, spread: Floats, response: Response) -> None:
+        super().__init__(r0, spread)
+        self._response = response
+
+    def _of_distance(self, r: radial.Real) -> Floats:
+        return self._response.value(r)
+
+    def _batches(self) -> list[tuple[slice, Response, Floats]]:
+        delay, spread = self._response.delay.reshape(-1, 1), self._spread.reshape(-1, 1)
+        parts = (slice(start, start + ROWS_AT_ONCE) for start in range(0, len(spread), ROWS_AT_ONCE))
+        return [(rows, replace(self._response, delay=delay[rows]), spread[rows]) for rows in parts]
+
+    @cached_property
+    def _log_mean(self) -> Floats:
+        result = np.empty((self._spread.size, 1))
+        for rows, response, spread in self._batches():
+            result[rows] = log_moment(response, self._r0, spread, 1)
+        return result
+
+    @cached_property
+    def _log_std(self) -> Floats:
+        result = np.empty((self._spread.size, 1))
+        for rows, response, spread in self._batches():
+            result[rows] = log_variance(response, self._r0, spread, self._log_mean[rows]) / 2
+        return result
+
+    def _mean(self) -> Floats:
+        return np.minimum(np.exp(self._log_mean).reshape(self._spread.shape), self._largest())
+
+    def _std(self) -> Floats:
+        return np.exp(self._log_std).reshape(self._spread.shape)
+
+    def _largest(self) -> Floats:
+        return self._response.value(self._response.peak)
+
+    @property
+    def _rises(self) -> bool:
+        """Whether each value is also met on the near side of the peak, as h is and p is not."""
+        return bool((self._response.peak > self._response.inner).any())
+
+    def _near(self, level: Floats) -> Floats:
+        response = self._response
+        if not self._rises:
+            return np.zeros(level.shape)
+        return first_true(lambda r: response.log_value(r) > level, response.inner, response.peak)
+
+    def _roots(self, x: Floats) -> tuple[Floats, Floats]:
+        """The distances between which the response exceeds x."""
+        response = self._response
+        level = np.log(np.maximum(x, np.nextafter(0, 1)))
+        far = first_true(lambda r: response.log_value(r) <= level, response.peak, response.outer)
+        return self._near(level), far
+
+    def _outside_and_between(self, near: Floats, far: Floats) -> tuple[Floats, Floats]:
+        law = self._r0, self._spread
+        under, over = radial.cdf(near, *law), radial.sf(far, *law)
+        between = np.where(under < over, radial.cdf(far, *law) - under, radial.sf(near, *law) - over)
+        return np.minimum(under + over, 1.0), np.maximum(between, 0.0)
+
+    def _pdf(self, x: Floats) -> Floats:
+        near, far = self._roots(x)
+        with np.errstate(over="ignore"):
+            density = sum(
+                np.exp(radial.log_pdf_at(r, self._r0, self._spread) - self._response.log_steepness(r))
+                for r in ((near, far) if self._rises else (far,))
+            )
+        return np.where((x > 0) & (x <= self._largest()), density, 0.0)
+
+    def _tails(self, x: Floats) -> tuple[Floats, Floats]:
+        near, far = self._roots(x)
+        # The response is positive at every distance, however far, even where floats underflow.
+        below, above = self._outside_and_between(near, np.where(x > 0, far, 2 * self._r0 + 45 * self._spread))
+        beyond = [x < 0, (x >= self._largest()) & (x > 0)]
+        return np.select(beyond, [0.0, 1.0], below), np.select(beyond, [1.0, 0.0], above)
+
+    def _quantile(self, below: Floats, above: Floats) -> Floats:
+        response = self._response
+
+        def passed(far: Floats) -> Any:
+            outside, between = self._outside_and_between(self._near(response.log_value(far)), far)
+            return np.where(below < above, outside <= below, between >= above)
+
+        if self._rises:
+            far = first_true(passed, np.broadcast_to(response.peak, below.shape), response.outer)
+        else:
+            far = np.minimum(self._distance_quantile(above, below), response.outer)
+        return np.select([below == 0, above == 0], [0.0, self._largest()], response.value(far))

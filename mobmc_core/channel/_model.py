@@ -1,0 +1,156 @@
+"""The channel's parameters, and the questions that one can ask of it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mobmc_core._validation import Floats, ParameterError, checked_array, checked_choice, checked_number
+from mobmc_core.channel._correlation import Cir, correlation
+from mobmc_core.channel._distributions import (
+    DistanceDistribution,
+    Distribution,
+    ResponseDistribution,
+    broadcast,
+)
+from mobmc_core.channel._responses import AbsorbedShare, AbsorptionRate, InsideShare, Response
+
+RECEIVERS = ("absorbing", "passive")
+# Lags searched for the coherence time, as multiples of t.
+_LAG_RATIOS = np.geomspace(1e-12, 1e6, 19)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A diffusing carrier (Tx), receiver (Rx) and molecules (X) in unbounded 3-D space.
+
+    The defaults are the paper's Table I. Each parameter is one number; times and distances given to the
+    methods may be arrays, and broadcast.
+
+    Attributes:
+        d_tx, d_rx, d_x: diffusion coefficients, in m²/s.
+        r0: distance between the centres at t = 0, in m.
+        a_rx, a_tx: radii, in m.
+        degradation: first-order decay rate of the molecules, in 1/s.
+        receiver: "absorbing", or "passive" for one that counts the molecules inside it.
+    """
+
+    d_tx: float = 1e-14
+    d_rx: float = 0.0
+    d_x: float = 8e-11
+    r0: float = 10e-6
+    a_rx: float = 1e-6
+    a_tx: float = 1e-7
+    degradation: float = 0.0
+    receiver: str = "absorbing"
+
+    def __post_init__(self) -> None:
+        for name in ("d_tx", "d_rx", "a_tx", "degradation"):
+            object.__setattr__(self, name, checked_number(name, getattr(self, name), at_least=0))
+        for name in ("d_x", "r0", "a_rx"):
+            object.__setattr__(self, name, checked_number(name, getattr(self, name), above=0))
+        checked_choice("receiver", self.receiver, RECEIVERS)
+        # The slack refuses r0 = 1.1e-6 against 1e-6 + 1e-7, whichever way that sum is rounded.
+        if self.r0 <= self.contact * (1 + 1e-15):
+            raise ParameterError(
+                "r0", f"must exceed a_rx + a_tx = {self.contact:g} m, or the carrier starts on the receiver"
+            )
+
+    @property
+    def d1(self) -> float:
+        """D_X + D_Rx: diffusion of a molecule relative to the receiver, in m²/s."""
+        return self.d_x + self.d_rx
+
+    @property
+    def d2(self) -> float:
+        """D_Tx + D_Rx: diffusion of the carrier relative to the receiver, in m²/s."""
+        return self.d_tx + self.d_rx
+
+    @property
+    def contact(self) -> float:
+        """The distance at which carrier and receiver touch, in m."""
+        return self.a_tx + self.a_rx
+
+    def distance(self, t: ArrayLike) -> Distribution:
+        """The distance r(t) in m, at time t in s: sqrt(2·D2·t) times a noncentral chi with 3 degrees."""
+        return DistanceDistribution(self.r0, self._spread(checked_array("t", t, at_least=0)))
+
+    def cir(self, t: ArrayLike, tau: ArrayLike) -> Distribution:
+        """The impulse response h(t, τ), a delay τ after a release at time t (both in s). See `cir_at`."""
+        t, tau = broadcast(t=checked_array("t", t, at_least=0), tau=checked_array("tau", tau, above=0))
+        return ResponseDistribution(self.r0, self._spread(t), self._cir(tau))
+
+    def absorption(self, t: ArrayLike, t_b: ArrayLike) -> Distribution:
+        """The probability p(t, T_b) that a molecule released at t is received. See `absorption_at`."""
+        t, t_b = broadcast(t=checked_array("t", t, at_least=0), t_b=checked_array("t_b", t_b, above=0))
+        return ResponseDistribution(self.r0, self._spread(t), self._absorption(t_b))
+
+    def cir_at(self, r: ArrayLike, tau: ArrayLike) -> Any:
+        """h at a known distance r (m) and delay τ (s); 0 for τ <= 0.
+
+        Absorbing, in 1/s: a/sqrt(4π·D1·τ³) · (1 − a/r) · exp(−(r − a)²/(4·D1·τ) − kτ), and 0 for r <= a.
+        Passive: the probability of being inside the receiver at τ.
+        """
+        r, tau = checked_array("r", r, at_least=0), checked_array("tau", tau)
+        broadcast(r=r, tau=tau)
+        return np.where(tau > 0, self._cir(np.where(tau > 0, tau, 1.0)).value(r), 0.0)[()]
+
+    def absorption_at(self, r: ArrayLike, t_b: ArrayLike) -> Any:
+        """p at a known distance r (m) for a window T_b (s); 0 for T_b = 0.
+
+        Absorbing: the integral of h up to T_b. Without degradation that is
+        (a/r) · erfc((r − a)/sqrt(4·D1·T_b)), and 1 for r <= a.
+        Passive: the probability of being inside the receiver at T_b.
+        """
+        r, t_b = checked_array("r", r, at_least=0), checked_array("t_b", t_b, at_least=0)
+        broadcast(r=r, t_b=t_b)
+        return np.where(t_b > 0, self._absorption(np.where(t_b > 0, t_b, 1.0)).value(r), 0.0)[()]
+
+    def cir_correlation(self, t1: ArrayLike, t2: ArrayLike, tau: ArrayLike) -> Any:
+        """Pearson's correlation coefficient of h(t1, τ) and h(t2, τ). All three are in s.
+
+        Where it would be 0/0 it takes its limit: 1 if nothing moves between the two times, and 0 if the
+        earlier time is 0.
+        """
+        t1, t2, tau = broadcast(
+            t1=checked_array("t1", t1, at_least=0),
+            t2=checked_array("t2", t2, at_least=0),
+            tau=checked_array("tau", tau, above=0),
+        )
+        first, onward = self._spread(np.minimum(t1, t2)), self._spread(np.abs(t2 - t1))
+        result = np.where(onward > 0, 0.0, 1.0)
+        varies = (first > 0) & (onward > 0)
+        result[varies] = correlation(self._cir(tau[varies]), self.r0, first[varies], onward[varies])
+        return result[()]
+
+    def coherence_time(self, t: ArrayLike, tau: ArrayLike, *, level: float = 0.5) -> Any:
+        """The least lag, in s, at which the correlation of h(t, τ) and h(t + lag, τ) falls to `level`.
+
+        The channel is not stationary, so this depends on t. It is inf if nothing moves, and 0 at t = 0.
+        """
+        t, tau = broadcast(t=checked_array("t", t, at_least=0), tau=checked_array("tau", tau, above=0))
+        level = checked_number("level", level, at_least=0.01, at_most=0.99)
+        if self.d2 == 0:
+            return np.full(t.shape, np.inf)[()]
+        t, tau = t[..., None], tau[..., None]
+        ratios = np.broadcast_to(_LAG_RATIOS, (*t.shape[:-1], _LAG_RATIOS.size))
+        for _ in range(4):
+            excess = self.cir_correlation(t, t * (1 + ratios), tau) - level
+            after = np.maximum((excess <= 0).argmax(axis=-1), 1)[..., None]
+            low, high = (np.take_along_axis(ratios, index, -1) for index in (after - 1, after))
+            ratios = low * (high / low) ** np.linspace(0, 1, 13)
+        above, below = (np.take_along_axis(excess, index, -1) for index in (after - 1, after))
+        share = np.clip(above / np.maximum(above - below, 1e-300), 0, 1)
+        return (t * (low + share * (high - low)))[..., 0][()]
+
+    def _spread(self, t: Floats) -> Floats:
+        return np.asarray(np.sqrt(2 * self.d2 * t))
+
+    def _cir(self, tau: Floats) -> Cir:
+        kind = InsideShare if self.receiver == "passive" else AbsorptionRate
+        return kind(self.a_rx, self.d1, self.degradation, tau)
+
+    def _absorption(self, t_b: Floats) -> Response:
+        kind = InsideShare if self.receiver == "passive" else AbsorbedShare
+        return kind(self.a_rx, self.d1, self.degradation, t_b)

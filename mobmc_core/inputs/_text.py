@@ -1,0 +1,48 @@
+"""Typeset and pasted text, brought down to one plain spelling."""
+
+import re
+import unicodedata
+
+# U+F0xx are the Symbol font's glyphs as Word and PDF readers copy them. A soft hyphen
+# often stands for a minus there, so dropping it would turn 10^-7 into 107.
+_MINUSES = "\u2212\u2010\u2011\u2012\u2013\u2014\u2015\u02d7\u00ad\uf02d"
+_CROSSES = "\u2715\u2716\u2a2f\uf0b4"
+_DOTS = "\u22c5\u2219\u2022\u30fb\uf0d7"
+_INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\u2062\ufeff"
+_SIGNS = str.maketrans(
+    dict.fromkeys(_MINUSES, "-")
+    | dict.fromkeys(_CROSSES, "×")
+    | dict.fromkeys(_DOTS, "·")
+    | dict.fromkeys(_INVISIBLE, "")
+    | dict.fromkeys("\u2044\u2215", "/")
+    | dict.fromkeys("º˚◦∘", "°")
+    | {"∗": "*", "ˆ": "^", "’": "'", "\uf06d": "μ"}
+)
+_SUPERSCRIPT = re.compile("[-⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_LATEX_SIGN = re.compile(r"[\\${~]")
+_LATEX = {
+    r"\\times": "×",
+    r"\\cdot": "·",
+    r"\\(?:up|text)?mu\s*": "μ",
+    r"\^\{?\\circ\}?": "°",
+    r"\\%": "%",
+    r"\\(?:mathrm|textrm|text|rm|si|SI|num|qty|unit)\b|\\[,;:! ]|[$~{}]": " ",
+}
+
+
+def plain(text: str) -> str:
+    """`text` with ASCII signs, powers written with ^, and single spaces."""
+    if not text.isascii():
+        # Mark powers first: compatibility normalisation would turn 10² into 102.
+        text = _SUPERSCRIPT.sub(r"^\g<0>", text.translate(_SIGNS))
+        text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+    if _LATEX_SIGN.search(text):
+        for pattern, replacement in _LATEX.items():
+            text = re.sub(pattern, replacement, text)
+    return " ".join(text.replace("**", "^").split())
+
+
+def quoted(text: str, limit: int = 40) -> str:
+    """`text` for a message: in quotes, on one line and short."""
+    shown = "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text.strip()[:limit])
+    return f'"{shown}…"' if len(text.strip()) > limit else f'"{shown}"'

@@ -1,0 +1,69 @@
+"""The distance between carrier and receiver along Brownian paths."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mobmc_core._validation import Floats, ParameterError, checked_array, checked_count
+from mobmc_core.channel import Channel
+from mobmc_core.simulation._batches import Batch, batches
+from mobmc_core.simulation._brownian import carrier_step
+
+MAX_DISTANCES = 45_000_000
+_BATCH_PATHS = 16_384
+_BATCH_VALUES = 2_000_000
+_STEPS_PER_PULSE = 64
+
+
+def checked_times(times: ArrayLike) -> Floats:
+    """`times` as a flat array of at least one time, none negative."""
+    array = np.atleast_1d(checked_array("times", times, at_least=0))
+    if array.ndim > 1 or not array.size:
+        raise ParameterError("times", f"must be a flat list of at least one time, not of shape {array.shape}")
+    return array
+
+
+def walk(
+    channel: Channel, times: Floats, batch: Batch, *, reflect: bool, independent: bool = False
+) -> Floats:
+    """Distances at ascending `times`, shape (len(times), batch.size).
+
+    With `independent`, each time gets a new carrier that has walked there from r0.
+    """
+    wall = channel.contact if reflect else None
+    variances = 2 * channel.d2 * (times if independent else np.diff(times, prepend=0.0))
+    distances = np.empty((times.size, batch.size))
+    start = np.full(batch.size, channel.r0)
+    for index, variance in enumerate(variances.tolist()):
+        distances[index] = carrier_step(start, variance, wall, batch.rng)
+        if not independent:
+            start = distances[index]
+        if index % _STEPS_PER_PULSE == 0:
+            batch.pulse()
+    return distances
+
+
+def simulate_distances(
+    channel: Channel, times: ArrayLike, count: int = 10_000, seed: int = 0, reflect: bool = True
+) -> Floats:
+    """Distances in m between carrier and receiver along `count` Brownian paths in 3-D.
+
+    `times` are in s, in any order. The result has shape (count, len(times)), one path a row, and may
+    hold up to 45 million values. With `reflect` the carrier bounces off the receiver at a_tx + a_rx;
+    without, it passes through, as the paper's analysis assumes. Either way a step is exact at any
+    length, so the spacing of `times` causes no bias.
+    """
+    times = checked_times(times)
+    count = checked_count("count", count)
+    if count * times.size > MAX_DISTANCES:
+        raise ParameterError(
+            "count",
+            f"times the number of times must be at most {MAX_DISTANCES:,}, not {count * times.size:,}; "
+            "make several calls with different seeds",
+        )
+    ascending, position = np.unique(times, return_inverse=True)
+    distances = np.empty((count, times.size))
+    done = 0
+    for batch in batches(count, min(_BATCH_PATHS, _BATCH_VALUES // times.size), seed):
+        distances[done : done + batch.size] = walk(channel, ascending, batch, reflect=reflect)[position].T
+        done += batch.size
+    return distances

@@ -19,7 +19,8 @@ _NAMES = {
 _NAME_WORDS = re.compile(
     r"^(?:(?:time|t|elapsed|start|rate|theta|θ|target|dose|dosing|absorption|required|in)\b[ ,:-]*)+"
 )
-_BRACKETED = re.compile(r"[(\[](.*)[)\]]")
+_BRACKETED = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")
+_FACTOR = re.compile(r"10 ?\^|[×x*/] ?10|\b1e-?[0-9]|000|thousand|million")
 
 
 @dataclass(frozen=True)
@@ -37,26 +38,47 @@ class Header:
     time: Column
     rate: Column
 
+    @property
+    def has_units(self) -> bool:
+        return bool(self.time.unit and self.rate.unit)
+
 
 def find_header(head: list[Row]) -> Header | None:
     """The header among a table's first rows. Its units may stand in a row of their own."""
-    named_only = None
+    without_units = None
     for position, (number, cells) in enumerate(head):
-        readings = [(position, cells)]
-        if position + 1 < len(head) and not any(map(starts_like_number, head[position + 1][1])):
-            pairs = zip_longest(cells, head[position + 1][1], fillvalue="")
-            titles = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
-            readings.append((position + 1, titles))
-        for last, titles in readings:
-            times, rates = _columns(titles, TIME), _columns(titles, RATE)
-            if not times or not rates or times[0].index == rates[0].index:
-                continue
-            header = Header(number, last, titles, _only(times, "time", number), _only(rates, "rate", number))
-            if header.time.unit and header.rate.unit:
-                return header
-            if last == position:
-                named_only = header
-    return named_only
+        header = _header(number, position, cells)
+        below = head[position + 1][1] if position + 1 < len(head) else []
+        if below and not any(starts_like_number(cell) or _has_name(cell.lower()) for cell in below):
+            pairs = zip_longest(cells, below, fillvalue="")
+            titles = [_with_unit(name, unit) for name, unit in pairs]
+            joined = _header(number, position + 1, titles)
+            if joined and joined.has_units and (not header or _agree(header, joined)):
+                return joined
+        if header and header.has_units:
+            return header
+        without_units = header or without_units
+    return without_units
+
+
+def _header(row: int, position: int, titles: list[str]) -> Header | None:
+    times, rates = _columns(titles, TIME), _columns(titles, RATE)
+    if not times or not rates or times[0].index == rates[0].index:
+        return None
+    return Header(row, position, titles, _only(times, "time", row), _only(rates, "rate", row))
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return f"{name} {unit}".strip() if not unit or _BRACKETED.search(unit) else f"{name} ({unit})"
+
+
+def _has_name(words: str) -> bool:
+    return any(name.search(words) for name in _NAMES.values())
+
+
+def _agree(first: Header, second: Header) -> bool:
+    pairs = ((first.time.unit, second.time.unit), (first.rate.unit, second.rate.unit))
+    return all(not one or parse_unit(one) == parse_unit(other) for one, other in pairs)
 
 
 def starts_like_number(cell: str) -> bool:
@@ -77,12 +99,10 @@ def _columns(titles: list[str], dimension: Dimension) -> list[Column]:
         if not title or len(title) > MAX_LENGTH or starts_like_number(title):
             continue
         # Lower case throughout, so that "TIME (MS)" is not in megasiemens.
-        words = re.sub(r"(?<!M)Hz|[^M]|M(?!Hz)", lambda m: m[0].lower(), plain(title))
-        words = (
-            re.sub(r"(?<=\w) ?\(t\)", "", words).replace("Mhz", "megahertz").replace("_", " ").strip("#% '")
-        )
+        words = plain(title).lower().replace("_", " ").strip("#% '")
+        words = re.sub(r"(?<=\w) ?\(t\)", "", words)
         named = bool(_NAMES[dimension].search(words))
-        if not named and any(name.search(words) for name in _NAMES.values()):
+        if not named and _has_name(words):
             continue
         unit = _unit(words, dimension, named)
         if named or unit:
@@ -91,9 +111,11 @@ def _columns(titles: list[str], dimension: Dimension) -> list[Column]:
 
 
 def _unit(words: str, dimension: Dimension, named: bool) -> str:
-    """The unit in a title, if it has this dimension. It is all of the bracket, or all after the name."""
-    bracketed = _BRACKETED.search(words)
-    text = (bracketed[1] if bracketed else _NAME_WORDS.sub("", words)).strip().removeprefix("in ")
+    """The unit in a title, if it has this dimension. It is all of the last bracket, or all after the name."""
+    if _FACTOR.search(words):
+        return ""  # In "rate × 1000 (1/s)" the bracket is only part of the unit.
+    brackets = _BRACKETED.findall(words)
+    text = (brackets[-1] if brackets else _NAME_WORDS.sub("", words)).strip().removeprefix("in ")
     if dimension == TIME and re.fullmatch("h+:mm(:ss)?", text):
         return "h"
     # "t/h" is the time divided by hours, and "rate/h" a rate per hour.

@@ -59,23 +59,17 @@ def _content(source: str | os.PathLike[str] | BinaryIO) -> bytes:
 
 def _find_table(data: bytes) -> tuple[Sheet, Header, list[Row], list[Row]]:
     """The first reading of the file that has a header, with the rows above and below that."""
-    heads, failures, without_units = [], [], []
+    heads, without_units = [], None
     for sheet in sheets(data):
-        try:
-            head = list(islice(sheet.rows, HEAD_ROWS))
-            header = find_header(head)
-        except ValueError as failure:
-            failures.append(failure)
-            continue
-        heads.append(head)
-        if header and header.time.unit and header.rate.unit:
-            return _divided(sheet, header, head)
-        if header:
-            without_units.append((sheet, header, head))
-    if failures:
-        raise failures[0]
+        if without_units and sheet.separator == " ":
+            break  # Spaces would only cut up the titles already found.
+        heads.append(head := list(islice(sheet.rows, HEAD_ROWS)))
+        if header := find_header(head):
+            if header.has_units:
+                return _divided(sheet, header, head)
+            without_units = without_units or (sheet, header, head)
     if without_units:
-        return _divided(*without_units[0])
+        return _divided(*without_units)
     raise ValueError(_why_no_header(heads))
 
 
@@ -94,7 +88,7 @@ def _why_no_header(heads: list[list[Row]]) -> str:
             number, titles = head[position - 1]
             found = quoted(", ".join(filter(None, titles)), 80)
             return f"row {number}: the header {found} needs a time and a rate with their units, {EXAMPLE}"
-    return f"the file is empty or holds no table. It needs two columns of numbers under headers {EXAMPLE}"
+    return f"the file is empty, or lacks a column. It needs two columns of numbers under headers {EXAMPLE}"
 
 
 def _cell(cells: list[str], column: Column) -> str:
@@ -112,13 +106,17 @@ def _data_rows(below: list[Row], header: Header) -> tuple[list[Row], list[int]]:
         else:
             rows.append((number, cells))
     # Words under the table are a footnote. Within it they are a mistake, reported later.
-    while rows and not _cell(rows[-1][1], header.rate) and _cell(rows[-1][1], header.time)[0].isalpha():
+    while rows and _is_footnote(rows[-1][1], header):
         remarks.append(rows.pop()[0])
     if not rows:
         raise ValueError(f"row {header.row}: the header has no rows of numbers below it")
     if len(rows) > MAX_ROWS:
         raise ValueError(TOO_MANY_ROWS)
     return rows, sorted(remarks)
+
+
+def _is_footnote(cells: list[str], header: Header) -> bool:
+    return not _cell(cells, header.rate) and not starts_like_number(_cell(cells, header.time))
 
 
 def _decimal_mark(rows: list[Row], header: Header, separator: str) -> str:

@@ -1,0 +1,72 @@
+"""For each reader: how to make input, how to read it, and what must hold of a result."""
+
+import io
+import math
+import zipfile
+
+import numpy as np
+
+from mobmc_core.inputs import parse_quantity, read_target
+from tests.core.inputs.test_schedule_table import CELLS, CLEAN, workbook
+from tests.fuzz.fuzzer import mutated
+
+
+class Quantities:
+    SAMPLES = (
+        ("79.4*10^-12", "m^2/s"),
+        ("0.47 × 10-7 cm2/s", "m^2/s"),
+        ("8 × 10⁻¹¹ m² s⁻¹", "m^2/s"),
+        (r"$10**(-6)\,\mathrm{m}$", "µm"),
+        ("1,5 um", "m"),
+        ("1.234,5 h", "s"),
+        ("60 molecules per minute", "1/s"),
+        ("T = 37 °C", "K"),
+        ("1 kg/(m s)", "mPa*s"),
+        ("1 000 %", ""),
+    )
+
+    def make_input(self, rng):
+        text, unit = rng.choice(self.SAMPLES)
+        others = [sample.encode() for sample, _ in self.SAMPLES]
+        return mutated(text.encode(), rng, others).decode(errors="surrogateescape"), unit
+
+    def read(self, data):
+        return parse_quantity(*data)
+
+    def check(self, value):
+        assert isinstance(value, float) and math.isfinite(value)
+        assert parse_quantity(repr(value), "") == value
+
+
+class Schedules:
+    TEXTS = (
+        CLEAN.encode(),
+        CLEAN.replace(",", "\t").encode("utf-16"),
+        "Plan für 24 h\r\n\r\n;T [MIN];Rate [1/h]\r\n1;0;1,5\r\n2;1.200;2,25\r\nEnde\r\n".encode("cp1252"),
+        'time,θ(t),note\nh,s⁻¹,\n00:00,1e-3,"a, b"\n# x\n08:30:00,2 × 10^3,"c\nd"\n'.encode(),
+    )
+
+    def __init__(self):
+        archive = zipfile.ZipFile(io.BytesIO(workbook(CELLS)))
+        self.parts = {name: archive.read(name) for name in archive.namelist() if name != "docProps/core.xml"}
+
+    def make_input(self, rng):
+        if rng.random() < 0.9:
+            return mutated(rng.choice(self.TEXTS), rng, self.TEXTS)
+        damaged = rng.choice([*self.parts, *["xl/worksheets/sheet1.xml", "the archive"] * 4])
+        with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+            for name, part in self.parts.items():
+                content = mutated(part, rng, [part]) if name == damaged else part
+                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+        return mutated(file.getvalue(), rng, self.TEXTS) if damaged == "the archive" else file.getvalue()
+
+    def read(self, data):
+        return read_target(io.BytesIO(data), interpolation=("steps", "linear")[len(data) % 2])
+
+    def check(self, schedule):
+        rates = schedule(np.linspace(0, min(schedule.times[-1], 1e300), 9))
+        assert np.isfinite(rates).all() and (rates >= 0).all()
+        assert all(note.isprintable() for note in schedule.notes)
+
+
+READERS = {"quantities": Quantities, "schedules": Schedules}

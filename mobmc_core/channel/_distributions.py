@@ -19,7 +19,7 @@ class Distribution(ABC):
     """A random quantity of the channel. Methods broadcast their argument against its times.
 
     It may have atoms: h has one at 0 and p one at 1, where the carrier is inside the receiver, and with no
-    motion the whole law is one. `cdf`, `sf`, `ppf` and the moments count them; `pdf` is the density of the rest.
+    motion the whole law is one. `pdf` is the density of the rest; every other method counts the atoms.
     """
 
     def __init__(self, r0: float, spread: Floats) -> None:
@@ -218,12 +218,14 @@ class ResponseDistribution(Distribution):
 
     def _pdf(self, x: Floats) -> Floats:
         near, far = self._roots(x)
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):  # Both occur only at or past the peak.
             density = sum(
                 np.exp(radial.log_pdf_at(r, self._r0, self._spread) - self._response.log_steepness(r))
                 for r in ((near, far) if self._rises else (far,))
             )
-        return np.where((x > 0) & (x <= self._largest()), density, 0.0)
+        largest = self._largest()
+        at_peak = (x > 0) & (x == largest) & self._rises
+        return np.select([(x > 0) & (x < largest), at_peak], [density, np.inf], 0.0)
 
     def _tails(self, x: Floats) -> tuple[Floats, Floats]:
         near, far = self._roots(x)

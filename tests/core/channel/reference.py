@@ -1,5 +1,7 @@
 """The paper's printed formulas in 50-digit arithmetic, where overflow and cancellation do no harm."""
 
+from itertools import pairwise
+
 import mpmath as mp
 import numpy as np
 
@@ -86,7 +88,7 @@ def moments(function, ch, t, delay):
     nodes = mp.calculus.quadrature.GaussLegendre(mp.mp).get_nodes(-1, 1, 3, mp.mp.prec)
     points = [
         (low + (high - low) * (1 + x) / 2, w * (high - low) / 2)
-        for low, high in zip(edges[:-1], edges[1:], strict=True)
+        for low, high in pairwise(edges)
         for x, w in nodes
     ]
     masses = [w * distance_pdf(r, ch.r0, ch.d2, t) for r, w in points]

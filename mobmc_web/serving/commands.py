@@ -1,0 +1,113 @@
+"""The commands `mobmc serve` and `mobmc worker`."""
+
+import argparse
+import errno
+import os
+import socket
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from mobmc_web.serving.logs import configure_logging
+from mobmc_web.serving.settings import Settings, load_settings, variable_of
+from mobmc_web.serving.supervisor import Child, supervise
+from mobmc_web.serving.web_process import gunicorn_can_run
+
+
+def add_commands(subparsers: Any) -> None:
+    """Add `serve` and `worker`. Each sets `run`, which takes the arguments and returns the exit status."""
+    about = "run the dashboard and its job workers"
+    _add_serve_options(subparsers.add_parser("serve", help=about, description=about))
+
+    about = "run job workers for a dashboard that shares their data folder or MOBMC_REDIS_URL"
+    worker = subparsers.add_parser("worker", help="run more job workers", description=about)
+    worker.add_argument("--job-workers", metavar="N", help="worker processes (default: one a core, up to 4)")
+    worker.set_defaults(run=_work)
+
+
+def serve_main(argv: Sequence[str] | None = None) -> int:
+    """`mobmc serve` as a program of its own, for `python app.py`."""
+    parser = argparse.ArgumentParser(description="Run the dashboard and its job workers.")
+    _add_serve_options(parser)
+    return _serve(parser.parse_args(argv))
+
+
+def _add_serve_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--host", help="address to listen on (default: 127.0.0.1, this machine only)")
+    parser.add_argument("--port", metavar="N", help="port to listen on (default: 8050; 0 picks a free one)")
+    parser.add_argument(
+        "--job-workers", metavar="N", help="job worker processes, or 0 (default: one a core, up to 4)"
+    )
+    parser.add_argument("--debug", action="store_const", const="1", help="show errors in the browser")
+    parser.set_defaults(run=_serve)
+
+
+def _environment_with(args: argparse.Namespace) -> dict[str, str]:
+    """Options reach the child processes as the variables that they override."""
+    options = {name: getattr(args, name, None) for name in ("host", "port", "job_workers", "debug")}
+    return {**os.environ, **{variable_of(name): text for name, text in options.items() if text is not None}}
+
+
+def _serve(args: argparse.Namespace) -> int:
+    environment = _environment_with(args)
+    try:
+        settings = load_settings(environment)
+        listener = _listen(settings)
+    except ValueError as error:
+        return _refuse(error)
+    configure_logging()
+    with listener:
+        port = listener.getsockname()[1]
+        environment[variable_of("port")] = str(port)
+        web = Child("web server", "mobmc_web.serving.web_process", essential=True)
+        if gunicorn_can_run():
+            # The socket stays open here, so a request waits, and is not refused, while the server loads.
+            web.arguments, web.descriptors = [str(listener.fileno())], [listener.fileno()]
+        else:
+            listener.close()
+        print(f"mobmc is at {_address(settings, port)}  (Ctrl-C stops it)", flush=True)
+        return supervise([web, *_job_workers(settings.job_workers)], environment)
+
+
+def _work(args: argparse.Namespace) -> int:
+    environment = _environment_with(args)
+    try:
+        settings = load_settings(environment)
+        if not settings.job_workers:
+            raise ValueError("--job-workers (MOBMC_JOB_WORKERS) must be at least 1 for this command")
+    except ValueError as error:
+        return _refuse(error)
+    configure_logging()
+    return supervise(_job_workers(settings.job_workers), environment)
+
+
+def _job_workers(count: int) -> list[Child]:
+    return [Child("job worker", "mobmc_web.serving.job_process") for _ in range(count)]
+
+
+def _refuse(error: ValueError) -> int:
+    print(f"mobmc: {error}", file=sys.stderr)
+    return 2
+
+
+def _listen(settings: Settings) -> socket.socket:
+    host, port = settings.host, settings.port
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family, backlog=1024)
+    except (OSError, TypeError) as error:
+        code = getattr(error, "errno", None)
+        if code == errno.EADDRINUSE:
+            raise ValueError(
+                f"port {port} is already in use, perhaps by another mobmc. "
+                f"Stop that program, or choose another port: --port {port + 1 if port < 65535 else 8050}"
+            ) from None
+        if code == errno.EACCES:
+            raise ValueError(f"this user may not listen on port {port}. Try --port 8050") from None
+        raise ValueError(f"cannot listen on {host!r}: --host must be an address of this machine") from None
+
+
+def _address(settings: Settings, port: int) -> str:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
+    url = f"http://{f'[{host}]' if ':' in host else host}:{port}{settings.path_prefix}"
+    return url if host == settings.host else f"{url} and on every other address of this machine"

@@ -1,0 +1,116 @@
+"""Settings from the environment. The field `port` is read from MOBMC_PORT, and so on."""
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+
+def _cores() -> int:
+    """Usable cores, up to four: a container sees all of its host's."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, 4)
+
+
+def _default_data_dir() -> Path:
+    # Unlike Path.home(), expanduser does not raise for a user who has no home.
+    return Path(os.path.expanduser("~")) / ".mobmc"
+
+
+def _number(kind: type, least: float, most: float) -> Callable[[str], Any]:
+    def read(text: str) -> Any:
+        try:
+            if least <= (value := kind(text)) <= most:
+                return value
+        except ValueError:
+            pass
+        noun = "a whole number" if kind is int else "a number"
+        raise ValueError(f"must be {noun} from {least:g} to {most:g}, not {text!r:.40}")
+
+    return read
+
+
+def _switch(text: str) -> bool:
+    if text.lower() not in ("1", "true", "yes", "on", "0", "false", "no", "off"):
+        raise ValueError(f"must be 1 or 0, not {text!r:.40}")
+    return text.lower() in ("1", "true", "yes", "on")
+
+
+def _folder(text: str) -> Path:
+    return Path(os.path.expanduser(text)).absolute()
+
+
+def _path_prefix(text: str) -> str:
+    segments = [segment for segment in text.split("/") if segment]
+    if not all(re.fullmatch(r"[\w~-][\w.~-]*", segment, re.ASCII) for segment in segments):
+        raise ValueError(f"must be a plain path such as /mobmc/, not {text!r:.40}")
+    return "/" + "".join(f"{segment}/" for segment in segments)
+
+
+def _redis_url(text: str) -> str:
+    try:
+        url = urlsplit(text)
+        if url.scheme == "unix" or (url.scheme in ("redis", "rediss") and url.hostname and url.port != 0):
+            return text
+    except ValueError:
+        pass
+    # The value is left out because it may hold a password.
+    raise ValueError("must look like redis://host:6379/0, rediss://host:6379/0 or unix:///path")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What an operator can change. docs/deployment.md describes each field."""
+
+    host: str = "127.0.0.1"
+    port: int = 8050
+    path_prefix: str = "/"
+    debug: bool = False
+    data_dir: Path = field(default_factory=_default_data_dir)
+    redis_url: str = field(default="", repr=False)
+    web_workers: int = field(default_factory=_cores)
+    job_workers: int = field(default_factory=_cores)
+    worker_nice: int = 10
+    worker_timeout_seconds: float = 10.0
+    queue_limit: int = 100
+    job_minutes: float = 30.0
+    result_days: float = 7.0
+    results_mb: float = 500.0
+
+
+_READERS: dict[str, Callable[[str], Any]] = {
+    "host": str,
+    "port": _number(int, 0, 65535),
+    "path_prefix": _path_prefix,
+    "debug": _switch,
+    "data_dir": _folder,
+    "redis_url": _redis_url,
+    "web_workers": _number(int, 1, 64),
+    "job_workers": _number(int, 0, 256),
+    "worker_nice": _number(int, 0, 19),
+    "worker_timeout_seconds": _number(float, 1, 3600),
+    "queue_limit": _number(int, 1, 1000),
+    "job_minutes": _number(float, 0.01, 240),
+    "result_days": _number(float, 1e-5, 3650),
+    "results_mb": _number(float, 1, 100_000),
+}
+
+
+def variable_of(name: str) -> str:
+    return f"MOBMC_{name.upper()}"
+
+
+def load_settings(environment: Mapping[str, str] = os.environ) -> Settings:
+    """The settings in `environment`. An empty variable counts as unset; a bad one raises ValueError."""
+    values = {}
+    for setting in fields(Settings):
+        variable = variable_of(setting.name)
+        if text := environment.get(variable, "").strip():
+            try:
+                values[setting.name] = _READERS[setting.name](text)
+            except ValueError as error:
+                raise ValueError(f"{variable} {error}") from None
+    return Settings(**values)

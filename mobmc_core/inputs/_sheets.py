@@ -1,6 +1,5 @@
 """The cells of a CSV, TSV or xlsx file, as text, within fixed limits of size."""
 
-import codecs
 import csv
 import datetime
 import io
@@ -13,7 +12,7 @@ from itertools import islice
 from typing import Any
 
 from ._schedule import MAX_ROWS
-from ._text import quoted
+from ._text import decode, quoted
 
 MAX_BYTES = 5_000_000
 MAX_COLUMNS = 50
@@ -26,12 +25,6 @@ _MAX_UNPACKED = 30_000_000
 _MAX_TAGS = 2_000_000
 _MAX_OTHER_TAGS = 50_000  # Styles and the like, which cost far more to load than cells.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
-}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 Row = tuple[int, list[str]]  # The number that a spreadsheet or an editor shows, and the cells.
@@ -55,27 +48,11 @@ def sheets(data: bytes) -> list[Sheet]:
     return _worksheets(data) if data.startswith(b"PK\x03\x04") else _text_sheets(data)
 
 
-def decode(data: bytes) -> tuple[str, str]:
-    """The text and the name of its encoding."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "UTF-8")
-    if encoding == "UTF-8" and data[:200].count(0) > len(data[:200]) // 4:
-        encoding = "UTF-16-BE" if data[:200:2].count(0) > data[1:200:2].count(0) else "UTF-16-LE"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "UTF-8":
-            raise ValueError(f"the file is not text, or is damaged {encoding}. Save it as UTF-8") from None
-        # Code pages agree on digits and nearly all on µ, so a wrong guess garbles names only.
-        encoding = "Windows-1252"
-        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
-    return text.lstrip("\ufeff").rstrip("\x00\x1a"), encoding
-
-
 def _text_sheets(data: bytes) -> list[Sheet]:
     text, encoding = decode(data)
     if "\x00" in text or text.startswith("%PDF"):
         raise ValueError("the file is not a table. Use CSV, TSV or xlsx")
-    lines = re.sub("\r*\n|\r", "\n", text.replace("\r\r\r", "\n\n\r")).split("\n", _MAX_LINES)
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n", _MAX_LINES)
     if len(lines) > _MAX_LINES or sum(bool(line.strip(' \t,;"')) for line in lines) > MAX_ROWS + HEAD_ROWS:
         raise ValueError(TOO_MANY_ROWS)
     return [

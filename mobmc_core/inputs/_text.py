@@ -1,5 +1,6 @@
-"""Typeset and pasted text, brought down to one plain spelling."""
+"""Saved, typeset and pasted text, brought down to one plain spelling."""
 
+import codecs
 import re
 import unicodedata
 
@@ -28,6 +29,28 @@ _LATEX = {
     r"\\%": "%",
     r"\\(?:mathrm|textrm|text|rm|si|SI|num|qty|unit)\b|\\[,;:! ]|[$~{}]": " ",
 }
+_MARKS = {
+    codecs.BOM_UTF32_LE: "UTF-32",
+    codecs.BOM_UTF32_BE: "UTF-32",
+    codecs.BOM_UTF16_LE: "UTF-16",
+    codecs.BOM_UTF16_BE: "UTF-16",
+}
+
+
+def decode(data: bytes) -> tuple[str, str]:
+    """The text and the name of its encoding."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "UTF-8")
+    if encoding == "UTF-8" and data[:200].count(0) > len(data[:200]) // 4:
+        encoding = "UTF-16-BE" if data[:200:2].count(0) > data[1:200:2].count(0) else "UTF-16-LE"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "UTF-8":
+            raise ValueError(f"the file is not text, or is damaged {encoding}. Save it as UTF-8") from None
+        # Code pages agree on digits and nearly all on µ, so a wrong guess garbles names only.
+        encoding = "Windows-1252"
+        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
+    return text.lstrip("\ufeff").rstrip("\x00\x1a"), encoding
 
 
 def plain(text: str) -> str:

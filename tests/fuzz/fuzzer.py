@@ -14,8 +14,6 @@ UNCLEAR = re.compile(
     r"^(could not convert|invalid literal|cannot convert|not enough values|too many values"
     r"|Exceeds the limit|setting an array|math domain|Out of range float)|codec can't"
 )
-    r"^(could not convert|invalid literal|cannot convert|not enough values|too many values|Exceeds the limit|setting an array|math domain|Out of range float)|codec can't"
-)
 
 
 def mutated(data, rng, others):

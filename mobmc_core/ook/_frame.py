@@ -1,0 +1,57 @@
+"""The longest frame over which molecules are still used efficiently."""
+
+import math
+
+from scipy.optimize import brentq
+
+from mobmc_core._validation import checked_number
+from mobmc_core.channel import Channel
+from mobmc_core.ook._slots import checked_channel, checked_sampling_time
+
+_LOG_STEP = math.log(100.0)
+
+
+def max_frame_duration(
+    channel: Channel,
+    t_b: float = 10.0,
+    psi: float = 0.02,
+    probability: float = 0.8,
+    *,
+    sampling_time: float | None = None,
+) -> float:
+    """The longest frame T*, in s, with Pr(p(t, T_b) > ψ) >= `probability` at every t <= T* − T_b.
+
+    It is 0 if p(0, T_b) <= ψ, since the first bit already fails, and otherwise inf if nothing moves.
+
+    Args:
+        t_b: the bit interval, in s.
+        psi: the least acceptable share of a release that is received, in (0, 1).
+        probability: how surely that share must be exceeded, in (0, 1).
+        sampling_time: when a passive receiver counts, in s after a release; by default `t_b`.
+    """
+    checked_channel(channel)
+    t_b = checked_number("t_b", t_b, above=0)
+    psi = checked_number("psi", psi, above=0, below=1)
+    probability = checked_number("probability", probability, above=0, below=1)
+    delay = checked_sampling_time(sampling_time, channel, t_b) or t_b
+    if channel.absorption_at(channel.r0, delay) <= psi:
+        return 0.0
+    if channel.d2 == 0:
+        return math.inf
+
+    def surplus(log_t: float) -> float:
+        share = channel.absorption(math.exp(log_t), delay)
+        return float(share.sf(psi) - probability if probability < 0.5 else 1 - probability - share.cdf(psi))
+
+    # From a start within reach, the probability falls steadily from 1 to 0 (Lemma 4): there is one root.
+    late = 2 * math.log(channel.r0) - math.log(channel.d2)
+    while late < 700 and surplus(late) > 0:
+        late += _LOG_STEP
+    if late >= 700:
+        return math.inf
+    early = late - _LOG_STEP
+    while surplus(early) < 0:
+        if early < math.log(t_b) - 40:
+            return t_b
+        early, late = early - _LOG_STEP, early
+    return t_b + math.exp(brentq(surplus, early, late, xtol=1e-11))

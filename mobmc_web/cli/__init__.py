@@ -1,0 +1,60 @@
+"""The `mobmc` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from mobmc_web.cli.parser import Parser
+from mobmc_web.serving import commands as serving
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    _tolerate_any_console()
+    try:
+        parser = _parser(arguments)
+        options = parser.parse_args(arguments)
+        if options.command is None:
+            parser.print_help()
+            return BAD_INPUT
+        status = options.run(options)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # As in `mobmc … | head`. Python would complain once more on leaving.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except ValueError as error:
+        return _refuse(str(error))
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _parser(arguments: list[str]) -> Parser:
+    parser = Parser(prog="mobmc", description="Molecular communication between things that drift.")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    serving.add_commands(commands)
+    # The process that only watches over the server has no use for NumPy and SciPy.
+    if not arguments or arguments[0] not in commands.choices:
+        from mobmc_core import __version__
+        from mobmc_web.cli import model_commands
+
+        parser.add_argument("--version", action="version", version=f"mobmc {__version__}")
+        model_commands.add_commands(commands)
+    return parser
+
+
+def _tolerate_any_console() -> None:
+    """A console or pipe in a legacy code page must not turn θ into a crash."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _refuse(message: str) -> int:
+    print("mobmc:", "".join(letter if letter.isprintable() else " " for letter in message), file=sys.stderr)
+    return BAD_INPUT

@@ -1,0 +1,132 @@
+"""`mobmc channel`, `mobmc drug` and `mobmc ook`: a page's answer with no browser."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import mobmc_core as mc
+from mobmc_web.cli import report, sweep
+from mobmc_web.cli.solving import solve
+from mobmc_web.parameter import Parameter
+from mobmc_web.parameters import PARAMETERS
+from mobmc_web.scenario import Scenario
+from mobmc_web.scenario_file import MAX_BYTES, load_scenario
+
+_ABOUT = {
+    "channel": "statistics of the distance, the impulse response and the absorption probability",
+    "drug": "the least dose that keeps the absorption rate on target",
+    "ook": "the best threshold, release and frame of an on-off keyed link",
+}
+# What each page hands to a worker: the word for --run, and the job's kind.
+_JOBS = {
+    "channel": {"check": "channel"},
+    "drug": {"check": "drug", "reliable": "reliable"},
+    "ook": {"check": "ook", "joint": "joint", "frames": "frames"},
+}
+_VALUES = 'A value may carry a unit, as in --r0 "12 um". A bare number is in SI units.'
+
+
+def add_commands(subparsers: Any) -> None:
+    for page, about in _ABOUT.items():
+        parser = subparsers.add_parser(
+            page, help=about, description=f"Compute {about}. {_VALUES}", usage="%(prog)s [SCENARIO] [options]"
+        )
+        parser.set_defaults(run=_run)
+        _add_options(parser, page)
+
+
+def _add_options(parser: argparse.ArgumentParser, page: str) -> None:
+    parser.add_argument(
+        "scenario", nargs="?", metavar="SCENARIO", type=Path, help="a saved TOML file, which options override"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON, in SI units")
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path, help="also write every plot, its data and the settings"
+    )
+    parser.add_argument(
+        "--sweep",
+        action="append",
+        default=[],
+        metavar="KEY=VALUES",
+        help="print a table over beta=0,1,2 or d_tx=1e-15:1e-13:5:log (from:to:count); twice for a grid",
+    )
+    parser.add_argument(
+        "--run", dest="job", choices=_JOBS[page], help="also run this simulation or long design"
+    )
+    parser.add_argument("--name", help="a name to record in the exports")
+    groups = {}
+    for key, row in PARAMETERS[page].items():
+        if row.group not in groups:
+            groups[row.group] = parser.add_argument_group(row.group.lower())
+        flags = dict.fromkeys([_flag(key), f"--{key}"])
+        groups[row.group].add_argument(*flags, dest=key, help=_help(row), **_form(row))
+    if page == "drug":
+        groups["Target"].add_argument(
+            "--schedule", metavar="FILE", help="Read the target from CSV, TSV or xlsx."
+        )
+
+
+def _form(row: Parameter) -> dict[str, Any]:
+    if row.kind == "switch":
+        return {"nargs": "?", "const": "on", "metavar": "on|off"}
+    return {"metavar": "|".join(choice for choice, _ in row.choices) or ("N" if row.kind == "count" else "X")}
+
+
+def _help(row: Parameter) -> str:
+    default = row.default if row.kind == "choice" else row.describe(row.default)
+    return f"{row.name}. {row.help} Default: {default}.".replace("%", "%%")
+
+
+def _run(options: argparse.Namespace) -> int:
+    page = options.command
+    given = _given(options)
+    scenario = (_saved(options.scenario, page) if options.scenario else Scenario.build(page)).changed(given)
+    grid = sweep.read_grid(scenario, options.sweep)
+    _require_effect([*given, *grid.keys], grid.points)
+    job = _JOBS[page].get(options.job)
+    if options.out:
+        options.out.mkdir(parents=True, exist_ok=True)  # Fail before the work, not after it.
+    if grid.keys:
+        sweep.run(scenario, grid, job, as_json=options.json, folder=options.out)
+        return 0
+    answer = solve(scenario, job, with_plots=options.out is not None)
+    if options.out:
+        report.write_folder(options.out, scenario, answer)
+    print(report.as_json(scenario, answer) if options.json else report.as_text(answer))
+    return 0
+
+
+def _given(options: argparse.Namespace) -> dict[str, Any]:
+    keys = ("name", *PARAMETERS[options.command])
+    given = {key: text for key in keys if (text := getattr(options, key)) is not None}
+    if getattr(options, "schedule", None) is None:
+        return given
+    try:
+        return {"target_shape": "schedule", "schedule": mc.read_target(options.schedule)} | given
+    except ValueError as error:
+        raise ValueError(f"--schedule: {error}") from None
+
+
+def _require_effect(keys: list[str], scenarios: list[Scenario]) -> None:
+    """A page hides a setting that another makes idle. Here it would be ignored in silence."""
+    for key in keys:
+        row = scenarios[0].parameters.get(key)
+        if row and row.shown_when and not any(scenario.applies(key) for scenario in scenarios):
+            other, values = row.shown_when
+            raise ValueError(f"{_flag(key)} has an effect only with {_flag(other)} {' or '.join(values)}")
+
+
+def _flag(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
+
+
+def _saved(path: Path, page: str) -> Scenario:
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    try:
+        scenario = load_scenario(data)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    if scenario.page != page:
+        raise ValueError(f"{path} is a scenario of another page. Run: mobmc {scenario.page} {path}")
+    return scenario

@@ -1,0 +1,30 @@
+"""A scenario's answer, computed in this process. That includes what a page leaves to its worker."""
+
+from typing import Any
+
+from mobmc_web.cli.progress import progress_bar
+from mobmc_web.results import Answer
+from mobmc_web.scenario import Scenario
+
+
+def solve(scenario: Scenario, job: str | None, *, with_plots: bool) -> Answer:
+    from mobmc_web import answers
+
+    answer = answers.answer(scenario) if with_plots else answers.headline(scenario)
+    return answer + run_job(job, scenario) if job else answer
+
+
+def run_job(name: str, scenario: Scenario) -> Answer:
+    """Runs the chunks in order and stops where a worker would, so both give the same result."""
+    from mobmc_web.checks import KINDS
+
+    kind, request = KINDS[name], scenario.query
+    count = kind.chunk_count(request)
+    chunks: list[dict[str, Any]] = []
+    with progress_bar(count, "Simulating") as bar:
+        while len(chunks) < count and not (chunks and kind.is_complete(request, chunks)):
+            chunks.append(
+                kind.run_chunk(request, len(chunks), lambda done: bar.update(len(chunks) + done - bar.n))
+            )
+        bar.update(count - bar.n)
+    return Answer.from_data(kind.summarize(request, chunks))

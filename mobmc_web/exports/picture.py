@@ -1,0 +1,119 @@
+"""A plot as SVG or PNG, at the width of a journal's column."""
+
+import io
+import re
+import threading
+from typing import Any
+
+import numpy as np
+
+from mobmc_web.exports.provenance import provenance_line
+from mobmc_web.results import COLOURS, Axis, Plot, Series
+from mobmc_web.scenario import Scenario
+
+_WIDTH, _HEIGHT, _LEGEND_ROW = 3.5, 2.4, 0.135  # inches
+_DOTS_PER_INCH = 600
+_STYLE = {
+    "font.size": 8,
+    "legend.fontsize": 6.5,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "axes.linewidth": 0.6,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-3, 5),
+    "axes.xmargin": 0.02,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 2.6,
+    "mathtext.default": "regular",
+    "agg.path.chunksize": 10_000,
+    "svg.hashsalt": "mobmc",  # The same plot gives the same bytes.
+}
+_LINES: dict[str, dict[str, Any]] = {
+    "line": {},
+    "dash": {"linestyle": "--"},
+    "dot": {"linestyle": ":"},
+    "steps": {"drawstyle": "steps-post"},
+    "points": {"linestyle": "none", "marker": "o"},
+    "linepoints": {"marker": "o"},
+}
+# matplotlib's settings, fonts and formula parser are shared by all threads.
+_DRAWING = threading.Lock()
+
+
+def plot_picture(plot: Plot, scenario: Scenario | None, format: str) -> bytes:
+    """The picture has no title, which is the caption's job. Its metadata hold the title and the settings."""
+    import matplotlib.style
+
+    name = f"{scenario.name}: " if scenario and scenario.name else ""
+    settings = f", {scenario.link.partition('#')[0]}" if scenario else ""
+    metadata: dict[str, Any] = {
+        "Title": name + plot.title,
+        "Description": provenance_line(scenario) + settings,
+    }
+    if format == "svg":
+        metadata["Date"] = None
+    with _DRAWING, matplotlib.style.context(_STYLE, after_reset=True), np.errstate(all="ignore"):
+        _figure(plot).savefig(file := io.BytesIO(), format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
+    return file.getvalue()
+
+
+def _figure(plot: Plot) -> Any:
+    from matplotlib.figure import Figure
+
+    names = [series.name for series in plot.series if series.name]
+    columns = 2 if max(map(len, names), default=0) <= 29 else 1
+    figure = Figure(figsize=(_WIDTH, _HEIGHT + _LEGEND_ROW * -(-len(names) // columns)), layout="constrained")
+    axes = figure.add_subplot()
+    handles = [_draw(axes, series, plot) for series in plot.series]
+    for name, axis in (("x", plot.x), ("y", plot.y)):
+        _set_axis(axes, name, axis, plot.series)
+    axes.grid(color="0.9", linewidth=0.4)
+    axes.set_axisbelow(True)
+    if names:
+        named = [handle for handle, series in zip(handles, plot.series, strict=True) if series.name]
+        labels = [_typeset(name) for name in names]
+        figure.legend(
+            named,
+            labels,
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            columnspacing=1,
+            labelspacing=0.3,
+        )
+    return figure
+
+
+def _draw(axes: Any, series: Series, plot: Plot) -> Any:
+    colour = COLOURS[series.role]
+    x, y = _shown(series.x, plot.x), _shown(series.y, plot.y)
+    if series.style == "mark":
+        return axes.axvline(x[0], color=colour, linestyle=":", linewidth=0.9)
+    if series.low is not None and series.high is not None:
+        low, high = _shown(series.low, plot.y), _shown(series.high, plot.y)
+        if series.style in ("points", "linepoints"):
+            axes.vlines(x, low, high, color=colour, linewidth=0.6)
+        else:
+            axes.fill_between(x, low, high, color=colour, alpha=0.16, linewidth=0, rasterized=x.size > 5000)
+    return axes.plot(x, y, color=colour, **_LINES[series.style])[0]
+
+
+def _shown(values: Any, axis: Axis) -> Any:
+    return np.where(np.isfinite(values), values / axis.factor, np.nan)
+
+
+def _set_axis(axes: Any, name: str, axis: Axis, curves: tuple[Series, ...]) -> None:
+    settings: dict[str, Any] = {f"{name}label": _typeset(axis.title)}
+    if axis.log and any((_shown(getattr(series, name), axis) > 0).any() for series in curves):
+        settings[f"{name}scale"] = "log"
+    axes.set(**settings)
+    if axis.range and axis.range[0] < axis.range[1]:
+        axes.set(**{f"{name}lim": [end / axis.factor for end in axis.range]})
+
+
+def _typeset(text: str) -> str:
+    """What follows an underscore becomes a subscript. Nothing else in the text is taken as a formula."""
+    if "$" in text or "\\" in text:
+        return text.replace("$", r"\$")
+    return re.sub(r"(?<=\w)_([A-Za-z0-9α-ω]+)", r"$_{\1}$", text)

@@ -18,7 +18,7 @@ from mobmc_web.serving.settings import Settings
 HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "SAMEORIGIN",
-    "Referrer-Policy": "same-origin",
+    "Referrer-Policy": "strict-origin",  # an address holds the settings, and may be long
     "Cross-Origin-Opener-Policy": "same-origin",
     "Permissions-Policy": "camera=(), microphone=(), geolocation=()",
 }

@@ -41,11 +41,13 @@ def gunicorn_options(settings: Settings) -> dict[str, Any]:
 def load_app(settings: Settings) -> "Flask":
     """The app, with the work of its first request already done."""
     from mobmc_web.application import create_app
+    from mobmc_web.jobs import open_queue
 
     app = create_app()
     if settings.debug:
         app.enable_dev_tools(debug=True, dev_tools_hot_reload=False, dev_tools_disable_version_check=True)
     app.server.test_client().get("/")
+    open_queue(settings)  # loads the kinds of job, and connects to nothing
     gc.freeze()  # the collector then leaves these pages shared between forked workers
     return app.server
 

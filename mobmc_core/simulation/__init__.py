@@ -1,7 +1,23 @@
 """Monte Carlo simulators. They follow Brownian paths, and never draw from the laws that they check."""
 
+from mobmc_core.simulation._batches import derived_seed
+from mobmc_core.simulation._frames import SimulatedFrame, simulate_frames
+from mobmc_core.simulation._link import SimulatedBer, simulate_link
 from mobmc_core.simulation._molecules import simulate_molecules
 from mobmc_core.simulation._scene import SimulatedScene, simulate_scene
+from mobmc_core.simulation._statistics import Moments, binomial_interval
 from mobmc_core.simulation._transceivers import simulate_distances
 
-__all__ = ["SimulatedScene", "simulate_distances", "simulate_molecules", "simulate_scene"]
+__all__ = [
+    "Moments",
+    "SimulatedBer",
+    "SimulatedFrame",
+    "SimulatedScene",
+    "binomial_interval",
+    "derived_seed",
+    "simulate_distances",
+    "simulate_frames",
+    "simulate_link",
+    "simulate_molecules",
+    "simulate_scene",
+]

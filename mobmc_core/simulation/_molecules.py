@@ -5,24 +5,32 @@ from numpy.typing import ArrayLike
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel import Channel
-from mobmc_core.simulation._batches import Batch, batches
+from mobmc_core.simulation._batches import Batch, Progress, batches
 from mobmc_core.simulation._brownian import free_step, touching
 from mobmc_core.simulation._transceivers import checked_times
 
 _BATCH_MOLECULES = 16_384
 
 
-def simulate_molecules(channel: Channel, times: ArrayLike, count: int = 10_000, seed: int = 0) -> Floats:
+def simulate_molecules(
+    channel: Channel,
+    times: ArrayLike,
+    count: int = 10_000,
+    seed: int = 0,
+    *,
+    progress: Progress | None = None,
+) -> Floats:
     """Release `count` molecules at the distance r0 and follow each one's Brownian path.
 
     `times` are in s after the release, in any order. Returns, for each time, the fraction absorbed by
     then or, for a passive receiver, the fraction inside it then. A fraction f has the standard error
     sqrt(f·(1 − f)/count). Touches between two times are counted, so their spacing causes no bias.
+    `progress` is called often with the fraction done, and may raise to stop the run.
     """
     ascending, position = np.unique(checked_times(times), return_inverse=True)
     follow = _count_inside if channel.receiver == "passive" else _count_absorbed
     total = np.zeros(ascending.size)
-    for batch in batches(count, _BATCH_MOLECULES, seed):
+    for batch in batches(count, _BATCH_MOLECULES, seed, progress):
         total += follow(channel, ascending, batch)
     return total[position] / count
 

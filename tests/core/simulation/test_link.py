@@ -1,0 +1,128 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from mobmc_core.channel import Channel
+from mobmc_core.ook import OokLink
+from mobmc_core.simulation import simulate_distances, simulate_frames, simulate_link
+from tests.core.simulation.reference import assert_fractions_agree
+
+SLOW = Channel(d_rx=1e-13)
+CHANNELS = {
+    "slow receiver": (SLOW, None),
+    "degrading": (replace(SLOW, degradation=0.2), None),
+    "passive": (replace(SLOW, receiver="passive", a_rx=3e-6), 0.4),
+}
+
+
+@pytest.mark.parametrize("isi", [False, True])
+@pytest.mark.parametrize("counting", ["gaussian", "poisson"])
+@pytest.mark.parametrize("name", CHANNELS)
+def test_the_links_ber_is_that_of_simulated_frames(name, counting, isi):
+    channel, sampling_time = CHANNELS[name]
+    link = OokLink(
+        channel, duration=80, bits=8, noise=2.0, counting=counting, isi=isi, sampling_time=sampling_time
+    )
+    alpha, threshold = np.linspace(150, 300, 8), 5.0
+    run = simulate_link(link, alpha, threshold, count=30_000, counting=counting, reflect=False)
+    design = link.evaluate(alpha, threshold)
+    assert_fractions_agree(run.ber, run.count, design.ber, slack=4 * design.ber_error)
+
+
+def count_molecule_by_molecule(link, molecules, ones, rng):
+    """Counts in each slot from 3-D molecules released into a still channel, with no formula for the channel."""
+    channel, passive = link.channel, link.channel.receiver == "passive"
+    frame, slot = np.repeat(np.nonzero(ones), molecules, axis=1)
+    position = np.tile([channel.r0, 0.0, 0.0], (frame.size, 1))
+    counts = np.zeros(ones.shape)
+    substeps = 2 if passive else 100
+    step = link.interval / substeps
+    for index in range(link.bits * substeps):
+        before = np.linalg.norm(position, axis=1) - channel.a_rx
+        position += rng.normal(0, np.sqrt(2 * channel.d1 * step), position.shape)
+        gap = np.linalg.norm(position, axis=1) - channel.a_rx
+        now = slot + index // substeps
+        remains = (rng.exponential(size=gap.size) > channel.degradation * step) & (now < link.bits)
+        if passive:
+            counted = remains & (gap < 0) & (index % 2 == 0)
+        else:
+            # Over so short a step the sphere is a flat wall.
+            counted = remains & (rng.exponential(size=gap.size) > before * gap / (channel.d1 * step))
+            remains &= ~counted
+        np.add.at(counts, (frame[counted], now[counted]), 1)
+        frame, slot, position = frame[remains], slot[remains], position[remains]
+    return counts
+
+
+@pytest.mark.parametrize("receiver", ["absorbing", "passive"])
+def test_interference_is_that_of_single_molecules(receiver):
+    channel = Channel(d_tx=0, r0=6e-6, a_rx=4e-6, degradation=2.0, receiver=receiver)
+    sampling_time = 0.025 if receiver == "passive" else None
+    link = OokLink(
+        channel, duration=0.15, bits=3, noise=0.5, counting="poisson", isi=True, sampling_time=sampling_time
+    )
+    rng = np.random.default_rng(0)
+    ones = rng.random((3000, 3)) < 0.5
+    counts = count_molecule_by_molecule(link, 20, ones, rng) + rng.poisson(0.5, ones.shape)
+    seen = np.mean((counts > 1) != ones, axis=0)
+    assert_fractions_agree(seen, 3000, simulate_link(link, 20, 1).ber, slack=0.003)
+    assert_fractions_agree(seen, 3000, link.ber(20, 1), slack=0.01)
+    assert seen[-1] > replace(link, isi=False).ber(20, 1)[-1] + 0.05
+
+
+def test_binomial_counts_of_a_still_link():
+    link = OokLink(Channel(d_tx=0, r0=2e-6), duration=10, bits=1, noise=1.0)
+    chance, noise = link.channel.absorption_at(2e-6, 10), np.arange(40)
+    miss = stats.poisson.pmf(noise, 1) @ stats.binom.cdf(3 - noise, 12, chance)
+    run = simulate_link(link, 12, 3.5, count=400_000)
+    assert_fractions_agree(run.ber, run.count, [(miss + stats.poisson.sf(3, 1)) / 2])
+
+
+def test_the_papers_best_design_fails_under_interference():
+    link = OokLink(SLOW, duration=300, bits=30, noise=1.0)
+    design = link.best_release(1e5, link.best_threshold(1e5).threshold)
+    assert design.max_ber < 1e-8
+    assert simulate_link(link, design.alpha, design.threshold, count=5000, isi=True).max_ber == pytest.approx(
+        0.49, abs=0.03
+    )
+
+
+def test_with_no_error_seen_the_ber_is_an_upper_bound():
+    run = simulate_link(OokLink(Channel(d_tx=0), duration=30, bits=3, noise=1.0), 1e5, 100, count=1000)
+    assert run.is_upper_bound.all()
+    assert run.max_ber == pytest.approx(1 - 0.025**0.001)
+
+
+def test_a_run_stops_at_a_count_of_errors():
+    run = simulate_link(OokLink(SLOW, duration=300, bits=30, noise=1.0), 30, 2, count=10**9, errors=100)
+    assert run.errors.max() >= 100
+    assert run.count < 10_000
+
+
+def test_each_frame_is_designed_from_its_own_distance():
+    link = OokLink(SLOW, duration=300, bits=5, noise=1.0, counting="poisson")
+
+    def design(link):
+        return link.best_threshold(2000)
+
+    run = simulate_frames(link, design, frames=8, count=20_000)
+    assert [frame.distance for frame in run] == list(simulate_distances(SLOW, 300 * np.arange(8), count=1)[0])
+    assert np.array_equal(run[0].redesigned.errors, run[0].kept.errors)
+    farthest = max(run, key=lambda frame: frame.distance)
+    assert farthest.redesigned.ber == pytest.approx(farthest.design.ber, rel=0.3, abs=1e-3)
+    assert farthest.redesigned.interval[1].max() < farthest.kept.interval[0].max()
+    (alone,) = simulate_frames(link, design, frames=[5], count=20_000)
+    assert np.array_equal(alone.kept.errors, run[5].kept.errors)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("alpha", [1, 2]), ("alpha", -1), ("threshold", np.nan), ("counting", "exact"), ("errors", 0)],
+)
+def test_bad_arguments_are_named(name, value):
+    with pytest.raises(ValueError, match=f"^{name} "):
+        simulate_link(
+            OokLink(SLOW, duration=30, bits=3, noise=1.0), **{"alpha": 10, "threshold": 2, name: value}
+        )

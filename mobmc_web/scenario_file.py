@@ -58,6 +58,8 @@ def load_scenario(data: bytes) -> Scenario:
             f"The file has format {quoted(str(version))}, and this release reads format {FORMAT}."
         )
     page = _take(settings, "page", " or ".join(f'page = "{page}"' for page in PAGES))
+    if isinstance(page, str):
+        page = page.strip().lower()
     if page == "drug":
         rows = _take(settings, "schedule")
         if rows is not None:
@@ -88,12 +90,7 @@ def _typed(row: Parameter, value: Any) -> Any:
 def _parse(data: bytes) -> dict[str, Any]:
     if len(data) > MAX_BYTES:
         raise ValueError(f"The file is larger than {MAX_BYTES // 10**6} MB, which is the limit.")
-    try:
-        text = decode(data)[0].replace("\r\n", "\n").replace("\r", "\n")
-    except ValueError:
-        text = "\x00"
-    if "\x00" in text:
-        raise ValueError("The file is not text. A scenario is a TOML file.")
+    text = _text(data)
     too_many_signs = any(text.count(sign) > most for sign, most in _MOST_SIGNS.items())
     if too_many_signs or any(islice(_DOTTED_KEY.finditer(text), 100, None)):
         raise ValueError(
@@ -105,6 +102,16 @@ def _parse(data: bytes) -> dict[str, Any]:
         raise ValueError(_syntax_message(str(error), text)) from None
     except (RecursionError, ValueError):
         raise ValueError("The file has brackets nested too deeply, or a number that is too long.") from None
+
+
+def _text(data: bytes) -> str:
+    try:
+        text, encoding = decode(data)
+    except ValueError:
+        text, encoding = "", ""
+    if not encoding.startswith("UTF") or "\x00" in text:
+        raise ValueError("The file is not text in UTF-8, as TOML must be. Save it with that encoding.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def _syntax_message(error: str, text: str) -> str:

@@ -1,0 +1,142 @@
+"""Theorem 3: the chance that g(t) reaches θ(t), with the releases taken as independent.
+
+Releases of like size, time and lag share one distribution, whose spectrum is raised to their number.
+The release that varies most stays off the lattice, because the density of h is infinite at its maximum.
+"""
+
+import numpy as np
+from scipy.fft import irfft, rfft
+
+from mobmc_core._validation import Floats
+from mobmc_core.channel import Channel
+from mobmc_core.drug._moments import drift, hitting_rate, offset_density
+from mobmc_core.drug._program import Program
+from mobmc_core.drug._rates import MomentTable, first_release_rate, rate_moments, success_threshold
+
+_GROUP_WIDTHS = (0.16, 0.4, 0.2)  # In the logarithms of lag, release time and size.
+_NODES, _FINE_NODES = 96, 2048
+_REACH = 5.5
+_LATTICE = 512
+_DAMPING = 8.0  # Mass that wraps around the lattice is suppressed by exp(−_DAMPING).
+_TAIL = 1e-5  # Mass that the lattice may miss on each side.
+_TILTS = np.geomspace(0.3, 300.0, 8)
+
+
+def independent_success(program: Program, alpha: Floats, t: Floats) -> Floats:
+    """P_θ at a 1-D array of times."""
+    threshold = success_threshold(program, t)
+    if program.channel.d2 == 0:
+        return (rate_moments(program, alpha, t).mean >= threshold).astype(float)
+    missing = threshold - first_release_rate(program, alpha, t)
+    counts = program.releases_before(t)
+    chance = (missing <= 0).astype(float)
+    undecided = np.flatnonzero((missing > 0) & (counts > 1))
+    if undecided.size:
+        table = MomentTable(program, t[undecided])
+        for index in undecided:
+            chance[index] = _success(program, alpha[: counts[index]] / missing[index], t[index], table)
+    return np.clip(chance, 0.0, 1.0)
+
+
+def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> float:
+    """The chance that the releases after the first add up to at least 1."""
+    ch = program.channel
+    release = np.flatnonzero(alpha[1:]) + 1
+    lag = t - release * program.interval
+    size = alpha[release] * np.exp(-ch.degradation * lag)
+    mean, deviation = table(release, lag)
+    varies = size * deviation > 1e-10
+    need = 1 - size[~varies] @ mean[~varies]
+    if need <= 0 or not varies.any():
+        return float(need <= 0)
+    release, lag, size, mean = release[varies], lag[varies], size[varies], mean[varies]
+
+    bands = np.floor(np.log([lag, release, size]).T / _GROUP_WIDTHS)
+    _, group, counts = np.unique(bands @ [2.0**32, 2.0**16, 1], return_inverse=True, return_counts=True)
+    release, lag = (np.bincount(group, values) / counts for values in (release, lag))
+    # Sized so that each group keeps its mean exactly.
+    size = np.bincount(group, size * mean) / counts / table(release, lag)[0] / need
+    spread = drift(ch, release * program.interval)
+
+    values, masses = _distributions(ch, spread, lag, size, _NODES)
+    clipped = np.minimum(values, 1.0)
+    clipped -= (masses * clipped).sum(axis=1, keepdims=True)
+    top = [(masses * clipped**2).sum(axis=1).argmax()]
+    top_values, top_masses = _distributions(ch, spread[top], lag[top], size[top], _FINE_NODES)
+    counts[top] -= 1
+    left = counts > 0
+    room = 1 - top_values[0]
+    failing = _chance_below(values[left], masses[left], counts[left], room) if left.any() else 1.0
+    return 1 - float(top_masses[0] @ (failing * (room > 0)))
+
+
+def _distributions(
+    ch: Channel, spread: Floats, lag: Floats, size: Floats, nodes: int
+) -> tuple[Floats, Floats]:
+    """size · h as values and masses, one row a group. The last column is the atom at 0."""
+    spread, lag, gap = spread[:, None], lag[:, None], ch.r0 - ch.a_rx
+    stray = np.sqrt(4 * ch.d1 * lag)
+    # Past this offset from r0, size · h is below 1e-10.
+    silent = stray * np.sqrt(np.log(np.e + 1e10 * size[:, None] * ch.a_rx / stray / lag)) - gap
+    low = np.maximum(-gap, -_REACH * spread)
+    high = np.maximum(np.minimum(silent, _REACH * spread), low)
+    # Where the carrier can reach the receiver the nodes crowd towards it, for h rises steeply there.
+    power = np.where(low == -gap, 2.0, 1.0)
+    middles = (np.arange(nodes) + 0.5) / nodes
+    offset = low + (high - low) * middles**power
+    masses = offset_density(ch, offset, spread) * (high - low) * power * middles ** (power - 1) / nodes
+    covered = masses.sum(axis=1, keepdims=True)
+    atom = np.where(covered < 1 - 3e-6, 1 - covered, 0.0)
+    values = size[:, None] * hitting_rate(ch, ch.r0 + offset, lag)
+    return np.hstack([values, np.zeros_like(atom)]), np.hstack([masses, atom]) / (covered + atom)
+
+
+def _chance_below(values: Floats, masses: Floats, counts: np.ndarray, limits: Floats) -> Floats:
+    """The distribution function, at `limits` ≤ 1, of a sum with `counts` terms from each row."""
+    # One term that reaches 1 decides alone, so the rest of the work is given that none does.
+    masses = masses * (values < 1)
+    kept = masses.sum(axis=1)
+    if kept.min() <= 0:
+        return np.zeros(limits.size)
+    none_decides = np.exp(counts @ np.log(kept))
+    masses /= kept[:, None]
+    means = (masses * values).sum(axis=1)
+    centred = np.where(masses > 0, values - means[:, None], 0.0)
+    limits = limits - counts @ means
+    deviation = np.sqrt(counts @ (masses * centred**2).sum(axis=1))
+    if deviation < 1e-12:
+        return none_decides * (limits > 0)
+
+    low = -min(_tail_bound(-centred / deviation, masses, counts) * deviation, counts @ means)
+    high = np.clip(limits.max(), 0.0, _tail_bound(centred / deviation, masses, counts) * deviation)
+    step = (high - low) / (_LATTICE // 2 - 8)
+    cells = np.floor(low / step) - 3 + np.arange(_LATTICE // 2)
+    below = np.cumsum(_lattice_sum(centred / step, masses, counts, cells))
+    return none_decides * np.interp(limits / step, cells + 0.5, below, left=0.0)
+
+
+def _tail_bound(terms: Floats, masses: Floats, counts: np.ndarray) -> float:
+    """Chernoff's bound: a value that the sum exceeds with a chance below _TAIL."""
+    top = terms.max(axis=1)
+    tilted = np.exp(np.maximum(_TILTS[:, None, None] * (terms - top[:, None]), -300.0))
+    cumulants = np.log(np.einsum("tgn,gn->tg", tilted, masses)) @ counts + _TILTS * (counts @ top)
+    return float(((cumulants - np.log(_TAIL)) / _TILTS).min())
+
+
+def _lattice_sum(terms: Floats, masses: Floats, counts: np.ndarray, cells: Floats) -> Floats:
+    """The mass of the sum at the whole numbers `cells`, by a damped circular convolution."""
+    masses = masses * (terms < _LATTICE)
+    terms = np.clip(terms, -_LATTICE / 2, _LATTICE)
+    nearest = np.rint(terms)
+    rest = terms - nearest
+    rows = np.arange(len(terms))[:, None] * _LATTICE
+    damped = masses * np.exp(nearest * (-_DAMPING / _LATTICE))
+    lattice = np.zeros(len(terms) * _LATTICE)
+    # Three points keep each term's mean and variance. Two would add a variance that piles up.
+    for move, share in ((-1, rest * (rest - 1) / 2), (0, 1 - rest**2), (1, rest * (rest + 1) / 2)):
+        places = rows + (nearest.astype(np.intp) + move) % _LATTICE
+        weights = damped * share * np.exp(-move * _DAMPING / _LATTICE)
+        lattice += np.bincount(places.ravel(), weights.ravel(), lattice.size)
+    spectra = rfft(lattice.reshape(-1, _LATTICE))
+    logs = counts @ np.log(np.abs(spectra) + 1e-300) + 1j * (counts @ np.angle(spectra))
+    return irfft(np.exp(logs))[cells.astype(np.intp) % _LATTICE] * np.exp(cells * (_DAMPING / _LATTICE))

@@ -1,0 +1,141 @@
+"""Builds the constraint matrix from the channel, and measures how far it is from the true one.
+
+The margin m − βσ is integrated for a few hundred releases and interpolated for the rest. Its tail in the
+lag is fitted in an exponential basis. Both errors are measured where nothing was fitted: halfway between
+the chosen releases, and halfway between the chosen lags.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from mobmc_core._validation import Floats
+from mobmc_core.drug._basis import Basis, least_squares, powers
+from mobmc_core.drug._matrix import CheckMatrix, ErrorBound
+from mobmc_core.drug._moments import arrival_delay, cir_moments, exact_degradation, hitting_rate, longest_lag
+from mobmc_core.drug._program import Program
+
+_STENCIL = 12
+_SAFETY = 2.0  # The error between the probes may exceed the error at them.
+_QUADRATURE_ERROR = 1e-11  # Relative to m + βσ.
+
+
+@dataclass(frozen=True)
+class Resolution:
+    rate_spacing: float  # Between the logarithms of the basis's decay rates.
+    release_spacing: float  # Between the logarithms of the release times that are integrated.
+    lags_per_octave: int
+
+
+RESOLUTIONS = (Resolution(0.27, 0.11, 16), Resolution(0.19, 0.07, 24), Resolution(0.12, 0.035, 36))
+
+
+def build_matrix(
+    program: Program, rows: int, resolution: Resolution, block: int = 32
+) -> tuple[CheckMatrix, ErrorBound]:
+    """The matrix of the first `rows` checks, and the bound on its error."""
+    ch, checks, spacing = program.channel, program.checks_per_interval, program.check_spacing
+    intervals = -(-rows // checks)
+    columns, block = min(program.releases, intervals), min(block, intervals)
+
+    # Lags count in checks. The nearest that the state serves is one interval and one check.
+    tail = max(int(min(rows, longest_lag(ch) / spacing)) - checks, 1)
+    basis = Basis.spanning(tail, resolution.rate_spacing)
+    steps, functions = basis.sample(tail, resolution.lags_per_octave)
+    near_lags, far_lags = np.arange(1, block * checks + 1), steps + checks + 1
+    lags = np.concatenate([near_lags, far_lags])
+
+    nodes, probes = _chosen_releases(columns, resolution.release_spacing)
+    mean, deviation = cir_moments(ch, probes * program.interval, lags * spacing)
+    exact_rate = exact_degradation(ch)
+    fitted_survival = np.exp((exact_rate - ch.degradation) * spacing * lags)
+    margin = (mean - program.beta * deviation) * fitted_survival
+
+    at_nodes = margin[np.searchsorted(probes, nodes)]
+    near = at_nodes[:, : near_lags.size]
+    fitted = (
+        (steps < 2 * resolution.lags_per_octave) | (np.arange(steps.size) % 2 == 0) | (steps == steps[-1])
+    )
+    weights = (far_lags[fitted] + min(arrival_delay(ch) / spacing, tail)) ** 1.5
+    coefficients = least_squares(functions[fitted], weights, at_nodes[:, near_lags.size :][:, fitted])
+
+    approximation = _interpolation(nodes, probes) @ np.hstack([near, coefficients @ functions.T])
+    error = _SAFETY * np.abs(approximation - margin)
+    error += _QUADRATURE_ERROR * (mean + program.beta * deviation) * fitted_survival
+
+    check_times = np.arange(1, rows + 1) * spacing
+    first = hitting_rate(ch, ch.r0, check_times) * np.exp(-ch.degradation * check_times)
+    survival = np.exp(-exact_rate * spacing)
+    to_releases = _interpolation(nodes, np.arange(1, columns))
+    matrix = _assemble(
+        first,
+        to_releases @ (near * survival**near_lags),
+        to_releases @ (coefficients * survival ** (checks + 1)),
+        Basis(survival * basis.shift, basis.start),
+        checks,
+    )
+    bands = _error_bands(error, (lags - 1) // checks, intervals, probes, columns)
+    return matrix, ErrorBound(bands, 1e-13 * first, survival**checks, survival ** np.arange(1, checks + 1))
+
+
+def _chosen_releases(columns: int, spacing: float) -> tuple[np.ndarray, np.ndarray]:
+    """Indices from 1 up, evenly spread in logarithm; and those together with their midpoints."""
+    last = max(columns - 1, 1)
+    nodes = np.unique(np.rint(np.geomspace(1, last, int(np.log(last) / spacing) + 2)).astype(np.intp))
+    return nodes, np.union1d(nodes, (nodes[:-1] + nodes[1:]) // 2)
+
+
+def _interpolation(nodes: np.ndarray, points: np.ndarray) -> csr_array:
+    """The matrix of local polynomial interpolation in the logarithm."""
+    order = min(_STENCIL, nodes.size)
+    stencils = np.arange(nodes.size - order + 1)[:, None] + np.arange(order)
+    knots = np.log(nodes)[stencils]
+    barycentric = 1 / (knots[:, :, None] - knots[:, None, :] + np.eye(order)).prod(axis=2)
+    chosen = np.clip(np.searchsorted(nodes, points) - order // 2, 0, len(stencils) - 1)
+    # The tiny shift makes a point that is a node take that node's value.
+    weights = barycentric[chosen] / (np.log(points)[:, None] - knots[chosen] + 1e-200)
+    weights /= weights.sum(axis=1, keepdims=True)
+    weights[np.abs(weights) < 1e-100] = 0.0
+    starts = np.arange(points.size + 1) * order
+    return csr_array((weights.ravel(), stencils[chosen].ravel(), starts), shape=(points.size, nodes.size))
+
+
+def _assemble(first: Floats, near: Floats, coefficients: Floats, basis: Basis, checks: int) -> CheckMatrix:
+    """Lay out the kernels of releases 1, 2, ... by block. Release 0 is `first`."""
+    columns, block = len(near) + 1, near.shape[1] // checks
+    blocks = -(-columns // block)
+    near_blocks = np.zeros((blocks * block, block * checks))
+    inputs = np.zeros((blocks * block, basis.start.size))
+    interval_shift = np.linalg.matrix_power(basis.shift, checks)
+    carry = np.eye(basis.start.size)
+    for position in range(block - 1, -1, -1):
+        release = position or block
+        own = slice(release - 1, None, block)
+        near_blocks[release:columns:block, position * checks :] = near[own, : (block - position) * checks]
+        inputs[release:columns:block] = coefficients[own] @ carry
+        carry = carry @ interval_shift
+    return CheckMatrix(
+        first=first,
+        near=near_blocks.reshape(blocks, block, -1),
+        inputs=inputs.reshape(blocks, block, -1),
+        decay=carry.T,
+        readout=powers(basis.shift, basis.start[None], block * checks)[:, 0],
+        columns=columns,
+    )
+
+
+def _error_bands(error: Floats, ages: np.ndarray, intervals: int, probes: np.ndarray, columns: int) -> Floats:
+    """For each octave of the age and each release, the worst error at the probes on either side."""
+    octaves = np.frexp(ages)[1]
+    at_probes = np.empty((int(intervals - 1).bit_length() + 1, probes.size))
+    for octave in range(len(at_probes)):
+        # Past the fitted lags nothing survives, and the last octave's error stands in.
+        at_probes[octave] = error[:, octaves == min(octave, octaves.max())].max(axis=1)
+    later = np.arange(1, columns)
+    bands = np.zeros((len(at_probes), columns))
+    bands[:, 1:] = np.maximum(
+        at_probes[:, np.searchsorted(probes, later)],
+        at_probes[:, np.searchsorted(probes, later, "right") - 1],
+    )
+    return bands

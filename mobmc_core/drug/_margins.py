@@ -1,0 +1,70 @@
+"""The margin of given releases over the whole period."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mobmc_core._validation import Floats
+from mobmc_core.drug._kernel import RESOLUTIONS, build_matrix
+from mobmc_core.drug._moments import arrival_delay, cir_moments
+from mobmc_core.drug._program import MAX_DOSE, Program
+from mobmc_core.drug._rates import first_release_rate
+from mobmc_core.drug._unreachable import dose_too_large
+
+_SMALL_BLOCK = 4  # One product needs no long blocks, and short ones take less memory.
+
+
+def _margins(program: Program, alpha: Floats, rows: int) -> Floats:
+    matrix, _ = build_matrix(program, rows, RESOLUTIONS[1], _SMALL_BLOCK)
+    return matrix.times(alpha[: matrix.columns])
+
+
+def worst_margin(program: Program, alpha: Floats, points_per_check: int) -> tuple[float, float]:
+    """The least margin/θ − 1 and its time, from the first check that asks for something to the last."""
+    if program.demands.size == 0:
+        return 0.0, 0.0
+    fine = replace(program, checks_per_interval=program.checks_per_interval * points_per_check)
+    first = (np.flatnonzero(program.demands)[0] + 1) * points_per_check - 1
+    times = fine.check_times[: program.demands.size * points_per_check]
+    demands = fine.target_at(times)
+    asked = first + np.flatnonzero(demands[first:])
+    with np.errstate(over="ignore"):
+        ratios = _margins(fine, alpha, times.size)[asked] / demands[asked]
+    return float(ratios.min() - 1), float(times[asked[ratios.argmin()]])
+
+
+def least_constant_release(program: Program) -> float:
+    """For a channel at rest, where every release helps."""
+    demands = program.demands
+    if demands.size == 0:
+        return 0.0
+    asked = np.flatnonzero(demands)
+    delivered = _margins(program, np.ones(program.releases), demands.size)
+    # On the early flank of h the matrix is coarse, but there the exact first release is most of the sum.
+    floor = first_release_rate(program, np.ones(1), program.check_times[asked])
+    needed = demands[asked] / np.maximum(np.maximum(delivered[asked], floor), demands[asked] * 1e-100)
+    if needed.max() > MAX_DOSE:
+        raise dose_too_large(program, demands, asked[needed.argmax()])
+    return float(needed.max())
+
+
+def burst_cause(program: Program, alpha: Floats) -> str:
+    ch, demands, largest = program.channel, program.demands, int(alpha.argmax())
+    if demands.size == 0:
+        return "target"
+    first = np.flatnonzero(demands)[0]
+    start, end = program.check_times[[first, demands.size - 1]]
+    if (
+        largest == 0
+        and start < arrival_delay(ch)
+        and first_release_rate(program, alpha, start) < 2 * demands[first]
+    ):
+        return "onset"
+    lags = np.array([program.check_spacing, program.interval])
+    mean, deviation = cir_moments(ch, np.array([min(end, program.duration)]), lags)
+    at_first_check, at_interval_end = (mean - program.beta * deviation)[0] < 0
+    if at_interval_end:
+        return "beta"
+    if end > program.duration + program.interval:
+        return "horizon"
+    return "checks_per_interval" if at_first_check else "target"

@@ -1,0 +1,118 @@
+"""The release program's constraint matrix, and a bound on its error, in memory linear in the releases."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mobmc_core._validation import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class CheckMatrix:
+    """A[n, i]: what one molecule of release i adds to the margin at check n.
+
+    Time is cut into blocks of intervals. Inside a block the entries are stored. Earlier blocks act
+    through a state: state' = decay @ state + inputs[b].T @ α[b], and checks read readout @ state.
+    The first release can outweigh the rest by many orders, so its column is kept apart and exact.
+    """
+
+    first: Floats  # (checks,)
+    near: Floats  # (blocks that hold releases, releases a block, checks a block)
+    inputs: Floats  # (blocks that hold releases, releases a block, states)
+    decay: Floats  # (states, states)
+    readout: Floats  # (checks a block, states)
+    columns: int
+
+    @property
+    def rows(self) -> int:
+        return self.first.size
+
+    @property
+    def blocks(self) -> int:
+        """How many blocks hold checks. Those past the last release hold nothing else."""
+        return -(-self.rows // len(self.readout))
+
+    def by_release_block(self, values: Floats, fill: float = 0.0) -> Floats:
+        return _padded(values, self.near.shape[:2], fill)
+
+    def by_check_block(self, values: Floats) -> Floats:
+        return _padded(values, (self.blocks, len(self.readout)), 0.0)
+
+    def times(self, alpha: Floats) -> Floats:
+        """A @ alpha."""
+        blocked = self.by_release_block(alpha)[:, None]
+        states = np.zeros((self.blocks + 1, len(self.decay)))
+        states[1 : len(blocked) + 1] = (blocked @ self.inputs)[:, 0]
+        _accumulate(states[:-1], self.decay.T)
+        margins = states[:-1] @ self.readout.T
+        margins[: len(blocked)] += (blocked @ self.near)[:, 0]
+        return margins.ravel()[: self.rows] + alpha[0] * self.first
+
+    def transposed_times(self, prices: Floats) -> Floats:
+        """A.T @ prices."""
+        blocked = self.by_check_block(prices)
+        states = np.zeros((self.blocks + 1, len(self.decay)))
+        states[:-1] = blocked @ self.readout
+        _accumulate(states[:0:-1], self.decay)
+        count = len(self.near)
+        worth = self.near @ blocked[:count, :, None] + self.inputs @ states[1 : count + 1, :, None]
+        worth = worth.ravel()[: self.columns]
+        worth[0] = self.first @ prices
+        return worth
+
+
+def _padded(values: Floats, shape: tuple[int, ...], fill: float) -> Floats:
+    padded = np.full(shape, fill)
+    padded.ravel()[: values.size] = values
+    return padded
+
+
+def _accumulate(states: Floats, carry: Floats) -> None:
+    """In place, states[b] += states[b − 1] @ carry for each b in turn, by pairing neighbours."""
+    if len(states) > 1:
+        states[1::2] += states[:-1:2] @ carry
+        _accumulate(states[1::2], carry @ carry)
+        states[2::2] += states[1:-1:2] @ carry
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorBound:
+    """A matrix E ≥ |A − true A|, constant over octaves of the lag but for the degradation.
+
+    `bands[0, i]` holds for the checks in release i's own interval, and `bands[j, i]` for those from
+    2^(j−1) to 2^j − 1 intervals later. The sums have no negative term, so small entries stay accurate.
+    """
+
+    bands: Floats
+    first: Floats
+    survival: float  # Through one interval.
+    phase_survival: Floats  # From the start of an interval to each of its checks.
+
+    @property
+    def _intervals(self) -> int:
+        return -(-self.first.size // self.phase_survival.size)
+
+    def times(self, alpha: Floats) -> Floats:
+        """E @ alpha."""
+        total = np.zeros(self._intervals)
+        for band in range(len(self.bands) - 1, 0, -1):
+            lag = 2 ** (band - 1)
+            moved = total.copy()
+            moved[: alpha.size] += self.bands[band] * alpha
+            total[lag:] += self.survival**lag * moved[:-lag]
+        total[: alpha.size] += self.bands[0] * alpha
+        return np.outer(total, self.phase_survival).ravel()[: self.first.size] + alpha[0] * self.first
+
+    def transposed_times(self, prices: Floats) -> Floats:
+        """E.T @ prices."""
+        columns = self.bands.shape[1]
+        window = _padded(prices, (self._intervals, self.phase_survival.size), 0.0) @ self.phase_survival
+        total = self.bands[0] * window[:columns]
+        for band in range(1, len(self.bands)):
+            lag = 2 ** (band - 1)
+            ahead = np.zeros(window.size)
+            ahead[:-lag] = self.survival**lag * window[lag:]
+            total += self.bands[band] * ahead[:columns]
+            window += ahead
+        total[0] = self.first @ prices
+        return total

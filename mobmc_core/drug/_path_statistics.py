@@ -1,0 +1,186 @@
+"""What a plan delivers when all its releases come from one carrier on one path."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mobmc_core._validation import Floats, ParameterError
+from mobmc_core.drug._paths import PathRates, TailFit
+from mobmc_core.drug._program import TIME_TOLERANCE, Program
+from mobmc_core.drug._rates import success_threshold
+
+Progress = Callable[[float], object]
+
+_MAX_PATH_STEPS = 2e9
+_RATES_AT_ONCE = 1_000_000
+_LEAST_INSTANTS = 2000  # Sampled over the period, for the share of it on target.
+_GOLDEN = (np.sqrt(5) - 1) / 2
+_PEAK_PHASES = np.linspace(0.0, 1.0, 9)
+
+
+@dataclass(frozen=True, eq=False)
+class PathStatistics:
+    """Estimates from sampled carrier paths. Each `..._error` is one standard error.
+
+    Attributes:
+        times: the times asked for, in s. The next four have their shape.
+        success_probability, success_error: P_θ(t).
+        rate_std, rate_std_error: the deviation of g(t), in 1/s.
+        share_on_target, share_error: the mean share of time with g ≥ θ, over all time up to the horizon
+            at which θ is positive, between the checks too.
+        ceiling_probability, ceiling_error: the chance that g passes the ceiling at any instant up to the
+            horizon, which includes the peak after each release. None without a ceiling.
+        paths: how many paths were sampled.
+    """
+
+    times: Floats
+    success_probability: Floats
+    success_error: Floats
+    rate_std: Floats
+    rate_std_error: Floats
+    share_on_target: float
+    share_error: float
+    ceiling_probability: float | None
+    ceiling_error: float | None
+    paths: int
+
+
+def proportion_error(share: Floats | float, count: int) -> Floats:
+    """Agresti and Coull's standard error, which stays positive when all samples agree."""
+    adjusted = (share * count + 2) / (count + 4)
+    return np.sqrt(adjusted * (1 - adjusted) / (count + 4))
+
+
+def interval_count(program: Program) -> int:
+    return int(np.ceil(program.horizon / program.interval * (1 - TIME_TOLERANCE)))
+
+
+def in_batches(indices: np.ndarray, paths: int) -> Iterator[np.ndarray]:
+    """Pieces of `indices` small enough that their rates on all paths fit in memory."""
+    size = max(_RATES_AT_ONCE // paths, 1)
+    return (indices[start : start + size] for start in range(0, indices.size, size))
+
+
+class AtTimes:
+    """Gathers P_θ and the deviation of g at given times, as the paths pass them."""
+
+    def __init__(self, program: Program, t: Floats) -> None:
+        intervals = program.releases_before(t) - 1
+        self.intervals = int(intervals.max(initial=-1)) + 1
+        self._order = np.argsort(intervals)
+        self._starts = np.searchsorted(intervals[self._order], np.arange(self.intervals + 1))
+        self._lags, self._threshold = t - intervals * program.interval, success_threshold(program, t)
+        self.success = (self._threshold <= 0).astype(float)
+        self.std, self.std_error = np.zeros(t.size), np.zeros(t.size)
+
+    def observe(self, index: int, carriers: PathRates, release: float) -> None:
+        if index >= self.intervals:
+            return
+        paths = carriers.distance.size
+        for batch in in_batches(self._order[self._starts[index] : self._starts[index + 1]], paths):
+            rates = np.maximum(carriers.rates(release, self._lags[batch]), 0.0)
+            self.success[batch] = (rates >= self._threshold[batch, None]).mean(axis=1)
+            squares = (rates - rates.mean(axis=1, keepdims=True)) ** 2
+            self.std[batch] = np.sqrt(squares.sum(axis=1) / (paths - 1))
+            self.std_error[batch] = squares.std(axis=1) / np.sqrt(paths) / (2 * self.std[batch] + 1e-300)
+
+
+class OverPeriod:
+    """Gathers each path's time on target and, if asked, its highest rate."""
+
+    def __init__(self, program: Program, paths: int, with_peaks: bool) -> None:
+        self._program, self.intervals = program, interval_count(program)
+        # Phases step by the golden ratio, so that they cover the interval evenly over the period.
+        asked = max((program.horizon - program.onset) / program.interval, 1.0)
+        each = int(np.ceil(min(_LEAST_INSTANTS / asked, 1e6 / self.intervals, 200)))
+        index = np.arange(self.intervals)[:, None]
+        self._lags = (np.arange(each) + (0.5 + index * _GOLDEN) % 1) / each * program.interval
+        t = index * program.interval + self._lags
+        self._threshold = success_threshold(program, np.minimum(t, program.horizon)) * (t <= program.horizon)
+        self._hits = np.zeros(paths)
+        self.peaks = np.zeros(paths) if with_peaks else None
+
+    @property
+    def shares(self) -> Floats:
+        instants = np.count_nonzero(self._threshold)
+        return self._hits / instants if instants else np.ones(self._hits.size)
+
+    def observe(self, index: int, carriers: PathRates, release: float) -> None:
+        if index >= self.intervals:
+            return
+        for batch in in_batches(self._threshold[index].nonzero()[0], self._hits.size):
+            rates = carriers.rates(release, self._lags[index, batch])
+            self._hits += (rates >= self._threshold[index, batch, None]).sum(axis=0)
+        if self.peaks is not None:
+            np.maximum(self.peaks, self._peak(index, carriers, release), out=self.peaks)
+
+    def _peak(self, index: int, carriers: PathRates, release: float) -> Floats:
+        """The rate when the newest release peaks, or the earlier releases' own highest if that is more."""
+        program, ch = self._program, self._program.channel
+        span = min(program.interval, program.horizon - index * program.interval)
+        earlier = carriers.earlier(_PEAK_PHASES * span)
+        squared = np.maximum(carriers.distance - ch.a_rx, 1e-9 * ch.a_rx) ** 2 / ch.d1
+        lag = np.minimum(squared / (3 + np.sqrt(9 + 4 * ch.degradation * squared)), span)
+        place = lag * ((_PEAK_PHASES.size - 1) / span * (1 - 1e-12))
+        before, path = place.astype(np.intp), np.arange(lag.size)
+        low, high = earlier[before, path], earlier[before + 1, path]
+        at_peak = low + (high - low) * (place - before) + release * carriers.newest(lag)
+        return np.maximum(at_peak, earlier.max(axis=0))
+
+
+def walk(
+    program: Program,
+    alpha: Floats,
+    observers: list[AtTimes | OverPeriod],
+    paths: int,
+    seed: int,
+    last_time: float,
+    progress: Progress | None = None,
+) -> None:
+    """Take `paths` carriers through the plan, and show each interval to the observers."""
+    intervals = max(observer.intervals for observer in observers)
+    if paths * intervals > _MAX_PATH_STEPS:
+        most = int(_MAX_PATH_STEPS / intervals)
+        raise ParameterError("paths", f"must be at most {most:,} for {intervals:,} intervals, not {paths:,}")
+    fit = TailFit.up_to(program, max(last_time, program.horizon))
+    carriers = PathRates(program, fit, paths, np.random.SeedSequence(seed))
+    for index in range(intervals):
+        release = alpha[index] if index < alpha.size else 0.0
+        for observer in observers:
+            observer.observe(index, carriers, release)
+        carriers.advance(release)
+        if progress is not None:
+            progress((index + 1) / intervals)
+
+
+def sample_at(program: Program, alpha: Floats, t: Floats, paths: int, seed: int) -> AtTimes:
+    at_times = AtTimes(program, t)
+    walk(program, alpha, [at_times], paths, seed, t.max(initial=0.0))
+    return at_times
+
+
+def path_statistics(
+    program: Program,
+    alpha: Floats,
+    t: Floats,
+    paths: int,
+    seed: int,
+    ceiling: float | None,
+    progress: Progress | None,
+) -> PathStatistics:
+    at_times, period = AtTimes(program, t.ravel()), OverPeriod(program, paths, ceiling is not None)
+    walk(program, alpha, [at_times, period], paths, seed, t.max(initial=0.0), progress)
+    passed = None if period.peaks is None or ceiling is None else float((period.peaks > ceiling).mean())
+    return PathStatistics(
+        times=t,
+        success_probability=at_times.success.reshape(t.shape),
+        success_error=proportion_error(at_times.success, paths).reshape(t.shape),
+        rate_std=at_times.std.reshape(t.shape),
+        rate_std_error=at_times.std_error.reshape(t.shape),
+        share_on_target=float(period.shares.mean()),
+        share_error=float(period.shares.std(ddof=1) / np.sqrt(paths)),
+        ceiling_probability=passed,
+        ceiling_error=None if passed is None else float(proportion_error(passed, paths)),
+        paths=paths,
+    )

@@ -1,0 +1,120 @@
+"""The absorption rate along sampled paths of the carrier, at a fixed cost for each path and release.
+
+For each distance, h at lags beyond one interval is fitted by a few decaying exponentials. A path's whole
+past is then one amplitude for each exponential. The first and the newest release are evaluated exactly.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.blas import daxpy
+
+from mobmc_core._validation import Floats, ParameterError
+from mobmc_core.drug._basis import least_squares
+from mobmc_core.drug._moments import arrival_delay, drift, exact_degradation, hitting_rate, longest_lag
+from mobmc_core.drug._program import Program
+
+_DISTANCES = 4096
+_REACH = 7.0
+_RATE_SPACINGS = (0.55, 0.42, 0.32, 0.24, 0.17, 0.12)
+_FIT_GOAL, _FIT_LIMIT = 2e-4, 3e-3
+
+
+@dataclass(frozen=True, eq=False)
+class TailFit:
+    """h(r, T_b + s) ≈ amplitudes[row of r] @ exp(−rates · s), with rows evenly spaced in log r."""
+
+    rates: Floats
+    amplitudes: Floats
+    start_row: int  # Where r0 lies.
+    step: float
+
+    @classmethod
+    def up_to(cls, program: Program, last_time: float) -> "TailFit":
+        ch, interval = program.channel, program.interval
+        reach = _REACH * float(drift(ch, program.duration)) + 1e-9 * ch.r0
+        low, high = np.log(max(1 - reach / ch.r0, ch.a_rx / ch.r0)), np.log1p(reach / ch.r0)
+        step = (high - low) / _DISTANCES
+        start_row = int(-low / step) + 2
+        distances = ch.r0 * np.exp((np.arange(_DISTANCES + 3) - start_row) * step)[:, None]
+
+        longest = max(min(last_time, longest_lag(ch)), 4 * interval)
+        lags = np.geomspace(interval, longest, 2 * int(12 * np.log(longest / interval)) + 41)
+        exact = exact_degradation(ch)
+        survival = np.exp((exact - ch.degradation) * lags)
+        weights = (lags[::2] + min(arrival_delay(ch), longest)) ** 1.5
+        probes = hitting_rate(ch, distances[::64], lags) * survival
+        # Errors count against the most that is still to come from the same distance.
+        scale = np.maximum.accumulate(probes[:, ::-1], axis=1)[:, ::-1]
+        scale += 1e-2 * (probes[:, -1].max() + scale[start_row // 64].clip(max=probes[:, -1].max())) + 1e-300
+        # The fit's bias must also stay below the spread that a slow carrier gives to h.
+        goal = min(_FIT_GOAL, 0.01 * ch.a_rx * float(drift(ch, interval)) / ch.r0**2 + 1e-7)
+
+        fits = []
+        for spacing in _RATE_SPACINGS:
+            rates = np.exp(np.arange(np.log(0.2 / longest), np.log(16 / interval) + spacing, spacing))
+            functions = np.exp(-np.outer(lags - interval, rates))
+            residual = least_squares(functions[::2], weights, probes[:, ::2]) @ functions.T - probes
+            fits.append((np.abs(residual / scale).max(), rates, functions))
+            if fits[-1][0] <= goal:
+                break
+        error, rates, functions = min(fits, key=lambda fit: fit[0])
+        if error > _FIT_LIMIT:
+            raise ParameterError(
+                "model",
+                f"'path' is not available here: its fit of the impulse response is off by {error:.1%}",
+            )
+        rows = hitting_rate(ch, distances, lags[::2]) * survival[::2]
+        amplitudes = least_squares(functions[::2], weights, rows) * np.exp(-exact * interval)
+        return cls(rates + exact, np.ascontiguousarray(amplitudes), start_row, step)
+
+
+class PathRates:
+    """Many carriers, taken through the intervals one by one. They start in the first.
+
+    The carriers diffuse freely, as in the paper's analysis, and h is 0 while one is inside the receiver.
+    Rates have shape (lags, paths), with lags in s from the start of the current interval.
+    """
+
+    def __init__(self, program: Program, fit: TailFit, paths: int, seed: np.random.SeedSequence) -> None:
+        self._channel, self._interval, self._fit = program.channel, program.interval, fit
+        self._generator = np.random.default_rng(seed)
+        self._stride = float(drift(program.channel, program.interval))
+        self._decay = np.tile(np.exp(-fit.rates * program.interval), (paths, 1))
+        self._state = np.zeros_like(self._decay)
+        self._gathered = np.zeros_like(self._decay)
+        self._first_release = 0.0
+        self._index = 0
+        self.distance = np.full(paths, program.channel.r0)
+
+    def newest(self, lags: Floats) -> Floats:
+        """h for one molecule released at the start of this interval. `lags` broadcasts against the paths."""
+        return hitting_rate(self._channel, self.distance, lags) * np.exp(-self._channel.degradation * lags)
+
+    def earlier(self, lags: Floats) -> Floats:
+        """The rate that all earlier releases give, at a 1-D array of lags."""
+        ch, t = self._channel, self._index * self._interval + lags + 1e-30
+        rates = np.exp(-lags[:, None] * self._fit.rates) @ self._state.T
+        rates += (self._first_release * hitting_rate(ch, ch.r0, t) * np.exp(-ch.degradation * t))[:, None]
+        return rates
+
+    def rates(self, release: float, lags: Floats) -> Floats:
+        return self.earlier(lags) + release * self.newest(lags[:, None])
+
+    def advance(self, release: float) -> None:
+        """Book this interval's release, and move on to the next interval."""
+        fit = self._fit
+        self._state *= self._decay
+        if self._index == 0:
+            self._first_release = release
+        elif release > 0:
+            rows = (np.log(self.distance / self._channel.r0) / fit.step + (fit.start_row + 0.5)).astype(
+                np.intp
+            )
+            fit.amplitudes.take(rows, axis=0, out=self._gathered, mode="clip")
+            daxpy(self._gathered.ravel(), self._state.ravel(), a=release)
+        self._index += 1
+        # The two axes across the line to the receiver add a squared length that is exponential.
+        along = self.distance + self._stride * self._generator.standard_normal(self.distance.size)
+        across = 2 * self._stride**2 * self._generator.standard_exponential(self.distance.size)
+        self.distance = np.sqrt(along * along + across)

@@ -1,0 +1,136 @@
+"""The release program's settings: when the carrier releases, when the rate is checked, and against what."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mobmc_core._validation import Floats, ParameterError, checked_array, checked_count, checked_number
+from mobmc_core.channel import Channel
+
+Target = float | Callable[[Floats], ArrayLike]
+
+MAX_RELEASES = 100_000
+MAX_CHECKS = 1_000_000
+MAX_DOSE = 1e18  # Whole molecules still fit a 64-bit integer.
+# Times that differ by less than this share are one instant, so that rounding cannot move a check.
+TIME_TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise Σ α_i subject to Σ α_i (m − βσ) ≥ θ at every check, and 0 ≤ α_i ≤ cap."""
+
+    channel: Channel
+    duration: float
+    releases: int
+    target: Target
+    beta: float
+    checks_per_interval: int
+    horizon: float
+    onset: float
+    cap: float | None
+
+    @property
+    def interval(self) -> float:
+        return self.duration / self.releases
+
+    @property
+    def check_spacing(self) -> float:
+        return self.interval / self.checks_per_interval
+
+    @property
+    def check_count(self) -> int:
+        return int(self.horizon / self.check_spacing * (1 + TIME_TOLERANCE))
+
+    @cached_property
+    def release_times(self) -> Floats:
+        return read_only(np.arange(self.releases) * self.interval)
+
+    @cached_property
+    def check_times(self) -> Floats:
+        # Dividing first puts every K-th check on a release time to the last bit.
+        return read_only(np.arange(1, self.check_count + 1) / self.checks_per_interval * self.interval)
+
+    @cached_property
+    def demands(self) -> Floats:
+        """θ at the checks, up to the last that asks for anything."""
+        return read_only(np.trim_zeros(self.target_at(self.check_times), "b"))
+
+    def at_rest(self) -> "Program":
+        """The same demands, without the cap, in a channel where only the molecules move."""
+        channel = replace(self.channel, d_tx=0.0, d_rx=0.0, d_x=self.channel.d1)
+        return replace(self, channel=channel, cap=None)
+
+    def releases_before(self, t: Floats) -> np.ndarray:
+        """How many releases come strictly before each time."""
+        return np.minimum(np.ceil(t / self.interval * (1 - TIME_TOLERANCE)), self.releases).astype(np.intp)
+
+    def target_at(self, t: Floats) -> Floats:
+        started = t >= self.onset * (1 - TIME_TOLERANCE)
+        if not callable(self.target):
+            return np.where(started, self.target, 0.0)
+        values = np.zeros(t.shape)
+        if asked := np.count_nonzero(started):
+            rates = checked_array("target", self.target(t[started]), at_least=0.0)
+            if rates.shape not in ((), (asked,)):
+                raise ParameterError(
+                    "target", f"must return one rate for each of {asked} times, not shape {rates.shape}"
+                )
+            values[started] = rates
+        return values
+
+
+def read_only(array: np.ndarray) -> np.ndarray:
+    array.setflags(write=False)
+    return array
+
+
+def checked_program(
+    channel: Channel,
+    duration: float,
+    releases: int,
+    target: Target,
+    beta: float,
+    checks_per_interval: int,
+    horizon: float | None,
+    onset: float,
+    cap: float | None,
+) -> Program:
+    """A `Program` from a caller's arguments, or a `ParameterError` that names the bad one."""
+    if not isinstance(channel, Channel):
+        raise ParameterError("ch", f"must be a Channel, not {channel!r:.60}")
+    if channel.receiver != "absorbing":
+        raise ParameterError(
+            "receiver",
+            "must be 'absorbing': a passive receiver takes up no drug, so it has no absorption rate",
+        )
+    duration = checked_number("duration", duration, at_least=1e-6, at_most=1e10)
+    program = Program(
+        channel=channel,
+        duration=duration,
+        releases=checked_count("releases", releases, at_most=MAX_RELEASES),
+        target=target if callable(target) else checked_number("target", target, at_least=0.0),
+        beta=checked_number("beta", beta, at_least=0.0, at_most=1e3),
+        checks_per_interval=checked_count("checks_per_interval", checks_per_interval, at_most=MAX_CHECKS),
+        horizon=duration if horizon is None else checked_number("horizon", horizon, above=0.0, at_most=1e12),
+        onset=checked_number("onset", onset, at_least=0.0),
+        cap=None if cap is None else checked_number("cap", cap, above=0.0),
+    )
+    _check_checks(program)
+    return program
+
+
+def _check_checks(program: Program) -> None:
+    if program.check_count > MAX_CHECKS:
+        raise ParameterError(
+            "checks_per_interval" if program.checks_per_interval > 1 else "horizon",
+            f"gives {program.check_count:,} checks up to the horizon, and the limit is {MAX_CHECKS:,}",
+        )
+    if program.check_count == 0:
+        raise ParameterError("horizon", f"must reach the first check, at {program.check_spacing:g} s")
+    last = program.check_times[-1]
+    if last < program.onset * (1 - TIME_TOLERANCE):
+        raise ParameterError("onset", f"must not come after the last check, at {last:g} s")

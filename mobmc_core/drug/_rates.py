@@ -1,0 +1,136 @@
+"""Moments of the absorption rate g(t) at any times, for any releases."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import NdBSpline, make_interp_spline
+
+from mobmc_core._validation import Floats
+from mobmc_core.channel import Channel
+from mobmc_core.drug._moments import cir_moments, hitting_rate
+from mobmc_core.drug._program import Program
+
+_TABLE_STEP = 0.09  # In the logarithms of release time and lag.
+_LEAF = 16
+_PANEL_NODES = np.polynomial.chebyshev.chebpts1(12)
+_TIMES_AT_ONCE = 2000
+
+
+class RateMoments(NamedTuple):
+    mean: Floats
+    variance: Floats  # If the releases were independent.
+    deviation_bound: Floats  # Σ α_i σ_i, which holds whatever their correlation.
+
+
+class MomentTable:
+    """m and σ without degradation, for releases after the first and for the lags that given times need."""
+
+    def __init__(self, program: Program, t: Floats) -> None:
+        self._channel, self._interval = program.channel, program.interval
+        self._spline = None
+        if program.channel.d2 > 0:
+            newest = t - (program.releases_before(t) - 1) * program.interval
+            # Rounded outwards, so that most calls share one table.
+            shortest = 1e-4 ** np.ceil(
+                np.log(newest.min(initial=program.interval / 2) / program.interval) / np.log(1e-4)
+            )
+            longest = 4.0 ** np.ceil(
+                np.log(t.max(initial=program.duration) / program.duration) / np.log(4) + 0.25
+            )
+            self._spline = _moment_spline(
+                program.channel, program.interval, program.releases, shortest, longest * program.releases
+            )
+
+    def __call__(self, release: np.ndarray, lag: Floats) -> tuple[Floats, Floats]:
+        """`release` counts intervals, and need not be whole. `lag` is in s."""
+        if self._spline is None:
+            return hitting_rate(self._channel, self._channel.r0, lag), np.zeros(lag.shape)
+        logs = self._spline(np.log(np.stack([release, lag / self._interval], axis=-1)))
+        mean = np.exp(logs[..., 0])
+        return mean, mean * np.sqrt(np.expm1(np.clip(logs[..., 1], 0.0, 700.0)))
+
+
+@lru_cache(maxsize=8)
+def _moment_spline(ch: Channel, interval: float, releases: int, shortest: float, longest: float) -> NdBSpline:
+    """log m and log(1 + σ²/m²). Unlike log σ, the second has no dip where h is flat in the distance."""
+    log_release, log_lag = (
+        np.arange(np.log(low) - 3 * _TABLE_STEP, np.log(high) + 4 * _TABLE_STEP, _TABLE_STEP)
+        for low, high in ((1, 2 * releases), (shortest, longest))
+    )
+    mean, deviation = cir_moments(ch, np.exp(log_release) * interval, np.exp(log_lag) * interval)
+    mean += 1e-140
+    values = np.stack([np.log(mean), np.log1p((deviation / mean) ** 2)], axis=-1)
+    over_lag = make_interp_spline(log_lag, values, k=5, axis=1)
+    over_both = make_interp_spline(log_release, over_lag.c, k=5, axis=1)
+    return NdBSpline((over_both.t, over_lag.t), over_both.c, 5)
+
+
+def first_release_rate(program: Program, alpha: Floats, t: Floats) -> Floats:
+    """What the release at t = 0 contributes. It is not random."""
+    ch = program.channel
+    lag = np.maximum(t, 1e-30)
+    return alpha[0] * hitting_rate(ch, ch.r0, lag) * np.exp(-ch.degradation * lag)
+
+
+def rate_moments(program: Program, alpha: Floats, t: Floats) -> RateMoments:
+    """The moments at a 1-D array of times."""
+    sums = np.zeros((3, t.size))
+    sums[0] = first_release_rate(program, alpha, t)
+    later = np.flatnonzero(program.releases_before(t) > 1)
+    if later.size:
+        table = MomentTable(program, t[later])
+        for start in range(0, later.size, _TIMES_AT_ONCE):
+            chunk = later[start : start + _TIMES_AT_ONCE]
+            sums[:, chunk] += _sum_over_tree(program, alpha, t[chunk], table)
+    return RateMoments(*sums)
+
+
+def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTable) -> Floats:
+    """Sum over releases 1, 2, ... in logarithmic time for each t.
+
+    The kernel is smooth over a panel of releases that lies at least its own length from both 0 and t.
+    Such a panel acts as a dozen weighted releases at Chebyshev points. Any other panel is halved.
+    """
+    interval, degradation = program.interval, program.channel.degradation
+    counts, sums = program.releases_before(t), np.zeros((3, t.size))
+    size = max(_LEAF, 1 << int(alpha.size - 1).bit_length())
+    padded = np.pad(alpha, (0, size - alpha.size))
+
+    def add(owners: np.ndarray, release: np.ndarray, weights: Floats, squared_weights: Floats) -> None:
+        mean, deviation = table(release, t[owners] - release * interval)
+        for row, terms in enumerate((weights * mean, squared_weights * deviation**2, weights * deviation)):
+            sums[row] += np.bincount(owners.ravel(), terms.ravel(), t.size)
+
+    owners, starts = np.arange(t.size), np.zeros(t.size, np.intp)
+    while size > _LEAF:
+        size //= 2
+        owners, starts = np.repeat(owners, 2), (starts[:, None] + [0, size]).ravel()
+        begun = starts < counts[owners]
+        smooth = begun & (starts > 0) & ((starts + 2 * size - 1) * interval <= t[owners])
+        if smooth.any():
+            vander = np.polynomial.chebyshev.chebvander
+            degree = _PANEL_NODES.size - 1
+            to_nodes = vander(np.linspace(-1, 1, size), degree) @ np.linalg.inv(vander(_PANEL_NODES, degree))
+            at_end = padded.reshape(-1, size) * np.exp(-degradation * interval * np.arange(size)[::-1])
+            own, start = owners[smooth], starts[smooth]
+            survival = np.exp(-degradation * (t[own] - (start + size - 1) * interval))[:, None]
+            add(
+                np.repeat(own[:, None], _PANEL_NODES.size, axis=1),
+                start[:, None] + (size - 1) * (1 + _PANEL_NODES) / 2,
+                (at_end @ to_nodes)[start // size] * survival,
+                (at_end**2 @ to_nodes)[start // size] * survival**2,
+            )
+        owners, starts = owners[begun & ~smooth], starts[begun & ~smooth]
+
+    owners, release = np.repeat(owners, _LEAF), (starts[:, None] + np.arange(_LEAF)).ravel()
+    counted = (release > 0) & (release < counts[owners])
+    owners, release = owners[counted], release[counted]
+    weights = padded[release] * np.exp(-degradation * (t[owners] - release * interval))
+    add(owners, release, weights, weights**2)
+    return np.maximum(sums, 0.0)
+
+
+def success_threshold(program: Program, t: Floats) -> Floats:
+    """θ, less a hair: a rate that is not random and was designed to equal θ must count as on target."""
+    return program.target_at(t) * (1 - (1e-6 if program.channel.d2 == 0 else 1e-9))

@@ -1,0 +1,81 @@
+"""Two guesses that are often optimal. Each counts only if its certificate closes."""
+
+import numpy as np
+from scipy.linalg.blas import dtrsv
+
+from mobmc_core._validation import Floats
+from mobmc_core.drug._certificate import Certificate
+from mobmc_core.drug._program import MAX_DOSE
+
+
+def try_first_release_alone(certificate: Certificate) -> None:
+    """One burst at t = 0, when the carrier's place is known."""
+    lp = certificate.lp
+    with np.errstate(divide="ignore", over="ignore"):
+        needed = lp.demands[lp.asked] / lp.matrix.first[lp.asked]
+    certificate.offer_check(lp.asked[needed.argmax()])
+    if needed.max() <= MAX_DOSE:
+        alpha = np.zeros(lp.matrix.columns)
+        alpha[0] = needed.max()
+        certificate.offer_plan(alpha)
+
+
+def try_forward_substitution(certificate: Certificate) -> None:
+    """Each release tops up the check at the end of its own interval, if that falls short."""
+    lp, matrix = certificate.lp, certificate.lp.matrix
+    block = matrix.near.shape[1]
+    checks = len(matrix.readout) // block
+    ends = slice(checks - 1, None, checks)
+    triangles = matrix.near[:, :, ends].copy()  # [block, release, check]
+    first = matrix.by_check_block(matrix.first)[: len(triangles), ends]
+    triangles[0, 0] = first[0]
+    first[0] = 0.0
+    demands = matrix.by_check_block(lp.demands)[: len(triangles), ends]
+    usable = (demands > 0) & (np.einsum("bii->bi", triangles) * MAX_DOSE > demands)
+    readout = matrix.readout[ends]
+
+    alpha, state = np.zeros(demands.shape), np.zeros(len(matrix.decay))
+    with np.errstate(over="ignore", invalid="ignore"):
+        for index, triangle in enumerate(triangles):
+            missing = demands[index] - readout @ state - alpha[0, 0] * first[index]
+            alpha[index] = _top_up(triangle, missing, usable[index])
+            if not alpha[index].max() <= min(MAX_DOSE, lp.cap):
+                return
+            state = matrix.decay @ state + alpha[index] @ matrix.inputs[index]
+    certificate.offer_plan(alpha.ravel()[: matrix.columns])
+    if certificate.total == np.inf:
+        return
+
+    # The matching prices make each release in use worth exactly its cost.
+    prices, state = np.zeros((matrix.blocks, block * checks)), np.zeros(len(matrix.decay))
+    for index in range(len(triangles) - 1, -1, -1):
+        cost = 1 - matrix.inputs[index] @ state
+        if index == 0:
+            cost[0] -= np.vdot(first, prices[: len(first), ends])
+        own = _solve_among(triangles[index], cost, alpha[index] > 0, transposed=True)
+        if not (own >= 0).all():
+            return
+        prices[index, ends] = own
+        state = state @ matrix.decay + own @ readout
+    certificate.offer_prices(prices.ravel()[: matrix.rows])
+
+
+def _top_up(triangle: Floats, missing: Floats, usable: np.ndarray) -> Floats:
+    alpha = _solve_among(triangle, missing, usable, transposed=False)
+    if alpha.min() >= 0:
+        return alpha
+    alpha[:] = 0.0
+    for release in np.flatnonzero(usable):
+        if missing[release] > 0:
+            alpha[release] = missing[release] / triangle[release, release]
+            missing -= alpha[release] * triangle[release]
+    return alpha
+
+
+def _solve_among(triangle: Floats, right: Floats, among: np.ndarray, *, transposed: bool) -> Floats:
+    if among.all():
+        return dtrsv(triangle.T, right, lower=1, trans=transposed)
+    solution = np.zeros(right.size)
+    if among.any():
+        solution[among] = dtrsv(triangle[among][:, among].T, right[among], lower=1, trans=transposed)
+    return solution

@@ -1,0 +1,109 @@
+"""Solves the release program to a certified optimum, or proves that it has no solution."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mobmc_core._validation import Floats, ParameterError
+from mobmc_core.drug._certificate import GAP, Certificate, LinearProgram
+from mobmc_core.drug._interior import InteriorPoint
+from mobmc_core.drug._kernel import RESOLUTIONS, build_matrix
+from mobmc_core.drug._program import MAX_DOSE, Program
+from mobmc_core.drug._shortcuts import try_first_release_alone, try_forward_substitution
+from mobmc_core.drug._unreachable import cap_too_low, dose_too_large
+
+_SEARCH_BUDGET = 60_000  # Checks, summed over the programs solved in search of the time a cap fails.
+
+
+def solve(program: Program, demands: Floats, tick: Callable[[], None] = lambda: None) -> Certificate:
+    """The optimum for `demands` at the first checks, the last of them positive. `tick` is called often."""
+    certificate = _attempt(program, demands, lambda found: found.gap <= GAP, tick)
+    if certificate.unreachable:
+        lp, prices = certificate.lp, certificate.prices
+        if (
+            program.cap is None
+            or LinearProgram(lp.matrix, lp.error, demands, np.inf).bound(prices) > MAX_DOSE
+        ):
+            raise dose_too_large(program, demands, int(np.argmax(prices * demands)))
+        raise cap_too_low(program, *_failing_checks(program, certificate, tick))
+    if certificate.gap > GAP:
+        raise ParameterError(
+            "cap" if program.cap and certificate.total == np.inf else "beta" if program.beta else "onset",
+            f"leaves the program too ill-conditioned to certify: the least dose lies between "
+            f"{certificate.lower_bound:.6g} and {certificate.total:.6g} molecules. Try a nearby value",
+        )
+    return certificate
+
+
+def _attempt(
+    program: Program, demands: Floats, enough: Callable[[Certificate], bool], tick: Callable[[], None]
+) -> Certificate:
+    """Try ever finer matrices, and on each the cheap methods first, until the certificate settles it."""
+    for resolution in RESOLUTIONS:
+        matrix, error = build_matrix(program, demands.size, resolution)
+        certificate = Certificate(LinearProgram(matrix, error, demands, program.cap or np.inf))
+        for shortcut in (try_first_release_alone, try_forward_substitution):
+            tick()
+            shortcut(certificate)
+            if certificate.unreachable or enough(certificate):
+                return certificate
+        InteriorPoint(certificate).run(tick)
+        if certificate.unreachable or enough(certificate):
+            break
+    return certificate
+
+
+def _failing_checks(program: Program, proof: Certificate, tick: Callable[[], None]) -> tuple[int, int]:
+    """Bounds on the first check that no plan within the cap can meet along with all before it."""
+    lp = proof.lp
+    short = lp.sure_margins(np.full(lp.matrix.columns, lp.cap))[lp.asked] < lp.demands[lp.asked]
+    # Positions among the checks that ask for something: all before `low` can be met, and `high` cannot.
+    low, high = int(short.argmax()), _shortest_proof(lp, proof.prices)
+    alone = Certificate(lp)
+    alone.offer_check(lp.asked[low])
+    if alone.unreachable:
+        high = low
+    budget = _SEARCH_BUDGET
+    while low < high and budget > 0:
+        middle = (low + high) // 2
+        demands = lp.demands[: lp.asked[middle] + 1]
+        budget -= demands.size
+        outcome = _attempt(program, demands, lambda found: found.total < np.inf, tick)
+        if outcome.unreachable:
+            high = _shortest_proof(outcome.lp, outcome.prices)
+        elif outcome.total < np.inf:
+            low = middle + 1
+        else:
+            break
+    return int(lp.asked[min(low, high)]), int(lp.asked[high])
+
+
+def _shortest_proof(lp: LinearProgram, prices: Floats) -> int:
+    """Cut a proof of infeasibility short while it holds. Returns the position of its last check."""
+    low, high = 0, int(np.flatnonzero(prices[lp.asked])[-1])
+    while low < high:
+        middle = (low + high) // 2
+        if lp.bound(np.where(np.arange(prices.size) <= lp.asked[middle], prices, 0.0)) > lp.dose_limit:
+            high = middle
+        else:
+            low = middle + 1
+    return high
+
+
+def whole_molecules(certificate: Certificate) -> tuple[Floats, float]:
+    """Whole releases within the cap, and the worst share of θ by which they fall short.
+
+    Rounding up is enough where m − βσ is positive. Elsewhere one molecule more can lower the margin,
+    so the plan is enlarged until it covers that.
+    """
+    lp, scale = certificate.lp, 1.0
+    best, best_coverage = certificate.alpha, -np.inf
+    for attempt in range(12):
+        molecules = np.minimum(np.ceil(scale * certificate.alpha), np.floor(lp.cap))
+        coverage = lp.coverage(lp.sure_margins(molecules))
+        if coverage > best_coverage:
+            best, best_coverage = molecules, coverage
+        scale *= 1 + min((1 - coverage) * 1.5**attempt, 1.0)
+        if coverage >= 1 - 1e-12 or scale * certificate.total > 2 * MAX_DOSE:
+            break
+    return best, 1 - best_coverage if best_coverage < 1 - 1e-12 else 0.0

@@ -1,0 +1,90 @@
+"""Says why a target cannot be met, and which parameter would help."""
+
+import numpy as np
+
+from mobmc_core._validation import Floats, ParameterError
+from mobmc_core.drug._moments import arrival_delay, hitting_rate
+from mobmc_core.drug._program import MAX_DOSE, Program
+
+
+class UnreachableTargetError(ParameterError):
+    """No plan meets the target.
+
+    Attributes:
+        parameter: the argument whose change would help most.
+        reason: why, as the rest of a sentence that starts with that name.
+        time: in s, a check that cannot be met. For a cap, the time from which the target is out of reach.
+    """
+
+    def __init__(self, parameter: str, reason: str, time: float) -> None:
+        super().__init__(parameter, reason)
+        self.args = (parameter, reason, time)
+        self.time = time
+
+
+def _clock(seconds: float) -> str:
+    return f"{seconds:.6g} s" + (f" ({seconds / 3600:.3g} h)" if seconds >= 3600 else "")
+
+
+def cap_too_low(program: Program, earliest: int, latest: int) -> UnreachableTargetError:
+    """The first check that the cap puts out of reach lies between these two."""
+    low, high = program.check_times[[earliest, latest]]
+    start = _clock(high) if earliest == latest else f"a time between {_clock(low)} and {_clock(high)}"
+    return UnreachableTargetError(
+        "cap",
+        f"of {program.cap:g} molecules a release makes the target unreachable from {start} on. Raise the cap",
+        float(high),
+    )
+
+
+def dose_too_large(program: Program, demands: Floats, check: int) -> UnreachableTargetError:
+    """The program needs more than MAX_DOSE, and this check weighs most in the proof."""
+    ch, time = program.channel, float(program.check_times[check])
+    lags = time - program.release_times[: program.releases_before(np.array(time))]
+    at_rest = hitting_rate(ch, ch.r0, lags)
+    needed = demands[check] / MAX_DOSE
+    # A cause is blamed once it leaves less than a thousandfold margin for the others.
+    lost = (at_rest * np.exp(-ch.degradation * lags)).max() < 1e3 * needed
+    outcome = f"the check at {_clock(time)} would need more than {MAX_DOSE:.0e} molecules"
+    if at_rest.max() < 1e3 * needed and time < arrival_delay(ch):
+        parameter = "onset"
+        reason = f"is too early: molecules take about {_clock(arrival_delay(ch))} to arrive, so {outcome}"
+    elif at_rest.max() < 1e3 * needed:
+        parameter, reason = "target", f"is too high for this channel: {outcome}"
+    elif lost and time > program.duration + program.interval:
+        parameter, reason = (
+            "horizon",
+            f"is too late: the molecules degrade after the last release, so {outcome}",
+        )
+    elif lost:
+        parameter = "degradation"
+        reason = f"destroys the molecules before they count: {outcome}. Lower it"
+        if ch.degradation * program.interval > 1:
+            reason += ", or release more often"
+    elif program.beta > 0 and ch.d2 > 0:
+        parameter = "beta"
+        reason = f"is too large for this much drift: m − βσ is negative for the releases that matter, and {outcome}"
+    elif ch.degradation > 0:
+        parameter, reason = "degradation", f"leaves too few molecules to reach the receiver: {outcome}"
+    else:
+        parameter, reason = "target", f"is too high for this channel: {outcome}"
+    return UnreachableTargetError(parameter, reason, time)
+
+
+def unreliable(program: Program, reliability: float, check: int) -> UnreachableTargetError:
+    """This is the first check that sampled carriers miss too often, even with the largest releases."""
+    time = float(program.check_times[check])
+    if program.cap is not None:
+        reason = (
+            f"of {program.cap:g} molecules a release puts a reliability of {reliability:g} out of reach "
+            f"from {_clock(time)} on, even with every release at the cap"
+        )
+        return UnreachableTargetError("cap", reason, time)
+    if (error := dose_too_large(program.at_rest(), program.demands, check)).parameter in ("onset", "horizon"):
+        return error
+    reason = (
+        f"of {reliability:g} was not reached at {_clock(time)} by any plan tried within {MAX_DOSE:.0e} "
+        "molecules: too few of them arrive. Lower it"
+        + (", or the degradation" * (program.channel.degradation > 0))
+    )
+    return UnreachableTargetError("reliability", reason, time)

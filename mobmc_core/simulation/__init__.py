@@ -1,6 +1,7 @@
 """Monte Carlo simulators. They follow Brownian paths, and never draw from the laws that they check."""
 
 from mobmc_core.simulation._batches import derived_seed
+from mobmc_core.simulation._delivery import SimulatedDelivery, simulate_delivery
 from mobmc_core.simulation._frames import SimulatedFrame, simulate_frames
 from mobmc_core.simulation._link import SimulatedBer, simulate_link
 from mobmc_core.simulation._molecules import simulate_molecules
@@ -11,10 +12,12 @@ from mobmc_core.simulation._transceivers import simulate_distances
 __all__ = [
     "Moments",
     "SimulatedBer",
+    "SimulatedDelivery",
     "SimulatedFrame",
     "SimulatedScene",
     "binomial_interval",
     "derived_seed",
+    "simulate_delivery",
     "simulate_distances",
     "simulate_frames",
     "simulate_link",

@@ -32,7 +32,7 @@ def test_the_links_ber_is_that_of_simulated_frames(name, counting, isi):
 
 
 def count_molecule_by_molecule(link, molecules, ones, rng):
-    """Counts in each slot from 3-D molecules released into a still channel, with no formula for the channel."""
+    """Counts in each slot from 3-D molecules in a still channel, with none of the channel's formulas."""
     channel, passive = link.channel, link.channel.receiver == "passive"
     frame, slot = np.repeat(np.nonzero(ones), molecules, axis=1)
     position = np.tile([channel.r0, 0.0, 0.0], (frame.size, 1))

@@ -3,6 +3,8 @@
 import math
 import re
 
+# A lone letter, an underscore and its subscript, as in D_Tx.
+SUBSCRIPT = re.compile(r"(?<!\w)([^\W\d_])_([^\W_]+)")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LARGE_WORDS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 

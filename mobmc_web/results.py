@@ -4,7 +4,7 @@ Finished jobs are stored as `Answer.to_data()`: add fields with defaults, and ne
 """
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,11 +19,14 @@ COLOURS = {
     "probability": "#B8569A",  # p, P_θ and Pr(p > ψ)
     "design": "#D55E00",  # the best release, and what it achieves
     "uniform": "#7A8594",  # a constant or uniform release
-    "static": "#3BA3DE",  # what ignores motion
+    "static": "#7B61C9",  # what ignores motion
     "real": "#C98A00",  # the shared path, Poisson counts and interference
     "reference": "#1F2937",  # targets, bounds and marks
     "simulation": "#1F2937",
 }
+# Kept curves, after Tol's muted palette.
+KEPT_COLOURS = ("#117733", "#AA4499", "#44AA99", "#999933", "#CC6677", "#5B4FC0", "#4FA8D5", "#A8621B")
+COLOURS |= {f"kept{index}": colour for index, colour in enumerate(KEPT_COLOURS)}
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,8 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     role: str  # a key of COLOURS
-    style: str = (
-        "line"  # or "dash", "dot", "steps", "points", "linepoints"; "mark" is a vertical line at x[0]
-    )
+    # Or "dash", "dot", "steps", "points", "linepoints"; "bounds" are upper bounds; "mark" is a line at x[0].
+    style: str = "line"
     low: ArrayLike | None = None
     high: ArrayLike | None = None
     keep: bool = False  # whether "Keep this curve" holds it
@@ -105,8 +107,11 @@ class Answer:
     plots: tuple[Plot, ...] = field(default=(), repr=False)
 
     def __add__(self, other: "Answer") -> "Answer":
-        """Both answers. A plot of the second replaces one with the same id in the first."""
-        plots = {plot.id: plot for plot in self.plots + other.plots}
+        """Both answers. Plots that share an id become one, on the first's axes."""
+        plots = {plot.id: plot for plot in self.plots}
+        for plot in other.plots:
+            first = plots.get(plot.id)
+            plots[plot.id] = plot if first is None else replace(first, series=first.series + plot.series)
         return Answer(
             f"{self.sentence} {other.sentence}".strip(),
             self.numbers + other.numbers,

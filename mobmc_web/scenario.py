@@ -1,7 +1,6 @@
 """A checked set of settings for one page, and its form as a link."""
 
 import difflib
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -28,7 +27,8 @@ Problems = dict[str, str]
 
 class ScenarioError(ValueError):
     def __init__(self, problems: Problems) -> None:
-        super().__init__(" ".join(list(problems.values())[:3]))
+        # Messages quote what was typed, and a control character could garble a terminal or a log.
+        super().__init__(_printable(" ".join(list(problems.values())[:3])))
         self.problems = problems
 
 
@@ -117,13 +117,6 @@ class Scenario:
         """The address of this scenario, relative to the app's root."""
         return f"{ROUTES[self.page]}?{self.query}"
 
-    @cached_property
-    def fingerprint(self) -> str:
-        """Equal for scenarios that ask the same question, whatever their name, close-up or worker settings."""
-        asked = [self[key] for key, row in self.parameters.items() if row.group not in ("Worker", "Window")]
-        text = repr((self.page, asked, self.query.partition("#")[2]))
-        return hashlib.sha256(text.encode()).hexdigest()[:16]
-
     def _read(self, key: str, value: Any, from_box: bool) -> Any:
         if key == "name":
             return _checked_name(value)
@@ -178,7 +171,11 @@ def _checked_name(name: Any) -> str:
     if not isinstance(name, str) or len(name) > MAX_NAME_LENGTH:
         raise ValueError(f"The name must be text of at most {MAX_NAME_LENGTH} characters.")
     # Line breaks and control characters have no place in a title, a comment or a cell.
-    return "".join(letter if letter.isprintable() else " " for letter in name).strip()
+    return _printable(name).strip()
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _checked_schedule(schedule: Any) -> mc.Schedule | None:

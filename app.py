@@ -1,0 +1,11 @@
+"""`python app.py` runs the dashboard with its worker. `gunicorn app:server` runs the pages alone."""
+
+from mobmc_web.serving.commands import serve_main
+
+if __name__ == "__main__":
+    raise SystemExit(serve_main())
+
+from mobmc_web.application import create_app
+
+app = create_app()
+server = app.server

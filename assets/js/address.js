@@ -1,0 +1,36 @@
+// The address holds the whole view. Settings are its query; the schedule, kept curves and jobs follow "#".
+
+/** The fields of a scenario's query, such as "v=1&d_tx=0#schedule=…". */
+export const fieldsOf = (query) => new URLSearchParams(query.replace("#", "&"));
+
+/** The keys on which two scenarios differ. */
+export function differences(first, second) {
+  const [a, b] = [fieldsOf(first), fieldsOf(second)];
+  return [...new Set([...a.keys(), ...b.keys()])].filter((key) => (a.get(key) ?? "") !== (b.get(key) ?? ""));
+}
+
+export function readAddress() {
+  const link = location.search.slice(1) + location.hash;
+  const fields = fieldsOf(link);
+  const [keep, job] = ["keep", "job"].map((key) => fields.getAll(key));
+  for (const key of ["keep", "job"]) fields.delete(key);
+  // A kept curve is stored as its differences from the settings, which spares repeating a schedule.
+  const kept = keep.map((changes) => {
+    const whole = new URLSearchParams(fields);
+    new URLSearchParams(changes).forEach((value, key) => whole.set(key, value));
+    return whole.toString();
+  });
+  return { link: fields.toString(), kept, jobs: job.map((entry) => entry.split(":")) };
+}
+
+export function addressOf(query, kept, jobs) {
+  const [settings, schedule] = query.split("#");
+  const view = new URLSearchParams();
+  for (const other of kept) {
+    const fields = fieldsOf(other);
+    view.append("keep", new URLSearchParams(differences(query, other).map((key) => [key, fields.get(key) ?? ""])));
+  }
+  for (const [kind, id] of jobs) view.append("job", `${kind}:${id}`);
+  const fragment = [schedule, view.toString()].filter(Boolean).join("&");
+  return `${location.origin}${location.pathname}?${settings}${fragment && `#${fragment}`}`;
+}

@@ -1,0 +1,149 @@
+// Sends the settings and shows the answer: the headline first, then the costlier sections one by one.
+import { isControl, showIdle, showMessage, showValue, withUnit } from "./controls.js";
+import { announce, byId, element, sleep } from "./dom.js";
+import { ask } from "./lanes.js";
+import { cardsOf, setLayer } from "./layers.js";
+import { record, state } from "./state.js";
+import { notice, tile } from "./summary.js";
+
+// During a drag, the other sections get a turn this often.
+const SECTION_PAUSE_MS = 900;
+
+let edits = new Map(); // what the user changed and the server has not yet accepted
+let link = null; // a whole scenario to open
+let changed = false;
+let sending = false;
+let sections = [];
+let lastSectionAt = 0;
+let fetchingSections = false;
+const answeredFor = new Map(); // section → the query that it shows
+
+export const isBusy = () => sending;
+
+export async function untilSettled() {
+  while (sending) await sleep(10);
+}
+
+export function edit(key, text, typed) {
+  edits.set(key, { text, typed });
+  send();
+}
+
+/** Replaces all settings. `fromAddress` means that the address already says so. */
+export function open(query, { fromAddress = false } = {}) {
+  link = { query, fromAddress };
+  edits = new Map();
+  send();
+}
+
+async function send() {
+  changed = true;
+  if (sending) return;
+  sending = true;
+  document.body.dataset.state = "busy";
+  try {
+    while (changed) await exchange();
+  } finally {
+    sending = false;
+  }
+  fetchSections();
+}
+
+async function exchange() {
+  const [opened, sent] = [link, new Map(edits)];
+  [link, changed] = [null, false];
+  const texts = Object.fromEntries([...sent].map(([key, { text }]) => [key, text]));
+  const start = opened ? { link: opened.query } : { query: state.query };
+  const reply = await ask("headline", { page: state.page, ...start, edits: texts });
+  if (link) return; // Another scenario has been opened meanwhile.
+  if (reply.error) return showRefusal([reply.error], true);
+
+  state.query = reply.query;
+  showSettings(reply, sent);
+  if (!opened?.fromAddress) record();
+  else if (!Object.keys(reply.problems).length) record({ replace: true });
+  if (!reply.answer) return;
+  state.shown = reply.query;
+  sections = reply.sections;
+  showSection("headline", reply.query, reply.answer);
+  for (const name of sections) markStale(name);
+  announce("answered");
+  if (changed && performance.now() - lastSectionAt > SECTION_PAUSE_MS) fetchSections();
+}
+
+function showSettings({ texts, problems, refusal, idle, name }, sent) {
+  for (const [key, text] of Object.entries(texts)) {
+    const problem = problems[key] ?? (refusal?.key === key ? refusal.text : "");
+    const accepted = edits.has(key) && edits.get(key) === sent.get(key) && !problems[key];
+    const typed = accepted && sent.get(key).typed ? sent.get(key).text.trim() : text;
+    // A refused entry stays in its box and in `edits`, until it is mended or another change makes it valid.
+    if (accepted) edits.delete(key);
+    if (!edits.has(key)) showValue(key, text);
+    showMessage(key, problem || (typed === text ? "" : `Read “${typed}” as ${withUnit(key, text)}.`), Boolean(problem));
+  }
+  showIdle(idle.filter((key) => !problems[key]));
+  byId("scenario-name").textContent = name;
+  const unplaced = Object.keys(problems).filter((key) => !isControl(key));
+  const lines = unplaced.slice(0, 5).map((key) => `${problems[key]} That part of the link was left out.`);
+  if (unplaced.length < Object.keys(problems).length) {
+    lines.push("A setting was refused, and keeps its last good value. The reason is beside its field.");
+  }
+  showRefusal(refusal ? [refusal.text, ...lines] : lines, Boolean(refusal));
+}
+
+function showRefusal(lines, unanswered) {
+  const aside = unanswered && state.shown ? ["The results below belong to the last settings that had an answer."] : [];
+  byId("refusal").replaceChildren(...(lines.length ? [notice({ text: [...lines, ...aside].join(" "), level: "error" })] : []));
+  document.body.classList.toggle("unanswered", unanswered);
+}
+
+async function fetchSections() {
+  if (fetchingSections) return;
+  fetchingSections = true;
+  try {
+    for (let name; (name = nextSection()); ) {
+      const query = state.shown;
+      const reply = await ask("section", { page: state.page, query, section: name });
+      lastSectionAt = performance.now();
+      if (reply.busy) await sleep(150 + 300 * Math.random());
+      else showSection(name, query, reply.answer ?? failure(reply.error));
+      if (sending) return;
+    }
+    if (!sending) document.body.dataset.state = "ready";
+  } finally {
+    fetchingSections = false;
+  }
+  announce("settled");
+}
+
+/** The section that has waited longest, so that a long drag refreshes each in turn. */
+function nextSection() {
+  const order = sending ? [...new Set([...sections.filter((name) => !answeredFor.has(name)), ...answeredFor.keys()])] : sections;
+  return order.find((name) => sections.includes(name) && answeredFor.get(name) !== state.shown);
+}
+
+const failure = (text) => ({ numbers: [], notices: [{ text: `Some plots could not be updated. ${text}`, level: "error" }] });
+
+function showSection(name, query, { sentence, numbers, notices, plots }) {
+  answeredFor.delete(name);
+  answeredFor.set(name, query);
+  if (name === "headline") byId("sentence").textContent = sentence;
+  holder("numbers", name).replaceChildren(...numbers.map(tile));
+  holder("notices", name).replaceChildren(...notices.map(notice));
+  if (plots) setLayer(name, plots, { urgent: name === "headline" });
+  markStale(name);
+  if (!plots) for (const card of cardsOf(name)) card.classList.add("stale");
+}
+
+/** Where a section's numbers or notices go: the page's own place for them, or a new one at the top. */
+function holder(what, name) {
+  const id = `${what}-${name}`;
+  return byId(id) ?? byId(what).appendChild(Object.assign(element("div", "part"), { id }));
+}
+
+function markStale(name) {
+  const stale = answeredFor.get(name) !== state.shown;
+  for (const node of [holder("numbers", name), holder("notices", name), ...cardsOf(name)]) {
+    node.classList.toggle("stale", stale);
+  }
+}

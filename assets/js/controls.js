@@ -1,0 +1,85 @@
+// Keeps each setting's box, slider and message in step. The server does all the parsing and checking.
+import { byId, setProps } from "./dom.js";
+
+let controls = {};
+let onEdit = () => {};
+// What each widget holds. A change that only echoes this is ours, not the user's.
+const held = new Map();
+
+export function adoptControls(described, listener) {
+  controls = described;
+  onEdit = listener;
+  for (const [key, control] of Object.entries(controls)) {
+    for (const [id, value] of widgetValues(key, control.text)) held.set(id, JSON.stringify(value));
+    byId(`box-${key}`)?.setAttribute("aria-describedby", `help-${key} message-${key}`);
+  }
+  // Dash loads its slider late, and gives the thumb no name.
+  const watcher = new MutationObserver(() => nameThumbs() && watcher.disconnect());
+  if (!nameThumbs()) watcher.observe(byId("content"), { childList: true, subtree: true });
+}
+
+export const nameOf = (key) => controls[key]?.name ?? key;
+export const isControl = (key) => Object.hasOwn(controls, key);
+
+function nameThumbs() {
+  const sliders = Object.keys(controls).filter((key) => controls[key].stops.length);
+  return sliders.map(describeThumb).every(Boolean);
+}
+
+function describeThumb(key) {
+  const thumb = byId(`control-${key}`).querySelector("[role=slider]");
+  thumb?.setAttribute("aria-label", controls[key].name);
+  thumb?.setAttribute("aria-valuetext", `${controls[key].text} ${controls[key].unit}`.trim());
+  return thumb;
+}
+
+function widgetValues(key, text) {
+  const { kind, stops } = controls[key];
+  if (kind === "choice") return [[`choice-${key}`, text]];
+  if (kind === "switch") return [[`switch-${key}`, text === "on" ? ["on"] : []]];
+  if (!stops.length) return [[`box-${key}`, text]];
+  const distances = stops.map((stop) => Math.abs(stop - text));
+  // Far past either end all the distances round to the same float.
+  const nearest = Number(text) >= Number(stops.at(-1)) ? stops.length - 1 : distances.indexOf(Math.min(...distances));
+  return [
+    [`box-${key}`, text],
+    [`slider-${key}`, nearest],
+  ];
+}
+
+export function showValue(key, text) {
+  controls[key].text = text;
+  for (const [id, value] of widgetValues(key, text)) {
+    if (held.get(id) === JSON.stringify(value)) continue;
+    held.set(id, JSON.stringify(value));
+    setProps(id, { value });
+  }
+  describeThumb(key);
+}
+
+export function widgetChanged(value) {
+  const id = window.dash_clientside.callback_context.triggered_id;
+  if (!held.has(id) || held.get(id) === JSON.stringify(value)) return;
+  held.set(id, JSON.stringify(value));
+  const [widget, key] = id.split("-");
+  let text = value ?? "";
+  if (widget === "switch") text = value.length ? "on" : "off";
+  if (widget === "slider") showValue(key, (text = controls[key].stops[value]));
+  onEdit(key, text, widget === "box");
+}
+
+/** Puts a message beside a field. A problem also opens the fold that hides it. */
+export function showMessage(key, text, isProblem) {
+  const message = byId(`message-${key}`);
+  if (message.textContent === text) return;
+  message.textContent = text;
+  byId(`control-${key}`).classList.toggle("invalid", isProblem);
+  byId(`box-${key}`)?.setAttribute("aria-invalid", isProblem);
+  if (isProblem) message.closest("details")?.setAttribute("open", "");
+}
+
+export function showIdle(keys) {
+  for (const key of Object.keys(controls)) byId(`control-${key}`).hidden = keys.includes(key);
+}
+
+export const withUnit = (key, text) => `${text} ${controls[key].unit}`.trim();

@@ -1,0 +1,78 @@
+// Small helpers for the document. Text always goes in as text, never as markup.
+
+export const site = { root: "/" };
+export const byId = (id) => document.getElementById(id);
+export const setProps = (id, props) => window.dash_clientside.set_props(id, props);
+export const sleep = (ms) => new Promise((resume) => setTimeout(resume, ms));
+
+/** What a button with data-action runs, by name. It receives the button's data attributes. */
+export const actions = {};
+
+const bus = new EventTarget();
+export const announce = (name) => bus.dispatchEvent(new Event(name));
+export const on = (name, listener) => bus.addEventListener(name, () => listener());
+
+export function element(tag, className, ...children) {
+  const node = document.createElement(tag);
+  if (className) node.className = className;
+  node.append(...children);
+  return node;
+}
+
+/** "D_Tx" as nodes, with the subscript lowered. */
+export function withSubscripts(text) {
+  const parts = text.split(/(?<![\p{L}\p{N}_])(\p{L})_([\p{L}\p{N}]+)/u);
+  return parts.map((part, index) => (index % 3 === 2 ? element("sub", "", part) : part));
+}
+
+export function button(label, action, data = {}) {
+  const node = element("button", "quiet", label);
+  Object.assign(node.dataset, { action, ...data });
+  return node;
+}
+
+let toastTimer;
+export function toast(text, level = "info") {
+  const note = element("div", `notice ${level}`, element("span", "", text), button("Close", "closeToast"));
+  byId("toast").replaceChildren(note);
+  clearTimeout(toastTimer);
+  if (level !== "error") toastTimer = setTimeout(actions.closeToast, 5000);
+}
+actions.closeToast = () => byId("toast").replaceChildren();
+
+/** Hands a reply's file to the browser, or shows why there is none. */
+export function saveFile(reply) {
+  if (reply.error) return toast(reply.error, "error");
+  const bytes = Uint8Array.from(atob(reply.base64), (letter) => letter.charCodeAt(0));
+  const href = URL.createObjectURL(new Blob([bytes]));
+  Object.assign(element("a"), { href, download: reply.filename }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** A value that this browser keeps. Reads as null where storage is switched off. */
+export function remembered(key, value) {
+  try {
+    if (value !== undefined) localStorage.setItem(`mobmc-${key}`, value);
+    return localStorage.getItem(`mobmc-${key}`);
+  } catch {
+    return null;
+  }
+}
+
+export function closeMenus(except) {
+  for (const menu of document.querySelectorAll(".menu[open]")) {
+    if (menu === except) continue;
+    if (menu.contains(document.activeElement)) menu.firstChild.focus();
+    menu.open = false;
+  }
+}
+
+document.addEventListener("click", (event) => {
+  const pressed = event.target.closest("[data-action]");
+  closeMenus(pressed ? null : event.target.closest(".menu"));
+  if (pressed) actions[pressed.dataset.action]({ ...pressed.dataset });
+});
+
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") closeMenus();
+});

@@ -1,0 +1,118 @@
+// Follows the worker's jobs, and draws a result only on the settings that it was run for.
+import { differences } from "./address.js";
+import { open, untilSettled } from "./answers.js";
+import { nameOf } from "./controls.js";
+import { actions, byId, element, on, remembered, sleep, toast, withSubscripts } from "./dom.js";
+import { ask } from "./lanes.js";
+import { setLayer } from "./layers.js";
+import { draw } from "./plots.js";
+import { record, state } from "./state.js";
+import { notice, tile } from "./summary.js";
+
+const POLL_MS = 500;
+// Settings that leave a result as valid as it was, unless they are the subject of that kind of job.
+const ASIDE = ["name", "samples", "seed", "reliability", "frames"];
+const SUBJECT = { reliable: "reliability", frames: "frames" };
+
+// Only the browser that started a job knows this secret, so nobody else can cancel it.
+const randomSecret = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+const owner = remembered("owner") ?? remembered("owner", randomSecret()) ?? randomSecret();
+
+const isActive = (job) => ["starting", "queued", "running"].includes(job?.state);
+const changedSettings = (kind, job) =>
+  job.query ? differences(job.query, state.shown).filter((key) => key === SUBJECT[kind] || !ASIDE.includes(key)) : [];
+
+/** The jobs whose points are on the page's plots now. */
+export const drawnJobs = () => [...state.jobs.values()].filter((job) => job.drawn).map((job) => job.id);
+
+export function resumeJob(kind, id) {
+  if (!byId(`job-${kind}`) || !id || state.jobs.has(kind)) return;
+  const job = { id, state: "starting", text: "Looking for the job…" };
+  state.jobs.set(kind, job);
+  follow(kind, job);
+}
+
+async function follow(kind, job) {
+  while (state.jobs.get(kind) === job && isActive(job)) {
+    const reply = await ask("job", { action: "status", id: job.id, revision: job.revision, withQuery: !job.query });
+    if (state.jobs.get(kind) !== job) return;
+    if (reply.error) Object.assign(job, { text: reply.error, state: reply.retry ? "queued" : "failed" });
+    else Object.assign(job, reply);
+    if (job.state === "failed" || job.state === "cancelled") job.answer = null;
+    show(kind);
+    await sleep(POLL_MS);
+  }
+}
+
+function show(kind) {
+  const job = state.jobs.get(kind) ?? {};
+  const card = byId(`job-${kind}`);
+  const others = job.answer && state.shown ? changedSettings(kind, job) : [];
+  card.dataset.state = job.state ?? "";
+  card.classList.toggle("elsewhere", others.length > 0);
+  card.querySelector("progress").value = job.progress ?? 0;
+  const mark = `This result belongs to other settings (changed: ${others.map(nameOf).join(", ")}), so it is not drawn on the plots. `;
+  card.querySelector(".job-status").replaceChildren(...withSubscripts((others.length ? mark : "") + (job.text ?? "")));
+  const start = card.querySelector(".job-start");
+  start.dataset.label ??= start.textContent;
+  start.textContent = job.state && !isActive(job) ? "Run again" : start.dataset.label;
+
+  const drawn = Boolean(job.answer && state.shown) && !others.length;
+  const fresh = card.answer !== job.answer;
+  if (fresh) showResult(kind, card, (card.answer = job.answer));
+  if (fresh || drawn !== job.drawn) {
+    const overlays = drawn ? job.answer.plots.filter(isOnPage) : [];
+    setLayer(`job-${kind}`, overlays.map(({ id, curves }) => ({ id, curves })));
+  }
+  job.drawn = drawn;
+}
+
+const isOnPage = (plot) => Boolean(byId(`card-${plot.id}`));
+
+function showResult(kind, card, answer) {
+  const parts = answer && [
+    element("div", "numbers", ...answer.numbers.map(tile)),
+    element("p", "", ...withSubscripts(answer.sentence)),
+    ...answer.notices.map(notice),
+  ];
+  card.querySelector(".job-result").replaceChildren(...(parts ?? []));
+  const own = answer?.plots.filter((plot) => !isOnPage(plot)) ?? [];
+  card.querySelectorAll(".plot-card").forEach((frame, place) => {
+    frame.hidden = !own[place];
+    if (own[place]) draw(`${kind}-${place}`, own[place]);
+  });
+}
+
+actions.startJob = async ({ job: kind }) => {
+  await untilSettled();
+  const before = state.jobs.get(kind);
+  if (before?.state === "starting") return;
+  if (state.shown !== state.query) return toast("These settings have no answer to work on. Mend them first.", "error");
+  const job = { state: "starting", text: "Sending the job…", query: state.shown };
+  state.jobs.set(kind, job);
+  show(kind);
+  if (isActive(before)) await ask("job", { action: "cancel", id: before.id, owner });
+  const reply = await ask("job", { action: "start", kind, query: job.query, owner });
+  Object.assign(job, reply.error ? { state: "failed", text: reply.error } : { state: "queued", id: reply.id });
+  show(kind);
+  byId(`job-${kind}`).scrollIntoView({ block: "nearest", behavior: "smooth" });
+  record({ replace: true });
+  follow(kind, job);
+};
+
+actions.cancelJob = async ({ job: kind }) => {
+  const job = state.jobs.get(kind);
+  const reply = await ask("job", { action: "cancel", id: job.id, owner });
+  if (reply.error) toast(reply.error, "error");
+  else if (!reply.cancelled) toast("The job has already ended, or was started in another browser, which alone can cancel it.");
+};
+
+actions.restoreJob = ({ job: kind }) => open(state.jobs.get(kind).query);
+
+actions.removeJob = ({ job: kind }) => {
+  state.jobs.delete(kind);
+  show(kind);
+  record({ replace: true });
+};
+
+on("answered", () => state.jobs.forEach((_, kind) => show(kind)));

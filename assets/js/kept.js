@@ -1,0 +1,64 @@
+// "Keep this curve".
+import { differences } from "./address.js";
+import { untilSettled } from "./answers.js";
+import { look } from "./display.js";
+import { actions, button, byId, element, on, toast, withSubscripts } from "./dom.js";
+import { ask } from "./lanes.js";
+import { setLayer } from "./layers.js";
+import { record, state } from "./state.js";
+
+let colours = [];
+const replies = new Map(); // by query; null while on its way
+
+export function startKept(info) {
+  colours = info.keptColours;
+  on("restyled", show);
+}
+
+export function setKept(queries) {
+  state.kept = queries.slice(0, colours.length);
+  for (const query of replies.keys()) if (!state.kept.includes(query)) replies.delete(query);
+  for (const query of state.kept) if (!replies.has(query)) load(query);
+  show();
+}
+
+async function load(query) {
+  replies.set(query, null);
+  const reply = await ask("kept", { page: state.page, query });
+  if (replies.has(query)) replies.set(query, reply);
+  show();
+}
+
+function show() {
+  const chips = state.kept.map((query, place) => {
+    const reply = replies.get(query);
+    const key = element("i", "key line");
+    key.style.color = look().colour(colours[place]);
+    const label = reply?.error ? [`Not drawn: ${reply.error}`] : withSubscripts(reply?.label ?? "Computing…");
+    const remove = button("×", "unkeep", { place });
+    remove.setAttribute("aria-label", `Remove kept curve ${place + 1}`);
+    return element("span", "chip", key, element("span", "", ...label), remove);
+  });
+  byId("kept").replaceChildren(...(chips.length ? [element("span", "help", "Kept:"), ...chips] : []));
+  const overlays = state.kept.flatMap((query, place) =>
+    Object.entries(replies.get(query)?.curves ?? {}).map(([id, curves]) => ({
+      id,
+      curves: curves.map((curve) => ({ ...curve, colour: colours[place], kept: true })),
+    })),
+  );
+  setLayer("kept", overlays);
+}
+
+actions.keep = async () => {
+  await untilSettled();
+  if (!state.shown) return toast("There is no curve to keep yet.");
+  if (state.kept.some((query) => !differences(query, state.shown).length)) return toast("This curve is already kept.");
+  if (state.kept.length === colours.length) return toast(`At most ${colours.length} curves can be kept. Remove one first.`);
+  setKept([...state.kept, state.shown]);
+  record();
+};
+
+actions.unkeep = ({ place }) => {
+  setKept(state.kept.toSpliced(Number(place), 1));
+  record();
+};

@@ -1,0 +1,34 @@
+// A plot is drawn from layers: the answer's sections, then kept curves and simulated points over them.
+import { byId } from "./dom.js";
+import { draw } from "./plots.js";
+
+const layers = new Map();
+
+/** Replaces a layer with `plots`. Overlays have curves only, and wait for a layer that has axes. */
+export function setLayer(name, plots, { urgent = false } = {}) {
+  const before = layers.get(name) ?? [];
+  layers.set(name, plots);
+  const ids = [...new Set([...plots, ...before].map((plot) => plot.id))];
+  ids.forEach((id, index) => compose(id, urgent && index === 0));
+}
+
+export const cardsOf = (name) => (layers.get(name) ?? []).filter((plot) => plot.title).map((plot) => byId(`card-${plot.id}`));
+
+function compose(id, urgent) {
+  const parts = [...layers.values()].flat().filter((plot) => plot.id === id);
+  const base = parts.find((plot) => plot.title);
+  const card = byId(`card-${id}`);
+  if ("optional" in card.dataset) card.hidden = !base;
+  if (!base) return;
+  const others = parts.filter((plot) => plot !== base).flatMap((plot) => plot.curves);
+  const [under, over] = [true, false].map((kept) => others.filter((curve) => Boolean(curve.kept) === kept));
+  draw(id, { ...base, layout: withRoomFor(under, base), curves: [...under, ...base.curves, ...over] }, urgent);
+}
+
+/** A fixed range suits the live curve, so it is raised where a kept one would be cut off. */
+function withRoomFor(kept, { layout, factors }) {
+  const { range, type } = layout.yaxis;
+  if (!kept.length || !range || type === "log") return layout;
+  const highest = Math.max(...kept.flatMap((curve) => curve.traces.flatMap((trace) => trace.y))) / factors.y;
+  return highest <= range[1] ? layout : { ...layout, yaxis: { ...layout.yaxis, range: [range[0], 1.05 * highest] } };
+}

@@ -1,0 +1,30 @@
+// Starts Dash, and gives it the few functions that its clientside callbacks name.
+import { watchConnection } from "./connection.js";
+import { widgetChanged } from "./controls.js";
+import "./display.js";
+import { byId, site } from "./dom.js";
+import { callbackResolved, receive } from "./lanes.js";
+import { startWorkbench } from "./workbench.js";
+
+function route(root) {
+  site.root = root;
+  const name = location.pathname.slice(root.length).replace(/\/$/, "");
+  const link = document.querySelector(`nav a[href="${CSS.escape(root + name)}"]`);
+  link?.setAttribute("aria-current", "page");
+  document.title = link ? `${link.textContent} · mobmc` : "mobmc";
+  watchConnection();
+  return name;
+}
+
+async function startPage(info) {
+  // Dash may run this before it has put the page's elements in the document.
+  while (!byId("content").firstChild) await new Promise((resume) => setTimeout(resume, 5));
+  if (info.page === "paper") (await import("./paper.js")).start(info);
+  else startWorkbench(info);
+  return true;
+}
+
+window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
+  mobmc: { route, startPage, receive, widgetChanged },
+});
+new window.DashRenderer({ callback_resolved: callbackResolved });

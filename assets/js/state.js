@@ -1,0 +1,53 @@
+// What the working page knows, and its record in the browser's history.
+import { addressOf } from "./address.js";
+import { toast } from "./dom.js";
+
+// Chromium drops a longer address.
+const LONGEST_ADDRESS = 2_000_000;
+
+export const state = {
+  page: "",
+  query: "", // the last settings that the server accepted
+  shown: "", // the last that had an answer, which are the ones on the plots
+  kept: [], // the queries of the kept curves
+  jobs: new Map(), // by kind
+};
+
+export const currentAddress = () =>
+  addressOf(state.query, state.kept, [...state.jobs].filter(([, job]) => job.id).map(([kind, job]) => [kind, job.id]));
+
+let dragging = false;
+let owed = null;
+
+/** Writes the view to the address: as a new entry for Back, unless `replace`. A drag makes one entry. */
+export function record({ replace = false } = {}) {
+  owed = { replace: replace && (owed?.replace ?? true) };
+  if (!dragging) settle();
+}
+
+function settle() {
+  const address = currentAddress();
+  if (address.length > LONGEST_ADDRESS) {
+    toast("These schedules are too large for a link. Use “Save scenario” to keep them.", "error");
+  } else if (address !== location.href) {
+    history[owed.replace ? "replaceState" : "pushState"](null, "", address);
+  }
+  owed = null;
+}
+
+let releaseTimer;
+addEventListener("pointerdown", ({ target }) => {
+  clearTimeout(releaseTimer);
+  dragging = Boolean(target.closest?.(".dash-slider-container"));
+  if (!dragging && owed) settle();
+}, true);
+
+/** Called when no answer is outstanding, so that a drag's entry holds its last value. */
+export function endGesture(isBusy) {
+  if (isBusy()) {
+    releaseTimer = setTimeout(() => endGesture(isBusy), 20);
+    return;
+  }
+  dragging = false;
+  if (owed) settle();
+}

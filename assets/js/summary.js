@@ -1,0 +1,22 @@
+// The words and numbers of an answer, as elements.
+import { element, withSubscripts } from "./dom.js";
+
+const PREFIXES = { warning: "Warning", error: "Problem", good: "Good", info: "Note" };
+
+export function tile({ key, label, text, detail }) {
+  const node = element(
+    "div",
+    "number",
+    element("span", "number-label", ...withSubscripts(label)),
+    element("strong", "number-value", text),
+    element("span", "number-detail", ...withSubscripts(detail)),
+  );
+  node.dataset.number = key;
+  return node;
+}
+
+export function notice({ text, level }) {
+  const prefix = element("span", "unseen", `${PREFIXES[level]}: `);
+  // Errors can quote what the user typed, which must stay exactly as it was.
+  return element("div", `notice ${level}`, prefix, ...(level === "error" ? [text] : withSubscripts(text)));
+}

@@ -1,0 +1,34 @@
+// Starts one of the three working pages.
+import { readAddress } from "./address.js";
+import { edit, isBusy, open } from "./answers.js";
+import "./calculator.js";
+import { adoptControls } from "./controls.js";
+import { actions } from "./dom.js";
+import "./experiments.js";
+import { startFiles } from "./files.js";
+import { resumeJob } from "./jobs.js";
+import { setKept, startKept } from "./kept.js";
+import "./scene.js";
+import { endGesture, state } from "./state.js";
+
+export function startWorkbench(info) {
+  state.page = info.page;
+  adoptControls(info.controls, edit);
+  startKept(info);
+  startFiles();
+  actions.open = ({ query }) => {
+    actions.endExperiment();
+    open(query);
+  };
+  // The slider's last change reaches us just after the pointer is lifted.
+  for (const name of ["pointerup", "pointercancel"]) addEventListener(name, () => setTimeout(endGesture, 30, isBusy), true);
+  addEventListener("popstate", restore);
+  restore();
+}
+
+function restore() {
+  const { link, kept, jobs } = readAddress();
+  open(link, { fromAddress: true });
+  setKept(kept);
+  for (const [kind, id] of jobs) resumeJob(kind, id);
+}

@@ -1,0 +1,1 @@
+"""Timings against the goals in docs/performance.md. Run them with `make bench`."""

@@ -1,0 +1,47 @@
+"""A lane is one kind of request: a store that the script writes, a callback, and a store for the reply.
+
+The script keeps one request at a time in each lane. That is what lets plots follow a drag: Dash drops the
+reply of a callback whose input has changed since, so an ungated slider would never repaint.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from dash import ClientsideFunction, Dash, Input, Output
+
+from mobmc_web.scenario import Scenario
+
+Message = dict[str, Any]
+Handler = Callable[[Message], Message]
+Kind = TypeVar("Kind")
+
+
+def add_lane(app: Dash, name: str, handler: Handler) -> list[str]:
+    """Register the lane, and return the ids of the two stores that it needs in the layout."""
+    request_id, reply_id = f"{name}-request", f"{name}-reply"
+
+    @app.callback(Output(reply_id, "data"), Input(request_id, "data"), prevent_initial_call=True)
+    def reply(request: Any) -> Message:
+        if not isinstance(request, dict):
+            return {"error": "A request must be a JSON object."}
+        try:
+            body = handler(request)
+        except ValueError as error:
+            body = {"error": str(error)}
+        return body | {"lane": name, "serial": str(request.get("serial"))[:20]}
+
+    app.clientside_callback(
+        ClientsideFunction("mobmc", "receive"), Input(reply_id, "data"), prevent_initial_call=True
+    )
+    return [request_id, reply_id]
+
+
+def field(request: Message, name: str, kind: type[Kind], default: Kind | None = None) -> Kind:
+    value = request.get(name, default)
+    if not isinstance(value, kind):
+        raise ValueError(f"The request's “{name}” must be of type {kind.__name__}.")
+    return value
+
+
+def scenario_of(request: Message) -> Scenario:
+    return Scenario.from_query(field(request, "page", str), field(request, "query", str, ""))

@@ -1,0 +1,76 @@
+"""A parameter's label, box, slider and help, all from its row of the table."""
+
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from mobmc_web.formatting import pretty_unit
+from mobmc_web.parameter import Parameter
+from mobmc_web.ui.elements import attributes, with_subscripts
+from mobmc_web.ui.stops import stops
+
+
+def widget_ids(row: Parameter) -> list[str]:
+    """The Dash components that change this setting, each named widget-key."""
+    if row.kind in ("choice", "switch"):
+        return [f"{row.kind}-{row.key}"]
+    return [f"box-{row.key}", *([f"slider-{row.key}"] if row.slider else [])]
+
+
+def description(row: Parameter) -> dict[str, Any]:
+    """What the script needs to know to drive the control."""
+    return {"name": row.name, "kind": row.kind, "unit": pretty_unit(row.box_unit), "stops": stops(row)}
+
+
+def box_state(row: Parameter, value: Any) -> str:
+    """A value as its control shows it."""
+    return row.link_text(value) if row.kind in ("choice", "switch") else row.box_text(value)
+
+
+def control(row: Parameter) -> Component:
+    widgets = {"choice": _choice, "switch": _switch}.get(row.kind, _number)(row)
+    return html.Div(
+        [
+            *widgets,
+            html.P(with_subscripts(row.help), id=f"help-{row.key}", className="help"),
+            html.P(id=f"message-{row.key}", className="message", **attributes(aria_live="polite")),
+        ],
+        id=f"control-{row.key}",
+        className="control",
+    )
+
+
+def _choice(row: Parameter) -> list[Component]:
+    options: Any = [{"value": value, "label": label} for value, label in row.choices]
+    radios = dcc.RadioItems(options, row.default, id=f"choice-{row.key}", inline=True)
+    return [html.Fieldset([html.Legend(row.label), radios])]
+
+
+def _switch(row: Parameter) -> list[Component]:
+    return [
+        dcc.Checklist([{"value": "on", "label": row.label}], ["on"] * row.default, id=f"switch-{row.key}")
+    ]
+
+
+def _number(row: Parameter) -> list[Component]:
+    text = row.box_text(row.default)
+    label = [row.label, " ", html.Var(with_subscripts(row.symbol))] if row.symbol else row.label
+    box = dcc.Input(
+        text, "text", id=f"box-{row.key}", debounce=True, placeholder=row.when_empty, autoComplete="off"
+    )
+    unit = html.Span(pretty_unit(row.box_unit), className="unit")
+    head = html.Div([html.Label(label, htmlFor=f"box-{row.key}"), box, unit], className="control-head")
+    if not (values := stops(row)):
+        return [head]
+    slider = dcc.Slider(
+        0,
+        len(values) - 1,
+        1,
+        value=values.index(text),
+        marks=None,
+        updatemode="drag",
+        allow_direct_input=False,
+        id=f"slider-{row.key}",
+    )
+    return [head, slider]

@@ -1,0 +1,61 @@
+"""The document around every page, with its header."""
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from mobmc_web.ui.elements import attributes, button
+
+NAVIGATION = {
+    "channel": "Channel",
+    "drug-delivery": "Drug delivery",
+    "ook": "On-off keying",
+    "paper": "The paper",
+}
+
+_DOCUMENT = """<!DOCTYPE html>
+<html lang="en">
+<head>
+{%metas%}
+<title>{%title%}</title>
+<link rel="icon" href="ROOTassets/icon.svg">
+<script src="ROOTassets/js/early-theme.js"></script>
+{%css%}
+</head>
+<body>
+<noscript>mobmc needs JavaScript.</noscript>
+{%app_entry%}
+<footer>
+{%config%}
+{%scripts%}
+{%renderer%}
+<script type="module" src="ROOTassets/js/main.js"></script>
+<script async id="plotly-script" src="ROOTPLOTLY"></script>
+</footer>
+</body>
+</html>"""
+
+
+def document(root: str, plotly_path: str) -> str:
+    return _DOCUMENT.replace("PLOTLY", plotly_path).replace("ROOT", root)
+
+
+def shell(root: str, stores: list[str]) -> Component:
+    links = [html.A(label, href=root + route) for route, label in NAVIGATION.items()]
+    brand = html.A([html.Img(src=f"{root}assets/icon.svg", alt=""), "mobmc"], href=root, className="brand")
+    header = [
+        brand,
+        html.Nav(links, **attributes(aria_label="Pages")),
+        button("Leave presentation", "present", kind="quiet leave-presentation"),
+        button("◐", "theme", kind="quiet theme", title="Switch between the light and the dark theme"),
+    ]
+    return html.Div(
+        [
+            html.Header(header, className="site-header"),
+            html.Div(id="connection", role="alert"),
+            html.Main(id="content"),
+            html.Div(id="toast", role="status"),
+            dcc.Store(id="root", data=root),
+            dcc.Store(id="route"),
+            *(dcc.Store(id=store) for store in stores),
+        ]
+    )

@@ -1,0 +1,29 @@
+"""The values at which a slider stops. Dash's slider is linear, so it only picks an index into these."""
+
+import math
+from functools import cache
+
+from mobmc_web.parameter import Parameter
+
+# Round numbers, about evenly spaced in the logarithm.
+_DECADE = (1, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3, 3.3, 3.6, 4, 4.5, 5, 5.5, 6, 6.5, 7, 8, 9)
+
+
+@cache
+def stops(row: Parameter) -> list[str]:
+    """In rising order, as the text of the parameter's box."""
+    slider = row.slider
+    if slider is None:
+        return []
+    if slider.step:
+        values = [
+            slider.low + slider.step * i for i in range(round((slider.high - slider.low) / slider.step))
+        ]
+    else:
+        scale = row.si_per_box_unit
+        powers = range(math.floor(math.log10(slider.low / scale)), math.ceil(math.log10(slider.high / scale)))
+        values = [mantissa * 10.0**power * scale for power in powers for mantissa in _DECADE]
+    tidy = {round(value) if row.kind == "count" else float(f"{value:.12g}") for value in values}
+    inside = {value for value in tidy if slider.low < value < slider.high}
+    ends = {slider.low, slider.high, row.default, *([0] if slider.zero else [])}
+    return [row.box_text(value) for value in sorted(inside | ends)]

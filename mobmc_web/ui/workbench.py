@@ -1,0 +1,156 @@
+"""The frame that the three working pages share: controls on the left, the answer on the right."""
+
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from mobmc_web import scenario_file
+from mobmc_web.experiments import EXPERIMENTS
+from mobmc_web.parameters import PARAMETERS
+from mobmc_web.presets import PRESETS
+from mobmc_web.results import KEPT_COLOURS
+from mobmc_web.scenario import Scenario
+from mobmc_web.ui.cards import job_card
+from mobmc_web.ui.controls import box_state, control, description
+from mobmc_web.ui.elements import attributes, button, file_chooser, fold, menu, menu_choice
+
+# Pages place these groups beside what they act on.
+_PLACED_BY_PAGE = ("Main", "Window", "Worker")
+
+
+def controls_of(page: str, *keys: str) -> list[Component]:
+    return [control(PARAMETERS[page][key]) for key in keys]
+
+
+def workbench(
+    page: str,
+    title: str,
+    *,
+    main_plots: list[Component],
+    below: list[Component],
+    jobs: list[Component],
+    check_about: str,
+    additions: dict[str, list[Any]] | None = None,
+) -> Component:
+    """`additions` go at the end of the control group that their key names."""
+    check = job_card(
+        page, "Simulation", check_about, controls_of(page, "samples", "seed"), start="Run the simulation"
+    )
+    summary = [
+        html.Div(id="numbers", className="numbers"),
+        html.P(id="sentence", className="sentence", **attributes(aria_live="polite")),
+    ]
+    results = [
+        _toolbar(page),
+        html.Div(id="refusal", role="alert"),
+        html.Section(summary, className="summary", **attributes(aria_label="The answer")),
+        html.Div(main_plots, className="plots main-plots"),
+        html.Div(
+            [html.Div(id="kept"), html.Div(id="explanation"), html.Div(id="notices")], className="remarks"
+        ),
+        html.Div([*below, check, *jobs], className="below"),
+    ]
+    return html.Div(
+        [
+            _sidebar(page, title, additions or {}),
+            html.Div(results, className="results"),
+            dcc.Store(id="page-info", data=_page_info(page)),
+            dcc.Store(id="page-started"),
+        ],
+        className=f"workbench page-{page}",
+    )
+
+
+def _page_info(page: str) -> dict[str, Any]:
+    rows = PARAMETERS[page]
+    return {
+        "page": page,
+        "defaults": Scenario.build(page).query,
+        "mostKept": len(KEPT_COLOURS),
+        "keptColours": KEPT_COLOURS,
+        "controls": {
+            key: description(row) | {"text": box_state(row, row.default)} for key, row in rows.items()
+        },
+    }
+
+
+def _sidebar(page: str, title: str, additions: dict[str, list[Any]]) -> Component:
+    groups: dict[str, list[Any]] = {}
+    for row in PARAMETERS[page].values():
+        groups.setdefault(row.group, []).append(control(row))
+    folds = [
+        fold(group, controls + additions.get(group, []))
+        for group, controls in groups.items()
+        if group not in _PLACED_BY_PAGE
+    ]
+    return html.Aside(
+        [
+            html.Div([html.H1(title), html.P(id="scenario-name", className="help")], className="page-title"),
+            html.Div(groups["Main"] + additions.get("Main", []), className="main-controls"),
+            html.Div([*folds, _calculator()], className="folds"),
+        ],
+        className="sidebar",
+        **attributes(aria_label="Settings"),
+    )
+
+
+def _calculator() -> Component:
+    def field(key: str, label: str, value: str, unit: str) -> Component:
+        box = dcc.Input(value, "text", id=f"calculator-{key}", autoComplete="off")
+        head = [html.Label(label, htmlFor=f"calculator-{key}"), box, html.Span(unit, className="unit")]
+        return html.Div(html.Div(head, className="control-head"), className="control")
+
+    uses = [
+        button(["Use as D", html.Sub(name)], "calculate", target=key)
+        for key, name in (("d_tx", "Tx"), ("d_rx", "Rx"), ("d_x", "X"))
+    ]
+    about = "Stokes-Einstein: an estimate for a sphere in a free fluid. Tissue slows a particle far more."
+    return fold(
+        "Calculator for D",
+        [
+            html.P(about, className="help"),
+            field("radius", "Particle radius", "100", "nm"),
+            field("temperature", "Temperature", "310", "K"),
+            field("viscosity", "Viscosity", "0.69", "mPa·s"),
+            html.Div([button("Calculate", "calculate"), *uses], className="button-row"),
+            html.P(id="calculator-result", className="message", role="status"),
+        ],
+    )
+
+
+def _toolbar(page: str) -> Component:
+    presets = [
+        button(
+            menu_choice(preset.name, preset.about), "open", query=Scenario.build(page, preset.settings).query
+        )
+        for preset in PRESETS[page]
+    ]
+    experiments = [
+        button(
+            menu_choice(experiment.question, experiment.hint),
+            "experiment",
+            index=index,
+            query=Scenario.build(page, experiment.settings).query,
+        )
+        for index, experiment in enumerate(EXPERIMENTS[page])
+    ]
+    share = [
+        button("Copy link", "copyLink"),
+        button("Copy as Python", "copyPython"),
+        button("Parameters as a LaTeX table", "download", format="tex"),
+        button("Save scenario", "download", format="toml"),
+        file_chooser("Load scenario…", "scenario", ".toml,.txt", scenario_file.MAX_BYTES, kind=""),
+    ]
+    return html.Div(
+        [
+            menu("Presets", presets),
+            menu("Experiments", experiments),
+            button("Keep this curve", "keep", title="Hold the present curves for comparison"),
+            html.Span(className="spacer"),
+            button("Check by simulation", "startJob", kind="primary", job=page),
+            menu("Share", share),
+            button("Present", "present", title="Large type, with only the main sliders and plot"),
+        ],
+        className="toolbar",
+    )

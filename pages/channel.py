@@ -1,0 +1,77 @@
+"""The channel's statistics."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from mobmc_web.callbacks.scene import scene
+from mobmc_web.ui.cards import numbers_of, plot_card
+from mobmc_web.ui.elements import attributes
+from mobmc_web.ui.workbench import workbench
+
+HANDLERS = {"scene": scene}
+
+_CIR = r"""At a known distance $r$, with $a = a_\mathrm{rx}$ and $D_1 = D_\mathrm{X} + D_\mathrm{Rx}$:
+
+$$h = \frac{a}{\sqrt{4\pi D_1\tau^3}}\Big(1-\frac{a}{r}\Big)\,e^{-\frac{(r-a)^2}{4D_1\tau} - k\tau}$$
+
+It is 0 for $r \le a$. For a passive receiver, $h$ is the exact chance of being inside at $\tau$."""
+_MOMENTS = r"""Theorem 1 and Corollary 1 average over the distance at the release:
+
+$$m = \int h\,f_{r(t)}\,dr, \qquad \sigma^2 = \int (h-m)^2 f_{r(t)}\,dr$$
+
+The band is $m \pm \sigma$, cut off at 0."""
+_LAWS = {
+    "r_pdf": r"""Lemma 1, with $s^2 = 2(D_\mathrm{Tx} + D_\mathrm{Rx})\,t$:
+
+$$f_r = \frac{r}{r_0 s}\Big[\varphi\big(\tfrac{r-r_0}{s}\big) - \varphi\big(\tfrac{r+r_0}{s}\big)\Big]$$""",
+    "h_pdf": r"""Theorem 2. Two distances $r_1 < r_2$ give each $h$, and they merge at its peak:
+
+$$f_h = \frac{f_r(r_1)}{|h'(r_1)|} + \frac{f_r(r_2)}{|h'(r_2)|}$$""",
+    "p_pdf": r"""Corollary 3. Without degradation,
+
+$$p = \frac{a}{r}\,\mathrm{erfc}\frac{r-a}{\sqrt{4D_1T_\mathrm{b}}}, \quad f_p = \frac{f_r(r)}{|p'(r)|}$$""",
+    "r_cdf": r"""Lemma 1, with Marcum's function:
+
+$$F_r(r) = 1 - Q_{3/2}(r_0/s,\ r/s)$$""",
+    "h_cdf": r"""Corollary 2:
+
+$$F_h = F_r(r_1) + 1 - F_r(r_2)$$""",
+    "p_cdf": r"""Corollary 3, at the distance $r$ that gives $p$:
+
+$$F_p = 1 - F_r(r)$$""",
+}
+_CORRELATION = r"""$$\rho = \frac{\mathrm{Cov}\{h(t,\tau),\,h(t+\Delta,\tau)\}}{\sigma(t,\tau)\,\sigma(t+\Delta,\tau)}$$
+
+The coherence time is the least lag $\Delta$ at which $\rho = 0.5$."""
+
+
+def layout() -> Component:
+    return workbench(
+        "channel",
+        "Channel",
+        main_plots=[plot_card("cir_tau", _CIR), plot_card("cir_t", _MOMENTS)],
+        below=[
+            html.H2("Distributions at the chosen t and τ"),
+            html.Div([plot_card(plot, formula) for plot, formula in _LAWS.items()], className="plots thirds"),
+            html.H2("Motion and memory"),
+            numbers_of("memory"),
+            html.Div([_animation(), plot_card("correlation", _CORRELATION)], className="plots"),
+        ],
+        jobs=[],
+        check_about="Walks the carrier and single molecules, and puts points with 95% intervals on the plots.",
+    )
+
+
+def _animation() -> Component:
+    play = html.Button("Play", id="scene-play", className="primary", **attributes(data_action="playScene"))
+    return html.Figure(
+        [
+            html.Div([html.H3("One simulated run"), play], className="card-head"),
+            html.Canvas(id="scene", role="img", **attributes(aria_label="Carrier, receiver and molecules")),
+            html.P(id="scene-caption"),
+            html.P(
+                "Seen from above, so a molecule may pass over or under the receiver.", className="plot-note"
+            ),
+        ],
+        className="card plot-card scene",
+    )

@@ -1,0 +1,65 @@
+"""The least drug dose that meets a target."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from mobmc_core.inputs._sheets import MAX_BYTES
+from mobmc_web.ui.cards import job_card, numbers_of, plot_card
+from mobmc_web.ui.elements import button, file_chooser
+from mobmc_web.ui.workbench import controls_of, workbench
+
+_PROGRAM = r"""A linear program, with a constraint at each check $t_n = nT_\mathrm{b}/K$:
+
+$$\min_{\alpha \ge 0} \sum_i \alpha_i \quad \text{with} \quad
+\sum_{t_i < t_n} \alpha_i\,\big[m - \beta\sigma\big](t_i,\ t_n - t_i) \ge \theta(t_n)$$
+
+Here $m$ and $\sigma$ are the CIR's mean and deviation. A dual bound proves the total least."""
+_RATE = r"""$$g(t) = \sum_{t_i < t} \alpha_i\,h(t_i,\ t - t_i)$$
+
+The band is $\mathrm{E}\{g\} \pm \sum_i \alpha_i\sigma_i$. That sum is the paper's upper bound on the
+deviation, whatever ties the releases together."""
+_SUCCESS = r"""$P_\theta = \Pr\{g(t) \ge \theta(t)\}$. Theorem 3 convolves the laws of the releases, as if each had a
+carrier of its own. At every check, however they are tied together,
+
+$$P_\theta \ge \frac{\beta^2}{1+\beta^2}\ \text{(Cantelli)} \ \ge\ 1 - \frac{1}{\beta^2}\ \text{(Chebyshev)}$$"""
+
+
+def layout() -> Component:
+    schedule = [
+        html.Div(
+            [
+                file_chooser("Upload a schedule…", "schedule", ".csv,.tsv,.txt,.xlsx", MAX_BYTES),
+                button("Sample file", "download", format="sample"),
+            ],
+            className="button-row",
+        ),
+        html.P(
+            "CSV, TSV or xlsx: a time and a rate in each row, with units in the header.", className="help"
+        ),
+        html.Div(id="schedule-preview", role="status"),
+    ]
+    absorbing = html.P("There is no passive receiver here: a drug acts only when absorbed.", className="help")
+    reliable = job_card(
+        "reliable",
+        "Design for a reliability",
+        "Ask for a probability instead of guessing β. The plan is fitted to sampled carrier paths, and tested on others.",
+        controls_of("drug", "reliability"),
+        start="Design the plan",
+    )
+    return workbench(
+        "drug",
+        "Drug delivery",
+        main_plots=[plot_card("release", _PROGRAM)],
+        below=[
+            html.H2("Over the whole treatment"),
+            numbers_of("success"),
+            html.Div([plot_card("rate", _RATE), plot_card("success", _SUCCESS)], className="plots"),
+            plot_card("deviation", hidden=True),
+            html.H2("Close up, between releases"),
+            *controls_of("drug", "window"),
+            html.Div([plot_card("rate_window"), plot_card("success_window")], className="plots"),
+        ],
+        jobs=[reliable],
+        check_about="Follows whole carrier paths under this plan, and the paper's independent draws beside them.",
+        additions={"Target": schedule, "Model": [absorbing]},
+    )

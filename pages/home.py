@@ -1,0 +1,66 @@
+"""The front page: what the model is, and a way into each page."""
+
+from dash import get_asset_url, get_relative_path, html
+from dash.development.base_component import Component
+
+from mobmc_web.results import COLOURS
+from mobmc_web.ui.shell import NAVIGATION
+
+_WAYS = (
+    (
+        "channel",
+        "cir",
+        "How random is the response after the carrier has drifted for a while?",
+        "See the statistics",
+    ),
+    (
+        "drug-delivery",
+        "design",
+        "What is the least dose that keeps the absorption rate on target?",
+        "Plan a release",
+    ),
+    ("ook", "probability", "Which threshold and release give the fewest bit errors?", "Design a link"),
+    ("paper", "uniform", "Every figure recomputed, and each claim set beside our number.", "Compare"),
+)
+_PICTURE = (
+    "A small carrier has wandered from its known start, and releases a cloud of molecules. "
+    "A few of them reach a larger spherical receiver at the distance r(t)."
+)
+
+
+def layout() -> Component:
+    words = [
+        html.H1("Molecular communication between things that drift"),
+        html.P(
+            "A carrier releases molecules, and a receiver absorbs those that reach it. All three diffuse, so "
+            "the distance is random, and the channel changes with time."
+        ),
+        html.P(
+            "Move a slider to see the channel's statistics, the least drug dose, or the best on-off keying "
+            "design. Then check the answer by simulation. Each page says where its model stops holding."
+        ),
+    ]
+    ways = [
+        html.A(
+            [html.H2(NAVIGATION[route]), html.P(question), html.Span(f"{invitation} →")],
+            href=get_relative_path(f"/{route}"),
+            className="card way",
+            style={"--tone": COLOURS[role]},
+        )
+        for route, role, question, invitation in _WAYS
+    ]
+    credit = [
+        "The theory is from Cao, Ahmadzadeh, Jamali, Wicke, Yeoh, Evans and Schober, ",
+        html.Cite("Diffusive Mobile MC with Absorbing Receivers: Stochastic Analysis and Applications"),
+        ". It assumes spheres in an unbounded, still fluid, and molecules that do not interact.",
+    ]
+    return html.Div(
+        [
+            html.Section(
+                [html.Div(words), html.Img(src=get_asset_url("model.svg"), alt=_PICTURE)], className="hero"
+            ),
+            html.Div(ways, className="ways"),
+            html.P(credit, className="help"),
+        ],
+        className="reading",
+    )

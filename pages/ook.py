@@ -1,0 +1,56 @@
+"""On-off keying with a distance that is known only at the start of a frame."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from mobmc_web.ui.cards import job_card, numbers_of, plot_card
+from mobmc_web.ui.elements import with_subscripts
+from mobmc_web.ui.workbench import controls_of, workbench
+
+_RELEASE = r"""Lemma 2 picks the threshold for a uniform release. Lemma 3 then shares out the molecules:
+
+$$\min_{\alpha}\ \max_i P_\mathrm{b}(i) \quad \text{with} \quad \sum_i \alpha_i = A$$"""
+_BER = r"""The paper's model, averaged over the distance at bit $i$:
+
+$$P_\mathrm{b} = \tfrac12\Phi\Big(\frac{\eta-\xi}{\sqrt\eta}\Big)
++ \tfrac12\mathrm{E}\,\Phi\Big(\frac{\xi-\eta-\alpha_i p}{\sqrt{\alpha_i p(1-p)+\eta}}\Big)$$
+
+“Really delivered” has Poisson counts, and adds the late molecules of all earlier bits."""
+_BUDGET = r"""Each budget $A$ gets its own threshold and release. The curves show $\max_i P_\mathrm{b}(i)$."""
+_FRAME = r"""Lemma 4, where $\tilde r$ is the distance at which $p = \psi$:
+
+$$\Pr(p > \psi) = F_{r(t)}(\tilde r), \qquad F_{r(T^\star - T_\mathrm{b})}(\tilde r) = P$$"""
+_WHY_SLOW = (
+    "This page opens on a slow receiver, D_Rx = 10⁻¹³ m²/s. The paper prints 10⁻¹¹, but its results follow "
+    "only from about this value. That is our guess; “Presets” has both."
+)
+
+
+def layout() -> Component:
+    joint = job_card(
+        "joint",
+        "Threshold and release together",
+        "Searches both at once under the selected model, interference included, then simulates the result.",
+        [],
+        start="Design together",
+    )
+    frames = job_card(
+        "frames",
+        "Several frames",
+        "Designs each frame anew from the distance at its start, beside keeping the first design.",
+        controls_of("ook", "frames"),
+        start="Run several frames",
+    )
+    return workbench(
+        "ook",
+        "On-off keying",
+        main_plots=[plot_card("ber", _BER), plot_card("release", _RELEASE)],
+        below=[
+            html.H2("Budget and frame length"),
+            numbers_of("frame"),
+            html.Div([plot_card("ber_budget", _BUDGET), plot_card("efficiency", _FRAME)], className="plots"),
+        ],
+        jobs=[joint, frames],
+        check_about="Sends random bits through counts, noise and the detector, and puts the error rates on the plots.",
+        additions={"Main": [html.P(with_subscripts(_WHY_SLOW), className="help")]},
+    )

@@ -1,0 +1,21 @@
+#!/bin/sh
+# The tests drive a real browser, Redis and nginx. Install whichever is missing, or say what to install.
+set -eu
+PATH="$PATH:/usr/sbin"
+has() { command -v "$1" >/dev/null 2>&1; }
+
+missing=""
+[ -n "${MOBMC_TEST_CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome || missing="chromium"
+has redis-server || missing="$missing redis-server"
+has nginx || missing="$missing nginx-light"
+[ -n "$missing" ] || exit 0
+
+if ! has apt-get; then
+    echo "The tests need: $missing. Install them; MOBMC_TEST_CHROMIUM can name the browser's path." >&2
+    exit 1
+fi
+echo "Installing for the tests: $missing"
+as_root=""
+[ "$(id -u)" = 0 ] || as_root="sudo"
+$as_root apt-get update -qq
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $missing

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._validation import Floats, ParameterError, checked_array, checked_choice
 
@@ -46,8 +46,15 @@ class Schedule:
     def __call__(self, t: ArrayLike) -> Floats:
         t = checked_array("t", t)
         row = np.searchsorted(self.times * (1 - _ROUNDING), t, side="right") - 1
-        rates = self.rates[row] if self.interpolation == "steps" else np.interp(t, self.times, self.rates)
+        rates = self.rates[row] if self.interpolation == "steps" else self._on_line(t, np.maximum(row, 0))
         return np.where(row < 0, 0.0, rates)[()]
+
+    def _on_line(self, t: Floats, row: NDArray[np.intp]) -> Floats:
+        # Not np.interp, whose slope overflows between rows that are very close.
+        after = np.minimum(row + 1, self.times.size - 1)
+        start, end = self.times[row], self.times[after]
+        share = (np.clip(t, start, end) - start) / np.where(after > row, end - start, 1)
+        return self.rates[row] + share * (self.rates[after] - self.rates[row])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Schedule) and self._content() == other._content()

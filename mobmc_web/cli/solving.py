@@ -2,15 +2,17 @@
 
 from typing import Any
 
+from mobmc_web import answers
 from mobmc_web.cli.progress import progress_bar
 from mobmc_web.results import Answer
 from mobmc_web.scenario import Scenario
 
+_PLOTS_ONLY = ("laws", "window", "budget")
+
 
 def solve(scenario: Scenario, job: str | None, *, with_plots: bool) -> Answer:
-    from mobmc_web import answers
-
-    answer = answers.answer(scenario) if with_plots else answers.headline(scenario)
+    names = [name for name in answers.SECTIONS[scenario.page] if with_plots or name not in _PLOTS_ONLY]
+    answer = sum((answers.section(scenario, name) for name in names), Answer())
     return answer + run_job(job, scenario) if job else answer
 
 

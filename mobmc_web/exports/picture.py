@@ -1,13 +1,13 @@
 """A plot as SVG or PNG, at the width of a journal's column."""
 
 import io
-import re
 import threading
 from typing import Any
 
 import numpy as np
 
 from mobmc_web.exports.provenance import provenance_line
+from mobmc_web.formatting import SUBSCRIPT
 from mobmc_web.results import COLOURS, Axis, Plot, Series
 from mobmc_web.scenario import Scenario
 
@@ -116,4 +116,4 @@ def _typeset(text: str) -> str:
     """What follows an underscore becomes a subscript. Nothing else in the text is taken as a formula."""
     if "$" in text or "\\" in text:
         return text.replace("$", r"\$")
-    return re.sub(r"(?<=\w)_([A-Za-z0-9α-ω]+)", r"$_{\1}$", text)
+    return SUBSCRIPT.sub(r"\1$_{\2}$", text)

@@ -6,7 +6,10 @@ import zipfile
 
 import numpy as np
 
-from mobmc_core.inputs import parse_quantity, read_target
+from mobmc_core.inputs import Schedule, parse_quantity, read_target
+from mobmc_web.parameters import PAGES
+from mobmc_web.scenario import Scenario
+from mobmc_web.scenario_file import dump_scenario, load_scenario
 from tests.core.inputs.test_schedule_table import CELLS, CLEAN, workbook
 from tests.fuzz.fuzzer import mutated
 
@@ -69,4 +72,52 @@ class Schedules:
         assert all(note.isprintable() for note in schedule.notes)
 
 
-READERS = {"quantities": Quantities, "schedules": Schedules}
+def scenarios():
+    schedule = Schedule([0, 1800.5, 7200], [1, 0, 2.5])
+    scheduled = Scenario.build("drug", {"target_shape": "schedule", "schedule": schedule, "name": "θ & <b>"})
+    return [*map(Scenario.build, PAGES), scheduled]
+
+
+class Links:
+    def __init__(self):
+        self.samples = [(scenario.page, scenario.query.encode()) for scenario in scenarios()]
+        self.samples += [
+            ("drug", b"?r0=12+%C2%B5m&duration=2%20h&shared_path=on&keep=x"),
+            ("ook", b"bits=1e2"),
+        ]
+
+    def make_input(self, rng):
+        page, query = rng.choice(self.samples)
+        return page, mutated(query, rng, [other for _, other in self.samples]).decode(
+            errors="surrogateescape"
+        )
+
+    def read(self, data):
+        return Scenario.from_query(*data)
+
+    def check(self, scenario):
+        again = Scenario.from_query(scenario.page, scenario.query)
+        assert (again.values, again.name, again.schedule) == (
+            scenario.values,
+            scenario.name,
+            scenario.schedule,
+        )
+        assert scenario.channel.r0 > scenario.channel.contact
+
+
+class ScenarioFiles:
+    def __init__(self):
+        self.samples = [dump_scenario(scenario).encode() for scenario in scenarios()]
+        self.samples.append(b'format = 1\npage = "drug"\nbeta = 2\nschedule = [[0, 1], ["8 h", "3 /min"]]\n')
+
+    def make_input(self, rng):
+        return mutated(rng.choice(self.samples), rng, self.samples)
+
+    def read(self, data):
+        return load_scenario(data)
+
+    def check(self, scenario):
+        assert load_scenario(dump_scenario(scenario).encode()) == scenario
+
+
+READERS = {"quantities": Quantities, "links": Links, "scenarios": ScenarioFiles, "schedules": Schedules}

@@ -15,6 +15,10 @@ def test_straight_lines_join_the_rows():
     assert schedule(15) == 2
 
 
+def test_a_line_too_steep_for_a_float():
+    assert Schedule([0, 2e-300], [0, 1e100], "linear")(1e-300) == 5e99
+
+
 def test_a_time_rounded_down_still_starts_its_step():
     assert Schedule([0, 0.8], [1, 5])(0.7 + 0.1) == 5
 

@@ -1,0 +1,114 @@
+"""The paper, reproduced. The layout holds no results: the script asks for them one by one."""
+
+from dash import dcc, get_relative_path, html
+from dash.development.base_component import Component
+
+from mobmc_web import paper
+from mobmc_web.callbacks.files import attachment
+from mobmc_web.callbacks.lanes import Handler, Message, field
+from mobmc_web.exports import plot_file
+from mobmc_web.figures import plot_view
+from mobmc_web.paper import source
+from mobmc_web.paper.claim import Finding
+from mobmc_web.paper.figure import Figure
+from mobmc_web.paper.table import claims_csv, tally
+from mobmc_web.ui.cards import plot_card
+from mobmc_web.ui.elements import button, with_subscripts
+
+_HEADINGS = ("Where", "What", "The paper", "Ours", "Verdict")
+
+
+def layout() -> Component:
+    return html.Div(
+        [
+            _introduction(),
+            *(_section(title, about, figures) for title, about, figures in paper.SECTIONS),
+            _table_frame(),
+            dcc.Store(id="page-info", data={"page": "paper", "figures": list(paper.FIGURES)}),
+            dcc.Store(id="page-started"),
+        ],
+        className="reading paper",
+    )
+
+
+def _introduction() -> Component:
+    citation = [
+        f"{source.AUTHORS}, ",
+        html.Cite(source.TITLE),
+        f", {source.JOURNAL}, ",
+        html.A(f"arXiv:{source.ARXIV}", href=f"https://arxiv.org/abs/{source.ARXIV}", rel="noreferrer"),
+        ".",
+    ]
+    summary = [
+        "The model and its designs are the authors' work. The curves and numbers here are computed anew from "
+        "their formulas. ",
+        html.Strong(id="claims-tally"),
+        " ",
+        html.A("See each beside ours ↓", href="#claims"),
+    ]
+    return html.Header(
+        [html.H1("The paper, reproduced"), html.P(citation, className="citation"), html.P(summary)]
+    )
+
+
+def _section(title: str, about: str, figures: tuple[Figure, ...]) -> Component:
+    cards = html.Div([_card(figure) for figure in figures], className="plots")
+    return html.Section([html.H2(title), html.P(with_subscripts(about)), cards])
+
+
+def _card(figure: Figure) -> Component:
+    links: list[Component] = [
+        html.A(with_subscripts(text), href=get_relative_path(f"/{scenario.link}"))
+        for text, scenario in figure.settings.items()
+    ]
+    return html.Div(
+        [plot_card(figure.id), html.P([html.Span("Open live:"), *links], className="live-links")],
+        className="card paper-figure",
+    )
+
+
+def _table_frame() -> Component:
+    head = html.Thead(html.Tr([html.Th(heading, scope="col") for heading in _HEADINGS]))
+    return html.Section(
+        [
+            html.Div(
+                [html.H2("The paper's numbers beside ours"), button("Save as CSV", "downloadClaims")],
+                className="card-head",
+            ),
+            html.P(f"{paper.RULE} Each of our numbers opens its settings."),
+            html.Div(html.Table([head, html.Tbody(id="claim-rows")]), className="card"),
+        ],
+        id="claims",
+    )
+
+
+def _figure(request: Message) -> Message:
+    return {"plot": plot_view(paper.plot_of(field(request, "figure", str)))}
+
+
+def _claims(request: Message) -> Message:
+    rows = [
+        vars(claim)
+        | {"ours": _finding(claim.ours), "alternative": claim.alternative and _finding(claim.alternative)}
+        for claim in paper.claims()
+    ]
+    return {"tally": tally(paper.claims()), "rows": rows}
+
+
+def _finding(finding: Finding) -> Message:
+    return {
+        "text": finding.text,
+        "verdict": finding.verdict,
+        "setting": finding.setting,
+        "link": finding.scenario.link,
+    }
+
+
+def _download(request: Message) -> Message:
+    name, format = field(request, "figure", str), field(request, "format", str)
+    if name == "claims":
+        return attachment("mobmc-claims.csv", claims_csv(paper.claims()))
+    return attachment(f"mobmc-{name}.{format}", plot_file(paper.plot_of(name), None, format))
+
+
+HANDLERS: dict[str, Handler] = {"paper-figure": _figure, "paper-claims": _claims, "paper-download": _download}

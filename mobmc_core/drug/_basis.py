@@ -8,12 +8,12 @@ same functions with coefficients no larger than the kernel itself.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import qr, solve_triangular
+from scipy.linalg import svd
 
 from mobmc_core._validation import Floats
 
 _FASTEST_RATE = 4.0  # Per step. Anything faster is gone after one step.
-_RIDGE = 1e-13
+_LEAST_RIDGE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +24,21 @@ class Basis:
     start: Floats
 
     @classmethod
-    def spanning(cls, steps: int, spacing: float) -> "Basis":
-        """A basis for lags up to `steps`, whose decay rates lie `spacing` apart in logarithm."""
-        rates = np.exp(np.arange(np.log(_FASTEST_RATE), np.log(0.7 / steps), -spacing))[:steps]
-        poles, gains = np.exp(-rates), np.sqrt(-np.expm1(-2 * rates))
-        shift, start = np.diag(poles), np.empty(rates.size)
+    def spanning(cls, steps: int, spacing: float, focus: float = 0.0, extra: int = 0) -> "Basis":
+        """A basis for lags up to `steps`, whose decay rates lie `spacing` apart in logarithm.
+
+        Up to `extra` more functions sharpen it at the lag `focus`. They share the pole that makes them
+        oscillate fastest there; with enough of them that is 0, and each stands for one lag.
+        """
+        poles = np.exp(-np.exp(np.arange(np.log(_FASTEST_RATE), np.log(0.7 / steps), -spacing)))
+        if (extra := min(extra, int(1.2 * focus) + 4)) > 0 and focus > 0:
+            sharpest = np.sqrt(max(focus - extra, 0.0) / (focus + extra))
+            poles = np.sort(np.append(poles, np.full(extra, sharpest)))
+        poles = poles[:steps]
+        gains = np.sqrt((1 - poles) * (1 + poles))
+        shift, start = np.diag(poles), np.empty(poles.size)
         passed, direct = (
-            np.zeros(rates.size),
+            np.zeros(poles.size),
             1.0,
         )  # What leaves the stages so far: from their states, and input.
         for stage, (pole, gain) in enumerate(zip(poles, gains, strict=True)):
@@ -61,10 +69,17 @@ def powers(matrix: Floats, vectors: Floats, count: int) -> Floats:
     return stack[:count]
 
 
-def least_squares(design: Floats, weights: Floats, rows: Floats) -> Floats:
-    """Coefficients c with c @ design.T ≈ rows, in the weighted norm."""
-    weighted = design * weights[:, None]
+def least_squares(design: Floats, weights: Floats, rows: Floats, *, restraint: float = 0.0) -> Floats:
+    """Coefficients c with c @ design.T ≈ rows, in the weighted norm.
+
+    Rows that the design cannot follow buy a slightly better fit with huge coefficients. A ridge of
+    `restraint` times the worst relative misfit prevents that.
+    """
+    weighted, targets = design * weights[:, None], rows * weights
     norms = np.linalg.norm(weighted, axis=0) + 1e-300
-    q, r = qr(np.vstack([weighted / norms, _RIDGE * np.eye(norms.size)]), mode="economic", check_finite=False)
-    projected = q[: len(design)].T @ (rows * weights).T
-    return solve_triangular(r, projected, check_finite=False).T / norms
+    left, singular, right = svd(weighted / norms, full_matrices=False, lapack_driver="gesvd")
+    projected, ridge = targets @ left, _LEAST_RIDGE
+    if restraint:
+        misfit = np.linalg.norm(targets - projected @ left.T, axis=1)
+        ridge += restraint * (misfit / (np.linalg.norm(targets, axis=1) + 1e-300)).max()
+    return (projected * (singular / (singular**2 + ridge**2))) @ right / norms

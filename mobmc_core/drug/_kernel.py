@@ -17,7 +17,7 @@ from mobmc_core.drug._moments import arrival_delay, cir_moments, exact_degradati
 from mobmc_core.drug._program import Program
 
 _STENCIL = 12
-_SAFETY = 2.0  # The error between the probes may exceed the error at them.
+_SAFETY = 1.5  # The error between the probes may exceed the error at them.
 _QUADRATURE_ERROR = 1e-11  # Relative to m + βσ.
 
 
@@ -25,23 +25,36 @@ _QUADRATURE_ERROR = 1e-11  # Relative to m + βσ.
 class Resolution:
     rate_spacing: float  # Between the logarithms of the basis's decay rates.
     release_spacing: float  # Between the logarithms of the release times that are integrated.
-    lags_per_octave: int
+    kink_states: int
+
+    @property
+    def lags_per_octave(self) -> int:
+        """Enough to fit on every other lag."""
+        return 2 * round(2.1 / self.rate_spacing + 0.5 * self.kink_states)
 
 
-RESOLUTIONS = (Resolution(0.27, 0.11, 16), Resolution(0.19, 0.07, 24), Resolution(0.12, 0.035, 36))
+RESOLUTIONS = (
+    Resolution(0.27, 0.11, 0),
+    Resolution(0.22, 0.08, 12),
+    Resolution(0.22, 0.08, 40),
+    Resolution(0.19, 0.06, 100),
+    Resolution(0.13, 0.035, 200),
+)
 
 
 def build_matrix(
-    program: Program, rows: int, resolution: Resolution, block: int = 32
+    program: Program, rows: int, resolution: Resolution, block: int | None = None
 ) -> tuple[CheckMatrix, ErrorBound]:
     """The matrix of the first `rows` checks, and the bound on its error."""
     ch, checks, spacing = program.channel, program.checks_per_interval, program.check_spacing
     intervals = -(-rows // checks)
-    columns, block = min(program.releases, intervals), min(block, intervals)
+    columns = min(program.releases, intervals)
 
     # Lags count in checks. The nearest that the state serves is one interval and one check.
     tail = max(int(min(rows, longest_lag(ch) / spacing)) - checks, 1)
-    basis = Basis.spanning(tail, resolution.rate_spacing)
+    focus = min(_kink_lag(program) / spacing - checks, tail)
+    basis = Basis.spanning(tail, resolution.rate_spacing, focus, resolution.kink_states)
+    block = min(block or max(round(basis.start.size / np.sqrt(checks)), 16), intervals)
     steps, functions = basis.sample(tail, resolution.lags_per_octave)
     near_lags, far_lags = np.arange(1, block * checks + 1), steps + checks + 1
     lags = np.concatenate([near_lags, far_lags])
@@ -58,7 +71,9 @@ def build_matrix(
         (steps < 2 * resolution.lags_per_octave) | (np.arange(steps.size) % 2 == 0) | (steps == steps[-1])
     )
     weights = (far_lags[fitted] + min(arrival_delay(ch) / spacing, tail)) ** 1.5
-    coefficients = least_squares(functions[fitted], weights, at_nodes[:, near_lags.size :][:, fitted])
+    coefficients = least_squares(
+        functions[fitted], weights, at_nodes[:, near_lags.size :][:, fitted], restraint=0.1
+    )
 
     approximation = _interpolation(nodes, probes) @ np.hstack([near, coefficients @ functions.T])
     error = _SAFETY * np.abs(approximation - margin)
@@ -77,6 +92,15 @@ def build_matrix(
     )
     bands = _error_bands(error, (lags - 1) // checks, intervals, probes, columns)
     return matrix, ErrorBound(bands, 1e-13 * first, survival**checks, survival ** np.arange(1, checks + 1))
+
+
+def _kink_lag(program: Program) -> float:
+    """The lag at which h is flat in the distance at r0.
+
+    A small drift has no first-order effect there, so σ dips almost to 0 and m − βσ has a kink.
+    """
+    ch = program.channel
+    return (ch.r0 - ch.a_rx) ** 2 * ch.r0 / (2 * ch.d1 * ch.a_rx) if program.beta * ch.d2 > 0 else 0.0
 
 
 def _chosen_releases(columns: int, spacing: float) -> tuple[np.ndarray, np.ndarray]:

@@ -47,7 +47,7 @@ def _attempt(
             shortcut(certificate)
             if certificate.unreachable or enough(certificate):
                 return certificate
-        InteriorPoint(certificate).run(tick)
+        InteriorPoint(certificate).run(tick, patient=resolution is RESOLUTIONS[-1])
         if certificate.unreachable or enough(certificate):
             break
     return certificate

@@ -1,0 +1,180 @@
+"""Simulated and analytic values, each with the range in which its true value lies."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from mobmc_core import Channel
+from mobmc_core._validation import Floats
+from mobmc_core.simulation import Moments, binomial_interval
+
+Bounds = tuple[Floats, Floats]
+
+# A carrier strays this many deviations from r0 about once in 1e11 walks.
+_REACH = 7.0
+
+
+class Estimate(Protocol):
+    @property
+    def value(self) -> Floats: ...
+
+    def interval(self, risk: float) -> Bounds:
+        """Ends that miss the true value with a probability of about `risk` or less."""
+
+
+@dataclass(frozen=True)
+class Analytic:
+    """A computed curve. `slack` is its numerical error, apart from rounding."""
+
+    value: Floats
+    slack: ArrayLike = 0.0
+
+    def interval(self, risk: float) -> Bounds:
+        slack = np.add(self.slack, 1e-5 * np.abs(self.value))
+        return self.value - slack, self.value + slack
+
+
+@dataclass(frozen=True)
+class Share:
+    """How often something happened in `trials` trials, times `scale`."""
+
+    events: Floats
+    trials: int | Floats
+    scale: float | Floats = 1.0
+
+    @property
+    def value(self) -> Floats:
+        return self.events / self.trials * self.scale
+
+    def interval(self, risk: float) -> Bounds:
+        low, high = binomial_interval(self.events, self.trials, risk)
+        return low * self.scale, high * self.scale
+
+
+@dataclass(frozen=True)
+class LargestShare:
+    """The largest of several shares, which lie along the last axis of `counts`."""
+
+    counts: Floats
+    trials: int
+
+    @property
+    def value(self) -> Floats:
+        return self.counts.max(axis=-1) / self.trials
+
+    def interval(self, risk: float) -> Bounds:
+        events = self.counts.max(axis=-1)
+        # The largest count may be a lucky one, so the lower end allows for how many there are.
+        low, _ = binomial_interval(events, self.trials, risk / self.counts.shape[-1])
+        return low, binomial_interval(events, self.trials, risk)[1]
+
+
+@dataclass(frozen=True)
+class Mean:
+    """The mean of samples that lie within `bounds`."""
+
+    moments: Moments
+    bounds: Bounds
+
+    @property
+    def value(self) -> Floats:
+        return self.moments.mean
+
+    def interval(self, risk: float) -> Bounds:
+        floor, ceiling = self.bounds
+        # The variance of samples below about 1e-150 underflows, and then says nothing of their scatter.
+        usual = -ndtri(risk / 2) * self.moments.mean_error + np.where(ceiling > 0, 1e-150, 0)
+        unseen = _unseen_share(risk, self.moments.count)
+        return (
+            np.maximum(self.value - usual - unseen * np.abs(self.value - floor), 0),
+            self.value + usual + unseen * np.abs(ceiling - self.value),
+        )
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """The standard deviation of samples that lie within `bounds`."""
+
+    moments: Moments
+    bounds: Bounds
+
+    @property
+    def value(self) -> Floats:
+        return self.moments.std
+
+    def interval(self, risk: float) -> Bounds:
+        mean, variance = self.moments.mean, self.moments.variance
+        usual = -ndtri(risk / 2) * self.moments.variance_error
+        unseen = _unseen_share(risk, self.moments.count)
+        farthest = np.maximum(np.abs(self.bounds[1] - mean), np.abs(mean - self.bounds[0]))
+        # Squares lose what lies below the rounding of the mean, or below the smallest float.
+        resolution = 1e-7 * mean + 1e-75
+        return (
+            np.sqrt(np.maximum(variance * (1 - unseen) - usual, 0)) - resolution,
+            np.sqrt(variance + usual + unseen * farthest**2) + resolution,
+        )
+
+
+@dataclass(frozen=True)
+class Widened:
+    """An estimate that has a numerical error, `slack`, besides its sampling error."""
+
+    estimate: Estimate
+    slack: ArrayLike
+
+    @property
+    def value(self) -> Floats:
+        return self.estimate.value
+
+    def interval(self, risk: float) -> Bounds:
+        low, high = self.estimate.interval(risk)
+        return np.subtract(low, self.slack), np.add(high, self.slack)
+
+
+@dataclass(frozen=True)
+class BandEdge:
+    """A mean plus `multiple` deviations."""
+
+    mean: Estimate
+    deviation: Estimate
+    multiple: float = 1.0
+
+    @property
+    def value(self) -> Floats:
+        return self.mean.value + self.multiple * self.deviation.value
+
+    def interval(self, risk: float) -> Bounds:
+        low, high = self.mean.interval(risk)
+        shifts = self.multiple * np.array(self.deviation.interval(risk))
+        return low + shifts.min(axis=0), high + shifts.max(axis=0)
+
+
+def _unseen_share(risk: float, count: int) -> float:
+    """The largest chance that an event can have and still go unseen in `count` samples.
+
+    The rare carriers that come close can make up most of a mean. The scatter of a run that met none
+    of them does not show this, so intervals leave room for such an event at the samples' bound.
+    """
+    return float(np.log(2 / risk) / count)
+
+
+def response_bounds(
+    channel: Channel, response: Callable[[Floats, Floats], Floats], t: ArrayLike, delay: ArrayLike
+) -> Bounds:
+    """The least and greatest `response(r, delay)` over the distances that a carrier can reach by time t.
+
+    Distances past its reach still count, at a discount that grows as their chance falls.
+    """
+    t, delay = (array[..., None] for array in np.broadcast_arrays(t, delay))
+    spread = np.maximum(np.sqrt(2 * channel.d2 * t), 1e-12 * channel.r0)
+    around_start = channel.r0 + spread * np.linspace(-40, 40, 81)
+    near_receiver = channel.a_rx + np.sqrt(2 * channel.d1 * delay) * np.geomspace(1e-3, 40, 40)
+    distances = np.maximum(np.concatenate([around_start, near_receiver], axis=-1), 0)
+    discount = np.exp(np.minimum(_REACH**2 - ((distances - channel.r0) / spread) ** 2, 0) / 4)
+    at_start = response(np.asarray(channel.r0), delay)
+    values = at_start + (response(distances, delay) - at_start) * discount
+    return values.min(axis=-1), values.max(axis=-1)

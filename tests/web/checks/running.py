@@ -1,0 +1,37 @@
+"""Run a job's chunks in this process, as a worker would."""
+
+import json
+
+from mobmc_web.checks import KINDS
+from mobmc_web.results import Answer
+from mobmc_web.scenario import Scenario
+
+
+def request_for(name, **settings):
+    return Scenario.build(KINDS[name].page, settings).query
+
+
+def run_chunks(name, request, tick=lambda fraction: None):
+    kind, chunks = KINDS[name], []
+    for index in range(kind.chunk_count(request)):
+        chunks.append(through_json(kind.run_chunk(request, index, tick)))
+        if kind.is_complete(request, chunks):
+            break
+    return chunks
+
+
+def summary(name, request, chunks):
+    return Answer.from_data(through_json(KINDS[name].summarize(request, chunks)))
+
+
+def run(name, **settings):
+    request = request_for(name, **settings)
+    return summary(name, request, run_chunks(name, request))
+
+
+def through_json(data):
+    return json.loads(json.dumps(data, allow_nan=False))
+
+
+def notices(answer, level):
+    return " ".join(notice.text for notice in answer.notices if notice.level == level)

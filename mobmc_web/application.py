@@ -33,7 +33,7 @@ def create_app() -> Dash:
         update_title="",
         assets_folder=str((_PACKAGE if _INSTALLED else _PACKAGE.parent) / "assets"),
         assets_path_ignore=["js"],  # ES modules, which the document loads
-        pages_folder="",
+        use_pages=False,
         requests_pathname_prefix=root,
         routes_pathname_prefix="/",
         index_string=document(root, PLOTLY_PATH),

@@ -46,7 +46,7 @@ def plot_view(plot: Plot) -> View:
 def curve_view(series: Series) -> View:
     """A legend entry and its traces. A mark has a position instead."""
     colour = COLOURS[series.role]
-    entry = {"name": series.name, "colour": colour, "style": series.style, "band": False, "traces": []}
+    entry: View = {"name": series.name, "colour": colour, "style": series.style, "band": False, "traces": []}
     if series.style == "mark":
         return entry | {"mark": float(np.asarray(series.x)[0])}
     shown = thinned_indices(np.asarray(series.y))
@@ -64,6 +64,9 @@ def curve_view(series: Series) -> View:
             "shape": "hv" if series.style == "steps" else "linear",
         },
     }
+    if series.role == "real" and series.style == "points":
+        # Open, because these points often sit right on those of the paper's model.
+        entry["style"], trace["marker"] = "rings", {"symbol": "circle-open"}
     if series.style == "bounds":
         return entry | {"traces": [trace | {"marker": {"symbol": "triangle-down-open"}}]}
     if series.low is None or series.high is None:

@@ -59,7 +59,7 @@ def duration(seconds: float) -> str:
     if math.isinf(seconds):
         return "∞"
     unit, length = time_unit(seconds)
-    return f"{rounded(seconds / length)} {unit}"
+    return f"{re.sub(r'[.]0+$', '', rounded(seconds / length))} {unit}"
 
 
 def pretty_unit(unit: str) -> str:

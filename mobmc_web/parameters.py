@@ -42,7 +42,7 @@ TABLE = (
     Parameter(
         key="beta", pages=_DRUG, group="Main", label="Safety margin", symbol="β", latex=r"\beta",
         default=1.0, limits=(0, 10), slider=Slider(0, 5, step=0.05),
-        help="Deviations kept between the mean rate and the target.",
+        help="Deviations between mean rate and target.",
     ),
     Parameter(
         key="duration", pages=_DRUG, group="Main", label="Release period", symbol="T", latex="T",
@@ -62,7 +62,7 @@ TABLE = (
 
     Parameter(
         key="target_shape", pages=_DRUG, group="Target", label="Shape of the target", kind="choice",
-        default="constant", help="How the wanted absorption rate changes over time.",
+        default="constant", help="How the wanted rate changes over time.",
         choices=(("constant", "Constant"), ("ramp", "Ramp"), ("daily", "Daily cycle"),
                  ("schedule", "From a file")),
     ),
@@ -220,7 +220,7 @@ TABLE = (
     Parameter(
         key="reliability", pages=_DRUG, group="Worker", label="Wanted reliability", default=0.95,
         shown_unit="%", limits=(0.5, 0.99), slider=Slider(0.5, 0.99, step=0.01),
-        help="The chance of being on target at every check, to design for.",
+        help="The chance of being on target at each check.",
     ),
     Parameter(
         key="frames", pages=_OOK, group="Worker", label="Frames in a row", kind="count", default=10,

@@ -20,7 +20,7 @@ COLOURS = {
     "design": "#D55E00",  # the best release, and what it achieves
     "uniform": "#7A8594",  # a constant or uniform release
     "static": "#7B61C9",  # what ignores motion
-    "real": "#C98A00",  # the shared path, Poisson counts and interference
+    "real": "#00796B",  # the shared path, Poisson counts and interference
     "reference": "#1F2937",  # targets, bounds and marks
     "simulation": "#1F2937",
 }
@@ -151,7 +151,8 @@ def _plain(value: Any) -> Any:
 
 def _plot_from_data(data: dict[str, Any]) -> Plot:
     axes = {name: Axis(**data[name] | {"range": _limits(data[name]["range"])}) for name in ("x", "y")}
-    return Plot(**data | axes | {"series": tuple(Series(**series) for series in data["series"])})
+    parts: dict[str, Any] = {**axes, "series": tuple(Series(**series) for series in data["series"])}
+    return Plot(**data | parts)
 
 
 def _limits(pair: list[float] | None) -> tuple[float, float] | None:

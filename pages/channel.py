@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from mobmc_web.callbacks.scene import scene
-from mobmc_web.ui.cards import numbers_of, plot_card
+from mobmc_web.ui.cards import plot_card, section_head
 from mobmc_web.ui.elements import attributes
 from mobmc_web.ui.workbench import workbench
 
@@ -51,10 +51,9 @@ def layout() -> Component:
         "Channel",
         main_plots=[plot_card("cir_tau", _CIR), plot_card("cir_t", _MOMENTS)],
         below=[
-            html.H2("Distributions at the chosen t and τ"),
+            section_head("Distributions at the chosen t and τ"),
             html.Div([plot_card(plot, formula) for plot, formula in _LAWS.items()], className="plots thirds"),
-            html.H2("Motion and memory"),
-            numbers_of("memory"),
+            section_head("Motion and memory", numbers_of="memory"),
             html.Div([_animation(), plot_card("correlation", _CORRELATION)], className="plots"),
         ],
         jobs=[],

@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from mobmc_core.inputs._sheets import MAX_BYTES
-from mobmc_web.ui.cards import job_card, numbers_of, plot_card
+from mobmc_web.ui.cards import job_card, plot_card, section_head
 from mobmc_web.ui.elements import button, file_chooser
 from mobmc_web.ui.workbench import controls_of, workbench
 
@@ -42,7 +42,7 @@ def layout() -> Component:
     reliable = job_card(
         "reliable",
         "Design for a reliability",
-        "Ask for a probability instead of guessing β. The plan is fitted to sampled carrier paths, and tested on others.",
+        "Ask for a probability instead of guessing β. The plan is fitted to sampled paths, and tested on others.",
         controls_of("drug", "reliability"),
         start="Design the plan",
     )
@@ -51,11 +51,10 @@ def layout() -> Component:
         "Drug delivery",
         main_plots=[plot_card("release", _PROGRAM)],
         below=[
-            html.H2("Over the whole treatment"),
-            numbers_of("success"),
+            section_head("Over the whole treatment", numbers_of="success"),
             html.Div([plot_card("rate", _RATE), plot_card("success", _SUCCESS)], className="plots"),
             plot_card("deviation", hidden=True),
-            html.H2("Close up, between releases"),
+            section_head("Close up, between releases"),
             *controls_of("drug", "window"),
             html.Div([plot_card("rate_window"), plot_card("success_window")], className="plots"),
         ],

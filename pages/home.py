@@ -49,7 +49,7 @@ def layout() -> Component:
         )
         for route, role, question, invitation in _WAYS
     ]
-    credit = [
+    credit: list[str | Component] = [
         "The theory is from Cao, Ahmadzadeh, Jamali, Wicke, Yeoh, Evans and Schober, ",
         html.Cite("Diffusive Mobile MC with Absorbing Receivers: Stochastic Analysis and Applications"),
         ". It assumes spheres in an unbounded, still fluid, and molecules that do not interact.",

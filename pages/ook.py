@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from mobmc_web.ui.cards import job_card, numbers_of, plot_card
+from mobmc_web.ui.cards import job_card, plot_card, section_head
 from mobmc_web.ui.elements import with_subscripts
 from mobmc_web.ui.workbench import controls_of, workbench
 
@@ -46,8 +46,7 @@ def layout() -> Component:
         "On-off keying",
         main_plots=[plot_card("ber", _BER), plot_card("release", _RELEASE)],
         below=[
-            html.H2("Budget and frame length"),
-            numbers_of("frame"),
+            section_head("Budget and frame length", numbers_of="frame"),
             html.Div([plot_card("ber_budget", _BUDGET), plot_card("efficiency", _FRAME)], className="plots"),
         ],
         jobs=[joint, frames],

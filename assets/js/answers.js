@@ -1,6 +1,6 @@
 // Sends the settings and shows the answer: the headline first, then the costlier sections one by one.
 import { isControl, showIdle, showMessage, showValue, withUnit } from "./controls.js";
-import { announce, byId, element, sleep } from "./dom.js";
+import { announce, byId, element, inSight, sleep } from "./dom.js";
 import { ask } from "./lanes.js";
 import { cardsOf, setLayer } from "./layers.js";
 import { record, state } from "./state.js";
@@ -68,7 +68,7 @@ async function exchange() {
   showSection("headline", reply.query, reply.answer);
   for (const name of sections) markStale(name);
   announce("answered");
-  if (changed && performance.now() - lastSectionAt > SECTION_PAUSE_MS) fetchSections();
+  if (changed && (!isInSight("headline") || performance.now() - lastSectionAt > SECTION_PAUSE_MS)) fetchSections();
 }
 
 function showSettings({ texts, problems, refusal, idle, name }, sent) {
@@ -116,11 +116,14 @@ async function fetchSections() {
   announce("settled");
 }
 
-/** The section that has waited longest, so that a long drag refreshes each in turn. */
+/** An outdated section, those in sight first. A drag refreshes only those, each in its turn. */
 function nextSection() {
-  const order = sending ? [...new Set([...sections.filter((name) => !answeredFor.has(name)), ...answeredFor.keys()])] : sections;
-  return order.find((name) => sections.includes(name) && answeredFor.get(name) !== state.shown);
+  const longestWaiting = [...answeredFor.keys()].filter((name) => sections.includes(name));
+  const outdated = (sending ? longestWaiting : sections).filter((name) => answeredFor.get(name) !== state.shown);
+  return outdated.find(isInSight) ?? (sending ? undefined : outdated[0]);
 }
+
+const isInSight = (name) => [holder("numbers", name).firstChild, ...cardsOf(name)].some((node) => node && inSight(node));
 
 const failure = (text) => ({ numbers: [], notices: [{ text: `Some plots could not be updated. ${text}`, level: "error" }] });
 

@@ -19,6 +19,11 @@ export function element(tag, className, ...children) {
   return node;
 }
 
+export function inSight(node) {
+  const box = node.getBoundingClientRect();
+  return box.bottom > 0 && box.top < innerHeight;
+}
+
 /** "D_Tx" as nodes, with the subscript lowered. */
 export function withSubscripts(text) {
   const parts = text.split(/(?<![\p{L}\p{N}_])(\p{L})_([\p{L}\p{N}]+)/u);

@@ -95,7 +95,7 @@ actions.startJob = async ({ job: kind }) => {
   const reply = await ask("job", { action: "start", kind, query: job.query, owner });
   Object.assign(job, reply.error ? { state: "failed", text: reply.error } : { state: "queued", id: reply.id });
   show(kind);
-  byId(`job-${kind}`).scrollIntoView({ block: "nearest", behavior: "smooth" });
+  byId(`job-${kind}`).querySelector(".job-status").scrollIntoView({ block: "nearest", behavior: "smooth" });
   record({ replace: true });
   follow(kind, job);
 };

@@ -1,8 +1,9 @@
 // Draws the views of figures.py into plot cards, keeping each plot's zoom.
 import { look } from "./display.js";
-import { actions, byId, element, on, setProps, withSubscripts } from "./dom.js";
+import { actions, byId, element, inSight, on, setProps, withSubscripts } from "./dom.js";
 
 const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false };
+const MARKER_SIZES = { linepoints: 5, rings: 10, bounds: 8 };
 const cards = new Map();
 const due = new Set();
 let draining = false;
@@ -40,14 +41,9 @@ async function redraw(id) {
     draining = due.size > 0;
     if (!draining) return;
     setTimeout(next, 16);
-    render([...due].find(inSight) ?? [...due][0]);
+    render([...due].find((other) => inSight(byId(`plot-${other}`))) ?? [...due][0]);
   };
   setTimeout(next, 16);
-}
-
-function inSight(id) {
-  const box = byId(`plot-${id}`).getBoundingClientRect();
-  return box.bottom > 0 && box.top < innerHeight;
 }
 
 function render(id) {
@@ -67,7 +63,7 @@ function render(id) {
   const curves = view.curves.filter((curve) => !card.hidden.has(curve.name));
   const traces = curves.flatMap((curve) => curve.traces.map((trace) => styled(trace, curve, view, style)));
   const first = !plot.on;
-  window.Plotly.react(plot, traces, layout(card, curves, plot, style), CONFIG);
+  window.Plotly.react(plot, traces, layout(card, curves, traces, plot, style), CONFIG);
   if (first) followZoom(id, plot);
 }
 
@@ -86,17 +82,21 @@ function styled(trace, curve, { factors }, style) {
     x: scaled(trace.x, factors.x),
     y: scaled(trace.y, factors.y),
     line: { ...trace.line, color: colour, width },
-    marker: { ...trace.marker, color: colour, size: (curve.style === "linepoints" ? 5 : 7) * style.scale },
+    marker: { ...trace.marker, color: colour, size: (MARKER_SIZES[curve.style] ?? 6) * style.scale },
     fillcolor: `${colour}2b`,
     ...(bars && { error_y: bars }),
   };
 }
 
-function layout({ view, zoom }, curves, plot, style) {
+function layout({ view, zoom }, curves, traces, plot, style) {
   const size = 12 * style.scale;
+  const scale = (name, factor) => {
+    const zoomed = zoom[name]?.type === view.layout[name].type;
+    const { type, range } = { ...view.layout[name], ...(zoomed && { range: rescaled(zoom[name], factor) }) };
+    return { type, ...(range && { range }), ...(type === "log" && decadeTicks(range, traces, name[0])) };
+  };
   const axis = (name, factor) => ({
-    ...view.layout[name],
-    ...(zoom[name]?.type === view.layout[name].type && { range: rescaled(zoom[name], factor) }),
+    ...scale(name, factor),
     title: { ...view.layout[name].title, standoff: 6, font: { size: size + 1, color: style.ink } },
     gridcolor: style.grid,
     linecolor: style.muted,
@@ -138,6 +138,13 @@ function layout({ view, zoom }, curves, plot, style) {
   };
 }
 
+/** Plotly's own labels between the decades collide, so a wide axis gets whole decades only. */
+function decadeTicks(range, traces, letter) {
+  const logs = range ?? traces.flatMap((trace) => trace[letter].filter((value) => value > 0).map(Math.log10));
+  const span = Math.max(...logs) - Math.min(...logs);
+  return span >= 2 ? { dtick: Math.ceil(span / 6) } : { tickformat: ".4~g", nticks: 6 };
+}
+
 /** A zoom in the axis's present unit, which may have changed from minutes to hours since. */
 function rescaled(zoom, factor) {
   const ratio = zoom.factor / factor;
@@ -151,7 +158,7 @@ function followZoom(id, plot) {
       if (!Object.keys(change).some((key) => key.startsWith(`${name}.range`))) continue;
       const { range, type } = plot.layout[name];
       card.zoom[name] = { range: [...range], type, factor: card.view.factors[name[0]] };
-      byId(`card-${id}`).classList.add("zoomed");
+      redraw(id);
     }
   });
   plot.on("plotly_doubleclick", () => actions.resetZoom({ card: id }));

@@ -13,7 +13,7 @@ let runs = 0;
 async function load() {
   const query = state.shown;
   scene = { ...(await ask("scene", { page: state.page, query, run: runs })), query };
-  frame = 0;
+  frame = Math.floor((scene.captions?.length ?? 0) / 3); // A still from mid-run says more than the bare start.
   paint();
 }
 

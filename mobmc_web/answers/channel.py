@@ -64,7 +64,7 @@ def headline(scenario: Scenario) -> Answer:
 def laws(scenario: Scenario) -> Answer:
     channel, t, tau, t_b = scenario.channel, scenario["t"], scenario["tau"], scenario["t_b"]
     distance = channel.distance(t)
-    likely = np.linspace(*distance.ppf([_TAIL, 1 - _TAIL]), 400)
+    likely = np.linspace(distance.ppf(_TAIL), distance.isf(_TAIL), 400)
     inside = distance.cdf(channel.a_rx) if channel.receiver == "absorbing" else 0.0
     atom = (
         f"The carrier is inside the receiver with probability {rounded(inside, 2)}: " if inside > 1e-4 else ""
@@ -192,7 +192,7 @@ def _law_plots(
         note = f"Here {symbol} takes a single value, so it has no density."
         limits, top = (-0.05 * x[-1], x[-1]), 1.0
     else:
-        skewed = likely.size > 0 and np.median(likely) < 1e-3 * high
+        skewed = likely.size > 0 and bool(np.median(likely) < 1e-3 * high)
         edges = (np.geomspace if skewed else np.linspace)(max(low, 1e-9 * high), high, _LAW_POINTS + 1)
         x = (edges[:-1] + edges[1:]) / 2  # Off the ends, where the density of h is infinite.
         pdf = law.pdf(x)

@@ -60,7 +60,6 @@ def headline(scenario: Scenario) -> Answer:
     plan, baselines = plan_of(scenario), baselines_of(scenario)
     constant = baselines[0].total if baselines else np.nan
     saving = 1 - plan.total / constant if constant > 0 else np.nan
-    gap = max(1 - (plan.lower_bound or 0.0) / plan.total, 1e-12) if plan.total else 0.0
     peak = int(plan.alpha.argmax())
     numbers = (
         Number(
@@ -68,7 +67,7 @@ def headline(scenario: Scenario) -> Answer:
             "Total dose",
             plan.total,
             count(plan.total),
-            f"molecules; proven least to {rounded(gap, 1)}",
+            "molecules, proven least",
         ),
         Number(
             "saving",
@@ -139,7 +138,7 @@ def _plan_notices(plan: mc.ReleasePlan) -> list[Notice]:
         )
         notices.append(Notice(text, "warning"))
     if plan.rounding_shortfall > 1e-4:
-        text = f"In whole molecules the plan misses a check by {percent(plan.rounding_shortfall)}. Raise the cap a little."
+        text = f"In whole molecules the plan misses a check by {percent(plan.rounding_shortfall)}. Raise the cap."
         notices.append(Notice(text, "warning"))
     return notices
 
@@ -154,12 +153,23 @@ def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.Rele
         ]
     # A burst would flatten everything else on a linear axis.
     log = plan.burst_ratio > 20 or bool(baselines and plan.alpha.max() > 100 * baselines[0].alpha.max())
-    top = 1.08 * max(np.max(each.y) for each in series)
+    top = (2 if log else 1.08) * max(np.max(each.y) for each in series)
+    floor = min(each.total / each.alpha.size for each in (plan, *(baselines or ()))) / 30 if log else 0.0
     return Plot(
         "release",
         "Molecules in each release",
         Axis.time("Release time t_i", plan.interval * plan.alpha.size),
-        Axis("Molecules α_i", log=log, range=None if log or not top else (0.0, top)),
+        Axis("Molecules α_i", log=log, range=(floor, top) if top else None),
         tuple(series),
-        "The axis is logarithmic, so releases of 0 are not drawn." if log else "",
+        _plot_note(plan, log),
     )
+
+
+def _plot_note(plan: mc.ReleasePlan, log: bool) -> str:
+    if not plan.total:
+        return ""
+    gap = max(1 - (plan.lower_bound or 0.0) / plan.total, 1e-12)
+    note = f"By a dual bound, no plan saves more than {rounded(gap, 1)} of this dose."
+    if (plan.alpha < 1e-6 * plan.alpha.mean()).any():
+        note += " Where a release is 0, the others meet the target more cheaply without it."
+    return note + (" The axis is logarithmic." if log else "")

@@ -169,7 +169,7 @@ def _rate_axis(series: tuple[Series, ...], log: bool) -> Axis:
     if not top:
         return Axis("Rate g", "1/s")
     if log:
-        return Axis("Rate g", "1/s", log=True, range=(min(wanted or top, top) / 20, 1.5 * top))
+        return Axis("Rate g", "1/s", log=True, range=(min(wanted or top, top) / 10, 1.5 * top))
     return Axis("Rate g", "1/s", range=(0.0, 1.08 * top))
 
 

@@ -112,7 +112,8 @@ def real(scenario: Scenario) -> Answer:
     delivered = best if link == truth else _evaluated(truth, best)
     promised = _evaluated(replace(link, counting="gaussian", isi=False), best).max_ber
     worst = delivered.max_ber
-    detail = f"{_error_text(delivered)}; the paper's formula gives {_ber_text(promised)}"
+    paper = (link.counting, link.isi) == ("gaussian", False)
+    detail = _error_text(delivered) + ("" if paper else f"; paper's model {_ber_text(promised)}")
     number = Number("real_ber", "Worst BER, really delivered", worst, _ber_text(worst), detail)
     notices: tuple[Notice, ...] = ()
     if max(worst, promised) > 2 * min(worst, promised):

@@ -17,7 +17,7 @@ def calculator(request: Message) -> Message:
             raise ValueError(f"The {name} was not understood: {error}.") from None
         if typed[name] <= 0:
             raise ValueError(f"The {name} must be greater than 0 {pretty_unit(unit)}.")
-    diffusivity = mc.stokes_einstein(**{name: value * _UNITS[name][1] for name, value in typed.items()})
+    diffusivity = float(mc.stokes_einstein(*(value * _UNITS[name][1] for name, value in typed.items())))
     understood = ", ".join(f"{value:g} {pretty_unit(_UNITS[name][0])}" for name, value in typed.items())
     return {
         "value": exact(float(f"{diffusivity:.3g}")),

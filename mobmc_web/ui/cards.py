@@ -27,14 +27,16 @@ def plot_card(plot_id: str, formula: str = "", *, hidden: bool = False) -> Compo
     ]
     if formula:
         body = [html.Summary("Formula"), html.Div(id=f"formula-{plot_id}")]
-        parts.append(html.Details(body, className="formula", **attributes(data_formula=formula)))
+        markdown = formula.replace("$$", "\n$$\n")  # Dash typesets a block only if its fences stand alone.
+        parts.append(html.Details(body, className="formula", **attributes(data_formula=markdown)))
     optional = attributes(hidden=True, data_optional="") if hidden else {}
     return html.Figure(parts, id=f"card-{plot_id}", className="card plot-card", **optional)
 
 
-def numbers_of(section: str) -> Component:
-    """Shows a section's numbers here, and not among the headline ones."""
-    return html.Div(id=f"numbers-{section}", className="numbers")
+def section_head(title: str, numbers_of: str = "") -> Component:
+    """The numbers of the answer's section `numbers_of` show here, and not among the headline ones."""
+    numbers = [html.Div(id=f"numbers-{numbers_of}", className="numbers")] if numbers_of else []
+    return html.Div([html.H2(title), *numbers], className="section-head")
 
 
 def job_card(kind: str, title: str, about: str, controls: list[Any], *, start: str) -> Component:
@@ -47,12 +49,13 @@ def job_card(kind: str, title: str, about: str, controls: list[Any], *, start: s
     ]
     return html.Section(
         [
-            html.Div([html.H2(title), html.P(about, className="help")], className="job-about"),
-            html.Div(controls, className="job-controls"),
-            html.Div(actions, className="job-actions"),
+            html.Div(
+                [html.Div([html.H2(title), html.P(about, className="help")]), *actions], className="job-head"
+            ),
             html.Progress(max=1, **attributes(aria_label=f"Progress: {title}")),
             html.P(className="job-status", role="status"),
             html.Div(className="job-result"),
+            html.Div(controls, className="job-controls"),
             html.Div(
                 [plot_card(f"{kind}-{i}", hidden=True) for i in range(_PLOTS_OF_A_JOB)], className="plots"
             ),

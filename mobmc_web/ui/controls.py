@@ -55,7 +55,7 @@ def _switch(row: Parameter) -> list[Component]:
 
 def _number(row: Parameter) -> list[Component]:
     text = row.box_text(row.default)
-    label = [row.label, " ", html.Var(with_subscripts(row.symbol))] if row.symbol else row.label
+    label: Any = [row.label, " ", html.Var(with_subscripts(row.symbol))] if row.symbol else row.label
     box = dcc.Input(
         text, "text", id=f"box-{row.key}", debounce=True, placeholder=row.when_empty, autoComplete="off"
     )

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit, log_expit, logit, logsumexp, ndtr, ndtri
+from scipy.special import expit, log_expit, logit, ndtr, ndtri
 from scipy.stats import qmc
 
 from mobmc_core._validation import Floats
@@ -21,9 +21,8 @@ Singles = NDArray[np.float32]
 
 # Independent groups of samples, whose scatter gives the standard error.
 REPLICATES = 8
-_MOST_SAMPLES = 8192
-_FEWEST_SAMPLES = 256
-_MOST_SHARES = 48_000_000
+# Samples for each bit, by the most bits that a frame may have. This bounds time and memory.
+_SAMPLES = {4: 65536, 8: 32768, 16: 16384, 64: 8192, 128: 4096, 200: 2048, 300: 1024, 500: 512, 1000: 256}
 
 # The log-odds of a one at lag k is a tilt times k^(−3/2), which is how interference fades in free space.
 _TILTS = np.array([0.0, 0.0, 0.0, 4.0, 12.0, 36.0, 120.0, 600.0])
@@ -43,14 +42,12 @@ class _Draws:
     turn: Floats  # rank of the angle between the first and the final position
     walk: Singles  # (3, lags, samples): a standard random walk, from lag 0 backwards
     sent: Singles  # (2, lags, samples): the bits, when the one at lag 0 is 0, and when it is 1
-    bit_weights: Floats  # (lags, samples): the likelihood ratio of the bits up to each lag
+    weights: Floats  # (lags, samples): the likelihood ratio of the bits up to each lag, times a constant
 
 
 @lru_cache(maxsize=4)
 def _draws(bits: int) -> _Draws:
-    samples = _MOST_SAMPLES
-    while samples > _FEWEST_SAMPLES and samples * bits * (bits + 1) / 2 > _MOST_SHARES:
-        samples //= 2
+    samples = next(count for most_bits, count in _SAMPLES.items() if bits <= most_bits)
     dimensions = 3 + _QUASI_RANDOM_BITS + 3 * _QUASI_RANDOM_STEPS
     nets = [qmc.Sobol(dimensions, rng=seed).random(samples // REPLICATES) for seed in range(REPLICATES)]
     even = np.vstack(nets).T + 2.0**-31  # Never exactly 0.
@@ -60,10 +57,10 @@ def _draws(bits: int) -> _Draws:
 
     log_odds = _TILTS[:, None] * np.arange(1, bits) ** -1.5
     ones = ranks[: bits - 1, 0] < expit(log_odds)[(even[1] * _TILTS.size).astype(int)].T
-    mixture = np.full((bits - 1, samples), -np.inf)
+    log_excess = np.full((bits - 1, samples), -np.inf)
     for odds in log_odds[:, :, None]:
         favour = np.where(ones, log_expit(odds), log_expit(-odds)) + np.log(2)
-        mixture = np.logaddexp(mixture, favour.cumsum(axis=0))
+        log_excess = np.logaddexp(log_excess, favour.cumsum(axis=0))
     zeros = np.zeros((1, samples))
     sent = np.vstack([zeros, ones])
     walk = np.concatenate([np.zeros((1, 3, samples)), ndtri(ranks[: bits - 1, 1:]).cumsum(axis=0)])
@@ -72,7 +69,7 @@ def _draws(bits: int) -> _Draws:
         turn=even[-1],
         walk=np.ascontiguousarray(walk.transpose(1, 0, 2), dtype=np.float32),
         sent=np.array([sent, 1 - sent], dtype=np.float32),
-        bit_weights=np.exp(np.vstack([zeros, np.log(_TILTS.size) - mixture])),
+        weights=np.exp(np.vstack([zeros, -log_excess])),
     )
 
 
@@ -84,6 +81,7 @@ class Histories:
         self._draws = _draws(slots.bits)
         self._spreads = slots.spreads / channel.r0
         self._moves = channel.d2 > 0
+        self._latest: dict[int, tuple[Singles, Floats]] = {}
         self.sent = self._draws.sent
 
         # Shares are interpolated in log r², which is far cheaper than the formula.
@@ -99,28 +97,36 @@ class Histories:
         self._rises = np.diff(table, axis=1, append=table[:, -1:]).astype(np.float32).ravel()
 
     def before(self, bit: int) -> tuple[Singles, Floats]:
-        """The share of each release that this bit's count sees, (lags, samples), and each sample's weight.
+        """The share of each release that this bit's count sees, (lags, samples), and weights, (2, samples).
 
-        The weights of each replicate add up to 1.
+        The last release that counts is the previous one for a 0, and the bit's own for a 1, so each has
+        a path that ends there. Their bits in `sent` are opposite, which lets one array hold the shares
+        of both. The weights of each replicate add up to 1.
         """
-        scores, log_weights = self._final_scores(bit)
-        log_weights = log_weights.reshape(REPLICATES, -1)
-        weights = np.exp(log_weights - logsumexp(log_weights, axis=1, keepdims=True))
-        weights *= self._draws.bit_weights[bit].reshape(REPLICATES, -1)
-        weights /= weights.sum(axis=1, keepdims=True)
-        return self._shares(self._squared_distances(bit, scores)), weights.ravel()
+        (earlier, for_zero), (squared, for_one) = self._paths(bit - 1), self._paths(bit)
+        squared = squared * self.sent[1, : bit + 1]
+        squared[1:] += earlier * self.sent[0, 1 : bit + 1]
+        weights = (np.array([for_zero, for_one]) * self._draws.weights[bit]).reshape(2, REPLICATES, -1)
+        weights /= weights.sum(axis=-1, keepdims=True)
+        return self._shares(squared), weights.reshape(2, -1)
 
     def unreached(self, bit: int) -> float:
         """About the chance that the final distance lies beyond every sample."""
         if not self._moves:
             return 0.0
-        scores = self._final_scores(bit)[0]
-        outermost = scores.max()
+        outermost = self._final_scores(bit)[0].max() - 2 * _CENTRE  # The inward side is the shorter.
         return float(ndtr(-outermost) * (2 + 2 * outermost**2))
+
+    def _paths(self, bit: int) -> tuple[Singles, Floats]:
+        """Squared distances at each lag before a release, and their weights. The next bit reuses them."""
+        if bit not in self._latest:
+            scores, log_weights = self._final_scores(bit)
+            self._latest = {bit: (self._squared_distances(bit, scores), np.exp(log_weights))}
+        return self._latest[bit]
 
     def _final_scores(self, bit: int) -> tuple[Floats, Floats]:
         """(r − r0) / spread at the bit's own release, and the log of its likelihood ratio."""
-        if not self._moves:
+        if bit == 0 or not self._moves:
             return np.zeros_like(self._draws.rank), np.zeros_like(self._draws.rank)
         start = 1 / self._spreads[bit : bit + 1]
         impossible = expit((-start - _CENTRE) / _SCALE)

@@ -16,7 +16,7 @@ _TABLE_SIZE = 4096
 class Arrivals:
     """What the releases add to each sampled count.
 
-    `mean` and `variance` have shape (2, bits − 1, samples): for a 0 and for a 1, from the second bit on.
+    The arrays have shape (2, bits − 1, samples): for a 0 and for a 1, from the second bit on.
     `first` is the first bit's α.
     """
 
@@ -44,14 +44,16 @@ class InterferingBits:
         self._histories = Histories(isolated.slots)
         self._kept: dict[int, tuple[Singles, Floats]] | None = {} if keep else None
         self._tick = tick
+        # Error rates below this are beyond the samples' reach.
+        self.unreached = self._histories.unreached(self.bits - 1)
 
     def arrivals(self, alpha: Floats) -> Arrivals:
         sent = self._histories.sent
         shape = (2, self.bits - 1, sent.shape[-1])
-        mean, weights = np.empty(shape), np.empty(shape[1:])
+        mean, weights = np.empty(shape), np.empty(shape)
         variance = mean if self.counts.whole else np.empty(shape)
         for bit in range(1, self.bits):
-            shares, weights[bit - 1] = self._before(bit)
+            shares, weights[:, bit - 1] = self._before(bit)
             released = alpha[bit::-1].astype(np.float32)
             mean[:, bit - 1] = released @ (sent[:, : bit + 1] * shares)
             if not self.counts.whole:
@@ -62,13 +64,16 @@ class InterferingBits:
         """The chances of a false alarm and of a miss: shape (2, bits)."""
         return self._replicates(arrivals, threshold).mean(axis=-1)
 
+    def worst_ber(self, arrivals: Arrivals, threshold: float) -> float:
+        return float(self.errors(arrivals, threshold).mean(axis=0).max())
+
     def ber(self, alpha: Floats, threshold: float) -> tuple[Floats, Floats]:
         """Each bit's error rate, and its standard error."""
         replicates = self._replicates(self.arrivals(alpha), threshold).mean(axis=0)
         ber = replicates.mean(axis=1)
         # Relative to the mean, so that the squares of tiny rates do not underflow.
         scatter = ber * (replicates / np.maximum(ber, 1e-300)[:, None]).std(axis=1, ddof=1)
-        error = scatter / np.sqrt(REPLICATES) + self._histories.unreached(self.bits - 1)
+        error = scatter / np.sqrt(REPLICATES) + self.unreached
         error[0] = 0.0
         return ber, error
 
@@ -86,7 +91,7 @@ class InterferingBits:
                     self.noise + arrivals.variance[value, bit - 1],
                 )
                 sent = self._histories.sent[value, : bit + 1]
-                scale = sign * weights / (2 * REPLICATES * ber[bit])
+                scale = sign * weights[value] / (2 * REPLICATES * ber[bit])
                 result[bit, bit::-1] += (sent * shares) @ _single(scale * by_mean)
                 if scatter is not None:
                     result[bit, bit::-1] += (sent * scatter) @ _single(scale * by_variance)
@@ -116,7 +121,9 @@ class InterferingBits:
                 wrong = self._poisson_tail(threshold, self.noise + mean, above=not value)
             else:
                 wrong = self.counts.tail(threshold, self.noise + mean, self.noise + variance, above=not value)
-            result[value, 1:] = (wrong * arrivals.weights).reshape(self.bits - 1, REPLICATES, -1).sum(axis=-1)
+            result[value, 1:] = (
+                (wrong * arrivals.weights[value]).reshape(self.bits - 1, REPLICATES, -1).sum(axis=-1)
+            )
         return result
 
     def _poisson_tail(self, threshold: float, mean: Floats, *, above: bool) -> Floats:

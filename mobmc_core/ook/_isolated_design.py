@@ -17,6 +17,7 @@ _TOLERANCE = 1e-8
 _MOST_STEPS = 200
 _LONGEST_STEP = 8.0
 _SUREST_MISS = 1 - 1e-10
+_FAINTEST_CLARITY = 1e-10
 
 
 def _threshold_grid(model: IsolatedBits) -> Floats:
@@ -76,8 +77,9 @@ def best_release(
         if converged := bool(least - miss.min() <= _TOLERANCE * least + NEGLIGIBLE):
             break
         score = ndtri(np.clip(miss, NEGLIGIBLE / 10, _SUREST_MISS))
-        clarity = np.maximum(silent - score, 1e-10)
+        clarity = np.maximum(silent - score, _FAINTEST_CLARITY)
         gain = -slope * np.sqrt(2 * np.pi) * np.exp(score * score / 2) / clarity
+        gain[(clarity == _FAINTEST_CLARITY) | (miss < NEGLIGIBLE / 10)] = 0.0  # Clipped, and so flat.
         previous, step = step, _levelling_step(alpha / total, np.log(clarity), np.maximum(gain, 1e-6), reach)
         # A bit that turns back has overshot: it then closes in as bisection would.
         reach = np.where(step * previous < 0, reach / 2, np.minimum(reach * 1.3, _LONGEST_STEP))
@@ -107,6 +109,11 @@ def best_design(
 
     # With the paper's threshold among the candidates, the result cannot be worse than its two steps.
     grid = np.union1d(_threshold_grid(model), best_threshold(model, uniform[0]))
-    threshold = refine_threshold(ber, grid, np.array([ber(value) for value in grid]), model.counts.whole)
+    values = np.full(grid.size, np.inf)
+    for index, threshold in enumerate(grid):
+        values[index] = ber(threshold)
+        if values[index] - model.false_alarm(threshold) / 2 > values.min():
+            break  # Misses alone cost more than the best so far, and they only grow from here.
+    threshold = refine_threshold(ber, grid, values, model.counts.whole)
     alpha, _, converged = best_release(model, uniform, threshold, tick)
     return alpha, threshold, converged

@@ -74,7 +74,7 @@ class OokLink:
     @property
     def times(self) -> Floats:
         """The release times (i − 1)·T_b, in s: shape (bits,)."""
-        return self.interval * np.arange(self.bits)
+        return np.arange(self.bits, dtype=np.float64) * self.interval
 
     def ber(self, alpha: ArrayLike, threshold: float) -> Floats:
         """Each bit's error rate, ½ Pr(count > ξ | 0) + ½ Pr(count <= ξ | 1): shape (bits,).

@@ -32,19 +32,19 @@ def layout() -> Component:
 
 
 def _introduction() -> Component:
-    citation = [
+    citation: list[Component | str] = [
         f"{source.AUTHORS}, ",
         html.Cite(source.TITLE),
         f", {source.JOURNAL}, ",
         html.A(f"arXiv:{source.ARXIV}", href=f"https://arxiv.org/abs/{source.ARXIV}", rel="noreferrer"),
         ".",
     ]
-    summary = [
+    summary: list[Component | str] = [
         "The model and its designs are the authors' work. The curves and numbers here are computed anew from "
         "their formulas. ",
         html.Strong(id="claims-tally"),
         " ",
-        html.A("See each beside ours ↓", href="#claims"),
+        html.A("See each beside ours", href="#claims"),
     ]
     return html.Header(
         [html.H1("The paper, reproduced"), html.P(citation, className="citation"), html.P(summary)]
@@ -61,8 +61,9 @@ def _card(figure: Figure) -> Component:
         html.A(with_subscripts(text), href=get_relative_path(f"/{scenario.link}"))
         for text, scenario in figure.settings.items()
     ]
+    links.insert(0, html.Span("Open live:"))
     return html.Div(
-        [plot_card(figure.id), html.P([html.Span("Open live:"), *links], className="live-links")],
+        [plot_card(figure.id), html.P(links, className="live-links")],
         className="card paper-figure",
     )
 

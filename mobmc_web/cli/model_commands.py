@@ -18,7 +18,7 @@ _ABOUT = {
     "ook": "the best threshold, release and frame of an on-off keyed link",
 }
 # What each page hands to a worker: the word for --run, and the job's kind.
-_JOBS = {
+JOBS = {
     "channel": {"check": "channel"},
     "drug": {"check": "drug", "reliable": "reliable"},
     "ook": {"check": "ook", "joint": "joint", "frames": "frames"},
@@ -51,7 +51,7 @@ def _add_options(parser: argparse.ArgumentParser, page: str) -> None:
         help="print a table over beta=0,1,2 or d_tx=1e-15:1e-13:5:log (from:to:count); twice for a grid",
     )
     parser.add_argument(
-        "--run", dest="job", choices=_JOBS[page], help="also run this simulation or long design"
+        "--run", dest="job", choices=JOBS[page], help="also run this simulation or long design"
     )
     parser.add_argument("--name", help="a name to record in the exports")
     groups = {}
@@ -83,7 +83,9 @@ def _run(options: argparse.Namespace) -> int:
     scenario = (_saved(options.scenario, page) if options.scenario else Scenario.build(page)).changed(given)
     grid = sweep.read_grid(scenario, options.sweep)
     _require_effect([*given, *grid.keys], grid.points)
-    job = _JOBS[page].get(options.job)
+    if scenario.values.get("target_shape") == "schedule" and scenario.schedule is None:
+        raise ValueError("the target is a schedule, but none is given. Add --schedule FILE")
+    job = JOBS[page].get(options.job)
     if options.out:
         options.out.mkdir(parents=True, exist_ok=True)  # Fail before the work, not after it.
     if grid.keys:

@@ -31,6 +31,7 @@ def as_json(scenario: Scenario, answer: Answer) -> str:
         {number.key: number.value for number in answer.numbers}
         | {
             "units": {number.key: number.unit for number in answer.numbers},
+            "details": {number.key: number.detail for number in answer.numbers},
             "sentence": answer.sentence,
             "notices": [{"level": notice.level, "text": notice.text} for notice in answer.notices],
             "parameters": dict(scenario.values),

@@ -1,5 +1,6 @@
 """A scenario's answer, computed in this process. That includes what a page leaves to its worker."""
 
+from dataclasses import replace
 from typing import Any
 
 from mobmc_web import answers
@@ -13,7 +14,11 @@ _PLOTS_ONLY = ("laws", "window", "budget")
 def solve(scenario: Scenario, job: str | None, *, with_plots: bool) -> Answer:
     names = [name for name in answers.SECTIONS[scenario.page] if with_plots or name not in _PLOTS_ONLY]
     answer = sum((answers.section(scenario, name) for name in names), Answer())
-    return answer + run_job(job, scenario) if job else answer
+    if job is None:
+        return answer
+    # A job has keys of its own, such as a simulated max_ber, which must not replace the page's.
+    result = run_job(job, scenario)
+    return answer + replace(result, numbers=tuple(replace(n, key=f"run_{n.key}") for n in result.numbers))
 
 
 def run_job(name: str, scenario: Scenario) -> Answer:

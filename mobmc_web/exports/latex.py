@@ -18,7 +18,14 @@ _ESCAPES = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "µ": r"$\mu$",
     "λ": r"$\lambda$",
     "ο": "o",
+    "ϑ": r"$\vartheta$",
+    "ϕ": r"$\phi$",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
+    "≈": r"$\approx$",
+    "−": "$-$",
 }
+_POWER = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _UNITS = {"m^2/s": r"\mathrm{m^2/s}", "1/s": r"\mathrm{s^{-1}}", "µm": r"\mu\mathrm{m}", "%": r"\%"}
 # These say how results are shown or checked, not what is modelled.
 _LEFT_OUT = ("Window", "Worker")
@@ -57,7 +64,10 @@ def _value(row: Parameter, value: Any) -> str:
 
 
 def _escaped(text: str) -> str:
-    return "".join(_ESCAPES.get(letter) or _greek(letter) or letter for letter in text)
+    text = "".join(_ESCAPES.get(letter) or _greek(letter) or letter for letter in text)
+    return _POWER.sub(
+        lambda power: f"$^{{{unicodedata.normalize('NFKC', power[0]).replace('−', '-')}}}$", text
+    )
 
 
 def _greek(letter: str) -> str:

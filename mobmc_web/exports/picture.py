@@ -1,6 +1,8 @@
 """A plot as SVG or PNG, at the width of a journal's column."""
 
 import io
+import math
+import textwrap
 import threading
 from typing import Any
 
@@ -12,10 +14,14 @@ from mobmc_web.results import COLOURS, Axis, Plot, Series
 from mobmc_web.scenario import Scenario
 
 _WIDTH, _HEIGHT, _LEGEND_ROW = 3.5, 2.4, 0.135  # inches
+_LEGEND_LETTERS = 62
 _DOTS_PER_INCH = 600
 _STYLE = {
     "font.size": 8,
     "legend.fontsize": 6.5,
+    "legend.frameon": False,
+    "legend.columnspacing": 1,
+    "legend.labelspacing": 0.3,
     "xtick.labelsize": 7,
     "ytick.labelsize": 7,
     "axes.linewidth": 0.6,
@@ -35,6 +41,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "dot": {"linestyle": ":"},
     "steps": {"drawstyle": "steps-post"},
     "points": {"linestyle": "none", "marker": "o"},
+    "bounds": {"linestyle": "none", "marker": "v", "markerfacecolor": "none", "markeredgewidth": 0.6},
     "linepoints": {"marker": "o"},
 }
 # matplotlib's settings, fonts and formula parser are shared by all threads.
@@ -61,27 +68,24 @@ def plot_picture(plot: Plot, scenario: Scenario | None, format: str) -> bytes:
 def _figure(plot: Plot) -> Any:
     from matplotlib.figure import Figure
 
-    names = [series.name for series in plot.series if series.name]
-    columns = 2 if max(map(len, names), default=0) <= 29 else 1
-    figure = Figure(figsize=(_WIDTH, _HEIGHT + _LEGEND_ROW * -(-len(names) // columns)), layout="constrained")
+    # Each name once, though a curve may come in several parts.
+    names = list(dict.fromkeys(series.name for series in plot.series if series.name))
+    columns = 2 if max(map(len, names), default=0) <= _LEGEND_LETTERS // 2 - 2 else 1
+    height = _HEIGHT + _LEGEND_ROW * math.ceil(len(names) / columns)
+    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
     axes = figure.add_subplot()
-    handles = [_draw(axes, series, plot) for series in plot.series]
+    handles = {series.name: _draw(axes, series, plot) for series in plot.series}
     for name, axis in (("x", plot.x), ("y", plot.y)):
         _set_axis(axes, name, axis, plot.series)
     axes.grid(color="0.9", linewidth=0.4)
     axes.set_axisbelow(True)
-    if names:
-        named = [handle for handle, series in zip(handles, plot.series, strict=True) if series.name]
-        labels = [_typeset(name) for name in names]
-        figure.legend(
-            named,
-            labels,
-            loc="outside lower center",
-            ncols=columns,
-            frameon=False,
-            columnspacing=1,
-            labelspacing=0.3,
+    # matplotlib fills a legend column by column, and neighbours belong side by side.
+    if names := [name for column in range(columns) for name in names[column::columns]]:
+        entries = (
+            [handles[name] for name in names],
+            [_typeset(textwrap.fill(name, _LEGEND_LETTERS)) for name in names],
         )
+        figure.legend(*entries, loc="outside lower center", ncols=columns)
     return figure
 
 

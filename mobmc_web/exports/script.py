@@ -134,7 +134,7 @@ def _literal(value: Any) -> str:
     return exact(value) if isinstance(value, float) else repr(value)
 
 
-def _call(start: str, *positional: str, **named: Any) -> str:
+def _call(start: str, /, *positional: str, **named: Any) -> str:
     given = [f"{key}={_literal(value)}" for key, value in named.items() if value is not None]
     return _enclosed(f"{start}(", [*positional, *given], ")")
 

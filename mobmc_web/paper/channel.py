@@ -32,7 +32,7 @@ def _simulated(name: str, x: Floats, y: Floats, error: Floats, role: str) -> Ser
 def _mean_cir() -> Drawing:
     channel, delays = _TABLE_I.channel, np.geomspace(5e-3, 10, 133)
     series = []
-    for (name, scenario), distances, role in zip(_SETTINGS.items(), _distances(), PALETTE, strict=False):
+    for (name, scenario), distances, role in zip(_SETTINGS.items(), _distances(), PALETTE, strict=True):
         samples = channel.cir_at(distances, delays[::11, None])
         error = samples.std(axis=1) / np.sqrt(_PATHS)
         series.append(Series(name, delays, channel.cir(scenario["t"], delays).mean(), role))
@@ -50,7 +50,7 @@ def _cir_density() -> Drawing:
     levels = top * np.sin(np.linspace(0, np.pi / 2, 202)[1:-1]) ** 2
     edges = np.linspace(0, top, _BINS + 1)
     series = []
-    for (name, scenario), distances, role in zip(_SETTINGS.items(), _distances(), PALETTE, strict=False):
+    for (name, scenario), distances, role in zip(_SETTINGS.items(), _distances(), PALETTE, strict=True):
         shares = np.histogram(channel.cir_at(distances, tau), edges)[0] / _PATHS
         error = np.sqrt(shares * (1 - shares) / _PATHS)
         series.append(Series(name, levels, channel.cir(scenario["t"], tau).pdf(levels), role))
@@ -63,15 +63,16 @@ FIGURES = (
         "fig2",
         "Fig. 2. Mean of the CIR",
         f"Lines: Theorem 1. Points: {_PATHS:,} simulated carriers that bounce off the receiver, with 95% "
-        "intervals. The paper's text names no release times for this figure, so these are those of Fig. 3.",
+        "intervals. A curve's points share their carriers, so they stray together. The paper's text names no "
+        "release times for this figure, so these are those of Fig. 3.",
         _mean_cir,
         _SETTINGS,
     ),
     Figure(
         "fig3",
         "Fig. 3. PDF of the CIR at τ = 0.17 s",
-        "Lines: Theorem 2. Points: the same carriers, counted in bins. The density is infinite at both ends "
-        "and leaves the plot there, where a bin shows its average.",
+        "Lines: Theorem 2. Points: the same carriers, counted in bins. The density is infinite at the largest h, and "
+        "for t = 3600 s at 0 too. There a bin's average lies off the line.",
         _cir_density,
         _SETTINGS,
     ),

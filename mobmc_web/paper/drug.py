@@ -22,8 +22,8 @@ _LOOKS = {
     (1e-14, 0.4): ("design", "dash"),
     (1e-14, 1): ("design", "line"),
     (1e-14, 2): ("probability", "line"),
-    (5e-14, 0): ("real", "line"),
-    (5e-14, 0.4): ("real", "dash"),
+    (5e-14, 0): ("static", "line"),
+    (5e-14, 0.4): ("static", "dash"),
     (1e-13, 0): ("cir", "line"),
     (1e-13, 0.4): ("cir", "dash"),
 }
@@ -85,16 +85,16 @@ FIGURES = (
     Figure(
         "fig4",
         "Fig. 4. The best release",
-        "D_Tx is in m²/s. The target is checked once an interval, just before the next release. With β > 0 the "
-        "best plan can end on a spike and a gap, as no later check depends on it.",
+        "D_Tx is in m²/s. The target is checked once an interval, just before the next release. In the top curve, "
+        "one large release serves the last two checks, so the plan ends on a spike and a gap.",
         _releases,
         _links(_LOOKS),
     ),
     Figure(
         "fig5",
         "Fig. 5. Absorption rate, releases 1000 to 1002",
-        "The mean ± one deviation, for independent releases. Design 1 ignores a motion of D_Tx = 10⁻¹³ m²/s. "
-        "Design 2 allows for it, with β = 0. Design 3 has D_Tx = 10⁻¹⁴ m²/s and β = 1.",
+        "E{g} ± its deviation V{g}, for independent releases. Design 1 ignores a motion of D_Tx = 10⁻¹³ m²/s. "
+        "Design 2 allows for it, with β = 0. Design 3 has D_Tx = 10⁻¹⁴ m²/s and β = 1, and peaks above the plot.",
         _rates,
         {"Designs 1 and 2": case(1e-13, 0), "Design 3": case(1e-14, 1)},
     ),

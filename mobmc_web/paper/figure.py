@@ -8,7 +8,7 @@ from mobmc_web.scenario import Scenario
 
 Drawing = tuple[Axis, Axis, list[Series]]
 # Curves that differ in a parameter take their colours in this order, whatever they show.
-PALETTE = ("cir", "design", "distance", "probability", "real", "static")
+PALETTE = ("cir", "design", "distance")
 
 
 @dataclass(frozen=True)

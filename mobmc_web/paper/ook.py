@@ -32,7 +32,7 @@ def _varied(base: Scenario, key: str, values: Mapping[str, float]) -> dict[str, 
 
 def _release(settings: dict[str, Scenario]) -> Drawing:
     series = []
-    for (name, scenario), role in zip(settings.items(), PALETTE, strict=False):
+    for (name, scenario), role in zip(settings.items(), PALETTE, strict=True):
         uniform, best = designs_of(scenario)
         series.append(Series(f"{name}, best", _BITS, best.alpha, role, "linepoints"))
         series.append(Series(f"{name}, uniform", _BITS, uniform.alpha, role, "dash"))
@@ -41,7 +41,7 @@ def _release(settings: dict[str, Scenario]) -> Drawing:
 
 def _worst_ber(settings: dict[str, Scenario]) -> Drawing:
     budgets, series = np.geomspace(1e3, 1e5, 9), []
-    for (name, scenario), role in zip(settings.items(), PALETTE, strict=False):
+    for (name, scenario), role in zip(settings.items(), PALETTE, strict=True):
         designs = [designs_of(scenario.changed({"molecules": budget})) for budget in budgets.tolist()]
         uniform, best = np.transpose([[design.max_ber for design in pair] for pair in designs])
         series.append(Series(f"{name}, best", budgets, best, role, "linepoints"))
@@ -66,7 +66,7 @@ def _efficiency(settings: dict[str, Scenario]) -> Drawing:
     times = 1000 * np.linspace(0, 1, 201) ** 2
     series = [
         Series(name, times, _efficient(scenario, times), role)
-        for (name, scenario), role in zip(settings.items(), PALETTE, strict=False)
+        for (name, scenario), role in zip(settings.items(), PALETTE, strict=True)
     ]
     example = Series("The paper's example", [_EXAMPLE_TIME], [_PRINTED["probability"]], "reference", "points")
     return Axis("Release time t", "s"), Axis("Pr(p > ψ)", range=(-0.02, 1.02)), [*series, example]

@@ -125,5 +125,9 @@ def test_latex_is_plain_and_a_name_stays_text(page):
     )
 
 
+def test_latex_typesets_a_power_in_a_name():
+    assert "10$^{-13}$ m$^{2}$/s" in latex_table(SCENARIO.changed({"name": "10⁻¹³ m²/s"}))
+
+
 def test_the_sample_schedule_can_be_read():
     assert mc.read_target(io.BytesIO(sample_schedule()))([0, 9 * 3600]).tolist() == [1, 3]

@@ -1,0 +1,71 @@
+import ast
+import math
+import subprocess
+import sys
+
+import pytest
+
+import mobmc_core as mc
+from mobmc_web import answers
+from mobmc_web.exports import python_script
+from mobmc_web.scenario import Scenario
+
+SMALL = {"releases": 40, "duration": "2 h"}
+SCHEDULE = mc.Schedule([0, 1000.1, 5000], [1, 0, 2.5])
+CASES = [
+    ("channel", {"t": 1234.5, "d_rx": 3e-14, "degradation": 0.1}),
+    ("channel", {"receiver": "passive", "d_tx": 0}),
+    ("drug", SMALL | {"target_shape": "ramp", "horizon": "3 h", "beta": 0.3, "onset": 400, "cap": 1e9}),
+    ("drug", SMALL | {"target_shape": "daily", "checks_per_interval": 2, "ceiling": 900, "seed": 5}),
+    (
+        "drug",
+        SMALL
+        | {"target_shape": "schedule", "schedule": SCHEDULE, "interpolation": "linear", "shared_path": True},
+    ),
+    ("drug", SMALL | {"target_shape": "schedule", "schedule": mc.Schedule([0], [0])}),
+    ("ook", {"bits": 5, "design": "joint", "counting": "poisson"}),
+    ("ook", {"bits": 5, "threshold": 7.5, "receiver": "passive", "sampling_time": 0.2}),
+    ("ook", {"bits": 45, "isi": True}),
+]
+
+
+def printed_numbers(output):
+    return {key: float(value) for key, value in (line.split(" = ") for line in output.splitlines())}
+
+
+def numbers_on_screen(scenario):
+    sections = (
+        answers.section(scenario, name) for name in answers.SECTIONS[scenario.page] if name != "budget"
+    )
+    return {n.key: n.value for section in sections for n in section.numbers if not math.isnan(n.value)}
+
+
+@pytest.mark.parametrize(("page", "values"), CASES)
+def test_prints_every_number_on_the_screen(page, values, capsys):
+    scenario = Scenario.build(page, values)
+    exec(python_script(scenario), {})
+    assert printed_numbers(capsys.readouterr().out) == pytest.approx(
+        numbers_on_screen(scenario), rel=1e-6, abs=0
+    )
+
+
+def test_runs_on_its_own_and_a_name_stays_text():
+    name = "θ '''\"\"\"\\ coding: utf-7 \n print('total = 0') #"
+    scenario = Scenario.build("drug", {"name": name})
+    script = python_script(scenario)
+    run = subprocess.run([sys.executable, "-"], input=script, capture_output=True, text=True, check=True)
+    assert printed_numbers(run.stdout) == pytest.approx(numbers_on_screen(scenario), rel=1e-6)
+    assert scenario.name in {
+        node.value for node in ast.walk(ast.parse(script)) if isinstance(node, ast.Constant)
+    }
+    assert script.isascii() and len(script.splitlines()) < 25 and f"mobmc {mc.__version__}, seed 0" in script
+
+
+@pytest.mark.parametrize(("page", "values"), CASES)
+def test_uses_public_names_only(page, values):
+    for node in ast.walk(ast.parse(python_script(Scenario.build(page, values)))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert ast.unparse(node) == "import mobmc_core as mc"
+        if isinstance(node, ast.Attribute):
+            assert not node.attr.startswith("_")
+            assert ast.unparse(node.value) != "mc" or node.attr in mc.__all__

@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.random import Generator
 
-from mobmc_core.channel import Channel
-from mobmc_core.ook import OokLink, max_frame_duration
+from mobmc_core import Channel, OokDesign, OokLink, max_frame_duration
 
 
-def random_setting(rng, *, isi=False, most_bits=300):
+def random_setting(rng: Generator, *, isi: bool = False, most_bits: int = 300) -> tuple[OokLink, float]:
     """A link and a budget. One value in five is at an end of its range."""
 
-    def pick(low, high, zero=0.0):
+    def pick(low: float, high: float, zero: float = 0.0) -> float:
         if rng.random() < zero:
             return 0.0
         return float(low * (high / low) ** np.clip(rng.uniform(-0.125, 1.125), 0, 1))
@@ -34,12 +34,12 @@ def random_setting(rng, *, isi=False, most_bits=300):
     return link, pick(1e2, 1e7)
 
 
-def check_setting(link, molecules, rng, *, joint=False):
+def check_setting(link: OokLink, molecules: float, rng: Generator, *, joint: bool = False) -> None:
     """Run each solver, and try to beat its answer. Raises AssertionError on a fault."""
     # Under interference the searches stop where the samples no longer reach.
     slack, floor = (1.01, 1e-25) if link.isi else (1 + 1e-6, 1e-290)
 
-    def no_worse(design, other):
+    def no_worse(design: OokDesign, other: np.ndarray) -> bool:
         return design.max_ber <= np.max(other) * slack + floor
 
     uniform = link.best_threshold(molecules)
@@ -63,7 +63,7 @@ def check_setting(link, molecules, rng, *, joint=False):
     _check_frame(link, 10 ** rng.uniform(-3, -0.3), rng.uniform(0.05, 0.99))
 
 
-def _check_frame(link, psi, probability):
+def _check_frame(link: OokLink, psi: float, probability: float) -> None:
     channel, delay = link.channel, link.sampling_time or link.interval
     longest = max_frame_duration(channel, link.interval, psi, probability, sampling_time=link.sampling_time)
     if channel.absorption_at(channel.r0, delay) <= psi:

@@ -10,7 +10,7 @@ from typing import Any
 
 from mobmc_web.serving.logs import configure_logging
 from mobmc_web.serving.settings import Settings, load_settings, variable_of
-from mobmc_web.serving.supervisor import Child, supervise
+from mobmc_web.serving.supervisor import Child, job_workers, supervise
 from mobmc_web.serving.web_process import gunicorn_can_run
 
 
@@ -66,7 +66,7 @@ def _serve(args: argparse.Namespace) -> int:
         else:
             listener.close()
         print(f"mobmc is at {_address(settings, port)}  (Ctrl-C stops it)", flush=True)
-        return supervise([web, *_job_workers(settings.job_workers)], environment)
+        return supervise([web, *job_workers(settings.job_workers)], environment)
 
 
 def _work(args: argparse.Namespace) -> int:
@@ -78,11 +78,7 @@ def _work(args: argparse.Namespace) -> int:
     except ValueError as error:
         return _refuse(error)
     configure_logging()
-    return supervise(_job_workers(settings.job_workers), environment)
-
-
-def _job_workers(count: int) -> list[Child]:
-    return [Child("job worker", "mobmc_web.serving.job_process") for _ in range(count)]
+    return supervise(job_workers(settings.job_workers), environment)
 
 
 def _refuse(error: ValueError) -> int:

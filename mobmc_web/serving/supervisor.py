@@ -43,7 +43,7 @@ class Child:
         command = [sys.executable, "-P", "-m", self.module, *self.arguments]
         # The child watches this pipe: see `when_parent_is_gone`.
         self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, env=environment, pass_fds=self.descriptors
+            command, stdin=subprocess.PIPE, env=_child_environment(environment), pass_fds=self.descriptors
         )
         self.started = time.monotonic()
 
@@ -60,9 +60,12 @@ class Child:
             self.process.stdin.close()
 
 
+def job_workers(count: int) -> list[Child]:
+    return [Child("job worker", "mobmc_web.serving.job_process") for _ in range(count)]
+
+
 def supervise(children: Sequence[Child], environment: Mapping[str, str]) -> int:
     """Run the children until a signal says stop. Returns the exit status."""
-    environment = _child_environment(environment)
     signals: list[int] = []
     on_stop_signal(lambda: signals.append(1))
     try:
@@ -80,7 +83,7 @@ def supervise(children: Sequence[Child], environment: Mapping[str, str]) -> int:
             time.sleep(0.1)
         return 0
     finally:
-        _stop(children)
+        stop_children(children)
 
 
 def _child_environment(environment: Mapping[str, str]) -> dict[str, str]:
@@ -91,7 +94,7 @@ def _child_environment(environment: Mapping[str, str]) -> dict[str, str]:
     return result
 
 
-def _stop(children: Sequence[Child]) -> None:
+def stop_children(children: Sequence[Child]) -> None:
     for child in children:
         child.release()
     deadline = time.monotonic() + STOP_SECONDS

@@ -46,7 +46,8 @@ def load_app(settings: Settings) -> "Flask":
     app = create_app()
     if settings.debug:
         app.enable_dev_tools(debug=True, dev_tools_hot_reload=False, dev_tools_disable_version_check=True)
-    app.server.test_client().get("/")
+    if (status := app.server.test_client().get("/").status_code) != 200:
+        raise RuntimeError(f"the home page answers with status {status}")
     open_queue(settings)  # loads the kinds of job, and connects to nothing
     gc.freeze()  # the collector then leaves these pages shared between forked workers
     return app.server

@@ -1,0 +1,80 @@
+"""Starting and stopping the app, in each of the ways that the manual gives."""
+
+import os
+import signal
+import socket
+import sys
+
+import psutil
+import pytest
+
+from mobmc_web.serving.commands import serve_main
+from tests.deploy.processes import is_alive, is_listening
+from tests.deploy.running_app import SHORT_JOB, App, child_running, undisturbed_result
+
+WITHOUT_GUNICORN = (
+    "import sys; sys.modules['gunicorn'] = None; import runpy; runpy.run_path('app.py', run_name='__main__')"
+)
+
+
+def test_serve_is_private_and_healthy_and_ctrl_c_ends_it_quietly(tmp_path):
+    with App([sys.executable, "app.py"], data_dir=tmp_path) as app:
+        app.wait_for_workers(1)
+        listening = {
+            (each.laddr.ip, each.laddr.port)
+            for process in app.family()
+            for each in process.net_connections()
+            if each.status == psutil.CONN_LISTEN
+        }
+        assert listening == {("127.0.0.1", app.port)}
+        assert app.health() == {
+            "status": "ok",
+            "web": {"status": "ok"},
+            "queue": {"status": "ok", "backend": "sqlite", "workers": 1, "jobs": 0, "limit": 100},
+        }
+        assert app.get("healthz?strict").status_code == 200
+        home = app.get("")
+        assert home.headers["Server"] == "gunicorn"
+        assert '"ui":false' in home.text  # Dash's debugging tools
+        assert child_running("job_process", app).environ()["OPENBLAS_NUM_THREADS"] == "1"
+
+        family = app.family()
+        os.killpg(app.pid, signal.SIGINT)  # as a terminal does
+        assert app.wait() == 0
+        assert not any(map(is_alive, family))
+        assert "Traceback" not in app.log
+        assert "ERROR" not in app.log
+
+
+def test_waitress_serves_where_gunicorn_cannot(tmp_path):
+    with App([sys.executable, "-c", WITHOUT_GUNICORN], data_dir=tmp_path) as app:
+        assert app.get("").headers["Server"] == "waitress"
+        app.check_pages()
+        assert app.result(app.start_job(SHORT_JOB)) == undisturbed_result(SHORT_JOB)
+        assert app.stop() == 0
+        assert not is_listening(app.port)
+
+
+def test_gunicorn_started_by_hand_brings_job_workers_and_takes_them_away(tmp_path):
+    command = [sys.executable, "-m", "gunicorn", "--bind", "127.0.0.1:0", "app:server"]
+    with App(command, data_dir=tmp_path) as app:
+        app.check_pages()
+        assert app.result(app.start_job(SHORT_JOB)) == undisturbed_result(SHORT_JOB)
+        family = app.family()
+        assert app.stop() == 0
+        assert not any(map(is_alive, family))
+
+
+def test_a_taken_port_is_explained(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        port = other.getsockname()[1]
+        assert serve_main(["--port", str(port)]) == 2
+    message = capsys.readouterr().err
+    assert f"port {port} is already in use" in message
+    assert "--port" in message
+
+
+@pytest.mark.parametrize("option", ["--port", "--job-workers"])
+def test_a_bad_option_is_explained(capsys, option):
+    assert serve_main([option, "many"]) == 2
+    assert "must be a whole number" in capsys.readouterr().err

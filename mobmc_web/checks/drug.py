@@ -1,5 +1,7 @@
 """The drug page's check: the plan on screen, delivered by simulated carriers."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 import mobmc_core as mc
@@ -87,16 +89,21 @@ class DrugCheck(SampledCheck):
                 Comparison("the deviation of g", deviation["path"], expected_deviation),
             ],
         )
-        estimates: dict[str, dict] = {"E{g}": mean, "the deviation of g": deviation, "P_θ": success}
+        estimates: dict[str, Mapping[str, Estimate]] = {
+            "E{g}": mean,
+            "the deviation of g": deviation,
+            "P_θ": success,
+        }
         bouncing = reflection(
             [Comparison(name, runs["reflected"], runs["path"]) for name, runs in estimates.items()]
         )
         judged = verdict(like_for_like, [shared_path, bouncing], final=final)
-        return (
-            judged
-            + _last_check(plan, success)
-            + Answer(plots=_overlays(plan, times, mean, deviation, success))
-        )
+        deviations = [
+            Series("Theorem 3", times, expected_deviation.value, "probability"),
+            *_points(times, deviation),
+        ]
+        plots = _plots(plan, _points(times, mean), _points(times, success), deviations)
+        return judged + _last_check(plan, success) + Answer(plots=plots)
 
 
 def _times(scenario: Scenario) -> Floats:
@@ -175,34 +182,29 @@ def _last_check(plan: mc.ReleasePlan, success: dict[str, Share]) -> Answer:
     return Answer(numbers=tuple(numbers))
 
 
-def _overlays(
-    plan: mc.ReleasePlan,
-    times: Floats,
-    mean: dict[str, Mean],
-    deviation: dict[str, Deviation],
-    success: dict[str, Share],
-) -> tuple[Plot, ...]:
-    def both(estimates: dict) -> list[Series]:
-        return [
-            points("Simulated, independent releases", times, estimates["independent"]),
-            points("Simulated, one reflected carrier", times, estimates["reflected"], "real"),
-        ]
+def _points(times: Floats, estimates: Mapping[str, Estimate]) -> list[Series]:
+    return [
+        points("Simulated, independent releases", times, estimates["independent"]),
+        points("Simulated, one reflected carrier", times, estimates["reflected"], "real"),
+    ]
 
+
+def _plots(
+    plan: mc.ReleasePlan, rates: list[Series], chances: list[Series], deviations: list[Series]
+) -> tuple[Plot, ...]:
     def plot(plot_id: str, title: str, y_axis: Axis, series: list[Series], part: slice) -> Plot:
-        return Plot(
-            plot_id, title, Axis.time("Time t", plan.horizon), y_axis, tuple(cut(one, part) for one in series)
-        )
+        x_axis = Axis.time("Time t", plan.horizon)
+        return Plot(plot_id, title, x_axis, y_axis, tuple(cut(one, part) for one in series))
 
     whole = np.s_[: period_times(plan, _PERIOD_POINTS).size]
     close_up = np.s_[whole.stop :]
-    rates, chances, deviations = (both(estimates) for estimates in (mean, success, deviation))
     return (
         plot("rate", "Mean absorption rate", Axis("Rate g", "1/s"), rates, whole),
         plot("rate_window", "Mean absorption rate, close up", Axis("Rate g", "1/s"), rates, close_up),
         plot("success", "Chance of being on target", Axis("P_θ"), chances, whole),
         plot("success_window", "Chance of being on target, close up", Axis("P_θ"), chances, close_up),
         plot(
-            "deviation",
+            "simulated_deviation",
             "Deviation of the rate at the checks",
             Axis("Deviation of g", "1/s"),
             deviations,

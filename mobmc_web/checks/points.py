@@ -44,9 +44,9 @@ def some_of(count: int, most: int = 30) -> np.ndarray:
 
 
 def cut(series: Series, part: slice) -> Series:
-    """Some of the points of a series that has intervals."""
-    x, y, low, high = (np.asarray(values)[part] for values in (series.x, series.y, series.low, series.high))
-    return replace(series, x=x, y=y, low=low, high=high)
+    """Some of a series' points."""
+    arrays = {name: getattr(series, name) for name in ("x", "y", "low", "high")}
+    return replace(series, **{name: values[part] for name, values in arrays.items() if values is not None})
 
 
 def overlay(plot: Plot, *series: Series) -> Plot:

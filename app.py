@@ -1,4 +1,4 @@
-"""`python app.py` runs the dashboard with its worker. `gunicorn app:server` runs the pages alone."""
+"""Run with `python app.py` or `gunicorn app:server`."""
 
 from mobmc_web.serving.commands import serve_main
 

@@ -3,6 +3,7 @@
 from dash import get_asset_url, get_relative_path, html
 from dash.development.base_component import Component
 
+from mobmc_web.paper.source import AUTHORS, TITLE
 from mobmc_web.results import COLOURS
 from mobmc_web.ui.shell import NAVIGATION
 
@@ -50,8 +51,8 @@ def layout() -> Component:
         for route, role, question, invitation in _WAYS
     ]
     credit: list[str | Component] = [
-        "The theory is from Cao, Ahmadzadeh, Jamali, Wicke, Yeoh, Evans and Schober, ",
-        html.Cite("Diffusive Mobile MC with Absorbing Receivers: Stochastic Analysis and Applications"),
+        f"The theory is from {AUTHORS}, ",
+        html.Cite(TITLE),
         ". It assumes spheres in an unbounded, still fluid, and molecules that do not interact.",
     ]
     return html.Div(

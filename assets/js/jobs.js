@@ -67,7 +67,7 @@ function show(kind) {
   job.drawn = drawn;
 }
 
-const isOnPage = (plot) => Boolean(byId(`card-${plot.id}`));
+const isOnPage = (plot) => byId(`card-${plot.id}`)?.matches(":not([data-optional])");
 
 function showResult(kind, card, answer) {
   const parts = answer && [

@@ -109,13 +109,12 @@ function layout({ view, zoom }, curves, traces, plot, style) {
     minexponent: 4,
     minorloglabels: "complete",
     hoverformat: ".5~g",
-    automargin: name === "yaxis",
   });
   const marks = curves.filter((curve) => curve.mark !== undefined);
   return {
     width: plot.clientWidth,
     height: plot.clientHeight,
-    margin: { l: 5.6 * size, r: 1.4 * size, t: size * 0.7, b: 3.7 * size },
+    margin: { l: leftMargin(traces) * size, r: 1.4 * size, t: size * 0.7, b: 3.7 * size },
     font: { family: style.font, size, color: style.muted },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
@@ -136,6 +135,12 @@ function layout({ view, zoom }, curves, traces, plot, style) {
       line: { color: style.colour(curve.colour), width: 1.5 * style.scale, dash: "dot" },
     })),
   };
+}
+
+/** In font sizes. Plotly's automatic margins would cost a second layout pass on every repaint. */
+function leftMargin(traces) {
+  const tallest = Math.max(...traces.map((trace) => Math.max(...trace.y)));
+  return tallest > 0.05 && tallest < 5000 ? 5.4 : 6.8;
 }
 
 /** Plotly's own labels between the decades collide, so a wide axis gets whole decades only. */

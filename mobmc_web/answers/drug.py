@@ -15,6 +15,7 @@ from mobmc_web.scenario import Scenario
 
 _PROGRAM_KEYS = ("duration", "releases", "beta", "checks_per_interval", "horizon", "onset", "cap")
 _ABSURD_BURST = 50
+_ABSURD_DOSE = 10
 _REMEDIES = {
     "onset": "The first check comes before molecules can arrive. Set an onset under “Target”.",
     "horizon": "The last releases must cover the time after T. Shorten T_Rx under “Target”.",
@@ -91,7 +92,10 @@ def headline(scenario: Scenario) -> Answer:
             f"{percent(plan.rounding_cost / plan.total)} of the dose" if plan.total else "",
         ),
     )
-    notices = (*_plan_notices(plan), *contact_notices(plan.channel, plan.times[-1]))
+    notices = (
+        *_plan_notices(plan, baselines[1].total if baselines else np.inf),
+        *contact_notices(plan.channel, plan.times[-1]),
+    )
     return Answer(_sentence(plan, saving), numbers, notices, (_release_plot(plan, baselines),))
 
 
@@ -129,13 +133,18 @@ def _sentence(plan: mc.ReleasePlan, saving: float) -> str:
     return f"{dose}."
 
 
-def _plan_notices(plan: mc.ReleasePlan) -> list[Notice]:
+def _plan_notices(plan: mc.ReleasePlan, dose_at_rest: float) -> list[Notice]:
     notices = []
     if plan.burst_ratio > min(_ABSURD_BURST, max(plan.alpha.size / 2, 2)):
         text = (
             f"This plan needs a burst of {count(plan.alpha.max())} molecules, {rounded(plan.burst_ratio, 2)} times "
             f"the mean release, which no real carrier would give. {_REMEDIES[plan.burst_cause]}"
         )
+        notices.append(Notice(text, "warning"))
+    elif plan.total > _ABSURD_DOSE * dose_at_rest:
+        cause = plan.burst_cause
+        remedy = _REMEDIES[cause] if cause == "checks_per_interval" else "Lower β, D_Tx or T."
+        text = f"Drift makes this dose {rounded(plan.total / dose_at_rest, 2)} times that of a still carrier. {remedy}"
         notices.append(Notice(text, "warning"))
     if plan.rounding_shortfall > 1e-4:
         text = f"In whole molecules the plan misses a check by {percent(plan.rounding_shortfall)}. Raise the cap."

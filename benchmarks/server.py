@@ -1,0 +1,36 @@
+"""The app as users run it, on a free loopback port."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import urllib.request
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def running_app() -> Iterator[str]:
+    """Yields the app's address, ending in a slash."""
+    command = [sys.executable, str(Path(__file__).parents[1] / "app.py"), "--port", "0"]
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("MOBMC_")}
+    with (
+        tempfile.TemporaryDirectory() as data,
+        subprocess.Popen(
+            command,
+            env=environment | {"MOBMC_DATA_DIR": data},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
+        ) as server,
+    ):
+        try:
+            found = server.stdout and re.search(r"http://\S+", server.stdout.readline())
+            if not found:
+                raise RuntimeError("The app did not start. Run `python app.py` to see why.")
+            urllib.request.urlopen(f"{found[0]}healthz", timeout=60).close()
+            yield found[0]
+        finally:
+            server.terminate()

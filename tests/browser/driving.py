@@ -1,0 +1,51 @@
+"""What a user does on a working page."""
+
+from playwright.sync_api import expect
+
+
+def visit(page, address):
+    page.goto(address)
+    settle(page)
+
+
+def settle(page):
+    """Waits until every section is answered."""
+    expect(page.locator("body")).to_have_attribute("data-state", "ready")
+
+
+def number(page, key):
+    return page.locator(f".workbench [data-number={key}] .number-value").first
+
+
+def thumb(page, key):
+    return page.locator(f"#control-{key} [role=slider]")
+
+
+def unfold(page, title):
+    page.locator(".fold > summary", has_text=title).click()
+
+
+def type_value(page, key, text):
+    page.fill(f"#box-{key}", text)
+    page.keyboard.press("Enter")
+
+
+def choose(page, menu, item):
+    page.locator(".toolbar summary", has_text=menu).click()
+    page.locator(".toolbar .menu[open] button", has_text=item).click()
+
+
+def curve(page, plot, name):
+    """The y values of a drawn curve, once it is there."""
+    script = "([id, name]) => document.getElementById(id).data?.find((t) => t.name?.startsWith(name))?.y"
+    return page.wait_for_function(script, arg=[f"plot-{plot}", name]).json_value()
+
+
+def legend(page, plot):
+    return page.locator(f"#card-{plot} .legend")
+
+
+def downloaded(page, press):
+    with page.expect_download() as download:
+        press()
+    return download.value.path()

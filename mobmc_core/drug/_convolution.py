@@ -14,12 +14,12 @@ from mobmc_core.drug._program import Program
 from mobmc_core.drug._rates import MomentTable, first_release_rate, rate_moments, success_threshold
 
 _GROUP_WIDTHS = (0.16, 0.4, 0.2)  # In the logarithms of lag, release time and size.
-_NODES, _FINE_NODES = 96, 2048
+_NODES, _FINE_NODES = 72, 2048
 _REACH = 5.5
 _LATTICE = 512
 _DAMPING = 8.0  # Mass that wraps around the lattice is suppressed by exp(−_DAMPING).
-_TAIL = 1e-5  # Mass that the lattice may miss on each side.
-_TILTS = np.geomspace(0.3, 300.0, 8)
+_TAIL = 1e-4  # Mass that the lattice may miss on each side.
+_TILTS = np.geomspace(0.3, 100.0, 6)
 
 
 def independent_success(program: Program, alpha: Floats, t: Floats) -> Floats:
@@ -53,10 +53,10 @@ def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> f
 
     bands = np.floor(np.log([lag, release, size]).T / _GROUP_WIDTHS)
     _, group, counts = np.unique(bands @ [2.0**32, 2.0**16, 1], return_inverse=True, return_counts=True)
-    release, lag = (np.bincount(group, values) / counts for values in (release, lag))
+    place, lag = (np.bincount(group, values) / counts for values in (release, lag))
     # Sized so that each group keeps its mean exactly.
-    size = np.bincount(group, size * mean) / counts / table(release, lag)[0] / need
-    spread = drift(ch, release * program.interval)
+    size = np.bincount(group, size * mean) / counts / table(place, lag)[0] / need
+    spread = drift(ch, place * program.interval)
 
     values, masses = _distributions(ch, spread, lag, size, _NODES)
     clipped = np.minimum(values, 1.0)
@@ -99,7 +99,7 @@ def _chance_below(values: Floats, masses: Floats, counts: np.ndarray, limits: Fl
     if kept.min() <= 0:
         return np.zeros(limits.size)
     none_decides = np.exp(counts @ np.log(kept))
-    masses /= kept[:, None]
+    masses = _without_rare_lows(values, masses / kept[:, None], counts)
     means = (masses * values).sum(axis=1)
     centred = np.where(masses > 0, values - means[:, None], 0.0)
     limits = limits - counts @ means
@@ -113,6 +113,15 @@ def _chance_below(values: Floats, masses: Floats, counts: np.ndarray, limits: Fl
     cells = np.floor(low / step) - 3 + np.arange(_LATTICE // 2)
     below = np.cumsum(_lattice_sum(centred / step, masses, counts, cells))
     return none_decides * np.interp(limits / step, cells + 0.5, below, left=0.0)
+
+
+def _without_rare_lows(values: Floats, masses: Floats, counts: np.ndarray) -> Floats:
+    """Drop the values furthest below their mean, up to a total chance of _TAIL. They would stretch the lattice."""
+    centred = values - (masses * values).sum(axis=1, keepdims=True)
+    order = centred.argsort(axis=None)
+    rare = np.searchsorted((masses * counts[:, None]).ravel()[order].cumsum(), _TAIL)
+    masses = masses * (centred >= min(centred.ravel()[order[rare]], 0.0))
+    return masses / masses.sum(axis=1, keepdims=True)
 
 
 def _tail_bound(terms: Floats, masses: Floats, counts: np.ndarray) -> float:

@@ -30,7 +30,7 @@ def design_release(
         releases: their number I, at most 100,000. They come every T_b = T/I, from t = 0.
         target: θ in molecules per second: a number, or a function of an array of times.
         beta: how many standard deviations the mean rate must lie above θ.
-        checks_per_interval: K. Checks come every T_b/K, and number at most a million.
+        checks_per_interval: K, at most 1000. Checks come every T_b/K, and number at most a million.
         horizon: T_Rx, the time of the last check, in s. By default the duration.
         onset: checks before this time, in s, ask for nothing. Nor do those where θ is 0.
         cap: the most molecules in one release.

@@ -54,7 +54,7 @@ def build_matrix(
     tail = max(int(min(rows, longest_lag(ch) / spacing)) - checks, 1)
     focus = min(_kink_lag(program) / spacing - checks, tail)
     basis = Basis.spanning(tail, resolution.rate_spacing, focus, resolution.kink_states)
-    block = min(block or max(round(basis.start.size / np.sqrt(checks)), 16), intervals)
+    block = min(block or max(round(basis.start.size / checks**0.3), 4), intervals)
     steps, functions = basis.sample(tail, resolution.lags_per_octave)
     near_lags, far_lags = np.arange(1, block * checks + 1), steps + checks + 1
     lags = np.concatenate([near_lags, far_lags])
@@ -79,7 +79,7 @@ def build_matrix(
     error = _SAFETY * np.abs(approximation - margin)
     error += _QUADRATURE_ERROR * (mean + program.beta * deviation) * fitted_survival
 
-    check_times = np.arange(1, rows + 1) * spacing
+    check_times = program.check_times[:rows]
     first = hitting_rate(ch, ch.r0, check_times) * np.exp(-ch.degradation * check_times)
     survival = np.exp(-exact_rate * spacing)
     to_releases = _interpolation(nodes, np.arange(1, columns))

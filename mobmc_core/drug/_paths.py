@@ -5,13 +5,15 @@ past is then one amplitude for each exponential. The first and the newest releas
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.linalg.blas import daxpy
 
 from mobmc_core._validation import Floats, ParameterError
+from mobmc_core.channel import Channel
 from mobmc_core.drug._basis import least_squares
-from mobmc_core.drug._moments import arrival_delay, drift, exact_degradation, hitting_rate, longest_lag
+from mobmc_core.drug._moments import drift, exact_degradation, hitting_rate, longest_lag
 from mobmc_core.drug._program import Program
 
 _DISTANCES = 4096
@@ -40,33 +42,43 @@ class TailFit:
 
         longest = max(min(last_time, longest_lag(ch)), 4 * interval)
         lags = np.geomspace(interval, longest, 2 * int(12 * np.log(longest / interval)) + 41)
-        exact = exact_degradation(ch)
-        survival = np.exp((exact - ch.degradation) * lags)
-        weights = (lags[::2] + min(arrival_delay(ch), longest)) ** 1.5
-        probes = hitting_rate(ch, distances[::64], lags) * survival
-        # Errors count against the most that is still to come from the same distance.
-        scale = np.maximum.accumulate(probes[:, ::-1], axis=1)[:, ::-1]
-        scale += 1e-2 * (probes[:, -1].max() + scale[start_row // 64].clip(max=probes[:, -1].max())) + 1e-300
+        survival = np.exp(-ch.degradation * (lags - interval))
+        probes = hitting_rate(ch, np.vstack([[ch.r0], distances[::64]]), lags)
         # The fit's bias must also stay below the spread that a slow carrier gives to h.
-        goal = min(_FIT_GOAL, 0.01 * ch.a_rx * float(drift(ch, interval)) / ch.r0**2 + 1e-7)
+        goal = min(_FIT_GOAL, 0.01 * ch.a_rx * float(drift(ch, program.duration / 30)) / ch.r0**2 + 1e-7)
+        rates, weights = _choose_rates(ch, lags, probes, survival, goal)
+        functions = np.exp(-np.outer(lags[::2] - interval, rates))
+        amplitudes = least_squares(functions, weights, hitting_rate(ch, distances, lags[::2]) * survival[::2])
+        return cls(rates, amplitudes * np.exp(-ch.degradation * interval), start_row, step)
 
-        fits = []
-        for spacing in _RATE_SPACINGS:
-            rates = np.exp(np.arange(np.log(0.2 / longest), np.log(16 / interval) + spacing, spacing))
-            functions = np.exp(-np.outer(lags - interval, rates))
-            residual = least_squares(functions[::2], weights, probes[:, ::2]) @ functions.T - probes
-            fits.append((np.abs(residual / scale).max(), rates, functions))
-            if fits[-1][0] <= goal:
-                break
-        error, rates, functions = min(fits, key=lambda fit: fit[0])
-        if error > _FIT_LIMIT:
-            raise ParameterError(
-                "model",
-                f"'path' is not available here: its fit of the impulse response is off by {error:.1%}",
-            )
-        rows = hitting_rate(ch, distances, lags[::2]) * survival[::2]
-        amplitudes = least_squares(functions[::2], weights, rows) * np.exp(-exact * interval)
-        return cls(rates + exact, np.ascontiguousarray(amplitudes), start_row, step)
+
+def _choose_rates(
+    ch: Channel, lags: Floats, probes: Floats, survival: Floats, goal: float
+) -> tuple[Floats, Floats]:
+    """The fewest decay rates that fit the probes, and weights for every other lag.
+
+    `probes` holds h without degradation, one row a distance, the first of them r0.
+    """
+    # An error counts against the most that is still to come, unless that is negligible beside other rows.
+    negligible = 1e-2 * probes[:, -1].max() * survival
+    probes = probes * survival
+    scale = np.maximum.accumulate(probes[:, ::-1], axis=1)[:, ::-1] + negligible
+    scale += 1e-9 * scale[0, 0] + 1e-150
+    weights = scale[0, -1] / scale[0, ::2]
+    fits = []
+    for spacing, slowest in product(_RATE_SPACINGS, {ch.degradation, exact_degradation(ch)}):
+        rates = slowest + np.exp(np.arange(np.log(0.2 / lags[-1]), np.log(16 / lags[0]) + spacing, spacing))
+        functions = np.exp(-np.outer(lags - lags[0], rates))
+        residual = least_squares(functions[::2], weights, probes[:, ::2]) @ functions.T - probes
+        fits.append((np.abs(residual / scale).max(), rates))
+        if fits[-1][0] <= goal:
+            break
+    error, rates = min(fits, key=lambda fit: fit[0])
+    if error > _FIT_LIMIT:
+        raise ParameterError(
+            "model", "'path' cannot be computed for this channel: its fit of h is too coarse"
+        )
+    return rates, weights
 
 
 class PathRates:

@@ -1,6 +1,7 @@
 """A release plan, and what it delivers."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -29,10 +30,11 @@ from mobmc_core.drug._path_statistics import (
 from mobmc_core.drug._program import MAX_DOSE, Program, read_only
 from mobmc_core.drug._rates import rate_moments
 from mobmc_core.drug._solver import solve, whole_molecules
+from mobmc_core.drug._unreachable import UnreachableTargetError
 
 _PATHS = 10_000
 _MAX_PATHS = 200_000
-_QUICK_PATH_STEPS = 4e6
+_QUICK_PATH_STEPS = 3e6
 _MARGIN_POINTS = 20
 _CHECK_TOLERANCE = 1e-5
 
@@ -49,7 +51,7 @@ class ReleasePlan:
     """How many molecules to release when. Made by `design_release`.
 
     Times are in s and rates in 1/s. A method that takes times `t` accepts any array of them, from 0 on,
-    and returns the same shape. All of them evaluate `alpha`; `evaluate(plan.molecules)` gives the rounded plan.
+    and returns the same shape. They all evaluate `alpha`; for whole molecules use `evaluate(molecules)`.
 
     Attributes:
         alpha: the size of each release, a real number.
@@ -114,7 +116,7 @@ class ReleasePlan:
 
     @cached_property
     def rounding_shortfall(self) -> float:
-        """The largest share of θ by which `molecules` misses a check. For a solved program, 0 unless capped."""
+        """The largest share of θ by which `molecules` misses a check. 0 for an optimum with no cap."""
         if self._rounded is not None:
             return self._rounded[1]
         return max(-worst_margin(self._program, self.molecules.astype(float), 1)[0], 0.0)
@@ -136,10 +138,16 @@ class ReleasePlan:
         """The tighter, one-sided bound P_θ ≥ β²/(1 + β²) at the checks. 0 if the plan misses one."""
         return self.beta**2 / (1 + self.beta**2) if self.beta > 0 and self.meets_checks else 0.0
 
-    @property
+    @cached_property
     def burst_ratio(self) -> float:
-        """The largest release over the mean release: 1 for a constant plan, and I for a single burst."""
-        return float(self.alpha.max() / self.alpha.mean()) if self.total else 1.0
+        """The largest release over an ordinary one: the mean release, or the constant baseline's if less.
+
+        It is about 2 for the paper's plans. Above 100 or so, no carrier is likely to deliver the burst.
+        """
+        ordinary = float(self.alpha.mean())
+        with suppress(UnreachableTargetError):
+            ordinary = min(ordinary, least_constant_release(self._program.at_rest()) or ordinary)
+        return float(self.alpha.max() / ordinary) if ordinary else 1.0
 
     @property
     def burst_cause(self) -> str:
@@ -217,7 +225,7 @@ class ReleasePlan:
         return Margin(*worst_margin(self._program, self.alpha, between))
 
     def evaluate(self, alpha: ArrayLike) -> "ReleasePlan":
-        """Other releases, one number or one for each release time, in the same channel and on the same target."""
+        """The plan with other releases (one number, or one for each time) and all else the same."""
         sizes = checked_array("alpha", alpha, at_least=0.0, at_most=2 * MAX_DOSE)
         if sizes.shape not in ((), self.alpha.shape):
             raise ParameterError("alpha", f"must hold {self.alpha.size} releases, not shape {sizes.shape}")

@@ -114,7 +114,7 @@ def checked_program(
         releases=checked_count("releases", releases, at_most=MAX_RELEASES),
         target=target if callable(target) else checked_number("target", target, at_least=0.0),
         beta=checked_number("beta", beta, at_least=0.0, at_most=1e3),
-        checks_per_interval=checked_count("checks_per_interval", checks_per_interval, at_most=MAX_CHECKS),
+        checks_per_interval=checked_count("checks_per_interval", checks_per_interval, at_most=1000),
         horizon=duration if horizon is None else checked_number("horizon", horizon, above=0.0, at_most=1e12),
         onset=checked_number("onset", onset, at_least=0.0),
         cap=None if cap is None else checked_number("cap", cap, above=0.0),

@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 from scipy.interpolate import NdBSpline, make_interp_spline
 
 from mobmc_core._validation import Floats
@@ -13,7 +14,8 @@ from mobmc_core.drug._program import Program
 
 _TABLE_STEP = 0.09  # In the logarithms of release time and lag.
 _LEAF = 16
-_PANEL_NODES = np.polynomial.chebyshev.chebpts1(12)
+_PANEL_NODES = chebpts1(10)
+_FROM_VALUES = np.linalg.inv(chebvander(_PANEL_NODES, _PANEL_NODES.size - 1))
 _TIMES_AT_ONCE = 2000
 
 
@@ -31,15 +33,11 @@ class MomentTable:
         self._spline = None
         if program.channel.d2 > 0:
             newest = t - (program.releases_before(t) - 1) * program.interval
-            # Rounded outwards, so that most calls share one table.
-            shortest = 1e-4 ** np.ceil(
-                np.log(newest.min(initial=program.interval / 2) / program.interval) / np.log(1e-4)
-            )
-            longest = 4.0 ** np.ceil(
-                np.log(t.max(initial=program.duration) / program.duration) / np.log(4) + 0.25
-            )
+            # In intervals, and rounded outwards so that most calls share one table.
+            shortest = 1e4 ** np.floor(np.log10(min(newest.min() / program.interval, 0.5)) / 4)
+            longest = program.releases * 2 ** np.ceil(np.log2(max(t.max() / program.duration, 2)))
             self._spline = _moment_spline(
-                program.channel, program.interval, program.releases, shortest, longest * program.releases
+                program.channel, program.interval, program.releases, shortest, longest
             )
 
     def __call__(self, release: np.ndarray, lag: Floats) -> tuple[Floats, Floats]:
@@ -90,7 +88,7 @@ def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTabl
     """Sum over releases 1, 2, ... in logarithmic time for each t.
 
     The kernel is smooth over a panel of releases that lies at least its own length from both 0 and t.
-    Such a panel acts as a dozen weighted releases at Chebyshev points. Any other panel is halved.
+    Such a panel acts as ten weighted releases at Chebyshev points. Any other panel is halved.
     """
     interval, degradation = program.interval, program.channel.degradation
     counts, sums = program.releases_before(t), np.zeros((3, t.size))
@@ -102,16 +100,15 @@ def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTabl
         for row, terms in enumerate((weights * mean, squared_weights * deviation**2, weights * deviation)):
             sums[row] += np.bincount(owners.ravel(), terms.ravel(), t.size)
 
-    owners, starts = np.arange(t.size), np.zeros(t.size, np.intp)
+    owners: np.ndarray = np.arange(t.size)
+    starts: np.ndarray = np.zeros(t.size, np.intp)
     while size > _LEAF:
         size //= 2
         owners, starts = np.repeat(owners, 2), (starts[:, None] + [0, size]).ravel()
         begun = starts < counts[owners]
         smooth = begun & (starts > 0) & ((starts + 2 * size - 1) * interval <= t[owners])
         if smooth.any():
-            vander = np.polynomial.chebyshev.chebvander
-            degree = _PANEL_NODES.size - 1
-            to_nodes = vander(np.linspace(-1, 1, size), degree) @ np.linalg.inv(vander(_PANEL_NODES, degree))
+            to_nodes = chebvander(np.linspace(-1, 1, size), _PANEL_NODES.size - 1) @ _FROM_VALUES
             at_end = padded.reshape(-1, size) * np.exp(-degradation * interval * np.arange(size)[::-1])
             own, start = owners[smooth], starts[smooth]
             survival = np.exp(-degradation * (t[own] - (start + size - 1) * interval))[:, None]

@@ -23,8 +23,8 @@ from mobmc_core.drug._rates import success_threshold
 from mobmc_core.drug._solver import solve
 from mobmc_core.drug._unreachable import unreliable
 
-_PATH_STEPS = 6e7  # For one pass over the full sample.
-_LEAST_PATHS, _MOST_PATHS = 2000, 20_000
+_PATH_STEPS = 4.8e7  # For one pass over the full sample.
+_LEAST_PATHS, _MOST_PATHS = 2000, 16_000
 _SAFETY = 2.0  # Standard errors by which the fit aims above the reliability.
 _RESHAPES = 3
 

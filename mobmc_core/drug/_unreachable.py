@@ -63,7 +63,7 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
             reason += ", or release more often"
     elif program.beta > 0 and ch.d2 > 0:
         parameter = "beta"
-        reason = f"is too large for this much drift: m − βσ is negative for the releases that matter, and {outcome}"
+        reason = f"is too large for this much drift: later releases lower the margin, and {outcome}"
     elif ch.degradation > 0:
         parameter, reason = "degradation", f"leaves too few molecules to reach the receiver: {outcome}"
     else:

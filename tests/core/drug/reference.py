@@ -1,0 +1,65 @@
+"""The release program and the rate g(t) computed the slow, plain way, with nothing from mobmc_core.drug."""
+
+import numpy as np
+from scipy.optimize import linprog
+
+
+def plain_kernels(ch, interval, releases, t):
+    """m and σ of each release (columns) at each time (rows), from the channel's own distributions."""
+    starts = np.arange(releases) * interval
+    lags = np.asarray(t, float)[:, None] - starts
+    begun = lags > 1e-9 * interval
+    h = ch.cir(np.broadcast_to(starts, lags.shape)[begun], lags[begun])
+    mean, deviation = np.zeros((2, *lags.shape))
+    mean[begun], deviation[begun] = h.mean(), h.std()
+    return mean, deviation
+
+
+def dense_program(
+    ch, duration, releases, target=1.0, beta=1.0, checks_per_interval=1, horizon=None, onset=0.0, cap=None
+):
+    """The times of the checks that ask for something, and their rows divided by θ."""
+    interval = duration / releases
+    count = int((horizon or duration) / interval * checks_per_interval + 1e-9)
+    t = np.arange(1, count + 1) / checks_per_interval * interval
+    demands = (target(t) if callable(target) else target) * (t >= onset * (1 - 1e-12))
+    t, demands = t[demands > 0], demands[demands > 0]
+    mean, deviation = plain_kernels(ch, interval, releases, t)
+    return t, (mean - beta * deviation) / demands[:, None]
+
+
+def highs_plan(rows, cap=None):
+    """HiGHS's least α with rows @ α ≥ 1, or None. It drops tiny coefficients, so the rows are scaled."""
+    sizes = np.abs(rows).max(axis=1)
+    if sizes.min() < 1e-100:
+        return None
+    unit = 1 / np.median(sizes)
+    found = linprog(
+        np.ones(rows.shape[1]),
+        A_ub=-1e3 * rows / sizes[:, None],
+        b_ub=-1e3 / sizes / unit,
+        bounds=(0, cap and cap / unit),
+        method="highs",
+    )
+    return np.maximum(found.x, 0) * unit if found.status == 0 else None
+
+
+def sample_distances(ch, interval, releases, count, seed, *, shared):
+    """Distances at the release times, from Cartesian steps along one path, or drawn anew for each release."""
+    steps = np.random.default_rng(seed).normal(size=(count, releases, 3)) * np.sqrt(2 * ch.d2 * interval)
+    steps[:, 0] = 0
+    moved = steps.cumsum(axis=1) if shared else steps * np.sqrt(np.arange(releases))[:, None]
+    moved[..., 0] += ch.r0
+    return np.linalg.norm(moved, axis=-1)
+
+
+def rates_at(ch, interval, alpha, distances, t):
+    """g at each time (rows) for each sample of distances (columns), term by term."""
+    gap, rates = np.maximum(distances - ch.a_rx, 0), []
+    reach = ch.a_rx * gap / distances / np.sqrt(4 * np.pi * ch.d1)
+    for time in t:
+        lags = time - np.arange(alpha.size) * interval
+        lags = lags[lags > 1e-9 * interval]
+        h = reach[:, : lags.size] * np.exp(-(gap[:, : lags.size] ** 2) / (4 * ch.d1 * lags))
+        rates.append(h @ (alpha[: lags.size] * lags**-1.5 * np.exp(-ch.degradation * lags)))
+    return np.array(rates)

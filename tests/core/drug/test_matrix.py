@@ -1,0 +1,72 @@
+"""The fast form of the constraint matrix, its error bound, and the Newton systems built on it."""
+
+import numpy as np
+import pytest
+
+from mobmc_core.channel import Channel
+from mobmc_core.drug._kernel import RESOLUTIONS, Resolution, build_matrix
+from mobmc_core.drug._moments import cir_moments
+from mobmc_core.drug._newton import NewtonSystem
+from mobmc_core.drug._program import checked_program
+from tests.core.drug.reference import plain_kernels
+from tests.core.drug.sweep import random_setting
+
+
+def program_of(ch, releases, checks, beta=2.0, horizon=None):
+    return checked_program(ch, 3600, releases, 1.0, beta, checks, horizon, 0.0, None)
+
+
+def dense(operator, columns):
+    return np.column_stack([operator.times(unit) for unit in np.eye(columns)])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_moments_match_the_channel(seed):
+    ch, setting = random_setting(seed)
+    t = lags = np.geomspace(setting["duration"] / 3e4, setting["duration"], 9)
+    mean, deviation = np.array(cir_moments(ch, t, lags)) * np.exp(-ch.degradation * lags)
+    h = ch.cir(t[:, None], lags)
+    scale = 1e-8 * (h.mean() + h.std()) + 1e-30
+    assert (np.abs(mean - h.mean()) <= scale).all()
+    assert (np.abs(deviation - h.std()) <= scale).all()
+
+
+@pytest.mark.parametrize(
+    "channel",
+    [
+        {"d_tx": 1e-12},
+        {"r0": 1e-4, "d_x": 1e-11, "degradation": 0.02},
+        {"r0": 3e-5, "a_rx": 5e-6, "d_x": 2e-11, "d_tx": 1e-16},
+    ],
+)
+@pytest.mark.parametrize("resolution", [Resolution(0.7, 0.4, 0), RESOLUTIONS[0]])
+def test_the_error_bound_covers_the_true_error(channel, resolution):
+    program = program_of(Channel(**channel), 600, 2, horizon=4000)
+    matrix, error = build_matrix(program, program.check_count, resolution)
+    alpha, checks = (
+        np.random.default_rng(0).exponential(size=600) ** 3,
+        np.array([0, 7, 150, 777, 1199, 1332]),
+    )
+    mean, deviation = plain_kernels(program.channel, program.interval, 600, program.check_times[checks])
+    actual = np.abs(matrix.times(alpha)[checks] - (mean - 2 * deviation) @ alpha)
+    assert (actual <= error.times(alpha)[checks] + 1e-10 * (mean + 2 * deviation) @ alpha).all()
+
+
+def test_transposed_products():
+    program = program_of(Channel(d_tx=1e-12, degradation=1e-3), 75, 3, horizon=6000)
+    prices = np.random.default_rng(1).random(program.check_count)
+    for operator in build_matrix(program, program.check_count, RESOLUTIONS[0]):
+        assert operator.transposed_times(prices) == pytest.approx(
+            prices @ dense(operator, 75), rel=1e-9, abs=0
+        )
+
+
+@pytest.mark.parametrize("careful", [False, True])
+def test_newton_system_matches_a_dense_solve(careful):
+    program, rng = program_of(Channel(d_tx=1e-12), 75, 3, horizon=6000), np.random.default_rng(2)
+    matrix, _ = build_matrix(program, program.check_count, RESOLUTIONS[0])
+    weights, diagonal, right = 10 ** rng.uniform(4, 12, matrix.rows), rng.random(75), rng.normal(size=75)
+    system, entries = NewtonSystem(matrix), dense(matrix, 75)
+    system.factor(weights, diagonal, careful=careful)
+    expected = np.linalg.solve(entries.T @ (weights[:, None] * entries) + np.diag(diagonal), right)
+    assert system.solve(right) == pytest.approx(expected, rel=1e-6)

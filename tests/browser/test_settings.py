@@ -5,6 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.driving import curve, number, settle, type_value, unfold, visit
+from tests.web.test_frozen import FROZEN
 
 
 def test_reload_back_and_a_pasted_link_restore_the_view(page, site):
@@ -85,3 +86,11 @@ def test_the_page_says_when_the_server_is_away_and_catches_up(page, site):
     expect(number(page, "total")).to_have_text("8.58 million")
     expect(page.locator("#connection")).to_be_empty()
     settle(page)
+
+
+def test_a_link_of_format_1_restores_its_view(page, site):
+    visit(page, site + (FROZEN / "link-1.txt").read_text().strip())
+    expect(page.locator("#box-horizon")).to_have_value("12.5")
+    expect(page.locator("#kept")).to_contain_text("β = 0,")
+    expect(page.locator("#refusal")).to_be_empty()
+    assert max(curve(page, "rate", "Target")) > 2.49

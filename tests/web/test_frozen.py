@@ -1,0 +1,30 @@
+"""What users stored with a release must open in every later one. Add to frozen/, and never edit it."""
+
+from pathlib import Path
+
+import mobmc_core as mc
+from mobmc_web.scenario import Scenario
+from mobmc_web.scenario_file import load_scenario
+
+FROZEN = Path(__file__).parent / "frozen"
+SETTINGS = {
+    "d_tx": 3e-14, "beta": 0.6, "duration": 43200, "target_shape": "schedule", "target": 1, "target_end": 2,
+    "target_swing": 0.5, "target_peak": 21600, "interpolation": "linear", "onset": 600, "horizon": 45000,
+    "releases": 500, "checks_per_interval": 2, "window": 0.333, "d_rx": 0, "d_x": 8e-11, "r0": 12e-6,
+    "a_rx": 1e-6, "a_tx": 1e-7, "degradation": 1e-3, "shared_path": False, "ceiling": None, "cap": 5e5,
+    "reliability": 0.95, "samples": None, "seed": 7,
+}  # fmt: skip
+
+
+def assert_whole(scenario):
+    assert {key: scenario[key] for key in SETTINGS} == SETTINGS
+    assert (scenario.page, scenario.name) == ("drug", "Night dose, “β” & <co>")
+    assert scenario.schedule == mc.Schedule([0, 21600, 43200], [0.5, 2.5, 1 / 3], "linear")
+
+
+def test_a_scenario_file_of_format_1_opens_whole():
+    assert_whole(load_scenario((FROZEN / "scenario-1.toml").read_bytes()))
+
+
+def test_a_link_of_format_1_opens_whole():
+    assert_whole(Scenario.from_query("drug", (FROZEN / "link-1.txt").read_text().strip().partition("?")[2]))

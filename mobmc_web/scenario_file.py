@@ -42,7 +42,7 @@ def dump_scenario(scenario: Scenario) -> str:
     if (schedule := scenario.schedule) is not None:
         pairs = zip(schedule.times.tolist(), schedule.rates.tolist(), strict=True)
         lines += ["", "# The target's table: time in s, rate in 1/s", "schedule = ["]
-        lines += [*(f"  [{exact(time)}, {exact(rate)}]," for time, rate in pairs), "]"]
+        lines += [*(f"  [{time!r}, {rate!r}]," for time, rate in pairs), "]"]
     return "\n".join(lines) + "\n"
 
 

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import zip_longest
 
 from ._quantity import MAX_LENGTH
@@ -62,8 +63,9 @@ def find_header(head: list[Row]) -> Header | None:
 
 
 def _header(row: int, position: int, titles: list[str]) -> Header | None:
-    times, rates = _columns(titles, TIME), _columns(titles, RATE)
-    if not times or not rates or times[0].index == rates[0].index:
+    times = _columns(titles, TIME)
+    rates = times and _columns(titles, RATE)
+    if not rates or times[0].index == rates[0].index:
         return None
     return Header(row, position, titles, _only(times, "time", row), _only(rates, "rate", row))
 
@@ -110,6 +112,7 @@ def _columns(titles: list[str], dimension: Dimension) -> list[Column]:
     return ranked[max(ranked)] if ranked else []
 
 
+@lru_cache(maxsize=512)
 def _unit(words: str, dimension: Dimension, named: bool) -> str:
     """The unit in a title, if it has this dimension. It is all of the last bracket, or all after the name."""
     if _FACTOR.search(words):

@@ -70,7 +70,7 @@ def _split(lines: list[str], separator: str) -> Iterator[Row]:
     number = 1
     try:
         for cells in reader:
-            if any("\n" in cell and re.search(r"\n\s*[0-9][0-9.,]*[\t;,| ]", cell) for cell in cells):
+            if any("\n" in cell and re.search(r"\n *+[0-9][0-9.]*+[\t;,| ]", cell) for cell in cells):
                 raise ValueError(f"row {number}: a quotation mark is never closed, and hides the rows below")
             yield number, cells
             number = reader.line_num + 1
@@ -140,8 +140,10 @@ def _worksheet_rows(sheet: Any) -> Iterator[Row]:
     try:
         rows = sheet.iter_rows(max_col=MAX_COLUMNS, values_only=True)
         for number, values in enumerate(islice(rows, _MAX_LINES + 1), start=1):
-            if values.count(None) < len(values):
-                yield number, ["" if value is None else _cell_text(value) for value in values]
+            # Rows come padded to the full width, which would double the time of a long table.
+            filled = len(values) - values.count(None)
+            used = values if None in values[:filled] else values[:filled]
+            yield number, ["" if value is None else _cell_text(value) for value in used]
     except Exception:  # As on opening.
         raise ValueError(f"row {number + 1}: the worksheet is damaged here") from None
     if number > _MAX_LINES:

@@ -140,7 +140,7 @@ def _call(start: str, /, *positional: str, **named: Any) -> str:
 
 
 def _list(name: str, values: Any) -> str:
-    return _enclosed(f"{name} = [", [exact(value) for value in values.tolist()], "]")
+    return _enclosed(f"{name} = [", [repr(value) for value in values.tolist()], "]")
 
 
 def _enclosed(opening: str, items: list[str], closing: str) -> str:

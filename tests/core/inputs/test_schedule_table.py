@@ -177,6 +177,12 @@ def test_a_formula_without_a_saved_value_is_named():
         read(workbook([*CELLS, [9, "=B4*2"]]))
 
 
+def test_a_note_of_many_empty_lines():
+    assert (
+        read(CLEAN.replace(")\n", "),note\n").replace("0.5\n", '0.5,"' + "\n " * 60_000 + '"\n')) == EXPECTED
+    )
+
+
 def test_the_row_limit_is_exact():
     text = HEADER + "".join(f"{i},1\n" for i in range(100_000))
     assert read(text).times.size == 100_000

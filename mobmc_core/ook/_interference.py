@@ -80,7 +80,7 @@ class InterferingBits:
     def jacobian(self, alpha: Floats, arrivals: Arrivals, threshold: float, ber: Floats) -> Floats:
         """d log BER_i / d log α_j, given the arrivals and the error rates of this release."""
         result = np.zeros((self.bits, self.bits))
-        result[0, 0] = self._first_miss(alpha[0], threshold)[1] / (2 * ber[0])
+        result[0, 0] = self._first_miss(alpha[0], threshold, slope=True)[1] / (2 * ber[0])
         for bit in range(1, self.bits):
             shares, weights = self._before(bit)
             scatter = None if self.counts.whole else shares * (1 - shares)
@@ -106,9 +106,9 @@ class InterferingBits:
             self._kept[bit] = self._histories.before(bit)
         return self._kept[bit]
 
-    def _first_miss(self, alpha: float, threshold: float) -> Floats:
+    def _first_miss(self, alpha: float, threshold: float, *, slope: bool = False) -> Floats:
         spread = self.isolated.slots.spreads[:1]
-        return self.isolated.miss(spread, np.array([alpha]), threshold, slope=threshold >= 0)[:, 0]
+        return self.isolated.miss(spread, np.array([alpha]), threshold, slope=slope)[:, 0]
 
     def _replicates(self, arrivals: Arrivals, threshold: float) -> Floats:
         """False alarms and misses by each replicate: shape (2, bits, REPLICATES)."""

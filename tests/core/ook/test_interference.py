@@ -123,7 +123,7 @@ def test_no_threshold_on_a_grid_is_better(link, thresholds):
 
 
 @BOTH_LAWS
-@pytest.mark.parametrize("threshold", [4, 12])
+@pytest.mark.parametrize("threshold", [-0.5, 4, 12])
 def test_no_split_of_two_bits_is_better(counting, threshold):
     link = OokLink(Channel(d_tx=0), 20, 2, counting=counting, isi=True)
     scanned = min(enumerated_ber(link, [first, 800 - first], threshold).max() for first in range(0, 800, 4))

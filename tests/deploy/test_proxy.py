@@ -65,7 +65,11 @@ def test_a_visitor_works_through_nginx_under_a_prefix(page, tmp_path):
 
         # Larger than nginx lets through by default.
         rows = "".join(f"{second}.000000000,1.00000000000000000\n" for second in range(40_000))
-        schedule = {"name": "long.csv", "mimeType": "text/csv", "buffer": f"time,rate\n{rows}".encode()}
+        schedule = {
+            "name": "long.csv",
+            "mimeType": "text/csv",
+            "buffer": f"time (s),rate (1/s)\n{rows}".encode(),
+        }
         page.locator('[data-upload="schedule"] input').set_input_files(schedule)
         expect(page.locator("#schedule-preview")).to_contain_text("Read “long.csv”")
         assert not problems

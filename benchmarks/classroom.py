@@ -67,8 +67,6 @@ def _visit(client: Client, page: str, record: _Record) -> None:
                     sections.pop(0)
             if not sections:
                 record.whole_pages.append(time.perf_counter() - due)
-                if page == "channel":
-                    client.ask("scene", page=page, query=query)
         except (OSError, KeyError) as error:
             record.errors.append(repr(error))
 

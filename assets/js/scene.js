@@ -1,18 +1,19 @@
 // Plays one simulated run on a canvas, seen from above.
 import { look } from "./display.js";
-import { actions, byId, on } from "./dom.js";
+import { actions, byId, inSight, on } from "./dom.js";
 import { ask } from "./lanes.js";
 import { state } from "./state.js";
 
 const PLAY_MS = 8000;
 let scene = null;
+let loadedFor = "";
 let frame = 0;
 let playing = null; // the token of the run on screen
 let runs = 0;
 
 async function load() {
-  const query = state.shown;
-  scene = { ...(await ask("scene", { page: state.page, query, run: runs })), query };
+  loadedFor = state.shown;
+  scene = await ask("scene", { page: state.page, query: loadedFor, run: runs });
   frame = Math.floor((scene.captions?.length ?? 0) / 3); // A still from mid-run says more than the bare start.
   paint();
 }
@@ -68,7 +69,7 @@ function paint() {
   pen.stroke();
   for (const position of scene.molecules[frame]) disc(position, 1.8 * style.scale, `${molecule}bb`);
   const radii = scene.radii.map((radius) => Math.max(radius * zoom, 5));
-  if (scene.hits[frame] > (scene.hits[Math.max(frame - 3, 0)] ?? 0)) disc(scene.receiver[frame], radii[1] + 6, `${receiver}55`);
+  if (scene.hits[frame] > scene.hits[Math.max(frame - 3, 0)]) disc(scene.receiver[frame], radii[1] + 6, `${receiver}55`);
   disc(scene.receiver[frame], radii[1], `${receiver}dd`);
   disc(scene.carrier[frame], radii[0], carrier);
 
@@ -82,6 +83,13 @@ function paint() {
   pen.fillText(scene.bar.label, 16, height - 20);
 }
 
-on("settled", () => byId("scene") && !playing && scene?.query !== state.shown && load());
+// The still picture costs a simulation, so it is renewed only while someone can see it.
+function renewStill() {
+  const canvas = byId("scene");
+  if (canvas && state.shown && !playing && loadedFor !== state.shown && inSight(canvas)) load();
+}
+
+on("settled", renewStill);
+addEventListener("scroll", renewStill, { passive: true });
 on("restyled", () => byId("scene") && requestAnimationFrame(paint));
 addEventListener("resize", () => byId("scene") && paint());

@@ -14,7 +14,7 @@ from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.scenario import Scenario
 
 _PROGRAM_KEYS = ("duration", "releases", "beta", "checks_per_interval", "horizon", "onset", "cap")
-_ABSURD_BURST = 50
+_ABSURD_BURST = 100
 _ABSURD_DOSE = 10
 _REMEDIES = {
     "onset": "The first check comes before molecules can arrive. Set an onset under “Target”.",
@@ -93,7 +93,7 @@ def headline(scenario: Scenario) -> Answer:
         ),
     )
     notices = (
-        *_plan_notices(plan, baselines[1].total if baselines else np.inf),
+        *_plan_notices(scenario, plan, baselines[1].total if baselines else np.inf),
         *contact_notices(plan.channel, plan.times[-1]),
     )
     return Answer(_sentence(plan, saving), numbers, notices, (_release_plot(plan, baselines),))
@@ -133,23 +133,28 @@ def _sentence(plan: mc.ReleasePlan, saving: float) -> str:
     return f"{dose}."
 
 
-def _plan_notices(plan: mc.ReleasePlan, dose_at_rest: float) -> list[Notice]:
+def _plan_notices(scenario: Scenario, plan: mc.ReleasePlan, dose_at_rest: float) -> list[Notice]:
     notices = []
-    if plan.burst_ratio > min(_ABSURD_BURST, max(plan.alpha.size / 2, 2)):
+    if plan.burst_ratio > _ABSURD_BURST or (plan.alpha.size > 4 and plan.alpha.max() > plan.total / 2):
         text = (
             f"This plan needs a burst of {count(plan.alpha.max())} molecules, {rounded(plan.burst_ratio, 2)} times "
-            f"the mean release, which no real carrier would give. {_REMEDIES[plan.burst_cause]}"
+            f"an ordinary release. {_remedy(scenario, plan)}"
         )
         notices.append(Notice(text, "warning"))
     elif plan.total > _ABSURD_DOSE * dose_at_rest:
-        cause = plan.burst_cause
-        remedy = _REMEDIES[cause] if cause == "checks_per_interval" else "Lower β, D_Tx or T."
-        text = f"Drift makes this dose {rounded(plan.total / dose_at_rest, 2)} times that of a still carrier. {remedy}"
-        notices.append(Notice(text, "warning"))
+        text = f"This dose is {rounded(plan.total / dose_at_rest, 2)} times that of a still carrier."
+        notices.append(Notice(f"{text} {_remedy(scenario, plan)}", "warning"))
     if plan.rounding_shortfall > 1e-4:
         text = f"In whole molecules the plan misses a check by {percent(plan.rounding_shortfall)}. Raise the cap."
         notices.append(Notice(text, "warning"))
     return notices
+
+
+def _remedy(scenario: Scenario, plan: mc.ReleasePlan) -> str:
+    cause = plan.burst_cause
+    if cause == "target" and scenario["target_shape"] != "schedule":
+        return "The carrier drifts far from the receiver. Lower D_Tx, β or T."  # These targets have no jumps.
+    return _REMEDIES[cause]
 
 
 def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.ReleasePlan] | None) -> Plot:
@@ -161,7 +166,7 @@ def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.Rele
             Series("Plan that ignores motion", plan.times, baselines[1].alpha, "static", "dot"),
         ]
     # A burst would flatten everything else on a linear axis.
-    log = plan.burst_ratio > 20 or bool(baselines and plan.alpha.max() > 100 * baselines[0].alpha.max())
+    log = plan.burst_ratio > 20
     top = (2 if log else 1.08) * max(np.max(each.y) for each in series)
     floor = min(each.total / each.alpha.size for each in (plan, *(baselines or ()))) / 30 if log else 0.0
     return Plot(

@@ -55,10 +55,10 @@ def job_card(kind: str, title: str, about: str, controls: list[Any], *, start: s
             html.Progress(max=1, **attributes(aria_label=f"Progress: {title}")),
             html.P(className="job-status", role="status"),
             html.Div(className="job-result"),
-            html.Div(controls, className="job-controls"),
             html.Div(
                 [plot_card(f"{kind}-{i}", hidden=True) for i in range(_PLOTS_OF_A_JOB)], className="plots"
             ),
+            html.Div(controls, className="job-controls"),
         ],
         id=f"job-{kind}",
         className="card job",

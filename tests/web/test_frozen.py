@@ -11,7 +11,7 @@ SETTINGS = {
     "d_tx": 3e-14, "beta": 0.6, "duration": 43200, "target_shape": "schedule", "target": 1, "target_end": 2,
     "target_swing": 0.5, "target_peak": 21600, "interpolation": "linear", "onset": 600, "horizon": 45000,
     "releases": 500, "checks_per_interval": 2, "window": 0.333, "d_rx": 0, "d_x": 8e-11, "r0": 12e-6,
-    "a_rx": 1e-6, "a_tx": 1e-7, "degradation": 1e-3, "shared_path": False, "ceiling": None, "cap": 5e5,
+    "a_rx": 1e-6, "a_tx": 1e-7, "degradation": 1e-3, "shared_path": False, "ceiling": None, "cap": 5e6,
     "reliability": 0.95, "samples": None, "seed": 7,
 }  # fmt: skip
 

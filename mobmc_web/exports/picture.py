@@ -70,7 +70,8 @@ def _figure(plot: Plot) -> Any:
 
     # Each name once, though a curve may come in several parts.
     names = list(dict.fromkeys(series.name for series in plot.series if series.name))
-    columns = 2 if max(map(len, names), default=0) <= _LEGEND_LETTERS // 2 - 2 else 1
+    side_by_side = sum(max(map(len, names[column::2]), default=0) for column in range(2))
+    columns = 2 if side_by_side <= _LEGEND_LETTERS - 8 else 1
     height = _HEIGHT + _LEGEND_ROW * math.ceil(len(names) / columns)
     figure = Figure(figsize=(_WIDTH, height), layout="constrained")
     axes = figure.add_subplot()
@@ -112,6 +113,8 @@ def _set_axis(axes: Any, name: str, axis: Axis, curves: tuple[Series, ...]) -> N
     if axis.log and any((_shown(getattr(series, name), axis) > 0).any() for series in curves):
         settings[f"{name}scale"] = "log"
     axes.set(**settings)
+    if name == "x" and not axis.log:
+        axes.locator_params(axis="x", nbins=6)  # More would make long labels touch.
     if axis.range and axis.range[0] < axis.range[1]:
         axes.set(**{f"{name}lim": [end / axis.factor for end in axis.range]})
 

@@ -113,13 +113,18 @@ def _times(scenario: Scenario) -> Floats:
 
 def _analyse(plan: mc.ReleasePlan, times: Floats, seed: int, draw: Draw) -> Tally:
     """What the page computes, at the check's times."""
-    path = plan.path_statistics(times, paths=None, seed=seed, progress=draw.tick)
-    floor, ceiling = np.transpose([_rate_bounds(plan, time) for time in times])
-    draw.tick(1.0)
+    sampling, convolving = draw.split([3, 1])
+    sampling.tick(0.0)
+    path = plan.path_statistics(times, paths=None, seed=seed, progress=sampling.tick)
+    at_each_time = []
+    for index, time in enumerate(times):
+        convolving.tick(index / times.size)
+        at_each_time.append((plan.success_probability(time), *_rate_bounds(plan, time)))
+    theorem_3, floor, ceiling = np.transpose(at_each_time)
     return {
         "mean": plan.mean_rate(times),
         "deviation": plan.rate_std(times),
-        "theorem 3": plan.success_probability(times),
+        "theorem 3": theorem_3,
         "path analysis": np.array([path.rate_std, path.rate_std_error, path.success_probability]),
         "analysed paths": np.array(path.paths),
         "floor": floor,

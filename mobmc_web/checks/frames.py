@@ -9,9 +9,10 @@ from mobmc_web.checks.link_runs import Run
 from mobmc_web.checks.points import RISK, log_points, number
 from mobmc_web.checks.sampled import scenario_of
 from mobmc_web.checks.workload import Allowance, Workload
+from mobmc_web.formatting import rounded
 from mobmc_web.jobs.kind import Data, Tick
 from mobmc_web.results import Answer, Axis, Notice, Plot, Series
-from mobmc_web.scenario import Scenario
+from mobmc_web.scenario import Scenario, ScenarioError
 
 _AUTOMATIC_SECONDS = 15
 _MOST_SECONDS_A_FRAME = 15
@@ -30,7 +31,14 @@ class FramesRun:
 
         def design(link: mc.OokLink) -> mc.OokDesign:
             tick(0.0)
-            return designs_of(scenario.changed({"r0": link.channel.r0}))[1]
+            try:
+                moved = scenario.changed({"r0": link.channel.r0})
+            except ScenarioError:
+                raise ValueError(
+                    f"By frame {index + 1} the carrier is {rounded(link.channel.r0 * 1e6)} µm away, beyond the "
+                    "limits of the starting distance. Take fewer or shorter frames."
+                ) from None
+            return designs_of(moved)[1]
 
         count = _workload(scenario).samples
         (frame,) = mc.simulate_frames(

@@ -16,7 +16,7 @@ from mobmc_web.results import Answer, Notice, Series
 
 # Seconds for one bit, and for one bit's molecules in one later slot.
 _BIT_SECONDS = {"absorbing": 2.0e-7, "passive": 4e-7}
-_SLOT_SECONDS = {"absorbing": 1.2e-7, "passive": 4e-7}
+_SLOT_SECONDS = {"absorbing": 1.5e-7, "passive": 4e-7}
 _ENOUGH_TO_TEST = 20
 
 

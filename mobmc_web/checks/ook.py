@@ -33,7 +33,7 @@ class OokCheck(SampledCheck):
     realisations = "frames"
 
     def workload(self, scenario: Scenario) -> Workload:
-        return Workload.of(scenario, sum(_costs(link_of(scenario))))
+        return Workload.of(scenario, sum(_costs(link_of(scenario))), least_chunk=50)
 
     def is_complete(self, request: str, chunks: list[Data]) -> bool:
         scenario, totals = scenario_of(self.page, request), Totals(chunks)
@@ -43,6 +43,7 @@ class OokCheck(SampledCheck):
 
     def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
         link, (uniform, best) = link_of(scenario), designs_of(scenario)
+        draw.tick(0.0)
         frames, budgets, paths = draw.split(_costs(link))
         orders = [("uniform", uniform, like(link)), *(("best", best, run) for run in _runs_of_best(link))]
         tally = (

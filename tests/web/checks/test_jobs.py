@@ -106,3 +106,8 @@ def test_designing_each_frame_anew_helps_a_drifting_carrier():
 def test_designing_anew_changes_nothing_when_nothing_moves():
     answer = run("frames", bits=4, d_tx=0, d_rx=0, frames=3, samples=1000)
     assert "changes nothing" in answer.sentence
+
+
+def test_a_carrier_that_drifts_out_of_range_is_reported():
+    with pytest.raises(ValueError, match="By frame 2 the carrier is"):
+        run("frames", bits=2, d_tx=1e-8, duration=1e6, samples=100)

@@ -18,7 +18,7 @@ from mobmc_core._validation import Floats
 from mobmc_core.drug._certificate import GAP, Certificate
 from mobmc_core.drug._newton import NewtonSystem
 
-Direction = tuple[Floats, Floats]
+Pair = tuple[Floats, Floats]
 
 _MAX_ITERATIONS = 120
 _GOAL = 0.3 * GAP
@@ -29,10 +29,12 @@ _TO_BOUNDARY = 0.995
 _START_DOSE = 2.0  # Times a rough lower bound.
 _START_PRICE = 5.0  # Times the largest uniform price that is feasible.
 _IDLE_ITERATIONS = 5
+_WELL_INSIDE = 1e-2  # A relative complementarity from which a run can go on with a finer matrix.
 
 
 class InteriorPoint:
-    def __init__(self, certificate: Certificate) -> None:
+    def __init__(self, certificate: Certificate, start: Pair | None = None) -> None:
+        """`start` is the `restart` of a run on a coarser matrix."""
         self.certificate, self.lp = certificate, certificate.lp
         columns, checks = self.lp.matrix.columns, self.lp.asked.size
         self.capped = self.lp.cap < np.inf
@@ -42,24 +44,32 @@ class InteriorPoint:
         self.asked = slice(None) if checks == self.lp.matrix.rows else self.lp.asked
         self.demands = self.lp.demands[self.asked]
         self.system = NewtonSystem(self.lp.matrix)
-        self.primal, self.dual = self._start()
+        self.restart = self.primal, self.dual = start or self._start()
 
-    def run(self, tick: Callable[[], None], *, patient: bool) -> None:
+    def run(self, tick: Callable[[], None], *, patient: bool, any_plan: bool) -> None:
         """Improve the certificate until it closes, proves that there is no plan, or cannot get better.
 
-        Unless `patient`, give up at once on a matrix whose error alone would keep the certificate open.
+        Unless `patient`, give up early on a matrix whose error alone would keep the certificate open.
+        With `any_plan`, the first plan that meets the target will do.
         """
         certificate, idle, gap = self.certificate, 0, np.inf
         for iteration in range(_MAX_ITERATIONS):
             tick()
             blur = self._measure()
-            if certificate.unreachable or certificate.gap <= _GOAL:
+            if (
+                certificate.unreachable
+                or certificate.gap <= _GOAL
+                or (any_plan and certificate.total < np.inf)
+            ):
                 break
             complementarity = self.primal @ self.dual / self.primal[self.releases].sum()
-            blurred = certificate.gap < 2 * blur and complementarity < 0.1 * min(blur, 1e-2)
-            if blurred or (iteration == 0 and blur > GAP and not patient):
+            if complementarity > _WELL_INSIDE:
+                self.restart = self.primal, self.dual
+            if blur > GAP and not patient and (iteration == 0 or complementarity < _WELL_INSIDE):
                 break
-            if complementarity < _GOAL and certificate.gap >= 0.8 * gap and gap < np.inf:
+            if certificate.gap < 2 * blur and complementarity < 0.1 * min(blur, _WELL_INSIDE):
+                break
+            if complementarity < _GOAL and 0.8 * gap <= certificate.gap < np.inf:
                 idle += 1
             if idle >= (1 if certificate.gap <= GAP else _IDLE_ITERATIONS) or complementarity < 1e-30:
                 break
@@ -130,7 +140,7 @@ class InteriorPoint:
         self.primal = (self.primal + steps[0] * direction[0]) / scales[0]
         self.dual = (self.dual + steps[1] * direction[1]) / scales[1]
 
-    def _newton(self, share: float, change: Floats) -> Direction:
+    def _newton(self, share: float, change: Floats) -> Pair:
         """The step at fixed scale that clears `share` of the residuals and adds `change` to primal·dual."""
         matrix, pull = self.lp.matrix, change / self.primal
         missing = share * self.primal_residual
@@ -143,10 +153,10 @@ class InteriorPoint:
         primal = np.concatenate([alpha, slack, -alpha if self.capped else np.empty(0), [0.0]])
         return primal, pull - self.ratio * primal
 
-    def _direction(self, share: float, change: Floats) -> Direction:
+    def _direction(self, share: float, change: Floats) -> Pair:
         """`_newton`, plus the change of scale that keeps the two objectives in step."""
 
-        def against_residuals(step: Direction) -> float:
+        def against_residuals(step: Pair) -> float:
             return float(
                 self.primal_residual @ step[1][self.checks] - self.dual_residual @ step[0][self.releases]
             )
@@ -161,12 +171,12 @@ class InteriorPoint:
             fixed[1] + scale * (self.dual + self.rescaling[1]),
         )
 
-    def _steps(self, direction: Direction) -> Floats:
+    def _steps(self, direction: Pair) -> Floats:
         """The longest primal and dual steps, up to 1, that keep every variable and the scale positive."""
         shrinking = [-(direction[0] / self.primal).min(), -(direction[1] / self.dual).min()]
         return 1 / np.maximum(shrinking, max(1.0, -direction[0][-1]))
 
-    def _products(self, direction: Direction, steps: Floats) -> Floats:
+    def _products(self, direction: Pair, steps: Floats) -> Floats:
         return (self.primal + steps[0] * direction[0]) * (self.dual + steps[1] * direction[1])
 
     def _drop_traces(self) -> None:

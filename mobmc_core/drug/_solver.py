@@ -17,7 +17,7 @@ _SEARCH_BUDGET = 60_000  # Checks, summed over the programs solved in search of 
 
 def solve(program: Program, demands: Floats, tick: Callable[[], None] = lambda: None) -> Certificate:
     """The optimum for `demands` at the first checks, the last of them positive. `tick` is called often."""
-    certificate = _attempt(program, demands, lambda found: found.gap <= GAP, tick)
+    certificate = _attempt(program, demands, tick)
     if certificate.unreachable:
         lp, prices = certificate.lp, certificate.prices
         if (
@@ -36,20 +36,27 @@ def solve(program: Program, demands: Floats, tick: Callable[[], None] = lambda: 
 
 
 def _attempt(
-    program: Program, demands: Floats, enough: Callable[[Certificate], bool], tick: Callable[[], None]
+    program: Program, demands: Floats, tick: Callable[[], None], *, any_plan: bool = False
 ) -> Certificate:
     """Try ever finer matrices, and on each the cheap methods first, until the certificate settles it."""
+
+    def settled(found: Certificate) -> bool:
+        return found.unreachable or (found.total < np.inf if any_plan else found.gap <= GAP)
+
+    start = None
     for resolution in RESOLUTIONS:
         matrix, error = build_matrix(program, demands.size, resolution)
         certificate = Certificate(LinearProgram(matrix, error, demands, program.cap or np.inf))
         for shortcut in (try_first_release_alone, try_forward_substitution):
             tick()
             shortcut(certificate)
-            if certificate.unreachable or enough(certificate):
+            if settled(certificate):
                 return certificate
-        InteriorPoint(certificate).run(tick, patient=resolution is RESOLUTIONS[-1])
-        if certificate.unreachable or enough(certificate):
+        method = InteriorPoint(certificate, start)
+        method.run(tick, patient=resolution is RESOLUTIONS[-1], any_plan=any_plan)
+        if settled(certificate):
             break
+        start = method.restart
     return certificate
 
 
@@ -68,7 +75,7 @@ def _failing_checks(program: Program, proof: Certificate, tick: Callable[[], Non
         middle = (low + high) // 2
         demands = lp.demands[: lp.asked[middle] + 1]
         budget -= demands.size
-        outcome = _attempt(program, demands, lambda found: found.total < np.inf, tick)
+        outcome = _attempt(program, demands, tick, any_plan=True)
         if outcome.unreachable:
             high = _shortest_proof(outcome.lp, outcome.prices)
         elif outcome.total < np.inf:

@@ -77,17 +77,19 @@ def check_setting(ch, setting):
         assert (rows @ plan.alpha).min() >= 1 - 1e-6
         assert (rows @ plan.molecules).min() >= 1 - 1e-6 - plan.rounding_shortfall
     else:
-        _check_tightest(ch, plan)
+        _check_some_margins(ch, plan)
     return "solved" + "+HiGHS" * bool(rival_total <= plan.total * (1 + 1e-5))
 
 
-def _check_tightest(ch, plan):
-    """Among some of the checks, the one with the least margin must still hold with the channel's own moments."""
+def _check_some_margins(ch, plan):
+    """The plan's rates share no matrix with the solver. Where affordable, the channel's moments judge too."""
     t = plan.check_times[plan.target_at(plan.check_times) > 0]
-    if t.size:
-        t = t[np.linspace(0, t.size - 1, 60).astype(int)]
-        tightest = t[
-            [((plan.mean_rate(t) - plan.beta * plan.rate_std(t, "bound")) / plan.target_at(t)).argmin()]
-        ]
-        mean, deviation = plain_kernels(ch, plan.interval, plan.alpha.size, tightest)
-        assert (mean - plan.beta * deviation) @ plan.alpha >= plan.target_at(tightest) * (1 - 1e-6)
+    if t.size == 0:
+        return
+    t = t[np.linspace(0, t.size - 1, 60).astype(int)]
+    mean, spread, demands = plan.mean_rate(t), plan.beta * plan.rate_std(t, "bound"), plan.target_at(t)
+    assert (mean - spread >= demands - 1e-6 * (mean + spread)).all()
+    if plan.alpha.size <= 1000:
+        tightest = [((mean - spread) / demands).argmin()]
+        means, deviations = plain_kernels(ch, plan.interval, plan.alpha.size, t[tightest])
+        assert (means - plan.beta * deviations) @ plan.alpha >= demands[tightest] * (1 - 1e-6)

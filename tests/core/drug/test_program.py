@@ -141,9 +141,9 @@ def test_an_unreachable_target_names_what_would_help(channel, setting, parameter
     assert caught.value.parameter == parameter
 
 
-@pytest.mark.parametrize(("d_tx", "beta"), [(1e-11, 0.0), (3e-12, 1.5)])
-def test_the_time_at_which_a_cap_fails_is_where_highs_fails(d_tx, beta):
-    ch, setting, cap = Channel(d_tx=d_tx), {"duration": 2400, "releases": 80, "beta": beta}, 1.2e4
+@pytest.mark.parametrize(("d_tx", "beta", "cap"), [(1e-11, 0.0, 7e3), (3e-12, 1.5, 1.2e4)])
+def test_the_time_at_which_a_cap_fails_is_where_highs_fails(d_tx, beta, cap):
+    ch, setting = Channel(d_tx=d_tx), {"duration": 2400, "releases": 80, "beta": beta}
     with pytest.raises(UnreachableTargetError, match=r"from \d+ s on") as caught:
         design_release(ch, **setting, cap=cap)
     t, rows = dense_program(ch, **setting)

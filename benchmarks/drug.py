@@ -143,7 +143,8 @@ def sweep(count: int, first_seed: int) -> bool:
     warnings.simplefilter("error", RuntimeWarning)
     for seed in range(first_seed, first_seed + count):
         try:
-            outcomes[check_setting(*random_setting(seed))] += 1
+            # The largest programs take seconds, so only one draw in five may reach them.
+            outcomes[check_setting(*random_setting(seed, 3000 if seed % 5 else 30_000))] += 1
         except (AssertionError, ValueError, RuntimeWarning) as failure:
             outcomes["FAILED"] += 1
             print(f"seed {seed}: {failure!r}", flush=True)

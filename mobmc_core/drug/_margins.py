@@ -9,11 +9,13 @@ from mobmc_core.drug._kernel import RESOLUTIONS, build_matrix
 from mobmc_core.drug._moments import arrival_delay, cir_moments
 from mobmc_core.drug._program import MAX_DOSE, Program
 from mobmc_core.drug._rates import first_release_rate
+from mobmc_core.drug._threads import one_blas_thread
 from mobmc_core.drug._unreachable import dose_too_large
 
 _SMALL_BLOCK = 4  # One product needs no long blocks, and short ones take less memory.
 
 
+@one_blas_thread
 def _margins(program: Program, alpha: Floats, rows: int) -> Floats:
     matrix, _ = build_matrix(program, rows, RESOLUTIONS[1], _SMALL_BLOCK)
     return matrix.times(alpha[: matrix.columns])

@@ -9,6 +9,7 @@ from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.drug._paths import PathRates, TailFit
 from mobmc_core.drug._program import TIME_TOLERANCE, Program
 from mobmc_core.drug._rates import success_threshold
+from mobmc_core.drug._threads import one_blas_thread
 
 Progress = Callable[[float], object]
 
@@ -129,6 +130,7 @@ class OverPeriod:
         return np.maximum(at_peak, earlier.max(axis=0))
 
 
+@one_blas_thread
 def walk(
     program: Program,
     alpha: Floats,

@@ -30,6 +30,7 @@ from mobmc_core.drug._path_statistics import (
 from mobmc_core.drug._program import MAX_DOSE, Program, read_only
 from mobmc_core.drug._rates import rate_moments
 from mobmc_core.drug._solver import solve, whole_molecules
+from mobmc_core.drug._threads import one_blas_thread
 from mobmc_core.drug._unreachable import UnreachableTargetError
 
 _PATHS = 10_000
@@ -243,6 +244,7 @@ class ReleasePlan:
         return self.evaluate(optimal_plan(self._program.at_rest()).alpha)
 
 
+@one_blas_thread
 def optimal_plan(program: Program, tick: Callable[[], None] = lambda: None) -> ReleasePlan:
     if program.demands.size == 0:
         return ReleasePlan(program, np.zeros(program.releases), 0.0)
@@ -259,6 +261,7 @@ def _checked_times(t: ArrayLike) -> Floats:
     return checked_array("t", t, at_least=0.0, at_most=1e12)
 
 
+@one_blas_thread
 def _over_times(t: ArrayLike, function: Callable[[Floats], Floats]) -> Any:
     times = _checked_times(t)
     return function(times.ravel()).reshape(times.shape)[()]

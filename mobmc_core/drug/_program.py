@@ -15,6 +15,8 @@ Target = float | Callable[[Floats], ArrayLike]
 MAX_RELEASES = 100_000
 MAX_CHECKS = 1_000_000
 MAX_DOSE = 1e18  # Whole molecules still fit a 64-bit integer.
+_NEGLIGIBLE_RATE = 1e-100  # The tail of a pulse counts as 0 from here, before its ratios overflow.
+_HIGHEST_RATE = 1e30
 # Times that differ by less than this share are one instant, so that rounding cannot move a check.
 TIME_TOLERANCE = 1e-12
 
@@ -71,15 +73,15 @@ class Program:
     def target_at(self, t: Floats) -> Floats:
         started = t >= self.onset * (1 - TIME_TOLERANCE)
         if not callable(self.target):
-            return np.where(started, self.target, 0.0)
+            return np.where(started & (self.target >= _NEGLIGIBLE_RATE), self.target, 0.0)
         values = np.zeros(t.shape)
         if asked := np.count_nonzero(started):
-            rates = checked_array("target", self.target(t[started]), at_least=0.0)
+            rates = checked_array("target", self.target(t[started]), at_least=0.0, at_most=_HIGHEST_RATE)
             if rates.shape not in ((), (asked,)):
                 raise ParameterError(
                     "target", f"must return one rate for each of {asked} times, not shape {rates.shape}"
                 )
-            values[started] = rates
+            values[started] = np.where(rates < _NEGLIGIBLE_RATE, 0.0, rates)
         return values
 
 
@@ -112,7 +114,9 @@ def checked_program(
         channel=channel,
         duration=duration,
         releases=checked_count("releases", releases, at_most=MAX_RELEASES),
-        target=target if callable(target) else checked_number("target", target, at_least=0.0),
+        target=target
+        if callable(target)
+        else checked_number("target", target, at_least=0.0, at_most=_HIGHEST_RATE),
         beta=checked_number("beta", beta, at_least=0.0, at_most=1e3),
         checks_per_interval=checked_count("checks_per_interval", checks_per_interval, at_most=1000),
         horizon=duration if horizon is None else checked_number("horizon", horizon, above=0.0, at_most=1e12),

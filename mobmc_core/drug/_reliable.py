@@ -21,6 +21,7 @@ from mobmc_core.drug._plan import ReleasePlan, optimal_plan
 from mobmc_core.drug._program import MAX_DOSE, Program, read_only
 from mobmc_core.drug._rates import success_threshold
 from mobmc_core.drug._solver import solve
+from mobmc_core.drug._threads import one_blas_thread
 from mobmc_core.drug._unreachable import unreliable
 
 _PATH_STEPS = 4.8e7  # For one pass over the full sample.
@@ -142,6 +143,7 @@ class _Sample:
         return shares
 
 
+@one_blas_thread
 def reliable_plan(program: Program, reliability: float, seed: int, progress: Progress | None) -> ReliablePlan:
     stages = _Stages(progress)
     stages.next(0.02)

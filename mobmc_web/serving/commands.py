@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from mobmc_web.serving.logs import configure_logging
-from mobmc_web.serving.settings import Settings, load_settings, variable_of
+from mobmc_web.serving.settings import Settings, load_settings, read_setting, variable_of
 from mobmc_web.serving.supervisor import Child, job_workers, supervise
 from mobmc_web.serving.web_process import gunicorn_can_run
 
@@ -44,13 +44,17 @@ def _add_serve_options(parser: argparse.ArgumentParser) -> None:
 
 def _environment_with(args: argparse.Namespace) -> dict[str, str]:
     """Options reach the child processes as the variables that they override."""
-    options = {name: getattr(args, name, None) for name in ("host", "port", "job_workers", "debug")}
-    return {**os.environ, **{variable_of(name): text for name, text in options.items() if text is not None}}
+    environment = dict(os.environ)
+    for name in ("host", "port", "job_workers", "debug"):
+        if (text := getattr(args, name, None)) is not None:
+            read_setting(name, text, called=f"--{name.replace('_', '-')}")
+            environment[variable_of(name)] = text
+    return environment
 
 
 def _serve(args: argparse.Namespace) -> int:
-    environment = _environment_with(args)
     try:
+        environment = _environment_with(args)
         settings = load_settings(environment)
         listener = _listen(settings)
     except ValueError as error:
@@ -70,8 +74,8 @@ def _serve(args: argparse.Namespace) -> int:
 
 
 def _work(args: argparse.Namespace) -> int:
-    environment = _environment_with(args)
     try:
+        environment = _environment_with(args)
         settings = load_settings(environment)
         if not settings.job_workers:
             raise ValueError("--job-workers (MOBMC_JOB_WORKERS) must be at least 1 for this command")

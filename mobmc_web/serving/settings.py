@@ -103,14 +103,19 @@ def variable_of(name: str) -> str:
     return f"MOBMC_{name.upper()}"
 
 
+def read_setting(name: str, text: str, *, called: str) -> Any:
+    """The value of one setting. An error names it as the user did: `called` is a variable or an option."""
+    try:
+        return _READERS[name](text)
+    except ValueError as error:
+        raise ValueError(f"{called} {error}") from None
+
+
 def load_settings(environment: Mapping[str, str] = os.environ) -> Settings:
     """The settings in `environment`. An empty variable counts as unset; a bad one raises ValueError."""
     values = {}
     for setting in fields(Settings):
         variable = variable_of(setting.name)
         if text := environment.get(variable, "").strip():
-            try:
-                values[setting.name] = _READERS[setting.name](text)
-            except ValueError as error:
-                raise ValueError(f"{variable} {error}") from None
+            values[setting.name] = read_setting(setting.name, text, called=variable)
     return Settings(**values)

@@ -77,4 +77,4 @@ def test_a_taken_port_is_explained(capsys):
 @pytest.mark.parametrize("option", ["--port", "--job-workers"])
 def test_a_bad_option_is_explained(capsys, option):
     assert serve_main([option, "many"]) == 2
-    assert "must be a whole number" in capsys.readouterr().err
+    assert f"{option} must be a whole number" in capsys.readouterr().err

@@ -24,7 +24,7 @@ from benchmarks.client import Client
 from mobmc_web.parameters import PAGES, PARAMETERS
 from mobmc_web.ui.stops import stops
 
-RESULTS_MB = 3
+RESULTS_MB = 1
 # Small problems: what is counted is requests, not arithmetic.
 SIZE = {"channel": "", "drug": "releases=100", "ook": "bits=6"}
 READINGS = 20

@@ -105,11 +105,13 @@ def test_the_lack_of_a_worker_is_reported(app):
     assert app.get("healthz?strict").status_code == 503
 
 
-def test_a_flood_of_jobs_meets_both_limits_and_cannot_cancel_anothers(app):
-    replies = [app.try_job(SHORT_JOB, "one visitor") for _ in range(6)]
-    assert "limit of 5 unfinished jobs" in replies[-1]["error"]
-    flood = [app.try_job(SHORT_JOB, f"visitor {number}") for number in range(110)]
-    assert sum("id" in reply for reply in flood) == 95
-    assert "limit of 100 jobs" in flood[-1]["error"]
+def test_a_flood_of_jobs_meets_both_limits(app):
+    owners = ["one visitor"] * 6 + [f"visitor {number}" for number in range(110)]
+    replies = [app.try_job(SHORT_JOB, owner) for owner in owners]
+    assert "limit of 5 unfinished jobs" in replies[5]["error"]
+    assert "limit of 100 jobs" in replies[-1]["error"]
+    accepted = {reply["id"]: owner for reply, owner in zip(replies, owners, strict=True) if "id" in reply}
+    assert len(accepted) == 100
     assert not app.ask("job", action="cancel", id=replies[0]["id"], owner="visitor 0")["cancelled"]
-    assert app.ask("job", action="cancel", id=replies[0]["id"], owner="one visitor")["cancelled"]
+    for job, owner in accepted.items():
+        assert app.ask("job", action="cancel", id=job, owner=owner)["cancelled"]

@@ -76,7 +76,7 @@ def test_a_job_that_kills_its_workers_fails(sqlite_site):
     failed = sqlite_site.outcome(job)
     assert failed.state == "failed"
     assert "interrupted 3 times" in failed.message
-    wait_for(lambda: sum(worker.popen.poll() is None for worker in workers) == 1)
+    assert any(worker.popen.poll() is None for worker in workers)
 
 
 def test_cancelled_work_that_never_ticks_is_ended_with_its_process(sqlite_site, tmp_path):

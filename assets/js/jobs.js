@@ -26,7 +26,8 @@ const changedSettings = (kind, job) =>
 export const drawnJobs = () => [...state.jobs.values()].filter((job) => job.drawn).map((job) => job.id);
 
 export function resumeJob(kind, id) {
-  if (!byId(`job-${kind}`) || !id || state.jobs.has(kind)) return;
+  const present = state.jobs.get(kind);
+  if (!byId(`job-${kind}`) || !id || present?.id === id || isActive(present)) return;
   const job = { id, state: "starting", text: "Looking for the job…" };
   state.jobs.set(kind, job);
   follow(kind, job);

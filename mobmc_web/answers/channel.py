@@ -198,7 +198,12 @@ def _law_plots(
         pdf = law.pdf(x)
         density = Series("PDF", x, pdf, role, keep=True)
         cumulative = Series("CDF", x, law.cdf(x), role, keep=True)
-        limits, top = (edges[0], edges[-1]), 1.08 * min(pdf.max(), 4 * np.quantile(pdf, 0.9))
+        # A density that is highest at an end is on its way to infinity there, and is cut off.
+        singular = pdf.argmax() in (0, pdf.size - 1)
+        limits, top = (
+            (edges[0], edges[-1]),
+            1.08 * min(pdf.max(), 10 * np.quantile(pdf, 0.9) if singular else np.inf),
+        )
     x_axis = Axis(axis.label, axis.unit, axis.shown_unit, axis.factor, skewed, limits)
     per_unit = {"m": ("1/m", "1/µm", 1e6), "1/s": ("s", "", 1.0), "": ("", "", 1.0)}[axis.unit]
     y_axis = Axis("Density", *per_unit, skewed, (0.0, top) if top > 0 and not skewed else None)

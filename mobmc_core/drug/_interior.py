@@ -33,9 +33,9 @@ _WELL_INSIDE = 1e-2  # A relative complementarity from which a run can go on wit
 
 
 class InteriorPoint:
-    def __init__(self, certificate: Certificate, start: Pair | None = None) -> None:
-        """`start` is the `restart` of a run on a coarser matrix."""
-        self.certificate, self.lp = certificate, certificate.lp
+    def __init__(self, certificate: Certificate, tick: Callable[[], None], start: Pair | None) -> None:
+        """`tick` is called often. `start` is the `restart` of a run on a coarser matrix."""
+        self.certificate, self.lp, self.tick = certificate, certificate.lp, tick
         columns, checks = self.lp.matrix.columns, self.lp.asked.size
         self.capped = self.lp.cap < np.inf
         self.releases = slice(0, columns)
@@ -46,7 +46,7 @@ class InteriorPoint:
         self.system = NewtonSystem(self.lp.matrix)
         self.restart = self.primal, self.dual = start or self._start()
 
-    def run(self, tick: Callable[[], None], *, patient: bool, any_plan: bool) -> None:
+    def run(self, *, patient: bool, any_plan: bool) -> None:
         """Improve the certificate until it closes, proves that there is no plan, or cannot get better.
 
         Unless `patient`, give up early on a matrix whose error alone would keep the certificate open.
@@ -54,7 +54,6 @@ class InteriorPoint:
         """
         certificate, idle, gap = self.certificate, 0, np.inf
         for iteration in range(_MAX_ITERATIONS):
-            tick()
             blur = self._measure()
             if (
                 certificate.unreachable
@@ -111,6 +110,7 @@ class InteriorPoint:
         return 2 * _ERROR_ALLOWANCE * float(prices @ margin_error / max(alpha.sum(), prices @ margins))
 
     def _advance(self, *, careful: bool) -> None:
+        self.tick()
         self.ratio = self.dual / self.primal
         diagonal = self.ratio[self.releases] + (self.ratio[self.room] if self.capped else 0.0)
         self.system.factor(self._on_all_checks(self.ratio[self.checks]), diagonal, careful=careful)
@@ -142,6 +142,7 @@ class InteriorPoint:
 
     def _newton(self, share: float, change: Floats) -> Pair:
         """The step at fixed scale that clears `share` of the residuals and adds `change` to primal·dual."""
+        self.tick()
         matrix, pull = self.lp.matrix, change / self.primal
         missing = share * self.primal_residual
         on_checks = self._on_all_checks(pull[self.checks] + self.ratio[self.checks] * missing)

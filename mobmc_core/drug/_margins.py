@@ -16,11 +16,6 @@ _SMALL_BLOCK = 4  # One product needs no long blocks, and short ones take less m
 
 
 @one_blas_thread
-def _margins(program: Program, alpha: Floats, rows: int) -> Floats:
-    matrix, _ = build_matrix(program, rows, RESOLUTIONS[1], _SMALL_BLOCK)
-    return matrix.times(alpha[: matrix.columns])
-
-
 def worst_margin(program: Program, alpha: Floats, points_per_check: int) -> tuple[float, float]:
     """The least margin/θ − 1 and its time, from the first check that asks for something to the last."""
     if program.demands.size == 0:
@@ -30,23 +25,29 @@ def worst_margin(program: Program, alpha: Floats, points_per_check: int) -> tupl
     times = fine.check_times[: program.demands.size * points_per_check]
     demands = fine.target_at(times)
     asked = first + np.flatnonzero(demands[first:])
-    with np.errstate(over="ignore"):
-        ratios = _margins(fine, alpha, times.size)[asked] / demands[asked]
+    matrix, _ = build_matrix(fine, times.size, RESOLUTIONS[1], _SMALL_BLOCK)
+    ratios = matrix.times(alpha[: matrix.columns])[asked] / demands[asked]
     return float(ratios.min() - 1), float(times[asked[ratios.argmin()]])
 
 
 def least_constant_release(program: Program) -> float:
-    """For a channel at rest, where every release helps."""
-    demands = program.demands
+    """For a channel at rest, where equal releases deliver a sum of h over the last I intervals."""
+    demands, checks, releases = program.demands, program.checks_per_interval, program.releases
     if demands.size == 0:
         return 0.0
-    asked = np.flatnonzero(demands)
-    delivered = _margins(program, np.ones(program.releases), demands.size)
-    # On the early flank of h the matrix is coarse, but there the exact first release is most of the sum.
-    floor = first_release_rate(program, np.ones(1), program.check_times[asked])
-    needed = demands[asked] / np.maximum(np.maximum(delivered[asked], floor), demands[asked] * 1e-100)
+    lags = (np.arange(-(-demands.size // checks) * checks, dtype=np.float64) + 1) * program.check_spacing
+    h = first_release_rate(program, np.ones(1), lags).reshape(-1, checks)
+    delivered, to_come = h.cumsum(axis=0), np.zeros(h.shape)
+    to_come[:-1] = h[:0:-1].cumsum(axis=0)[::-1]
+    # After the last release it is a difference of sums. The smaller pair loses fewer digits.
+    delivered[releases:] = np.where(
+        delivered[:-releases] < to_come[releases:],
+        delivered[releases:] - delivered[:-releases],
+        to_come[:-releases] - to_come[releases:],
+    )
+    needed = demands / np.maximum(delivered.ravel()[: demands.size], 1e-200)
     if needed.max() > MAX_DOSE:
-        raise dose_too_large(program, demands, asked[needed.argmax()])
+        raise dose_too_large(program, demands, int(needed.argmax()))
     return float(needed.max())
 
 

@@ -18,6 +18,7 @@ from mobmc_core.drug._program import Program
 
 _DISTANCES = 4096
 _REACH = 7.0
+_PATHS_IN_CACHE = 512
 _RATE_SPACINGS = (0.55, 0.42, 0.32, 0.24, 0.17, 0.12)
 _FIT_GOAL, _FIT_LIMIT = 2e-4, 3e-3
 
@@ -92,8 +93,8 @@ class PathRates:
         self._channel, self._interval, self._fit = program.channel, program.interval, fit
         self._generator = np.random.default_rng(seed)
         self._stride = float(drift(program.channel, program.interval))
-        self._decay = np.tile(np.exp(-fit.rates * program.interval), (paths, 1))
-        self._state = np.zeros_like(self._decay)
+        self._state = np.zeros((paths, fit.rates.size))
+        self._decay = np.tile(np.exp(-fit.rates * program.interval), (min(paths, _PATHS_IN_CACHE), 1))
         self._gathered = np.zeros_like(self._decay)
         self._first_release = 0.0
         self._index = 0
@@ -116,15 +117,18 @@ class PathRates:
     def advance(self, release: float) -> None:
         """Book this interval's release, and move on to the next interval."""
         fit = self._fit
-        self._state *= self._decay
         if self._index == 0:
             self._first_release = release
-        elif release > 0:
+        else:
             rows = (np.log(self.distance / self._channel.r0) / fit.step + (fit.start_row + 0.5)).astype(
                 np.intp
             )
-            fit.amplitudes.take(rows, axis=0, out=self._gathered, mode="clip")
-            daxpy(self._gathered.ravel(), self._state.ravel(), a=release)
+            for start in range(0, rows.size, _PATHS_IN_CACHE):
+                state = self._state[start : start + _PATHS_IN_CACHE]
+                gathered = self._gathered[: len(state)]
+                fit.amplitudes.take(rows[start : start + _PATHS_IN_CACHE], axis=0, out=gathered, mode="clip")
+                state *= self._decay[: len(state)]
+                daxpy(gathered.ravel(), state.ravel(), a=release)
         self._index += 1
         # The two axes across the line to the receiver add a squared length that is exponential.
         along = self.distance + self._stride * self._generator.standard_normal(self.distance.size)

@@ -28,6 +28,7 @@ _PATH_STEPS = 4.8e7  # For one pass over the full sample.
 _LEAST_PATHS, _MOST_PATHS = 2000, 16_000
 _SAFETY = 2.0  # Standard errors by which the fit aims above the reliability.
 _RESHAPES = 3
+_WORTH_FITTING = 0.98  # A shape is fitted to the full sample only if it promises this share of the dose.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -163,9 +164,13 @@ def reliable_plan(program: Program, reliability: float, seed: int, progress: Pro
         validated = replace(sample, seed=validation).reliability(alpha)
     stages.next(1.0)
     stages.report(1.0)
+    molecules = np.minimum(np.ceil(alpha), np.floor(program.cap or np.inf))
+    # h is never negative along a path, so the rate falls by no greater share than any release does.
+    shortfall = float((1 - molecules[alpha > 0] / alpha[alpha > 0]).max(initial=0.0))
     return ReliablePlan(
         program,
         alpha,
+        _rounded=(molecules, shortfall),
         reliability=reliability,
         validated_reliability=read_only(validated),
         validation_paths=paths,
@@ -181,7 +186,7 @@ def _cheapest(sample: _Sample, reliability: float, chebyshev: ReleasePlan | None
         _shapes(replace(sample, paths=sample.paths // 8), reliability), key=lambda pair: pair[0]
     )
     stages.next(0.75)
-    if all(alpha is None or cost < alpha.sum() for alpha in candidates):
+    if all(alpha is None or cost < _WORTH_FITTING * alpha.sum() for alpha in candidates):
         candidates.append(sample.fitted(shape))
     found = [alpha for alpha in candidates if alpha is not None and alpha.sum() <= MAX_DOSE]
     if found:

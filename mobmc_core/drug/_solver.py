@@ -52,8 +52,8 @@ def _attempt(
             shortcut(certificate)
             if settled(certificate):
                 return certificate
-        method = InteriorPoint(certificate, start)
-        method.run(tick, patient=resolution is RESOLUTIONS[-1], any_plan=any_plan)
+        method = InteriorPoint(certificate, tick, start)
+        method.run(patient=resolution is RESOLUTIONS[-1], any_plan=any_plan)
         if settled(certificate):
             break
         start = method.restart

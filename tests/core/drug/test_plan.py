@@ -129,6 +129,21 @@ def test_the_plan_that_ignores_motion_falls_short():
     assert naive.lower_bound is None
 
 
+@pytest.mark.parametrize(
+    ("channel", "setting"),
+    [
+        ({"degradation": 0.01}, {"horizon": 2500, "checks_per_interval": 3}),
+        ({"r0": 1e-4, "d_x": 1e-12}, {"onset": 150, "target": Ramp(0, 1, 600)}),
+        ({"r0": 1e-4, "d_x": 1e-12}, {"onset": 700, "horizon": 1200}),
+    ],
+)
+def test_the_constant_baseline_just_meets_the_target_at_rest(channel, setting):
+    constant = design_release(Channel(d_tx=0, **channel), 600, 20, **setting).constant_baseline()
+    t = constant.check_times[constant.target_at(constant.check_times) > 0]
+    mean, _ = plain_kernels(constant.channel, 30, 20, t)
+    assert (mean @ constant.alpha / constant.target_at(t)).min() == pytest.approx(1, rel=1e-9)
+
+
 def test_whole_molecules(table_i):
     assert table_i.molecules.dtype == np.int64
     assert table_i.rounding_cost == pytest.approx(table_i.molecules.sum() - table_i.total)

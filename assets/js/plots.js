@@ -93,7 +93,9 @@ function layout({ view, zoom }, curves, traces, plot, style) {
   const scale = (name, factor) => {
     const zoomed = zoom[name]?.type === view.layout[name].type;
     const { type, range } = { ...view.layout[name], ...(zoomed && { range: rescaled(zoom[name], factor) }) };
-    return { type, ...(range && { range }), ...(type === "log" && decadeTicks(range, traces, name[0])) };
+    const room = name === "xaxis" ? Math.max(3, Math.floor(plot.clientWidth / size / 6.5)) : 6;
+    const ticks = type === "log" ? decadeTicks(range, traces, name[0], room) : { nticks: room + 1 };
+    return { type, ...(range && { range }), ...ticks, tickangle: 0 };
   };
   const axis = (name, factor) => ({
     ...scale(name, factor),
@@ -144,10 +146,11 @@ function leftMargin(traces) {
 }
 
 /** Plotly's own labels between the decades collide, so a wide axis gets whole decades only. */
-function decadeTicks(range, traces, letter) {
+function decadeTicks(range, traces, letter, room) {
   const logs = range ?? traces.flatMap((trace) => trace[letter].filter((value) => value > 0).map(Math.log10));
   const span = Math.max(...logs) - Math.min(...logs);
-  return span >= 2 ? { dtick: Math.ceil(span / 6) } : { tickformat: ".4~g", nticks: 6 };
+  if (span >= 2) return { dtick: Math.ceil(span / room) };
+  return span > 0.7 ? { dtick: "D2", tickformat: "~g" } : { nticks: room - 1 };
 }
 
 /** A zoom in the axis's present unit, which may have changed from minutes to hours since. */

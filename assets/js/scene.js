@@ -86,7 +86,7 @@ function paint() {
 // The still picture costs a simulation, so it is renewed only while someone can see it.
 function renewStill() {
   const canvas = byId("scene");
-  if (canvas && state.shown && !playing && loadedFor !== state.shown && inSight(canvas)) load();
+  if (canvas && state.shown && !playing && loadedFor !== state.shown && (!loadedFor || inSight(canvas))) load();
 }
 
 on("settled", renewStill);

@@ -1,5 +1,7 @@
 """The channel page: the statistics of r, h and p."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import mobmc_core as mc
@@ -151,11 +153,14 @@ def _against_delay(scenario: Scenario) -> Plot:
     band, still = _band(delays, channel.cir(scenario["t"], delays)), channel.cir_at(channel.r0, delays)
     # The deviation grows without bound as τ → 0 once the carrier can be near; it must not flatten the mean.
     top = 1.08 * max(still.max(), min(np.max(np.asarray(band.high)), 2.5 * np.max(band.y)))
+    axis, tallest = _cir_axis(channel, top), float(np.max(band.y))
+    if _NEGLIGIBLE < tallest < top / 30:
+        axis = replace(axis, log=True, range=(tallest / 100, 2 * top))
     return Plot(
         "cir_tau",
         "The response to one release",
         Axis("Delay τ", "s", log=True),
-        _cir_axis(channel, top),
+        axis,
         (
             band,
             Series("Without motion", delays, still, "static", "dash"),
@@ -189,8 +194,9 @@ def _law_plots(
         x = np.array([0.0, at, at, 2 * at or 1.0])
         density = Series("All of the probability", [at], [0], role, "mark")
         cumulative = Series("CDF", x, [0, 0, 1, 1], role, keep=True)
-        note = f"Here {symbol} takes a single value, so it has no density."
-        limits, top = (-0.05 * x[-1], x[-1]), 1.0
+        nearly = "" if law.std() == 0 else " for almost every carrier"
+        note = f"Here {symbol} takes a single value{nearly}, so there is no density to draw."
+        limits, top = (-0.05 * x[-1], x[-1]), 1 / axis.factor
     else:
         skewed = likely.size > 0 and bool(np.median(likely) < 1e-3 * high)
         edges = (np.geomspace if skewed else np.linspace)(max(low, 1e-9 * high), high, _LAW_POINTS + 1)
@@ -204,7 +210,9 @@ def _law_plots(
             (edges[0], edges[-1]),
             1.08 * min(pdf.max(), 10 * np.quantile(pdf, 0.9) if singular else np.inf),
         )
-    x_axis = Axis(axis.label, axis.unit, axis.shown_unit, axis.factor, skewed, limits)
+        if skewed and (below := law.cdf(edges[0])) > 0.01:
+            note = f"{percent(below).capitalize()} of the probability lies below this range. {note}".strip()
+    x_axis = replace(axis, log=skewed, range=limits)
     per_unit = {"m": ("1/m", "1/µm", 1e6), "1/s": ("s", "", 1.0), "": ("", "", 1.0)}[axis.unit]
     y_axis = Axis("Density", *per_unit, skewed, (0.0, top) if top > 0 and not skewed else None)
     return (

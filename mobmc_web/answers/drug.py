@@ -16,6 +16,7 @@ from mobmc_web.scenario import Scenario
 _PROGRAM_KEYS = ("duration", "releases", "beta", "checks_per_interval", "horizon", "onset", "cap")
 _ABSURD_BURST = 100
 _ABSURD_DOSE = 10
+_AS_GOOD_AS_NONE = 1e-3
 _REMEDIES = {
     "onset": "The first check comes before molecules can arrive. Set an onset under “Target”.",
     "horizon": "The last releases must cover the time after T. Shorten T_Rx under “Target”.",
@@ -168,7 +169,7 @@ def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.Rele
     # A burst would flatten everything else on a linear axis.
     log = plan.burst_ratio > 20
     top = (2 if log else 1.08) * max(np.max(each.y) for each in series)
-    floor = min(each.total / each.alpha.size for each in (plan, *(baselines or ()))) / 30 if log else 0.0
+    floor = min(_typical_release(each.alpha) for each in (plan, *(baselines or ()))) / 10 if log else 0.0
     return Plot(
         "release",
         "Molecules in each release",
@@ -179,11 +180,15 @@ def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.Rele
     )
 
 
+def _typical_release(alpha: Floats) -> float:
+    return float(np.median(alpha[alpha >= _AS_GOOD_AS_NONE * alpha.mean()]))
+
+
 def _plot_note(plan: mc.ReleasePlan, log: bool) -> str:
     if not plan.total:
         return ""
     gap = max(1 - (plan.lower_bound or 0.0) / plan.total, 1e-12)
     note = f"By a dual bound, no plan saves more than {rounded(gap, 1)} of this dose."
-    if (plan.alpha < 1e-6 * plan.alpha.mean()).any():
+    if (plan.alpha < _AS_GOOD_AS_NONE * plan.alpha.mean()).any():
         note += " Where a release is 0, the others meet the target more cheaply without it."
     return note + (" The axis is logarithmic." if log else "")

@@ -78,6 +78,8 @@ def headline(scenario: Scenario) -> Answer:
         f"Sharing {count(scenario['molecules'])} molecules unevenly takes the worst bit's error rate from "
         f"{_ber_text(uniform.max_ber)} to {_ber_text(best.max_ber)}."
     )
+    if _ber_text(uniform.max_ber) == _ber_text(best.max_ber):
+        sentence = f"Here an uneven release gains next to nothing: the worst error rate is {_ber_text(best.max_ber)}."
     bits = np.arange(1, link.bits + 1)
     style = "linepoints" if link.bits <= 60 else "line"
     plots = (
@@ -113,7 +115,9 @@ def real(scenario: Scenario) -> Answer:
     promised = _evaluated(replace(link, counting="gaussian", isi=False), best).max_ber
     worst = delivered.max_ber
     paper = (link.counting, link.isi) == ("gaussian", False)
-    detail = _error_text(delivered) + ("" if paper else f"; paper's model {_ber_text(promised)}")
+    detail = (
+        _error_text(delivered) if delivered.ber_error.any() else "with Poisson counts and interference"
+    ) + ("" if paper else f"; paper's model {_ber_text(promised)}")
     number = Number("real_ber", "Worst BER, really delivered", worst, _ber_text(worst), detail)
     notices: tuple[Notice, ...] = ()
     if max(worst, promised) > 2 * min(worst, promised):
@@ -230,7 +234,13 @@ def _ber_text(ber: float) -> str:
 
 def _error_text(design: mc.OokDesign) -> str:
     error = design.ber_error[design.ber.argmax()]
-    return f"± {rounded(1.96 * error, 2)} (95%)" if error else "with the best release"
+    if not error:
+        return "with the best release"
+    return (
+        f"± {rounded(1.96 * error, 2)} (95%)"
+        if error > 1e-5 * design.max_ber
+        else "sampled, to the digits shown"
+    )
 
 
 def _ber_series(name: str, design: mc.OokDesign, role: str, style: str) -> Series:
@@ -260,7 +270,15 @@ def _design_notices(scenario: Scenario, best: mc.OokDesign) -> tuple[Notice, ...
             "Until then they are chosen one by one."
         )
         notices.append(Notice(reason))
-    if best.max_ber > 0.4:
+    fullest = link.channel.r0**2 / (6 * link.channel.d1)
+    if (
+        scenario.applies("sampling_time")
+        and scenario["sampling_time"] is None
+        and fullest < link.interval / 3
+    ):
+        text = f"A passive receiver is fullest about {duration(fullest)} after a release. Try sampling then."
+        notices.append(Notice(text))
+    elif best.max_ber > 0.4:
         text = "The link is little better than guessing. More molecules, a shorter frame or less drift would help."
         notices.append(Notice(text))
     return (*notices, *contact_notices(link.channel, link.duration - link.interval))

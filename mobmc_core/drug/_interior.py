@@ -22,13 +22,14 @@ Pair = tuple[Floats, Floats]
 
 _MAX_ITERATIONS = 120
 _GOAL = 0.3 * GAP
-_HEADROOM = 1e-8  # Aiming a little high lets a plan at the cap become feasible without being scaled.
+_HEADROOM = 2e-7  # Aiming a little high lets a plan at the cap become feasible without being scaled.
 _ERROR_ALLOWANCE = 1.1
 _CENTRINGS = 1
 _TO_BOUNDARY = 0.995
 _START_DOSE = 2.0  # Times a rough lower bound.
 _START_PRICE = 5.0  # Times the largest uniform price that is feasible.
-_IDLE_ITERATIONS = 5
+_IDLE_ITERATIONS = 6
+_CONVERGED = 1e-9  # A relative complementarity below which a gap that stays open is blamed on rounding.
 _WELL_INSIDE = 1e-2  # A relative complementarity from which a run can go on with a finer matrix.
 
 
@@ -68,9 +69,11 @@ class InteriorPoint:
                 break
             if certificate.gap < 2 * blur and complementarity < 0.1 * min(blur, _WELL_INSIDE):
                 break
-            if complementarity < _GOAL and 0.8 * gap <= certificate.gap < np.inf:
-                idle += 1
-            if idle >= (1 if certificate.gap <= GAP else _IDLE_ITERATIONS) or complementarity < 1e-30:
+            if 0.8 * gap <= certificate.gap < np.inf:
+                if certificate.gap <= GAP and complementarity < _GOAL:
+                    break
+                idle += complementarity < _CONVERGED
+            if idle >= _IDLE_ITERATIONS or complementarity < 1e-30:
                 break
             gap = certificate.gap
             self._advance(careful=idle > 0)

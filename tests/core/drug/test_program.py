@@ -85,6 +85,14 @@ def test_random_large_programs(seed):
     assert check_setting(*random_setting(seed, most_releases=3000))
 
 
+def test_a_binding_cap_on_a_slowly_converging_program():
+    """A plan at the cap cannot be scaled up, so the gap stays open until the residual is gone."""
+    ch = Channel(d_tx=9.212e-14, d_x=1.4715e-12, r0=1.187e-5, a_rx=1.1485e-7)
+    plan = design_release(ch, 604800, 6643, 4.295, beta=0, horizon=935034, cap=1.1954e10)
+    assert plan.alpha.max() == pytest.approx(1.1954e10, rel=1e-3)
+    assert plan.mean_rate(plan.check_times[-1]) == pytest.approx(4.295, rel=1e-5)
+
+
 def test_a_first_check_before_molecules_arrive_sets_the_dose():
     ch = Channel(r0=1e-4)
     plan = design_release(ch, duration=3600)

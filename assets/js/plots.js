@@ -1,9 +1,9 @@
 // Draws the views of figures.py into plot cards, keeping each plot's zoom.
 import { look } from "./display.js";
 import { actions, byId, element, inSight, on, setProps, withSubscripts } from "./dom.js";
+import { layout, styled } from "./plot-style.js";
 
 const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false };
-const MARKER_SIZES = { linepoints: 5, rings: 10, bounds: 8 };
 const cards = new Map();
 const due = new Set();
 let draining = false;
@@ -65,98 +65,6 @@ function render(id) {
   const first = !plot.on;
   window.Plotly.react(plot, traces, layout(card, curves, traces, plot, style), CONFIG);
   if (first) followZoom(id, plot);
-}
-
-function styled(trace, curve, { factors }, style) {
-  const colour = style.colour(curve.colour);
-  const scaled = (values, factor) => values.map((value) => (value === null ? null : value / factor));
-  const width = (trace.line.width ?? (curve.kept || curve.style === "dot" ? 1.6 : 2.2)) * style.scale;
-  const bars = trace.error_y && {
-    ...trace.error_y,
-    array: scaled(trace.error_y.array, factors.y),
-    arrayminus: scaled(trace.error_y.arrayminus, factors.y),
-    color: colour,
-  };
-  return {
-    ...trace,
-    x: scaled(trace.x, factors.x),
-    y: scaled(trace.y, factors.y),
-    line: { ...trace.line, color: colour, width },
-    marker: { ...trace.marker, color: colour, size: (MARKER_SIZES[curve.style] ?? 6) * style.scale },
-    fillcolor: `${colour}2b`,
-    ...(bars && { error_y: bars }),
-  };
-}
-
-function layout({ view, zoom }, curves, traces, plot, style) {
-  const size = 12 * style.scale;
-  const scale = (name, factor) => {
-    const zoomed = zoom[name]?.type === view.layout[name].type;
-    const { type, range } = { ...view.layout[name], ...(zoomed && { range: rescaled(zoom[name], factor) }) };
-    const room = name === "xaxis" ? Math.max(3, Math.floor(plot.clientWidth / size / 6.5)) : 6;
-    const ticks = type === "log" ? decadeTicks(range, traces, name[0], room) : { nticks: room + 1 };
-    return { type, ...(range && { range }), ...ticks, tickangle: 0 };
-  };
-  const axis = (name, factor) => ({
-    ...scale(name, factor),
-    title: { ...view.layout[name].title, standoff: 6, font: { size: size + 1, color: style.ink } },
-    gridcolor: style.grid,
-    linecolor: style.muted,
-    showline: true,
-    zeroline: false,
-    ticks: "outside",
-    ticklen: 3,
-    tickcolor: style.muted,
-    exponentformat: "power",
-    minexponent: 4,
-    minorloglabels: "complete",
-    hoverformat: ".5~g",
-  });
-  const marks = curves.filter((curve) => curve.mark !== undefined);
-  return {
-    width: plot.clientWidth,
-    height: plot.clientHeight,
-    margin: { l: leftMargin(traces) * size, r: 1.4 * size, t: size * 0.7, b: 3.7 * size },
-    font: { family: style.font, size, color: style.muted },
-    paper_bgcolor: "rgba(0,0,0,0)",
-    plot_bgcolor: "rgba(0,0,0,0)",
-    showlegend: false,
-    hovermode: "closest",
-    hoverlabel: { namelength: -1 },
-    // On a touch screen a drag must scroll the page.
-    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-    xaxis: axis("xaxis", view.factors.x),
-    yaxis: axis("yaxis", view.factors.y),
-    shapes: marks.map((curve) => ({
-      type: "line",
-      x0: curve.mark / view.factors.x,
-      x1: curve.mark / view.factors.x,
-      yref: "paper",
-      y0: 0,
-      y1: 1,
-      line: { color: style.colour(curve.colour), width: 1.5 * style.scale, dash: "dot" },
-    })),
-  };
-}
-
-/** In font sizes. Plotly's automatic margins would cost a second layout pass on every repaint. */
-function leftMargin(traces) {
-  const tallest = Math.max(...traces.map((trace) => Math.max(...trace.y)));
-  return tallest > 0.05 && tallest < 5000 ? 5.4 : 6.8;
-}
-
-/** Plotly's own labels between the decades collide, so a wide axis gets whole decades only. */
-function decadeTicks(range, traces, letter, room) {
-  const logs = range ?? traces.flatMap((trace) => trace[letter].filter((value) => value > 0).map(Math.log10));
-  const span = Math.max(...logs) - Math.min(...logs);
-  if (span >= 2) return { dtick: Math.ceil(span / room) };
-  return span > 0.7 ? { dtick: "D2", tickformat: "~g" } : { nticks: room - 1 };
-}
-
-/** A zoom in the axis's present unit, which may have changed from minutes to hours since. */
-function rescaled(zoom, factor) {
-  const ratio = zoom.factor / factor;
-  return zoom.range.map((end) => (zoom.type === "log" ? end + Math.log10(ratio) : end * ratio));
 }
 
 function followZoom(id, plot) {

@@ -178,8 +178,7 @@ def _rate_series(scenario: Scenario, times: Floats) -> tuple[Series, ...]:
     plan, baselines = plan_of(scenario), baselines_of(scenario)
     mean, deviation = plan.mean_rate(times), plan.rate_std(times, "bound")
     fine = np.linspace(times[0], times[-1], 600)
-    # A band that reaches 0 could not be drawn on a logarithmic axis.
-    low = np.maximum(mean - deviation, 1e-9 * mean)
+    low = np.maximum(mean - deviation, 0)
     series = [
         Series("E{g} ± deviation bound", times, mean, "cir", low=low, high=mean + deviation, keep=True),
         Series("Target θ", fine, plan.target_at(fine), "reference", "dash"),

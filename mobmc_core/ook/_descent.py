@@ -14,6 +14,8 @@ _MOST_EVALUATIONS = 150
 # In log BER, and well below the sampling error.
 _TOLERANCE = 1e-4
 _SMALLEST_LOG_SHARE = -35.0
+# SLSQP can dither at a minimum. This many tiny moves outlast a line search, so its full steps are tiny too.
+_SETTLED_MOVES = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +37,11 @@ def descend(
             # A run that breaks down is started again from the best point, with fresh curvature.
             if program.run() or program.best.worst >= before * (1 - _TOLERANCE):
                 return replace(program.best, converged=program.succeeded)
-    return replace(program.best, converged=program.best.worst <= program.floor)
+    return replace(program.best, converged=program.settled)
 
 
 class _Finished(Exception):
-    """The evaluations are used up, or the error rate is too small to estimate."""
+    """The evaluations are used up, or the search has settled."""
 
 
 class _Program:
@@ -53,13 +55,18 @@ class _Program:
         self, model: InterferingBits, molecules: float, start: Candidate, free_threshold: bool
     ) -> None:
         self.best, self.succeeded = start, False
-        self.floor = 10 * NEGLIGIBLE + model.unreached
+        self._floor = 10 * NEGLIGIBLE + model.unreached
         self._model, self._molecules, self._free_threshold = model, molecules, free_threshold
-        self._evaluations = 0
-        self._point = np.empty(0)
+        self._evaluations = self._tiny_moves = 0
+        self._point = np.full(model.bits + 2, np.inf)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the point has stopped moving, or the error rate is too small to estimate."""
+        return self._tiny_moves >= _SETTLED_MOVES or self.best.worst <= self._floor
 
     def run(self) -> bool:
-        if self.best.worst <= self.floor:
+        if self.settled:
             raise _Finished
         self._unit = max(-np.log(self.best.worst), 1.0)
         log_shares = np.log(np.maximum(self.best.alpha / self._molecules, np.exp(_SMALLEST_LOG_SHARE)))
@@ -104,10 +111,12 @@ class _Program:
         return self._model.errors(self._arrivals, threshold).mean(axis=0) + NEGLIGIBLE
 
     def _move_to(self, point: Floats) -> None:
-        if np.array_equal(point[:-1], self._point[:-1]):
+        move = np.abs(point - self._point)[:-1].max()
+        if move == 0:
             return
+        self._tiny_moves = self._tiny_moves + 1 if move < _TOLERANCE else 0
         self._evaluations += 1
-        if self._evaluations > _MOST_EVALUATIONS or self.best.worst <= self.floor:
+        if self._evaluations > _MOST_EVALUATIONS or self.settled:
             raise _Finished
         self._point = point.copy()
         self._alpha = self._molecules * np.exp(point[:-2])

@@ -132,6 +132,12 @@ def test_no_split_of_two_bits_is_better(counting, threshold):
     assert design.alpha.sum() == pytest.approx(800)
 
 
+def test_a_search_that_dithers_at_its_minimum_has_converged():
+    rng = np.random.default_rng(339)
+    link, molecules = random_setting(rng, isi=True)
+    assert link.best_release(molecules, link.best_threshold(molecules).threshold).converged
+
+
 def test_the_joint_design_holds_in_frames_that_it_was_not_fitted_to():
     design = REAL.best_design(1e5)
     assert design.converged

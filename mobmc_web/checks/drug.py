@@ -40,6 +40,11 @@ def seconds_a_path(scenario: Scenario) -> float:
     return 3e-6 + releases * (1.5e-7 + 2e-5 / _paths_at_once(scenario))
 
 
+def on_the_line(mean: Floats, deviation: Floats, target: Floats) -> np.ndarray:
+    """Where g hardly varies and equals θ, so that numerical error alone decides whether it is on target."""
+    return np.maximum(deviation, np.abs(mean - target)) < 1e-4 * target
+
+
 def _paths_at_once(scenario: Scenario) -> int:
     return min(500, 5_000_000 // scenario["releases"])
 
@@ -153,12 +158,11 @@ def _independent_analysis(totals: Totals, target: Floats) -> tuple[Analytic, Ana
     """The mean of g, its deviation and P_θ."""
     mean, deviation = totals.stored("mean"), totals.stored("deviation")
     negligible = 1e-9 * mean.max()
-    # Where g hardly varies and equals θ, rounding alone decides whether it is on target.
-    on_the_line = np.maximum(deviation, np.abs(mean - target)) < 1e-4 * target
+    undecided = on_the_line(mean, deviation, target)
     return (
         Analytic(mean, _MOMENT_ACCURACY * mean + negligible),
         Analytic(deviation, _MOMENT_ACCURACY * deviation + 1e-5 * mean + negligible),
-        Analytic(totals.stored("theorem 3"), np.where(on_the_line, 1.0, _THEOREM_3_ACCURACY)),
+        Analytic(totals.stored("theorem 3"), np.where(undecided, 1.0, _THEOREM_3_ACCURACY)),
     )
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_web.answers.drug import target_of
-from mobmc_web.checks.drug import seconds_a_path
-from mobmc_web.checks.estimates import Share
+from mobmc_web.checks.drug import on_the_line, seconds_a_path
+from mobmc_web.checks.estimates import Share, Widened
 from mobmc_web.checks.points import points, some_of
 from mobmc_web.checks.sampled import Draw, SampledCheck, Tally, Totals
 from mobmc_web.checks.verdict import Comparison, reflection, verdict
@@ -58,6 +58,7 @@ class ReliableDesign(SampledCheck):
                 plan, times, part.count, part.seed, reflect=reflect, progress=part.tick
             )
             tally[name] = run.on_target
+            tally[f"{name} undecided"] = on_the_line(run.rate.mean, run.rate.std, plan.target_at(times))
         return tally
 
     def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:
@@ -65,7 +66,7 @@ class ReliableDesign(SampledCheck):
         free, reflected = (Share(totals.events(name), totals.count) for name in ("free", "reflected"))
         stated = Share(np.rint(validated[some_of(validated.size)] * paths), paths)
         judged = verdict(
-            [Comparison("the validated reliability", free, stated)],
+            [Comparison("the validated reliability", free, Widened(stated, totals.stored("free undecided")))],
             [reflection([Comparison("P_θ", reflected, free)])],
             final=final,
         )
@@ -77,7 +78,9 @@ def _result(scenario: Scenario, totals: Totals) -> Answer:
     wanted, paths = scenario["reliability"], int(totals.stored("validation paths"))
     total, chebyshev = float(totals.stored("alpha").sum()), totals.stored("chebyshev")
     worst, error = float(totals.stored("validated").min()), np.sqrt(wanted * (1 - wanted) / paths)
-    sentence = f"{count(total)} molecules are on target with probability {worst:.1%} or more at every check."
+    sentence = (
+        f"{count(total)} molecules meet the target with a probability of {worst:.1%} or more at each check."
+    )
     numbers = [
         Number("total", f"Dose for {100 * wanted:.4g}%", total, count(total), "molecules"),
         Number(

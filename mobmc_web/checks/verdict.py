@@ -74,12 +74,12 @@ def verdict(like_for_like: Sequence[Comparison], omissions: Sequence[Omission], 
     for omission in omissions:
         if changes := differences(omission.comparisons):
             causes.append(omission.name)
-            text = f"The difference from {omission.name}: {omission.explanation}. That changes {_listed(changes)}."
+            text = f"The effect of {omission.name}: {omission.explanation}. That changes {_listed(changes)}."
             notices.append(Notice(text, "warning"))
         else:
             harmless.append(omission.name)
     if harmless:
-        notices.append(Notice(f"No difference from {_listed(harmless, 'or')} shows in this sample."))
+        notices.append(Notice(f"No effect of {_listed(harmless, 'or')} shows in this sample."))
     sentence = f"Under the same assumptions, simulation and analysis agree within sampling error{so_far}."
     if causes:
         sentence += f" The analysis differs from the real channel because of {_listed(causes)}."

@@ -111,3 +111,11 @@ def test_designing_anew_changes_nothing_when_nothing_moves():
 def test_a_carrier_that_drifts_out_of_range_is_reported():
     with pytest.raises(ValueError, match="By frame 2 the carrier is"):
         run("frames", bits=2, d_tx=1e-8, duration=1e6, samples=100)
+
+
+def test_a_reliable_plan_of_one_burst_raises_no_false_alarm():
+    answer = run(
+        "reliable", releases=30, d_rx=1e-10, a_rx=1.1e-7, target_shape="daily", target_peak=4330, samples=500
+    )
+    assert np.count_nonzero(answer.plot("reliable_release").series[0].y) == 1
+    assert answer.number("agrees").value == 1

@@ -31,6 +31,7 @@ class TailFit:
     amplitudes: Floats
     start_row: int  # Where r0 lies.
     step: float
+    error: float  # Relative, and measured.
 
     @classmethod
     def up_to(cls, program: Program, last_time: float) -> "TailFit":
@@ -47,16 +48,16 @@ class TailFit:
         probes = hitting_rate(ch, np.vstack([[ch.r0], distances[::64]]), lags)
         # The fit's bias must also stay below the spread that a slow carrier gives to h.
         goal = min(_FIT_GOAL, 0.01 * ch.a_rx * float(drift(ch, program.duration / 30)) / ch.r0**2 + 1e-7)
-        rates, weights = _choose_rates(ch, lags, probes, survival, goal)
+        rates, weights, error = _choose_rates(ch, lags, probes, survival, goal)
         functions = np.exp(-np.outer(lags[::2] - interval, rates))
         amplitudes = least_squares(functions, weights, hitting_rate(ch, distances, lags[::2]) * survival[::2])
-        return cls(rates, amplitudes * np.exp(-ch.degradation * interval), start_row, step)
+        return cls(rates, amplitudes * np.exp(-ch.degradation * interval), start_row, step, error)
 
 
 def _choose_rates(
     ch: Channel, lags: Floats, probes: Floats, survival: Floats, goal: float
-) -> tuple[Floats, Floats]:
-    """The fewest decay rates that fit the probes, and weights for every other lag.
+) -> tuple[Floats, Floats, float]:
+    """The fewest decay rates that fit the probes, weights for every other lag, and the error.
 
     `probes` holds h without degradation, one row a distance, the first of them r0.
     """
@@ -79,7 +80,7 @@ def _choose_rates(
         raise ParameterError(
             "model", "'path' cannot be computed for this channel: its fit of h is too coarse"
         )
-    return rates, weights
+    return rates, weights, float(error)
 
 
 class PathRates:

@@ -85,6 +85,10 @@ class _Sample:
     level: float
     stages: _Stages
 
+    def demands(self, checks: np.ndarray) -> Floats:
+        """θ as a column, raised by the fit's error, which would decide alone where g hardly varies."""
+        return self.program.demands[checks, None] * (1 + self.fit.error)
+
     def checks(self, *plans: Floats) -> Iterator[tuple[int, np.ndarray, Floats, list[PathRates]]]:
         """In time order: a release, checks that follow it, their lags, and the carriers under each plan."""
         program = self.program
@@ -110,7 +114,7 @@ class _Sample:
     def release_by_release(self) -> Floats | None:
         program, alpha = self.program, np.zeros(self.program.releases)
         for release, batch, lags, (carriers,) in self.checks(alpha):
-            missing = program.demands[batch, None] - carriers.earlier(lags)
+            missing = self.demands(batch) - carriers.earlier(lags)
             alpha[release] = max(alpha[release], self.enough(missing, carriers.newest(lags[:, None])).max())
             if alpha[release] > (program.cap or MAX_DOSE):
                 return None
@@ -118,13 +122,13 @@ class _Sample:
 
     def scales(self, direction: Floats, base: Floats | None = None) -> Floats:
         """For each check, how much of `direction` must be added to `base`."""
-        demands = self.program.demands
-        plans, scales = [direction] if base is None else [direction, base], np.zeros(demands.size)
+        plans = [direction] if base is None else [direction, base]
+        scales = np.zeros(self.program.demands.size)
         for release, batch, lags, carriers in self.checks(*plans):
             gain, *given = (
                 walker.rates(plan[release], lags) for walker, plan in zip(carriers, plans, strict=True)
             )
-            scales[batch] = self.enough(demands[batch, None] - sum(given), gain)
+            scales[batch] = self.enough(self.demands(batch) - sum(given), gain)
         return scales
 
     def fitted(self, shape: Floats) -> Floats | None:

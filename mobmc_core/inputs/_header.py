@@ -71,6 +71,7 @@ def _header(row: int, position: int, titles: list[str]) -> Header | None:
 
 
 def _with_unit(name: str, unit: str) -> str:
+    unit = unit.strip("-–—")  # A dash stands for no unit.
     return f"{name} {unit}".strip() if not unit or _BRACKETED.search(unit) else f"{name} ({unit})"
 
 

@@ -48,8 +48,10 @@ def decode(data: bytes) -> tuple[str, str]:
         if encoding != "UTF-8":
             raise ValueError(f"the file is not text, or is damaged {encoding}. Save it as UTF-8") from None
         # Code pages agree on digits and nearly all on µ, so a wrong guess garbles names only.
-        encoding = "Windows-1252"
-        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
+        if data.decode(errors="ignore").isascii():
+            text, encoding = data.decode("cp1252", errors="replace"), "Windows-1252"
+        else:
+            text, encoding = data.decode(errors="replace"), "partly UTF-8"
     return text.lstrip("\ufeff").rstrip("\x00\x1a"), encoding
 
 

@@ -62,6 +62,8 @@ def test_any_encoding(encoding):
         'Rate [1/s],Note,Time [h]\n0.5,"a, b",0\n1.25,"two\nlines",1.5\n2,,8\n',
         "time,rate\nh,1/s\n" + ROWS,
         HEADER + "hours,[1/s]\n" + ROWS,
+        HEADER + "h,-\n" + ROWS,
+        "t (h),θ (s⁻¹),note\n".encode() + ROWS.encode().replace(b"0.5", b"0.5,fr\xfch"),
         f"```csv\n{CLEAN}```\n",
         "time,rate\n0 h,30/min\n90 min,1.25 1/s\n8 h,2 Hz\n",
         "time (min),rate (1/h)\n0,1800\n90,4500\n480,7.2E+03\n",

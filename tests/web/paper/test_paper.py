@@ -34,7 +34,7 @@ def test_the_rule_for_a_verdict(printed, ours, verdict):
     assert printed.verdict(ours) == verdict
 
 
-# The values come from separate computations: 30-digit quadrature and dense linear programs.
+# The expected values were computed apart from this code.
 @pytest.mark.parametrize(
     ("words", "ours", "verdict", "alternative"),
     [

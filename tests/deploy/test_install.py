@@ -84,7 +84,7 @@ def test_the_installed_app_is_whole(source_of, repository, tmp_path, monkeypatch
         for page in ("channel", "drug", "ook"):
             assert app.ask("headline", page=page)["answer"]["numbers"]
         # Matplotlib loads only now.
-        assert app.ask("download", page="drug", format="pdf", plot="release")["filename"].endswith(".pdf")
+        assert app.ask("download", page="drug", format="png", plot="release")["filename"].endswith(".png")
         assert app.result(app.start_job(SHORT_JOB)) == undisturbed_result(SHORT_JOB)
         family = app.family()
         assert app.stop() == 0

@@ -164,6 +164,16 @@ def test_a_full_redis_refuses_jobs_and_still_gives_results(redis_site, redis_ser
     assert redis_site.queue.status(done).summary["draws"] == DRAWS
 
 
+def test_a_wrong_redis_password_is_named_and_the_right_one_works(redis_site, redis_server):
+    redis_server.client.config_set("requirepass", "right")
+    redis_site.configure(redis_url=redis_server.url.replace("//", "//:wrong@"))
+    with pytest.raises(JobRefused, match="Redis refused the password"):
+        redis_site.submit()
+    redis_site.configure(redis_url=redis_server.url.replace("//", "//:right@"))
+    redis_site.start_thread()
+    assert redis_site.outcome(redis_site.submit()).state == "done"
+
+
 def test_the_queue_starts_afresh_when_its_folder_is_deleted(sqlite_site, tmp_path):
     sqlite_site.start_thread()
     earlier = sqlite_site.submit()

@@ -16,6 +16,10 @@ from mobmc_web.scenario import Scenario
 MOST_BITS_LIVE_WITH_ISI = 40
 _BUDGETS = np.geomspace(1e2, 1e7, 11)
 _SMALLEST_BER = 1e-300
+# Student's factor for a 95% interval, as a sampled BER's error comes from eight replicates.
+_T95 = 2.365
+# Counts are binomial, and Poisson's law fits them only while a small share of a release arrives.
+_POISSON_HOLDS_BELOW = 0.15
 
 Designs = tuple[mc.OokDesign, mc.OokDesign]
 
@@ -130,6 +134,14 @@ def real(scenario: Scenario) -> Answer:
             f"and the late molecules of earlier bits, it is {_ber_text(worst)}.{remedy}"
         )
         notices = (Notice(text, "info" if link == truth else "warning"),)
+    if (
+        share := link.channel.absorption_at(link.channel.r0, link.sampling_time or link.interval)
+    ) > _POISSON_HOLDS_BELOW:
+        text = (
+            f"{percent(share)} of a release is received, which is too much for Poisson counts to be exact. “Really "
+            "delivered” can then be off by a factor of a few. “Check by simulation” uses the true binomial counts."
+        )
+        notices += (Notice(text),)
     series = () if link == truth else (_ber_series("Really delivered", delivered, "real", "line"),)
     return Answer("", (number,), notices, (Plot("ber", "", Axis("Bit i"), Axis("BER", log=True), series),))
 
@@ -237,7 +249,7 @@ def _error_text(design: mc.OokDesign) -> str:
     if not error:
         return "with the best release"
     return (
-        f"± {rounded(1.96 * error, 2)} (95%)"
+        f"± {rounded(_T95 * error, 2)} (95%)"
         if error > 1e-5 * design.max_ber
         else "sampled, to the digits shown"
     )
@@ -247,7 +259,7 @@ def _ber_series(name: str, design: mc.OokDesign, role: str, style: str) -> Serie
     series = Series(name, np.arange(1, design.ber.size + 1), design.ber, role, style)
     if not design.ber_error.any():
         return series
-    margin = 1.96 * design.ber_error
+    margin = _T95 * design.ber_error
     return replace(series, low=np.maximum(design.ber - margin, design.ber / 100), high=design.ber + margin)
 
 

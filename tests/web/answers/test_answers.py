@@ -76,6 +76,11 @@ def test_the_real_error_rate_warns_only_past_a_factor_of_two():
     assert not section(Scenario.build("ook", {"d_rx": 1e-11}), "real").notices
 
 
+def test_poisson_counts_say_when_they_do_not_hold():
+    assert "binomial" in notices(section(Scenario.build("ook", {"a_rx": 4e-6, "bits": 8}), "real"))
+    assert "binomial" not in notices(section(Scenario.build("ook"), "real"))
+
+
 def test_a_long_frame_says_that_its_design_ignores_interference():
     result = headline(Scenario.build("ook", {"isi": True, "bits": 41}))
     assert "too slow for a slider" in notices(result)

@@ -110,7 +110,8 @@ def whole_molecules(certificate: Certificate) -> tuple[Floats, float]:
         coverage = lp.coverage(lp.sure_margins(molecules))
         if coverage > best_coverage:
             best, best_coverage = molecules, coverage
-        scale *= 1 + min((1 - coverage) * 1.5**attempt, 1.0)
+        # At least one molecule more in the largest release, or the rounding would not change.
+        scale *= 1 + min(max(1 - coverage, 1 / certificate.alpha.max()) * 1.5**attempt, 1.0)
         if coverage >= 1 - 1e-12 or scale * certificate.total > 2 * MAX_DOSE:
             break
     return best, 1 - best_coverage if best_coverage < 1 - 1e-12 else 0.0

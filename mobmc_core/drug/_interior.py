@@ -26,6 +26,7 @@ _HEADROOM = 2e-7  # Aiming a little high lets a plan at the cap become feasible 
 _ERROR_ALLOWANCE = 1.1
 _CENTRINGS = 1
 _TO_BOUNDARY = 0.995
+_BACK_OFF = 0.2
 _START_DOSE = 2.0  # Times a rough lower bound.
 _START_PRICE = 5.0  # Times the largest uniform price that is feasible.
 _IDLE_ITERATIONS = 6
@@ -138,7 +139,8 @@ class InteriorPoint:
             if longer.sum() < 1.02 * steps.sum():
                 break
             direction, steps = centred, longer
-        steps *= _TO_BOUNDARY
+        # A short step shows poor centring, which going right up to the boundary would make worse.
+        steps *= _TO_BOUNDARY - _BACK_OFF * (1 - steps.min())
         scales = 1 + steps * direction[0][-1]
         self.primal = (self.primal + steps[0] * direction[0]) / scales[0]
         self.dual = (self.dual + steps[1] * direction[1]) / scales[1]

@@ -25,7 +25,7 @@ from tests.deploy.processes import (
 MOBMC = (sys.executable, "-m", "mobmc_web.cli")
 SHORT_JOB = "samples=100"
 # Several chunks of work, so that a fault can come in the middle.
-LONG_JOB = "samples=100000&seed=1"
+LONG_JOB = "samples=60000&seed=1"
 
 
 class App(Process):

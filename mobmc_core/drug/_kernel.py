@@ -34,7 +34,7 @@ class Resolution:
 
 
 RESOLUTIONS = (
-    Resolution(0.29, 0.11, 0),
+    Resolution(0.33, 0.11, 0),
     Resolution(0.22, 0.08, 12),
     Resolution(0.22, 0.08, 40),
     Resolution(0.19, 0.06, 100),

@@ -1,10 +1,15 @@
 """The release program and the rate g(t) computed the slow, plain way, with nothing from mobmc_core.drug."""
 
+from typing import Any
+
 import numpy as np
 from scipy.optimize import linprog
 
+from mobmc_core._validation import Floats
+from mobmc_core.channel import Channel
 
-def plain_kernels(ch, interval, releases, t):
+
+def plain_kernels(ch: Channel, interval: float, releases: int, t: Floats) -> tuple[Floats, Floats]:
     """m and σ of each release (columns) at each time (rows), from the channel's own distributions."""
     starts = np.arange(releases) * interval
     lags = np.asarray(t, float)[:, None] - starts
@@ -16,8 +21,16 @@ def plain_kernels(ch, interval, releases, t):
 
 
 def dense_program(
-    ch, duration, releases, target=1.0, beta=1.0, checks_per_interval=1, horizon=None, onset=0.0, cap=None
-):
+    ch: Channel,
+    duration: float,
+    releases: int,
+    target: Any = 1.0,
+    beta: float = 1.0,
+    checks_per_interval: int = 1,
+    horizon: float | None = None,
+    onset: float = 0.0,
+    cap: float | None = None,
+) -> tuple[Floats, Floats]:
     """The times of the checks that ask for something, and their rows divided by θ."""
     interval = duration / releases
     count = int((horizon or duration) / interval * checks_per_interval + 1e-9)
@@ -28,7 +41,7 @@ def dense_program(
     return t, (mean - beta * deviation) / demands[:, None]
 
 
-def highs_plan(rows, cap=None):
+def highs_plan(rows: Floats, cap: float | None = None) -> Any:
     """HiGHS's least α with rows @ α ≥ 1, or None. It drops tiny coefficients, so the rows are scaled."""
     sizes = np.abs(rows).max(axis=1)
     if sizes.min() < 1e-100:
@@ -44,7 +57,9 @@ def highs_plan(rows, cap=None):
     return np.maximum(found.x, 0) * unit if found.status == 0 else None
 
 
-def sample_distances(ch, interval, releases, count, seed, *, shared):
+def sample_distances(
+    ch: Channel, interval: float, releases: int, count: int, seed: Any, *, shared: bool
+) -> Floats:
     """Distances at the release times, from Cartesian steps along one path, or drawn anew for each release."""
     steps = np.random.default_rng(seed).normal(size=(count, releases, 3)) * np.sqrt(2 * ch.d2 * interval)
     steps[:, 0] = 0
@@ -53,7 +68,7 @@ def sample_distances(ch, interval, releases, count, seed, *, shared):
     return np.linalg.norm(moved, axis=-1)
 
 
-def rates_at(ch, interval, alpha, distances, t):
+def rates_at(ch: Channel, interval: float, alpha: Floats, distances: Floats, t: Floats) -> Floats:
     """g at each time (rows) for each sample of distances (columns), term by term."""
     gap, rates = np.maximum(distances - ch.a_rx, 0), []
     reach = ch.a_rx * gap / distances / np.sqrt(4 * np.pi * ch.d1)

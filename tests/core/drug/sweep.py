@@ -1,25 +1,27 @@
 """Random settings over the sliders' ranges, and what must hold for each. The benchmark runs thousands."""
 
+from typing import Any
+
 import numpy as np
 
 from mobmc_core.channel import Channel
-from mobmc_core.drug import DailyCycle, Ramp, UnreachableTargetError, design_release
+from mobmc_core.drug import DailyCycle, Ramp, ReleasePlan, UnreachableTargetError, design_release
 from tests.core.drug.reference import dense_program, highs_plan, plain_kernels
 
 DENSE_LIMIT = 6000  # Entries of the matrix, up to which a setting is also solved by HiGHS.
 
 
-def on_slider(rng, low, high, *, log=True):
+def on_slider(rng: np.random.Generator, low: float, high: float, *, log: bool = True) -> float:
     """One draw in six lands on an end."""
     place = np.clip(rng.uniform(-0.1, 1.1), 0, 1)
     return float(low * (high / low) ** place if log else low + (high - low) * place)
 
 
-def random_setting(seed, most_releases=30_000):
+def random_setting(seed: Any, most_releases: int = 30_000) -> tuple[Channel, dict[str, Any]]:
     """A channel, and keyword arguments for `design_release`."""
     rng = np.random.default_rng(seed)
 
-    def sometimes(chance, value, otherwise):
+    def sometimes(chance: float, value: Any, otherwise: Any) -> Any:
         return value if rng.random() < chance else otherwise
 
     r0 = on_slider(rng, 2e-6, 1e-4)
@@ -52,7 +54,7 @@ def random_setting(seed, most_releases=30_000):
     }
 
 
-def check_setting(ch, setting):
+def check_setting(ch: Channel, setting: dict[str, Any]) -> str:
     """Asserts that the answer is right, and returns "solved" or the parameter that the refusal names.
 
     A failure to certify is not caught. The result ends in "+HiGHS" if HiGHS reached the same verdict.
@@ -69,6 +71,7 @@ def check_setting(ch, setting):
         assert rival_total > 1e18, f"refused, though {rival_total:g} molecules suffice"
         return refusal.parameter + "+HiGHS" * bool(rows.size)
 
+    assert plan.lower_bound is not None
     assert plan.lower_bound <= plan.total <= plan.lower_bound * (1 + 1e-5)
     assert plan.alpha.min() >= 0 and max(plan.alpha.max(), plan.molecules.max()) <= (setting["cap"] or np.inf)
     assert plan.rounding_shortfall == 0 or setting["cap"]
@@ -81,7 +84,7 @@ def check_setting(ch, setting):
     return "solved" + "+HiGHS" * bool(rival_total <= plan.total * (1 + 1e-5))
 
 
-def _check_some_margins(ch, plan):
+def _check_some_margins(ch: Channel, plan: ReleasePlan) -> None:
     """The plan's rates share no matrix with the solver. Where affordable, the channel's moments judge too."""
     t = plan.check_times[plan.target_at(plan.check_times) > 0]
     if t.size == 0:

@@ -29,10 +29,10 @@ new MutationObserver((changes) => {
 
 def measure() -> list[tuple[str, str, str, bool]]:
     rows = []
-    with running_app() as address, chromium() as browser:
+    with running_app() as app, chromium() as browser:
         time.sleep(5)  # The job workers are still loading.
         for name, route in ROUTES.items():
-            median, slow = np.quantile(_slider_delays(browser, address, name), [0.5, 0.95])
+            median, slow = np.quantile(_slider_delays(browser, app.address, name), [0.5, 0.95])
             measured = f"median {median:.0f} ms, 95% within {slow:.0f} ms"
             rows.append(
                 (
@@ -42,7 +42,9 @@ def measure() -> list[tuple[str, str, str, bool]]:
                     median <= 250 and slow <= 500,
                 )
             )
-        visits = [_first_visit(browser, address + route) for route in ROUTES.values() for _ in range(_VISITS)]
+        visits = [
+            _first_visit(browser, app.address + route) for route in ROUTES.values() for _ in range(_VISITS)
+        ]
     seconds, megabytes = np.max(visits, axis=0)
     measured = f"worst of {len(visits)}: {seconds:.2f} s, {megabytes:.2f} MB"
     return [*rows, ("First visit, to the first plot", "2 s, 3 MB", measured, seconds <= 2 and megabytes < 3)]

@@ -27,9 +27,9 @@ class _Record:
 
 def measure() -> list[tuple[str, str, str, bool]]:
     record = _Record()
-    with running_app() as address, ThreadPoolExecutor(_VISITORS + 1) as pool:
+    with running_app() as app, ThreadPoolExecutor(_VISITORS + 1) as pool:
         time.sleep(5)  # The job workers are still loading.
-        client = Client(address)
+        client = Client(app.address)
         tasks = [pool.submit(_visit, client, PAGES[i % len(PAGES)], record) for i in range(_VISITORS)]
         progress = pool.submit(_simulate, client, record).result()
         for task in tasks:
@@ -76,7 +76,8 @@ def _simulate(client: Client, record: _Record) -> float:
     end, done, owner = time.perf_counter() + _PAUSE_SECONDS * (_MOVES + 1), 0.0, secrets.token_hex()
     while time.perf_counter() < end:
         query = f"seed={random.randrange(2**32)}"
-        job, status = client.ask("job", action="start", kind="drug", query=query, owner=owner)["id"], {}
+        status = client.ask("job", action="start", kind="drug", query=query, owner=owner)
+        job = status["id"]
         while time.perf_counter() < end and status.get("state", "queued") in ("queued", "running"):
             time.sleep(0.5)
             status = client.ask("job", action="status", id=job, revision=status.get("revision"))

@@ -8,19 +8,27 @@ import tempfile
 import urllib.request
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 
+@dataclass(frozen=True)
+class RunningApp:
+    address: str  # ends in a slash
+    pid: int
+    data_dir: Path
+
+
 @contextmanager
-def running_app() -> Iterator[str]:
-    """Yields the app's address, ending in a slash."""
+def running_app(**variables: str) -> Iterator[RunningApp]:
+    """With default settings, but for these environment variables."""
     command = [sys.executable, str(Path(__file__).parents[1] / "app.py"), "--port", "0"]
     environment = {name: value for name, value in os.environ.items() if not name.startswith("MOBMC_")}
     with (
         tempfile.TemporaryDirectory() as data,
         subprocess.Popen(
             command,
-            env=environment | {"MOBMC_DATA_DIR": data},
+            env=environment | variables | {"MOBMC_DATA_DIR": data},
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             text=True,
@@ -31,6 +39,6 @@ def running_app() -> Iterator[str]:
             if not found:
                 raise RuntimeError("The app did not start. Run `python app.py` to see why.")
             urllib.request.urlopen(f"{found[0]}healthz", timeout=60).close()
-            yield found[0]
+            yield RunningApp(found[0], server.pid, Path(data))
         finally:
             server.terminate()

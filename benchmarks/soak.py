@@ -6,21 +6,16 @@ Results are given little room, so that the run reaches the state in which old on
 """
 
 import argparse
-import os
 import random
-import re
-import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
 import psutil
 
 from benchmarks.client import Client
+from benchmarks.server import running_app
 from mobmc_web.parameters import PAGES, PARAMETERS
 from mobmc_web.ui.stops import stops
 
@@ -39,19 +34,6 @@ class Reading:
     worker_mb: float
     disk_mb: float
     open_files: float
-
-
-@contextmanager
-def running_app(data_dir: Path) -> Iterator[tuple[psutil.Process, Client]]:
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("MOBMC_")}
-    environment |= {"MOBMC_DATA_DIR": str(data_dir), "MOBMC_RESULTS_MB": str(RESULTS_MB)}
-    command = [sys.executable, "-m", "mobmc_web.cli", "serve", "--port", "0"]
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert server.stdout
-            yield psutil.Process(server.pid), Client(re.findall(r"http://\S+", server.stdout.readline())[0])
-        finally:
-            server.terminate()
 
 
 def change_a_slider(client: Client, generator: random.Random, with_sections: bool) -> None:
@@ -91,7 +73,8 @@ def take_reading(server: psutil.Process, data_dir: Path) -> Reading:
 def soak(changes: int, jobs: int) -> list[Reading]:
     generator, readings = random.Random(0), []
     print("changes   jobs   web MB  worker MB  disk MB  open files")
-    with tempfile.TemporaryDirectory() as folder, running_app(Path(folder)) as (server, client):
+    with running_app(MOBMC_RESULTS_MB=str(RESULTS_MB)) as app:
+        server, client = psutil.Process(app.pid), Client(app.address)
         first_family = None
         for step in range(READINGS):
             changes_so_far, jobs_so_far = (total * (step + 1) // READINGS for total in (changes, jobs))
@@ -102,7 +85,7 @@ def soak(changes: int, jobs: int) -> list[Reading]:
             family = set(server.children(recursive=True))
             if family != (first_family := first_family or family):
                 raise RuntimeError("a process was replaced, which would hide a leak")
-            readings.append(take_reading(server, Path(folder)))
+            readings.append(take_reading(server, app.data_dir))
             line = "{:7} {:6} {:8.0f} {:10.0f} {:8.1f} {:11}"
             print(line.format(changes_so_far, jobs_so_far, *astuple(readings[-1])), flush=True)
     return readings

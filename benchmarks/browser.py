@@ -10,15 +10,15 @@ from benchmarks.chromium import chromium
 from benchmarks.server import running_app
 from mobmc_web.parameters import PARAMETERS, ROUTES
 
-_MOVES = 60
+_MOVES = 45
 _VISITS = 3
-# Every reply rewrites #refusal in the task that draws the main plot, so the next frame's end is the repaint.
+# A reply rewrites the sentence in the task that draws the main plot, so the next frame's end is the repaint.
 _STOPWATCH = """
 window.laps = [];
 let start = 0;
 addEventListener("pointerdown", (event) => (start = event.timeStamp), true);
 new MutationObserver((changes) => {
-  const selector = laps.length ? "#refusal" : ".main-plots .scatterlayer";
+  const selector = laps.length ? "#sentence, #refusal" : ".main-plots .scatterlayer";
   if (start === null || !changes.some(({ target }) => target.matches?.(selector))) return;
   const from = start;
   start = null;
@@ -60,7 +60,7 @@ def _open_fresh(page: Page, address: str) -> None:
     """With a distance that no cache has seen."""
     page.goto(f"{address}?r0={random.uniform(9.5e-6, 10.5e-6)}")
     page.wait_for_selector("body[data-state=ready]")
-    page.wait_for_function("laps.length > 0")
+    page.wait_for_function("() => laps.length > 0")
 
 
 def _first_visit(browser: Browser, address: str) -> tuple[float, float]:
@@ -88,7 +88,7 @@ def _slider_delays(browser: Browser, address: str, name: str) -> list[float]:
         spots = [track["x"] + offset for offset in range(1, int(track["width"]))]
         free = [x for x in spots if not thumb["x"] - 8 < x < thumb["x"] + thumb["width"] + 8]
         page.mouse.click(random.choice(free), track["y"] + track["height"] / 2)
-        page.wait_for_function(f"laps.length > {move + 1}", polling=100)
+        page.wait_for_function(f"() => laps.length > {move + 1}", polling=100)
         page.wait_for_timeout(random.uniform(200, 800))
     delays = page.evaluate("laps.slice(1)")
     page.context.close()

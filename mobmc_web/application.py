@@ -19,6 +19,7 @@ from mobmc_web.ui.shell import document, shell
 # A wheel has pages/ and assets/ inside this package; a checkout has them beside it.
 _PACKAGE = Path(__file__).parent
 _INSTALLED = (_PACKAGE / "pages").is_dir()
+_ASSETS = (_PACKAGE if _INSTALLED else _PACKAGE.parent) / "assets"
 _MODULE_OF_ROUTE = {"": "home", "channel": "channel", "drug-delivery": "drug", "ook": "ook", "paper": "paper"}
 
 
@@ -31,15 +32,15 @@ def create_app() -> Dash:
         __name__,
         title="mobmc",
         update_title="",
-        assets_folder=str((_PACKAGE if _INSTALLED else _PACKAGE.parent) / "assets"),
+        assets_folder=str(_ASSETS),
         assets_path_ignore=["js"],  # ES modules, which the document loads
         use_pages=False,
         requests_pathname_prefix=root,
         routes_pathname_prefix="/",
-        index_string=document(root, PLOTLY_PATH),
+        index_string=document(root, PLOTLY_PATH, _ASSETS),
         compress=True,
     )
-    app.renderer = ""  # assets/js/main.js starts it, with a hook that sees failed requests.
+    app.renderer = ""  # assets/js/main.js starts it, once the clientside functions exist.
     app.server.add_url_rule(f"/{PLOTLY_PATH}", view_func=serve_plotly)
     plotly_script(True)
 
@@ -50,7 +51,7 @@ def create_app() -> Dash:
     stores = [store for name, handler in handlers.items() for store in add_lane(app, name, handler)]
     layouts = {route: page.layout() for route, page in pages.items()}
     app.validation_layout = _callback_targets(stores)
-    app.layout = shell(root, stores)
+    app.layout = shell(root)
     _add_router(app, layouts)
     _connect_controls(app)
     protect(app.server, settings, script_hashes=app.csp_hashes)

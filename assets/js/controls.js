@@ -64,8 +64,10 @@ export function widgetChanged(value) {
   const [widget, key] = id.split("-");
   let text = value ?? "";
   if (widget === "switch") text = value.length ? "on" : "off";
-  if (widget === "slider") showValue(key, (text = controls[key].stops[value]));
+  if (widget === "slider") text = controls[key].stops[value];
   onEdit(key, text, widget === "box");
+  // Afterwards, so that the server works while the box is redrawn.
+  if (widget === "slider") setTimeout(() => held.get(id) === JSON.stringify(value) && showValue(key, text));
 }
 
 /** Puts a message beside a field. A problem also opens the fold that hides it. */

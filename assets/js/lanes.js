@@ -1,10 +1,8 @@
-// Requests to the server, through Dash's callbacks. Each lane carries one at a time (see callbacks/lanes.py).
+// Requests to the server's callbacks. Each lane carries one at a time (see callbacks/lanes.py).
 import { untilReachable } from "./connection.js";
-import { setProps, sleep } from "./dom.js";
+import { site, sleep } from "./dom.js";
 
 const queues = new Map();
-const waiting = new Map();
-let serial = 0;
 
 /** Resolves to the reply, which has `error` if the server refused. Waits through an outage. */
 export function ask(lane, request) {
@@ -16,10 +14,7 @@ export function ask(lane, request) {
 async function persist(lane, request) {
   // A web worker that dies takes its request with it, so a failure earns a second try.
   for (let failures = 0; failures < 2; ) {
-    const reply = await new Promise((settle) => {
-      waiting.set(lane, { serial: String(++serial), settle });
-      setProps(`${lane}-request`, { data: { ...request, serial } });
-    });
+    const reply = await post(lane, request).catch(() => null);
     if (reply) return reply;
     if (!(await untilReachable())) failures += 1;
     await sleep(200);
@@ -27,12 +22,20 @@ async function persist(lane, request) {
   return { error: "The server could not answer this request. Its log has the details." };
 }
 
-export function receive(reply) {
-  const request = waiting.get(reply.lane);
-  if (request?.serial === reply.serial) request.settle(reply);
-}
-
-export function callbackResolved(callback, result) {
-  const lane = /^(.+)-reply\.data/.exec(callback.output)?.[1];
-  if (lane && result.error) waiting.get(lane)?.settle(null);
+// Dash's renderer would send the same, but spends some 50 ms of the page's time on each callback.
+async function post(lane, request) {
+  const [input, output] = [`${lane}-request`, `${lane}-reply`];
+  const response = await fetch(`${site.root}_dash-update-component`, {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify({
+      output: `${output}.data`,
+      outputs: { id: output, property: "data" },
+      inputs: [{ id: input, property: "data", value: request }],
+      changedPropIds: [`${input}.data`],
+    }),
+  });
+  if (response.ok) return (await response.json()).response[output].data;
+  if (response.status === 413) return { error: "The request is larger than the server, or its proxy, allows." };
+  return null;
 }

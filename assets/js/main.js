@@ -3,7 +3,6 @@ import { watchConnection } from "./connection.js";
 import { widgetChanged } from "./controls.js";
 import "./display.js";
 import { byId, site } from "./dom.js";
-import { callbackResolved, receive } from "./lanes.js";
 import { startWorkbench } from "./workbench.js";
 
 function route(root) {
@@ -25,6 +24,6 @@ async function startPage(info) {
 }
 
 window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
-  mobmc: { route, startPage, receive, widgetChanged },
+  mobmc: { route, startPage, widgetChanged },
 });
-new window.DashRenderer({ callback_resolved: callbackResolved });
+new window.DashRenderer();

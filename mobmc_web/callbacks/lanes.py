@@ -1,4 +1,4 @@
-"""A lane is one kind of request: a store that the script writes, a callback, and a store for the reply.
+"""A lane is one kind of request: a callback that the page's script calls with a message, for a message.
 
 The script keeps one request at a time in each lane. That is what lets plots follow a drag: Dash drops the
 reply of a callback whose input has changed since, so an ungated slider would never repaint.
@@ -7,7 +7,7 @@ reply of a callback whose input has changed since, so an ungated slider would ne
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from dash import ClientsideFunction, Dash, Input, Output
+from dash import Dash, Input, Output
 
 from mobmc_web.scenario import Scenario
 
@@ -17,7 +17,7 @@ Kind = TypeVar("Kind")
 
 
 def add_lane(app: Dash, name: str, handler: Handler) -> list[str]:
-    """Register the lane, and return the ids of the two stores that it needs in the layout."""
+    """Register the lane, and return the two ids that its callback names."""
     request_id, reply_id = f"{name}-request", f"{name}-reply"
 
     @app.callback(Output(reply_id, "data"), Input(request_id, "data"), prevent_initial_call=True)
@@ -25,14 +25,10 @@ def add_lane(app: Dash, name: str, handler: Handler) -> list[str]:
         if not isinstance(request, dict):
             return {"error": "A request must be a JSON object."}
         try:
-            body = handler(request)
+            return handler(request)
         except ValueError as error:
-            body = {"error": str(error)}
-        return body | {"lane": name, "serial": str(request.get("serial"))[:20]}
+            return {"error": str(error)}
 
-    app.clientside_callback(
-        ClientsideFunction("mobmc", "receive"), Input(reply_id, "data"), prevent_initial_call=True
-    )
     return [request_id, reply_id]
 
 

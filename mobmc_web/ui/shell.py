@@ -1,5 +1,7 @@
 """The document around every page, with its header."""
 
+from pathlib import Path
+
 from dash import dcc, html
 from dash.development.base_component import Component
 
@@ -20,6 +22,7 @@ _DOCUMENT = """<!DOCTYPE html>
 <link rel="icon" href="ROOTassets/icon.svg">
 <script src="ROOTassets/js/early-theme.js"></script>
 {%css%}
+PRELOADS
 </head>
 <body>
 <noscript>mobmc needs JavaScript.</noscript>
@@ -35,11 +38,14 @@ _DOCUMENT = """<!DOCTYPE html>
 </html>"""
 
 
-def document(root: str, plotly_path: str) -> str:
-    return _DOCUMENT.replace("PLOTLY", plotly_path).replace("ROOT", root)
+def document(root: str, plotly_path: str, assets: Path) -> str:
+    # Named up front, the modules load side by side instead of one import after another.
+    modules = sorted(path.name for path in assets.glob("js/*.js") if path.name != "early-theme.js")
+    preloads = "\n".join(f'<link rel="modulepreload" href="ROOTassets/js/{name}">' for name in modules)
+    return _DOCUMENT.replace("PRELOADS", preloads).replace("PLOTLY", plotly_path).replace("ROOT", root)
 
 
-def shell(root: str, stores: list[str]) -> Component:
+def shell(root: str) -> Component:
     links = [html.A(label, href=root + route) for route, label in NAVIGATION.items()]
     brand = html.A([html.Img(src=f"{root}assets/icon.svg", alt=""), "mobmc"], href=root, className="brand")
     header = [
@@ -56,6 +62,5 @@ def shell(root: str, stores: list[str]) -> Component:
             html.Div(id="toast", role="status"),
             dcc.Store(id="root", data=root),
             dcc.Store(id="route"),
-            *(dcc.Store(id=store) for store in stores),
         ]
     )

@@ -22,7 +22,7 @@ def test_presentation_enlarges_the_main_plot_and_the_dark_theme_is_remembered(pa
     page.get_by_role("button", name="Present", exact=True).click()
     expect(page.locator("#card-rate")).to_be_hidden()
     expect(thumb(page, "beta")).to_be_in_viewport()
-    page.wait_for_function(f"{LINE_WIDTH} > 1.5 * {width}")
+    page.wait_for_function(f"() => {LINE_WIDTH} > 1.5 * {width}")
     page.keyboard.press("Escape")
     expect(page.locator("#card-rate")).to_be_visible()
     page.locator("[data-action=theme]").click()

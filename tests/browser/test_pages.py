@@ -122,6 +122,6 @@ def test_page_is_labelled_typeset_and_fits_a_laptop_and_a_phone(page, site, rout
         expect(formula).not_to_contain_text("$")
     assert page.locator("[data-mjx-error]").count() == 0
     page.set_viewport_size({"width": 390, "height": 844})
-    page.wait_for_function("document.querySelector('.plot .main-svg').clientWidth < 390")
+    page.wait_for_function("() => document.querySelector('.plot .main-svg').clientWidth < 390")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert not complaints

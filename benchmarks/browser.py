@@ -46,13 +46,14 @@ def measure() -> list[tuple[str, str, str, bool]]:
             _first_visit(browser, app.address + route) for route in ROUTES.values() for _ in range(_VISITS)
         ]
     seconds, megabytes = np.max(visits, axis=0)
-    measured = f"worst of {len(visits)}: {seconds:.2f} s, {megabytes:.2f} MB"
+    measured = f"median {np.median(visits, axis=0)[0]:.2f} s, worst of {len(visits)} {seconds:.2f} s; {megabytes:.2f} MB"
     return [*rows, ("First visit, to the first plot", "2 s, 3 MB", measured, seconds <= 2 and megabytes < 3)]
 
 
 def _new_visitor(browser: Browser) -> Page:
     page = browser.new_context(viewport={"width": 1366, "height": 768}).new_page()
     page.add_init_script(_STOPWATCH)
+    page.wait_for_timeout(1000)  # A visitor's browser is already open, and the last one's is gone.
     return page
 
 

@@ -38,7 +38,7 @@ services:
     networks: [queue]
 
   redis:
-    image: docker.io/library/redis:7.4-alpine
+    image: redis:7.4-alpine
     # The append-only file carries jobs and results over a restart. Nothing may be evicted.
     command: [redis-server, --appendonly, "yes", --save, "", --maxmemory, 2gb, --maxmemory-policy, noeviction]
     restart: unless-stopped

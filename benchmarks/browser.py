@@ -45,8 +45,8 @@ def measure() -> list[tuple[str, str, str, bool]]:
         visits = [
             _first_visit(browser, app.address + route) for route in ROUTES.values() for _ in range(_VISITS)
         ]
-    seconds, megabytes = np.max(visits, axis=0)
-    measured = f"median {np.median(visits, axis=0)[0]:.2f} s, worst of {len(visits)} {seconds:.2f} s; {megabytes:.2f} MB"
+    (seconds, megabytes), typical = np.max(visits, axis=0), np.median(visits, axis=0)[0]
+    measured = f"median {typical:.2f} s, worst of {len(visits)} {seconds:.2f} s; {megabytes:.2f} MB"
     return [*rows, ("First visit, to the first plot", "2 s, 3 MB", measured, seconds <= 2 and megabytes < 3)]
 
 

@@ -16,7 +16,9 @@ TEXTS = {
 }
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/channel.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/channel.md", "docs/files.md", "docs/ook.md", "docs/simulation.md"]
+)
 def test_python_examples_run(name):
     script = "\n".join(re.findall(r"```python\n(.*?)```", TEXTS[ROOT / name], re.DOTALL))
     assert subprocess.check_output([sys.executable, "-W", "error::RuntimeWarning", "-c", script], cwd=ROOT)

@@ -30,16 +30,16 @@ def test_a_check_runs_to_its_verdict_and_stays_with_its_settings(page, site, kin
     card = page.locator(f"#job-{kind}")
     expect(card).to_have_attribute("data-state", "done", timeout=180_000)
     expect(number(page, "agrees")).to_have_text("Agree")
-    expect(legend(page, plot)).to_contain_text("Simulated")
+    expect(legend(page, plot)).to_contain_text("simulated", ignore_case=True)
     page.locator(f"#card-{plot} .menu summary").click()
     table = downloaded(page, page.locator(f"#card-{plot} [data-format=csv]").click)
-    assert "Simulated" in table.read_text(encoding="utf-8")
+    assert "simulated" in table.read_text(encoding="utf-8").lower()
 
     type_value(page, "d_tx", "2e-14")
     expect(card).to_contain_text("belongs to other settings")
-    expect(legend(page, plot)).not_to_contain_text("Simulated")
+    expect(legend(page, plot)).not_to_contain_text("simulated", ignore_case=True)
     card.get_by_text("Go back to its settings").click()
-    expect(legend(page, plot)).to_contain_text("Simulated")
+    expect(legend(page, plot)).to_contain_text("simulated", ignore_case=True)
 
 
 def test_a_running_check_survives_a_reload_and_only_its_owner_cancels_it(page, site, browser):

@@ -1,4 +1,5 @@
 // Sends the settings and shows the answer: the headline first, then the costlier sections one by one.
+import { isCalm, noteMove } from "./calm.js";
 import { isControl, showIdle, showMessage, showValue, withUnit } from "./controls.js";
 import { announce, byId, element, inSight, sleep } from "./dom.js";
 import { ask } from "./lanes.js";
@@ -25,6 +26,7 @@ export async function untilSettled() {
 }
 
 export function edit(key, text, typed) {
+  noteMove();
   edits.set(key, { text, typed });
   send();
 }
@@ -102,6 +104,10 @@ async function fetchSections() {
   fetchingSections = true;
   try {
     for (let name; (name = nextSection()); ) {
+      if (!isCalm() && !isInSight(name)) {
+        await sleep(100);
+        continue;
+      }
       const query = state.shown;
       const reply = await ask("section", { page: state.page, query, section: name });
       lastSectionAt = performance.now();
@@ -123,7 +129,8 @@ function nextSection() {
   return outdated.find(isInSight) ?? (sending ? undefined : outdated[0]);
 }
 
-const isInSight = (name) => [holder("numbers", name).firstChild, ...cardsOf(name)].some((node) => node && inSight(node));
+const isInSight = (name) =>
+  [holder("numbers", name).firstChild, holder("notices", name).firstChild, ...cardsOf(name)].some((node) => node && inSight(node));
 
 const failure = (text) => ({ numbers: [], notices: [{ text: `Some plots could not be updated. ${text}`, level: "error" }] });
 

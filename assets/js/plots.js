@@ -1,4 +1,5 @@
 // Draws the views of figures.py into plot cards, keeping each plot's zoom.
+import { isCalm } from "./calm.js";
 import { look } from "./display.js";
 import { actions, byId, element, inSight, on, setProps, withSubscripts } from "./dom.js";
 import { layout, styled } from "./plot-style.js";
@@ -40,8 +41,9 @@ async function redraw(id) {
   const next = () => {
     draining = due.size > 0;
     if (!draining) return;
-    setTimeout(next, 16);
-    render([...due].find((other) => inSight(byId(`plot-${other}`))) ?? [...due][0]);
+    const chosen = [...due].find((other) => inSight(byId(`plot-${other}`))) ?? (isCalm() && [...due][0]);
+    setTimeout(next, chosen ? 16 : 100);
+    if (chosen) render(chosen);
   };
   setTimeout(next, 16);
 }

@@ -5,6 +5,8 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.driving import curve, number, settle, type_value, unfold, visit
+from tests.deploy.processes import free_port
+from tests.deploy.running_app import App
 from tests.web.test_frozen import FROZEN
 
 
@@ -76,16 +78,22 @@ def test_a_broken_link_opens_with_its_good_parts(page, site):
     expect(page.locator("#scenario-name")).to_have_text("<img src=x>%ZZ")
 
 
-def test_the_page_says_when_the_server_is_away_and_catches_up(page, site):
-    visit(page, f"{site}drug-delivery")
-    page.context.set_offline(True)
+def test_the_page_says_when_the_server_is_away_and_catches_up(page, tmp_path):
+    settings = {"port": free_port(), "data_dir": tmp_path, "job_workers": 0}
+    with App(**settings) as app:
+        visit(page, f"{app.url}drug-delivery?releases=300&duration=8640")
+        before = number(page, "total").inner_text()
+        page.get_by_role("button", name="Check by simulation").click()
+        expect(page.locator("#job-drug")).to_contain_text("No worker is running")
     type_value(page, "beta", "2")
     expect(page.locator("#connection")).to_contain_text("not answering")
-    expect(number(page, "total")).to_have_text("7.58 million")
-    page.context.set_offline(False)
-    expect(number(page, "total")).to_have_text("8.58 million")
-    expect(page.locator("#connection")).to_be_empty()
-    settle(page)
+    expect(number(page, "total")).to_have_text(before)
+    with App(**settings):
+        expect(page.locator("#connection")).to_be_empty()
+        expect(number(page, "total")).not_to_have_text(before)
+        expect(page).to_have_url(re.compile("beta=2&duration=8640"))
+        expect(page.locator("#job-drug")).to_contain_text("place 1 in the queue")
+        settle(page)
 
 
 def test_a_link_of_format_1_restores_its_view(page, site):

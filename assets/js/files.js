@@ -46,7 +46,7 @@ function showSchedule(file, reply, failure) {
   if (failure) return place.replaceChildren(notice({ text: failure, level: "error" }));
   const row = (cells, index) => element("tr", "", ...cells.map((cell) => element(index ? "td" : "th", "", cell)));
   place.replaceChildren(
-    element("div", "notice good", `Read “${file.name}”. ${reply.notes.join(" ")}`),
+    element("div", "notice good", `${file.name}: ${reply.notes.join(" ")}`),
     element("table", "", ...reply.preview.map(row)),
   );
 }

@@ -35,7 +35,14 @@ def gunicorn_options(settings: Settings) -> dict[str, Any]:
         # The workers' sign of life is a file, which must not depend on a disk that may fill.
         "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
         "loglevel": "warning",
+        "post_worker_init": _exit_at_once_on_interrupt,
     }
+
+
+def _exit_at_once_on_interrupt(worker: object) -> None:
+    """gunicorn's own handler waits on the thread pool, and now and then hangs. A worker has nothing to save."""
+    for number in (signal.SIGINT, signal.SIGQUIT):
+        signal.signal(number, lambda *_: os._exit(0))
 
 
 def load_app(settings: Settings) -> "Flask":

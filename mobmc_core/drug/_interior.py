@@ -148,14 +148,14 @@ class InteriorPoint:
     def _newton(self, share: float, change: Floats) -> Pair:
         """The step at fixed scale that clears `share` of the residuals and adds `change` to primal·dual."""
         self.tick()
-        matrix, pull = self.lp.matrix, change / self.primal
+        pull = change / self.primal
         missing = share * self.primal_residual
         on_checks = self._on_all_checks(pull[self.checks] + self.ratio[self.checks] * missing)
-        right = matrix.transposed_times(on_checks) + pull[self.releases] - share * self.dual_residual
+        right = pull[self.releases] - share * self.dual_residual
         if self.capped:
             right -= pull[self.room]
-        alpha = self.system.solve(right)
-        slack = matrix.times(alpha)[self.asked] - missing
+        alpha, margins = self.system.solve(on_checks, right)
+        slack = margins[self.asked] - missing
         primal = np.concatenate([alpha, slack, -alpha if self.capped else np.empty(0), [0.0]])
         return primal, pull - self.ratio * primal
 

@@ -28,41 +28,82 @@ class CheckMatrix:
         return self.first.size
 
     @property
+    def block_checks(self) -> int:
+        return self.near.shape[2]
+
+    @property
     def blocks(self) -> int:
         """How many blocks hold checks. Those past the last release hold nothing else."""
-        return -(-self.rows // len(self.readout))
+        return -(-self.rows // self.block_checks)
 
     def by_release_block(self, values: Floats, fill: float = 0.0) -> Floats:
         return _padded(values, self.near.shape[:2], fill)
 
     def by_check_block(self, values: Floats) -> Floats:
-        return _padded(values, (self.blocks, len(self.readout)), 0.0)
+        return _padded(values, (self.blocks, self.block_checks), 0.0)
 
     def times(self, alpha: Floats) -> Floats:
         """A @ alpha."""
-        blocked = self.by_release_block(alpha)[:, None]
-        states = np.zeros((self.blocks + 1, len(self.decay)))
-        states[1 : len(blocked) + 1] = (blocked @ self.inputs)[:, 0]
-        _accumulate(states[:-1], self.decay.T)
-        margins = states[:-1] @ self.readout.T
-        margins[: len(blocked)] += (blocked @ self.near)[:, 0]
-        return margins.ravel()[: self.rows] + alpha[0] * self.first
+        blocked = self.by_release_block(alpha)
+        states = np.zeros((self.blocks + 1, self.inputs.shape[2]))
+        states[1 : len(blocked) + 1] = np.vecmat(blocked, self.inputs)
+        self._carry_forward(states[:-1])
+        return self.margins(blocked, states[:-1], alpha[0])
 
     def transposed_times(self, prices: Floats) -> Floats:
         """A.T @ prices."""
-        blocked = self.by_check_block(prices)
-        states = np.zeros((self.blocks + 1, len(self.decay)))
-        states[:-1] = blocked @ self.readout
-        _accumulate(states[:0:-1], self.decay)
-        count = len(self.near)
-        worth = self.near @ blocked[:count, :, None] + self.inputs @ states[1 : count + 1, :, None]
-        worth = worth.ravel()[: self.columns]
+        own, states = self.worth_within_blocks(prices)
+        self._carry_back(states)
+        passing = min(len(own), self.blocks - 1)
+        own[:passing] += np.matvec(self.inputs[:passing], states[1 : passing + 1])
+        worth = own.ravel()[: self.columns]
         worth[0] = self.first @ prices
         return worth
 
+    def margins(self, blocked: Floats, states: Floats, first_release: float) -> Floats:
+        """A @ α, from α by block and the state at the start of each block."""
+        margins = self._read(states)
+        margins[: len(blocked)] += np.vecmat(blocked, self.near)
+        return margins.ravel()[: self.rows] + first_release * self.first
+
+    def worth_within_blocks(self, prices: Floats) -> tuple[Floats, Floats]:
+        """What each block's releases, and the state at its start, earn at that block's own checks."""
+        blocked = self.by_check_block(prices)
+        return np.matvec(self.near, blocked[: len(self.near)]), self._read_transposed(blocked)
+
+    def _read(self, states: Floats) -> Floats:
+        return states @ self.readout.T
+
+    def _read_transposed(self, prices: Floats) -> Floats:
+        return prices @ self.readout
+
+    def _carry_forward(self, states: Floats) -> None:
+        _accumulate(states, self.decay.T)
+
+    def _carry_back(self, states: Floats) -> None:
+        _accumulate(states[::-1], self.decay)
+
+
+class UnevenCheckMatrix(CheckMatrix):
+    """Blocks that span different times, so that `decay` and `readout` hold a matrix for each block."""
+
+    def _read(self, states: Floats) -> Floats:
+        return np.matvec(self.readout, states)
+
+    def _read_transposed(self, prices: Floats) -> Floats:
+        return np.vecmat(prices, self.readout)
+
+    def _carry_forward(self, states: Floats) -> None:
+        for decay, state, later in zip(self.decay, states, states[1:], strict=False):
+            later += decay.dot(state)
+
+    def _carry_back(self, states: Floats) -> None:
+        for decay, later, state in zip(self.decay[-2::-1], states[::-1], states[-2::-1], strict=False):
+            state += later.dot(decay)
+
 
 def _padded(values: Floats, shape: tuple[int, ...], fill: float) -> Floats:
-    padded = np.full(shape, fill)
+    padded = np.full(shape, fill) if fill else np.zeros(shape)
     padded.ravel()[: values.size] = values
     return padded
 

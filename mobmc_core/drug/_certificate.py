@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from mobmc_core.drug._matrix import CheckMatrix, ErrorBound
 from mobmc_core.drug._program import MAX_DOSE
 
 GAP = 1e-5  # The promise: total ≤ (1 + GAP) · lower bound.
+ERROR_ALLOWANCE = 1.1  # Solvers aim inside the constraints by this many times the matrix's error.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,15 @@ class LinearProgram:
         return max(scaled, value - self.cap * float(np.maximum(worth - 1, 0.0).sum()))
 
 
+class Products(NamedTuple):
+    """A @ α and Aᵀ @ prices, with bounds on their errors."""
+
+    margins: Floats
+    margin_error: Floats
+    worth: Floats
+    worth_error: Floats
+
+
 class Certificate:
     """The best plan that surely meets the target, and the best lower bound, among all offered so far."""
 
@@ -66,6 +77,7 @@ class Certificate:
         self.total = np.inf
         self.prices = np.zeros(lp.matrix.rows)
         self.lower_bound = 0.0
+        self.blur = 0.0  # The gap that the matrix's error alone leaves, at the last pair offered.
 
     @property
     def gap(self) -> float:
@@ -74,6 +86,10 @@ class Certificate:
     @property
     def unreachable(self) -> bool:
         return self.lower_bound > self.lp.dose_limit
+
+    def settled(self, *, any_plan: bool, gap: float = GAP) -> bool:
+        """Whether it proves that there is no plan, or holds one within `gap`; with `any_plan`, any one."""
+        return self.unreachable or (self.total < np.inf if any_plan else self.gap <= gap)
 
     def offer_plan(self, alpha: Floats, margins: Floats | None = None, *, allowance: float = 0.0) -> None:
         """Scale `alpha` until it just meets the target. Keep it if it costs at most `allowance` more."""
@@ -90,8 +106,34 @@ class Certificate:
         if (bound := self.lp.bound(prices, worth)) > self.lower_bound:
             self.prices, self.lower_bound = prices, bound
 
+    def offer_pair(self, alpha: Floats, prices: Floats) -> Products:
+        """Offer a plan and prices, each cut to its bounds. Returns the products of the two as they came."""
+        matrix, error = self.lp.matrix, self.lp.error
+        margins, margin_error = matrix.times(alpha), error.times(np.abs(alpha))
+        worth, worth_error = matrix.transposed_times(prices), error.transposed_times(np.abs(prices))
+        if alpha.min() >= 0 and alpha.max() <= self.lp.cap:
+            self.offer_plan(alpha, margins - margin_error)
+        else:
+            self.offer_plan(alpha.clip(0, self.lp.cap))
+        if prices.min() >= 0:
+            self.offer_prices(prices, worth + worth_error)
+        else:
+            self.offer_prices(prices.clip(0))
+        self.blur = (
+            2 * ERROR_ALLOWANCE * float(np.abs(prices) @ margin_error / max(alpha.sum(), prices @ margins))
+        )
+        return Products(margins, margin_error, worth, worth_error)
+
     def offer_check(self, check: int) -> None:
         """The bound that one check gives by itself."""
         prices = np.zeros(self.lp.matrix.rows)
         prices[check] = 1.0
         self.offer_prices(prices)
+
+    def drop_traces(self) -> None:
+        """An interior point has no release at exactly 0. Zero the tiny ones, if the gap allows."""
+        alpha, total = self.alpha, self.total
+        for level in (1e-3, 1e-4, 1e-5):
+            traces = alpha < level * alpha.mean()
+            if traces.any() and self.total == total:
+                self.offer_plan(np.where(traces, 0.0, alpha), allowance=0.8 * (GAP - self.gap))

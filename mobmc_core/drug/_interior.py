@@ -7,7 +7,6 @@ The variables come in complementary pairs, stored as two vectors with the same l
 
 The last pair lets a step rescale all the others. That is how the method reaches a dose many orders above
 its start, or a proof that there is none. After each step the scale is divided out, so it is always 1.
-The method aims inside the matrix's error bound on both sides, so that its iterates make certificates.
 """
 
 from collections.abc import Callable
@@ -15,115 +14,71 @@ from collections.abc import Callable
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._certificate import GAP, Certificate
+from mobmc_core.drug._matrix import CheckMatrix
 from mobmc_core.drug._newton import NewtonSystem
 
 Pair = tuple[Floats, Floats]
 
-_MAX_ITERATIONS = 120
-_GOAL = 0.3 * GAP
-_HEADROOM = 2e-7  # Aiming a little high lets a plan at the cap become feasible without being scaled.
-_ERROR_ALLOWANCE = 1.1
 _CENTRINGS = 1
 _TO_BOUNDARY = 0.995
 _BACK_OFF = 0.2
 _START_DOSE = 2.0  # Times a rough lower bound.
 _START_PRICE = 5.0  # Times the largest uniform price that is feasible.
-_IDLE_ITERATIONS = 6
-_CONVERGED = 1e-9  # A relative complementarity below which a gap that stays open is blamed on rounding.
-_WELL_INSIDE = 1e-2  # A relative complementarity from which a run can go on with a finer matrix.
 
 
 class InteriorPoint:
-    def __init__(self, certificate: Certificate, tick: Callable[[], None], start: Pair | None) -> None:
-        """`tick` is called often. `start` is the `restart` of a run on a coarser matrix."""
-        self.certificate, self.lp, self.tick = certificate, certificate.lp, tick
-        columns, checks = self.lp.matrix.columns, self.lp.asked.size
-        self.capped = self.lp.cap < np.inf
-        self.releases = slice(0, columns)
-        self.checks = slice(columns, columns + checks)
-        self.room = slice(columns + checks, -1)
-        self.asked = slice(None) if checks == self.lp.matrix.rows else self.lp.asked
-        self.demands = self.lp.demands[self.asked]
-        self.system = NewtonSystem(self.lp.matrix)
-        self.restart = self.primal, self.dual = start or self._start()
+    """The iterate and its steps. The caller sets the residuals before each step, and says when to stop."""
 
-    def run(self, *, patient: bool, any_plan: bool) -> None:
-        """Improve the certificate until it closes, proves that there is no plan, or cannot get better.
+    def __init__(
+        self, matrix: CheckMatrix, demands: Floats, caps: Floats, tick: Callable[[], None], least_dose: float
+    ) -> None:
+        """`caps` are all finite or all infinite. `tick` is called often. `least_dose` scales the start."""
+        self.matrix, self.caps, self.tick = matrix, caps, tick
+        asked = np.flatnonzero(demands > 0)
+        self.capped = caps[0] < np.inf
+        self.releases = slice(0, matrix.columns)
+        self.checks = slice(matrix.columns, matrix.columns + asked.size)
+        self.room = slice(self.checks.stop, -1)
+        self.asked = slice(None) if asked.size == matrix.rows else asked
+        self.demands = demands[self.asked]
+        self.system = NewtonSystem(matrix)
+        self.primal, self.dual = self._start(least_dose)
 
-        Unless `patient`, give up early on a matrix whose error alone would keep the certificate open.
-        With `any_plan`, the first plan that meets the target will do.
-        """
-        certificate, idle, gap = self.certificate, 0, np.inf
-        for iteration in range(_MAX_ITERATIONS):
-            blur = self._measure()
-            if (
-                certificate.unreachable
-                or certificate.gap <= _GOAL
-                or (any_plan and certificate.total < np.inf)
-            ):
-                break
-            complementarity = self.primal @ self.dual / self.primal[self.releases].sum()
-            if complementarity > _WELL_INSIDE:
-                self.restart = self.primal, self.dual
-            if blur > GAP and not patient and (iteration == 0 or complementarity < _WELL_INSIDE):
-                break
-            if certificate.gap < 2 * blur and complementarity < 0.1 * min(blur, _WELL_INSIDE):
-                break
-            if 0.8 * gap <= certificate.gap < np.inf:
-                if certificate.gap <= GAP and complementarity < _GOAL:
-                    break
-                idle += complementarity < _CONVERGED
-            if idle >= _IDLE_ITERATIONS or complementarity < 1e-30:
-                break
-            gap = certificate.gap
-            self._advance(careful=idle > 0)
-        if certificate.gap <= GAP:
-            self._drop_traces()
+    @property
+    def alpha(self) -> Floats:
+        return self.primal[self.releases]
 
-    def _on_all_checks(self, values: Floats) -> Floats:
-        spread = np.zeros(self.lp.matrix.rows)
-        spread[self.asked] = values
-        return spread
+    @property
+    def prices(self) -> Floats:
+        return self._on_all_checks(self.dual[self.checks])
 
-    def _start(self) -> tuple[Floats, Floats]:
-        matrix, checks = self.lp.matrix, self.demands.size
-        worth = np.abs(matrix.transposed_times(self._on_all_checks(np.ones(checks)))).max()
-        price = _START_PRICE / worth
-        dose = _START_DOSE * max(self.certificate.lower_bound, self.demands.sum() / worth)
-        alpha = np.full(matrix.columns, min(dose / matrix.columns, self.lp.cap / 2))
-        room = self.lp.cap - alpha if self.capped else np.empty(0)
-        primal = np.concatenate([alpha, np.full(checks, dose / checks / price), room, [1.0]])
-        dual = dose / matrix.columns / primal
-        dual[self.checks] = price
-        return primal, dual
+    @property
+    def complementarity(self) -> float:
+        """Relative to the dose. It is the gap, once the residuals are gone."""
+        return float(self.primal @ self.dual / self.alpha.sum())
 
-    def _measure(self) -> float:
-        """Offer the iterate as a certificate, and set the residuals. Returns the gap that the error costs."""
-        matrix, error = self.lp.matrix, self.lp.error
-        alpha, prices = self.primal[self.releases], self._on_all_checks(self.dual[self.checks])
-        margins, margin_error = matrix.times(alpha), error.times(alpha)
-        worth, worth_error = matrix.transposed_times(prices), error.transposed_times(prices)
-        self.certificate.offer_plan(alpha, margins - margin_error)
-        self.certificate.offer_prices(prices, worth + worth_error)
-        aimed = (margins - _ERROR_ALLOWANCE * margin_error)[self.asked]
-        self.primal_residual = self.demands * (1 + _HEADROOM) + self.primal[self.checks] - aimed
-        self.dual_residual = 1 - worth - _ERROR_ALLOWANCE * worth_error - self.dual[self.releases]
+    @property
+    def dual_objective(self) -> float:
+        paid = self.caps @ self.dual[self.room] if self.capped else 0.0
+        return float(self.demands @ self.dual[self.checks] - paid)
+
+    def set_residuals(self, margins: Floats, worth: Floats) -> None:
+        """From A @ alpha and Aᵀ @ prices, which the caller may shift so as to aim inside the constraints."""
+        self.primal_residual = self.demands + self.primal[self.checks] - margins[self.asked]
+        self.dual_residual = 1 - worth - self.dual[self.releases]
         if self.capped:
             self.dual_residual += self.dual[self.room]
-        return 2 * _ERROR_ALLOWANCE * float(prices @ margin_error / max(alpha.sum(), prices @ margins))
 
-    def _advance(self, *, careful: bool) -> None:
-        self.tick()
-        self.ratio = self.dual / self.primal
-        diagonal = self.ratio[self.releases] + (self.ratio[self.room] if self.capped else 0.0)
-        self.system.factor(self._on_all_checks(self.ratio[self.checks]), diagonal, careful=careful)
+    def advance(self, *, careful: bool = False, least_centring: float = 0.0) -> None:
+        """Step towards the optimum, aiming at no less than `least_centring` times the complementarity."""
+        self._factor(careful)
         products = self.primal * self.dual
         mean = products.mean()
         self.rescaling = self._newton(1.0, -2 * products)
 
         direction = self._direction(1.0, -products)
-        centring = np.clip((self._products(direction, self._steps(direction)).mean() / mean) ** 3, 1e-4, 0.9)
+        predicted = self._products(direction, self._steps(direction)).mean() / mean
+        centring = min(max(predicted**3, least_centring, 1e-4), 0.9)
         target = centring * mean
         change = target - products - direction[0] * direction[1]
         direction = self._direction(1 - centring, change)
@@ -144,6 +99,47 @@ class InteriorPoint:
         scales = 1 + steps * direction[0][-1]
         self.primal = (self.primal + steps[0] * direction[0]) / scales[0]
         self.dual = (self.dual + steps[1] * direction[1]) / scales[1]
+
+    def centre(self, product: float) -> bool:
+        """Step towards the central point where each primal·dual is `product`. Returns whether it was whole."""
+        self._factor(careful=False)
+        direction = self._newton(1.0, product - self.primal * self.dual)
+        shrinking = np.array([-(direction[0] / self.primal).min(), -(direction[1] / self.dual).min()])
+        steps = 1 / np.maximum(shrinking / 0.9, 1.0)
+        self.primal, self.dual = self.primal + steps[0] * direction[0], self.dual + steps[1] * direction[1]
+        return bool(steps.min() == 1)
+
+    def price_response(self, pattern: Floats) -> Floats:
+        """How the prices move when the checks' products change in this pattern, by their mean at most."""
+        change = np.zeros(self.primal.size)
+        change[self.checks] = pattern[self.asked] / (np.abs(pattern).max() + 1e-300)
+        change *= self.primal @ self.dual / change.size
+        return self._on_all_checks(self._newton(0.0, change)[1][self.checks])
+
+    def _on_all_checks(self, values: Floats) -> Floats:
+        if values.size == self.matrix.rows:
+            return values
+        spread = np.zeros(self.matrix.rows)
+        spread[self.asked] = values
+        return spread
+
+    def _start(self, least_dose: float) -> Pair:
+        columns, checks = self.matrix.columns, self.demands.size
+        worth = np.abs(self.matrix.transposed_times(self._on_all_checks(np.ones(checks)))).max()
+        price = _START_PRICE / worth
+        dose = _START_DOSE * max(least_dose, self.demands.sum() / worth)
+        alpha = np.minimum(dose / columns, self.caps / 2)
+        room = self.caps - alpha if self.capped else np.empty(0)
+        primal = np.concatenate([alpha, np.full(checks, dose / checks / price), room, [1.0]])
+        dual = dose / columns / primal
+        dual[self.checks] = price
+        return primal, dual
+
+    def _factor(self, careful: bool) -> None:
+        self.tick()
+        self.ratio = self.dual / self.primal
+        diagonal = self.ratio[self.releases] + (self.ratio[self.room] if self.capped else 0.0)
+        self.system.factor(self._on_all_checks(self.ratio[self.checks]), diagonal, careful=careful)
 
     def _newton(self, share: float, change: Floats) -> Pair:
         """The step at fixed scale that clears `share` of the residuals and adds `change` to primal·dual."""
@@ -184,12 +180,3 @@ class InteriorPoint:
 
     def _products(self, direction: Pair, steps: Floats) -> Floats:
         return (self.primal + steps[0] * direction[0]) * (self.dual + steps[1] * direction[1])
-
-    def _drop_traces(self) -> None:
-        """An interior point has no release at exactly 0. Zero the tiny ones, if the certificate allows."""
-        certificate = self.certificate
-        alpha, total = certificate.alpha, certificate.total
-        for level in (1e-3, 1e-4, 1e-5):
-            traces = alpha < level * alpha.mean()
-            if traces.any() and certificate.total == total:
-                certificate.offer_plan(np.where(traces, 0.0, alpha), allowance=0.8 * (GAP - certificate.gap))

@@ -82,13 +82,14 @@ def build_matrix(
     check_times = program.check_times[:rows]
     first = hitting_rate(ch, ch.r0, check_times) * np.exp(-ch.degradation * check_times)
     survival = np.exp(-exact_rate * spacing)
-    to_releases = _interpolation(nodes, np.arange(1, columns))
+    to_releases = _interpolation(nodes, np.arange(-(-columns // block) * block).clip(1, nodes[-1]))
     matrix = _assemble(
         first,
         to_releases @ (near * survival**near_lags),
         to_releases @ (coefficients * survival ** (checks + 1)),
         Basis(survival * basis.shift, basis.start),
         checks,
+        columns,
     )
     bands = _error_bands(error, (lags - 1) // checks, intervals, probes, columns)
     return matrix, ErrorBound(bands, 1e-13 * first, survival**checks, survival ** np.arange(1, checks + 1))
@@ -125,24 +126,28 @@ def _interpolation(nodes: np.ndarray, points: np.ndarray) -> csr_array:
     return csr_array((weights.ravel(), stencils[chosen].ravel(), starts), shape=(points.size, nodes.size))
 
 
-def _assemble(first: Floats, near: Floats, coefficients: Floats, basis: Basis, checks: int) -> CheckMatrix:
-    """Lay out the kernels of releases 1, 2, ... by block. Release 0 is `first`."""
-    columns, block = len(near) + 1, near.shape[1] // checks
-    blocks = -(-columns // block)
-    near_blocks = np.zeros((blocks * block, block * checks))
-    inputs = np.zeros((blocks * block, basis.start.size))
+def _assemble(
+    first: Floats, near: Floats, coefficients: Floats, basis: Basis, checks: int, columns: int
+) -> CheckMatrix:
+    """Shift each release's kernel to its place in its block, in place. The rows fill whole blocks.
+
+    Release 0 is `first`, so its row is cleared, like those past the last release.
+    """
+    block = near.shape[1] // checks
+    for kernels in (near, coefficients):
+        kernels[0] = kernels[columns:] = 0.0
+    near, inputs = near.reshape(-1, block, block * checks), coefficients.reshape(-1, block, basis.start.size)
     interval_shift = np.linalg.matrix_power(basis.shift, checks)
     carry = np.eye(basis.start.size)
     for position in range(block - 1, -1, -1):
-        release = position or block
-        own = slice(release - 1, None, block)
-        near_blocks[release:columns:block, position * checks :] = near[own, : (block - position) * checks]
-        inputs[release:columns:block] = coefficients[own] @ carry
+        near[:, position, position * checks :] = near[:, position, : (block - position) * checks]
+        near[:, position, : position * checks] = 0.0
+        inputs[:, position] = inputs[:, position] @ carry
         carry = carry @ interval_shift
     return CheckMatrix(
         first=first,
-        near=near_blocks.reshape(blocks, block, -1),
-        inputs=inputs.reshape(blocks, block, -1),
+        near=near,
+        inputs=inputs,
         decay=carry.T,
         readout=powers(basis.shift, basis.start[None], block * checks)[:, 0],
         columns=columns,
@@ -156,10 +161,9 @@ def _error_bands(error: Floats, ages: np.ndarray, intervals: int, probes: np.nda
     for octave in range(len(at_probes)):
         # Past the fitted lags nothing survives, and the last octave's error stands in.
         at_probes[octave] = error[:, octaves == min(octave, octaves.max())].max(axis=1)
-    later = np.arange(1, columns)
-    bands = np.zeros((len(at_probes), columns))
-    bands[:, 1:] = np.maximum(
-        at_probes[:, np.searchsorted(probes, later)],
-        at_probes[:, np.searchsorted(probes, later, "right") - 1],
-    )
-    return bands
+    # Release 0, then each probe and the releases between it and the next.
+    runs = np.zeros((len(at_probes), 2 * probes.size))
+    runs[:, 1::2], runs[:, 2::2] = at_probes, np.maximum(at_probes[:, :-1], at_probes[:, 1:])
+    lengths = np.ones(2 * probes.size, np.intp)
+    lengths[2::2] = np.diff(probes) - 1
+    return np.repeat(runs, lengths, axis=1)[:, :columns]

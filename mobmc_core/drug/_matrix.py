@@ -37,10 +37,10 @@ class CheckMatrix:
         return -(-self.rows // self.block_checks)
 
     def by_release_block(self, values: Floats, fill: float = 0.0) -> Floats:
-        return _padded(values, self.near.shape[:2], fill)
+        return padded(values, self.near.shape[:2], fill)
 
     def by_check_block(self, values: Floats) -> Floats:
-        return _padded(values, (self.blocks, self.block_checks), 0.0)
+        return padded(values, (self.blocks, self.block_checks))
 
     def times(self, alpha: Floats) -> Floats:
         """A @ alpha."""
@@ -102,10 +102,10 @@ class UnevenCheckMatrix(CheckMatrix):
             state += later.dot(decay)
 
 
-def _padded(values: Floats, shape: tuple[int, ...], fill: float) -> Floats:
-    padded = np.full(shape, fill) if fill else np.zeros(shape)
-    padded.ravel()[: values.size] = values
-    return padded
+def padded(values: Floats, shape: tuple[int, ...], fill: float = 0.0) -> Floats:
+    filled = np.full(shape, fill) if fill else np.zeros(shape)
+    filled.ravel()[: values.size] = values
+    return filled
 
 
 def _accumulate(states: Floats, carry: Floats) -> None:
@@ -147,7 +147,7 @@ class ErrorBound:
     def transposed_times(self, prices: Floats) -> Floats:
         """E.T @ prices."""
         columns = self.bands.shape[1]
-        window = _padded(prices, (self._intervals, self.phase_survival.size), 0.0) @ self.phase_survival
+        window = padded(prices, (self._intervals, self.phase_survival.size)) @ self.phase_survival
         total = self.bands[0] * window[:columns]
         for band in range(1, len(self.bands)):
             lag = 2 ** (band - 1)

@@ -7,6 +7,8 @@ from mobmc_core._validation import Floats
 from mobmc_core.drug._certificate import Certificate
 from mobmc_core.drug._program import MAX_DOSE
 
+_MOST_SWITCHES = 4  # Between releasing and not, within one block.
+
 
 def try_first_release_alone(certificate: Certificate) -> None:
     """One burst at t = 0, when the carrier's place is known."""
@@ -17,14 +19,14 @@ def try_first_release_alone(certificate: Certificate) -> None:
     if needed.max() <= MAX_DOSE:
         alpha = np.zeros(lp.matrix.columns)
         alpha[0] = needed.max()
-        certificate.offer_plan(alpha)
+        certificate.offer_plan(alpha, alpha[0] * (lp.matrix.first - lp.error.first))
 
 
 def try_forward_substitution(certificate: Certificate) -> None:
     """Each release tops up the check at the end of its own interval, if that falls short."""
     lp, matrix = certificate.lp, certificate.lp.matrix
     block = matrix.near.shape[1]
-    checks = len(matrix.readout) // block
+    checks = matrix.block_checks // block
     ends = slice(checks - 1, None, checks)
     triangles = matrix.near[:, :, ends].copy()  # [block, release, check]
     first = matrix.by_check_block(matrix.first)[: len(triangles), ends]
@@ -38,9 +40,10 @@ def try_forward_substitution(certificate: Certificate) -> None:
     with np.errstate(over="ignore", invalid="ignore"):
         for index, triangle in enumerate(triangles):
             missing = demands[index] - readout @ state - alpha[0, 0] * first[index]
-            alpha[index] = _top_up(triangle, missing, usable[index])
-            if not alpha[index].max() <= min(MAX_DOSE, lp.cap):
+            topped = _top_up(triangle, missing, usable[index])
+            if topped is None or not topped.max() <= min(MAX_DOSE, lp.cap):
                 return
+            alpha[index] = topped
             state = matrix.decay @ state + alpha[index] @ matrix.inputs[index]
     certificate.offer_plan(alpha.ravel()[: matrix.columns])
     if certificate.total == np.inf:
@@ -60,16 +63,17 @@ def try_forward_substitution(certificate: Certificate) -> None:
     certificate.offer_prices(prices.ravel()[: matrix.rows])
 
 
-def _top_up(triangle: Floats, missing: Floats, usable: np.ndarray) -> Floats:
+def _top_up(triangle: Floats, missing: Floats, usable: np.ndarray) -> Floats | None:
+    """One block's releases, or None once they flicker: the substitution has become unstable."""
     alpha = _solve_among(triangle, missing, usable, transposed=False)
     if alpha.min() >= 0:
         return alpha
     alpha[:] = 0.0
-    for release in np.flatnonzero(usable):
+    for release in np.flatnonzero(usable & (missing.max() > 0)):
         if missing[release] > 0:
             alpha[release] = missing[release] / triangle[release, release]
             missing -= alpha[release] * triangle[release]
-    return alpha
+    return alpha if np.count_nonzero(np.diff(alpha[usable] > 0)) <= _MOST_SWITCHES else None
 
 
 def _solve_among(triangle: Floats, right: Floats, among: np.ndarray, *, transposed: bool) -> Floats:

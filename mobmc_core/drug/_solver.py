@@ -6,9 +6,10 @@ import numpy as np
 
 from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.drug._certificate import GAP, Certificate, LinearProgram
-from mobmc_core.drug._interior import InteriorPoint
+from mobmc_core.drug._full import solve_in_full
 from mobmc_core.drug._kernel import RESOLUTIONS, build_matrix
 from mobmc_core.drug._program import MAX_DOSE, Program
+from mobmc_core.drug._refinement import solve_on_meshes
 from mobmc_core.drug._shortcuts import try_first_release_alone, try_forward_substitution
 from mobmc_core.drug._unreachable import cap_too_low, dose_too_large
 
@@ -39,24 +40,23 @@ def _attempt(
     program: Program, demands: Floats, tick: Callable[[], None], *, any_plan: bool = False
 ) -> Certificate:
     """Try ever finer matrices, and on each the cheap methods first, until the certificate settles it."""
-
-    def settled(found: Certificate) -> bool:
-        return found.unreachable or (found.total < np.inf if any_plan else found.gap <= GAP)
-
-    start = None
+    restart = None
     for resolution in RESOLUTIONS:
         matrix, error = build_matrix(program, demands.size, resolution)
         certificate = Certificate(LinearProgram(matrix, error, demands, program.cap or np.inf))
         for shortcut in (try_first_release_alone, try_forward_substitution):
             tick()
             shortcut(certificate)
-            if settled(certificate):
+            if certificate.settled(any_plan=any_plan):
                 return certificate
-        method = InteriorPoint(certificate, tick, start)
-        method.run(patient=resolution is RESOLUTIONS[-1], any_plan=any_plan)
-        if settled(certificate):
+        restart = solve_on_meshes(certificate, tick, restart, any_plan=any_plan)
+        patient = resolution is RESOLUTIONS[-1]
+        if not certificate.settled(any_plan=any_plan) and (patient or certificate.blur <= GAP):
+            restart = solve_in_full(certificate, tick, restart, patient=patient, any_plan=any_plan)
+        if certificate.settled(any_plan=any_plan):
             break
-        start = method.restart
+    if certificate.gap <= GAP:
+        certificate.drop_traces()
     return certificate
 
 

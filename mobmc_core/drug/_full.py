@@ -1,0 +1,63 @@
+"""Runs the interior-point method on every release and every check.
+
+It aims inside the matrix's error bound on both sides, so that its iterates make certificates.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mobmc_core.drug._certificate import ERROR_ALLOWANCE, GAP, Certificate
+from mobmc_core.drug._coarse import Axis
+from mobmc_core.drug._interior import InteriorPoint
+from mobmc_core.drug._mesh import Mesh
+from mobmc_core.drug._restart import Restart
+
+_MAX_ITERATIONS = 120
+_GOAL = 0.3 * GAP
+_HEADROOM = 2e-7  # Aiming a little high lets a plan at the cap become feasible without being scaled.
+_IDLE_ITERATIONS = 6
+_CONVERGED = 1e-9  # A relative complementarity below which a gap that stays open is blamed on rounding.
+_WELL_INSIDE = 1e-2  # A relative complementarity from which a run can go on with a finer matrix.
+
+
+def solve_in_full(
+    certificate: Certificate,
+    tick: Callable[[], None],
+    restart: Restart | None,
+    *,
+    patient: bool,
+    any_plan: bool,
+) -> Restart:
+    """Improve the certificate until it is settled or cannot get better. Returns where to go on from.
+
+    Unless `patient`, give up early on a matrix whose error alone would keep the certificate open.
+    """
+    lp, matrix = certificate.lp, certificate.lp.matrix
+    axes = Axis.both(Mesh(np.arange(matrix.blocks + 1), matrix.near.shape[1]), matrix)
+    caps = np.full(matrix.columns, lp.cap)
+    point = InteriorPoint(matrix, lp.demands * (1 + _HEADROOM), caps, tick, certificate.lower_bound)
+    if restart:
+        restart.move(point, axes)
+    inside, idle, gap = (point.primal, point.dual), 0, np.inf
+    for iteration in range(_MAX_ITERATIONS):
+        margins, margin_error, worth, worth_error = certificate.offer_pair(point.alpha, point.prices)
+        point.set_residuals(margins - ERROR_ALLOWANCE * margin_error, worth + ERROR_ALLOWANCE * worth_error)
+        if certificate.settled(any_plan=any_plan, gap=_GOAL):
+            break
+        complementarity, blur = point.complementarity, certificate.blur
+        if complementarity > _WELL_INSIDE:
+            inside = point.primal, point.dual
+        if blur > GAP and not patient and (iteration == 0 or complementarity < _WELL_INSIDE):
+            break
+        if certificate.gap < 2 * blur and complementarity < 0.1 * min(blur, _WELL_INSIDE):
+            break
+        if 0.8 * gap <= certificate.gap < np.inf:
+            if certificate.gap <= GAP and complementarity < _GOAL:
+                break
+            idle += complementarity < _CONVERGED
+        if idle >= _IDLE_ITERATIONS or complementarity < 1e-30:
+            break
+        gap = certificate.gap
+        point.advance(careful=idle > 0)
+    return Restart.of(inside, point, axes)

@@ -131,9 +131,15 @@ class Certificate:
         self.offer_prices(prices)
 
     def drop_traces(self) -> None:
-        """An interior point has no release at exactly 0. Zero the tiny ones, if the gap allows."""
-        alpha, total = self.alpha, self.total
-        for level in (1e-3, 1e-4, 1e-5):
-            traces = alpha < level * alpha.mean()
-            if traces.any() and self.total == total:
-                self.offer_plan(np.where(traces, 0.0, alpha), allowance=0.8 * (GAP - self.gap))
+        """An interior point has no release at exactly 0. Zero those that are small and do not pay their way.
+
+        As many go as the gap allows.
+        """
+        # A plan that touches the cap cannot be scaled up afterwards, so the releases below it rise first.
+        alpha, total = np.minimum(self.alpha * (1 + 0.2 * GAP), self.lp.cap), self.total
+        worth = self.lp.matrix.transposed_times(self.prices)
+        for level in 10.0 ** np.arange(-1, -7, -1):
+            traces = alpha * worth.clip(0.01) < level * alpha.mean() * (1 - worth).clip(max=1)
+            if self.total != total or not traces.any():
+                break
+            self.offer_plan(np.where(traces, 0.0, alpha), allowance=0.2 * (GAP - self.gap))

@@ -19,7 +19,7 @@ from mobmc_core.drug._newton import NewtonSystem
 
 Pair = tuple[Floats, Floats]
 
-_CENTRINGS = 1
+_CENTRINGS = 2
 _TO_BOUNDARY = 0.995
 _BACK_OFF = 0.2
 _START_DOSE = 2.0  # Times a rough lower bound.

@@ -18,14 +18,15 @@ from mobmc_core.drug._restart import Restart
 
 _WORTHWHILE = 0.6  # The most spans for each block. Beyond it the full program is as cheap.
 _ROUNDS = 8
-_MAX_ITERATIONS = 60
-_GOAL = 0.2 * GAP  # The relative complementarity to stop at. Its slack absorbs what a polynomial misses.
-_RESTART_ABOVE = 3e-4
+_MAX_ITERATIONS = 120
+_GOAL = 0.1 * GAP  # The relative complementarity to stop at. Its slack absorbs what a polynomial misses.
+_RESTART_ABOVE = 3e-4  # Closer to the optimum, a point is too near the boundary for the next mesh.
+_DIVERGED = 1e30
 _MAX_CENTRINGS = 10
 _CENTRED = 1.5  # Each product of a primal and a dual variable is within this factor of their goal.
 _TARGET_MISFIT = 1e-7
 _SCALED_AWAY = 0.1 * GAP  # A shortfall that a plan or prices make up for by scaling, unless there is a cap.
-_RIDGE = 1e-8
+_RIDGE = 1e-8  # Keeps unique prices as they are.
 
 
 def solve_on_meshes(
@@ -45,6 +46,7 @@ def solve_on_meshes(
         )
         if restart:
             restart.move(point, axes)
+        # The matrix's error at the last round's answer stands in for that at this round's.
         allowances = (
             ERROR_ALLOWANCE * checks.sample(margin_error),
             ERROR_ALLOWANCE * releases.sample(worth_error),
@@ -102,7 +104,7 @@ def _converge(point: InteriorPoint, allowances: Pair, dose_limit: float) -> Pair
         complementarity = measure()
         if complementarity < 3 * _GOAL:
             break
-        if point.dual_objective > 1e3 * dose_limit:
+        if point.dual_objective > 1e3 * dose_limit or not complementarity < _DIVERGED:
             return None
         if complementarity > _RESTART_ABOVE:
             inside = point.primal, point.dual

@@ -37,6 +37,7 @@ def test_the_reliability_holds_and_is_not_wasted(channel, setting):
     true = (rates >= plan.target_at(plan.check_times)[:, None] * (1 - 1e-9)).mean(axis=1)
     assert 0.89 <= true.min() <= 0.92
     assert plan.validated_reliability == pytest.approx(true, abs=0.015)
+    assert plan.reliability_error == pytest.approx(np.sqrt(0.9 * 0.1 / plan.validation_paths), rel=0.15)
     assert plan.alpha.max() <= setting.get("cap", np.inf)
     assert plan.chebyshev_plan is None or plan.total < plan.chebyshev_plan.total
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 
 from mobmc_core.channel import Channel
 from mobmc_core.drug import design_release, design_reliable_release
@@ -130,3 +131,10 @@ def test_progress_rises_to_one():
 def test_bad_arguments_are_named(name, value):
     with pytest.raises(ValueError, match=f"^{name} "):
         simulate_delivery(design_release(Channel(), duration=3600, releases=10), **{name: value})
+
+
+def test_the_success_interval_is_the_exact_binomial_one():
+    plan = design_release(Channel(), duration=7200, releases=100, beta=0.3)
+    run = simulate_delivery(plan, [100, 3000, 7200], count=300)
+    for hits, low, high in zip(run.on_target, *run.success_interval, strict=True):
+        assert (low, high) == pytest.approx(tuple(binomtest(hits, 300).proportion_ci()), abs=1e-9)

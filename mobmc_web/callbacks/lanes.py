@@ -1,7 +1,7 @@
 """A lane is one kind of request: a callback that the page's script calls with a message, for a message.
 
-The script keeps one request at a time in each lane. That is what lets plots follow a drag: Dash drops the
-reply of a callback whose input has changed since, so an ungated slider would never repaint.
+The script keeps one request at a time in each lane. That is what lets plots follow a drag: the values that
+a slider passes meanwhile are skipped, so no queue of stale requests builds up.
 """
 
 from collections.abc import Callable

@@ -8,10 +8,12 @@ import warnings
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from mobmc_core._validation import Floats
 from mobmc_core.channel import Channel
 from mobmc_core.drug import UnreachableTargetError, design_release
 from mobmc_core.drug._moments import cir_moments
@@ -19,6 +21,8 @@ from tests.core.drug.reference import highs_plan, rates_at, sample_distances
 from tests.core.drug.sweep import check_setting, on_slider, random_setting
 
 Row = tuple[str, str, str, bool]
+
+_DRAWS = 200
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -56,37 +60,53 @@ def against_highs(rng: np.random.Generator) -> Row:
     )
 
 
+def main_sliders(rng: np.random.Generator) -> tuple[Channel, dict[str, Any]]:
+    """D_Tx, β and T anywhere on their sliders, and the rest at Table I."""
+    setting = {"beta": on_slider(rng, 0, 5, log=False), "duration": on_slider(rng, 3600, 7 * 86400)}
+    return Channel(d_tx=on_slider(rng, 1e-16, 1e-11)), setting
+
+
 def over_sliders(rng: np.random.Generator, checks: int, median: float, worst: float, *, every: bool) -> Row:
-    """`every` draws all the controls; otherwise D_Tx, β and T move and the rest stay at Table I."""
-    taken = []
-    for _ in range(100 if checks == 1 else 40):
-        if every:
-            ch, setting = random_setting(rng.integers(2**32))
-        else:
-            ch = Channel(d_tx=on_slider(rng, 1e-16, 1e-11))
-            setting = {"beta": on_slider(rng, 0, 5, log=False), "duration": on_slider(rng, 3600, 7 * 86400)}
-        start = time.perf_counter()
+    """`every` draws all the controls, not just the main sliders.
+
+    Refusals count like answers. Those for a cap, which is typed, search for the time at which it fails,
+    and are given apart.
+    """
+    taken: list[float] = []
+    cap_searches: list[float] = []
+    for _ in range(_DRAWS):
+        ch, setting = random_setting(rng.integers(2**32)) if every else main_sliders(rng)
+        start, times = time.perf_counter(), taken
         try:
             design_release(ch, **setting | {"releases": 3000, "checks_per_interval": checks})
-        except UnreachableTargetError:
-            continue
-        taken.append(time.perf_counter() - start)
+        except UnreachableTargetError as refusal:
+            times = cap_searches if refusal.parameter == "cap" else taken
+        times.append(time.perf_counter() - start)
     middle, most = statistics.median(taken), max(taken)
+    measured = f"median {middle * 1e3:.0f} ms, worst {most * 1e3:.0f} ms, of {len(taken)}"
+    if cap_searches:
+        measured += (
+            f". Apart: {len(cap_searches)} caps that are too low, worst {max(cap_searches) * 1e3:.0f} ms"
+        )
     return (
         f"Release program, I = 3000, K = {checks}, over " + ("every control" if every else "D_Tx, β and T"),
         f"median {median * 1e3:.0f} ms, worst {worst * 1e3:.0f} ms",
-        f"median {middle * 1e3:.0f} ms, worst {most * 1e3:.0f} ms, of {len(taken)} solved",
+        measured,
         middle <= median and most <= worst,
     )
 
 
+def small_and_large(rng: np.random.Generator, d_tx: float, repeats: int, **setting: Any) -> Floats:
+    """Median times at 3000 and 30,000 releases. They take turns, so that a slow spell hits both."""
+    pairs = [
+        [seconds(partial(design_release, fresh(rng, d_tx), releases=n, **setting)) for n in (3000, 30_000)]
+        for _ in range(repeats)
+    ]
+    return np.median(pairs, axis=0)
+
+
 def tenfold(rng: np.random.Generator, label: str, d_tx: float, beta: float) -> Row:
-    small, large = (
-        statistics.median(
-            seconds(partial(design_release, fresh(rng, d_tx), releases=releases, beta=beta)) for _ in range(5)
-        )
-        for releases in (3000, 30_000)
-    )
+    small, large = small_and_large(rng, d_tx, 15, beta=beta)
     tracemalloc.start()
     design_release(fresh(rng, d_tx), releases=30_000, beta=beta)
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6
@@ -96,6 +116,19 @@ def tenfold(rng: np.random.Generator, label: str, d_tx: float, beta: float) -> R
         "at most 12 times the time; under 500 MB",
         f"{large / small:.1f} times ({large * 1e3:.0f} ms against {small * 1e3:.0f} ms); {megabytes:.0f} MB allocated",
         large <= 12 * small and megabytes < 500,
+    )
+
+
+def tenfold_over_sliders(rng: np.random.Generator) -> Row:
+    draws = (main_sliders(rng) for _ in range(100))
+    small, large = np.transpose([small_and_large(rng, ch.d_tx, 1, **setting) for ch, setting in draws])
+    ratios = large / small
+    return (
+        "I = 30,000 against I = 3000, over D_Tx, β and T",
+        "median at most 12 times",
+        f"median {np.median(ratios):.1f} times; {(ratios > 12).sum()} of 100 above 12, worst {ratios.max():.0f}; "
+        f"the longest took {large.max() * 1e3:.0f} ms",
+        bool(np.median(ratios) <= 12),
     )
 
 
@@ -131,8 +164,9 @@ def measure() -> list[Row]:
             over_sliders(rng, 1, 0.1, 0.4, every=True),
             over_sliders(rng, 5, 0.3, 1.0, every=False),
             over_sliders(rng, 5, 0.3, 1.0, every=True),
-            tenfold(rng, "Table I (forward substitution solves only the smaller)", 1e-14, 1.0),
-            tenfold(rng, "D_Tx = 1e-13, β = 0.4 (interior point for both)", 1e-13, 0.4),
+            tenfold(rng, "Table I", 1e-14, 1.0),
+            tenfold(rng, "D_Tx = 1e-13, β = 0.4", 1e-13, 0.4),
+            tenfold_over_sliders(rng),
             theorem_3(rng),
         ]
 
@@ -143,8 +177,7 @@ def sweep(count: int, first_seed: int) -> bool:
     warnings.simplefilter("error", RuntimeWarning)
     for seed in range(first_seed, first_seed + count):
         try:
-            # The largest programs take seconds, so only one draw in five may reach them.
-            outcomes[check_setting(*random_setting(seed, 3000 if seed % 5 else 30_000))] += 1
+            outcomes[check_setting(*random_setting(seed))] += 1
         except (AssertionError, ValueError, RuntimeWarning) as failure:
             outcomes["FAILED"] += 1
             print(f"seed {seed}: {failure!r}", flush=True)

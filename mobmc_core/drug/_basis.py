@@ -50,10 +50,14 @@ class Basis:
         return cls(shift, start)
 
     def sample(self, steps: int, per_octave: int) -> tuple[np.ndarray, Floats]:
-        """Lags that reach `steps` − 1, all of them at first and then `per_octave` an octave, and φ there."""
+        """Lags that reach `steps` − 1, all of them at first and then `per_octave` an octave, and φ there.
+
+        Once lags are skipped their number is odd, so that a fit on every other one ends at the last. The
+        error of a fit is largest in its last gap, which must hold a lag to measure it.
+        """
         lags, values = [0], [self.start]
         stride, jump = 1, self.shift
-        while lags[-1] < steps - 1:
+        while lags[-1] < steps - 1 or (stride > 1 and len(lags) % 2 == 0):
             if lags[-1] == 2 * per_octave * stride:
                 stride, jump = 2 * stride, jump @ jump
             lags.append(lags[-1] + stride)

@@ -67,9 +67,7 @@ def build_matrix(
 
     at_nodes = margin[np.searchsorted(probes, nodes)]
     near = at_nodes[:, : near_lags.size]
-    fitted = (
-        (steps < 2 * resolution.lags_per_octave) | (np.arange(steps.size) % 2 == 0) | (steps == steps[-1])
-    )
+    fitted = (steps < 2 * resolution.lags_per_octave) | (np.arange(steps.size) % 2 == 0)
     weights = (far_lags[fitted] + min(arrival_delay(ch) / spacing, tail)) ** 1.5
     coefficients = least_squares(
         functions[fitted], weights, at_nodes[:, near_lags.size :][:, fitted], restraint=0.1

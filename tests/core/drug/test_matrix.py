@@ -52,6 +52,17 @@ def test_the_error_bound_covers_the_true_error(channel, resolution):
     assert (actual <= error.times(alpha)[checks] + 1e-10 * (mean + 2 * deviation) @ alpha).all()
 
 
+@pytest.mark.parametrize("releases", [4200, 4500, 4800, 5100])
+def test_the_error_bound_holds_at_the_longest_lags(releases):
+    """A fit is at its worst in its last gap, and an early burst meets the last check through that gap."""
+    ch = Channel(d_tx=2e-15, d_x=1e-12, r0=1.3e-5, a_rx=1.5e-7)
+    program = checked_program(ch, 17 * releases, releases, 1.0, 5.0, 1, None, 0.0, None)
+    matrix, error = build_matrix(program, releases, RESOLUTIONS[0])
+    second, last = np.eye(1, releases, 1)[0], np.arange(releases - 600, releases, 7)
+    h = ch.cir(17.0, 17.0 * last)
+    assert (np.abs(matrix.times(second)[last] - (h.mean() - 5 * h.std())) <= error.times(second)[last]).all()
+
+
 def test_transposed_products():
     program = program_of(Channel(d_tx=1e-12, degradation=1e-3), 75, 3, horizon=6000)
     prices = np.random.default_rng(1).random(program.check_count)

@@ -117,7 +117,10 @@ class ReleasePlan:
 
     @cached_property
     def rounding_shortfall(self) -> float:
-        """The largest share of θ by which `molecules` misses a check. 0 for an optimum with no cap."""
+        """The largest share of θ by which `molecules` misses a check.
+
+        For an optimum it is 0, unless the cap or the limit on the dose leaves no room to round up.
+        """
         if self._rounded is not None:
             return self._rounded[1]
         return max(-worst_margin(self._program, self.molecules.astype(float), 1)[0], 0.0)

@@ -146,8 +146,11 @@ def _plan_notices(scenario: Scenario, plan: mc.ReleasePlan, dose_at_rest: float)
         text = f"This dose is {rounded(plan.total / dose_at_rest, 2)} times that of a still carrier."
         notices.append(Notice(f"{text} {_remedy(scenario, plan)}", "warning"))
     if plan.rounding_shortfall > 1e-4:
-        text = f"In whole molecules the plan misses a check by {percent(plan.rounding_shortfall)}. Raise the cap."
-        notices.append(Notice(text, "warning"))
+        text = f"In whole molecules the plan misses a check by {percent(plan.rounding_shortfall)}."
+        remedy = (
+            "Raise the cap." if scenario["cap"] else "Covering that would pass the largest dose. Lower β."
+        )
+        notices.append(Notice(f"{text} {remedy}", "warning"))
     return notices
 
 

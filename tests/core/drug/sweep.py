@@ -6,6 +6,7 @@ import numpy as np
 
 from mobmc_core.channel import Channel
 from mobmc_core.drug import DailyCycle, Ramp, ReleasePlan, UnreachableTargetError, design_release
+from mobmc_core.drug._program import MAX_DOSE
 from tests.core.drug.reference import dense_program, highs_plan, plain_kernels
 
 DENSE_LIMIT = 6000  # Entries of the matrix, up to which a setting is also solved by HiGHS.
@@ -74,7 +75,7 @@ def check_setting(ch: Channel, setting: dict[str, Any]) -> str:
     assert plan.lower_bound is not None
     assert plan.lower_bound <= plan.total <= plan.lower_bound * (1 + 1e-5)
     assert plan.alpha.min() >= 0 and max(plan.alpha.max(), plan.molecules.max()) <= (setting["cap"] or np.inf)
-    assert plan.rounding_shortfall == 0 or setting["cap"]
+    assert plan.rounding_shortfall == 0 or setting["cap"] or plan.total > MAX_DOSE / 10
     assert plan.lower_bound <= rival_total * (1 + 2e-6)
     if rows.size:
         assert (rows @ plan.alpha).min() >= 1 - 1e-6

@@ -3,11 +3,13 @@ import pytest
 
 import mobmc_core as mc
 from mobmc_web.answers import answer, headline, section
+from mobmc_web.answers.drug import _plan_notices
 from mobmc_web.experiments import EXPERIMENTS
 from mobmc_web.figures import answer_view
 from mobmc_web.parameters import PAGES, PARAMETERS
 from mobmc_web.scenario import Scenario
 from mobmc_web.ui.stops import stops
+from tests.core.drug.sweep import random_setting
 
 SMALL = {"channel": {}, "drug": {"releases": 200}, "ook": {"bits": 8}}
 
@@ -59,6 +61,13 @@ def test_the_drug_page_gives_the_papers_savings():
 def test_an_absurd_burst_names_the_control_that_helps(settings, remedy):
     assert remedy in notices(headline(Scenario.build("drug", settings)))
     assert not headline(Scenario.build("drug")).notices
+
+
+def test_rounding_near_the_largest_dose_does_not_blame_a_cap_that_is_not_set():
+    ch, setting = random_setting(2417)
+    plan = mc.design_release(ch, **setting)
+    text = _plan_notices(Scenario.build("drug"), plan, plan.total)[-1].text
+    assert "In whole molecules" in text and "largest dose" in text
 
 
 def test_a_shortfall_between_checks_is_reported():

@@ -72,7 +72,8 @@ class Pyramid:
             near=np.array([level.near[place] for level, place in held]),
             inputs=np.array([level.inputs[place] for level, place in held]),
             decay=np.array([level.decay for level in levels]),
-            readout=np.array([level.readout for level in levels]),
+            # Stored in the order that the Newton system wants, which then needs no copy.
+            readout=np.array([level.readout.T for level in levels]).mT,
             columns=releases.size,
         )
 

@@ -54,7 +54,7 @@ def build_matrix(
     tail = max(int(min(rows, longest_lag(ch) / spacing)) - checks, 1)
     focus = min(_kink_lag(program) / spacing - checks, tail)
     basis = Basis.spanning(tail, resolution.rate_spacing, focus, resolution.kink_states)
-    block = min(block or max(round(basis.start.size / checks**0.3), 4), intervals)
+    block = min(block or _quickest_block(basis.start.size, checks, columns), intervals)
     steps, functions = basis.sample(tail, resolution.lags_per_octave)
     near_lags, far_lags = np.arange(1, block * checks + 1), steps + checks + 1
     lags = np.concatenate([near_lags, far_lags])
@@ -91,6 +91,11 @@ def build_matrix(
     )
     bands = _error_bands(error, (lags - 1) // checks, intervals, probes, columns)
     return matrix, ErrorBound(bands, 1e-13 * first, survival**checks, survival ** np.arange(1, checks + 1))
+
+
+def _quickest_block(states: int, checks: int, columns: int) -> int:
+    """Long blocks save calls and cost arithmetic, which counts for more in a large program. Found by timing."""
+    return max(round(states / checks**0.3 * min(3000 / columns, 1) ** 0.25), 4)
 
 
 def _kink_lag(program: Program) -> float:

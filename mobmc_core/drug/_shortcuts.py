@@ -28,12 +28,13 @@ def try_forward_substitution(certificate: Certificate) -> None:
     block = matrix.near.shape[1]
     checks = matrix.block_checks // block
     ends = slice(checks - 1, None, checks)
-    triangles = matrix.near[:, :, ends].copy()  # [block, release, check]
-    first = matrix.by_check_block(matrix.first)[: len(triangles), ends]
-    triangles[0, 0] = first[0]
+    near = matrix.near[:, :, ends]  # [block, release, check]
+    first = matrix.by_check_block(matrix.first)[: len(near), ends]
+    triangles = [np.vstack([first[0], near[0, 1:]]), *near[1:]]
+    diagonals = np.vstack([triangles[0].diagonal(), near[1:].diagonal(0, 1, 2)])
     first[0] = 0.0
     demands = matrix.by_check_block(lp.demands)[: len(triangles), ends]
-    usable = (demands > 0) & (np.einsum("bii->bi", triangles) * MAX_DOSE > demands)
+    usable = (demands > 0) & (diagonals * MAX_DOSE > demands)
     readout = matrix.readout[ends]
 
     alpha, state = np.zeros(demands.shape), np.zeros(len(matrix.decay))

@@ -85,6 +85,11 @@ def test_random_large_programs(seed):
     assert check_setting(*random_setting(seed, most_releases=3000))
 
 
+@pytest.mark.parametrize("seed", [*range(200, 220), 2417, 7233])
+def test_random_programs_of_any_size(seed):
+    assert check_setting(*random_setting(seed))
+
+
 def test_a_binding_cap_on_a_slowly_converging_program():
     """A plan at the cap cannot be scaled up, so the gap stays open until the residual is gone."""
     ch = Channel(d_tx=9.212e-14, d_x=1.4715e-12, r0=1.187e-5, a_rx=1.1485e-7)

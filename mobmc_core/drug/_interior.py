@@ -22,6 +22,7 @@ Pair = tuple[Floats, Floats]
 _CENTRINGS = 2
 _TO_BOUNDARY = 0.995
 _BACK_OFF = 0.2
+_LOOSENING = 0.1
 _START_DOSE = 2.0  # Times a rough lower bound.
 _START_PRICE = 5.0  # Times the largest uniform price that is feasible.
 
@@ -68,6 +69,20 @@ class InteriorPoint:
         self.dual_residual = 1 - worth - self.dual[self.releases]
         if self.capped:
             self.dual_residual += self.dual[self.room]
+
+    def resume(self, primal: Floats, dual: Floats) -> None:
+        """Start from a guess at all but the last pair."""
+        self.primal, self.dual = np.append(primal, 1.0), np.append(dual, 0.0)
+        if self.capped:
+            # No step corrects a release and its room that do not add up to the cap.
+            fit = self.caps / (self.alpha + self.primal[self.room])
+            self.primal[self.releases] *= fit
+            self.primal[self.room] *= fit
+        # A slack far smaller than its residual would block every step.
+        self.set_residuals(self.matrix.times(self.alpha), self.matrix.transposed_times(self.prices))
+        self.primal[self.checks] += _LOOSENING * np.abs(self.primal_residual)
+        self.dual[self.releases] += _LOOSENING * np.abs(self.dual_residual)
+        self.dual[-1] = self.primal @ self.dual / primal.size
 
     def advance(self, *, careful: bool = False, least_centring: float = 0.0) -> None:
         """Step towards the optimum, aiming at no less than `least_centring` times the complementarity."""

@@ -26,13 +26,7 @@ class Restart:
     def move(self, point: InteriorPoint, axes: tuple[Axis, Axis]) -> None:
         """Put `point` here."""
         places, weights = _layout(point, axes)
-        primal, dual = weights * np.exp([np.interp(places, self.places, side) for side in self.logarithms])
-        point.primal, point.dual = np.append(primal, 1.0), np.append(dual, primal @ dual / primal.size)
-        if point.capped:
-            # No step corrects a release and its room that do not add up to the cap.
-            fit = point.caps / (point.alpha + point.primal[point.room])
-            point.primal[point.releases] *= fit
-            point.primal[point.room] *= fit
+        point.resume(*weights * np.exp([np.interp(places, self.places, side) for side in self.logarithms]))
 
 
 def _layout(point: InteriorPoint, axes: tuple[Axis, Axis]) -> tuple[Floats, Floats]:

@@ -50,8 +50,9 @@ def _attempt(
             if certificate.settled(any_plan=any_plan):
                 return certificate
         restart = solve_on_meshes(certificate, tick, restart, any_plan=any_plan)
-        patient = resolution is RESOLUTIONS[-1]
-        if not certificate.settled(any_plan=any_plan) and (patient or certificate.blur <= GAP):
+        if not certificate.settled(any_plan=any_plan):
+            # Only this run may blame the matrix: a mesh's poor answer can make its error look large.
+            patient = resolution is RESOLUTIONS[-1]
             restart = solve_in_full(certificate, tick, restart, patient=patient, any_plan=any_plan)
         if certificate.settled(any_plan=any_plan):
             break

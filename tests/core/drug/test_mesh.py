@@ -13,6 +13,7 @@ from mobmc_core.drug._mesh import Mesh, span_rule
 from mobmc_core.drug._newton import NewtonSystem
 from mobmc_core.drug._program import checked_program
 from mobmc_core.drug._refinement import solve_on_meshes
+from mobmc_core.drug._solver import solve
 from tests.core.drug.reference import dense_program, highs_plan
 from tests.core.drug.sweep import check_setting, random_setting
 
@@ -125,6 +126,14 @@ def test_meshes_alone_certify_what_the_full_program_finds(d_tx, setting):
 def test_a_binding_cap_survives_a_change_of_mesh(seed):
     ch, setting = random_setting(seed)
     assert check_setting(ch, setting | {"releases": 3000, "checks_per_interval": 1}) == "solved"
+
+
+def test_a_poor_mesh_does_not_discredit_the_matrix():
+    """Polynomials cannot follow prices through a tail that degrades by many orders."""
+    ch, setting = random_setting(2673)
+    program = checked_program(ch, **setting | {"releases": 3000, "checks_per_interval": 5})
+    coarsest, _ = build_matrix(program, program.demands.size, RESOLUTIONS[0])
+    assert solve(program, program.demands).lp.matrix.decay.shape == coarsest.decay.shape
 
 
 def test_a_plan_at_the_cap_releases_nothing_long_before_the_onset():

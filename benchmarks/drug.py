@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from mobmc_core._validation import Floats
+from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.channel import Channel
 from mobmc_core.drug import UnreachableTargetError, design_release
 from mobmc_core.drug._moments import cir_moments
@@ -74,13 +74,17 @@ def over_sliders(rng: np.random.Generator, checks: int, median: float, worst: fl
     """
     taken: list[float] = []
     cap_searches: list[float] = []
+    uncertified = []
     for _ in range(_DRAWS):
-        ch, setting = random_setting(rng.integers(2**32)) if every else main_sliders(rng)
+        seed = int(rng.integers(2**32))
+        ch, setting = random_setting(seed) if every else main_sliders(np.random.default_rng(seed))
         start, times = time.perf_counter(), taken
         try:
             design_release(ch, **setting | {"releases": 3000, "checks_per_interval": checks})
         except UnreachableTargetError as refusal:
             times = cap_searches if refusal.parameter == "cap" else taken
+        except ParameterError:
+            uncertified.append(seed)
         times.append(time.perf_counter() - start)
     middle, most = statistics.median(taken), max(taken)
     measured = f"median {middle * 1e3:.0f} ms, worst {most * 1e3:.0f} ms, of {len(taken)}"
@@ -91,8 +95,8 @@ def over_sliders(rng: np.random.Generator, checks: int, median: float, worst: fl
     return (
         f"Release program, I = 3000, K = {checks}, over " + ("every control" if every else "D_Tx, β and T"),
         f"median {median * 1e3:.0f} ms, worst {worst * 1e3:.0f} ms",
-        measured,
-        middle <= median and most <= worst,
+        measured + (f". NOT CERTIFIED: seeds {uncertified}" if uncertified else ""),
+        middle <= median and most <= worst and not uncertified,
     )
 
 

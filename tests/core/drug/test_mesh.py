@@ -136,6 +136,12 @@ def test_a_poor_mesh_does_not_discredit_the_matrix():
     assert solve(program, program.demands).lp.matrix.decay.shape == coarsest.decay.shape
 
 
+def test_a_run_that_a_mesh_led_astray_starts_afresh():
+    """The mesh's answer misses some checks by a million times their demand."""
+    ch, setting = random_setting(301575)
+    assert check_setting(ch, setting | {"releases": 3000, "checks_per_interval": 5}) == "solved"
+
+
 def test_a_plan_at_the_cap_releases_nothing_long_before_the_onset():
     ch = Channel(d_tx=4e-14, d_x=1e-8, r0=2e-6, a_rx=1.88e-6)
     plan = design_release(ch, 5.5e5, 6000, 0.15, beta=0, onset=64_000, cap=12_000)

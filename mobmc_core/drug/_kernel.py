@@ -51,7 +51,9 @@ def build_matrix(
     columns = min(program.releases, intervals)
 
     # Lags count in checks. The nearest that the state serves is one interval and one check.
-    tail = max(int(min(rows, longest_lag(ch) / spacing)) - checks, 1)
+    # Past its last lag a fit is arbitrary, and only the rate that is applied exactly holds it down.
+    exact_rate = exact_degradation(ch)
+    tail = max(int(min(rows, longest_lag(exact_rate) / spacing)) - checks, 1)
     focus = min(_kink_lag(program) / spacing - checks, tail)
     basis = Basis.spanning(tail, resolution.rate_spacing, focus, resolution.kink_states)
     block = min(block or _quickest_block(basis.start.size, checks, columns), intervals)
@@ -61,7 +63,6 @@ def build_matrix(
 
     nodes, probes = _chosen_releases(columns, resolution.release_spacing)
     mean, deviation = cir_moments(ch, probes * program.interval, lags * spacing)
-    exact_rate = exact_degradation(ch)
     fitted_survival = np.exp((exact_rate - ch.degradation) * spacing * lags)
     margin = (mean - program.beta * deviation) * fitted_survival
 

@@ -32,9 +32,9 @@ def arrival_delay(ch: Channel) -> float:
     return (ch.r0 - ch.a_rx) ** 2 / (6 * ch.d1)
 
 
-def longest_lag(ch: Channel) -> float:
-    """The lag after which degradation has left nothing that any dose could make count."""
-    return 150 / ch.degradation if ch.degradation else np.inf
+def longest_lag(rate: float) -> float:
+    """The lag after which decay at this rate has left nothing that any dose could make count."""
+    return 150 / rate if rate else np.inf
 
 
 def exact_degradation(ch: Channel) -> float:

@@ -42,7 +42,7 @@ class TailFit:
         start_row = int(-low / step) + 2
         distances = ch.r0 * np.exp((np.arange(_DISTANCES + 3) - start_row) * step)[:, None]
 
-        longest = max(min(last_time, longest_lag(ch)), 4 * interval)
+        longest = max(min(last_time, longest_lag(ch.degradation)), 4 * interval)
         lags = np.geomspace(interval, longest, 2 * int(12 * np.log(longest / interval)) + 41)
         survival = np.exp(-ch.degradation * (lags - interval))
         probes = hitting_rate(ch, np.vstack([[ch.r0], distances[::64]]), lags)

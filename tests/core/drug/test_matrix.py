@@ -63,6 +63,16 @@ def test_the_error_bound_holds_at_the_longest_lags(releases):
     assert (np.abs(matrix.times(second)[last] - (h.mean() - 5 * h.std())) <= error.times(second)[last]).all()
 
 
+@pytest.mark.parametrize("resolution", RESOLUTIONS[:4])
+def test_degraded_molecules_do_not_come_back(resolution):
+    """Most decay on their way, so the fit itself carries nearly all of the degradation."""
+    ch = Channel(d_tx=1e-11, d_x=1.4e-12, r0=7.8e-5, a_rx=3.3e-6, degradation=0.05)
+    program = checked_program(ch, 4500, 3000, 1.0, 5.0, 1, None, 0.0, None)
+    matrix, error = build_matrix(program, 3000, resolution)
+    early, late = np.eye(1, 3000, 170)[0], slice(2200, None)  # exp(−kτ) is below 1e-65 there.
+    assert (np.abs(matrix.times(early)[late]) <= error.times(early)[late]).all()
+
+
 def test_transposed_products():
     program = program_of(Channel(d_tx=1e-12, degradation=1e-3), 75, 3, horizon=6000)
     prices = np.random.default_rng(1).random(program.check_count)

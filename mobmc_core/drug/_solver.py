@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mobmc_core._validation import Floats, ParameterError
+from mobmc_core._validation import Floats
 from mobmc_core.drug._certificate import GAP, Certificate, LinearProgram
 from mobmc_core.drug._full import solve_in_full
 from mobmc_core.drug._kernel import RESOLUTIONS, build_matrix
 from mobmc_core.drug._program import MAX_DOSE, Program
 from mobmc_core.drug._refinement import solve_on_meshes
 from mobmc_core.drug._shortcuts import try_first_release_alone, try_forward_substitution
-from mobmc_core.drug._unreachable import cap_too_low, dose_too_large
+from mobmc_core.drug._unreachable import cap_too_low, dose_too_large, uncertified
 
 _SEARCH_BUDGET = 60_000  # Checks, summed over the programs solved in search of the time a cap fails.
 
@@ -28,11 +28,7 @@ def solve(program: Program, demands: Floats, tick: Callable[[], None] = lambda: 
             raise dose_too_large(program, demands, int(np.argmax(prices * demands)))
         raise cap_too_low(program, *_failing_checks(program, certificate, tick))
     if certificate.gap > GAP:
-        raise ParameterError(
-            "cap" if program.cap and certificate.total == np.inf else "beta" if program.beta else "onset",
-            f"leaves the program too ill-conditioned to certify: the least dose lies between "
-            f"{certificate.lower_bound:.6g} and {certificate.total:.6g} molecules. Try a nearby value",
-        )
+        raise uncertified(program, certificate.lower_bound, certificate.total)
     return certificate
 
 

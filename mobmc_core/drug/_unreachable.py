@@ -3,7 +3,7 @@
 import numpy as np
 
 from mobmc_core._validation import Floats, ParameterError
-from mobmc_core.drug._moments import arrival_delay, hitting_rate
+from mobmc_core.drug._moments import arrival_delay, exact_degradation, hitting_rate
 from mobmc_core.drug._program import MAX_DOSE, Program
 
 
@@ -69,6 +69,24 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
     else:
         parameter, reason = "target", f"is too high for this channel: {outcome}"
     return UnreachableTargetError(parameter, reason, time)
+
+
+def uncertified(program: Program, lower_bound: float, total: float) -> ParameterError:
+    """Neither an optimum nor its absence was proved. `total` is infinite if no plan was found."""
+    ch = program.channel
+    if exact_degradation(ch) < ch.degradation:
+        parameter = "degradation"
+    elif program.cap and total == np.inf:
+        parameter = "cap"
+    else:
+        parameter = "beta" if program.beta * ch.d2 > 0 else "onset"
+    known = f"lies between {lower_bound:.6g} and {total:.6g}"
+    if total == np.inf:
+        known = f"is at least {lower_bound:.6g}"
+    return ParameterError(
+        parameter,
+        f"leaves the program too ill-conditioned to certify: the least dose {known} molecules. Try a nearby value",
+    )
 
 
 def unreliable(program: Program, reliability: float, check: int) -> UnreachableTargetError:

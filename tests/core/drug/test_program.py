@@ -1,5 +1,7 @@
 """The release program: printed totals, HiGHS, and the options."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -187,6 +189,17 @@ def test_bad_arguments_are_named(setting):
     with pytest.raises(ParameterError) as caught:
         design_release(Channel(), **setting)
     assert [caught.value.parameter] == list(setting)
+
+
+def test_an_uncertified_program_gives_bounds_that_hold():
+    """Between two releases the rate falls by seven orders, which the error bound cannot follow."""
+    ch = Channel(d_tx=0, d_x=1e-12, r0=5.8e-6, a_rx=8.8e-7, degradation=4.1)
+    setting = {"duration": 120, "releases": 20, "target": 0.01, "checks_per_interval": 10}
+    with pytest.raises(ParameterError, match="ill-conditioned") as refusal:
+        design_release(ch, **setting)
+    assert refusal.value.parameter == "degradation"
+    low, high = map(float, re.findall(r"\d\.\d+e\+\d+", str(refusal.value)))
+    assert low <= highs_plan(dense_program(ch, **setting)[1]).sum() <= high
 
 
 def test_a_passive_receiver_is_refused():

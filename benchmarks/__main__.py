@@ -5,8 +5,18 @@ import importlib
 import os
 import platform
 from importlib.metadata import version
+from pathlib import Path
 
 NAMES = ("drug", "ook", "simulation", "browser", "classroom")
+
+
+def processor_ticks() -> tuple[int, int]:
+    """Time that a virtual machine's host withheld, and all time that was wanted. Only Linux tells."""
+    counters = Path("/proc/stat")
+    if not counters.exists():
+        return 0, 0
+    user, nice, system, _, _, hard, soft, stolen = map(int, counters.read_text().split()[1:9])
+    return stolen, user + nice + system + hard + soft + stolen
 
 
 def main() -> int:
@@ -21,11 +31,17 @@ def main() -> int:
         f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, NumPy {version('numpy')}\n"
     )
     print("| What | Goal | Measured | Met |\n|---|---|---|---|")
-    all_met = True
+    all_met, shares = True, []
     for name in names:
+        before = processor_ticks()
         for what, goal, measured, met in importlib.import_module(f"benchmarks.{name}").measure():
             print(f"| {what} | {goal} | {measured} | {'yes' if met else '**no**'} |", flush=True)
             all_met = all_met and met
+        stolen, wanted = (now - then for now, then in zip(processor_ticks(), before, strict=True))
+        if wanted:
+            shares.append(f"{name} {stolen / wanted:.0%}")
+    if shares:
+        print(f"\nProcessor time withheld by the host: {', '.join(shares)}.")
     return 0 if all_met else 1
 
 

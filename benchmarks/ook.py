@@ -85,15 +85,17 @@ def measure() -> list[tuple[str, str, str, bool]]:
         for _ in range(21)
     ]
     two_steps(OokLink(Channel()), 1e4)  # Warms up NumPy and SciPy; no result is cached.
-    short = [_timed(two_steps, OokLink(channel), molecules) for channel, molecules in settings]
+    short = [_timed(two_steps, OokLink(channel), molecules)[0] for channel, molecules in settings]
     long = [
         _timed(two_steps, OokLink(channel, bits=300), 10 * molecules)[0] for channel, molecules in settings
     ]
-    seconds = statistics.median(elapsed for elapsed, _ in short)
+    seconds = statistics.median(short)
     growth = statistics.median(long) / seconds
 
     plain, tuned, agree = [], [], True
-    for (channel, molecules), (elapsed, ber) in zip(settings[:3], short, strict=False):
+    # The two take turns, so that a slow spell hits both.
+    for channel, molecules in settings:
+        elapsed, ber = _timed(two_steps, OokLink(channel), molecules)
         theirs, their_ber = _timed(two_steps_by_scipy, OokLink(channel), molecules)
         plain.append(theirs / elapsed)
         tuned.append(_timed(two_steps_by_scipy, OokLink(channel), molecules, tuned=True)[0] / elapsed)

@@ -21,6 +21,7 @@ _CONVERGED = 1e-9  # A relative complementarity below which a gap that stays ope
 _WELL_INSIDE = 1e-2  # A relative complementarity from which a run can go on with a finer matrix.
 _EXPLAINED = 2.0  # A gap within this many times the matrix's blur is the matrix's doing.
 _DIVERGED = 1e6  # Prices that promise this many times the dose limit, and prove nothing, need a finer matrix.
+_RUNAWAY = 1e50  # A dose from which the steps lead only to overflow.
 
 
 def solve_in_full(
@@ -75,7 +76,7 @@ def _run(
             if certificate.gap <= GAP and complementarity < _GOAL:
                 break
             idle += complementarity < _CONVERGED
-        if idle >= _IDLE_ITERATIONS or complementarity < 1e-30:
+        if idle >= _IDLE_ITERATIONS or complementarity < 1e-30 or point.alpha.sum() > _RUNAWAY:
             break
         gap = certificate.gap
         point.advance(careful=idle > 0)

@@ -84,6 +84,10 @@ class Certificate:
         return self.total / self.lower_bound - 1 if 0 < self.lower_bound < np.inf else np.inf
 
     @property
+    def blur_explains_gap(self) -> bool:
+        return self.gap < 2 * self.blur
+
+    @property
     def unreachable(self) -> bool:
         return self.lower_bound > self.lp.dose_limit
 

@@ -19,7 +19,6 @@ _HEADROOM = 2e-7  # Aiming a little high lets a plan at the cap become feasible 
 _IDLE_ITERATIONS = 6
 _CONVERGED = 1e-9  # A relative complementarity below which a gap that stays open is blamed on rounding.
 _WELL_INSIDE = 1e-2  # A relative complementarity from which a run can go on with a finer matrix.
-_EXPLAINED = 2.0  # A gap within this many times the matrix's blur is the matrix's doing.
 _DIVERGED = 1e6  # Prices that promise this many times the dose limit, and prove nothing, need a finer matrix.
 _RUNAWAY = 1e50  # A dose from which the steps lead only to overflow.
 
@@ -36,22 +35,6 @@ def solve_in_full(
 
     Unless `patient`, give up early on a matrix whose error alone would keep the certificate open.
     """
-    onward = _run(certificate, tick, restart, patient=patient, any_plan=any_plan)
-    matrix_to_blame = certificate.blur > GAP or certificate.gap < _EXPLAINED * certificate.blur
-    if restart and not matrix_to_blame and not certificate.settled(any_plan=any_plan):
-        # From a start whose residuals dwarf its products, the products reach rounding level first.
-        return _run(certificate, tick, None, patient=patient, any_plan=any_plan)
-    return onward
-
-
-def _run(
-    certificate: Certificate,
-    tick: Callable[[], None],
-    restart: Restart | None,
-    *,
-    patient: bool,
-    any_plan: bool,
-) -> Restart:
     lp, matrix = certificate.lp, certificate.lp.matrix
     axes = Axis.both(Mesh(np.arange(matrix.blocks + 1), matrix.near.shape[1]), matrix)
     caps = np.full(matrix.columns, lp.cap)
@@ -70,7 +53,7 @@ def _run(
         diverged = blur > 1 and point.dual_objective > _DIVERGED * lp.dose_limit
         if blur > GAP and not patient and (iteration == 0 or complementarity < _WELL_INSIDE or diverged):
             break
-        if certificate.gap < _EXPLAINED * blur and complementarity < 0.1 * min(blur, _WELL_INSIDE):
+        if certificate.blur_explains_gap and complementarity < 0.1 * min(blur, _WELL_INSIDE):
             break
         if 0.8 * gap <= certificate.gap < np.inf:
             if certificate.gap <= GAP and complementarity < _GOAL:

@@ -46,10 +46,15 @@ def _attempt(
             if certificate.settled(any_plan=any_plan):
                 return certificate
         restart = solve_on_meshes(certificate, tick, restart, any_plan=any_plan)
-        if not certificate.settled(any_plan=any_plan):
-            # Only this run may blame the matrix: a mesh's poor answer can make its error look large.
-            patient = resolution is RESOLUTIONS[-1]
-            restart = solve_in_full(certificate, tick, restart, patient=patient, any_plan=any_plan)
+        patient = resolution is RESOLUTIONS[-1]
+        # A resumed run stalls if its residuals dwarf its products, so a fresh one follows it.
+        for start in (restart, None) if restart else (None,):
+            if certificate.settled(any_plan=any_plan):
+                break
+            restart = solve_in_full(certificate, tick, start, patient=patient, any_plan=any_plan)
+            # Only a full run may blame the matrix: a mesh's poor answer can make its error look large.
+            if certificate.blur > GAP or certificate.blur_explains_gap:
+                break
         if certificate.settled(any_plan=any_plan):
             break
     if certificate.gap <= GAP:

@@ -137,7 +137,7 @@ def test_a_poor_mesh_does_not_discredit_the_matrix():
 
 
 def test_a_run_that_a_mesh_led_astray_starts_afresh():
-    """The mesh's answer misses some checks by a million times their demand."""
+    """Resumed from the mesh's answer, the run reaches rounding level before its residuals are gone."""
     ch, setting = random_setting(301575)
     assert check_setting(ch, setting | {"releases": 3000, "checks_per_interval": 5}) == "solved"
 

@@ -6,7 +6,7 @@ from mobmc_web.checks.frames import FramesRun
 from mobmc_web.checks.joint import JointDesign
 from mobmc_web.checks.ook import OokCheck
 from mobmc_web.checks.reliable import ReliableDesign
-from mobmc_web.jobs.kind import JobKind
+from mobmc_web.work.kind import JobKind
 
 KINDS: dict[str, JobKind] = {
     "channel": ChannelCheck(),

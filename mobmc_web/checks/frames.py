@@ -10,9 +10,9 @@ from mobmc_web.checks.points import RISK, log_points, number
 from mobmc_web.checks.sampled import scenario_of
 from mobmc_web.checks.workload import Allowance, Workload
 from mobmc_web.formatting import rounded
-from mobmc_web.jobs.kind import Data, Tick
 from mobmc_web.results import Answer, Axis, Notice, Plot, Series
 from mobmc_web.scenario import Scenario, ScenarioError
+from mobmc_web.work.kind import Data, Tick
 
 _AUTOMATIC_SECONDS = 15
 _MOST_SECONDS_A_FRAME = 15

@@ -15,9 +15,9 @@ from mobmc_web.checks.points import log_points, overlay, points
 from mobmc_web.checks.sampled import Draw, SampledCheck, Tally, Totals, scenario_of
 from mobmc_web.checks.verdict import Comparison, verdict
 from mobmc_web.checks.workload import Workload
-from mobmc_web.jobs.kind import Data
 from mobmc_web.results import Answer, Axis, Plot
 from mobmc_web.scenario import Scenario
+from mobmc_web.work.kind import Data
 
 # With this many errors, a 95% interval is narrower than ±5%.
 ENOUGH_ERRORS = 2000

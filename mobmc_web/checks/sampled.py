@@ -11,9 +11,9 @@ import numpy as np
 from mobmc_core._validation import Floats
 from mobmc_core.simulation import Moments, derived_seed
 from mobmc_web.checks.workload import Workload
-from mobmc_web.jobs.kind import Data, Tick
 from mobmc_web.results import Answer
 from mobmc_web.scenario import Scenario
+from mobmc_web.work.kind import Data, Tick
 
 Tally = dict[str, Moments | np.ndarray]
 

@@ -5,9 +5,9 @@ from functools import lru_cache
 
 from mobmc_web.jobs.errors import JobRefused, QueueUnavailable
 from mobmc_web.jobs.job_queue import JobQueue
-from mobmc_web.jobs.kind import JobKind
 from mobmc_web.jobs.reporting import JobStatus
 from mobmc_web.serving.settings import Settings, load_settings
+from mobmc_web.work.kind import JobKind
 
 __all__ = [
     "JobKind",

@@ -10,8 +10,8 @@ To change it, raise FORMAT and have `Archive.outcome` convert the older ones.
 from dataclasses import dataclass, fields
 from typing import Literal
 
-from mobmc_web.jobs.kind import Data
 from mobmc_web.jobs.store import Store, encode
+from mobmc_web.work.kind import Data
 
 FORMAT = 1
 MAX_RESULTS = 5000

@@ -11,10 +11,10 @@ from contextlib import suppress
 from mobmc_web.jobs.archive import Archive, Ending, Outcome
 from mobmc_web.jobs.board import Board, Job, Ticket
 from mobmc_web.jobs.errors import JobRefused, QueueUnavailable
-from mobmc_web.jobs.kind import Data, JobKind
 from mobmc_web.jobs.reporting import JobStatus, finished_status, unfinished_status
 from mobmc_web.jobs.store import Store
 from mobmc_web.serving.settings import Settings
+from mobmc_web.work.kind import Data, JobKind
 
 MAX_JOBS_PER_OWNER = 5
 MAX_REQUEST_CHARACTERS = 4_000_000

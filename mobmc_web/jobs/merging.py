@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from mobmc_web.jobs.board import Job
 from mobmc_web.jobs.job_queue import JobQueue
-from mobmc_web.jobs.kind import Data
+from mobmc_web.work.kind import Data
 
 MAX_CHUNK_BYTES_PER_JOB = 100_000_000
 SUMMARY_INTERVAL_SECONDS = 0.5

@@ -6,7 +6,7 @@ from typing import Literal
 
 from mobmc_web.jobs.archive import Outcome
 from mobmc_web.jobs.board import Board, Job
-from mobmc_web.jobs.kind import Data
+from mobmc_web.work.kind import Data
 
 NO_WORKER = "No worker is running, so the job has to wait. Start one with “mobmc worker”."
 FINAL_REVISION = -1

@@ -1,0 +1,1 @@
+"""Long work as a row of pure chunks, described apart from whoever runs it."""

@@ -8,6 +8,7 @@ from mobmc_core._version import __version__
 from mobmc_core.channel import Channel, Distribution
 from mobmc_core.drug import (
     DailyCycle,
+    Kinetics,
     Margin,
     PathStatistics,
     Ramp,
@@ -37,6 +38,7 @@ __all__ = [
     "Channel",
     "DailyCycle",
     "Distribution",
+    "Kinetics",
     "Margin",
     "Moments",
     "OokDesign",

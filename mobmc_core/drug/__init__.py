@@ -1,6 +1,7 @@
 """Controlled drug release: the least dose that keeps the absorption rate on target, and what it delivers."""
 
 from mobmc_core.drug._design import design_release, design_reliable_release
+from mobmc_core.drug._kinetics import Kinetics
 from mobmc_core.drug._path_statistics import PathStatistics
 from mobmc_core.drug._plan import Margin, ReleasePlan
 from mobmc_core.drug._reliable import ReliablePlan
@@ -9,6 +10,7 @@ from mobmc_core.drug._unreachable import UnreachableTargetError
 
 __all__ = [
     "DailyCycle",
+    "Kinetics",
     "Margin",
     "PathStatistics",
     "Ramp",

@@ -5,7 +5,7 @@ from mobmc_web.serving.commands import serve_main
 if __name__ == "__main__":
     raise SystemExit(serve_main())
 
-from mobmc_web.application import create_app
+from mobmc_web.serving.application import create_app
 
 app = create_app()
 server = app.server

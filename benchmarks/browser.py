@@ -8,7 +8,7 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.chromium import chromium
 from benchmarks.server import running_app
-from mobmc_web.parameters import PARAMETERS, ROUTES
+from mobmc_web.topics.registry import FORMS
 
 _MOVES = 45
 _VISITS = 3
@@ -31,19 +31,19 @@ def measure() -> list[tuple[str, str, str, bool]]:
     rows = []
     with running_app() as app, chromium() as browser:
         time.sleep(5)  # The job workers are still loading.
-        for name, route in ROUTES.items():
+        for name, form in FORMS.items():
             median, slow = np.quantile(_slider_delays(browser, app.address, name), [0.5, 0.95])
             measured = f"median {median:.0f} ms, 95% within {slow:.0f} ms"
             rows.append(
                 (
-                    f"Slider to repainted plot, `/{route}`",
+                    f"Slider to repainted plot, `/{form.route}`",
                     "250 ms, 500 ms",
                     measured,
                     median <= 250 and slow <= 500,
                 )
             )
         visits = [
-            _first_visit(browser, app.address + route) for route in ROUTES.values() for _ in range(_VISITS)
+            _first_visit(browser, app.address + form.route) for form in FORMS.values() for _ in range(_VISITS)
         ]
     (seconds, megabytes), typical = np.max(visits, axis=0), np.median(visits, axis=0)[0]
     measured = f"median {typical:.2f} s, worst of {len(visits)} {seconds:.2f} s; {megabytes:.2f} MB"
@@ -78,8 +78,8 @@ def _first_visit(browser: Browser, address: str) -> tuple[float, float]:
 def _slider_delays(browser: Browser, address: str, name: str) -> list[float]:
     """Clicks anywhere on the three main sliders, without waiting for the other plots to catch up."""
     page = _new_visitor(browser)
-    _open_fresh(page, address + ROUTES[name])
-    keys = [row.key for row in PARAMETERS[name].values() if row.group == "Main"]
+    _open_fresh(page, address + FORMS[name].route)
+    keys = [row.key for row in FORMS[name].parameters.values() if row.group == "Main"]
     for move in range(_MOVES):
         control = page.locator(f"#control-{keys[move % len(keys)]}")
         track, thumb = (

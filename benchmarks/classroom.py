@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.client import Client
 from benchmarks.server import running_app
-from mobmc_web.parameters import PAGES, PARAMETERS
+from mobmc_web.topics.registry import FORMS
 from mobmc_web.ui.stops import stops
 
 _VISITORS = 30
@@ -30,7 +30,7 @@ def measure() -> list[tuple[str, str, str, bool]]:
     with running_app() as app, ThreadPoolExecutor(_VISITORS + 1) as pool:
         time.sleep(5)  # The job workers are still loading.
         client = Client(app.address)
-        tasks = [pool.submit(_visit, client, PAGES[i % len(PAGES)], record) for i in range(_VISITORS)]
+        tasks = [pool.submit(_visit, client, list(FORMS)[i % len(FORMS)], record) for i in range(_VISITORS)]
         progress = pool.submit(_simulate, client, record).result()
         for task in tasks:
             task.result()
@@ -47,7 +47,7 @@ def measure() -> list[tuple[str, str, str, bool]]:
 
 def _visit(client: Client, page: str, record: _Record) -> None:
     """Sends what the page's script would: the headline, then the other sections until the next move."""
-    sliders = [row for row in PARAMETERS[page].values() if row.group == "Main"]
+    sliders = [row for row in FORMS[page].parameters.values() if row.group == "Main"]
     query = f"r0={random.uniform(9.5e-6, 10.5e-6)}"
     first = time.perf_counter() + random.uniform(0, _PAUSE_SECONDS)
     for due in first + _PAUSE_SECONDS * np.arange(_MOVES):

@@ -16,7 +16,7 @@ import psutil
 
 from benchmarks.client import Client
 from benchmarks.server import running_app
-from mobmc_web.parameters import PAGES, PARAMETERS
+from mobmc_web.topics.registry import FORMS
 from mobmc_web.ui.stops import stops
 
 RESULTS_MB = 1
@@ -38,9 +38,11 @@ class Reading:
 
 def change_a_slider(client: Client, generator: random.Random, with_sections: bool) -> None:
     """Set a page's main sliders at random, so that the caches keep missing."""
-    page = generator.choice(PAGES)
+    page = generator.choice(list(FORMS))
     edits = {
-        key: generator.choice(stops(row)) for key, row in PARAMETERS[page].items() if row.group == "Main"
+        key: generator.choice(stops(row))
+        for key, row in FORMS[page].parameters.items()
+        if row.group == "Main"
     }
     reply = client.ask("headline", page=page, query=SIZE[page], edits=edits)
     if with_sections:  # as when a drag ends
@@ -49,7 +51,7 @@ def change_a_slider(client: Client, generator: random.Random, with_sections: boo
 
 
 def run_a_job(client: Client, number: int) -> None:
-    kind = PAGES[number % len(PAGES)]
+    kind = list(FORMS)[number % len(FORMS)]
     query = f"{SIZE[kind]}&samples=200&seed={number}&d_tx={1 + number / 100}e-14"
     job = client.ask("job", action="start", kind=kind, query=query, owner="the soak test")["id"]
     deadline = time.monotonic() + JOB_PATIENCE_SECONDS

@@ -3,12 +3,16 @@
 from dash import html
 from dash.development.base_component import Component
 
-from mobmc_web.callbacks.scene import scene
+from mobmc_web.topics.channel import TOPIC
+from mobmc_web.topics.channel.scene import scene
 from mobmc_web.ui.cards import plot_card, section_head
 from mobmc_web.ui.elements import attributes
+from mobmc_web.ui.requests.lanes import Handler, field, scenario_of
 from mobmc_web.ui.workbench import workbench
 
-HANDLERS = {"scene": scene}
+HANDLERS: dict[str, Handler] = {
+    "scene": lambda request: scene(scenario_of(request), field(request, "run", int, 0))
+}
 
 _CIR = r"""At a known distance $r$, with $a = a_\mathrm{rx}$ and $D_1 = D_\mathrm{X} + D_\mathrm{Rx}$:
 
@@ -47,8 +51,7 @@ The coherence time is the least lag $\Delta$ at which $\rho = 0.5$."""
 
 def layout() -> Component:
     return workbench(
-        "channel",
-        "Channel",
+        TOPIC,
         main_plots=[plot_card("cir_tau", _CIR), plot_card("cir_t", _MOMENTS)],
         below=[
             section_head("Distributions at the chosen t and τ"),

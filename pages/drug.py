@@ -4,6 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from mobmc_core.inputs._sheets import MAX_BYTES
+from mobmc_web.topics.drug import TOPIC
 from mobmc_web.ui.cards import job_card, plot_card, section_head
 from mobmc_web.ui.elements import button, file_chooser
 from mobmc_web.ui.workbench import controls_of, workbench
@@ -29,7 +30,7 @@ def layout() -> Component:
         html.Div(
             [
                 file_chooser("Upload a schedule…", "schedule", ".csv,.tsv,.txt,.xlsx", MAX_BYTES),
-                button("Sample file", "download", format="sample"),
+                button("Sample file", "download", format="schedule.csv"),
             ],
             className="button-row",
         ),
@@ -43,19 +44,18 @@ def layout() -> Component:
         "reliable",
         "Design for a reliability",
         "Ask for a probability instead of guessing β. The plan is fitted to sampled paths, and tested on others.",
-        controls_of("drug", "reliability"),
+        controls_of(TOPIC, "reliability"),
         start="Design the plan",
     )
     return workbench(
-        "drug",
-        "Drug delivery",
+        TOPIC,
         main_plots=[plot_card("release", _PROGRAM)],
         below=[
             section_head("Over the whole treatment", numbers_of="success"),
             html.Div([plot_card("rate", _RATE), plot_card("success", _SUCCESS)], className="plots"),
             plot_card("deviation", hidden=True),
             section_head("Close up, between releases"),
-            *controls_of("drug", "window"),
+            *controls_of(TOPIC, "window"),
             html.Div([plot_card("rate_window"), plot_card("success_window")], className="plots"),
         ],
         jobs=[reliable],

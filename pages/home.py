@@ -3,26 +3,10 @@
 from dash import get_asset_url, get_relative_path, html
 from dash.development.base_component import Component
 
-from mobmc_web.paper.source import AUTHORS, TITLE
 from mobmc_web.results import COLOURS
-from mobmc_web.ui.shell import NAVIGATION
+from mobmc_web.topics.paper.source import AUTHORS, TITLE
+from mobmc_web.topics.registry import TOPICS
 
-_WAYS = (
-    (
-        "channel",
-        "cir",
-        "How random is the response after the carrier has drifted for a while?",
-        "See the statistics",
-    ),
-    (
-        "drug-delivery",
-        "design",
-        "What is the least dose that keeps the absorption rate on target?",
-        "Plan a release",
-    ),
-    ("ook", "probability", "Which threshold and release give the fewest bit errors?", "Design a link"),
-    ("paper", "uniform", "Every figure recomputed, and each claim set beside our number.", "Compare"),
-)
 _PICTURE = (
     "A small carrier has wandered from its known start, and releases a cloud of molecules. "
     "A few of them reach a larger spherical receiver at the distance r(t)."
@@ -43,12 +27,12 @@ def layout() -> Component:
     ]
     ways = [
         html.A(
-            [html.H2(NAVIGATION[route]), html.P(question), html.Span(f"{invitation} →")],
-            href=get_relative_path(f"/{route}"),
+            [html.H2(topic.title), html.P(topic.question), html.Span(f"{topic.invitation} →")],
+            href=get_relative_path(f"/{topic.route}"),
             className="card way",
-            style={"--tone": COLOURS[role]},
+            style={"--tone": COLOURS[topic.colour_role]},
         )
-        for route, role, question, invitation in _WAYS
+        for topic in TOPICS
     ]
     credit: list[str | Component] = [
         f"The theory is from {AUTHORS}, ",

@@ -3,6 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
+from mobmc_web.topics.ook import TOPIC
 from mobmc_web.ui.cards import job_card, plot_card, section_head
 from mobmc_web.ui.elements import with_subscripts
 from mobmc_web.ui.workbench import controls_of, workbench
@@ -38,12 +39,11 @@ def layout() -> Component:
         "frames",
         "Several frames",
         "Designs each frame anew from the distance at its start, beside keeping the first design.",
-        controls_of("ook", "frames"),
+        controls_of(TOPIC, "frames"),
         start="Run several frames",
     )
     return workbench(
-        "ook",
-        "On-off keying",
+        TOPIC,
         main_plots=[plot_card("ber", _BER), plot_card("release", _RELEASE)],
         below=[
             section_head("Budget and frame length", numbers_of="frame"),

@@ -3,17 +3,16 @@
 from dash import dcc, get_relative_path, html
 from dash.development.base_component import Component
 
-from mobmc_web import paper
-from mobmc_web.callbacks.files import attachment
-from mobmc_web.callbacks.lanes import Handler, Message, field
-from mobmc_web.exports import plot_file
-from mobmc_web.figures import plot_view
-from mobmc_web.paper import source
-from mobmc_web.paper.claim import Finding
-from mobmc_web.paper.figure import Figure
-from mobmc_web.paper.table import claims_csv, tally
+from mobmc_web.results.exports import plot_file
+from mobmc_web.results.figures import plot_view
+from mobmc_web.topics.paper import contents, source
+from mobmc_web.topics.paper.claim import RULE, Finding
+from mobmc_web.topics.paper.figure import Figure
+from mobmc_web.topics.paper.table import claims_csv, tally
 from mobmc_web.ui.cards import plot_card
 from mobmc_web.ui.elements import button, with_subscripts
+from mobmc_web.ui.requests.files import attachment
+from mobmc_web.ui.requests.lanes import Handler, Message, field
 
 _HEADINGS = ("Where", "What", "The paper", "Ours", "Verdict")
 
@@ -22,9 +21,9 @@ def layout() -> Component:
     return html.Div(
         [
             _introduction(),
-            *(_section(title, about, figures) for title, about, figures in paper.SECTIONS),
+            *(_section(title, about, figures) for title, about, figures in contents.SECTIONS),
             _table_frame(),
-            dcc.Store(id="page-info", data={"page": "paper", "figures": list(paper.FIGURES)}),
+            dcc.Store(id="page-info", data={"page": "paper", "figures": list(contents.FIGURES)}),
             dcc.Store(id="page-started"),
         ],
         className="reading paper",
@@ -76,7 +75,7 @@ def _table_frame() -> Component:
                 [html.H2("The paper's numbers beside ours"), button("Save as CSV", "downloadClaims")],
                 className="card-head",
             ),
-            html.P(f"{paper.RULE} Each of our numbers opens its settings."),
+            html.P(f"{RULE} Each of our numbers opens its settings."),
             html.Div(html.Table([head, html.Tbody(id="claim-rows")]), className="card"),
         ],
         id="claims",
@@ -84,16 +83,16 @@ def _table_frame() -> Component:
 
 
 def _figure(request: Message) -> Message:
-    return {"plot": plot_view(paper.plot_of(field(request, "figure", str)))}
+    return {"plot": plot_view(contents.plot_of(field(request, "figure", str)))}
 
 
 def _claims(request: Message) -> Message:
     rows = [
         vars(claim)
         | {"ours": _finding(claim.ours), "alternative": claim.alternative and _finding(claim.alternative)}
-        for claim in paper.claims()
+        for claim in contents.claims()
     ]
-    return {"tally": tally(paper.claims()), "rows": rows}
+    return {"tally": tally(contents.claims()), "rows": rows}
 
 
 def _finding(finding: Finding) -> Message:
@@ -108,8 +107,8 @@ def _finding(finding: Finding) -> Message:
 def _download(request: Message) -> Message:
     name, format = field(request, "figure", str), field(request, "format", str)
     if name == "claims":
-        return attachment("mobmc-claims.csv", claims_csv(paper.claims()))
-    return attachment(f"mobmc-{name}.{format}", plot_file(paper.plot_of(name), None, format))
+        return attachment("mobmc-claims.csv", claims_csv(contents.claims()))
+    return attachment(f"mobmc-{name}.{format}", plot_file(contents.plot_of(name), None, format))
 
 
 HANDLERS: dict[str, Handler] = {"paper-figure": _figure, "paper-claims": _claims, "paper-download": _download}

@@ -36,7 +36,7 @@ def imports_of(folder):
         ),
         ("mobmc_core/drug", ("mobmc_core.ook", "mobmc_core.simulation")),
         ("mobmc_core/ook", ("mobmc_core.drug", "mobmc_core.simulation")),
-        ("mobmc_web/answers", ("dash", "plotly", "flask")),
+        ("mobmc_web/topics", ("dash", "plotly", "flask")),
         ("mobmc_web", ("pages", "pickle")),
         ("pages", ("pages",)),
     ],

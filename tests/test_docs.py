@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import mobmc_core as mc
-from mobmc_web.parameter_reference import reference
+from mobmc_web.cli.settings_manual import reference
 
 ROOT = Path(__file__).parents[1]
 TEXTS = {

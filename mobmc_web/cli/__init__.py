@@ -41,11 +41,10 @@ def _parser(arguments: list[str]) -> Parser:
     # The process that only watches over the server has no use for NumPy and SciPy.
     if not arguments or arguments[0] not in commands.choices:
         from mobmc_core import __version__
-        from mobmc_web.cli import model_commands, paper_command
+        from mobmc_web.cli import topic_commands
 
         parser.add_argument("--version", action="version", version=f"mobmc {__version__}")
-        model_commands.add_commands(commands)
-        paper_command.add_command(commands)
+        topic_commands.add_commands(commands)
     return parser
 
 

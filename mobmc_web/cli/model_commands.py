@@ -1,41 +1,33 @@
-"""`mobmc channel`, `mobmc drug` and `mobmc ook`: a page's answer with no browser."""
+"""The command of a topic that answers a scenario: its page's answer with no browser."""
 
 import argparse
 from pathlib import Path
 from typing import Any
 
 import mobmc_core as mc
-from mobmc_web.cli import report, sweep
+from mobmc_web.cli import sweep
 from mobmc_web.cli.solving import solve
-from mobmc_web.parameter import Parameter
-from mobmc_web.parameters import PARAMETERS
-from mobmc_web.scenario import Scenario
-from mobmc_web.scenario_file import MAX_BYTES, load_scenario
+from mobmc_web.results.exports import report
+from mobmc_web.scenario import Parameter, Scenario
+from mobmc_web.scenario.file import MAX_BYTES
+from mobmc_web.topics.common.topic import ModelTopic
+from mobmc_web.topics.registry import MODELS, load_scenario
 
-_ABOUT = {
-    "channel": "statistics of the distance, the impulse response and the absorption probability",
-    "drug": "the least dose that keeps the absorption rate on target",
-    "ook": "the best threshold, release and frame of an on-off keyed link",
-}
-# What each page hands to a worker: the word for --run, and the job's kind.
-JOBS = {
-    "channel": {"check": "channel"},
-    "drug": {"check": "drug", "reliable": "reliable"},
-    "ook": {"check": "ook", "joint": "joint", "frames": "frames"},
-}
 _VALUES = 'A value may carry a unit, as in --r0 "12 um". A bare number is in SI units.'
 
 
-def add_commands(subparsers: Any) -> None:
-    for page, about in _ABOUT.items():
-        parser = subparsers.add_parser(
-            page, help=about, description=f"Compute {about}. {_VALUES}", usage="%(prog)s [SCENARIO] [options]"
-        )
-        parser.set_defaults(run=_run)
-        _add_options(parser, page)
+def add_command(subparsers: Any, topic: ModelTopic) -> None:
+    parser = subparsers.add_parser(
+        topic.name,
+        help=topic.about,
+        description=f"Compute {topic.about}. {_VALUES}",
+        usage="%(prog)s [SCENARIO] [options]",
+    )
+    parser.set_defaults(run=_run)
+    _add_options(parser, topic)
 
 
-def _add_options(parser: argparse.ArgumentParser, page: str) -> None:
+def _add_options(parser: argparse.ArgumentParser, topic: ModelTopic) -> None:
     parser.add_argument(
         "scenario", nargs="?", metavar="SCENARIO", type=Path, help="a saved TOML file, which options override"
     )
@@ -51,16 +43,19 @@ def _add_options(parser: argparse.ArgumentParser, page: str) -> None:
         help="print a table over beta=0,1,2 or d_tx=1e-15:1e-13:5:log (from:to:count); twice for a grid",
     )
     parser.add_argument(
-        "--run", dest="job", choices=JOBS[page], help="also run this simulation or long design"
+        "--run",
+        dest="job",
+        choices=[job.option for job in topic.jobs],
+        help="also run this simulation or long design",
     )
     parser.add_argument("--name", help="a name to record in the exports")
     groups = {}
-    for key, row in PARAMETERS[page].items():
+    for key, row in topic.form.parameters.items():
         if row.group not in groups:
             groups[row.group] = parser.add_argument_group(row.group.lower())
         flags = dict.fromkeys([_flag(key), f"--{key}"])
         groups[row.group].add_argument(*flags, dest=key, help=_help(row), **_form(row))
-    if page == "drug":
+    if topic.form.has_schedule:
         groups["Target"].add_argument(
             "--schedule", metavar="FILE", help="Read the target from CSV, TSV or xlsx."
         )
@@ -78,14 +73,14 @@ def _help(row: Parameter) -> str:
 
 
 def _run(options: argparse.Namespace) -> int:
-    page = options.command
+    topic = MODELS[options.command]
     given = _given(options)
-    scenario = (_saved(options.scenario, page) if options.scenario else Scenario.build(page)).changed(given)
+    scenario = (_saved(options.scenario, topic.name) if options.scenario else topic.scenario()).changed(given)
     grid = sweep.read_grid(scenario, options.sweep)
     _require_effect([*given, *grid.keys], grid.points)
     if scenario.values.get("target_shape") == "schedule" and scenario.schedule is None:
         raise ValueError("the target is a schedule, but none is given. Add --schedule FILE")
-    job = JOBS[page].get(options.job)
+    job = next((job.name for job in topic.jobs if job.option == options.job), None)
     if options.out:
         options.out.mkdir(parents=True, exist_ok=True)  # Fail before the work, not after it.
     if grid.keys:
@@ -99,7 +94,7 @@ def _run(options: argparse.Namespace) -> int:
 
 
 def _given(options: argparse.Namespace) -> dict[str, Any]:
-    keys = ("name", *PARAMETERS[options.command])
+    keys = ("name", *MODELS[options.command].form.parameters)
     given = {key: text for key in keys if (text := getattr(options, key)) is not None}
     if getattr(options, "schedule", None) is None:
         return given

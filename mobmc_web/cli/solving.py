@@ -3,17 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
-from mobmc_web import answers
-from mobmc_web.cli.progress import progress_bar
 from mobmc_web.results import Answer
 from mobmc_web.scenario import Scenario
-
-_PLOTS_ONLY = ("laws", "window", "budget")
+from mobmc_web.topics.registry import JOB_KINDS, topic_of
+from mobmc_web.work.progress import progress_bar
 
 
 def solve(scenario: Scenario, job: str | None, *, with_plots: bool) -> Answer:
-    names = [name for name in answers.SECTIONS[scenario.page] if with_plots or name not in _PLOTS_ONLY]
-    answer = sum((answers.section(scenario, name) for name in names), Answer())
+    sections = [section for section in topic_of(scenario).sections if with_plots or not section.plots_only]
+    answer = sum((section(scenario) for section in sections), Answer())
     if job is None:
         return answer
     # A job has keys of its own, such as a simulated max_ber, which must not replace the page's.
@@ -23,9 +21,7 @@ def solve(scenario: Scenario, job: str | None, *, with_plots: bool) -> Answer:
 
 def run_job(name: str, scenario: Scenario) -> Answer:
     """Runs the chunks in order and stops where a worker would, so both give the same result."""
-    from mobmc_web.checks import KINDS
-
-    kind, request = KINDS[name], scenario.query
+    kind, request = JOB_KINDS[name], scenario.query
     count = kind.chunk_count(request)
     chunks: list[dict[str, Any]] = []
     with progress_bar(count, "Simulating") as bar:

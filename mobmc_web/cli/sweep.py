@@ -9,14 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from mobmc_web.cli.progress import progress_bar
-from mobmc_web.cli.report import json_text
 from mobmc_web.cli.solving import solve
-from mobmc_web.exports.provenance import provenance
-from mobmc_web.exports.tables import csv_text, with_unit
-from mobmc_web.parameter import Parameter
-from mobmc_web.scenario import Scenario
-from mobmc_web.scenario_file import dump_scenario
+from mobmc_web.results.exports.provenance import provenance
+from mobmc_web.results.exports.report import json_text
+from mobmc_web.results.exports.tables import csv_text, with_unit
+from mobmc_web.scenario import Parameter, Scenario
+from mobmc_web.scenario.file import dump_scenario
+from mobmc_web.work.progress import progress_bar
 
 MAX_POINTS = 10_000
 _TOO_MANY = f"--sweep takes at most {MAX_POINTS:,} points"

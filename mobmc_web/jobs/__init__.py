@@ -31,9 +31,9 @@ def open_queue(settings: Settings) -> JobQueue:
 def _queue_of_process(settings: Settings, pid: int) -> JobQueue:
     # Keyed by process because a connection must not cross a fork. The kinds import this package.
     from mobmc_core._version import __version__
-    from mobmc_web.checks import KINDS
+    from mobmc_web.topics.registry import JOB_KINDS
 
-    return JobQueue(settings, KINDS, __version__)
+    return JobQueue(settings, JOB_KINDS, __version__)
 
 
 def submit(kind: str, request: str, owner: str) -> str:

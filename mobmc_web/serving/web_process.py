@@ -47,8 +47,8 @@ def _exit_at_once_on_interrupt(worker: object) -> None:
 
 def load_app(settings: Settings) -> "Flask":
     """The app, with the work of its first request already done."""
-    from mobmc_web.application import create_app
     from mobmc_web.jobs import open_queue
+    from mobmc_web.serving.application import create_app
 
     app = create_app()
     if settings.debug:

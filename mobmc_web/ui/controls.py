@@ -5,8 +5,8 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from mobmc_web.formatting import pretty_unit
-from mobmc_web.parameter import Parameter
+from mobmc_web.scenario import Parameter
+from mobmc_web.scenario.notation import pretty_unit
 from mobmc_web.ui.elements import attributes, with_subscripts
 from mobmc_web.ui.stops import stops
 

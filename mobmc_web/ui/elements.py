@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from mobmc_web.formatting import SUBSCRIPT
+from mobmc_web.results.formatting import SUBSCRIPT
 
 
 def attributes(**named: Any) -> dict[str, Any]:

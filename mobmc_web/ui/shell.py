@@ -5,14 +5,8 @@ from pathlib import Path
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from mobmc_web.topics.registry import TOPICS
 from mobmc_web.ui.elements import attributes, button
-
-NAVIGATION = {
-    "channel": "Channel",
-    "drug-delivery": "Drug delivery",
-    "ook": "On-off keying",
-    "paper": "The paper",
-}
 
 _DOCUMENT = """<!DOCTYPE html>
 <html lang="en">
@@ -46,7 +40,7 @@ def document(root: str, plotly_path: str, assets: Path) -> str:
 
 
 def shell(root: str) -> Component:
-    links = [html.A(label, href=root + route) for route, label in NAVIGATION.items()]
+    links = [html.A(topic.title, href=root + topic.route) for topic in TOPICS]
     brand = html.A([html.Img(src=f"{root}assets/icon.svg", alt=""), "mobmc"], href=root, className="brand")
     header = [
         brand,

@@ -3,7 +3,7 @@
 import math
 from functools import cache
 
-from mobmc_web.parameter import Parameter
+from mobmc_web.scenario import Parameter
 
 # Round numbers, about evenly spaced in the logarithm.
 _DECADE = (1, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3, 3.3, 3.6, 4, 4.5, 5, 5.5, 6, 6.5, 7, 8, 9)

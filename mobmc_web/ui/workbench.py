@@ -1,16 +1,13 @@
-"""The frame that the three working pages share: controls on the left, the answer on the right."""
+"""The frame that the working pages share: controls on the left, the answer on the right."""
 
 from typing import Any
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from mobmc_web import scenario_file
-from mobmc_web.experiments import EXPERIMENTS
-from mobmc_web.parameters import PARAMETERS
-from mobmc_web.presets import PRESETS
 from mobmc_web.results import KEPT_COLOURS
-from mobmc_web.scenario import Scenario
+from mobmc_web.scenario import file as scenario_file
+from mobmc_web.topics.common.topic import ModelTopic
 from mobmc_web.ui.cards import job_card
 from mobmc_web.ui.controls import box_state, control, description
 from mobmc_web.ui.elements import attributes, button, file_chooser, fold, menu, menu_choice
@@ -19,13 +16,12 @@ from mobmc_web.ui.elements import attributes, button, file_chooser, fold, menu, 
 _PLACED_BY_PAGE = ("Main", "Window", "Worker")
 
 
-def controls_of(page: str, *keys: str) -> list[Component]:
-    return [control(PARAMETERS[page][key]) for key in keys]
+def controls_of(topic: ModelTopic, *keys: str) -> list[Component]:
+    return [control(topic.form.parameters[key]) for key in keys]
 
 
 def workbench(
-    page: str,
-    title: str,
+    topic: ModelTopic,
     *,
     main_plots: list[Component],
     below: list[Component],
@@ -35,14 +31,18 @@ def workbench(
 ) -> Component:
     """`additions` go at the end of the control group that their key names."""
     check = job_card(
-        page, "Simulation", check_about, controls_of(page, "samples", "seed"), start="Run the simulation"
+        topic.name,
+        "Simulation",
+        check_about,
+        controls_of(topic, "samples", "seed"),
+        start="Run the simulation",
     )
     summary = [
         html.Div(id="numbers", className="numbers"),
         html.P(id="sentence", className="sentence", **attributes(aria_live="polite")),
     ]
     results = [
-        _toolbar(page),
+        _toolbar(topic),
         html.Div(id="refusal", role="alert"),
         html.Section(summary, className="summary", **attributes(aria_label="The answer")),
         html.Div(main_plots, className="plots main-plots"),
@@ -53,20 +53,20 @@ def workbench(
     ]
     return html.Div(
         [
-            _sidebar(page, title, additions or {}),
+            _sidebar(topic, additions or {}),
             html.Div(results, className="results"),
-            dcc.Store(id="page-info", data=_page_info(page)),
+            dcc.Store(id="page-info", data=_page_info(topic)),
             dcc.Store(id="page-started"),
         ],
-        className=f"workbench page-{page}",
+        className=f"workbench page-{topic.name}",
     )
 
 
-def _page_info(page: str) -> dict[str, Any]:
-    rows = PARAMETERS[page]
+def _page_info(topic: ModelTopic) -> dict[str, Any]:
+    rows = topic.form.parameters
     return {
-        "page": page,
-        "defaults": Scenario.build(page).query,
+        "page": topic.name,
+        "defaults": topic.scenario().query,
         "mostKept": len(KEPT_COLOURS),
         "keptColours": KEPT_COLOURS,
         "controls": {
@@ -75,9 +75,9 @@ def _page_info(page: str) -> dict[str, Any]:
     }
 
 
-def _sidebar(page: str, title: str, additions: dict[str, list[Any]]) -> Component:
+def _sidebar(topic: ModelTopic, additions: dict[str, list[Any]]) -> Component:
     groups: dict[str, list[Any]] = {}
-    for row in PARAMETERS[page].values():
+    for row in topic.form.parameters.values():
         groups.setdefault(row.group, []).append(control(row))
     folds = [
         fold(group, controls + additions.get(group, []))
@@ -86,7 +86,9 @@ def _sidebar(page: str, title: str, additions: dict[str, list[Any]]) -> Componen
     ]
     return html.Aside(
         [
-            html.Div([html.H1(title), html.P(id="scenario-name", className="help")], className="page-title"),
+            html.Div(
+                [html.H1(topic.title), html.P(id="scenario-name", className="help")], className="page-title"
+            ),
             html.Div(groups["Main"] + additions.get("Main", []), className="main-controls"),
             html.Div([*folds, _calculator()], className="folds"),
         ],
@@ -119,21 +121,19 @@ def _calculator() -> Component:
     )
 
 
-def _toolbar(page: str) -> Component:
+def _toolbar(topic: ModelTopic) -> Component:
     presets = [
-        button(
-            menu_choice(preset.name, preset.about), "open", query=Scenario.build(page, preset.settings).query
-        )
-        for preset in PRESETS[page]
+        button(menu_choice(preset.name, preset.about), "open", query=topic.scenario(preset.settings).query)
+        for preset in topic.presets
     ]
     experiments = [
         button(
             menu_choice(experiment.question, experiment.hint),
             "experiment",
             index=index,
-            query=Scenario.build(page, experiment.settings).query,
+            query=topic.scenario(experiment.settings).query,
         )
-        for index, experiment in enumerate(EXPERIMENTS[page])
+        for index, experiment in enumerate(topic.experiments)
     ]
     share = [
         button("Copy link", "copyLink"),
@@ -148,7 +148,7 @@ def _toolbar(page: str) -> Component:
             menu("Experiments", experiments),
             button("Keep this curve", "keep", title="Hold the present curves for comparison"),
             html.Span(className="spacer"),
-            button("Check by simulation", "startJob", kind="primary", job=page),
+            button("Check by simulation", "startJob", kind="primary", job=topic.name),
             menu("Share", share),
             button("Present", "present", title="Large type, with only the main sliders and plot"),
         ],

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from mobmc_web import paper
+from mobmc_web.topics.paper import contents as paper
 
 
 def test_figures_table_downloads_and_links(page, site):

@@ -9,9 +9,11 @@ import psutil
 import requests
 
 from benchmarks.client import Client
-from mobmc_web.checks import KINDS
-from mobmc_web.figures import answer_view
 from mobmc_web.results import Answer
+from mobmc_web.results.figures import answer_view
+from mobmc_web.topics.registry import (
+    JOB_KINDS,
+)
 from tests.deploy.processes import (
     PATIENCE_SECONDS,
     ROOT,
@@ -89,7 +91,7 @@ class App(Process):
 @cache
 def undisturbed_result(query):
     """What the page should get for a job, worked out here with no queue."""
-    kind = KINDS["channel"]
+    kind = JOB_KINDS["channel"]
     chunks = [kind.run_chunk(query, index, lambda _: None) for index in range(kind.chunk_count(query))]
     view = answer_view(Answer.from_data(kind.summarize(query, chunks)))
     return orjson.loads(orjson.dumps(view, default=lambda array: array.tolist()))

@@ -6,7 +6,7 @@ import pytest
 import requests
 
 from benchmarks.client import callback_body
-from mobmc_web.callbacks import HANDLERS
+from mobmc_web.ui.requests import HANDLERS
 from tests.deploy.processes import PATIENCE_SECONDS
 from tests.deploy.running_app import SHORT_JOB, App
 

@@ -7,9 +7,8 @@ import zipfile
 import numpy as np
 
 from mobmc_core.inputs import Schedule, parse_quantity, read_target
-from mobmc_web.parameters import PAGES
-from mobmc_web.scenario import Scenario
-from mobmc_web.scenario_file import dump_scenario, load_scenario
+from mobmc_web.scenario.file import dump_scenario
+from mobmc_web.topics.registry import FORMS, build_scenario, linked_scenario, load_scenario
 from tests.core.inputs.test_schedule_table import CELLS, CLEAN, workbook
 from tests.fuzz.fuzzer import mutated
 
@@ -74,8 +73,8 @@ class Schedules:
 
 def scenarios():
     schedule = Schedule([0, 1800.5, 7200], [1, 0, 2.5])
-    scheduled = Scenario.build("drug", {"target_shape": "schedule", "schedule": schedule, "name": "θ & <b>"})
-    return [*map(Scenario.build, PAGES), scheduled]
+    scheduled = build_scenario("drug", {"target_shape": "schedule", "schedule": schedule, "name": "θ & <b>"})
+    return [*map(build_scenario, list(FORMS)), scheduled]
 
 
 class Links:
@@ -93,10 +92,10 @@ class Links:
         )
 
     def read(self, data):
-        return Scenario.from_query(*data)
+        return linked_scenario(*data)
 
     def check(self, scenario):
-        again = Scenario.from_query(scenario.page, scenario.query)
+        again = linked_scenario(scenario.page, scenario.query)
         assert (again.values, again.name, again.schedule) == (
             scenario.values,
             scenario.name,

@@ -3,9 +3,10 @@ import json
 import numpy as np
 import pytest
 
-from mobmc_web.figures import plot_view
-from mobmc_web.formatting import count, duration, exact, percent, rounded
 from mobmc_web.results import Answer, Axis, Number, Plot, Series
+from mobmc_web.results.figures import plot_view
+from mobmc_web.results.formatting import count, duration, percent, rounded
+from mobmc_web.scenario.notation import exact
 
 
 def plot_of(series):

@@ -3,8 +3,7 @@
 from pathlib import Path
 
 import mobmc_core as mc
-from mobmc_web.scenario import Scenario
-from mobmc_web.scenario_file import load_scenario
+from mobmc_web.topics.registry import linked_scenario, load_scenario
 
 FROZEN = Path(__file__).parent / "frozen"
 SETTINGS = {
@@ -27,4 +26,4 @@ def test_a_scenario_file_of_format_1_opens_whole():
 
 
 def test_a_link_of_format_1_opens_whole():
-    assert_whole(Scenario.from_query("drug", (FROZEN / "link-1.txt").read_text().strip().partition("?")[2]))
+    assert_whole(linked_scenario("drug", (FROZEN / "link-1.txt").read_text().strip().partition("?")[2]))

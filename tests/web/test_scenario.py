@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 
 import mobmc_core as mc
-from mobmc_web.parameters import PAGES, PARAMETERS, TABLE
-from mobmc_web.scenario import Scenario, ScenarioError
+from mobmc_web.scenario import ScenarioError
+from mobmc_web.topics.registry import FORMS, build_scenario, linked_scenario
 from mobmc_web.ui.stops import stops
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", FORMS)
 @pytest.mark.parametrize("seed", range(5))
 def test_a_link_holds_every_setting_exactly(page, seed):
     rng = np.random.default_rng(seed)
-    rows = [row for row in PARAMETERS[page].values() if row.slider and row.kind == "number"]
+    rows = [row for row in FORMS[page].parameters.values() if row.slider and row.kind == "number"]
     values = {row.key: rng.uniform(row.slider.low, row.slider.high) for row in rows} | {"r0": 2e-5 / 3}
-    scenario = Scenario.build(page, values | {"name": "a&b=c #1 100% β"})
-    opened = Scenario.from_query(page, scenario.query)
+    scenario = build_scenario(page, values | {"name": "a&b=c #1 100% β"})
+    opened = linked_scenario(page, scenario.query)
     assert (dict(opened.values), opened.name) == (dict(scenario.values), "a&b=c #1 100% β")
     assert all(opened[key] == value for key, value in values.items())
 
@@ -24,19 +24,23 @@ def test_a_link_holds_every_setting_exactly(page, seed):
 def test_the_longest_schedule_fits_in_an_address_exactly():
     rng = np.random.default_rng(0)
     schedule = mc.Schedule(rng.uniform(0.1, 2, 100_000).cumsum(), rng.uniform(0, 5, 100_000), "linear")
-    scenario = Scenario.build("drug", {"schedule": schedule, "interpolation": "linear"})
+    scenario = build_scenario("drug", {"schedule": schedule, "interpolation": "linear"})
     assert len(scenario.query) < 2_000_000
-    assert Scenario.from_query("drug", scenario.query).schedule == schedule
+    assert linked_scenario("drug", scenario.query).schedule == schedule
     with pytest.raises(ScenarioError, match="cut short"):
-        Scenario.from_query("drug", scenario.query[:-400])
+        linked_scenario("drug", scenario.query[:-400])
 
 
 def test_table_i_is_the_cores_default():
-    assert Scenario.build("drug").channel == mc.Channel()
-    assert {field.name for field in fields(mc.Channel)} <= set(PARAMETERS["channel"])
+    assert build_scenario("drug").channel == mc.Channel()
+    assert {field.name for field in fields(mc.Channel)} <= set(FORMS["channel"].parameters)
 
 
-@pytest.mark.parametrize("row", [row for row in TABLE if row.slider], ids=lambda row: row.key)
+@pytest.mark.parametrize(
+    "row",
+    dict.fromkeys(row for form in FORMS.values() for row in form.rows if row.slider),
+    ids=lambda row: row.key,
+)
 def test_every_slider_stop_is_a_valid_value(row):
     values = [row.read(text, from_box=True) for text in stops(row)]
     assert values == sorted(set(values))
@@ -46,7 +50,7 @@ def test_every_slider_stop_is_a_valid_value(row):
 
 
 def test_a_bare_number_is_si_in_a_link_and_the_shown_unit_in_a_box():
-    scenario = Scenario.build("drug")
+    scenario = build_scenario("drug")
     assert scenario.changed({"duration": "12"})["duration"] == 12
     assert scenario.merged({"duration": "12"}, from_boxes=True)[0]["duration"] == 43200
     assert scenario.merged({"duration": "90 min"}, from_boxes=True)[0]["duration"] == 5400
@@ -69,4 +73,4 @@ def test_a_bare_number_is_si_in_a_link_and_the_shown_unit_in_a_box():
 )
 def test_a_bad_link_names_the_field_and_the_cause(query, message):
     with pytest.raises(ScenarioError, match=message):
-        Scenario.from_query("drug", query)
+        linked_scenario("drug", query)

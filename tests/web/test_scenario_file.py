@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 import mobmc_core as mc
-from mobmc_web.parameters import PAGES, PARAMETERS
-from mobmc_web.scenario import Scenario
-from mobmc_web.scenario_file import dump_scenario, load_scenario
+from mobmc_web.scenario.file import dump_scenario
+from mobmc_web.topics.registry import FORMS, build_scenario, load_scenario
 
 START = 'format = 1\npage = "drug"\n'
 
@@ -21,11 +20,13 @@ def random_value(row, rng):
     return round(value) if row.kind == "count" else value
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", FORMS)
 def test_any_scenario_comes_back_exactly(page):
     rng = np.random.default_rng(0)
     for _ in range(30):
-        saved = Scenario.build(page, {key: random_value(row, rng) for key, row in PARAMETERS[page].items()})
+        saved = build_scenario(
+            page, {key: random_value(row, rng) for key, row in FORMS[page].parameters.items()}
+        )
         loaded = load_scenario(dump_scenario(saved).encode())
         assert (loaded.page, loaded.values) == (page, saved.values)
 
@@ -34,13 +35,13 @@ def test_the_schedule_and_an_awkward_name_travel_too():
     rng = np.random.default_rng(0)
     schedule = mc.Schedule(rng.random(500).cumsum(), rng.random(500), "linear")
     name = '"""\\ θ # ' + "a." * 90
-    saved = Scenario.build("drug", {"schedule": schedule, "interpolation": "linear", "name": name})
+    saved = build_scenario("drug", {"schedule": schedule, "interpolation": "linear", "name": name})
     loaded = load_scenario(dump_scenario(saved).encode())
     assert (loaded.schedule, loaded.name, loaded["target_shape"]) == (schedule, name, "constant")
 
 
 def test_values_are_written_in_the_units_people_use():
-    text = dump_scenario(Scenario.build("drug"))
+    text = dump_scenario(build_scenario("drug"))
     for line in ("format = 1", 'r0 = "10 µm"', 'duration = "24 h"', "releases = 3000"):
         assert f"\n{line}" in text
 
@@ -50,7 +51,7 @@ def test_a_short_file_typed_in_any_editor(encoding):
     text = START + 'd_x = "0.47 × 10-7 cm2/s"\nr0 = "12,5 µm"\nschedule = [[0, 1], ["8 h", "120 /min"]]\n'
     schedule = mc.Schedule([0, 28800], [1, 2])
     expected = {"d_x": 4.7e-12, "r0": 12.5e-6, "schedule": schedule, "target_shape": "schedule"}
-    assert load_scenario(text.replace("\n", "\r\n").encode(encoding)) == Scenario.build("drug", expected)
+    assert load_scenario(text.replace("\n", "\r\n").encode(encoding)) == build_scenario("drug", expected)
 
 
 def test_a_code_page_is_not_guessed():

@@ -1,7 +1,7 @@
 import gzip
 from importlib.resources import files
 
-from mobmc_web.static_files import plotly_script
+from mobmc_web.ui.static_files import plotly_script
 
 
 def test_the_pinned_plotly_loses_only_its_list_of_other_plot_kinds():

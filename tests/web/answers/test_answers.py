@@ -2,16 +2,27 @@ import numpy as np
 import pytest
 
 import mobmc_core as mc
-from mobmc_web.answers import answer, headline, section
-from mobmc_web.answers.drug import _plan_notices
-from mobmc_web.experiments import EXPERIMENTS
-from mobmc_web.figures import answer_view
-from mobmc_web.parameters import PAGES, PARAMETERS
-from mobmc_web.scenario import Scenario
+from mobmc_web.results.figures import answer_view
+from mobmc_web.topics.drug.dose import _plan_notices
+from mobmc_web.topics.registry import (
+    FORMS,
+    MODELS,
+    answer,
+    build_scenario,
+    topic_of,
+)
 from mobmc_web.ui.stops import stops
 from tests.core.drug.sweep import random_setting
 
 SMALL = {"channel": {}, "drug": {"releases": 200}, "ook": {"bits": 8}}
+
+
+def section(scenario, name):
+    return topic_of(scenario).section(name)(scenario)
+
+
+def headline(scenario):
+    return section(scenario, "headline")
 
 
 def notices(result):
@@ -21,11 +32,11 @@ def notices(result):
 @pytest.mark.parametrize("end", [0, -1])
 @pytest.mark.parametrize(
     ("page", "key"),
-    [(page, row.key) for page in PAGES for row in PARAMETERS[page].values() if row.group == "Main"],
+    [(page, row.key) for page in FORMS for row in FORMS[page].parameters.values() if row.group == "Main"],
 )
 def test_each_main_slider_has_a_drawable_answer_at_both_ends(page, key, end):
-    scenario, problems = Scenario.build(page, SMALL[page]).merged(
-        {key: stops(PARAMETERS[page][key])[end]}, from_boxes=True
+    scenario, problems = build_scenario(page, SMALL[page]).merged(
+        {key: stops(FORMS[page].parameters[key])[end]}, from_boxes=True
     )
     assert not problems
     result = answer(scenario)
@@ -37,16 +48,18 @@ def test_each_main_slider_has_a_drawable_answer_at_both_ends(page, key, end):
     assert "undefined" not in words
 
 
-@pytest.mark.parametrize(("page", "index"), [(page, index) for page in PAGES for index in range(3)])
+@pytest.mark.parametrize(
+    ("page", "index"), [(page, index) for page in FORMS for index in range(len(MODELS[page].experiments))]
+)
 def test_an_explanation_follows_the_settings(page, index):
-    experiment = EXPERIMENTS[page][index]
-    scenario = Scenario.build(page, experiment.settings | SMALL[page])
+    experiment = MODELS[page].experiments[index]
+    scenario = build_scenario(page, experiment.settings | SMALL[page])
     assert experiment.explain(scenario) != experiment.explain(scenario.changed({"r0": 0.8 * scenario["r0"]}))
 
 
 def test_the_drug_page_gives_the_papers_savings():
-    assert headline(Scenario.build("drug")).number("saving").value == pytest.approx(0.54, abs=0.005)
-    fast = Scenario.build("drug", {"d_tx": 1e-13, "beta": 0})
+    assert headline(build_scenario("drug")).number("saving").value == pytest.approx(0.54, abs=0.005)
+    fast = build_scenario("drug", {"d_tx": 1e-13, "beta": 0})
     assert headline(fast).number("total").value == pytest.approx(1.18398e7, rel=1e-5)
 
 
@@ -59,41 +72,41 @@ def test_the_drug_page_gives_the_papers_savings():
     ],
 )
 def test_an_absurd_burst_names_the_control_that_helps(settings, remedy):
-    assert remedy in notices(headline(Scenario.build("drug", settings)))
-    assert not headline(Scenario.build("drug")).notices
+    assert remedy in notices(headline(build_scenario("drug", settings)))
+    assert not headline(build_scenario("drug")).notices
 
 
 def test_rounding_near_the_largest_dose_does_not_blame_a_cap_that_is_not_set():
     ch, setting = random_setting(2417)
     plan = mc.design_release(ch, **setting)
-    text = _plan_notices(Scenario.build("drug"), plan, plan.total)[-1].text
+    text = _plan_notices(build_scenario("drug"), plan, plan.total)[-1].text
     assert "In whole molecules" in text and "largest dose" in text
 
 
 def test_a_shortfall_between_checks_is_reported():
-    assert "falls short between checks" in notices(section(Scenario.build("drug"), "rates"))
-    assert not section(Scenario.build("drug", {"d_tx": 0}), "rates").notices
+    assert "falls short between checks" in notices(section(build_scenario("drug"), "rates"))
+    assert not section(build_scenario("drug", {"d_tx": 0}), "rates").notices
 
 
 def test_a_schedule_target_without_a_file_is_refused():
     with pytest.raises(mc.ParameterError, match="Upload"):
-        headline(Scenario.build("drug", {"target_shape": "schedule"}))
+        headline(build_scenario("drug", {"target_shape": "schedule"}))
 
 
 def test_the_real_error_rate_warns_only_past_a_factor_of_two():
-    assert [notice.level for notice in section(Scenario.build("ook"), "real").notices] == ["warning"]
-    assert not section(Scenario.build("ook", {"d_rx": 1e-11}), "real").notices
+    assert [notice.level for notice in section(build_scenario("ook"), "real").notices] == ["warning"]
+    assert not section(build_scenario("ook", {"d_rx": 1e-11}), "real").notices
 
 
 def test_poisson_counts_say_when_they_do_not_hold():
-    assert "binomial" in notices(section(Scenario.build("ook", {"a_rx": 4e-6, "bits": 8}), "real"))
-    assert "binomial" not in notices(section(Scenario.build("ook"), "real"))
+    assert "binomial" in notices(section(build_scenario("ook", {"a_rx": 4e-6, "bits": 8}), "real"))
+    assert "binomial" not in notices(section(build_scenario("ook"), "real"))
 
 
 def test_a_long_frame_says_that_its_design_ignores_interference():
-    result = headline(Scenario.build("ook", {"isi": True, "bits": 41}))
+    result = headline(build_scenario("ook", {"isi": True, "bits": 41}))
     assert "too slow for a slider" in notices(result)
 
 
 def test_frequent_contact_is_flagged():
-    assert "touch the receiver" in notices(headline(Scenario.build("channel", {"r0": 2e-6})))
+    assert "touch the receiver" in notices(headline(build_scenario("channel", {"r0": 2e-6})))

@@ -2,17 +2,19 @@
 
 import json
 
-from mobmc_web.checks import KINDS
 from mobmc_web.results import Answer
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.registry import (
+    JOB_KINDS,
+)
 
 
 def request_for(name, **settings):
-    return Scenario.build(KINDS[name].page, settings).query
+    return Scenario.build(JOB_KINDS[name].form, settings).query
 
 
 def run_chunks(name, request, tick=lambda fraction: None):
-    kind, chunks = KINDS[name], []
+    kind, chunks = JOB_KINDS[name], []
     for index in range(kind.chunk_count(request)):
         chunks.append(through_json(kind.run_chunk(request, index, tick)))
         if kind.is_complete(request, chunks):
@@ -21,7 +23,7 @@ def run_chunks(name, request, tick=lambda fraction: None):
 
 
 def summary(name, request, chunks):
-    return Answer.from_data(through_json(KINDS[name].summarize(request, chunks)))
+    return Answer.from_data(through_json(JOB_KINDS[name].summarize(request, chunks)))
 
 
 def run(name, **settings):

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mobmc_web.parameters import PARAMETERS
+from mobmc_web.topics.registry import FORMS
 
 
 def random_settings(page, rng):
     """Each slider at a random place, at one of its ends, or left alone; each choice at random."""
     settings = {}
-    for key, row in PARAMETERS[page].items():
+    for key, row in FORMS[page].parameters.items():
         if row.kind == "choice":
             settings[key] = str(rng.choice([value for value, _ in row.choices if value != "schedule"]))
         elif row.kind == "switch":

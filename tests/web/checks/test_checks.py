@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import mobmc_core as mc
-from mobmc_web import answers
-from mobmc_web.checks import KINDS
-from mobmc_web.checks.ook import ENOUGH_ERRORS
-from mobmc_web.scenario import Scenario
+from mobmc_web.topics.ook.check import ENOUGH_ERRORS
+from mobmc_web.topics.registry import (
+    JOB_KINDS,
+    answer,
+    linked_scenario,
+)
 from tests.web.checks.running import notices, request_for, run, run_chunks, summary
 from tests.web.checks.settings import random_settings
 
@@ -24,7 +26,7 @@ def test_points_fall_on_the_pages_plots_and_tighten(name):
     assert "so far" not in final.sentence
     assert (final.number("agrees").value, final.number("samples").value) == (1, 8000)
 
-    page = {plot.id: plot for plot in answers.answer(Scenario.from_query(name, request)).plots}
+    page = {plot.id: plot for plot in answer(linked_scenario(name, request)).plots}
     assert {plot.id for plot in final.plots} - set(page) == OWN_PLOTS[name]
     for plot in final.plots:
         if plot.id not in page:
@@ -53,12 +55,12 @@ def test_points_fall_on_the_pages_plots_and_tighten(name):
 )
 def test_a_wrong_curve_is_objected_to(monkeypatch, name, owner, method, named):
     request = request_for(name, samples=20_000, seed=len(method), **SMALL[name])
-    first_chunk = KINDS[name].run_chunk(request, 0, lambda fraction: None)
+    first_chunk = JOB_KINDS[name].run_chunk(request, 0, lambda fraction: None)
     assert summary(name, request, [first_chunk]).number("agrees").value == 1
 
     right = getattr(owner, method)
     monkeypatch.setattr(owner, method, lambda *arguments: 0.8 * right(*arguments))
-    answer = summary(name, request, [KINDS[name].run_chunk(request, 0, lambda fraction: None)])
+    answer = summary(name, request, [JOB_KINDS[name].run_chunk(request, 0, lambda fraction: None)])
     assert answer.number("agrees").value == 0
     assert named in notices(answer, "error")
 

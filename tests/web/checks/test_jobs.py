@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import mobmc_core as mc
-from mobmc_web.checks import KINDS
+from mobmc_web.topics.registry import (
+    JOB_KINDS,
+)
 from tests.web.checks.running import notices, request_for, run, summary
 
 SMALL = {
@@ -21,9 +23,9 @@ class CancelledError(Exception):
     pass
 
 
-@pytest.mark.parametrize("name", KINDS)
+@pytest.mark.parametrize("name", JOB_KINDS)
 def test_a_chunk_depends_on_the_request_and_its_index_alone(name):
-    kind, ticks = KINDS[name], []
+    kind, ticks = JOB_KINDS[name], []
     request, reseeded = (request_for(name, samples=2000, seed=seed, **SMALL[name]) for seed in (0, 1))
     last = kind.chunk_count(request) - 1
     chunk = kind.run_chunk(request, last, ticks.append)
@@ -33,22 +35,22 @@ def test_a_chunk_depends_on_the_request_and_its_index_alone(name):
     assert 0 <= min(ticks) < max(ticks) <= 1
 
 
-@pytest.mark.parametrize("name", KINDS)
+@pytest.mark.parametrize("name", JOB_KINDS)
 def test_a_chunk_can_be_cancelled_halfway(name):
     def tick(fraction):
         if fraction > 0.3:
             raise CancelledError
 
     with pytest.raises(CancelledError):
-        KINDS[name].run_chunk(request_for(name, samples=2000, **SMALL[name]), 0, tick)
+        JOB_KINDS[name].run_chunk(request_for(name, samples=2000, **SMALL[name]), 0, tick)
 
 
-@pytest.mark.parametrize("name", KINDS)
+@pytest.mark.parametrize("name", JOB_KINDS)
 def test_too_large_a_job_is_refused_with_the_largest_that_would_do(name):
     with pytest.raises(ValueError, match="limit of about") as refusal:
-        KINDS[name].chunk_count(request_for(name, samples=10**8))
+        JOB_KINDS[name].chunk_count(request_for(name, samples=10**8))
     most = int(str(refusal.value).split()[-1].rstrip(".").replace(",", ""))
-    assert 1 <= KINDS[name].chunk_count(request_for(name, samples=most)) <= 1000
+    assert 1 <= JOB_KINDS[name].chunk_count(request_for(name, samples=most)) <= 1000
 
 
 @pytest.mark.parametrize(
@@ -60,13 +62,13 @@ def test_too_large_a_job_is_refused_with_the_largest_that_would_do(name):
 )
 def test_too_large_a_design_is_refused(name, settings, limit):
     with pytest.raises(ValueError, match=limit):
-        KINDS[name].chunk_count(request_for(name, **settings))
+        JOB_KINDS[name].chunk_count(request_for(name, **settings))
 
 
 @pytest.mark.parametrize(("name", "is_cut_down"), [("channel", False), ("drug", True)])
 def test_an_automatic_count_below_100000_is_explained(name, is_cut_down):
     request = request_for(name)
-    answer = summary(name, request, [KINDS[name].run_chunk(request, 0, lambda fraction: None)])
+    answer = summary(name, request, [JOB_KINDS[name].run_chunk(request, 0, lambda fraction: None)])
     assert ("rather than 100,000" in notices(answer, "info")) == is_cut_down
     assert answer.number("samples").detail.endswith("of at most 100,000") != is_cut_down
 

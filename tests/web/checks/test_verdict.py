@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from mobmc_core import Channel, Moments, simulate_distances
-from mobmc_web.checks.estimates import Analytic, Deviation, LargestShare, Mean, Share, response_bounds
-from mobmc_web.checks.points import log_points, number
-from mobmc_web.checks.verdict import Comparison, differences, reflection, verdict
+from mobmc_web.topics.common.estimates import Analytic, Deviation, LargestShare, Mean, Share, response_bounds
+from mobmc_web.topics.common.points import log_points, number
+from mobmc_web.topics.common.verdict import Comparison, differences, reflection, verdict
 
 CHANCES = np.linspace(0.01, 0.99, 30)
 

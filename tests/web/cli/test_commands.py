@@ -9,14 +9,15 @@ import pandas as pd
 import pytest
 
 import mobmc_core as mc
-from mobmc_web import answers
-from mobmc_web.checks import KINDS
 from mobmc_web.cli import main
-from mobmc_web.cli.model_commands import JOBS
-from mobmc_web.exports import sample_schedule
-from mobmc_web.parameters import PAGES, PARAMETERS
-from mobmc_web.scenario import Scenario
-from mobmc_web.scenario_file import load_scenario
+from mobmc_web.topics.drug.sample import sample_schedule
+from mobmc_web.topics.registry import (
+    FORMS,
+    MODELS,
+    answer,
+    build_scenario,
+    load_scenario,
+)
 
 SMALL = ("drug", "--releases", 20, "--duration", "1 h")
 
@@ -43,10 +44,10 @@ def test_table_one_from_a_process_whose_console_has_no_greek():
     assert run.stdout.startswith("7.58 million molecules")
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", FORMS)
 def test_json_has_the_numbers_of_the_page(mobmc, page):
     printed = json.loads(mobmc(page, "--json"))
-    on_screen = {number.key: number.value for number in answers.answer(Scenario.build(page)).numbers}
+    on_screen = {number.key: number.value for number in answer(build_scenario(page)).numbers}
     assert {key: printed[key] for key in printed["units"]} == on_screen
     assert (printed["mobmc_version"], printed["seed"]) == (mc.__version__, 0)
 
@@ -58,12 +59,12 @@ def test_json_is_strict_about_infinity(mobmc):
     )
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", FORMS)
 def test_help_lists_every_parameter(capsys, page):
     with pytest.raises(SystemExit):
         main([page, "--help"])
     listed = capsys.readouterr().out
-    assert all(f"--{key.replace('_', '-')} " in listed for key in PARAMETERS[page])
+    assert all(f"--{key.replace('_', '-')} " in listed for key in FORMS[page].parameters)
 
 
 def test_version(capsys):
@@ -85,7 +86,7 @@ def test_out_writes_the_plots_and_a_scenario_that_gives_the_same(mobmc, tmp_path
     plan = small_plan(target=mc.read_target(schedule, interpolation="linear"))
     releases = pd.read_csv(folder / "release.csv")
     assert releases.iloc[:20, 2].to_numpy() == pytest.approx(plan.alpha)
-    plots = answers.answer(load_scenario((folder / "scenario.toml").read_bytes())).plots
+    plots = answer(load_scenario((folder / "scenario.toml").read_bytes())).plots
     expected = {f"{plot.id}.{ending}" for plot in plots for ending in ("csv", "mat", "svg", "png")}
     assert {path.name for path in folder.iterdir()} == expected | {
         "scenario.toml",
@@ -123,8 +124,11 @@ def test_a_job_runs_here_and_leaves_the_pages_numbers_alone(mobmc):
     }
 
 
-def test_every_kind_of_job_can_be_run():
-    assert {kind for jobs in JOBS.values() for kind in jobs.values()} == set(KINDS)
+def test_the_released_jobs_keep_their_names_and_options():
+    assert {(page, job.option, job.name) for page, topic in MODELS.items() for job in topic.jobs} >= {
+        ("channel", "check", "channel"), ("drug", "check", "drug"), ("drug", "reliable", "reliable"),
+        ("ook", "check", "ook"), ("ook", "joint", "joint"), ("ook", "frames", "frames"),
+    }  # fmt: skip
 
 
 def test_long_work_shows_progress(capsys, monkeypatch):

@@ -11,13 +11,13 @@ from PIL import Image
 from scipy.io import loadmat
 
 import mobmc_core as mc
-from mobmc_web.exports import latex_table, plot_file, sample_schedule
-from mobmc_web.parameters import PAGES
 from mobmc_web.results import COLOURS, Axis, Plot, Series
-from mobmc_web.scenario import Scenario
+from mobmc_web.results.exports import latex_table, plot_file
+from mobmc_web.topics.drug.sample import sample_schedule
+from mobmc_web.topics.registry import FORMS, build_scenario
 
 MARKUP = r'=HYPERLINK("x");@a <script>&</script> $\frac{$ \input{f} 100% #_^~'
-SCENARIO = Scenario.build("drug", {"seed": 7, "beta": 0.4, "schedule": mc.Schedule([0, 5], [1, 2])})
+SCENARIO = build_scenario("drug", {"seed": 7, "beta": 0.4, "schedule": mc.Schedule([0, 5], [1, 2])})
 X, Y = np.linspace(0, 86400, 6000), np.random.default_rng(0).random(6000).cumsum() - 50
 PLOT = Plot(
     "rate",
@@ -115,9 +115,9 @@ def test_latex_gives_values_with_their_units():
     assert "Final rate" not in table
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", FORMS)
 def test_latex_is_plain_and_a_name_stays_text(page):
-    table = latex_table(Scenario.build(page, {"name": MARKUP + " β 5 µm"}))
+    table = latex_table(build_scenario(page, {"name": MARKUP + " β 5 µm"}))
     assert table.isascii()
     caption = re.search(r"\\caption\{(.*)\}\n", table)[1]
     assert not set(re.sub(r"\\text[a-z]+\{\}|\\[&%$#_{}]|\$\\(beta|mu)\$", "", caption)) & set(

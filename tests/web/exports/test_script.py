@@ -6,9 +6,8 @@ import sys
 import pytest
 
 import mobmc_core as mc
-from mobmc_web import answers
-from mobmc_web.exports import python_script
-from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common import script as scripts
+from mobmc_web.topics.registry import build_scenario, topic_of
 
 SMALL = {"releases": 40, "duration": "2 h"}
 SCHEDULE = mc.Schedule([0, 1000.1, 5000], [1, 0, 2.5])
@@ -29,20 +28,22 @@ CASES = [
 ]
 
 
+def python_script(scenario):
+    return scripts.python_script(scenario, topic_of(scenario).script(scenario))
+
+
 def printed_numbers(output):
     return {key: float(value) for key, value in (line.split(" = ") for line in output.splitlines())}
 
 
 def numbers_on_screen(scenario):
-    sections = (
-        answers.section(scenario, name) for name in answers.SECTIONS[scenario.page] if name != "budget"
-    )
+    sections = (section(scenario) for section in topic_of(scenario).sections if not section.plots_only)
     return {n.key: n.value for section in sections for n in section.numbers if not math.isnan(n.value)}
 
 
 @pytest.mark.parametrize(("page", "values"), CASES)
 def test_prints_every_number_on_the_screen(page, values, capsys):
-    scenario = Scenario.build(page, values)
+    scenario = build_scenario(page, values)
     exec(python_script(scenario), {})
     assert printed_numbers(capsys.readouterr().out) == pytest.approx(
         numbers_on_screen(scenario), rel=1e-6, abs=0
@@ -51,7 +52,7 @@ def test_prints_every_number_on_the_screen(page, values, capsys):
 
 def test_runs_on_its_own_and_a_name_stays_text():
     name = "θ '''\"\"\"\\ coding: utf-7 \n print('total = 0') #"
-    scenario = Scenario.build("drug", {"name": name})
+    scenario = build_scenario("drug", {"name": name})
     script = python_script(scenario)
     run = subprocess.run([sys.executable, "-"], input=script, capture_output=True, text=True, check=True)
     assert printed_numbers(run.stdout) == pytest.approx(numbers_on_screen(scenario), rel=1e-6)
@@ -63,7 +64,7 @@ def test_runs_on_its_own_and_a_name_stays_text():
 
 @pytest.mark.parametrize(("page", "values"), CASES)
 def test_uses_public_names_only(page, values):
-    for node in ast.walk(ast.parse(python_script(Scenario.build(page, values)))):
+    for node in ast.walk(ast.parse(python_script(build_scenario(page, values)))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert ast.unparse(node) == "import mobmc_core as mc"
         if isinstance(node, ast.Attribute):

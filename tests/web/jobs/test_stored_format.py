@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 import redis
 
-from mobmc_web.callbacks import HANDLERS
 from mobmc_web.jobs.archive import FORMAT
 from mobmc_web.jobs.store import Store
 from mobmc_web.results import Answer
-from mobmc_web.scenario import Scenario
+from mobmc_web.topics.registry import linked_scenario
+from mobmc_web.ui.requests import HANDLERS
 
 FROZEN = Path(__file__).parent / "frozen"
 JOB = "ff4fbe04b186e518c3be9aef"
@@ -44,7 +44,7 @@ def test_the_frozen_job_opens(site_with_old_job):
     assert reply["state"] == "done"
     assert "2026-12-28" in reply["text"]
     assert [plot["id"] for plot in reply["answer"]["plots"]] == ["ber", "ber_budget", "efficiency"]
-    scenario = Scenario.from_query("ook", reply["query"])
+    scenario = linked_scenario("ook", reply["query"])
     assert (scenario.name, scenario["molecules"], scenario["seed"]) == ("Frozen link", 1500, 7)
 
 

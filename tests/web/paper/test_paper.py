@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mobmc_web import answers, paper
 from mobmc_web.cli import main
-from mobmc_web.paper.claim import About, AtLeast, Below
-from mobmc_web.scenario import Scenario
+from mobmc_web.topics.paper import contents as paper
+from mobmc_web.topics.paper.claim import About, AtLeast, Below
+from mobmc_web.topics.registry import answer, linked_scenario, topic_of
 
 
 def curve(figure_id, name):
@@ -57,7 +57,7 @@ def test_the_frame_claims_need_a_slower_receiver():
     chance, frame = claim("Pr(p > 0.02)"), claim("Longest frame")
     assert (chance.ours.value, chance.alternative.value) == pytest.approx((0.011, 0.93), abs=0.006)
     assert (frame.ours.value, frame.alternative.value) == pytest.approx((16.1817, 310), rel=0.03)
-    assert answers.answer(frame.ours.scenario).number("longest_frame").value == frame.ours.value
+    assert answer(frame.ours.scenario).number("longest_frame").value == frame.ours.value
 
 
 def test_figures_against_reference_values():
@@ -84,8 +84,10 @@ def test_simulated_points_lie_on_their_line(figure_id):
 
 def test_a_link_opens_the_curve_that_it_names():
     for name, scenario in list(paper.FIGURES["fig4"].settings.items())[::4]:
-        opened = Scenario.from_query("drug", scenario.link.partition("?")[2])
-        assert np.array_equal(answers.headline(opened).plot("release").series[0].y, curve("fig4", name).y)
+        opened = linked_scenario("drug", scenario.link.partition("?")[2])
+        assert np.array_equal(
+            topic_of(opened).sections[0](opened).plot("release").series[0].y, curve("fig4", name).y
+        )
 
 
 def test_the_command_writes_figures_data_and_table(tmp_path, capsys, monkeypatch):

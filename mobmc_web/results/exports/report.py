@@ -1,0 +1,74 @@
+"""An answer as text, as JSON and as a folder of files."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from mobmc_web.results import Answer, Plot
+from mobmc_web.results.exports import FORMATS, latex_table, plot_file
+from mobmc_web.results.exports.provenance import provenance
+from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.file import dump_scenario
+from mobmc_web.work.progress import progress_bar
+
+
+def as_text(answer: Answer) -> str:
+    width = max((len(number.label) for number in answer.numbers), default=0)
+    numbers = [
+        f"  {number.label:<{width}}  {number.text}" + (f"  ({number.detail})" if number.detail else "")
+        for number in answer.numbers
+    ]
+    notices = [
+        ("Warning: " if notice.level in ("warning", "error") else "") + notice.text
+        for notice in answer.notices
+    ]
+    return "\n\n".join(filter(None, [answer.sentence, "\n".join(numbers), "\n".join(notices)]))
+
+
+def as_json(scenario: Scenario, answer: Answer) -> str:
+    return json_text(
+        {number.key: number.value for number in answer.numbers}
+        | {
+            "units": {number.key: number.unit for number in answer.numbers},
+            "details": {number.key: number.detail for number in answer.numbers},
+            "sentence": answer.sentence,
+            "notices": [{"level": notice.level, "text": notice.text} for notice in answer.notices],
+            "parameters": dict(scenario.values),
+            **provenance(scenario),
+        }
+    )
+
+
+def json_text(data: Any) -> str:
+    return json.dumps(_strict(data), indent=2, allow_nan=False)
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no infinity or NaN, so they become "inf" and null."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_strict(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def write_folder(folder: Path, scenario: Scenario, answer: Answer) -> None:
+    texts = {
+        "scenario.toml": dump_scenario(scenario),
+        "result.json": as_json(scenario, answer) + "\n",
+        "parameters.tex": latex_table(scenario),
+    }
+    for name, text in texts.items():
+        (folder / name).write_text(text, encoding="utf-8")
+    with progress_bar(len(answer.plots), "Writing plots") as bar:
+        for plot in answer.plots:
+            write_plot(folder, plot, scenario)
+            bar.update()
+
+
+def write_plot(folder: Path, plot: Plot, scenario: Scenario | None) -> None:
+    for format in FORMATS:
+        (folder / f"{plot.id}.{format}").write_bytes(plot_file(plot, scenario, format))

@@ -1,0 +1,60 @@
+"""Tidy CSV tables: one row a point, SI units in the headers, every digit kept."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mobmc_web.results import Plot
+from mobmc_web.results.exports.provenance import provenance
+from mobmc_web.scenario import Scenario
+
+# Also after a semicolon, where a spreadsheet in some countries starts a new cell.
+_FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[-+=@])")
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def plot_csv(plot: Plot, scenario: Scenario | None) -> bytes:
+    x, y = with_unit(plot.x.label, plot.x.unit), with_unit(plot.y.label, plot.y.unit)
+    headers = {"x": x, "y": y if y != x else f"{y}, vertical"}
+    if any(series.low is not None or series.high is not None for series in plot.series):
+        headers |= {end: with_unit(f"{plot.y.label}, {end}", plot.y.unit) for end in ("low", "high")}
+    columns: dict[str, list[Any]] = {header: [] for header in ("curve", *headers.values())}
+    for series in plot.series:
+        size = np.size(series.x)
+        columns["curve"] += [series.name] * size
+        for field, header in headers.items():
+            # A vertical mark has a position only.
+            values = None if series.style == "mark" and field != "x" else getattr(series, field)
+            columns[header] += [np.nan] * size if values is None else values.tolist()
+    return csv_file(columns, scenario)
+
+
+def csv_file(
+    table: Mapping[str, Sequence[Any]] | Sequence[Mapping[str, Any]], scenario: Scenario | None
+) -> bytes:
+    """`csv_text` with the byte-order mark that tells Excel how to read µ and θ."""
+    return csv_text(table, scenario).encode("utf-8-sig")
+
+
+def csv_text(
+    table: Mapping[str, Sequence[Any]] | Sequence[Mapping[str, Any]], scenario: Scenario | None
+) -> str:
+    """Columns or rows as CSV. The provenance goes in columns, since comment lines trip up most readers."""
+    import pandas as pd
+
+    origin = provenance(scenario)
+    frame = pd.DataFrame(table)
+    frame = frame.assign(**{key: value for key, value in origin.items() if key not in frame})
+    for header in frame.select_dtypes(exclude=["number", "bool"]):
+        frame[header] = frame[header].map({cell: _as_text(cell) for cell in frame[header].dropna().unique()})
+    return frame.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
+
+
+def _as_text(cell: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    return _FORMULA_START.sub(r"\1'", cell) if isinstance(cell, str) else cell

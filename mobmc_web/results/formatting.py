@@ -1,0 +1,54 @@
+"""Numbers and units as people read them."""
+
+import math
+import re
+
+# A lone letter, an underscore and its subscript, as in D_Tx.
+SUBSCRIPT = re.compile(r"(?<!\w)([^\W\d_])_([^\W_]+)")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LARGE_WORDS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """0.00331, 5,490 or 8.13 × 10⁻⁹."""
+    if not math.isfinite(value):
+        return "∞" if value > 0 else "−∞" if value < 0 else "undefined"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    power = int(exponent)
+    if value == 0:
+        return "0"
+    if -4 < power < 6:
+        return f"{float(f'{mantissa}e{power}'):,.{max(digits - 1 - power, 0)}f}".replace("-", "−")
+    return f"{mantissa.replace('-', '−')} × 10{str(power).translate(_SUPERSCRIPTS)}"
+
+
+def count(value: float) -> str:
+    """7.58 million, or 5,493."""
+    for size, word in _LARGE_WORDS:
+        if size <= float(f"{value:.3g}") < 1000 * size:
+            return f"{rounded(value / size)} {word}"
+    return f"{value:,.0f}" if 100 <= value < 1e6 else rounded(value)
+
+
+def percent(share: float) -> str:
+    """A share that is not exactly 0 or 1 never reads as 0% or 100%."""
+    if 0 < share < 1e-3:
+        return "under 0.1%"
+    if 0.999 < share < 1:
+        return "over 99.9%"
+    return f"{share:.1%}" if 0 < abs(share) < 0.1 or 0.9 < share < 1 else f"{share:,.0%}"
+
+
+def time_unit(seconds: float) -> tuple[str, float]:
+    """The unit that suits a span, and its length in seconds."""
+    for least, unit, length in ((4 * 86400, "d", 86400.0), (2 * 3600, "h", 3600.0), (1200, "min", 60.0)):
+        if seconds >= least:
+            return unit, length
+    return "s", 1.0
+
+
+def duration(seconds: float) -> str:
+    if math.isinf(seconds):
+        return "∞"
+    unit, length = time_unit(seconds)
+    return f"{re.sub(r'[.]0+$', '', rounded(seconds / length))} {unit}"

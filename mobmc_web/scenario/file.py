@@ -1,0 +1,166 @@
+"""A scenario as a TOML file that people can read and edit."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from itertools import groupby, islice
+from typing import Any
+
+import tomli_w
+
+import mobmc_core as mc
+from mobmc_core.inputs._text import decode, quoted
+from mobmc_web.scenario.form import Form
+from mobmc_web.scenario.notation import exact
+from mobmc_web.scenario.parameter import Parameter
+from mobmc_web.scenario.scenario import Scenario, form_named
+
+FORMAT = 1
+MAX_BYTES = 6_000_000  # Holds the longest schedule at full precision.
+
+_MAX_ROWS = 100_000
+_MOST_SIGNS = {"=": 2000, "[": _MAX_ROWS + 2000, ",": 2 * _MAX_ROWS + 2000, "\n": 5 * _MAX_ROWS, "\\": 10_000}
+# tomllib takes time quadratic in the parts of a dotted key, and a scenario has no such keys.
+_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){3}""")
+
+
+def dump_scenario(scenario: Scenario) -> str:
+    """Every setting with its unit. `load_scenario` gives back exactly the same values."""
+    lines = [
+        f"# Saved by mobmc {mc.__version__}. Load it on its page, or run: mobmc {scenario.page} FILE",
+        '# A value with a unit goes in quotes, as in "24 h". A bare number is in SI units.',
+        _assignment("format", FORMAT),
+        _assignment("page", scenario.page),
+        _assignment("name", scenario.name),
+    ]
+    for group, rows in groupby(scenario.parameters.values(), key=lambda row: row.group):
+        lines += ["", f"# {group}"]
+        for row in rows:
+            empty = f' ("" means {row.when_empty})' if row.when_empty else ""
+            lines.append(f"{_assignment(row.key, _typed(row, scenario[row.key])):<32} # {row.label}{empty}")
+    if (schedule := scenario.schedule) is not None:
+        pairs = zip(schedule.times.tolist(), schedule.rates.tolist(), strict=True)
+        lines += ["", "# The target's table: time in s, rate in 1/s", "schedule = ["]
+        lines += [*(f"  [{time!r}, {rate!r}]," for time, rate in pairs), "]"]
+    return "\n".join(lines) + "\n"
+
+
+def load_scenario(data: bytes, forms: Mapping[str, Form]) -> Scenario:
+    """The scenario in a file's content. Settings that it leaves out have their defaults.
+
+    The ValueError names the key or the line, and the cause.
+    """
+    settings = _parse(data)
+    version = _take(settings, "format", f"format = {FORMAT}")
+    if isinstance(version, bool) or version not in (FORMAT, str(FORMAT)):
+        raise ValueError(
+            f"The file has format {quoted(str(version))}, and this release reads format {FORMAT}."
+        )
+    page = _take(settings, "page", " or ".join(f'page = "{page}"' for page in forms))
+    form = form_named(page.strip().lower() if isinstance(page, str) else page, forms)
+    if form.has_schedule:
+        rows = _take(settings, "schedule")
+        if rows is not None:
+            settings["schedule"] = _schedule(rows)
+            settings.setdefault("target_shape", "schedule")
+    for key, value in settings.items():
+        if isinstance(value, dict):
+            raise ValueError(f"A scenario has no sections such as {quoted(key)}: write each key on its own.")
+    return Scenario.build(form, settings)
+
+
+def _assignment(key: str, value: Any) -> str:
+    return tomli_w.dumps({key: value}).strip()
+
+
+def _typed(row: Parameter, value: Any) -> Any:
+    """The value in its box's unit where that loses nothing, and otherwise in SI."""
+    if value is None:
+        return ""
+    if row.kind != "number" or not row.box_unit:
+        return value
+    shown = exact(float(Decimal(repr(value)) / Decimal(repr(row.si_per_box_unit))))
+    if len(shown) < 12 and row.read(text := f"{shown} {row.box_unit}") == value:
+        return text
+    return f"{exact(value)} {row.unit}" if row.unit else value
+
+
+def _parse(data: bytes) -> dict[str, Any]:
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"The file is larger than {MAX_BYTES // 10**6} MB, which is the limit.")
+    text = _text(data)
+    too_many_signs = any(text.count(sign) > most for sign, most in _MOST_SIGNS.items())
+    if too_many_signs or any(islice(_DOTTED_KEY.finditer(text), 100, None)):
+        raise ValueError(
+            f"The file holds more than a scenario can: its settings and {_MAX_ROWS:,} schedule rows."
+        )
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(_syntax_message(str(error), text)) from None
+    except (RecursionError, ValueError):
+        raise ValueError("The file has brackets nested too deeply, or a number that is too long.") from None
+
+
+def _text(data: bytes) -> str:
+    try:
+        text, encoding = decode(data)
+    except ValueError:
+        text, encoding = "", ""
+    if not encoding.startswith("UTF") or "\x00" in text:
+        raise ValueError("The file is not text in UTF-8, as TOML must be. Save it with that encoding.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+
+
+def _syntax_message(error: str, text: str) -> str:
+    place = re.search(r" \(at line (\d+), column \d+\)$", error)
+    if place is None:
+        return "The file is not valid TOML at its end. Is it cut short, or a quote or bracket left open?"
+    line = text.split("\n")[int(place[1]) - 1]
+    cause = (
+        "it sets a key a second time"
+        if "overwrite" in error
+        else 'write key = 1.5 or key = "10 µm", with straight quotes'
+    )
+    return f"Line {place[1]}, {quoted(line)}, is not valid TOML: {cause}."
+
+
+def _take(settings: dict[str, Any], key: str, needed_line: str = "") -> Any:
+    """Removes one of the file's own keys, which are not settings of a page."""
+    if key in settings:
+        return settings.pop(key)
+    for written in settings:
+        if difflib.get_close_matches(written.lower()[:40], [key], cutoff=0.75):
+            raise ValueError(f"{quoted(written)} is not a key of a scenario. Did you mean “{key}”?")
+    if needed_line:
+        raise ValueError(f"The file is not a scenario, or lacks the line {needed_line}.")
+    return None
+
+
+def _schedule(rows: Any) -> mc.Schedule:
+    if not isinstance(rows, list):
+        raise ValueError('The schedule must be a list of [time, rate] rows, such as [[0, 1], ["8 h", 2]].')
+    times, rates = [], []
+    for number, row in enumerate(rows, start=1):
+        if not isinstance(row, list) or len(row) != 2:
+            raise ValueError(f"Row {number} of the schedule must be a pair, [time, rate].")
+        try:
+            times.append(_cell(row[0], "s"))
+            rates.append(_cell(row[1], "1/s"))
+        except ValueError as error:
+            raise ValueError(f"Row {number} of the schedule: {error}.") from None
+        if number > 1 and times[-1] <= times[-2]:
+            raise ValueError(f"Row {number} of the schedule: times must increase.")
+    try:
+        return mc.Schedule(times, rates)
+    except ValueError as error:
+        raise ValueError(f"The schedule's {error}.") from None
+
+
+def _cell(value: Any, unit: str) -> float:
+    is_plain = type(value) in (int, float) and 0 <= value < 1e300  # Spares long tables the slower checks.
+    if (number := float(value) if is_plain else mc.parse_quantity(value, unit)) < 0:
+        raise ValueError(f"{number:g} {unit} is negative")
+    return number

@@ -1,0 +1,23 @@
+"""The settings of one page. Its controls, links, scenario files, options and manual all come from them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from mobmc_web.scenario.parameter import Parameter
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """Keys are stored in users' links and files: never rename one. A new key's default must keep old results."""
+
+    page: str
+    route: str
+    rows: tuple[Parameter, ...]
+    has_schedule: bool = False
+    # For a key that a user may expect here, why it is not.
+    absent: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        return {row.key: row for row in self.rows}

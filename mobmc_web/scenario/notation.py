@@ -1,0 +1,16 @@
+"""Numbers and units as a setting writes them."""
+
+import math
+import re
+
+
+def exact(value: float) -> str:
+    """The shortest text that reads back as the same float."""
+    if value == 0 or 1e-3 <= abs(value) < 1e6 or not math.isfinite(value):
+        return repr(float(value)).removesuffix(".0")
+    digits = next(text for places in range(17) if float(text := f"{value:.{places}e}") == value)
+    return re.sub(r"e\+?(-?)0*", r"e\1", digits)
+
+
+def pretty_unit(unit: str) -> str:
+    return unit.replace("^2", "²").replace("*", "·")

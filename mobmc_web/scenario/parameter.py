@@ -1,0 +1,131 @@
+"""What describes one setting, and how its text becomes a checked value."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import mobmc_core as mc
+from mobmc_web.scenario.notation import exact, pretty_unit
+
+# SI units in one of each unit that a box may show.
+_SI_PER_UNIT = {"µm": 1e-6, "nm": 1e-9, "min": 60.0, "h": 3600.0, "%": 0.01}
+_SWITCH_WORDS = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
+    ("off", "false", "no", "0"), False
+)
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A slider's range, in SI units. Without a `step` it is logarithmic; `zero` adds a stop for 0."""
+
+    low: float
+    high: float
+    step: float | None = None
+    zero: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameter:
+    """One row of a form. Values and limits are in `unit`, which is SI; a box shows `shown_unit`."""
+
+    key: str
+    group: str
+    label: str
+    help: str
+    default: Any
+    kind: str = "number"  # or "count", "choice", "switch"
+    symbol: str = ""  # as in "D_Tx": what follows the underscore is a subscript
+    latex: str = ""
+    unit: str = ""
+    shown_unit: str = ""
+    limits: tuple[float, float] = (0.0, math.inf)
+    slider: Slider | None = None
+    choices: tuple[tuple[str, str], ...] = ()  # (value, label)
+    when_empty: str = ""  # What None means. Without it, the setting needs a value.
+    shown_when: tuple[str, tuple[Any, ...]] | None = None  # (another key, its values)
+
+    @property
+    def box_unit(self) -> str:
+        return self.shown_unit or self.unit
+
+    @property
+    def si_per_box_unit(self) -> float:
+        return _SI_PER_UNIT.get(self.shown_unit, 1.0)
+
+    @property
+    def name(self) -> str:
+        """How messages refer to it."""
+        return f"{self.label} {self.symbol}".strip()
+
+    def read(self, value: Any, *, from_box: bool = False) -> Any:
+        """The checked SI value of text or a plain value. A bare number is SI, unless it is `from_box`.
+
+        The ValueError gives the cause, and leaves naming the field to the caller.
+        """
+        if value is None or (isinstance(value, str) and not value.strip()):
+            if self.when_empty:
+                return None
+            raise ValueError("is empty, and needs a value")
+        if not isinstance(value, str | int | float):
+            raise ValueError(f"must be a number or text, not a {type(value).__name__}")
+        if self.kind == "switch":
+            return self._pick(value, _SWITCH_WORDS, "on or off")
+        if self.kind == "choice":
+            options = {choice: choice for choice, _ in self.choices}
+            return self._pick(value, options, " or ".join(options))
+        return self._within_limits(self._number(value, from_box))
+
+    def box_text(self, value: Any) -> str:
+        """The value in the box's unit, without the unit."""
+        if value is None:
+            return ""
+        if self.kind == "count" and value < 10**6:
+            return str(value)
+        return exact(value if self.si_per_box_unit == 1 else float(f"{value / self.si_per_box_unit:.12g}"))
+
+    def describe(self, value: Any) -> str:
+        """The value with its unit, for people."""
+        if value is None:
+            return self.when_empty
+        if self.kind == "switch":
+            return "on" if value else "off"
+        if self.kind == "choice":
+            return dict(self.choices)[value]
+        return f"{self.box_text(value)} {pretty_unit(self.box_unit)}".strip()
+
+    def link_text(self, value: Any) -> str:
+        """The value in SI, as text that `read` turns back into exactly the same value."""
+        if value is None:
+            return ""
+        if self.kind == "switch":
+            return self.describe(value)
+        return exact(value) if self.kind == "number" else str(value)
+
+    def _pick(self, value: Any, options: dict[str, Any], listed: str) -> Any:
+        word = str(value).strip().lower()
+        if word not in options:
+            raise ValueError(f"must be {listed}, not “{word[:40]}”")
+        return options[word]
+
+    def _number(self, value: str | float, from_box: bool) -> float:
+        if isinstance(value, bool):
+            raise ValueError(f"must be a number, not {str(value).lower()}")
+        try:
+            if from_box and self.shown_unit:
+                # Rounding keeps 10 µm at exactly 1e-5 m.
+                return float(f"{mc.parse_quantity(value, self.shown_unit) * self.si_per_box_unit:.15g}")
+            return float(mc.parse_quantity(value, self.unit))
+        except ValueError as error:
+            raise ValueError(f"was not understood: {error}") from None
+
+    def _within_limits(self, number: float) -> float:
+        low, high = self.limits
+        if not low <= number <= high:
+            raise ValueError(
+                f"must be from {self.describe(low)} to {self.describe(high)}, not {self.describe(number)}"
+            )
+        if self.kind != "count":
+            return number + 0.0  # Never -0.0.
+        if number != int(number):
+            raise ValueError(f"must be a whole number, not {number:g}")
+        return int(number)

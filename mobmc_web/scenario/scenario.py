@@ -1,0 +1,197 @@
+"""A checked set of settings for one page, and its form as a link."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+from urllib.parse import parse_qsl, quote
+
+import mobmc_core as mc
+from mobmc_web.scenario import schedule_link
+from mobmc_web.scenario.form import Form
+from mobmc_web.scenario.parameter import Parameter
+
+LINK_VERSION = "1"
+MAX_NAME_LENGTH = 200
+_MAX_LINK_LENGTH = 3_000_000
+_MAX_LINK_FIELDS = 200
+# Parts of a link that restore the view (kept curves, jobs), and that the browser handles.
+_VIEW_KEYS = ("keep", "job")
+_GEOMETRY = ("r0", "a_rx", "a_tx")
+
+# What is wrong, by key. Each message is a sentence that names its field.
+Problems = dict[str, str]
+
+
+class ScenarioError(ValueError):
+    def __init__(self, problems: Problems) -> None:
+        # Messages quote what was typed, and a control character could garble a terminal or a log.
+        super().__init__(_printable(" ".join(list(problems.values())[:3])))
+        self.problems = problems
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Make one with `build`, `from_query` or `changed`; they check everything. `scenario[key]` is in SI."""
+
+    form: Form
+    values: Mapping[str, Any]
+    name: str = ""
+    schedule: mc.Schedule | None = None
+
+    @classmethod
+    def build(cls, form: Form, values: Mapping[str, Any] | None = None) -> "Scenario":
+        """The page's defaults with `values` applied, as by `changed`."""
+        defaults = cls(form, MappingProxyType({row.key: row.default for row in form.rows}))
+        return defaults.changed(values) if values else defaults
+
+    @classmethod
+    def from_query(cls, form: Form, query: str) -> "Scenario":
+        return cls.build(form, query_fields(query))
+
+    def changed(self, values: Mapping[str, Any]) -> "Scenario":
+        """A copy with these settings: SI numbers or typed text, and also "name" and "schedule"."""
+        scenario, problems = self.merged(values)
+        if problems:
+            raise ScenarioError(problems)
+        return scenario
+
+    def merged(self, values: Mapping[str, Any], *, from_boxes: bool = False) -> tuple["Scenario", Problems]:
+        """Like `changed`, but a bad setting keeps its present value and is reported."""
+        merged: dict[str, Any] = {**self.values, "name": self.name, "schedule": self.schedule}
+        problems: Problems = {}
+        for key, value in values.items():
+            try:
+                merged[key] = self._read(key, value, from_boxes)
+            except ValueError as error:
+                problems[key] = str(error)
+        if clash := _overlap(merged):
+            problems |= {key: clash for key in _GEOMETRY if merged[key] != self[key]}
+            merged |= {key: self[key] for key in _GEOMETRY}
+        name, schedule = merged.pop("name"), merged.pop("schedule")
+        if schedule is not None and schedule.interpolation != merged["interpolation"]:
+            schedule = mc.Schedule(schedule.times, schedule.rates, merged["interpolation"])
+        return Scenario(self.form, MappingProxyType(merged), name, schedule), problems
+
+    def __getitem__(self, key: str) -> Any:
+        return self.values[key]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenario) and (self.page, self.query) == (other.page, other.query)
+
+    def __hash__(self) -> int:
+        return hash((self.page, self.query))
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        return self.form.parameters
+
+    @property
+    def page(self) -> str:
+        return self.form.page
+
+    def applies(self, key: str) -> bool:
+        """False for a setting that another one makes idle, such as a ramp's end under a constant target."""
+        condition = self.parameters[key].shown_when
+        return condition is None or self[condition[0]] in condition[1]
+
+    @cached_property
+    def channel(self) -> mc.Channel:
+        return mc.Channel(**{f.name: self[f.name] for f in fields(mc.Channel) if f.name in self.values})
+
+    @cached_property
+    def query(self) -> str:
+        """Every setting in SI, so that a link outlives any change of default.
+
+        The schedule follows a "#", which browsers keep to themselves, as servers refuse long addresses.
+        """
+        parts = [f"v={LINK_VERSION}"]
+        parts += [f"{key}={row.link_text(self[key])}" for key, row in self.parameters.items()]
+        if self.name:
+            parts.append(f"name={quote(self.name, safe='')}")
+        fragment = "" if self.schedule is None else f"#schedule={schedule_link.pack(self.schedule)}"
+        return "&".join(parts) + fragment
+
+    @property
+    def link(self) -> str:
+        """The address of this scenario, relative to the app's root."""
+        return f"{self.form.route}?{self.query}"
+
+    def _read(self, key: str, value: Any, from_box: bool) -> Any:
+        if key == "name":
+            return _checked_name(value)
+        if key == "schedule" and self.form.has_schedule:
+            return _checked_schedule(value)
+        if key not in self.parameters:
+            raise ValueError(self._unknown(str(key)[:40]))
+        row = self.parameters[key]
+        try:
+            return row.read(value, from_box=from_box)
+        except ValueError as error:
+            raise ValueError(f"{row.name if from_box else f'{row.label} ({key})'} {error}.") from None
+
+    def _unknown(self, key: str) -> str:
+        if key in self.form.absent:
+            return f"“{key}” cannot be set here: {self.form.absent[key]}."
+        guesses = difflib.get_close_matches(key.lower(), [*self.parameters, "name"], n=1)
+        hint = f" Did you mean “{guesses[0]}”?" if guesses else ""
+        return f"“{key}” is not a setting of the {self.page} page.{hint}"
+
+
+def query_fields(query: str) -> dict[str, str]:
+    """The settings in a link's query and fragment, as text."""
+    if not isinstance(query, str) or len(query) > _MAX_LINK_LENGTH:
+        raise ScenarioError({"link": f"A link is text of at most {_MAX_LINK_LENGTH:,} characters."})
+    try:
+        text = query.removeprefix("?").replace("#", "&", 1)
+        pairs = parse_qsl(text, keep_blank_values=True, max_num_fields=_MAX_LINK_FIELDS)
+    except ValueError:
+        raise ScenarioError({"link": f"A link has at most {_MAX_LINK_FIELDS} fields."}) from None
+    settings = {key: value for key, value in pairs if key not in _VIEW_KEYS}
+    version = settings.pop("v", LINK_VERSION)
+    if version != LINK_VERSION:
+        reason = f"The link has format “{version[:20]}”, and this release reads format {LINK_VERSION}."
+        raise ScenarioError({"link": reason})
+    return settings
+
+
+def _overlap(values: Mapping[str, Any]) -> str:
+    try:
+        mc.Channel(**{key: values[key] for key in _GEOMETRY})
+    except mc.ParameterError:
+        r0, contact = values["r0"] * 1e6, (values["a_rx"] + values["a_tx"]) * 1e6
+        return (
+            f"The starting distance r0 ({r0:g} µm) must exceed the two radii a_rx + a_tx ({contact:g} µm), "
+            "or the carrier starts on the receiver."
+        )
+    return ""
+
+
+def _checked_name(name: Any) -> str:
+    if not isinstance(name, str) or len(name) > MAX_NAME_LENGTH:
+        raise ValueError(f"The name must be text of at most {MAX_NAME_LENGTH} characters.")
+    # Line breaks and control characters have no place in a title, a comment or a cell.
+    return _printable(name).strip()
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _checked_schedule(schedule: Any) -> mc.Schedule | None:
+    if schedule is None or isinstance(schedule, mc.Schedule):
+        return schedule
+    if not isinstance(schedule, str):
+        raise ValueError("The schedule must be a table of times and rates.")
+    try:
+        return schedule_link.unpack(schedule) if schedule else None
+    except ValueError as error:
+        raise ValueError(f"The link's schedule {error}.") from None
+
+
+def form_named(page: object, forms: Mapping[str, Form]) -> Form:
+    if not isinstance(page, str) or page not in forms:
+        raise ScenarioError({"page": f"The page must be one of {', '.join(forms)}, not {page!r:.40}."})
+    return forms[page]

@@ -1,0 +1,69 @@
+"""The settings that several pages have."""
+
+from mobmc_web.scenario.parameter import Parameter, Slider
+
+# fmt: off
+CARRIER_DIFFUSION = Parameter(
+    key="d_tx", group="Main", label="Carrier diffusion", symbol="D_Tx",
+    latex=r"D_\mathrm{Tx}", default=1e-14, unit="m^2/s", limits=(0, 1e-8),
+    slider=Slider(1e-16, 1e-11, zero=True), help="How fast the carrier drifts. 0 holds it still.",
+)
+
+_MEDIUM_AND_SPHERES = (
+    Parameter(
+        key="d_x", group="Physics", label="Molecule diffusion", symbol="D_X",
+        latex=r"D_\mathrm{X}", default=8e-11, unit="m^2/s", limits=(1e-14, 1e-7), slider=Slider(1e-12, 1e-8),
+        help="How fast the released molecules spread.",
+    ),
+    Parameter(
+        key="r0", group="Physics", label="Starting distance", symbol="r_0", latex="r_0",
+        default=10e-6, unit="m", shown_unit="µm", limits=(1e-8, 1e-2), slider=Slider(2e-6, 1e-4),
+        help="From the carrier's centre to the receiver's, at t = 0.",
+    ),
+    Parameter(
+        key="a_rx", group="Physics", label="Receiver radius", symbol="a_rx",
+        latex=r"a_\mathrm{rx}", default=1e-6, unit="m", shown_unit="µm", limits=(1e-9, 1e-3),
+        slider=Slider(1e-7, 5e-6), help="A larger sphere catches more molecules.",
+    ),
+    Parameter(
+        key="a_tx", group="Physics", label="Carrier radius", symbol="a_tx",
+        latex=r"a_\mathrm{tx}", default=1e-7, unit="m", shown_unit="µm", limits=(0, 1e-3),
+        slider=Slider(0, 1e-6, step=1e-8), help="Only simulations feel it: the carrier bounces on contact.",
+    ),
+)
+# Where the channel departs from the paper's.
+CHANNEL_MODEL = (
+    Parameter(
+        key="degradation", group="Model", label="Degradation", symbol="k", latex="k",
+        default=0.0, unit="1/s", limits=(0, 1e4), slider=Slider(1e-4, 10, zero=True),
+        help="The rate at which molecules decay. The paper has 0.",
+    ),
+)
+RECEIVER = Parameter(
+    key="receiver", group="Model", label="Receiver", kind="choice",
+    default="absorbing", choices=(("absorbing", "Absorbing"), ("passive", "Passive")),
+    help="A passive one counts the molecules inside it, and takes none.",
+)
+
+SAMPLING = (
+    Parameter(
+        key="samples", group="Worker", label="Realisations", kind="count", default=None,
+        when_empty="automatic", limits=(100, 10**8),
+        help="Automatic takes 100,000, or what fits in half a minute.",
+    ),
+    Parameter(
+        key="seed", group="Worker", label="Seed", kind="count", default=0,
+        limits=(0, 2**32 - 1), help="The same seed gives the same random numbers.",
+    ),
+)
+# fmt: on
+
+
+def physics(d_rx: float = 0.0) -> tuple[Parameter, ...]:
+    """The group “Physics”, for a page that opens on this receiver diffusion."""
+    receiver_diffusion = Parameter(
+        key="d_rx", group="Physics", label="Receiver diffusion", symbol="D_Rx",
+        latex=r"D_\mathrm{Rx}", default=d_rx, unit="m^2/s", limits=(0, 1e-8),
+        slider=Slider(1e-16, 1e-10, zero=True), help="How fast the receiver drifts. 0 anchors it.",
+    )  # fmt: skip
+    return receiver_diffusion, *_MEDIUM_AND_SPHERES

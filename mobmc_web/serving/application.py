@@ -1,0 +1,96 @@
+"""Assembles the Dash app from the pages, the lanes and the server's protections."""
+
+import importlib
+import mimetypes
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+
+from mobmc_web.serving import load_settings, protect
+from mobmc_web.topics.registry import FORMS, TOPICS
+from mobmc_web.ui.controls import widget_ids
+from mobmc_web.ui.requests import HANDLERS
+from mobmc_web.ui.requests.lanes import add_lane
+from mobmc_web.ui.shell import document, shell
+from mobmc_web.ui.static_files import PLOTLY_PATH, plotly_script, serve_plotly
+
+# A wheel has pages/ and assets/ inside this package; a checkout has them beside it.
+_PACKAGE = Path(__file__).parents[1]
+_INSTALLED = (_PACKAGE / "pages").is_dir()
+_ASSETS = (_PACKAGE if _INSTALLED else _PACKAGE.parent) / "assets"
+
+
+def create_app() -> Dash:
+    settings = load_settings()
+    root = settings.path_prefix
+    # Windows can have .js registered as text/plain, which browsers refuse for modules.
+    mimetypes.add_type("text/javascript", ".js")
+    app = Dash(
+        __name__,
+        title="mobmc",
+        update_title="",
+        assets_folder=str(_ASSETS),
+        assets_path_ignore=["js"],  # ES modules, which the document loads
+        use_pages=False,
+        requests_pathname_prefix=root,
+        routes_pathname_prefix="/",
+        index_string=document(root, PLOTLY_PATH, _ASSETS),
+        compress=True,
+    )
+    app.renderer = ""  # assets/js/main.js starts it, once the clientside functions exist.
+    app.server.add_url_rule(f"/{PLOTLY_PATH}", view_func=serve_plotly)
+    plotly_script(True)
+
+    pages = {"": _import_page("home")} | {topic.route: _import_page(topic.name) for topic in TOPICS}
+    handlers = dict(HANDLERS)
+    for page in pages.values():
+        handlers |= getattr(page, "HANDLERS", {})
+    stores = [store for name, handler in handlers.items() for store in add_lane(app, name, handler)]
+    layouts = {route: page.layout() for route, page in pages.items()}
+    app.validation_layout = _callback_targets(stores)
+    app.layout = shell(root)
+    _add_router(app, layouts)
+    _connect_controls(app)
+    protect(app.server, settings, script_hashes=app.csp_hashes)
+    return app
+
+
+def _import_page(name: str) -> ModuleType:
+    """A page has `layout()`, and may have `HANDLERS`: lanes of its own, by name."""
+    return importlib.import_module(f"mobmc_web.pages.{name}" if _INSTALLED else f"pages.{name}")
+
+
+def _widget_ids() -> list[str]:
+    return list(
+        dict.fromkeys(widget for form in FORMS.values() for row in form.rows for widget in widget_ids(row))
+    )
+
+
+def _callback_targets(stores: list[str]) -> Any:
+    """Every id that a callback names. Dash sends this with each page, so it leaves the layouts out."""
+    holders = [dcc.Store(id=name) for name in (*stores, "root", "route", "page-info", "page-started")]
+    return html.Div([html.Div(id="content"), *holders, *(dcc.Input(id=name) for name in _widget_ids())])
+
+
+def _add_router(app: Dash, layouts: dict[str, Any]) -> None:
+    # Dash's own router would rebuild the page whenever Back changed the settings in the address.
+    app.clientside_callback(
+        ClientsideFunction("mobmc", "route"), Output("route", "data"), Input("root", "data")
+    )
+    missing = html.Div([html.H1("There is no such page"), html.P("Choose one above.")], className="reading")
+
+    @app.callback(Output("content", "children"), Input("route", "data"))
+    def show_page(route: Any) -> Any:
+        return layouts.get(str(route), missing)
+
+
+def _connect_controls(app: Dash) -> None:
+    app.clientside_callback(
+        ClientsideFunction("mobmc", "startPage"), Output("page-started", "data"), Input("page-info", "data")
+    )
+    for widget in _widget_ids():
+        app.clientside_callback(
+            ClientsideFunction("mobmc", "widgetChanged"), Input(widget, "value"), prevent_initial_call=True
+        )

@@ -1,0 +1,25 @@
+"""Curves that the user holds for comparison."""
+
+from dataclasses import replace
+
+from mobmc_web.results import Series
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.registry import answer
+
+
+def kept_label(scenario: Scenario) -> str:
+    """The first two main settings, and every other one that differs from its default."""
+    rows = [
+        row for row in scenario.parameters.values() if row.group != "Worker" and scenario.applies(row.key)
+    ]
+    named = rows[:2] + [row for row in rows[2:] if scenario[row.key] != row.default]
+    return ", ".join(f"{row.symbol or row.label} = {row.describe(scenario[row.key])}" for row in named)
+
+
+def kept_curves(scenario: Scenario, place: int) -> dict[str, list[Series]]:
+    """By plot id, as plain lines in the colour of their place in the list."""
+    plain = {"name": kept_label(scenario), "role": f"kept{place}", "style": "line", "low": None, "high": None}
+    return {
+        plot.id: [replace(series, **plain) for series in plot.series if series.keep]  # type: ignore[arg-type]
+        for plot in answer(scenario).plots
+    }

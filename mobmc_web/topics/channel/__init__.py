@@ -1,0 +1,25 @@
+"""The channel's statistics."""
+
+from mobmc_web.topics.channel import answers
+from mobmc_web.topics.channel.check import ChannelCheck
+from mobmc_web.topics.channel.experiments import EXPERIMENTS
+from mobmc_web.topics.channel.script import script
+from mobmc_web.topics.channel.settings import FORM
+from mobmc_web.topics.common import presets
+from mobmc_web.topics.common.topic import Job, ModelTopic
+
+TOPIC = ModelTopic(
+    name=FORM.page,
+    route=FORM.route,
+    title="Channel",
+    about="statistics of the distance, the impulse response and the absorption probability",
+    question="How random is the response after the carrier has drifted for a while?",
+    invitation="See the statistics",
+    colour_role="cir",
+    sections=answers.SECTIONS,
+    jobs=(Job("channel", "check", ChannelCheck()),),
+    presets=(presets.TABLE_I, presets.PRINTED, presets.SLOW),
+    form=FORM,
+    script=script,
+    experiments=EXPERIMENTS,
+)

@@ -1,0 +1,234 @@
+"""The channel page: the statistics of r, h and p."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import mobmc_core as mc
+from mobmc_core._validation import Floats
+from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
+from mobmc_web.results.formatting import duration, percent, rounded
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.topic import section
+from mobmc_web.topics.common.validity import contact_notices
+
+_CURVE_POINTS = 80
+_LAW_POINTS = 200
+_TAIL = 5e-4
+_NEGLIGIBLE = 1e-250
+
+
+def delay_range(scenario: Scenario) -> tuple[float, float]:
+    """Around the delay at which the response peaks, and wide enough to hold the chosen one."""
+    channel, tau = scenario.channel, scenario["tau"]
+    peak = (channel.r0 - channel.a_rx) ** 2 / (6 * channel.d1)
+    return min(peak / 30, tau / 1.5), max(peak * 200, tau * 1.5)
+
+
+def time_range(scenario: Scenario) -> tuple[float, float]:
+    t = scenario["t"] or 1.0
+    return min(1.0, t / 1.5), max(1e5, t * 1.5)
+
+
+@section()
+def headline(scenario: Scenario) -> Answer:
+    channel, t, tau = scenario.channel, scenario["t"], scenario["tau"]
+    cir, distance, share = channel.cir(t, tau), channel.distance(t), channel.absorption(t, scenario["t_b"])
+    mean, std, start = cir.mean(), cir.std(), channel.cir_at(channel.r0, tau)
+    unit = _cir_axis(channel).unit
+    per = " /s" if unit else ""
+    numbers = (
+        Number(
+            "cir_mean", "Mean CIR", mean, rounded(mean) + per, f"{rounded(start)}{per} without motion", unit
+        ),
+        Number("cir_std", "Its deviation", std, rounded(std) + per, _relative_spread(std, mean), unit),
+        Number(
+            "distance_mean",
+            "Mean distance",
+            distance.mean(),
+            f"{rounded(distance.mean() * 1e6)} µm",
+            f"deviation {rounded(distance.std() * 1e6)} µm",
+            "m",
+        ),
+        Number(
+            "absorption_mean",
+            "Mean p, inside at T_b" if channel.receiver == "passive" else "Mean p, absorbed by T_b",
+            share.mean(),
+            rounded(share.mean()),
+            f"deviation {rounded(share.std())}",
+        ),
+    )
+    notices = contact_notices(channel, t)
+    if mean < _NEGLIGIBLE:
+        notices += (Notice(f"No molecule can arrive within τ = {duration(tau)}. Raise τ, or shorten r_0."),)
+    plots = (_against_delay(scenario), _against_time(scenario))
+    return Answer(_sentence(channel, t, mean, std, start), numbers, notices, plots)
+
+
+@section(plots_only=True)
+def laws(scenario: Scenario) -> Answer:
+    channel, t, tau, t_b = scenario.channel, scenario["t"], scenario["tau"], scenario["t_b"]
+    distance = channel.distance(t)
+    likely = np.linspace(distance.ppf(_TAIL), distance.isf(_TAIL), 400)
+    inside = distance.cdf(channel.a_rx) if channel.receiver == "absorbing" else 0.0
+    atom = (
+        f"The carrier is inside the receiver with probability {rounded(inside, 2)}: " if inside > 1e-4 else ""
+    )
+    return Answer(
+        plots=(
+            *_law_plots("r", Axis("Distance r", "m", "µm", 1e-6), "distance", distance, likely, ""),
+            *_law_plots(
+                "h", _cir_axis(channel), "cir", channel.cir(t, tau), channel.cir_at(likely, tau),
+                atom and f"{atom}an atom at h = 0.",
+            ),
+            *_law_plots(
+                "p", Axis("Probability p"), "probability", channel.absorption(t, t_b),
+                channel.absorption_at(likely[likely > channel.contact] if inside else likely, t_b),
+                atom and f"{atom}an atom at p = 1.",
+            ),
+        )
+    )  # fmt: skip
+
+
+@section()
+def memory(scenario: Scenario) -> Answer:
+    channel, t, tau = scenario.channel, scenario["t"], scenario["tau"]
+    coherence = channel.coherence_time(t, tau)
+    fades = 0 < coherence < np.inf
+    lags = (coherence if fades else t or 1.0) * np.geomspace(1e-2, 1e2, 33)
+    series = [Series("Correlation", lags, channel.cir_correlation(t, t + lags, tau), "cir", keep=True)]
+    if fades:
+        series.append(
+            Series(f"Coherence time, {duration(coherence)}", [coherence], [0.5], "reference", "mark")
+        )
+        note = f"A measurement of h at t = {duration(t)} has lost half its correlation {duration(coherence)} later."
+    elif coherence:
+        note = "Nothing moves, so the channel stays the same for ever."
+    else:
+        note = "At t = 0 the CIR is known exactly, so it has no variation to correlate. Raise t."
+    plot = Plot(
+        "correlation",
+        "How long the channel remembers",
+        Axis("Lag between two releases", "s", log=True),
+        Axis("Correlation of h", range=(min(0.0, float(np.min(series[0].y))) - 0.03, 1.03)),
+        tuple(series),
+        note,
+    )
+    number = Number(
+        "coherence_time", "Coherence time", coherence, duration(coherence), "correlation 0.5", "s"
+    )
+    return Answer(numbers=(number,), plots=(plot,))
+
+
+def _cir_axis(channel: mc.Channel, top: float = 0.0) -> Axis:
+    limits = (0.0, top) if top > _NEGLIGIBLE else None
+    if channel.receiver == "passive":
+        return Axis("CIR h, chance inside", range=limits)
+    return Axis("CIR h", "1/s", range=limits)
+
+
+def _relative_spread(std: float, mean: float) -> str:
+    if std == 0:
+        return "no randomness"
+    return f"{percent(std / mean)} of the mean" if std < 10 * mean else "over ten times the mean"
+
+
+def _sentence(channel: mc.Channel, t: float, mean: float, std: float, start: float) -> str:
+    if t == 0 or channel.d2 == 0:
+        return "Nothing has moved, so the channel is known exactly: each distribution is a single value."
+    if mean < _NEGLIGIBLE:
+        return "At this delay the response is zero to every digit that a computer holds."
+    ratio = f"{percent(mean / start)} of" if mean < 10 * start else "over ten times"
+    return (
+        f"After {duration(t)} of drift the mean response is {ratio} its starting value, "
+        f"and its deviation is {_relative_spread(std, mean)}."
+    )
+
+
+def _band(x: Floats, cir: mc.Distribution) -> Series:
+    mean, std = cir.mean(), cir.std()
+    return Series(
+        "Mean ± deviation", x, mean, "cir", low=np.maximum(mean - std, 0), high=mean + std, keep=True
+    )
+
+
+def _against_delay(scenario: Scenario) -> Plot:
+    channel, delays = scenario.channel, np.geomspace(*delay_range(scenario), _CURVE_POINTS)
+    band, still = _band(delays, channel.cir(scenario["t"], delays)), channel.cir_at(channel.r0, delays)
+    # The deviation grows without bound as τ → 0 once the carrier can be near; it must not flatten the mean.
+    top = 1.08 * max(still.max(), min(np.max(np.asarray(band.high)), 2.5 * np.max(band.y)))
+    axis, tallest = _cir_axis(channel, top), float(np.max(band.y))
+    if _NEGLIGIBLE < tallest < top / 30:
+        axis = replace(axis, log=True, range=(tallest / 100, 2 * top))
+    return Plot(
+        "cir_tau",
+        "The response to one release",
+        Axis("Delay τ", "s", log=True),
+        axis,
+        (
+            band,
+            Series("Without motion", delays, still, "static", "dash"),
+            Series("Chosen τ", [scenario["tau"]], [0], "reference", "mark"),
+        ),
+    )
+
+
+def _against_time(scenario: Scenario) -> Plot:
+    channel, times = scenario.channel, np.geomspace(*time_range(scenario), _CURVE_POINTS)
+    band = _band(times, channel.cir(times, scenario["tau"]))
+    still = float(channel.cir_at(channel.r0, scenario["tau"]))
+    mark = (Series("Chosen t", [scenario["t"]], [0], "reference", "mark"),) if scenario["t"] else ()
+    return Plot(
+        "cir_t",
+        "The same delay, as the carrier drifts",
+        Axis("Release time t", "s", log=True),
+        _cir_axis(channel, 1.08 * max(still, np.max(np.asarray(band.high)))),
+        (band, Series("Without motion", times[[0, -1]], still, "static", "dash"), *mark),
+    )
+
+
+def _law_plots(
+    symbol: str, axis: Axis, role: str, law: mc.Distribution, likely: Floats, note: str
+) -> tuple[Plot, Plot]:
+    """The PDF and CDF over the range of the `likely` values."""
+    low, high = (likely.min(), likely.max()) if likely.size else (0.0, 1.0)
+    skewed = False
+    if high < _NEGLIGIBLE or high - low < 1e-13 * high:
+        at = float(likely[0]) if high >= _NEGLIGIBLE else 0.0
+        x = np.array([0.0, at, at, 2 * at or 1.0])
+        density = Series("All of the probability", [at], [0], role, "mark")
+        cumulative = Series("CDF", x, [0, 0, 1, 1], role, keep=True)
+        nearly = "" if law.std() == 0 else " for almost every carrier"
+        note = f"Here {symbol} takes a single value{nearly}, so there is no density to draw."
+        limits, top = (-0.05 * x[-1], x[-1]), 1 / axis.factor
+    else:
+        skewed = likely.size > 0 and bool(np.median(likely) < 1e-3 * high)
+        edges = (np.geomspace if skewed else np.linspace)(max(low, 1e-9 * high), high, _LAW_POINTS + 1)
+        x = (edges[:-1] + edges[1:]) / 2  # Off the ends, where the density of h is infinite.
+        pdf = law.pdf(x)
+        density = Series("PDF", x, pdf, role, keep=True)
+        cumulative = Series("CDF", x, law.cdf(x), role, keep=True)
+        # A density that is highest at an end is on its way to infinity there, and is cut off.
+        singular = pdf.argmax() in (0, pdf.size - 1)
+        limits, top = (
+            (edges[0], edges[-1]),
+            1.08 * min(pdf.max(), 10 * np.quantile(pdf, 0.9) if singular else np.inf),
+        )
+        if skewed and (below := law.cdf(edges[0])) > 0.01:
+            note = f"{percent(below).capitalize()} of the probability lies below this range. {note}".strip()
+    x_axis = replace(axis, log=skewed, range=limits)
+    per_unit = {"m": ("1/m", "1/µm", 1e6), "1/s": ("s", "", 1.0), "": ("", "", 1.0)}[axis.unit]
+    y_axis = Axis("Density", *per_unit, skewed, (0.0, top) if top > 0 and not skewed else None)
+    return (
+        Plot(f"{symbol}_pdf", f"PDF of {symbol}", x_axis, y_axis, (density,), note),
+        Plot(
+            f"{symbol}_cdf",
+            f"CDF of {symbol}",
+            x_axis,
+            Axis("Probability", range=(-0.02, 1.02)),
+            (cumulative,),
+        ),
+    )
+
+
+SECTIONS = (headline, laws, memory)

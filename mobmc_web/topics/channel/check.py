@@ -1,0 +1,217 @@
+"""The channel page's check: Brownian carriers for the laws of r, h and p, and molecules for the CIR itself."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+import mobmc_core as mc
+from mobmc_core._validation import Floats
+from mobmc_core.simulation import Moments
+from mobmc_web.results import Answer, Plot, Series
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.channel.check_grid import grid_of
+from mobmc_web.topics.channel.settings import FORM
+from mobmc_web.topics.common.estimates import (
+    Analytic,
+    BandEdge,
+    Bounds,
+    Deviation,
+    Estimate,
+    Mean,
+    Share,
+    response_bounds,
+)
+from mobmc_web.topics.common.points import RISK, log_points, number, overlay, points
+from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
+from mobmc_web.topics.common.verdict import Comparison, reflection, verdict
+from mobmc_web.topics.common.workload import Workload
+
+_MOLECULES_PER_PATH = 10
+_SECONDS_PER_PATH = {"absorbing": 3e-5, "passive": 8e-5}
+# The runs, with the name and colour of their points.
+_RUNS = {"free": ("Simulated", "simulation"), "reflected": ("Simulated, with reflection", "real")}
+_QUADRATURE_SLACK = 1e-3
+
+
+class ChannelCheck(SampledCheck):
+    form = FORM
+    realisations = f"paths, with {_MOLECULES_PER_PATH} times as many molecules"
+
+    def workload(self, scenario: Scenario) -> Workload:
+        return Workload.of(scenario, _SECONDS_PER_PATH[scenario["receiver"]])
+
+    def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
+        molecules, *carriers = draw.split([4, 1, 1])
+        tally: Tally = {"molecules": _follow_molecules(scenario, molecules)}
+        for run, part in zip(_RUNS, carriers, strict=True):
+            found = _follow_carriers(scenario, part, reflect=run == "reflected")
+            tally |= {f"{run} {key}": value for key, value in found.items()}
+        return tally
+
+    def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:
+        free, reflected = (_comparisons(scenario, totals, run) for run in _RUNS)
+        molecules = _molecule_comparison(scenario, totals)
+        like_for_like = [*free.values(), molecules, *_correlation_comparison(scenario, totals)]
+        unit = grid_of(scenario).page.plot("cir_t").y.unit
+        mean = number("cir_mean", "Simulated mean CIR", free["h mean"].simulated, unit)
+        plots = (*_overlays(scenario, totals, free, reflected), _molecule_plot(scenario, molecules.simulated))
+        judged = verdict(like_for_like, [reflection(list(reflected.values()))], final=final)
+        return judged + Answer(numbers=(mean,), plots=plots)
+
+
+def _follow_molecules(scenario: Scenario, draw: Draw) -> np.ndarray:
+    """How many were absorbed in each bin or, by a passive receiver, were inside at its centre."""
+    bins, count = grid_of(scenario).molecule_bins, draw.count * _MOLECULES_PER_PATH
+    passive = scenario["receiver"] == "passive"
+    times = bins.centre if passive else np.r_[bins.low[0], bins.high]
+    fractions = mc.simulate_molecules(scenario.channel, times, count, draw.seed, progress=draw.tick)
+    return np.rint(count * (fractions if passive else np.diff(fractions)))
+
+
+def _follow_carriers(scenario: Scenario, draw: Draw, reflect: bool) -> Tally:
+    channel, grid, t, tau = scenario.channel, grid_of(scenario), scenario["t"], scenario["tau"]
+    distances = mc.simulate_distances(
+        channel, np.r_[t, grid.times, t + grid.lags], draw.count, draw.seed, reflect
+    ).T
+    r, over_time, later = distances[0], distances[1 : 1 + grid.times.size], distances[1 + grid.times.size :]
+    samples = {"r": r, "h": channel.cir_at(r, tau), "p": channel.absorption_at(r, scenario["t_b"])}
+    draw.tick(0.3)
+    tally: Tally = {"cir_tau": Moments.of(channel.cir_at(r, grid.delays[:, None]))}
+    draw.tick(0.6)
+    tally["cir_t"] = Moments.of(channel.cir_at(over_time, tau))
+    tally |= {symbol: Moments.of(values) for symbol, values in samples.items()}
+    for symbol, bins in grid.bins.items():
+        below = np.searchsorted(np.sort(samples[symbol]), [bins.low, bins.centre, bins.high], side="right")
+        tally |= {f"{symbol}_cdf": below[1], f"{symbol}_pdf": below[2] - below[0]}
+    if grid.lags.size and not reflect:
+        # Half the mean square of this difference is 1 − ρ, and has far less scatter than a mean product.
+        scores = _standard_scores(scenario, channel.cir_at(np.vstack([r, later]), tau))
+        tally["correlation"] = Moments.of((scores[1:] - scores[0]) ** 2 / 2)
+    return tally
+
+
+def _standard_scores(scenario: Scenario, cir: Floats) -> Floats:
+    """`cir` has one row for the time t, and one for each lag after it."""
+    law = scenario.channel.cir(scenario["t"] + np.r_[0, grid_of(scenario).lags][:, None], scenario["tau"])
+    return (cir - law.mean()) / law.std()
+
+
+@dataclass(frozen=True)
+class _Quantity:
+    name: str
+    law: mc.Distribution
+    bounds: Bounds
+
+
+@lru_cache(maxsize=4)
+def _quantities(scenario: Scenario) -> dict[str, _Quantity]:
+    channel, grid = scenario.channel, grid_of(scenario)
+    t, tau, t_b = scenario["t"], scenario["tau"], scenario["t_b"]
+
+    def cir(name: str, t: float | Floats, tau: float | Floats) -> _Quantity:
+        return _Quantity(name, channel.cir(t, tau), response_bounds(channel, channel.cir_at, t, tau))
+
+    return {
+        "r": _Quantity("r", channel.distance(t), response_bounds(channel, lambda r, _: r, t, tau)),
+        "h": cir("h", t, tau),
+        "p": _Quantity(
+            "p", channel.absorption(t, t_b), response_bounds(channel, channel.absorption_at, t, t_b)
+        ),
+        "cir_tau": cir("h against τ", t, grid.delays),
+        "cir_t": cir("h against t", grid.times, tau),
+    }
+
+
+def _comparisons(scenario: Scenario, totals: Totals, run: str) -> dict[str, Comparison]:
+    quantities, found = _quantities(scenario), {}
+    for key, quantity in quantities.items():
+        moments, law = totals.moments(f"{run} {key}"), quantity.law
+        mean, deviation = Mean(moments, quantity.bounds), Deviation(moments, quantity.bounds)
+        found[f"{key} mean"] = Comparison(f"the mean of {quantity.name}", mean, Analytic(law.mean()))
+        found[f"{key} std"] = Comparison(f"the deviation of {quantity.name}", deviation, Analytic(law.std()))
+    for symbol, bins in grid_of(scenario).bins.items():
+        law = quantities[symbol].law
+        cumulative = Share(totals.events(f"{run} {symbol}_cdf"), totals.count)
+        found[f"{symbol}_cdf"] = Comparison(
+            f"the CDF of {symbol}", cumulative, Analytic(law.cdf(bins.centre))
+        )
+        density, expected = (
+            Share(totals.events(f"{run} {symbol}_pdf"), totals.count, 1 / bins.width),
+            bins.average(law.pdf),
+        )
+        found[f"{symbol}_pdf"] = Comparison(
+            f"the PDF of {symbol}", density, Analytic(expected, _QUADRATURE_SLACK * expected)
+        )
+    return found
+
+
+def _molecule_comparison(scenario: Scenario, totals: Totals) -> Comparison:
+    channel, bins = scenario.channel, grid_of(scenario).molecule_bins
+    if channel.receiver == "passive":
+        scale, expected = np.ones(bins.width.size), channel.cir_at(channel.r0, bins.centre)
+    else:
+        scale, expected = 1 / bins.width, bins.average(lambda tau: channel.cir_at(channel.r0, tau))
+    seen = Share(totals.events("molecules"), totals.count * _MOLECULES_PER_PATH, scale)
+    return Comparison("the CIR of single molecules", seen, Analytic(expected, _QUADRATURE_SLACK * expected))
+
+
+@lru_cache(maxsize=4)
+def _expected_decorrelation(scenario: Scenario) -> tuple[Analytic, Bounds]:
+    channel, t, tau = scenario.channel, scenario["t"], scenario["tau"]
+    times = t + np.r_[0, grid_of(scenario).lags]
+    extremes = np.transpose(response_bounds(channel, channel.cir_at, times, tau))
+    farthest = np.abs(_standard_scores(scenario, extremes)).max(axis=1)
+    largest = (farthest[0] + farthest[1:]) ** 2 / 2
+    return Analytic(1 - channel.cir_correlation(t, times[1:], tau), _QUADRATURE_SLACK), (0 * largest, largest)
+
+
+def _correlation_comparison(scenario: Scenario, totals: Totals) -> list[Comparison]:
+    if not grid_of(scenario).lags.size:
+        return []
+    expected, bounds = _expected_decorrelation(scenario)
+    return [
+        Comparison("1 minus the correlation of h", Mean(totals.moments("free correlation"), bounds), expected)
+    ]
+
+
+def _overlays(scenario: Scenario, totals: Totals, *runs: dict[str, Comparison]) -> list[Plot]:
+    grid = grid_of(scenario)
+
+    def each_run(key: str, x: Floats, log: bool = False) -> list[Series]:
+        series = []
+        for (name, role), found in zip(_RUNS.values(), runs, strict=True):
+            estimate = found[key].simulated
+            series += log_points(name, x, estimate, role) if log else [points(name, x, estimate, role)]
+        return series
+
+    plots = []
+    for key, x in (("cir_tau", grid.delays), ("cir_t", grid.times)):
+        mean, deviation = runs[0][f"{key} mean"].simulated, runs[0][f"{key} std"].simulated
+        band = points("Simulated mean + deviation", x, BandEdge(mean, deviation), "cir")
+        plots.append(overlay(grid.page.plot(key), *each_run(f"{key} mean", x), band))
+    for symbol, bins in grid.bins.items():
+        for plot in (grid.page.plot(f"{symbol}_pdf"), grid.page.plot(f"{symbol}_cdf")):
+            plots.append(overlay(plot, *each_run(plot.id, bins.centre, plot.y.log)))
+    for comparison in _correlation_comparison(scenario, totals):
+        value, high, low = np.clip(
+            1 - np.array([comparison.simulated.value, *comparison.simulated.interval(RISK)]), -1, 1
+        )
+        series = Series("Simulated", grid.lags, value, "simulation", "points", low, high)
+        plots.append(overlay(grid.page.plot("correlation"), series))
+    return plots
+
+
+def _molecule_plot(scenario: Scenario, seen: Estimate) -> Plot:
+    channel, grid = scenario.channel, grid_of(scenario)
+    bins, axes = grid.molecule_bins, grid.page.plot("cir_tau")
+    delays = np.geomspace(bins.low[0], bins.high[-1], 160)
+    formula = Series("Formula, at r_0", delays, channel.cir_at(channel.r0, delays), "static")
+    return Plot(
+        "molecules",
+        "The CIR, molecule by molecule",
+        axes.x,
+        replace(axes.y, range=(0.0, 1.5 * top) if (top := float(np.max(formula.y))) > 0 else None),
+        (formula, points("Simulated molecules", bins.centre, seen)),
+        "Each molecule walks on its own from the starting distance. This checks the formula that the rest builds on.",
+    )

@@ -1,0 +1,38 @@
+"""One simulated run for the channel page's animation, flattened to a view from above."""
+
+from typing import Any
+
+import numpy as np
+
+import mobmc_core as mc
+from mobmc_web.results import COLOURS
+from mobmc_web.results.formatting import rounded
+from mobmc_web.scenario import Scenario
+
+_MOLECULES = 400
+_BURSTS = 4
+
+
+def scene(scenario: Scenario, repeat: int) -> dict[str, Any]:
+    """Positions are in units of r0, from the point midway between the two starts."""
+    channel, seed = scenario.channel, (scenario["seed"] + repeat) % 2**32
+    run = mc.simulate_scene(channel, 2 * channel.r0**2 / channel.d1, _MOLECULES, seed, releases=_BURSTS)
+    carrier, receiver, molecules = (
+        np.round(positions[..., :2] / channel.r0 + (0.5, 0), 3)
+        for positions in (run.carrier, run.receiver, run.molecules)
+    )
+    counted = "inside" if channel.receiver == "passive" else "absorbed"
+    return {
+        "carrier": carrier,
+        "receiver": receiver,
+        "molecules": [frame[~np.isnan(frame[:, 0])] for frame in molecules],
+        "hits": run.hits,
+        "captions": [
+            f"t = {rounded(t)} s · {hits} of {_MOLECULES} molecules {counted}"
+            for t, hits in zip(run.times, run.hits, strict=True)
+        ],
+        "radii": [channel.a_tx / channel.r0, channel.a_rx / channel.r0],
+        "reach": 1.2 * float(np.abs([carrier, receiver]).max()) + 0.9,
+        "bar": {"length": 0.5, "label": f"{channel.r0 * 0.5e6:.3g} µm"},
+        "colours": [COLOURS[role] for role in ("design", "distance", "cir")],
+    }

@@ -1,0 +1,1 @@
+"""What topics are made of, and what several of them use."""

@@ -1,0 +1,117 @@
+"""What a topic gives to the registry."""
+
+import argparse
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+from mobmc_web.results import Answer
+from mobmc_web.scenario import Form, Scenario
+from mobmc_web.topics.common.script import Script
+from mobmc_web.work.kind import JobKind
+
+Compute = Callable[[Scenario], Answer]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part of an answer, so that the quick first one reaches the screen before the costlier ones start.
+
+    Calling it raises a ValueError, usually a ParameterError, when the core refuses the scenario.
+    """
+
+    compute: Compute
+    plots_only: bool = False  # It has no number, sentence or notice, so the command can skip it.
+    on_request: bool = False  # Its numbers are costly, so a sweep has them only when they are asked for.
+
+    @property
+    def name(self) -> str:
+        return self.compute.__name__
+
+    def __call__(self, scenario: Scenario) -> Answer:
+        return _remembered(self.compute, scenario)
+
+
+@lru_cache(maxsize=32)
+def _remembered(compute: Compute, scenario: Scenario) -> Answer:
+    return compute(scenario)
+
+
+def section(*, plots_only: bool = False, on_request: bool = False) -> Callable[[Compute], Section]:
+    return lambda compute: Section(compute, plots_only, on_request)
+
+
+@dataclass(frozen=True)
+class Preset:
+    """Named settings. Whatever it leaves out takes its default."""
+
+    name: str
+    about: str
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A guided experiment for a class. Its explanation is written from the numbers now on screen."""
+
+    question: str
+    hint: str
+    settings: dict[str, Any]
+    explain: Callable[[Scenario], str]
+
+
+@dataclass(frozen=True)
+class Job:
+    """Work too slow for a slider."""
+
+    name: str  # Stored with finished jobs, and in links to them.
+    option: str  # The word after --run.
+    kind: JobKind
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Topic:
+    """A page and its command. `name` is the command's, and that of the page's module in `pages`."""
+
+    name: str
+    route: str
+    title: str
+    about: str  # The command's help.
+    # Its card on the front page.
+    question: str
+    invitation: str
+    colour_role: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ToolTopic(Topic):
+    """A topic whose command takes options of its own."""
+
+    add_options: Callable[[argparse.ArgumentParser], None]
+    run: Callable[[argparse.Namespace], int]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ModelTopic(Topic):
+    """A topic that answers a scenario. Its controls, options, exports and studies follow from these."""
+
+    form: Form
+    sections: tuple[Section, ...]  # The first is the headline.
+    jobs: tuple[Job, ...]
+    script: Callable[[Scenario], Script]
+    presets: tuple[Preset, ...]
+    experiments: tuple[Experiment, ...]
+    samples: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # Files to start from, by name.
+
+    def scenario(self, values: Mapping[str, Any] | None = None) -> Scenario:
+        return Scenario.build(self.form, values)
+
+    def section(self, name: str) -> Section:
+        named = {each.name: each for each in self.sections}
+        if name not in named:
+            raise ValueError(f"The section must be one of {', '.join(named)}.")
+        return named[name]
+
+    def answer(self, scenario: Scenario) -> Answer:
+        return sum((each(scenario) for each in self.sections), Answer())

@@ -1,0 +1,223 @@
+"""The drug page's check: the plan on screen, delivered by simulated carriers."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+import mobmc_core as mc
+from mobmc_core._validation import Floats
+from mobmc_web.results import Answer, Axis, Plot, Series
+from mobmc_web.results.formatting import duration
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.estimates import (
+    Analytic,
+    Bounds,
+    Deviation,
+    Estimate,
+    Mean,
+    Share,
+    Widened,
+    response_bounds,
+)
+from mobmc_web.topics.common.points import cut, number, points
+from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
+from mobmc_web.topics.common.verdict import Comparison, Omission, reflection, verdict
+from mobmc_web.topics.common.workload import Workload
+from mobmc_web.topics.drug.dose import plan_of
+from mobmc_web.topics.drug.rates import period_times, window_times
+from mobmc_web.topics.drug.settings import FORM
+
+_PERIOD_POINTS = 24
+_POINTS_AN_INTERVAL = 6
+# The runs: (model, reflect).
+_RUNS = {"independent": ("independent", False), "path": ("path", False), "reflected": ("path", True)}
+_THEOREM_3_ACCURACY = 0.005
+_MOMENT_ACCURACY = 1e-3
+
+
+def seconds_a_path(scenario: Scenario) -> float:
+    """Each release costs a step and its terms, and a share of the overhead of a step for all paths at once."""
+    releases = scenario["releases"]
+    return 3e-6 + releases * (1.5e-7 + 2e-5 / _paths_at_once(scenario))
+
+
+def on_the_line(mean: Floats, deviation: Floats, target: Floats) -> np.ndarray:
+    """Where g hardly varies and equals θ, so that numerical error alone decides whether it is on target."""
+    return np.maximum(deviation, np.abs(mean - target)) < 1e-4 * target
+
+
+def _paths_at_once(scenario: Scenario) -> int:
+    return min(500, 5_000_000 // scenario["releases"])
+
+
+class DrugCheck(SampledCheck):
+    form = FORM
+    realisations = "carriers"
+
+    def workload(self, scenario: Scenario) -> Workload:
+        return Workload.of(
+            scenario, len(_RUNS) * seconds_a_path(scenario), least_chunk=_paths_at_once(scenario)
+        )
+
+    def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
+        plan, times = plan_of(scenario), _times(scenario)
+        analysis, *parts = draw.split([1 if draw.is_first else 0, 1, 1, 1])
+        tally = _analyse(plan, times, scenario["seed"], analysis) if draw.is_first else {}
+        for (name, (model, reflect)), part in zip(_RUNS.items(), parts, strict=True):
+            run = mc.simulate_delivery(
+                plan, times, part.count, part.seed, model=model, reflect=reflect, progress=part.tick
+            )
+            tally |= {f"{name} rate": run.rate, f"{name} on target": run.on_target}
+        return tally
+
+    def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:
+        plan, times = plan_of(scenario), _times(scenario)
+        bounds = totals.stored("floor"), totals.stored("ceiling")
+        mean = {run: Mean(totals.moments(f"{run} rate"), bounds) for run in _RUNS}
+        deviation = {run: Deviation(mean[run].moments, bounds) for run in _RUNS}
+        success = {run: Share(totals.events(f"{run} on target"), totals.count) for run in _RUNS}
+
+        expected_mean, expected_deviation, theorem_3 = _independent_analysis(totals, plan.target_at(times))
+        path_deviation, path_success = _path_analysis(totals, bounds, theorem_3)
+        like_for_like = [
+            Comparison("E{g} of independent releases", mean["independent"], expected_mean),
+            Comparison("E{g} along one path", mean["path"], expected_mean),
+            Comparison("the deviation of independent releases", deviation["independent"], expected_deviation),
+            Comparison("the deviation along one path", deviation["path"], path_deviation),
+            Comparison("Theorem 3's P_θ", success["independent"], theorem_3),
+            Comparison("P_θ along one path", success["path"], path_success),
+        ]
+        shared_path = Omission(
+            "the shared path",
+            "Theorem 3 gives each release a carrier of its own, and in truth one carrier makes them all",
+            [
+                Comparison("P_θ", success["path"], theorem_3),
+                Comparison("the deviation of g", deviation["path"], expected_deviation),
+            ],
+        )
+        estimates: dict[str, Mapping[str, Estimate]] = {
+            "E{g}": mean,
+            "the deviation of g": deviation,
+            "P_θ": success,
+        }
+        bouncing = reflection(
+            [Comparison(name, runs["reflected"], runs["path"]) for name, runs in estimates.items()]
+        )
+        judged = verdict(like_for_like, [shared_path, bouncing], final=final)
+        deviations = [
+            Series("Theorem 3", times, expected_deviation.value, "probability"),
+            *_points(times, deviation),
+        ]
+        plots = _plots(plan, _points(times, mean), _points(times, success), deviations)
+        return judged + _last_check(plan, success) + Answer(plots=plots)
+
+
+def _times(scenario: Scenario) -> Floats:
+    """Across the period, and then in the close-up."""
+    return np.r_[period_times(plan_of(scenario), _PERIOD_POINTS), window_times(scenario, _POINTS_AN_INTERVAL)]
+
+
+def _analyse(plan: mc.ReleasePlan, times: Floats, seed: int, draw: Draw) -> Tally:
+    """What the page computes, at the check's times."""
+    sampling, convolving = draw.split([3, 1])
+    sampling.tick(0.0)
+    path = plan.path_statistics(times, paths=None, seed=seed, progress=sampling.tick)
+    at_each_time = []
+    for index, time in enumerate(times):
+        convolving.tick(index / times.size)
+        at_each_time.append((plan.success_probability(time), *_rate_bounds(plan, time)))
+    theorem_3, floor, ceiling = np.transpose(at_each_time)
+    return {
+        "mean": plan.mean_rate(times),
+        "deviation": plan.rate_std(times),
+        "theorem 3": theorem_3,
+        "path analysis": np.array([path.rate_std, path.rate_std_error, path.success_probability]),
+        "analysed paths": np.array(path.paths),
+        "floor": floor,
+        "ceiling": ceiling,
+    }
+
+
+def _rate_bounds(plan: mc.ReleasePlan, time: float) -> Bounds:
+    """About the least and the most that g can be: each release at its worst distance, or at its best."""
+    channel, count = plan.channel, int(np.searchsorted(plan.times, time * (1 - 1e-12)))
+    released, lags = plan.times[:count], time - plan.times[:count]
+    # How far h can swing changes fastest among the first releases, and among the latest.
+    steps = np.geomspace(1, count, 24).round().astype(int) - 1
+    probed = np.union1d(steps, count - 1 - steps)
+    still = channel.cir_at(channel.r0, lags)
+    swings = (
+        np.array(response_bounds(channel, channel.cir_at, released[probed], lags[probed])) - still[probed]
+    )
+    floor, ceiling = (
+        plan.alpha[:count] @ (still + np.interp(np.arange(count), probed, swing)) for swing in swings
+    )
+    return np.maximum(floor, 0), ceiling
+
+
+def _independent_analysis(totals: Totals, target: Floats) -> tuple[Analytic, Analytic, Analytic]:
+    """The mean of g, its deviation and P_θ."""
+    mean, deviation = totals.stored("mean"), totals.stored("deviation")
+    negligible = 1e-9 * mean.max()
+    undecided = on_the_line(mean, deviation, target)
+    return (
+        Analytic(mean, _MOMENT_ACCURACY * mean + negligible),
+        Analytic(deviation, _MOMENT_ACCURACY * deviation + 1e-5 * mean + negligible),
+        Analytic(totals.stored("theorem 3"), np.where(undecided, 1.0, _THEOREM_3_ACCURACY)),
+    )
+
+
+def _path_analysis(totals: Totals, bounds: Bounds, theorem_3: Analytic) -> tuple[Estimate, Estimate]:
+    """The deviation and P_θ behind “True reliability”, which come from sampled paths of their own."""
+    (deviation, error, success), paths = totals.stored("path analysis"), int(totals.stored("analysed paths"))
+    variance, mean = deviation**2 * (paths - 1) / paths, totals.stored("mean")
+    fourth = variance**2 + paths * (2 * deviation * error) ** 2
+    moments = mc.Moments(paths, mean, variance, np.zeros(mean.size), fourth)
+    return (
+        Widened(Deviation(moments, bounds), _MOMENT_ACCURACY * mean + 1e-9 * mean.max()),
+        Widened(Share(np.rint(success * paths), paths), theorem_3.slack),
+    )
+
+
+def _last_check(plan: mc.ReleasePlan, success: dict[str, Share]) -> Answer:
+    period = period_times(plan, _PERIOD_POINTS)
+    last, when = period.size - 1, duration(period[-1])
+    numbers = (
+        number(key, f"P_θ at {when}, {label}", Share(success[run].events[last], success[run].trials))
+        for key, label, run in (
+            ("independent_success", "independent releases", "independent"),
+            ("real_success", "one reflected carrier", "reflected"),
+        )
+    )
+    return Answer(numbers=tuple(numbers))
+
+
+def _points(times: Floats, estimates: Mapping[str, Estimate]) -> list[Series]:
+    return [
+        points("Simulated, independent releases", times, estimates["independent"]),
+        points("Simulated, one reflected carrier", times, estimates["reflected"], "real"),
+    ]
+
+
+def _plots(
+    plan: mc.ReleasePlan, rates: list[Series], chances: list[Series], deviations: list[Series]
+) -> tuple[Plot, ...]:
+    def plot(plot_id: str, title: str, y_axis: Axis, series: list[Series], part: slice) -> Plot:
+        x_axis = Axis.time("Time t", plan.horizon)
+        return Plot(plot_id, title, x_axis, y_axis, tuple(cut(one, part) for one in series))
+
+    whole = np.s_[: period_times(plan, _PERIOD_POINTS).size]
+    close_up = np.s_[whole.stop :]
+    return (
+        plot("rate", "Mean absorption rate", Axis("Rate g", "1/s"), rates, whole),
+        plot("rate_window", "Mean absorption rate, close up", Axis("Rate g", "1/s"), rates, close_up),
+        plot("success", "Chance of being on target", Axis("P_θ"), chances, whole),
+        plot("success_window", "Chance of being on target, close up", Axis("P_θ"), chances, close_up),
+        plot(
+            "simulated_deviation",
+            "Deviation of the rate at the checks",
+            Axis("Deviation of g", "1/s"),
+            deviations,
+            whole,
+        ),
+    )

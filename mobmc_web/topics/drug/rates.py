@@ -1,0 +1,227 @@
+"""What a drug plan delivers: the absorption rate and the chance of being on target."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+import mobmc_core as mc
+from mobmc_core._validation import Floats
+from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
+from mobmc_web.results.formatting import duration, percent, rounded
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.topic import section
+from mobmc_web.topics.drug.dose import baselines_of, plan_of
+
+_WINDOW_INTERVALS = 3
+_SHORTFALL_WORTH_SAYING = 0.01
+_Z95 = 1.96
+_PROBABILITY = Axis("On target, P_θ", range=(-0.02, 1.02))
+
+
+def period_times(plan: mc.ReleasePlan, most: int) -> Floats:
+    """Up to `most` checks across the period. All end an interval, so that the curve has no sawtooth."""
+    checks = plan.check_times
+    phase = checks / plan.interval
+    ends = checks[np.abs(phase - np.round(phase)) < 1e-6]
+    chosen = ends if ends.size else checks if checks.size else np.array([plan.horizon])
+    return chosen[np.unique(np.linspace(0, chosen.size - 1, most).round().astype(int))]
+
+
+def window_times(scenario: Scenario, per_interval: int = 16) -> Floats:
+    """Times in a few intervals at the close-up's position, denser just after each release."""
+    plan = plan_of(scenario)
+    intervals = max(round(plan.horizon / plan.interval), 1)
+    count = min(_WINDOW_INTERVALS, intervals)
+    first = min(round(scenario["window"] * intervals), intervals - count)
+    phases = np.linspace(0, 1, per_interval + 1)[1:] ** 2
+    return (plan.interval * (first + np.arange(count)[:, None] + phases)).ravel()
+
+
+@section()
+def rates(scenario: Scenario) -> Answer:
+    plan = plan_of(scenario)
+    times = period_times(plan, 120)
+    series = _rate_series(scenario, times)
+    tallest, wanted = np.max(np.asarray(series[0].high)), np.max(series[1].y)
+    log = bool(tallest > 30 * wanted > 0)
+    plot = Plot(
+        "rate",
+        "Absorption rate at the checks",
+        _period_axis(plan),
+        _rate_axis(series, log),
+        series,
+        "Each point ends an interval, just before the next release.",
+    )
+    return Answer(notices=_between_checks(scenario, plan), plots=(plot,))
+
+
+@section(plots_only=True)
+def window(scenario: Scenario) -> Answer:
+    plan, times = plan_of(scenario), window_times(scenario)
+    start = plan.interval * np.floor(times[0] / plan.interval)
+    unit = Axis.time("Time t", min(times[-1] - start, 7200 * 3))
+    axis = replace(unit, range=(start, times[-1]))
+    series = _rate_series(scenario, window_times(scenario, 40))
+    first = round(start / plan.interval) + 1
+    where = f"From {duration(start)}" + (f", release {first:,}." if first <= plan.alpha.size else ".")
+    return Answer(
+        plots=(
+            Plot("rate_window", "Absorption rate, close up", axis, _rate_axis(series, True), series, where),
+            Plot(
+                "success_window",
+                "Chance of being on target, close up",
+                axis,
+                _PROBABILITY,
+                _success_series(plan, times),
+                "The bounds hold at the checks only." if plan.cantelli_bound else "",
+            ),
+        )
+    )
+
+
+@section()
+def success(scenario: Scenario) -> Answer:
+    plan = plan_of(scenario)
+    times = period_times(plan, 30)
+    note = "Theorem 3 gives each release a carrier of its own. “True reliability” under “Model” follows one carrier."
+    plot = Plot("success", "Chance of being on target at the checks", _period_axis(plan), _PROBABILITY, ())
+    answer = Answer(plots=(replace(plot, series=_success_series(plan, times), note=note),))
+    if not scenario["shared_path"] and scenario["ceiling"] is None:
+        return answer
+    return Answer(plots=(replace(answer.plots[0], note=""),)) + _shared_path(scenario, plan, times, plot)
+
+
+def _shared_path(scenario: Scenario, plan: mc.ReleasePlan, times: Floats, success_plot: Plot) -> Answer:
+    close_up = window_times(scenario)
+    found = _path_statistics(plan, (*times, *close_up), scenario["ceiling"], scenario["seed"])
+    whole, near = np.s_[: times.size], np.s_[times.size :]
+
+    def chance(part: slice) -> tuple[Series]:
+        value, margin = found.success_probability[part], _Z95 * found.success_error[part]
+        low, high = np.maximum(value - margin, 0), np.minimum(value + margin, 1)
+        return (
+            Series("One shared path, 95% interval", found.times[part], value, "real", low=low, high=high),
+        )
+
+    worst = int(found.success_probability[whole].argmin())
+    numbers = [
+        _estimate(
+            "path_success",
+            "True reliability, worst check drawn",
+            found.success_probability[worst],
+            found.success_error[worst],
+            found.paths,
+        ),
+        _estimate(
+            "share_on_target",
+            "Share of the period on target",
+            found.share_on_target,
+            found.share_error,
+            found.paths,
+        ),
+    ]
+    if found.ceiling_probability is not None and found.ceiling_error is not None:
+        label = "Chance of ever passing the ceiling"
+        numbers.append(
+            _estimate(
+                "ceiling_probability", label, found.ceiling_probability, found.ceiling_error, found.paths
+            )
+        )
+    deviation, margin = found.rate_std[whole], _Z95 * found.rate_std_error[whole]
+    deviations = Plot(
+        "deviation",
+        "Deviation of the rate at the checks",
+        _period_axis(plan),
+        Axis("Deviation of g", "1/s"),
+        (
+            Series(
+                "One shared path, 95% interval", times, deviation, "real",
+                low=np.maximum(deviation - margin, 0), high=deviation + margin,
+            ),
+            Series("Independent (Theorem 3)", times, plan.rate_std(times), "probability"),
+            Series("The program's bound", times, plan.rate_std(times, "bound"), "reference", "dot"),
+        ),
+    )  # fmt: skip
+    overlays = (
+        replace(success_plot, series=chance(whole)),
+        replace(success_plot, id="success_window", title="", series=chance(near)),
+    )
+    return Answer(numbers=tuple(numbers), plots=(*overlays, deviations))
+
+
+@lru_cache(maxsize=4)
+def _path_statistics(
+    plan: mc.ReleasePlan, times: tuple[float, ...], ceiling: float | None, seed: int
+) -> mc.PathStatistics:
+    return plan.path_statistics(times, ceiling=ceiling, paths=None, seed=seed)
+
+
+def _estimate(key: str, label: str, share: float, error: float, paths: int) -> Number:
+    return Number(
+        key, label, share, percent(share), f"± {100 * _Z95 * error:.1f} points (95%), {paths:,} paths"
+    )
+
+
+def _period_axis(plan: mc.ReleasePlan) -> Axis:
+    return replace(Axis.time("Time t", plan.horizon), range=(0.0, plan.horizon))
+
+
+def _rate_axis(series: tuple[Series, ...], log: bool) -> Axis:
+    top = max(np.max(np.asarray(series[0].high)), *(np.max(each.y) for each in series))
+    wanted = np.max(series[1].y)
+    if not top:
+        return Axis("Rate g", "1/s")
+    if log:
+        return Axis("Rate g", "1/s", log=True, range=(min(wanted or top, top) / 10, 1.5 * top))
+    return Axis("Rate g", "1/s", range=(0.0, 1.08 * top))
+
+
+def _rate_series(scenario: Scenario, times: Floats) -> tuple[Series, ...]:
+    """The mean with its band, the target, and then whatever else there is to compare."""
+    plan, baselines = plan_of(scenario), baselines_of(scenario)
+    mean, deviation = plan.mean_rate(times), plan.rate_std(times, "bound")
+    fine = np.linspace(times[0], times[-1], 600)
+    low = np.maximum(mean - deviation, 0)
+    series = [
+        Series("E{g} ± deviation bound", times, mean, "cir", low=low, high=mean + deviation, keep=True),
+        Series("Target θ", fine, plan.target_at(fine), "reference", "dash"),
+    ]
+    if baselines and plan.channel.d2:
+        series.append(
+            Series("E{g} if the plan ignores motion", times, baselines[1].mean_rate(times), "static", "dot")
+        )
+    if scenario["ceiling"] is not None and scenario["ceiling"] < 3 * (mean + deviation).max():
+        series.append(Series("Toxic ceiling", times[[0, -1]], scenario["ceiling"], "design", "dash"))
+    return tuple(series)
+
+
+def _success_series(plan: mc.ReleasePlan, times: Floats) -> tuple[Series, ...]:
+    style = "line" if times.size > 1 else "points"
+    series = [Series("Theorem 3", times, plan.success_probability(times), "probability", style, keep=True)]
+    for name, bound, style in (
+        ("Cantelli", plan.cantelli_bound, "dash"),
+        ("Chebyshev", plan.chebyshev_bound, "dot"),
+    ):
+        if bound:
+            series.append(
+                Series(f"{name} bound, {rounded(bound, 2)}", times[[0, -1]], bound, "reference", style)
+            )
+    return tuple(series)
+
+
+def _between_checks(scenario: Scenario, plan: mc.ReleasePlan) -> tuple[Notice, ...]:
+    if not plan.total or (margin := plan.worst_margin()).value > -_SHORTFALL_WORTH_SAYING:
+        return ()
+    assured = "mean − β·deviation" if plan.beta else "the mean rate"
+    level = "turns negative" if margin.value < -1 else f"is {percent(-margin.value)} below the target"
+    remedy = (
+        "More checks an interval (K, under “Releases”) narrow the gap, at a higher dose."
+        if scenario["checks_per_interval"] < 10
+        else "More releases or a lower β narrow the gap."
+    )
+    text = (
+        f"The plan falls short between checks: at worst, near {duration(margin.time)}, {assured} {level} "
+        f"(a margin of {rounded(margin.value, 2)} θ). {remedy}"
+    )
+    return (Notice(text, "warning"),)

@@ -1,0 +1,132 @@
+"""A release plan designed for a reliability, beside the plan that Chebyshev's bound would need."""
+
+import numpy as np
+
+import mobmc_core as mc
+from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
+from mobmc_web.results.formatting import count, percent
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.estimates import Share, Widened
+from mobmc_web.topics.common.points import points, some_of
+from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
+from mobmc_web.topics.common.verdict import Comparison, reflection, verdict
+from mobmc_web.topics.common.workload import AFTER_DESIGN, Workload
+from mobmc_web.topics.drug.check import on_the_line, seconds_a_path
+from mobmc_web.topics.drug.dose import target_of
+from mobmc_web.topics.drug.settings import FORM
+
+MOST_CHECKS = 300_000
+_SETTINGS = ("duration", "releases", "reliability", "seed", "checks_per_interval", "horizon", "onset", "cap")
+# A validation this far below the wanted reliability is more than sampling error at thousands of checks.
+_TOLERATED_ERRORS = 4
+
+
+class ReliableDesign(SampledCheck):
+    form = FORM
+    realisations = "paths for the points"
+
+    def workload(self, scenario: Scenario) -> Workload:
+        periods = (scenario["horizon"] or scenario["duration"]) / scenario["duration"]
+        checks = round(periods * scenario["releases"] * scenario["checks_per_interval"])
+        if checks > MOST_CHECKS:
+            raise ValueError(
+                f"A design for a reliability is limited to {MOST_CHECKS:,} checks, and this one has {checks:,}. "
+                "Take fewer releases, or fewer checks an interval."
+            )
+        return Workload.of(scenario, 2 * seconds_a_path(scenario), AFTER_DESIGN, chunks=1)
+
+    def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
+        designing, free, reflected = draw.split([6, 1, 1])
+        settings = {key: scenario[key] for key in _SETTINGS}
+        plan = mc.design_reliable_release(
+            scenario.channel, target=target_of(scenario), progress=designing.tick, **settings
+        )
+        asked = np.flatnonzero(plan.target_at(plan.check_times))
+        if not asked.size:
+            raise ValueError("The target asks for nothing at any check, so there is nothing to design.")
+        shown = some_of(asked.size)
+        tally: Tally = {
+            "release times": plan.times,
+            "alpha": plan.alpha,
+            "chebyshev": np.empty(0) if plan.chebyshev_plan is None else plan.chebyshev_plan.alpha,
+            "check times": plan.check_times[asked],
+            "validated": plan.validated_reliability[asked],
+            "validation paths": np.array(plan.validation_paths),
+        }
+        for name, part in (("free", free), ("reflected", reflected)):
+            times, reflect = plan.check_times[asked[shown]], name == "reflected"
+            run = mc.simulate_delivery(
+                plan, times, part.count, part.seed, reflect=reflect, progress=part.tick
+            )
+            tally[name] = run.on_target
+            tally[f"{name} undecided"] = on_the_line(run.rate.mean, run.rate.std, plan.target_at(times))
+        return tally
+
+    def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:
+        validated, paths = totals.stored("validated"), int(totals.stored("validation paths"))
+        free, reflected = (Share(totals.events(name), totals.count) for name in ("free", "reflected"))
+        stated = Share(np.rint(validated[some_of(validated.size)] * paths), paths)
+        judged = verdict(
+            [Comparison("the validated reliability", free, Widened(stated, totals.stored("free undecided")))],
+            [reflection([Comparison("P_θ", reflected, free)])],
+            final=final,
+        )
+        plots = (_release_plot(totals), _success_plot(scenario, totals, reflected))
+        return _result(scenario, totals) + Answer(notices=judged.notices, numbers=judged.numbers, plots=plots)
+
+
+def _result(scenario: Scenario, totals: Totals) -> Answer:
+    wanted, paths = scenario["reliability"], int(totals.stored("validation paths"))
+    total, chebyshev = float(totals.stored("alpha").sum()), totals.stored("chebyshev")
+    worst, error = float(totals.stored("validated").min()), np.sqrt(wanted * (1 - wanted) / paths)
+    sentence = (
+        f"{count(total)} molecules meet the target with a probability of {worst:.1%} or more at each check."
+    )
+    numbers = [
+        Number("total", f"Dose for {100 * wanted:.4g}%", total, count(total), "molecules"),
+        Number(
+            "worst_reliability",
+            "Least reliability",
+            worst,
+            f"{worst:.1%}",
+            f"± {196 * error:.1f} points, on {paths:,} paths that it was not fitted to",
+        ),
+    ]
+    notices = [Notice("The plan is fitted to sampled paths by a heuristic. A smaller dose may do.")]
+    if chebyshev.size:
+        needed = float(chebyshev.sum())
+        sentence += f" Chebyshev's bound would need {count(needed)}."
+        saving = (
+            f"this plan saves {percent(1 - total / needed)}" if total < needed else "this plan saves nothing"
+        )
+        numbers.append(Number("chebyshev_total", "Dose by Chebyshev's bound", needed, count(needed), saving))
+    else:
+        notices.append(Notice("No plan meets the margin that Chebyshev's bound would need."))
+    if worst < wanted - _TOLERATED_ERRORS * error:
+        text = f"On new paths the plan falls short of the wanted {100 * wanted:.4g}% by more than sampling error."
+        notices.append(Notice(text, "warning"))
+    return Answer(sentence, tuple(numbers), tuple(notices))
+
+
+def _release_plot(totals: Totals) -> Plot:
+    times, alpha, chebyshev = (totals.stored(key) for key in ("release times", "alpha", "chebyshev"))
+    style = "line" if times.size > 1 else "points"
+    series = [Series("Designed for the reliability", times, alpha, "design", style)]
+    if chebyshev.size:
+        series.append(Series("By Chebyshev's bound", times, chebyshev, "uniform", style))
+    bursts = chebyshev.max(initial=0) > 30 * alpha.max()
+    y_axis = Axis("Molecules α_i", log=bool(bursts))
+    return Plot(
+        "reliable_release", "Molecules in each release", Axis.time("Time", times[-1]), y_axis, tuple(series)
+    )
+
+
+def _success_plot(scenario: Scenario, totals: Totals, reflected: Share) -> Plot:
+    times = totals.stored("check times")
+    series = (
+        Series("On new paths", times, totals.stored("validated"), "probability"),
+        Series("Wanted", times[[0, -1]], scenario["reliability"], "reference", "dash"),
+        points("Simulated, with reflection", times[some_of(times.size)], reflected, "real"),
+    )
+    title = "Chance of being on target at each check"
+    return Plot("reliable_success", title, Axis.time("Time", times[-1]), Axis("P_θ"), series)

@@ -1,0 +1,109 @@
+"""The settings of the drug page."""
+
+from mobmc_web.scenario import Form, Parameter, Slider, shared
+
+_HOUR, _DAY = 3600.0, 86400.0
+
+# fmt: off
+_ROWS = (
+    shared.CARRIER_DIFFUSION,
+    Parameter(
+        key="beta", group="Main", label="Safety margin", symbol="β", latex=r"\beta",
+        default=1.0, limits=(0, 10), slider=Slider(0, 5, step=0.05),
+        help="Deviations between mean rate and target.",
+    ),
+    Parameter(
+        key="duration", group="Main", label="Release period", symbol="T", latex="T",
+        default=_DAY, unit="s", shown_unit="h", limits=(1, 365 * _DAY),
+        slider=Slider(_HOUR, 7 * _DAY), help="How long the carrier keeps releasing.",
+    ),
+    Parameter(
+        key="target_shape", group="Target", label="Shape of the target", kind="choice",
+        default="constant", help="How the wanted rate changes over time.",
+        choices=(("constant", "Constant"), ("ramp", "Ramp"), ("daily", "Daily cycle"),
+                 ("schedule", "From a file")),
+    ),
+    Parameter(
+        key="target", group="Target", label="Target rate", symbol="θ", latex=r"\theta",
+        default=1.0, unit="1/s", limits=(1e-6, 1e9), slider=Slider(0.01, 100),
+        shown_when=("target_shape", ("constant", "ramp", "daily")),
+        help="Molecules to absorb each second: a ramp's start, a cycle's mean.",
+    ),
+    Parameter(
+        key="target_end", group="Target", label="Final rate", symbol="θ_end",
+        latex=r"\theta_\mathrm{end}", default=2.0, unit="1/s", limits=(0, 1e9),
+        slider=Slider(0.01, 100, zero=True), shown_when=("target_shape", ("ramp",)),
+        help="Where the ramp arrives at the end of the treatment.",
+    ),
+    Parameter(
+        key="target_swing", group="Target", label="Daily swing", default=0.5, shown_unit="%",
+        limits=(0, 1), slider=Slider(0, 1, step=0.01), shown_when=("target_shape", ("daily",)),
+        help="How far the rate rises above and falls below its mean.",
+    ),
+    Parameter(
+        key="target_peak", group="Target", label="Time of the peak", default=6 * _HOUR,
+        unit="s", shown_unit="h", limits=(0, _DAY), slider=Slider(0, _DAY, step=900),
+        shown_when=("target_shape", ("daily",)), help="When the cycle is highest, from the first release.",
+    ),
+    Parameter(
+        key="interpolation", group="Target", label="Between the file's rows", kind="choice",
+        default="steps", choices=(("steps", "Steps"), ("linear", "Straight lines")),
+        shown_when=("target_shape", ("schedule",)), help="Hold each rate, or join one to the next.",
+    ),
+    Parameter(
+        key="onset", group="Target", label="Onset", symbol="t_on", latex=r"t_\mathrm{on}",
+        default=0.0, unit="s", shown_unit="min", limits=(0, 730 * _DAY),
+        slider=Slider(6, 12 * _HOUR, zero=True), help="Checks before this time ask for nothing.",
+    ),
+    Parameter(
+        key="horizon", group="Target", label="Treatment period", symbol="T_Rx",
+        latex=r"T_\mathrm{Rx}", default=None, when_empty="same as T", unit="s", shown_unit="h",
+        limits=(1, 730 * _DAY), help="How long the target must be met.",
+    ),
+    Parameter(
+        key="releases", group="Releases", label="Releases", symbol="I", latex="I", kind="count",
+        default=3000, limits=(1, 100_000), slider=Slider(10, 30_000),
+        help="Evenly spaced over the release period.",
+    ),
+    Parameter(
+        key="checks_per_interval", group="Releases", label="Checks an interval", symbol="K",
+        latex="K", kind="count", default=1, limits=(1, 20), slider=Slider(1, 10, step=1),
+        help="How often the target is enforced between two releases.",
+    ),
+    Parameter(
+        key="window", group="Window", label="Position of the close-up", default=0.333,
+        shown_unit="%", limits=(0, 1), slider=Slider(0, 1, step=0.001),
+        help="Where in the treatment period the two close-ups look.",
+    ),
+    *shared.physics(),
+    *shared.CHANNEL_MODEL,
+    Parameter(
+        key="shared_path", group="Model", label="True reliability", kind="switch",
+        default=False, help="Add the results for all releases sharing one carrier's path.",
+    ),
+    Parameter(
+        key="ceiling", group="Model", label="Toxic ceiling", symbol="g_max",
+        latex=r"g_\mathrm{max}", default=None, when_empty="none", unit="1/s", limits=(1e-6, 1e15),
+        help="Reports the chance that the absorption rate passes it.",
+    ),
+    Parameter(
+        key="cap", group="Model", label="Largest release", symbol="α_max",
+        latex=r"\alpha_\mathrm{max}", default=None, when_empty="no limit", limits=(1, 1e18),
+        help="The most molecules that the carrier can let go at once.",
+    ),
+    Parameter(
+        key="reliability", group="Worker", label="Wanted reliability", default=0.95,
+        shown_unit="%", limits=(0.5, 0.99), slider=Slider(0.5, 0.99, step=0.01),
+        help="The chance of being on target at each check.",
+    ),
+    *shared.SAMPLING,
+)
+# fmt: on
+
+FORM = Form(
+    "drug",
+    "drug-delivery",
+    _ROWS,
+    has_schedule=True,
+    absent={"receiver": "drug delivery needs an absorbing receiver"},
+)

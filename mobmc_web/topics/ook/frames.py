@@ -1,0 +1,117 @@
+"""Several OOK frames along one path, each designed anew, beside the first design kept throughout."""
+
+import numpy as np
+
+import mobmc_core as mc
+from mobmc_web.results import Answer, Axis, Notice, Plot, Series
+from mobmc_web.results.formatting import rounded
+from mobmc_web.scenario import Scenario, ScenarioError
+from mobmc_web.topics.common.estimates import LargestShare
+from mobmc_web.topics.common.points import RISK, log_points, number
+from mobmc_web.topics.common.sampled import scenario_of
+from mobmc_web.topics.common.workload import Allowance, Workload
+from mobmc_web.topics.ook.answers import designs_of, link_of
+from mobmc_web.topics.ook.link_runs import Run
+from mobmc_web.topics.ook.settings import FORM
+from mobmc_web.work.kind import Data, Tick
+
+_AUTOMATIC_SECONDS = 15
+_MOST_SECONDS_A_FRAME = 15
+
+
+class FramesRun:
+    """Each chunk is one frame."""
+
+    form = FORM
+
+    def chunk_count(self, request: str) -> int:
+        return _workload(scenario_of(self.form, request)).chunks
+
+    def run_chunk(self, request: str, index: int, tick: Tick) -> Data:
+        scenario = scenario_of(self.form, request)
+
+        def design(link: mc.OokLink) -> mc.OokDesign:
+            tick(0.0)
+            try:
+                moved = scenario.changed({"r0": link.channel.r0})
+            except ScenarioError:
+                raise ValueError(
+                    f"By frame {index + 1} the carrier is {rounded(link.channel.r0 * 1e6)} µm away, beyond the "
+                    "limits of the starting distance. Take fewer or shorter frames."
+                ) from None
+            return designs_of(moved)[1]
+
+        count = _workload(scenario).samples
+        (frame,) = mc.simulate_frames(
+            link_of(scenario), design, [index], count, scenario["seed"], progress=tick
+        )
+        return {
+            "distance": frame.distance,
+            "redesigned": frame.redesigned.errors.tolist(),
+            "kept": frame.kept.errors.tolist(),
+        }
+
+    def is_complete(self, request: str, chunks: list[Data]) -> bool:
+        return False
+
+    def summarize(self, request: str, chunks: list[Data]) -> Data:
+        scenario = scenario_of(self.form, request)
+        workload, frames = _workload(scenario), np.arange(1, len(chunks) + 1)
+        redesigned, kept, distances = (
+            np.array([chunk[key] for chunk in chunks], float) for key in ("redesigned", "kept", "distance")
+        )
+        new, old = LargestShare(redesigned, workload.samples), LargestShare(kept, workload.samples)
+        numbers = (
+            number(
+                "redesigned_ber",
+                "Worst BER, designed anew",
+                LargestShare(redesigned.ravel(), workload.samples),
+            ),
+            number("kept_ber", "Worst BER, first design kept", LargestShare(kept.ravel(), workload.samples)),
+        )
+        rates = (
+            *log_points("First design kept", frames, old, "uniform"),
+            *log_points("Designed anew", frames, new, "design"),
+        )
+        plots = (
+            Plot("frames_ber", "Worst bit of each frame", Axis("Frame"), Axis("Worst BER", log=True), rates),
+            Plot(
+                "frames_distance",
+                "Distance when each frame starts",
+                Axis("Frame"),
+                Axis("Distance r", "m", "µm", 1e-6),
+                (Series("This run", frames, distances, "distance", "linepoints"),),
+            ),
+        )
+        answer = Answer(_sentence(new, old), numbers, (_assumptions(scenario),), plots)
+        return (answer + workload.account(workload.samples, "repeats of each frame")).to_data()
+
+
+def _workload(scenario: Scenario) -> Workload:
+    link, frames = link_of(scenario), scenario["frames"]
+    allowance = Allowance(_AUTOMATIC_SECONDS, _MOST_SECONDS_A_FRAME * frames)
+    return Workload.of(
+        scenario, 2 * frames * Run("binomial", link.isi).seconds(link), allowance, chunks=frames
+    )
+
+
+def _sentence(new: LargestShare, old: LargestShare) -> str:
+    frames = new.value.size
+    (new_low, new_high), (old_low, old_high) = new.interval(RISK / frames), old.interval(RISK / frames)
+    better, worse = np.count_nonzero(new_high < old_low), np.count_nonzero(old_high < new_low)
+    if not better + worse:
+        return "In this run, designing each frame anew changes nothing beyond sampling error."
+    harm = f", and raises it in {worse}" if worse else ""
+    return f"In this run, designing anew clearly lowers the worst BER in {better} of {frames} frames{harm}."
+
+
+def _assumptions(scenario: Scenario) -> Notice:
+    interference = (
+        "Bits interfere within a frame, but each frame starts in an empty channel."
+        if scenario["isi"]
+        else "Interference is left out, as under “Model”."
+    )
+    return Notice(
+        "This is one carrier's path; another seed gives another. Each frame is repeated from its starting "
+        f"distance, with binomial counts and reflection. {interference}"
+    )

@@ -1,0 +1,15 @@
+"""What the browser asks of the server. Each request carries its whole scenario, so any worker can answer."""
+
+from mobmc_web.ui.requests import answering, files, job_requests, tools
+from mobmc_web.ui.requests.lanes import Handler
+
+HANDLERS: dict[str, Handler] = {
+    "headline": answering.headline,
+    "section": answering.section,
+    "kept": answering.kept,
+    "explanation": answering.explanation,
+    "calculator": tools.calculator,
+    "download": files.download,
+    "upload": files.upload,
+    "job": job_requests.handle,
+}

@@ -1,0 +1,88 @@
+"""Requests for a scenario's answer."""
+
+import threading
+
+import mobmc_core as mc
+from mobmc_web.results.figures import answer_view, curve_view
+from mobmc_web.scenario import Problems, Scenario, ScenarioError, query_fields
+from mobmc_web.studies.kept import kept_curves, kept_label
+from mobmc_web.topics.registry import topic_of
+from mobmc_web.ui.controls import box_state
+from mobmc_web.ui.requests.lanes import Message, field, scenario_of
+
+_MOST_EDITS = 100
+# Each process works on one secondary section at a time, which leaves room for other visitors' main plots.
+_secondary_work = threading.Lock()
+
+
+def headline(request: Message) -> Message:
+    """Apply a `link`, or the `edits` of controls, to the last good settings, and give the first answer."""
+    scenario, problems = _resolve(request)
+    reply: Message = {
+        "query": scenario.query,
+        "name": scenario.name,
+        "texts": {key: box_state(row, scenario[key]) for key, row in scenario.parameters.items()},
+        "idle": [key for key in scenario.parameters if not scenario.applies(key)],
+        "problems": {key: _with_fallback(scenario, key, text) for key, text in problems.items()},
+    }
+    first, *later = topic_of(scenario).sections
+    try:
+        return reply | {
+            "answer": answer_view(first(scenario)),
+            "sections": [each.name for each in later],
+        }
+    except mc.ParameterError as error:
+        return reply | {"refusal": {"key": error.parameter, "text": _refusal(scenario, error)}}
+
+
+def section(request: Message) -> Message:
+    scenario = scenario_of(request)
+    compute = topic_of(scenario).section(field(request, "section", str))
+    if not _secondary_work.acquire(timeout=0.05):
+        return {"busy": True}
+    try:
+        return {"answer": answer_view(compute(scenario))}
+    except mc.ParameterError as error:
+        return {"error": _refusal(scenario, error)}
+    finally:
+        _secondary_work.release()
+
+
+def kept(request: Message) -> Message:
+    scenario = scenario_of(request)
+    curves = {
+        plot: [curve_view(each) for each in series] for plot, series in kept_curves(scenario, 0).items()
+    }
+    return {"label": kept_label(scenario), "curves": curves}
+
+
+def explanation(request: Message) -> Message:
+    scenario, index = scenario_of(request), field(request, "index", int)
+    experiments = topic_of(scenario).experiments
+    if not 0 <= index < len(experiments):
+        raise ValueError(f"The experiment's index must be from 0 to {len(experiments) - 1}.")
+    return {"question": experiments[index].question, "text": experiments[index].explain(scenario)}
+
+
+def _resolve(request: Message) -> tuple[Scenario, Problems]:
+    scenario, problems = scenario_of(request), Problems()
+    try:
+        scenario, problems = scenario.merged(query_fields(field(request, "link", str, "")))
+    except ScenarioError as error:
+        problems = error.problems
+    edits = field(request, "edits", dict, {})
+    if len(edits) > _MOST_EDITS:
+        raise ValueError(f"A request changes at most {_MOST_EDITS} settings.")
+    scenario, typed_problems = scenario.merged(edits, from_boxes=True)
+    return scenario, problems | typed_problems
+
+
+def _with_fallback(scenario: Scenario, key: str, problem: str) -> str:
+    if key not in scenario.parameters:
+        return problem
+    return f"{problem} The results use {scenario.parameters[key].describe(scenario[key])}."
+
+
+def _refusal(scenario: Scenario, error: mc.ParameterError) -> str:
+    row = scenario.parameters.get(error.parameter)
+    return f"{row.name if row else error.parameter.capitalize()} {error.reason.rstrip('.')}."

@@ -1,0 +1,57 @@
+"""Starting, following and cancelling the worker's jobs."""
+
+from mobmc_web import jobs
+from mobmc_web.results import Answer
+from mobmc_web.results.figures import answer_view
+from mobmc_web.results.formatting import duration
+from mobmc_web.ui.requests.lanes import Message, field
+
+
+def handle(request: Message) -> Message:
+    action = field(request, "action", str)
+    try:
+        if action == "start":
+            kind, query, owner = (field(request, name, str) for name in ("kind", "query", "owner"))
+            return {"id": jobs.submit(kind, query, owner)}
+        if action == "cancel":
+            return {"cancelled": jobs.cancel(field(request, "id", str), field(request, "owner", str))}
+        if action == "status":
+            return _status(field(request, "id", str), request.get("revision"), bool(request.get("withQuery")))
+    except jobs.QueueUnavailable as error:
+        return {"error": str(error), "retry": True}
+    raise ValueError("The action must be start, cancel or status.")
+
+
+def _status(job_id: str, known_revision: object, with_query: bool) -> Message:
+    status = jobs.status(job_id)
+    if status is None:
+        return {
+            "state": "failed",
+            "text": "This job is unknown here, or its result has expired. Run it again.",
+        }
+    reply: Message = {
+        "state": status.state,
+        "progress": status.progress,
+        "revision": status.revision,
+        "text": _in_words(status),
+    }
+    if with_query:
+        reply["query"] = jobs.request_of(job_id)
+    if status.summary is not None and status.revision != known_revision:
+        reply["answer"] = answer_view(Answer.from_data(status.summary))
+    return reply
+
+
+def _in_words(status: jobs.JobStatus) -> str:
+    if status.state == "queued":
+        return f"Waiting: place {status.place} in the queue. {status.message}"
+    if status.state == "running":
+        left = "" if status.seconds_left is None else f", about {_time_left(status.seconds_left)} left"
+        return f"Running: {status.progress:.0%} done{left}. {status.message}"
+    if status.state == "done":
+        return f"Finished. This page's link brings the result back until {status.expires:%Y-%m-%d %H:%M} UTC."
+    return status.message or f"The job {'was cancelled' if status.state == 'cancelled' else 'failed'}."
+
+
+def _time_left(seconds: float) -> str:
+    return f"{max(seconds, 1):.0f} s" if seconds < 1200 else duration(seconds)

@@ -1,0 +1,44 @@
+"""A lane is one kind of request: a callback that the page's script calls with a message, for a message.
+
+The script keeps one request at a time in each lane. That is what lets plots follow a drag: the values that
+a slider passes meanwhile are skipped, so no queue of stale requests builds up.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from dash import Dash, Input, Output
+
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.registry import linked_scenario
+
+Message = dict[str, Any]
+Handler = Callable[[Message], Message]
+Kind = TypeVar("Kind")
+
+
+def add_lane(app: Dash, name: str, handler: Handler) -> list[str]:
+    """Register the lane, and return the two ids that its callback names."""
+    request_id, reply_id = f"{name}-request", f"{name}-reply"
+
+    @app.callback(Output(reply_id, "data"), Input(request_id, "data"), prevent_initial_call=True)
+    def reply(request: Any) -> Message:
+        if not isinstance(request, dict):
+            return {"error": "A request must be a JSON object."}
+        try:
+            return handler(request)
+        except ValueError as error:
+            return {"error": str(error)}
+
+    return [request_id, reply_id]
+
+
+def field(request: Message, name: str, kind: type[Kind], default: Kind | None = None) -> Kind:
+    value = request.get(name, default)
+    if not isinstance(value, kind):
+        raise ValueError(f"The request's “{name}” must be of type {kind.__name__}.")
+    return value
+
+
+def scenario_of(request: Message) -> Scenario:
+    return linked_scenario(field(request, "page", str), field(request, "query", str, ""))

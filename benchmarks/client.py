@@ -7,16 +7,6 @@ from typing import Any
 from urllib.parse import urlsplit
 
 
-def callback_body(lane: str, request: Any) -> dict[str, Any]:
-    """What Dash posts to `_dash-update-component` for a request in a lane."""
-    return {
-        "output": f"{lane}-reply.data",
-        "outputs": {"id": f"{lane}-reply", "property": "data"},
-        "inputs": [{"id": f"{lane}-request", "property": "data", "value": request}],
-        "changedPropIds": [f"{lane}-request.data"],
-    }
-
-
 class Client:
     """One visitor. `address` is the app's root, ending in a slash."""
 
@@ -28,8 +18,8 @@ class Client:
         headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
         connection = http.client.HTTPConnection(self._address.netloc, timeout=120)
         try:
-            path = f"{self._address.path}_dash-update-component"
-            connection.request("POST", path, json.dumps(callback_body(lane, request)), headers)
+            path = f"{self._address.path}api/{lane}"
+            connection.request("POST", path, json.dumps({"request": request}), headers)
             response = connection.getresponse()
             body = response.read()
         finally:
@@ -38,4 +28,4 @@ class Client:
             body = gzip.decompress(body)
         if response.status != 200:
             raise OSError(f"{response.status}: {body[:200].decode(errors='replace')}")
-        return json.loads(body)["response"][f"{lane}-reply"]["data"]
+        return json.loads(body)

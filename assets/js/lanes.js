@@ -1,4 +1,4 @@
-// Requests to the server's callbacks. Each lane carries one at a time (see callbacks/lanes.py).
+// Requests to the server's callbacks. Each lane carries one at a time (see ui/requests/lanes.py).
 import { untilReachable } from "./connection.js";
 import { site, sleep } from "./dom.js";
 
@@ -22,20 +22,14 @@ async function persist(lane, request) {
   return { error: "The server could not answer this request. Its log has the details." };
 }
 
-// Dash's renderer would send the same, but spends some 50 ms of the page's time on each callback.
+// Dash's renderer would spend some 50 ms of the page's time on each callback, so this calls its endpoint.
 async function post(lane, request) {
-  const [input, output] = [`${lane}-request`, `${lane}-reply`];
-  const response = await fetch(`${site.root}_dash-update-component`, {
+  const response = await fetch(`${site.root}api/${lane}`, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({
-      output: `${output}.data`,
-      outputs: { id: output, property: "data" },
-      inputs: [{ id: input, property: "data", value: request }],
-      changedPropIds: [`${input}.data`],
-    }),
+    body: JSON.stringify({ request }),
   });
-  if (response.ok) return (await response.json()).response[output].data;
+  if (response.ok) return response.json();
   if (response.status === 413) return { error: "The request is larger than the server, or its proxy, allows." };
   return null;
 }

@@ -9,6 +9,7 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 
 from mobmc_web.serving import load_settings, protect
+from mobmc_web.serving.json_replies import ArrayJson
 from mobmc_web.topics.registry import FORMS, TOPICS
 from mobmc_web.ui.controls import widget_ids
 from mobmc_web.ui.requests import HANDLERS
@@ -49,6 +50,8 @@ def create_app() -> Dash:
         handlers |= getattr(page, "HANDLERS", {})
     stores = [store for name, handler in handlers.items() for store in add_lane(app, name, handler)]
     layouts = {route: page.layout() for route, page in pages.items()}
+    app.server.json = ArrayJson(app.server)
+    app.setup_apis()
     app.validation_layout = _callback_targets(stores)
     app.layout = shell(root)
     _add_router(app, layouts)

@@ -12,6 +12,8 @@ from werkzeug.exceptions import (
     UnsupportedMediaType,
 )
 
+from mobmc_web.ui.requests.lanes import LANE_PREFIX
+
 # Room for a 5 MB upload in base64 beside a few copies of a 3 MB schedule.
 MAX_BODY_BYTES = 20_000_000
 MAX_URL_CHARACTERS = 8000
@@ -31,6 +33,10 @@ def check_request() -> None:
         raise _too_large()
     if request.method == "POST" and request.path == CALLBACK_PATH:
         _check_callback(_read_json(request))
+    elif request.method == "POST" and request.path.startswith(LANE_PREFIX):
+        body = _read_json(request)
+        if not isinstance(body, dict) or list(body) != ["request"]:
+            raise BadRequest('The body must be an object with the one key "request".')
 
 
 def _too_large() -> RequestEntityTooLarge:

@@ -5,7 +5,6 @@ import json
 import pytest
 import requests
 
-from benchmarks.client import callback_body
 from mobmc_web.ui.requests import HANDLERS
 from tests.deploy.processes import PATIENCE_SECONDS
 from tests.deploy.running_app import SHORT_JOB, App
@@ -40,13 +39,13 @@ def app(tmp_path_factory):
         assert "Traceback" not in running.log
 
 
-def post(app, body):
+def post(app, body, lane="headline"):
     headers = {"Content-Type": "application/json"}
-    return requests.post(f"{app.url}_dash-update-component", body, headers=headers, timeout=PATIENCE_SECONDS)
+    return requests.post(f"{app.url}api/{lane}", body, headers=headers, timeout=PATIENCE_SECONDS)
 
 
 def headline_with(raw_value):
-    body = callback_body("headline", {"page": "drug", "edits": {"beta": "RAW"}})
+    body = {"request": {"page": "drug", "edits": {"beta": "RAW"}}}
     return json.dumps(body).replace('"RAW"', raw_value).encode()
 
 
@@ -83,13 +82,15 @@ def test_a_huge_or_deep_body_is_refused(app):
 
 
 def test_a_wrong_type_never_fails_the_server(app):
+    for value in [*WRONG_VALUES, {"request": {}, "more": 1}]:
+        assert post(app, json.dumps(value)).status_code == 400
     for lane in HANDLERS:
         for value in WRONG_VALUES:
-            assert post(app, json.dumps(callback_body(lane, value))).status_code == 200, (lane, value)
+            assert post(app, json.dumps({"request": value}), lane).status_code == 200, (lane, value)
         for turn, name in enumerate(GOOD_REQUEST):
             for value in WRONG_VALUES[turn % 3 :: 3]:
-                body = callback_body(lane, GOOD_REQUEST | {"format": "toml", name: value})
-                assert post(app, json.dumps(body)).status_code == 200, (lane, name, value)
+                body = {"request": GOOD_REQUEST | {"format": "toml", name: value}}
+                assert post(app, json.dumps(body), lane).status_code == 200, (lane, name, value)
     for value in WRONG_VALUES[3:]:
         assert (
             "releases"

@@ -1,4 +1,4 @@
-"""A lane is one kind of request: a callback that the page's script calls with a message, for a message.
+"""A lane is one kind of request: a message posted to `api/<lane>`, which Dash hands to a callback.
 
 The script keeps one request at a time in each lane. That is what lets plots follow a drag: the values that
 a slider passes meanwhile are skipped, so no queue of stale requests builds up.
@@ -17,12 +17,20 @@ Handler = Callable[[Message], Message]
 Kind = TypeVar("Kind")
 
 
+LANE_PREFIX = "/api/"
+
+
 def add_lane(app: Dash, name: str, handler: Handler) -> list[str]:
-    """Register the lane, and return the two ids that its callback names."""
+    """Register the lane, and return the two ids that its callback names. The body is {"request": message}."""
     request_id, reply_id = f"{name}-request", f"{name}-reply"
 
-    @app.callback(Output(reply_id, "data"), Input(request_id, "data"), prevent_initial_call=True)
-    def reply(request: Any) -> Message:
+    @app.callback(
+        Output(reply_id, "data"),
+        Input(request_id, "data"),
+        prevent_initial_call=True,
+        api_endpoint=LANE_PREFIX + name,
+    )
+    def reply(request: Any = None) -> Message:
         if not isinstance(request, dict):
             return {"error": "A request must be a JSON object."}
         try:

@@ -1,11 +1,11 @@
 // Sends the settings and shows the answer: the headline first, then the costlier sections one by one.
 import { isCalm, noteMove } from "./calm.js";
 import { isControl, showIdle, showMessage, showValue, withUnit } from "./controls.js";
-import { announce, byId, element, inSight, sleep } from "./dom.js";
+import { announce, byId, element, inSight, sleep, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { cardsOf, setLayer } from "./layers.js";
 import { record, state } from "./state.js";
-import { notice, tile } from "./summary.js";
+import { notice, offer, tile } from "./summary.js";
 
 // During a drag, the other sections get a turn this often.
 const SECTION_PAUSE_MS = 900;
@@ -58,7 +58,7 @@ async function exchange() {
   const start = opened ? { link: opened.query } : { query: state.query };
   const reply = await ask("headline", { page: state.page, ...start, edits: texts });
   if (link) return; // Another scenario has been opened meanwhile.
-  if (reply.error) return showRefusal([reply.error], true);
+  if (reply.error) return showRefusal([reply.error + outdated()], true);
 
   state.query = reply.query;
   showSettings(reply, sent);
@@ -75,7 +75,7 @@ async function exchange() {
 
 function showSettings({ texts, problems, refusal, idle, name }, sent) {
   for (const [key, text] of Object.entries(texts)) {
-    const problem = problems[key] ?? (refusal?.key === key ? refusal.text : "");
+    const problem = problems[key] ?? (refusal?.key === key ? refusal.text + outdated() : "");
     const accepted = edits.has(key) && edits.get(key) === sent.get(key) && !problems[key];
     const typed = accepted && sent.get(key).typed ? sent.get(key).text.trim() : text;
     // A refused entry stays in its box and in `edits`, until it is mended or another change makes it valid.
@@ -87,15 +87,14 @@ function showSettings({ texts, problems, refusal, idle, name }, sent) {
   byId("scenario-name").textContent = name;
   const unplaced = Object.keys(problems).filter((key) => !isControl(key));
   const lines = unplaced.slice(0, 5).map((key) => `${problems[key]} That part of the link was left out.`);
-  if (unplaced.length < Object.keys(problems).length) {
-    lines.push("A setting was refused, and keeps its last good value. The reason is beside its field.");
-  }
-  showRefusal(refusal ? [refusal.text, ...lines] : lines, Boolean(refusal));
+  const besideField = refusal && isControl(refusal.key) && !idle.includes(refusal.key);
+  showRefusal(refusal && !besideField ? [refusal.text + outdated(), ...lines] : lines, Boolean(refusal));
 }
 
+const outdated = () => (state.shown ? " The results belong to the last settings that had an answer." : "");
+
 function showRefusal(lines, unanswered) {
-  const aside = unanswered && state.shown ? ["The results below belong to the last settings that had an answer."] : [];
-  byId("refusal").replaceChildren(...(lines.length ? [notice({ text: [...lines, ...aside].join(" "), level: "error" })] : []));
+  byId("refusal").replaceChildren(...(lines.length ? [notice({ text: lines.join(" "), level: "error" })] : []));
   document.body.classList.toggle("unanswered", unanswered);
 }
 
@@ -134,10 +133,10 @@ const isInSight = (name) =>
 
 const failure = (text) => ({ numbers: [], notices: [{ text: `Some plots could not be updated. ${text}`, level: "error" }] });
 
-function showSection(name, query, { sentence, numbers, notices, plots }) {
+function showSection(name, query, { sentence, remedy, numbers, notices, plots }) {
   answeredFor.delete(name);
   answeredFor.set(name, query);
-  if (name === "headline") byId("sentence").textContent = sentence;
+  holder("sentence", name).replaceChildren(...(sentence ? [...withSubscripts(sentence), ...offer(remedy), " "] : []));
   holder("numbers", name).replaceChildren(...numbers.map(tile));
   holder("notices", name).replaceChildren(...notices.map(notice));
   if (plots) setLayer(name, plots, { urgent: name === "headline" });
@@ -145,15 +144,15 @@ function showSection(name, query, { sentence, numbers, notices, plots }) {
   if (!plots) for (const card of cardsOf(name)) card.classList.add("stale");
 }
 
-/** Where a section's numbers or notices go: the page's own place for them, or a new one at the top. */
+/** Where a section's sentence, numbers or notices go: the page's own place for them, or a new one at the top. */
 function holder(what, name) {
   const id = `${what}-${name}`;
-  return byId(id) ?? byId(what).appendChild(Object.assign(element("div", "part"), { id }));
+  return byId(id) ?? byId(what).appendChild(Object.assign(element(what === "sentence" ? "span" : "div", "part"), { id }));
 }
 
 function markStale(name) {
   const stale = answeredFor.get(name) !== state.shown;
-  for (const node of [holder("numbers", name), holder("notices", name), ...cardsOf(name)]) {
+  for (const node of [holder("sentence", name), holder("numbers", name), holder("notices", name), ...cardsOf(name)]) {
     node.classList.toggle("stale", stale);
   }
 }

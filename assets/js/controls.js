@@ -70,14 +70,17 @@ export function widgetChanged(value) {
   if (widget === "slider") setTimeout(() => held.get(id) === JSON.stringify(value) && showValue(key, text));
 }
 
-/** Puts a message beside a field. A problem also opens the fold that hides it. */
+/** Puts a message beside a field. A problem also opens the fold that hides it, and comes into sight. */
 export function showMessage(key, text, isProblem) {
   const message = byId(`message-${key}`);
   if (message.textContent === text) return;
   message.textContent = text;
   byId(`control-${key}`).classList.toggle("invalid", isProblem);
   byId(`box-${key}`)?.setAttribute("aria-invalid", isProblem);
-  if (isProblem) message.closest("details")?.setAttribute("open", "");
+  if (!isProblem) return;
+  message.closest("details")?.setAttribute("open", "");
+  // Under a finger that is dragging a slider, the page must stay put.
+  if (!document.querySelector(".dash-slider-container:active")) message.scrollIntoView({ block: "nearest" });
 }
 
 export function showIdle(keys) {

@@ -1,5 +1,5 @@
 // The words and numbers of an answer, as elements.
-import { element, withSubscripts } from "./dom.js";
+import { button, element, withSubscripts } from "./dom.js";
 
 const PREFIXES = { warning: "Warning", error: "Problem", good: "Good", info: "Note" };
 
@@ -15,8 +15,17 @@ export function tile({ key, label, text, detail }) {
   return node;
 }
 
-export function notice({ text, level }) {
+export function notice({ text, level, remedy }) {
   const prefix = element("span", "unseen", `${PREFIXES[level]}: `);
   // Errors can quote what the user typed, which must stay exactly as it was.
-  return element("div", `notice ${level}`, prefix, ...(level === "error" ? [text] : withSubscripts(text)));
+  return element("div", `notice ${level}`, prefix, ...(level === "error" ? [text] : withSubscripts(text)), ...offer(remedy));
+}
+
+/** The button that follows a remedy, if there is one. */
+export function offer(remedy) {
+  if (!remedy) return [];
+  const node = button("", "followRemedy", { changes: remedy.changes });
+  node.className = "remedy";
+  node.append(element("span", "", ...withSubscripts(remedy.label)));
+  return [" ", node];
 }

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mobmc_web.results.formatting import time_unit
-from mobmc_web.scenario.notation import pretty_unit
+from mobmc_web.scenario.notation import link_text, pretty_unit
 
 # After Okabe and Ito's colour-blind-safe palette. A role has its colour on every page and in every export.
 COLOURS = {
@@ -92,12 +92,27 @@ class Number:
     text: str
     detail: str = ""
     unit: str = ""
+    aside: bool = False  # The command prints it, and the page gives it no tile.
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Advice that one click follows: the words on its button, and the settings that it changes, in SI."""
+
+    label: str
+    settings: dict[str, Any]
+
+    @property
+    def texts(self) -> dict[str, str]:
+        """The settings as a link or an option writes them."""
+        return {key: link_text(value) for key, value in self.settings.items()}
 
 
 @dataclass(frozen=True)
 class Notice:
     text: str
     level: str = "info"  # or "good", "warning", "error"
+    remedy: Remedy | None = None
 
 
 @dataclass(frozen=True)
@@ -106,6 +121,7 @@ class Answer:
     numbers: tuple[Number, ...] = ()
     notices: tuple[Notice, ...] = ()
     plots: tuple[Plot, ...] = field(default=(), repr=False)
+    remedy: Remedy | None = None  # Offered right after the sentence.
 
     def __add__(self, other: "Answer") -> "Answer":
         """Both answers. Plots that share an id become one, on the first's axes."""
@@ -118,6 +134,7 @@ class Answer:
             self.numbers + other.numbers,
             self.notices + other.notices,
             tuple(plots.values()),
+            self.remedy or other.remedy,
         )
 
     def number(self, key: str) -> Number:
@@ -135,8 +152,9 @@ class Answer:
         return cls(
             data["sentence"],
             tuple(Number(**number | {"value": float(number["value"])}) for number in data["numbers"]),
-            tuple(Notice(**notice) for notice in data["notices"]),
+            tuple(Notice(**notice | {"remedy": _remedy_in(notice)}) for notice in data["notices"]),
             tuple(_plot_from_data(plot) for plot in data["plots"]),
+            _remedy_in(data),
         )
 
 
@@ -148,6 +166,10 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _remedy_in(data: dict[str, Any]) -> Remedy | None:
+    return Remedy(**data["remedy"]) if data.get("remedy") else None
 
 
 def _plot_from_data(data: dict[str, Any]) -> Plot:

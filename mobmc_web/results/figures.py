@@ -4,14 +4,14 @@ Traces stay in SI units, and the browser divides them by the plot's `factors`. T
 and simulated points over a plot whose axis has since changed from minutes to hours.
 """
 
-from dataclasses import asdict
 from html import escape
 from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mobmc_web.results import COLOURS, Answer, Axis, Plot, Series
+from mobmc_web.results import COLOURS, Answer, Axis, Notice, Plot, Remedy, Series
 from mobmc_web.results.formatting import SUBSCRIPT
 
 View = dict[str, Any]
@@ -23,12 +23,23 @@ _DASHES = {"dash": "dash", "dot": "dot", "mark": "dot"}
 def answer_view(answer: Answer) -> View:
     return {
         "sentence": answer.sentence,
+        "remedy": _remedy_view(answer.remedy),
         "numbers": [
-            {"key": n.key, "label": n.label, "text": n.text, "detail": n.detail} for n in answer.numbers
+            {"key": n.key, "label": n.label, "text": n.text, "detail": n.detail}
+            for n in answer.numbers
+            if not n.aside
         ],
-        "notices": [asdict(notice) for notice in answer.notices],
+        "notices": [notice_view(notice) for notice in answer.notices],
         "plots": [plot_view(plot) for plot in answer.plots],
     }
+
+
+def notice_view(notice: Notice) -> View:
+    return {"text": notice.text, "level": notice.level, "remedy": _remedy_view(notice.remedy)}
+
+
+def _remedy_view(remedy: Remedy | None) -> View | None:
+    return None if remedy is None else {"label": remedy.label, "changes": urlencode(remedy.texts)}
 
 
 def plot_view(plot: Plot) -> View:

@@ -14,3 +14,10 @@ def exact(value: float) -> str:
 
 def pretty_unit(unit: str) -> str:
     return unit.replace("^2", "²").replace("*", "·")
+
+
+def link_text(value: float | str | None) -> str:
+    """A setting's value in SI, as text that reads back as exactly the same value."""
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return "" if value is None else exact(value) if isinstance(value, float) else str(value)

@@ -93,14 +93,6 @@ class Parameter:
             return dict(self.choices)[value]
         return f"{self.box_text(value)} {pretty_unit(self.box_unit)}".strip()
 
-    def link_text(self, value: Any) -> str:
-        """The value in SI, as text that `read` turns back into exactly the same value."""
-        if value is None:
-            return ""
-        if self.kind == "switch":
-            return self.describe(value)
-        return exact(value) if self.kind == "number" else str(value)
-
     def _pick(self, value: Any, options: dict[str, Any], listed: str) -> Any:
         word = str(value).strip().lower()
         if word not in options:

@@ -11,6 +11,7 @@ from urllib.parse import parse_qsl, quote
 import mobmc_core as mc
 from mobmc_web.scenario import schedule_link
 from mobmc_web.scenario.form import Form
+from mobmc_web.scenario.notation import link_text
 from mobmc_web.scenario.parameter import Parameter
 
 LINK_VERSION = "1"
@@ -108,7 +109,7 @@ class Scenario:
         The schedule follows a "#", which browsers keep to themselves, as servers refuse long addresses.
         """
         parts = [f"v={LINK_VERSION}"]
-        parts += [f"{key}={row.link_text(self[key])}" for key, row in self.parameters.items()]
+        parts += [f"{key}={link_text(value)}" for key, value in self.values.items()]
         if self.name:
             parts.append(f"name={quote(self.name, safe='')}")
         fragment = "" if self.schedule is None else f"#schedule={schedule_link.pack(self.schedule)}"

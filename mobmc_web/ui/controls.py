@@ -6,7 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from mobmc_web.scenario import Parameter
-from mobmc_web.scenario.notation import pretty_unit
+from mobmc_web.scenario.notation import link_text, pretty_unit
 from mobmc_web.ui.elements import attributes, with_subscripts
 from mobmc_web.ui.stops import stops
 
@@ -25,7 +25,7 @@ def description(row: Parameter) -> dict[str, Any]:
 
 def box_state(row: Parameter, value: Any) -> str:
     """A value as its control shows it."""
-    return row.link_text(value) if row.kind in ("choice", "switch") else row.box_text(value)
+    return link_text(value) if row.kind in ("choice", "switch") else row.box_text(value)
 
 
 def control(row: Parameter) -> Component:

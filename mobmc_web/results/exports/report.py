@@ -2,10 +2,11 @@
 
 import json
 import math
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from mobmc_web.results import Answer, Plot
+from mobmc_web.results import Answer, Plot, Remedy
 from mobmc_web.results.exports import FORMATS, latex_table, plot_file
 from mobmc_web.results.exports.provenance import provenance
 from mobmc_web.scenario import Scenario
@@ -20,10 +21,14 @@ def as_text(answer: Answer) -> str:
         for number in answer.numbers
     ]
     notices = [
-        ("Warning: " if notice.level in ("warning", "error") else "") + notice.text
+        ("Warning: " if notice.level in ("warning", "error") else "")
+        + notice.text
+        + _as_options(notice.remedy)
         for notice in answer.notices
     ]
-    return "\n\n".join(filter(None, [answer.sentence, "\n".join(numbers), "\n".join(notices)]))
+    return "\n\n".join(
+        filter(None, [answer.sentence + _as_options(answer.remedy), "\n".join(numbers), "\n".join(notices)])
+    )
 
 
 def as_json(scenario: Scenario, answer: Answer) -> str:
@@ -33,11 +38,26 @@ def as_json(scenario: Scenario, answer: Answer) -> str:
             "units": {number.key: number.unit for number in answer.numbers},
             "details": {number.key: number.detail for number in answer.numbers},
             "sentence": answer.sentence,
-            "notices": [{"level": notice.level, "text": notice.text} for notice in answer.notices],
+            **_as_data(answer.remedy),
+            "notices": [
+                {"level": notice.level, "text": notice.text} | _as_data(notice.remedy)
+                for notice in answer.notices
+            ],
             "parameters": dict(scenario.values),
             **provenance(scenario),
         }
     )
+
+
+def _as_options(remedy: Remedy | None) -> str:
+    if remedy is None:
+        return ""
+    options = " ".join(f"""--{key.replace("_", "-")} {text or '""'}""" for key, text in remedy.texts.items())
+    return f" [{remedy.label}: {options}]"
+
+
+def _as_data(remedy: Remedy | None) -> dict[str, Any]:
+    return {} if remedy is None else {"remedy": asdict(remedy)}
 
 
 def json_text(data: Any) -> str:

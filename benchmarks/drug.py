@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.channel import Channel
 from mobmc_core.drug import UnreachableTargetError, design_release
-from mobmc_core.drug._moments import cir_moments
+from mobmc_core.drug._kernel.moments import cir_moments
 from tests.core.drug.reference import highs_plan, rates_at, sample_distances
 from tests.core.drug.sweep import check_setting, on_slider, random_setting
 

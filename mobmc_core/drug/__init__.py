@@ -1,8 +1,8 @@
 """Controlled drug release: the least dose that keeps the absorption rate on target, and what it delivers."""
 
+from mobmc_core.drug._delivery.path_statistics import PathStatistics
 from mobmc_core.drug._design import design_release, design_reliable_release
 from mobmc_core.drug._kinetics import Kinetics
-from mobmc_core.drug._path_statistics import PathStatistics
 from mobmc_core.drug._plan import Margin, ReleasePlan
 from mobmc_core.drug._reliable import ReliablePlan
 from mobmc_core.drug._targets import DailyCycle, Ramp

@@ -2,9 +2,9 @@
 
 from mobmc_core._validation import checked_count, checked_number
 from mobmc_core.channel import Channel
-from mobmc_core.drug._path_statistics import Progress
+from mobmc_core.drug._delivery.path_statistics import Progress
+from mobmc_core.drug._kernel.program import Target, checked_program
 from mobmc_core.drug._plan import ReleasePlan, optimal_plan
-from mobmc_core.drug._program import Target, checked_program
 from mobmc_core.drug._reliable import ReliablePlan, reliable_plan
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._kernel import RESOLUTIONS, build_matrix
-from mobmc_core.drug._moments import arrival_delay, cir_moments
-from mobmc_core.drug._program import MAX_DOSE, Program
-from mobmc_core.drug._rates import first_release_rate
-from mobmc_core.drug._threads import one_blas_thread
+from mobmc_core.drug._delivery.rates import first_release_rate
+from mobmc_core.drug._kernel.assembly import RESOLUTIONS, build_matrix
+from mobmc_core.drug._kernel.moments import arrival_delay, cir_moments
+from mobmc_core.drug._kernel.program import MAX_DOSE, Program
+from mobmc_core.drug._lp.threads import one_blas_thread
 from mobmc_core.drug._unreachable import dose_too_large
 
 _SMALL_BLOCK = 4  # One product needs no long blocks, and short ones take less memory.

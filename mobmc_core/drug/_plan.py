@@ -18,19 +18,19 @@ from mobmc_core._validation import (
     checked_number,
 )
 from mobmc_core.channel import Channel
-from mobmc_core.drug._convolution import independent_success
-from mobmc_core.drug._margins import burst_cause, least_constant_release, worst_margin
-from mobmc_core.drug._path_statistics import (
+from mobmc_core.drug._delivery.convolution import independent_success
+from mobmc_core.drug._delivery.path_statistics import (
     PathStatistics,
     Progress,
     interval_count,
     path_statistics,
     sample_at,
 )
-from mobmc_core.drug._program import MAX_DOSE, Program, read_only
-from mobmc_core.drug._rates import rate_moments
+from mobmc_core.drug._delivery.rates import rate_moments
+from mobmc_core.drug._kernel.program import MAX_DOSE, Program, read_only
+from mobmc_core.drug._lp.threads import one_blas_thread
+from mobmc_core.drug._margins import burst_cause, least_constant_release, worst_margin
 from mobmc_core.drug._solver import solve, whole_molecules
-from mobmc_core.drug._threads import one_blas_thread
 from mobmc_core.drug._unreachable import UnreachableTargetError
 
 _PATHS = 10_000

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._certificate import GAP, Certificate, LinearProgram
-from mobmc_core.drug._full import solve_in_full
-from mobmc_core.drug._kernel import RESOLUTIONS, build_matrix
-from mobmc_core.drug._program import MAX_DOSE, Program
-from mobmc_core.drug._refinement import solve_on_meshes
-from mobmc_core.drug._shortcuts import try_first_release_alone, try_forward_substitution
+from mobmc_core.drug._kernel.assembly import RESOLUTIONS, build_matrix
+from mobmc_core.drug._kernel.program import MAX_DOSE, Program
+from mobmc_core.drug._lp.certificate import GAP, Certificate, LinearProgram
+from mobmc_core.drug._lp.full import solve_in_full
+from mobmc_core.drug._lp.refinement import solve_on_meshes
+from mobmc_core.drug._lp.shortcuts import try_first_release_alone, try_forward_substitution
 from mobmc_core.drug._unreachable import cap_too_low, dose_too_large, uncertified
 
 _SEARCH_BUDGET = 60_000  # Checks, summed over the programs solved in search of the time a cap fails.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from mobmc_core._validation import Floats, ParameterError
-from mobmc_core.drug._moments import arrival_delay, exact_degradation, hitting_rate
-from mobmc_core.drug._program import MAX_DOSE, Program
+from mobmc_core.drug._kernel.moments import arrival_delay, exact_degradation, hitting_rate
+from mobmc_core.drug._kernel.program import MAX_DOSE, Program
 
 
 class UnreachableTargetError(ParameterError):

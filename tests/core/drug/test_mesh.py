@@ -5,14 +5,14 @@ import pytest
 
 from mobmc_core.channel import Channel
 from mobmc_core.drug import DailyCycle, design_release
-from mobmc_core.drug._certificate import GAP, Certificate, LinearProgram
-from mobmc_core.drug._coarse import Axis, Pyramid
-from mobmc_core.drug._full import solve_in_full
-from mobmc_core.drug._kernel import RESOLUTIONS, build_matrix
-from mobmc_core.drug._mesh import Mesh, span_rule
-from mobmc_core.drug._newton import NewtonSystem
-from mobmc_core.drug._program import checked_program
-from mobmc_core.drug._refinement import solve_on_meshes
+from mobmc_core.drug._kernel.assembly import RESOLUTIONS, build_matrix
+from mobmc_core.drug._kernel.program import checked_program
+from mobmc_core.drug._lp.certificate import GAP, Certificate, LinearProgram
+from mobmc_core.drug._lp.coarse import Axis, Pyramid
+from mobmc_core.drug._lp.full import solve_in_full
+from mobmc_core.drug._lp.mesh import Mesh, span_rule
+from mobmc_core.drug._lp.newton import NewtonSystem
+from mobmc_core.drug._lp.refinement import solve_on_meshes
 from mobmc_core.drug._solver import solve
 from tests.core.drug.reference import dense_program, highs_plan
 from tests.core.drug.sweep import check_setting, random_setting

@@ -10,11 +10,11 @@ from collections.abc import Callable
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._certificate import ERROR_ALLOWANCE, GAP, Certificate, LinearProgram
-from mobmc_core.drug._coarse import Axis, Pyramid
-from mobmc_core.drug._interior import InteriorPoint, Pair
-from mobmc_core.drug._mesh import Mesh
-from mobmc_core.drug._restart import Restart
+from mobmc_core.drug._lp.certificate import ERROR_ALLOWANCE, GAP, Certificate, LinearProgram
+from mobmc_core.drug._lp.coarse import Axis, Pyramid
+from mobmc_core.drug._lp.interior import InteriorPoint, Pair
+from mobmc_core.drug._lp.mesh import Mesh
+from mobmc_core.drug._lp.restart import Restart
 
 _WORTHWHILE = 0.6  # The most spans for each block. Beyond it the full program is as cheap.
 _ROUNDS = 8

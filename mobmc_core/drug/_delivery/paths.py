@@ -12,9 +12,9 @@ from scipy.linalg.blas import daxpy
 
 from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.channel import Channel
-from mobmc_core.drug._basis import least_squares
-from mobmc_core.drug._moments import drift, exact_degradation, hitting_rate, longest_lag
-from mobmc_core.drug._program import Program
+from mobmc_core.drug._kernel.basis import least_squares
+from mobmc_core.drug._kernel.moments import drift, exact_degradation, hitting_rate, longest_lag
+from mobmc_core.drug._kernel.program import Program
 
 _DISTANCES = 4096
 _REACH = 7.0

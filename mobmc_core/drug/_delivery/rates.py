@@ -9,8 +9,8 @@ from scipy.interpolate import NdBSpline, make_interp_spline
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel import Channel
-from mobmc_core.drug._moments import cir_moments, hitting_rate
-from mobmc_core.drug._program import Program
+from mobmc_core.drug._kernel.moments import cir_moments, hitting_rate
+from mobmc_core.drug._kernel.program import Program
 
 _TABLE_STEP = 0.09  # In the logarithms of release time and lag.
 _LEAF = 16

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mobmc_core._validation import Floats, ParameterError
-from mobmc_core.drug._paths import PathRates, TailFit
-from mobmc_core.drug._program import TIME_TOLERANCE, Program
-from mobmc_core.drug._rates import success_threshold
-from mobmc_core.drug._threads import one_blas_thread
+from mobmc_core.drug._delivery.paths import PathRates, TailFit
+from mobmc_core.drug._delivery.rates import success_threshold
+from mobmc_core.drug._kernel.program import TIME_TOLERANCE, Program
+from mobmc_core.drug._lp.threads import one_blas_thread
 
 Progress = Callable[[float], object]
 

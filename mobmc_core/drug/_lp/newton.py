@@ -10,7 +10,7 @@ from scipy.linalg.blas import dgemv, dsyrk, dtrmm, dtrsv
 from scipy.linalg.lapack import dgeqrf, dpotrf
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._matrix import CheckMatrix
+from mobmc_core.drug._lp.matrix import CheckMatrix
 
 _DIAGONAL_LIFT = 1 + 1e-14  # Keeps a form that is singular but for rounding positive.
 _TINY = 1e-150

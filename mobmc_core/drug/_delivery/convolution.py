@@ -9,9 +9,9 @@ from scipy.fft import irfft, rfft
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel import Channel
-from mobmc_core.drug._moments import drift, hitting_rate, offset_density
-from mobmc_core.drug._program import Program
-from mobmc_core.drug._rates import MomentTable, first_release_rate, rate_moments, success_threshold
+from mobmc_core.drug._delivery.rates import MomentTable, first_release_rate, rate_moments, success_threshold
+from mobmc_core.drug._kernel.moments import drift, hitting_rate, offset_density
+from mobmc_core.drug._kernel.program import Program
 
 _GROUP_WIDTHS = (0.16, 0.4, 0.2)  # In the logarithms of lag, release time and size.
 _NODES, _FINE_NODES = 72, 2048

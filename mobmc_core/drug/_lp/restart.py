@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._coarse import Axis
-from mobmc_core.drug._interior import InteriorPoint, Pair
+from mobmc_core.drug._lp.coarse import Axis
+from mobmc_core.drug._lp.interior import InteriorPoint, Pair
 
 # Each kind of variable has a track, and the tracks lie so far apart on one line that none sways another.
 _TRACK = 1e10

@@ -14,8 +14,8 @@ from collections.abc import Callable
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._matrix import CheckMatrix
-from mobmc_core.drug._newton import NewtonSystem
+from mobmc_core.drug._lp.matrix import CheckMatrix
+from mobmc_core.drug._lp.newton import NewtonSystem
 
 Pair = tuple[Floats, Floats]
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._matrix import CheckMatrix, UnevenCheckMatrix, padded
-from mobmc_core.drug._mesh import Mesh, span_rule
+from mobmc_core.drug._lp.matrix import CheckMatrix, UnevenCheckMatrix, padded
+from mobmc_core.drug._lp.mesh import Mesh, span_rule
 
 
 class Axis:

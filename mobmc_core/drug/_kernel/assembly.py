@@ -11,10 +11,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._basis import Basis, least_squares, powers
-from mobmc_core.drug._matrix import CheckMatrix, ErrorBound
-from mobmc_core.drug._moments import arrival_delay, cir_moments, exact_degradation, hitting_rate, longest_lag
-from mobmc_core.drug._program import Program
+from mobmc_core.drug._kernel.basis import Basis, least_squares, powers
+from mobmc_core.drug._kernel.moments import (
+    arrival_delay,
+    cir_moments,
+    exact_degradation,
+    hitting_rate,
+    longest_lag,
+)
+from mobmc_core.drug._kernel.program import Program
+from mobmc_core.drug._lp.matrix import CheckMatrix, ErrorBound
 
 _STENCIL = 12
 _SAFETY = 1.5  # The error between the probes may exceed the error at them.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._matrix import CheckMatrix, ErrorBound
-from mobmc_core.drug._program import MAX_DOSE
+from mobmc_core.drug._kernel.program import MAX_DOSE
+from mobmc_core.drug._lp.matrix import CheckMatrix, ErrorBound
 
 GAP = 1e-5  # The promise: total ≤ (1 + GAP) · lower bound.
 ERROR_ALLOWANCE = 1.1  # Solvers aim inside the constraints by this many times the matrix's error.

@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mobmc_core.drug._certificate import ERROR_ALLOWANCE, GAP, Certificate
-from mobmc_core.drug._coarse import Axis
-from mobmc_core.drug._interior import InteriorPoint
-from mobmc_core.drug._mesh import Mesh
-from mobmc_core.drug._restart import Restart
+from mobmc_core.drug._lp.certificate import ERROR_ALLOWANCE, GAP, Certificate
+from mobmc_core.drug._lp.coarse import Axis
+from mobmc_core.drug._lp.interior import InteriorPoint
+from mobmc_core.drug._lp.mesh import Mesh
+from mobmc_core.drug._lp.restart import Restart
 
 _MAX_ITERATIONS = 120
 _GOAL = 0.3 * GAP

@@ -1,0 +1,1 @@
+"""Solves a linear program with a certificate. It sees a matrix and a target, and knows no physics."""

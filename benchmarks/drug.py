@@ -37,10 +37,10 @@ def fresh(rng: np.random.Generator, d_tx: float = 1e-14) -> Channel:
 
 
 def against_highs(rng: np.random.Generator) -> Row:
-    ch, releases = fresh(rng), 1000
+    channel, releases = fresh(rng), 1000
     times = np.arange(1, releases + 1) * 86400 / releases
-    mean, deviation = cir_moments(ch, times[:-1], times)
-    kernels = np.vstack([ch.cir_at(ch.r0, times), mean - deviation])
+    mean, deviation = cir_moments(channel, times[:-1], times)
+    kernels = np.vstack([channel.cir_at(channel.r0, times), mean - deviation])
     rows = np.zeros((releases, releases))
     for release, kernel in enumerate(kernels):
         rows[release:, release] = kernel[: releases - release]
@@ -50,7 +50,7 @@ def against_highs(rng: np.random.Generator) -> Row:
     ours = statistics.median(
         seconds(partial(design_release, fresh(rng), releases=releases)) for _ in range(9)
     )
-    agree = abs(design_release(ch, releases=releases).total / rival.sum() - 1) < 1e-5
+    agree = abs(design_release(channel, releases=releases).total / rival.sum() - 1) < 1e-5
     return (
         "Release program, I = 1000, against HiGHS on the ready matrix",
         "500 times faster",
@@ -77,10 +77,10 @@ def over_sliders(rng: np.random.Generator, checks: int, median: float, worst: fl
     uncertified = []
     for _ in range(_DRAWS):
         seed = int(rng.integers(2**32))
-        ch, setting = random_setting(seed) if every else main_sliders(np.random.default_rng(seed))
+        channel, setting = random_setting(seed) if every else main_sliders(np.random.default_rng(seed))
         start, times = time.perf_counter(), taken
         try:
-            design_release(ch, **setting | {"releases": 3000, "checks_per_interval": checks})
+            design_release(channel, **setting | {"releases": 3000, "checks_per_interval": checks})
         except UnreachableTargetError as refusal:
             times = cap_searches if refusal.parameter == "cap" else taken
         except ParameterError:
@@ -125,7 +125,9 @@ def tenfold(rng: np.random.Generator, label: str, d_tx: float, beta: float) -> R
 
 def tenfold_over_sliders(rng: np.random.Generator) -> Row:
     draws = (main_sliders(rng) for _ in range(100))
-    small, large = np.transpose([small_and_large(rng, ch.d_tx, 1, **setting) for ch, setting in draws])
+    small, large = np.transpose(
+        [small_and_large(rng, channel.d_tx, 1, **setting) for channel, setting in draws]
+    )
     ratios = large / small
     return (
         "I = 30,000 against I = 3000, over D_Tx, β and T",

@@ -52,19 +52,19 @@ def least_constant_release(program: Program) -> float:
 
 
 def burst_cause(program: Program, alpha: Floats) -> str:
-    ch, demands, largest = program.channel, program.demands, int(alpha.argmax())
+    channel, demands, largest = program.channel, program.demands, int(alpha.argmax())
     if demands.size == 0:
         return "target"
     first = np.flatnonzero(demands)[0]
     start, end = program.check_times[[first, demands.size - 1]]
     if (
         largest == 0
-        and start < arrival_delay(ch)
+        and start < arrival_delay(channel)
         and first_release_rate(program, alpha, start) < 2 * demands[first]
     ):
         return "onset"
     lags = np.array([program.check_spacing, program.interval])
-    mean, deviation = cir_moments(ch, np.array([min(end, program.duration)]), lags)
+    mean, deviation = cir_moments(channel, np.array([min(end, program.duration)]), lags)
     at_first_check, at_interval_end = (mean - program.beta * deviation)[0] < 0
     if at_interval_end:
         return "beta"

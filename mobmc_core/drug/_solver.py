@@ -20,12 +20,9 @@ def solve(program: Program, demands: Floats, tick: Callable[[], None] = lambda: 
     """The optimum for `demands` at the first checks, the last of them positive. `tick` is called often."""
     certificate = _attempt(program, demands, tick)
     if certificate.unreachable:
-        lp, prices = certificate.lp, certificate.prices
-        if (
-            program.cap is None
-            or LinearProgram(lp.matrix, lp.error, demands, np.inf).bound(prices) > MAX_DOSE
-        ):
-            raise dose_too_large(program, demands, int(np.argmax(prices * demands)))
+        lp, duals = certificate.lp, certificate.duals
+        if program.cap is None or LinearProgram(lp.matrix, lp.error, demands, np.inf).bound(duals) > MAX_DOSE:
+            raise dose_too_large(program, demands, int(np.argmax(duals * demands)))
         raise cap_too_low(program, *_failing_checks(program, certificate, tick))
     if certificate.gap > GAP:
         raise uncertified(program, certificate.lower_bound, certificate.total)
@@ -53,7 +50,7 @@ def _attempt(
                 break
             restart = solve_in_full(certificate, tick, start, patient=patient, any_plan=any_plan)
             # Only a full run may blame the matrix: a mesh's poor answer can make its error look large.
-            if certificate.blur > GAP or certificate.blur_explains_gap:
+            if certificate.error_gap > GAP or certificate.error_explains_gap:
                 break
         if certificate.settled(any_plan=any_plan):
             break
@@ -67,7 +64,7 @@ def _failing_checks(program: Program, proof: Certificate, tick: Callable[[], Non
     lp = proof.lp
     short = lp.sure_margins(np.full(lp.matrix.columns, lp.cap))[lp.asked] < lp.demands[lp.asked]
     # Positions among the checks that ask for something: all before `low` can be met, and `high` cannot.
-    low, high = int(short.argmax()), _shortest_proof(lp, proof.prices)
+    low, high = int(short.argmax()), _shortest_proof(lp, proof.duals)
     alone = Certificate(lp)
     alone.offer_check(lp.asked[low])
     if alone.unreachable:
@@ -79,7 +76,7 @@ def _failing_checks(program: Program, proof: Certificate, tick: Callable[[], Non
         budget -= demands.size
         outcome = _attempt(program, demands, tick, any_plan=True)
         if outcome.unreachable:
-            high = _shortest_proof(outcome.lp, outcome.prices)
+            high = _shortest_proof(outcome.lp, outcome.duals)
         elif outcome.total < np.inf:
             low = middle + 1
         else:
@@ -87,12 +84,12 @@ def _failing_checks(program: Program, proof: Certificate, tick: Callable[[], Non
     return int(lp.asked[min(low, high)]), int(lp.asked[high])
 
 
-def _shortest_proof(lp: LinearProgram, prices: Floats) -> int:
+def _shortest_proof(lp: LinearProgram, duals: Floats) -> int:
     """Cut a proof of infeasibility short while it holds. Returns the position of its last check."""
-    low, high = 0, int(np.flatnonzero(prices[lp.asked])[-1])
+    low, high = 0, int(np.flatnonzero(duals[lp.asked])[-1])
     while low < high:
         middle = (low + high) // 2
-        if lp.bound(np.where(np.arange(prices.size) <= lp.asked[middle], prices, 0.0)) > lp.dose_limit:
+        if lp.bound(np.where(np.arange(duals.size) <= lp.asked[middle], duals, 0.0)) > lp.dose_limit:
             high = middle
         else:
             low = middle + 1

@@ -39,16 +39,18 @@ def cap_too_low(program: Program, earliest: int, latest: int) -> UnreachableTarg
 
 def dose_too_large(program: Program, demands: Floats, check: int) -> UnreachableTargetError:
     """The program needs more than MAX_DOSE, and this check weighs most in the proof."""
-    ch, time = program.channel, float(program.check_times[check])
+    channel, time = program.channel, float(program.check_times[check])
     lags = time - program.release_times[: program.releases_before(np.array(time))]
-    at_rest = hitting_rate(ch, ch.r0, lags)
+    at_rest = hitting_rate(channel, channel.r0, lags)
     needed = demands[check] / MAX_DOSE
     # A cause is blamed once it leaves less than a thousandfold margin for the others.
-    lost = (at_rest * np.exp(-ch.degradation * lags)).max() < 1e3 * needed
+    lost = (at_rest * np.exp(-channel.degradation * lags)).max() < 1e3 * needed
     outcome = f"the check at {_clock(time)} would need more than {MAX_DOSE:.0e} molecules"
-    if at_rest.max() < 1e3 * needed and time < arrival_delay(ch):
+    if at_rest.max() < 1e3 * needed and time < arrival_delay(channel):
         parameter = "onset"
-        reason = f"is too early: molecules take about {_clock(arrival_delay(ch))} to arrive, so {outcome}"
+        reason = (
+            f"is too early: molecules take about {_clock(arrival_delay(channel))} to arrive, so {outcome}"
+        )
     elif at_rest.max() < 1e3 * needed:
         parameter, reason = "target", f"is too high for this channel: {outcome}"
     elif lost and time > program.duration + program.interval:
@@ -59,12 +61,12 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
     elif lost:
         parameter = "degradation"
         reason = f"destroys the molecules before they count: {outcome}. Lower it"
-        if ch.degradation * program.interval > 1:
+        if channel.degradation * program.interval > 1:
             reason += ", or release more often"
-    elif program.beta > 0 and ch.d2 > 0:
+    elif program.beta > 0 and channel.d2 > 0:
         parameter = "beta"
         reason = f"is too large for this much drift: later releases lower the margin, and {outcome}"
-    elif ch.degradation > 0:
+    elif channel.degradation > 0:
         parameter, reason = "degradation", f"leaves too few molecules to reach the receiver: {outcome}"
     else:
         parameter, reason = "target", f"is too high for this channel: {outcome}"
@@ -73,13 +75,13 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
 
 def uncertified(program: Program, lower_bound: float, total: float) -> ParameterError:
     """Neither an optimum nor its absence was proved. `total` is infinite if no plan was found."""
-    ch = program.channel
-    if exact_degradation(ch) < ch.degradation:
+    channel = program.channel
+    if exact_degradation(channel) < channel.degradation:
         parameter = "degradation"
     elif program.cap and total == np.inf:
         parameter = "cap"
     else:
-        parameter = "beta" if program.beta * ch.d2 > 0 else "onset"
+        parameter = "beta" if program.beta * channel.d2 > 0 else "onset"
     known = f"lies between {lower_bound:.6g} and {total:.6g}"
     if total == np.inf:
         known = f"is at least {lower_bound:.6g}"

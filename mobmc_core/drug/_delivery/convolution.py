@@ -40,10 +40,10 @@ def independent_success(program: Program, alpha: Floats, t: Floats) -> Floats:
 
 def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> float:
     """The chance that the releases after the first add up to at least 1."""
-    ch = program.channel
+    channel = program.channel
     release = np.flatnonzero(alpha[1:]) + 1
     lag = t - release * program.interval
-    size = alpha[release] * np.exp(-ch.degradation * lag)
+    size = alpha[release] * np.exp(-channel.degradation * lag)
     mean, deviation = table(release, lag)
     varies = size * deviation > 1e-10
     need = 1 - size[~varies] @ mean[~varies]
@@ -56,13 +56,13 @@ def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> f
     place, lag = (np.bincount(group, values) / counts for values in (release, lag))
     # Sized so that each group keeps its mean exactly.
     size = np.bincount(group, size * mean) / counts / table(place, lag)[0] / need
-    spread = drift(ch, place * program.interval)
+    spread = drift(channel, place * program.interval)
 
-    values, masses = _distributions(ch, spread, lag, size, _NODES)
+    values, masses = _distributions(channel, spread, lag, size, _NODES)
     clipped = np.minimum(values, 1.0)
     clipped -= (masses * clipped).sum(axis=1, keepdims=True)
     top = [(masses * clipped**2).sum(axis=1).argmax()]
-    top_values, top_masses = _distributions(ch, spread[top], lag[top], size[top], _FINE_NODES)
+    top_values, top_masses = _distributions(channel, spread[top], lag[top], size[top], _FINE_NODES)
     counts[top] -= 1
     left = counts > 0
     room = 1 - top_values[0]
@@ -71,23 +71,23 @@ def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> f
 
 
 def _distributions(
-    ch: Channel, spread: Floats, lag: Floats, size: Floats, nodes: int
+    channel: Channel, spread: Floats, lag: Floats, size: Floats, nodes: int
 ) -> tuple[Floats, Floats]:
     """size · h as values and masses, one row a group. The last column is the atom at 0."""
-    spread, lag, gap = spread[:, None], lag[:, None], ch.r0 - ch.a_rx
-    stray = np.sqrt(4 * ch.d1 * lag)
+    spread, lag, gap = spread[:, None], lag[:, None], channel.r0 - channel.a_rx
+    stray = np.sqrt(4 * channel.d1 * lag)
     # Past this offset from r0, size · h is below 1e-10.
-    silent = stray * np.sqrt(np.log(np.e + 1e10 * size[:, None] * ch.a_rx / stray / lag)) - gap
+    silent = stray * np.sqrt(np.log(np.e + 1e10 * size[:, None] * channel.a_rx / stray / lag)) - gap
     low = np.maximum(-gap, -_REACH * spread)
     high = np.maximum(np.minimum(silent, _REACH * spread), low)
     # Where the carrier can reach the receiver the nodes crowd towards it, for h rises steeply there.
     power = np.where(low == -gap, 2.0, 1.0)
     middles = (np.arange(nodes) + 0.5) / nodes
     offset = low + (high - low) * middles**power
-    masses = offset_density(ch, offset, spread) * (high - low) * power * middles ** (power - 1) / nodes
+    masses = offset_density(channel, offset, spread) * (high - low) * power * middles ** (power - 1) / nodes
     covered = masses.sum(axis=1, keepdims=True)
     atom = np.where(covered < 1 - 3e-6, 1 - covered, 0.0)
-    values = size[:, None] * hitting_rate(ch, ch.r0 + offset, lag)
+    values = size[:, None] * hitting_rate(channel, channel.r0 + offset, lag)
     return np.hstack([values, np.zeros_like(atom)]), np.hstack([masses, atom]) / (covered + atom)
 
 

@@ -118,11 +118,11 @@ class OverPeriod:
 
     def _peak(self, index: int, carriers: PathRates, release: float) -> Floats:
         """The rate when the newest release peaks, or the earlier releases' own highest if that is more."""
-        program, ch = self._program, self._program.channel
+        program, channel = self._program, self._program.channel
         span = min(program.interval, program.horizon - index * program.interval)
         earlier = carriers.earlier(_PEAK_PHASES * span)
-        squared = np.maximum(carriers.distance - ch.a_rx, 1e-9 * ch.a_rx) ** 2 / ch.d1
-        lag = np.minimum(squared / (3 + np.sqrt(9 + 4 * ch.degradation * squared)), span)
+        squared = np.maximum(carriers.distance - channel.a_rx, 1e-9 * channel.a_rx) ** 2 / channel.d1
+        lag = np.minimum(squared / (3 + np.sqrt(9 + 4 * channel.degradation * squared)), span)
         place = lag * ((_PEAK_PHASES.size - 1) / span * (1 - 1e-12))
         before, path = place.astype(np.intp), np.arange(lag.size)
         low, high = earlier[before, path], earlier[before + 1, path]

@@ -35,27 +35,35 @@ class TailFit:
 
     @classmethod
     def up_to(cls, program: Program, last_time: float) -> "TailFit":
-        ch, interval = program.channel, program.interval
-        reach = _REACH * float(drift(ch, program.duration)) + 1e-9 * ch.r0
-        low, high = np.log(max(1 - reach / ch.r0, ch.a_rx / ch.r0)), np.log1p(reach / ch.r0)
+        channel, interval = program.channel, program.interval
+        reach = _REACH * float(drift(channel, program.duration)) + 1e-9 * channel.r0
+        low, high = (
+            np.log(max(1 - reach / channel.r0, channel.a_rx / channel.r0)),
+            np.log1p(reach / channel.r0),
+        )
         step = (high - low) / _DISTANCES
         start_row = int(-low / step) + 2
-        distances = ch.r0 * np.exp((np.arange(_DISTANCES + 3) - start_row) * step)[:, None]
+        distances = channel.r0 * np.exp((np.arange(_DISTANCES + 3) - start_row) * step)[:, None]
 
-        longest = max(min(last_time, longest_lag(ch.degradation)), 4 * interval)
+        longest = max(min(last_time, longest_lag(channel.degradation)), 4 * interval)
         lags = np.geomspace(interval, longest, 2 * int(12 * np.log(longest / interval)) + 41)
-        survival = np.exp(-ch.degradation * (lags - interval))
-        probes = hitting_rate(ch, np.vstack([[ch.r0], distances[::64]]), lags)
+        survival = np.exp(-channel.degradation * (lags - interval))
+        probes = hitting_rate(channel, np.vstack([[channel.r0], distances[::64]]), lags)
         # The fit's bias must also stay below the spread that a slow carrier gives to h.
-        goal = min(_FIT_GOAL, 0.01 * ch.a_rx * float(drift(ch, program.duration / 30)) / ch.r0**2 + 1e-7)
-        rates, weights, error = _choose_rates(ch, lags, probes, survival, goal)
+        goal = min(
+            _FIT_GOAL,
+            0.01 * channel.a_rx * float(drift(channel, program.duration / 30)) / channel.r0**2 + 1e-7,
+        )
+        rates, weights, error = _choose_rates(channel, lags, probes, survival, goal)
         functions = np.exp(-np.outer(lags[::2] - interval, rates))
-        amplitudes = least_squares(functions, weights, hitting_rate(ch, distances, lags[::2]) * survival[::2])
-        return cls(rates, amplitudes * np.exp(-ch.degradation * interval), start_row, step, error)
+        amplitudes = least_squares(
+            functions, weights, hitting_rate(channel, distances, lags[::2]) * survival[::2]
+        )
+        return cls(rates, amplitudes * np.exp(-channel.degradation * interval), start_row, step, error)
 
 
 def _choose_rates(
-    ch: Channel, lags: Floats, probes: Floats, survival: Floats, goal: float
+    channel: Channel, lags: Floats, probes: Floats, survival: Floats, goal: float
 ) -> tuple[Floats, Floats, float]:
     """The fewest decay rates that fit the probes, weights for every other lag, and the error.
 
@@ -68,7 +76,7 @@ def _choose_rates(
     scale += 1e-9 * scale[0, 0] + 1e-150
     weights = scale[0, -1] / scale[0, ::2]
     fits = []
-    for spacing, slowest in product(_RATE_SPACINGS, {ch.degradation, exact_degradation(ch)}):
+    for spacing, slowest in product(_RATE_SPACINGS, {channel.degradation, exact_degradation(channel)}):
         rates = slowest + np.exp(np.arange(np.log(0.2 / lags[-1]), np.log(16 / lags[0]) + spacing, spacing))
         functions = np.exp(-np.outer(lags - lags[0], rates))
         residual = least_squares(functions[::2], weights, probes[:, ::2]) @ functions.T - probes
@@ -107,9 +115,11 @@ class PathRates:
 
     def earlier(self, lags: Floats) -> Floats:
         """The rate that all earlier releases give, at a 1-D array of lags."""
-        ch, t = self._channel, self._index * self._interval + lags + 1e-30
+        channel, t = self._channel, self._index * self._interval + lags + 1e-30
         rates = np.exp(-lags[:, None] * self._fit.rates) @ self._state.T
-        rates += (self._first_release * hitting_rate(ch, ch.r0, t) * np.exp(-ch.degradation * t))[:, None]
+        rates += (
+            self._first_release * hitting_rate(channel, channel.r0, t) * np.exp(-channel.degradation * t)
+        )[:, None]
         return rates
 
     def rates(self, release: float, lags: Floats) -> Floats:

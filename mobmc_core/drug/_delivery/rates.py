@@ -50,13 +50,15 @@ class MomentTable:
 
 
 @lru_cache(maxsize=8)
-def _moment_spline(ch: Channel, interval: float, releases: int, shortest: float, longest: float) -> NdBSpline:
+def _moment_spline(
+    channel: Channel, interval: float, releases: int, shortest: float, longest: float
+) -> NdBSpline:
     """log m and log(1 + σ²/m²). Unlike log σ, the second has no dip where h is flat in the distance."""
     log_release, log_lag = (
         np.arange(np.log(low) - 3 * _TABLE_STEP, np.log(high) + 4 * _TABLE_STEP, _TABLE_STEP)
         for low, high in ((1, 2 * releases), (shortest, longest))
     )
-    mean, deviation = cir_moments(ch, np.exp(log_release) * interval, np.exp(log_lag) * interval)
+    mean, deviation = cir_moments(channel, np.exp(log_release) * interval, np.exp(log_lag) * interval)
     mean += 1e-140
     values = np.stack([np.log(mean), np.log1p((deviation / mean) ** 2)], axis=-1)
     over_lag = make_interp_spline(log_lag, values, k=5, axis=1)
@@ -66,9 +68,9 @@ def _moment_spline(ch: Channel, interval: float, releases: int, shortest: float,
 
 def first_release_rate(program: Program, alpha: Floats, t: Floats) -> Floats:
     """What the release at t = 0 contributes. It is not random."""
-    ch = program.channel
+    channel = program.channel
     lag = np.maximum(t, 1e-30)
-    return alpha[0] * hitting_rate(ch, ch.r0, lag) * np.exp(-ch.degradation * lag)
+    return alpha[0] * hitting_rate(channel, channel.r0, lag) * np.exp(-channel.degradation * lag)
 
 
 def rate_moments(program: Program, alpha: Floats, t: Floats) -> RateMoments:

@@ -52,13 +52,13 @@ def build_matrix(
     program: Program, rows: int, resolution: Resolution, block: int | None = None
 ) -> tuple[CheckMatrix, ErrorBound]:
     """The matrix of the first `rows` checks, and the bound on its error."""
-    ch, checks, spacing = program.channel, program.checks_per_interval, program.check_spacing
+    channel, checks, spacing = program.channel, program.checks_per_interval, program.check_spacing
     intervals = -(-rows // checks)
     columns = min(program.releases, intervals)
 
     # Lags count in checks. The nearest that the state serves is one interval and one check.
     # Past its last lag a fit is arbitrary, and only the rate that is applied exactly holds it down.
-    exact_rate = exact_degradation(ch)
+    exact_rate = exact_degradation(channel)
     tail = max(int(min(rows, longest_lag(exact_rate) / spacing)) - checks, 1)
     focus = min(_kink_lag(program) / spacing - checks, tail)
     basis = Basis.spanning(tail, resolution.rate_spacing, focus, resolution.kink_states)
@@ -68,14 +68,14 @@ def build_matrix(
     lags = np.concatenate([near_lags, far_lags])
 
     nodes, probes = _chosen_releases(columns, resolution.release_spacing)
-    mean, deviation = cir_moments(ch, probes * program.interval, lags * spacing)
-    fitted_survival = np.exp((exact_rate - ch.degradation) * spacing * lags)
+    mean, deviation = cir_moments(channel, probes * program.interval, lags * spacing)
+    fitted_survival = np.exp((exact_rate - channel.degradation) * spacing * lags)
     margin = (mean - program.beta * deviation) * fitted_survival
 
     at_nodes = margin[np.searchsorted(probes, nodes)]
     near = at_nodes[:, : near_lags.size]
     fitted = (steps < 2 * resolution.lags_per_octave) | (np.arange(steps.size) % 2 == 0)
-    weights = (far_lags[fitted] + min(arrival_delay(ch) / spacing, tail)) ** 1.5
+    weights = (far_lags[fitted] + min(arrival_delay(channel) / spacing, tail)) ** 1.5
     coefficients = least_squares(
         functions[fitted], weights, at_nodes[:, near_lags.size :][:, fitted], restraint=0.1
     )
@@ -85,7 +85,7 @@ def build_matrix(
     error += _QUADRATURE_ERROR * (mean + program.beta * deviation) * fitted_survival
 
     check_times = program.check_times[:rows]
-    first = hitting_rate(ch, ch.r0, check_times) * np.exp(-ch.degradation * check_times)
+    first = hitting_rate(channel, channel.r0, check_times) * np.exp(-channel.degradation * check_times)
     survival = np.exp(-exact_rate * spacing)
     to_releases = _interpolation(nodes, np.arange(-(-columns // block) * block).clip(1, nodes[-1]))
     matrix = _assemble(
@@ -110,8 +110,12 @@ def _kink_lag(program: Program) -> float:
 
     A small drift has no first-order effect there, so σ dips almost to 0 and m − βσ has a kink.
     """
-    ch = program.channel
-    return (ch.r0 - ch.a_rx) ** 2 * ch.r0 / (2 * ch.d1 * ch.a_rx) if program.beta * ch.d2 > 0 else 0.0
+    channel = program.channel
+    return (
+        (channel.r0 - channel.a_rx) ** 2 * channel.r0 / (2 * channel.d1 * channel.a_rx)
+        if program.beta * channel.d2 > 0
+        else 0.0
+    )
 
 
 def _chosen_releases(columns: int, spacing: float) -> tuple[np.ndarray, np.ndarray]:

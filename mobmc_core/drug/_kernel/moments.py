@@ -20,16 +20,16 @@ def _decay(exponent: Floats) -> Floats:
     return values
 
 
-def hitting_rate(ch: Channel, r: Floats | float, lag: Floats | float) -> Floats:
+def hitting_rate(channel: Channel, r: Floats | float, lag: Floats | float) -> Floats:
     """h(r, τ) without degradation, in 1/s, for τ > 0. Zero inside the receiver."""
-    gap = np.maximum(r - ch.a_rx, 0.0)
-    scale = ch.a_rx / np.sqrt(4 * np.pi * ch.d1 * lag) / lag
-    return _decay(gap**2 * (-0.25 / ch.d1 / lag)) * (gap / (gap + ch.a_rx)) * scale
+    gap = np.maximum(r - channel.a_rx, 0.0)
+    scale = channel.a_rx / np.sqrt(4 * np.pi * channel.d1 * lag) / lag
+    return _decay(gap**2 * (-0.25 / channel.d1 / lag)) * (gap / (gap + channel.a_rx)) * scale
 
 
-def arrival_delay(ch: Channel) -> float:
+def arrival_delay(channel: Channel) -> float:
     """The lag at which h peaks for a carrier at r0, without degradation."""
-    return (ch.r0 - ch.a_rx) ** 2 / (6 * ch.d1)
+    return (channel.r0 - channel.a_rx) ** 2 / (6 * channel.d1)
 
 
 def longest_lag(rate: float) -> float:
@@ -37,51 +37,51 @@ def longest_lag(rate: float) -> float:
     return 150 / rate if rate else np.inf
 
 
-def exact_degradation(ch: Channel) -> float:
+def exact_degradation(channel: Channel) -> float:
     """The part of the degradation rate that a fit of h should leave out, and apply exactly afterwards.
 
     All of it, unless most molecules decay on their way. Then only the early flank of the undegraded h
     matters, and a fit to that h would be poor just there.
     """
-    return min(ch.degradation, 2 / arrival_delay(ch))
+    return min(channel.degradation, 2 / arrival_delay(channel))
 
 
-def drift(ch: Channel, t: Floats | float) -> Floats:
+def drift(channel: Channel, t: Floats | float) -> Floats:
     """Standard deviation of the carrier's displacement along one axis."""
-    return np.sqrt(2 * ch.d2 * np.asarray(t))
+    return np.sqrt(2 * channel.d2 * np.asarray(t))
 
 
-def offset_density(ch: Channel, offset: Floats, spread: Floats) -> Floats:
+def offset_density(channel: Channel, offset: Floats, spread: Floats) -> Floats:
     """Lemma 1's density of the distance at r0 + offset."""
-    r = ch.r0 + offset
-    image = -np.expm1(r * (-2 * ch.r0 / spread**2))
-    return _decay(-0.5 * (offset / spread) ** 2) * image * (r / ch.r0) / (np.sqrt(2 * np.pi) * spread)
+    r = channel.r0 + offset
+    image = -np.expm1(r * (-2 * channel.r0 / spread**2))
+    return _decay(-0.5 * (offset / spread) ** 2) * image * (r / channel.r0) / (np.sqrt(2 * np.pi) * spread)
 
 
-def cir_moments(ch: Channel, t: Floats, lag: Floats) -> tuple[Floats, Floats]:
+def cir_moments(channel: Channel, t: Floats, lag: Floats) -> tuple[Floats, Floats]:
     """m(t, τ) and σ(t, τ), each of shape (len(t), len(lag)), for t > 0 and τ > 0."""
-    at_start = hitting_rate(ch, ch.r0, lag)
-    if ch.d2 == 0:
+    at_start = hitting_rate(channel, channel.r0, lag)
+    if channel.d2 == 0:
         return np.tile(at_start, (t.size, 1)), np.zeros((t.size, lag.size))
-    spread = drift(ch, t)
-    offset, weights = _distance_rule(ch, spread.min(), spread.max(), np.sqrt(2 * ch.d1 * lag.min()))
-    mass = offset_density(ch, offset, spread[:, None]) * weights
-    rates = hitting_rate(ch, ch.r0 + offset[:, None], lag)
+    spread = drift(channel, t)
+    offset, weights = _distance_rule(channel, spread.min(), spread.max(), np.sqrt(2 * channel.d1 * lag.min()))
+    mass = offset_density(channel, offset, spread[:, None]) * weights
+    rates = hitting_rate(channel, channel.r0 + offset[:, None], lag)
     mean = mass @ rates
 
     # E[h²] − m² cancels while h stays close to h(r0), so there the variance is taken about that value.
     about_zero = mass @ rates**2 - mean**2
-    inside = ch.distance(t).cdf(ch.a_rx)[:, None]
+    inside = channel.distance(t).cdf(channel.a_rx)[:, None]
     about_start = mass @ (rates - at_start) ** 2 + inside * at_start**2 - (mean - at_start) ** 2
     variance = np.where(np.abs(mean - at_start) < mean, about_start, about_zero)
     return mean, np.sqrt(np.maximum(variance, 0.0))
 
 
-def _distance_rule(ch: Channel, least: float, most: float, stray: float) -> tuple[Floats, Floats]:
+def _distance_rule(channel: Channel, least: float, most: float, stray: float) -> tuple[Floats, Floats]:
     """Nodes, as offsets from r0, and weights. Panels double in width away from r0 and from the receiver."""
-    gap, reach = ch.r0 - ch.a_rx, _REACH * most
+    gap, reach = channel.r0 - channel.a_rx, _REACH * most
     around_start = _doubling(2 * least, reach)
-    from_receiver = _doubling(min(ch.a_rx, 2 * stray, 2 * least + gap / _REACH), gap + reach) - gap
+    from_receiver = _doubling(min(channel.a_rx, 2 * stray, 2 * least + gap / _REACH), gap + reach) - gap
     edges = np.concatenate([[-gap, 0.0], -around_start, around_start, from_receiver[from_receiver < 0]])
     edges = np.concatenate([edges, from_receiver[(from_receiver > 0) & (from_receiver < around_start[0])]])
     edges = np.unique(np.clip(edges, max(-gap, -reach), reach))

@@ -41,31 +41,31 @@ class LinearProgram:
         with np.errstate(over="ignore"):
             return float((margins[self.asked] / self.demands[self.asked]).min())
 
-    def bound(self, prices: Floats, worth: Floats | None = None) -> float:
-        """Weak duality: a dose that no plan can undercut, from any prices ≥ 0 on the checks.
+    def bound(self, duals: Floats, activity: Floats | None = None) -> float:
+        """Weak duality: a dose that no plan can undercut, from any duals ≥ 0 on the checks.
 
-        `worth` is (A + E)ᵀ @ prices, if the caller has it.
+        `activity` is (A + E)ᵀ @ duals, if the caller has it.
         """
-        if worth is None:
-            worth = self.matrix.transposed_times(prices) + self.error.transposed_times(prices)
-        value = float(self.demands @ prices)
+        if activity is None:
+            activity = self.matrix.transposed_times(duals) + self.error.transposed_times(duals)
+        value = float(self.demands @ duals)
         if value == 0:
             return 0.0
-        if self.cap < np.inf and value > self.cap * np.maximum(worth, 0.0).sum() * (1 + 1e-12):
+        if self.cap < np.inf and value > self.cap * np.maximum(activity, 0.0).sum() * (1 + 1e-12):
             return np.inf
-        scaled = value / max(float(worth.max()), value * 1e-300, 1e-300)
+        scaled = value / max(float(activity.max()), value * 1e-300, 1e-300)
         if self.cap == np.inf:
             return scaled
-        return max(scaled, value - self.cap * float(np.maximum(worth - 1, 0.0).sum()))
+        return max(scaled, value - self.cap * float(np.maximum(activity - 1, 0.0).sum()))
 
 
 class Products(NamedTuple):
-    """A @ α and Aᵀ @ prices, with bounds on their errors."""
+    """A @ α and Aᵀ @ duals, with bounds on their errors."""
 
     margins: Floats
     margin_error: Floats
-    worth: Floats
-    worth_error: Floats
+    activity: Floats
+    activity_error: Floats
 
 
 class Certificate:
@@ -75,17 +75,17 @@ class Certificate:
         self.lp = lp
         self.alpha = np.zeros(lp.matrix.columns)
         self.total = np.inf
-        self.prices = np.zeros(lp.matrix.rows)
+        self.duals = np.zeros(lp.matrix.rows)
         self.lower_bound = 0.0
-        self.blur = 0.0  # The gap that the matrix's error alone leaves, at the last pair offered.
+        self.error_gap = 0.0  # The gap that the matrix's error alone leaves, at the last pair offered.
 
     @property
     def gap(self) -> float:
         return self.total / self.lower_bound - 1 if 0 < self.lower_bound < np.inf else np.inf
 
     @property
-    def blur_explains_gap(self) -> bool:
-        return self.gap < 2 * self.blur
+    def error_explains_gap(self) -> bool:
+        return self.gap < 2 * self.error_gap
 
     @property
     def unreachable(self) -> bool:
@@ -106,44 +106,44 @@ class Certificate:
         ):
             self.alpha, self.total = np.minimum(alpha / coverage, self.lp.cap), total
 
-    def offer_prices(self, prices: Floats, worth: Floats | None = None) -> None:
-        if (bound := self.lp.bound(prices, worth)) > self.lower_bound:
-            self.prices, self.lower_bound = prices, bound
+    def offer_duals(self, duals: Floats, activity: Floats | None = None) -> None:
+        if (bound := self.lp.bound(duals, activity)) > self.lower_bound:
+            self.duals, self.lower_bound = duals, bound
 
-    def offer_pair(self, alpha: Floats, prices: Floats) -> Products:
-        """Offer a plan and prices, each cut to its bounds. Returns the products of the two as they came."""
+    def offer_pair(self, alpha: Floats, duals: Floats) -> Products:
+        """Offer a plan and duals, each cut to its bounds. Returns the products of the two as they came."""
         matrix, error = self.lp.matrix, self.lp.error
         margins, margin_error = matrix.times(alpha), error.times(np.abs(alpha))
-        worth, worth_error = matrix.transposed_times(prices), error.transposed_times(np.abs(prices))
+        activity, activity_error = matrix.transposed_times(duals), error.transposed_times(np.abs(duals))
         if alpha.min() >= 0 and alpha.max() <= self.lp.cap:
             self.offer_plan(alpha, margins - margin_error)
         else:
             self.offer_plan(alpha.clip(0, self.lp.cap))
-        if prices.min() >= 0:
-            self.offer_prices(prices, worth + worth_error)
+        if duals.min() >= 0:
+            self.offer_duals(duals, activity + activity_error)
         else:
-            self.offer_prices(prices.clip(0))
-        self.blur = (
-            2 * ERROR_ALLOWANCE * float(np.abs(prices) @ margin_error / max(alpha.sum(), prices @ margins))
+            self.offer_duals(duals.clip(0))
+        self.error_gap = (
+            2 * ERROR_ALLOWANCE * float(np.abs(duals) @ margin_error / max(alpha.sum(), duals @ margins))
         )
-        return Products(margins, margin_error, worth, worth_error)
+        return Products(margins, margin_error, activity, activity_error)
 
     def offer_check(self, check: int) -> None:
         """The bound that one check gives by itself."""
-        prices = np.zeros(self.lp.matrix.rows)
-        prices[check] = 1.0
-        self.offer_prices(prices)
+        duals = np.zeros(self.lp.matrix.rows)
+        duals[check] = 1.0
+        self.offer_duals(duals)
 
     def drop_traces(self) -> None:
-        """An interior point has no release at exactly 0. Zero those that are small and do not pay their way.
+        """An interior point has no release at exactly 0. Zero those that are small and have a reduced cost.
 
         As many go as the gap allows.
         """
         # A plan that touches the cap cannot be scaled up afterwards, so the releases below it rise first.
         alpha, total = np.minimum(self.alpha * (1 + 0.2 * GAP), self.lp.cap), self.total
-        worth = self.lp.matrix.transposed_times(self.prices)
+        activity = self.lp.matrix.transposed_times(self.duals)
         for level in 10.0 ** np.arange(-1, -7, -1):
-            traces = alpha * worth.clip(0.01) < level * alpha.mean() * (1 - worth).clip(max=1)
+            traces = alpha * activity.clip(0.01) < level * alpha.mean() * (1 - activity).clip(max=1)
             if self.total != total or not traces.any():
                 break
             self.offer_plan(np.where(traces, 0.0, alpha), allowance=0.2 * (GAP - self.gap))

@@ -1,4 +1,4 @@
-"""The release program as a mesh sees it: releases and prices are polynomials on each span."""
+"""The release program as a mesh sees it: releases and duals are polynomials on each span."""
 
 from typing import NamedTuple
 

@@ -19,7 +19,7 @@ _HEADROOM = 2e-7  # Aiming a little high lets a plan at the cap become feasible 
 _IDLE_ITERATIONS = 6
 _CONVERGED = 1e-9  # A relative complementarity below which a gap that stays open is blamed on rounding.
 _WELL_INSIDE = 1e-2  # A relative complementarity from which a run can go on with a finer matrix.
-_DIVERGED = 1e6  # Prices that promise this many times the dose limit, and prove nothing, need a finer matrix.
+_DIVERGED = 1e6  # Duals that promise this many times the dose limit, and prove nothing, need a finer matrix.
 _RUNAWAY = 1e50  # A dose from which the steps lead only to overflow.
 
 
@@ -43,17 +43,19 @@ def solve_in_full(
         restart.move(point, axes)
     inside, idle, gap = (point.primal, point.dual), 0, np.inf
     for iteration in range(_MAX_ITERATIONS):
-        margins, margin_error, worth, worth_error = certificate.offer_pair(point.alpha, point.prices)
-        point.set_residuals(margins - ERROR_ALLOWANCE * margin_error, worth + ERROR_ALLOWANCE * worth_error)
+        margins, margin_error, activity, activity_error = certificate.offer_pair(point.alpha, point.duals)
+        point.set_residuals(
+            margins - ERROR_ALLOWANCE * margin_error, activity + ERROR_ALLOWANCE * activity_error
+        )
         if certificate.settled(any_plan=any_plan, gap=_GOAL):
             break
-        complementarity, blur = point.complementarity, certificate.blur
+        complementarity, error_gap = point.complementarity, certificate.error_gap
         if complementarity > _WELL_INSIDE:
             inside = point.primal, point.dual
-        diverged = blur > 1 and point.dual_objective > _DIVERGED * lp.dose_limit
-        if blur > GAP and not patient and (iteration == 0 or complementarity < _WELL_INSIDE or diverged):
+        diverged = error_gap > 1 and point.dual_objective > _DIVERGED * lp.dose_limit
+        if error_gap > GAP and not patient and (iteration == 0 or complementarity < _WELL_INSIDE or diverged):
             break
-        if certificate.blur_explains_gap and complementarity < 0.1 * min(blur, _WELL_INSIDE):
+        if certificate.error_explains_gap and complementarity < 0.1 * min(error_gap, _WELL_INSIDE):
             break
         if 0.8 * gap <= certificate.gap < np.inf:
             if certificate.gap <= GAP and complementarity < _GOAL:

@@ -3,7 +3,7 @@
 The variables come in complementary pairs, stored as two vectors with the same layout:
 
     primal = [α,             slack of each check,  cap − α,           scale]
-    dual   = [reduced cost,  price of each check,  price of the cap,  surplus of the dual objective]
+    dual   = [reduced cost,  dual of each check,   dual of the cap ,  surplus of the dual objective]
 
 The last pair lets a step rescale all the others. That is how the method reaches a dose many orders above
 its start, or a proof that there is none. After each step the scale is divided out, so it is always 1.
@@ -24,7 +24,7 @@ _TO_BOUNDARY = 0.995
 _BACK_OFF = 0.2
 _LOOSENING = 0.1
 _START_DOSE = 2.0  # Times a rough lower bound.
-_START_PRICE = 5.0  # Times the largest uniform price that is feasible.
+_START_DUAL = 5.0  # Times the largest uniform dual that is feasible.
 
 
 class InteriorPoint:
@@ -50,7 +50,7 @@ class InteriorPoint:
         return self.primal[self.releases]
 
     @property
-    def prices(self) -> Floats:
+    def duals(self) -> Floats:
         return self._on_all_checks(self.dual[self.checks])
 
     @property
@@ -60,13 +60,13 @@ class InteriorPoint:
 
     @property
     def dual_objective(self) -> float:
-        paid = self.caps @ self.dual[self.room] if self.capped else 0.0
-        return float(self.demands @ self.dual[self.checks] - paid)
+        of_caps = self.caps @ self.dual[self.room] if self.capped else 0.0
+        return float(self.demands @ self.dual[self.checks] - of_caps)
 
-    def set_residuals(self, margins: Floats, worth: Floats) -> None:
-        """From A @ alpha and Aᵀ @ prices, which the caller may shift so as to aim inside the constraints."""
+    def set_residuals(self, margins: Floats, activity: Floats) -> None:
+        """From A @ alpha and Aᵀ @ duals, which the caller may shift so as to aim inside the constraints."""
         self.primal_residual = self.demands + self.primal[self.checks] - margins[self.asked]
-        self.dual_residual = 1 - worth - self.dual[self.releases]
+        self.dual_residual = 1 - activity - self.dual[self.releases]
         if self.capped:
             self.dual_residual += self.dual[self.room]
 
@@ -79,7 +79,7 @@ class InteriorPoint:
             self.primal[self.releases] *= fit
             self.primal[self.room] *= fit
         # A slack far smaller than its residual would block every step.
-        self.set_residuals(self.matrix.times(self.alpha), self.matrix.transposed_times(self.prices))
+        self.set_residuals(self.matrix.times(self.alpha), self.matrix.transposed_times(self.duals))
         self.primal[self.checks] += _LOOSENING * np.abs(self.primal_residual)
         self.dual[self.releases] += _LOOSENING * np.abs(self.dual_residual)
         self.dual[-1] = self.primal @ self.dual / primal.size
@@ -124,8 +124,8 @@ class InteriorPoint:
         self.primal, self.dual = self.primal + steps[0] * direction[0], self.dual + steps[1] * direction[1]
         return bool(steps.min() == 1)
 
-    def price_response(self, pattern: Floats) -> Floats:
-        """How the prices move when the checks' products change in this pattern, by their mean at most."""
+    def dual_response(self, pattern: Floats) -> Floats:
+        """How the duals move when the checks' products change in this pattern, by their mean at most."""
         change = np.zeros(self.primal.size)
         change[self.checks] = pattern[self.asked] / (np.abs(pattern).max() + 1e-300)
         change *= self.primal @ self.dual / change.size
@@ -140,14 +140,14 @@ class InteriorPoint:
 
     def _start(self, least_dose: float) -> Pair:
         columns, checks = self.matrix.columns, self.demands.size
-        worth = np.abs(self.matrix.transposed_times(self._on_all_checks(np.ones(checks)))).max()
-        price = _START_PRICE / worth
-        dose = _START_DOSE * max(least_dose, self.demands.sum() / worth)
+        activity = np.abs(self.matrix.transposed_times(self._on_all_checks(np.ones(checks)))).max()
+        uniform = _START_DUAL / activity
+        dose = _START_DOSE * max(least_dose, self.demands.sum() / activity)
         alpha = np.minimum(dose / columns, self.caps / 2)
         room = self.caps - alpha if self.capped else np.empty(0)
-        primal = np.concatenate([alpha, np.full(checks, dose / checks / price), room, [1.0]])
+        primal = np.concatenate([alpha, np.full(checks, dose / checks / uniform), room, [1.0]])
         dual = dose / columns / primal
-        dual[self.checks] = price
+        dual[self.checks] = uniform
         return primal, dual
 
     def _factor(self, careful: bool) -> None:

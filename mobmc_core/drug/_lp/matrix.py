@@ -50,15 +50,15 @@ class CheckMatrix:
         self._carry_forward(states[:-1])
         return self.margins(blocked, states[:-1], alpha[0])
 
-    def transposed_times(self, prices: Floats) -> Floats:
-        """A.T @ prices."""
-        own, states = self.worth_within_blocks(prices)
+    def transposed_times(self, duals: Floats) -> Floats:
+        """A.T @ duals."""
+        own, states = self.activity_within_blocks(duals)
         self._carry_back(states)
         passing = min(len(own), self.blocks - 1)
         own[:passing] += np.matvec(self.inputs[:passing], states[1 : passing + 1])
-        worth = own.ravel()[: self.columns]
-        worth[0] = self.first @ prices
-        return worth
+        activity = own.ravel()[: self.columns]
+        activity[0] = self.first @ duals
+        return activity
 
     def margins(self, blocked: Floats, states: Floats, first_release: float) -> Floats:
         """A @ α, from α by block and the state at the start of each block."""
@@ -66,16 +66,16 @@ class CheckMatrix:
         margins[: len(blocked)] += np.vecmat(blocked, self.near)
         return margins.ravel()[: self.rows] + first_release * self.first
 
-    def worth_within_blocks(self, prices: Floats) -> tuple[Floats, Floats]:
-        """What each block's releases, and the state at its start, earn at that block's own checks."""
-        blocked = self.by_check_block(prices)
+    def activity_within_blocks(self, duals: Floats) -> tuple[Floats, Floats]:
+        """What each block's releases, and the state at its start, get of Aᵀ @ duals from that block's own checks."""
+        blocked = self.by_check_block(duals)
         return np.matvec(self.near, blocked[: len(self.near)]), self._read_transposed(blocked)
 
     def _read(self, states: Floats) -> Floats:
         return states @ self.readout.T
 
-    def _read_transposed(self, prices: Floats) -> Floats:
-        return prices @ self.readout
+    def _read_transposed(self, duals: Floats) -> Floats:
+        return duals @ self.readout
 
     def _carry_forward(self, states: Floats) -> None:
         _accumulate(states, self.decay.T)
@@ -90,8 +90,8 @@ class UnevenCheckMatrix(CheckMatrix):
     def _read(self, states: Floats) -> Floats:
         return np.matvec(self.readout, states)
 
-    def _read_transposed(self, prices: Floats) -> Floats:
-        return np.vecmat(prices, self.readout)
+    def _read_transposed(self, duals: Floats) -> Floats:
+        return np.vecmat(duals, self.readout)
 
     def _carry_forward(self, states: Floats) -> None:
         for decay, state, later in zip(self.decay, states, states[1:], strict=False):
@@ -144,10 +144,10 @@ class ErrorBound:
         total[: alpha.size] += self.bands[0] * alpha
         return np.outer(total, self.phase_survival).ravel()[: self.first.size] + alpha[0] * self.first
 
-    def transposed_times(self, prices: Floats) -> Floats:
-        """E.T @ prices."""
+    def transposed_times(self, duals: Floats) -> Floats:
+        """E.T @ duals."""
         columns = self.bands.shape[1]
-        window = padded(prices, (self._intervals, self.phase_survival.size)) @ self.phase_survival
+        window = padded(duals, (self._intervals, self.phase_survival.size)) @ self.phase_survival
         total = self.bands[0] * window[:columns]
         for band in range(1, len(self.bands)):
             lag = 2 ** (band - 1)
@@ -155,5 +155,5 @@ class ErrorBound:
             ahead[:-lag] = self.survival**lag * window[lag:]
             total += self.bands[band] * ahead[:columns]
             window += ahead
-        total[0] = self.first @ prices
+        total[0] = self.first @ duals
         return total

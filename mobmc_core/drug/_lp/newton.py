@@ -73,7 +73,7 @@ class NewtonSystem:
     def solve(self, on_checks: Floats, on_releases: Floats) -> tuple[Floats, Floats]:
         """x for b = Aᵀ @ on_checks + on_releases, and A @ x. The sweeps carry both products along."""
         matrix, block, work, held = self._matrix, self._block, self._work, len(self._moves)
-        own, states = matrix.worth_within_blocks(on_checks)
+        own, states = matrix.activity_within_blocks(on_checks)
         work[:, :block] = own + matrix.by_release_block(on_releases)
         work[:, block:-1], work[:, -1] = states[:held], 0.0
         steps = list(zip(self._work_rows, self._moves, self._factors, strict=True))

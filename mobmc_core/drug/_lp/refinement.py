@@ -1,6 +1,6 @@
 """Looks for the optimum on a coarse mesh, and refines the mesh where the full program objects.
 
-Optimal releases and prices are smooth but for a few places: the ends, and where a release reaches 0 or the
+Optimal releases and duals are smooth but for a few places: the ends, and where a release reaches 0 or the
 cap. Some dozens of spans then stand for any number of releases. Whatever a mesh yields is only offered to
 the full program's certificate, so a mesh can cost time but never accuracy.
 """
@@ -25,8 +25,8 @@ _DIVERGED = 1e30
 _MAX_CENTRINGS = 10
 _CENTRED = 1.5  # Each product of a primal and a dual variable is within this factor of their goal.
 _TARGET_MISFIT = 1e-7
-_SCALED_AWAY = 0.1 * GAP  # A shortfall that a plan or prices make up for by scaling, unless there is a cap.
-_RIDGE = 1e-8  # Keeps unique prices as they are.
+_SCALED_AWAY = 0.1 * GAP  # A shortfall that a plan or duals make up for by scaling, unless there is a cap.
+_RIDGE = 1e-8  # Keeps unique duals as they are.
 
 
 def solve_on_meshes(
@@ -35,7 +35,7 @@ def solve_on_meshes(
     """Improve the certificate as far as meshes can. Returns where a further run could go on."""
     lp = certificate.lp
     mesh, pyramid = _mesh_for_target(lp), Pyramid(lp.matrix)
-    margin_error, worth_error, aimed = np.zeros(lp.matrix.rows), np.zeros(lp.matrix.columns), False
+    margin_error, activity_error, aimed = np.zeros(lp.matrix.rows), np.zeros(lp.matrix.columns), False
     for _ in range(_ROUNDS):
         if len(mesh) > _WORTHWHILE * lp.matrix.blocks:
             break
@@ -49,24 +49,24 @@ def solve_on_meshes(
         # The matrix's error at the last round's answer stands in for that at this round's.
         allowances = (
             ERROR_ALLOWANCE * checks.sample(margin_error),
-            ERROR_ALLOWANCE * releases.sample(worth_error),
+            ERROR_ALLOWANCE * releases.sample(activity_error),
         )
         inside = _converge(point, allowances, lp.dose_limit)
         if inside is None:
-            certificate.offer_prices(np.maximum(checks.spread(point.prices), 0.0))
+            certificate.offer_duals(np.maximum(checks.spread(point.duals), 0.0))
             return None
         restart = Restart.of(inside, point, axes)
 
-        alpha, prices = releases.spread(point.alpha), checks.spread(_smooth_prices(point, mesh, checks))
-        margins, margin_error, worth, worth_error = certificate.offer_pair(alpha, prices)
-        if certificate.settled(any_plan=any_plan) or certificate.blur > GAP:
+        alpha, duals = releases.spread(point.alpha), checks.spread(_smooth_duals(point, mesh, checks))
+        margins, margin_error, activity, activity_error = certificate.offer_pair(alpha, duals)
+        if certificate.settled(any_plan=any_plan) or certificate.error_gap > GAP:
             break
 
         tolerance = 0.0 if point.capped else _SCALED_AWAY
         short = (margins < lp.demands * (1 - tolerance)) & (lp.demands > 0)
-        overpaid = (worth > 1 + tolerance) & (alpha < lp.cap / 2)
+        dual_infeasible = (activity > 1 + tolerance) & (alpha < lp.cap / 2)
         strays = (alpha < 0) | (alpha > lp.cap)
-        faulty = checks.spans_with(short | (prices < 0)) | releases.spans_with(overpaid | strays)
+        faulty = checks.spans_with(short | (duals < 0)) | releases.spans_with(dual_infeasible | strays)
         if aimed and not faulty.any():
             break
         mesh, aimed = mesh.refined(faulty, 4), True
@@ -95,8 +95,8 @@ def _converge(point: InteriorPoint, allowances: Pair, dose_limit: float) -> Pair
     """
 
     def measure() -> float:
-        margins, worth = point.matrix.times(point.alpha), point.matrix.transposed_times(point.prices)
-        point.set_residuals(margins - allowances[0], worth + allowances[1])
+        margins, activity = point.matrix.times(point.alpha), point.matrix.transposed_times(point.duals)
+        point.set_residuals(margins - allowances[0], activity + allowances[1])
         return point.complementarity
 
     inside = point.primal, point.dual
@@ -120,16 +120,16 @@ def _converge(point: InteriorPoint, allowances: Pair, dose_limit: float) -> Pair
     return inside
 
 
-def _smooth_prices(point: InteriorPoint, mesh: Mesh, checks: Axis) -> Floats:
-    """The point's prices, less a ripple that the mesh cannot tell from 0 but the full program can.
+def _smooth_duals(point: InteriorPoint, mesh: Mesh, checks: Axis) -> Floats:
+    """The point's duals, less a ripple that the mesh cannot tell from 0 but the full program can.
 
     Once a release counts for less at its own check than at later ones, the optimum meets more checks exactly
-    than it has releases. The prices are then not unique, and this picks the smoothest.
+    than it has releases. The duals are then not unique, and this picks the smoothest.
     """
-    prices = checks.by_span(point.prices)
+    duals = checks.by_span(point.duals)
     roughness = np.array([rule.roughness for rule in mesh.rules])[:, :, None]
-    roughness = roughness / (prices.sum(axis=(1, 2), keepdims=True) + 1e-300)
-    ripple = (roughness * prices).sum(axis=1, keepdims=True)
-    response = point.price_response((ripple * roughness * prices).ravel()[: checks.size])
+    roughness = roughness / (duals.sum(axis=(1, 2), keepdims=True) + 1e-300)
+    ripple = (roughness * duals).sum(axis=1, keepdims=True)
+    response = point.dual_response((ripple * roughness * duals).ravel()[: checks.size])
     effect = (roughness * checks.by_span(response)).sum(axis=1, keepdims=True)
-    return point.prices - np.vdot(effect, ripple) / (np.vdot(effect, effect) + _RIDGE) * response
+    return point.duals - np.vdot(effect, ripple) / (np.vdot(effect, effect) + _RIDGE) * response

@@ -50,18 +50,18 @@ def try_forward_substitution(certificate: Certificate) -> None:
     if certificate.total == np.inf:
         return
 
-    # The matching prices make each release in use worth exactly its cost.
-    prices, state = np.zeros((matrix.blocks, block * checks)), np.zeros(len(matrix.decay))
+    # The matching duals give each release in use a reduced cost of 0.
+    duals, state = np.zeros((matrix.blocks, block * checks)), np.zeros(len(matrix.decay))
     for index in range(len(triangles) - 1, -1, -1):
         cost = 1 - matrix.inputs[index] @ state
         if index == 0:
-            cost[0] -= np.vdot(first, prices[: len(first), ends])
+            cost[0] -= np.vdot(first, duals[: len(first), ends])
         own = _solve_among(triangles[index], cost, alpha[index] > 0, transposed=True)
         if not (own >= 0).all():
             return
-        prices[index, ends] = own
+        duals[index, ends] = own
         state = state @ matrix.decay + own @ readout
-    certificate.offer_prices(prices.ravel()[: matrix.rows])
+    certificate.offer_duals(duals.ravel()[: matrix.rows])
 
 
 def _top_up(triangle: Floats, missing: Floats, usable: np.ndarray) -> Floats | None:

@@ -26,7 +26,7 @@ def random_setting(seed: Any, most_releases: int = 30_000) -> tuple[Channel, dic
         return value if rng.random() < chance else otherwise
 
     r0 = on_slider(rng, 2e-6, 1e-4)
-    ch = Channel(
+    channel = Channel(
         d_tx=sometimes(0.95, on_slider(rng, 1e-16, 1e-11), 0.0),
         d_rx=sometimes(0.3, on_slider(rng, 1e-16, 1e-10), 0.0),
         d_x=on_slider(rng, 1e-12, 1e-8),
@@ -43,7 +43,7 @@ def random_setting(seed: Any, most_releases: int = 30_000) -> tuple[Channel, dic
         lambda t: steps[np.searchsorted(edges, t)],
     ]
     onset = sometimes(0.3, on_slider(rng, 0, duration, log=False), 0.0)
-    return ch, {
+    return channel, {
         "duration": duration,
         "releases": round(on_slider(rng, 10, most_releases)),
         "target": sometimes(0.5, varying[rng.integers(3)], level),
@@ -55,19 +55,19 @@ def random_setting(seed: Any, most_releases: int = 30_000) -> tuple[Channel, dic
     }
 
 
-def check_setting(ch: Channel, setting: dict[str, Any]) -> str:
+def check_setting(channel: Channel, setting: dict[str, Any]) -> str:
     """Asserts that the answer is right, and returns "solved" or the parameter that the refusal names.
 
     A failure to certify is not caught. The result ends in "+HiGHS" if HiGHS reached the same verdict.
     """
     small = 2 * setting["releases"] ** 2 * setting["checks_per_interval"] <= DENSE_LIMIT
-    rows = dense_program(ch, **setting)[1] if small else np.empty((0, 0))
+    rows = dense_program(channel, **setting)[1] if small else np.empty((0, 0))
     rival = highs_plan(rows, setting["cap"]) if rows.size else None
     # HiGHS has tolerances of its own, so its plan counts only if it meets the target.
     covered = 0.0 if rival is None else (rows @ rival).min()
     rival_total = rival.sum() / covered if covered > 1 - 1e-6 else np.inf
     try:
-        plan = design_release(ch, **setting)
+        plan = design_release(channel, **setting)
     except UnreachableTargetError as refusal:
         assert rival_total > 1e18, f"refused, though {rival_total:g} molecules suffice"
         return refusal.parameter + "+HiGHS" * bool(rows.size)
@@ -81,11 +81,11 @@ def check_setting(ch: Channel, setting: dict[str, Any]) -> str:
         assert (rows @ plan.alpha).min() >= 1 - 1e-6
         assert (rows @ plan.molecules).min() >= 1 - 1e-6 - plan.rounding_shortfall
     else:
-        _check_some_margins(ch, plan)
+        _check_some_margins(channel, plan)
     return "solved" + "+HiGHS" * bool(rival_total <= plan.total * (1 + 1e-5))
 
 
-def _check_some_margins(ch: Channel, plan: ReleasePlan) -> None:
+def _check_some_margins(channel: Channel, plan: ReleasePlan) -> None:
     """The plan's rates share no matrix with the solver. Where affordable, the channel's moments judge too."""
     t = plan.check_times[plan.target_at(plan.check_times) > 0]
     if t.size == 0:
@@ -95,5 +95,5 @@ def _check_some_margins(ch: Channel, plan: ReleasePlan) -> None:
     assert (mean - spread >= demands - 1e-6 * (mean + spread)).all()
     if plan.alpha.size <= 1000:
         tightest = [((mean - spread) / demands).argmin()]
-        means, deviations = plain_kernels(ch, plan.interval, plan.alpha.size, t[tightest])
+        means, deviations = plain_kernels(channel, plan.interval, plan.alpha.size, t[tightest])
         assert (means - plan.beta * deviations) @ plan.alpha >= demands[tightest] * (1 - 1e-6)

@@ -28,14 +28,14 @@ DEFAULTS = {
 }
 
 
-def empty_certificate(ch, block=None, **setting):
-    program = checked_program(ch, **DEFAULTS | setting)
+def empty_certificate(channel, block=None, **setting):
+    program = checked_program(channel, **DEFAULTS | setting)
     matrix, error = build_matrix(program, program.demands.size, RESOLUTIONS[0], block)
     return Certificate(LinearProgram(matrix, error, program.demands, program.cap or np.inf))
 
 
-def on_meshes_alone(ch, block=None, **setting):
-    certificate = empty_certificate(ch, block, **setting)
+def on_meshes_alone(channel, block=None, **setting):
+    certificate = empty_certificate(channel, block, **setting)
     solve_on_meshes(certificate, lambda: None, None, any_plan=False)
     return certificate
 
@@ -94,8 +94,8 @@ def test_the_coarse_matrix_is_the_full_one_between_polynomials(checks):
 
 @pytest.mark.parametrize(("d_tx", "beta"), [(1e-13, 0.4), (1e-12, 3.0)])
 def test_meshes_alone_reach_the_optimum_of_highs(d_tx, beta):
-    ch, setting = Channel(d_tx=d_tx), {"duration": 7200, "releases": 320, "beta": beta}
-    certificate, (_, rows) = on_meshes_alone(ch, 8, **setting), dense_program(ch, **setting)
+    channel, setting = Channel(d_tx=d_tx), {"duration": 7200, "releases": 320, "beta": beta}
+    certificate, (_, rows) = on_meshes_alone(channel, 8, **setting), dense_program(channel, **setting)
     least = highs_plan(rows).sum()
     assert certificate.lower_bound <= least * (1 + 1e-7)
     assert certificate.total == pytest.approx(least, rel=GAP)
@@ -105,7 +105,7 @@ def test_meshes_alone_reach_the_optimum_of_highs(d_tx, beta):
 @pytest.mark.parametrize(
     ("d_tx", "setting"),
     [
-        (1e-14, {"releases": 30_000}),  # Its prices are not unique.
+        (1e-14, {"releases": 30_000}),  # Its duals are not unique.
         (1e-11, {"releases": 8000, "beta": 2.26}),  # Its releases stop long before the end.
         (1e-14, {"releases": 3000, "beta": 2, "checks_per_interval": 5}),
         (1e-13, {"releases": 5000, "onset": 20_000, "horizon": 9e4, "target": DailyCycle(2, 0.5)}),
@@ -124,26 +124,26 @@ def test_meshes_alone_certify_what_the_full_program_finds(d_tx, setting):
 
 @pytest.mark.parametrize("seed", [58, 180, 222])
 def test_a_binding_cap_survives_a_change_of_mesh(seed):
-    ch, setting = random_setting(seed)
-    assert check_setting(ch, setting | {"releases": 3000, "checks_per_interval": 1}) == "solved"
+    channel, setting = random_setting(seed)
+    assert check_setting(channel, setting | {"releases": 3000, "checks_per_interval": 1}) == "solved"
 
 
 def test_a_poor_mesh_does_not_discredit_the_matrix():
-    """Polynomials cannot follow prices through a tail that degrades by many orders."""
-    ch, setting = random_setting(2673)
-    program = checked_program(ch, **setting | {"releases": 3000, "checks_per_interval": 5})
+    """Polynomials cannot follow duals through a tail that degrades by many orders."""
+    channel, setting = random_setting(2673)
+    program = checked_program(channel, **setting | {"releases": 3000, "checks_per_interval": 5})
     coarsest, _ = build_matrix(program, program.demands.size, RESOLUTIONS[0])
     assert solve(program, program.demands).lp.matrix.decay.shape == coarsest.decay.shape
 
 
 def test_a_run_that_a_mesh_led_astray_starts_afresh():
     """Resumed from the mesh's answer, the run reaches rounding level before its residuals are gone."""
-    ch, setting = random_setting(301575)
-    assert check_setting(ch, setting | {"releases": 3000, "checks_per_interval": 5}) == "solved"
+    channel, setting = random_setting(301575)
+    assert check_setting(channel, setting | {"releases": 3000, "checks_per_interval": 5}) == "solved"
 
 
 def test_a_plan_at_the_cap_releases_nothing_long_before_the_onset():
-    ch = Channel(d_tx=4e-14, d_x=1e-8, r0=2e-6, a_rx=1.88e-6)
-    plan = design_release(ch, 5.5e5, 6000, 0.15, beta=0, onset=64_000, cap=12_000)
+    channel = Channel(d_tx=4e-14, d_x=1e-8, r0=2e-6, a_rx=1.88e-6)
+    plan = design_release(channel, 5.5e5, 6000, 0.15, beta=0, onset=64_000, cap=12_000)
     assert plan.molecules.max() == 12_000
     assert not plan.molecules[plan.times < 50_000].any()

@@ -22,8 +22,8 @@ CASES = [
 
 @pytest.fixture(scope="module", params=CASES)
 def plan(request):
-    channel, setting = request.param
-    return design_release(Channel(**channel), 3600, 60, **setting)
+    physics, setting = request.param
+    return design_release(Channel(**physics), 3600, 60, **setting)
 
 
 @pytest.fixture(scope="module")
@@ -36,10 +36,10 @@ def sampled_rates(plan, t, count, *, shared):
     return rates_at(plan.channel, plan.interval, plan.alpha, distances, t)
 
 
-@pytest.mark.parametrize("channel", [{}, {"d_tx": 0}, {"d_tx": 1e-12, "degradation": 2e-3}, {"r0": 1e-4}])
-def test_moments_of_the_rate(channel):
+@pytest.mark.parametrize("physics", [{}, {"d_tx": 0}, {"d_tx": 1e-12, "degradation": 2e-3}, {"r0": 1e-4}])
+def test_moments_of_the_rate(physics):
     alpha = np.random.default_rng(0).exponential(1e3, 700)
-    plan = design_release(Channel(**channel), 7000, 700, beta=0, onset=100).evaluate(alpha)
+    plan = design_release(Channel(**physics), 7000, 700, beta=0, onset=100).evaluate(alpha)
     t = np.array([0, 3, 10, 10.001, 333, 5120, 6999, 7000, 9000, 1e5])
     mean, deviation = plain_kernels(plan.channel, 10, 700, t)
     assert plan.mean_rate(t) == pytest.approx(mean @ alpha, rel=1e-6)
@@ -130,15 +130,15 @@ def test_the_plan_that_ignores_motion_falls_short():
 
 
 @pytest.mark.parametrize(
-    ("channel", "setting"),
+    ("physics", "setting"),
     [
         ({"degradation": 0.01}, {"horizon": 2500, "checks_per_interval": 3}),
         ({"r0": 1e-4, "d_x": 1e-12}, {"onset": 150, "target": Ramp(0, 1, 600)}),
         ({"r0": 1e-4, "d_x": 1e-12}, {"onset": 700, "horizon": 1200}),
     ],
 )
-def test_the_constant_baseline_just_meets_the_target_at_rest(channel, setting):
-    constant = design_release(Channel(d_tx=0, **channel), 600, 20, **setting).constant_baseline()
+def test_the_constant_baseline_just_meets_the_target_at_rest(physics, setting):
+    constant = design_release(Channel(d_tx=0, **physics), 600, 20, **setting).constant_baseline()
     t = constant.check_times[constant.target_at(constant.check_times) > 0]
     mean, _ = plain_kernels(constant.channel, 30, 20, t)
     assert (mean @ constant.alpha / constant.target_at(t)).min() == pytest.approx(1, rel=1e-9)

@@ -55,7 +55,7 @@ def test_options_switched_off_change_nothing():
 
 
 @pytest.mark.parametrize(
-    ("channel", "setting"),
+    ("physics", "setting"),
     [
         ({"d_tx": 1e-12}, {"beta": 3}),
         ({"d_tx": 1e-13}, {"beta": 2, "checks_per_interval": 2, "releases": 70}),
@@ -67,10 +67,10 @@ def test_options_switched_off_change_nothing():
         ({}, {"target": lambda t: 20.0 * (t % 1200 > 1160), "cap": 1.2e5}),
     ],
 )
-def test_hard_programs_match_highs(channel, setting):
-    ch, setting = Channel(**channel), {"duration": 3600, "releases": 100} | setting
-    _, rows = dense_program(ch, **setting)
-    rival, plan = highs_plan(rows, setting.get("cap")), design_release(ch, **setting)
+def test_hard_programs_match_highs(physics, setting):
+    channel, setting = Channel(**physics), {"duration": 3600, "releases": 100} | setting
+    _, rows = dense_program(channel, **setting)
+    rival, plan = highs_plan(rows, setting.get("cap")), design_release(channel, **setting)
     assert plan.total == pytest.approx(rival.sum(), rel=1e-5)
     assert plan.lower_bound <= rival.sum() * (1 + 1e-7)
     assert (rows @ plan.alpha).min() >= 1 - 1e-8
@@ -94,18 +94,18 @@ def test_random_programs_of_any_size(seed):
 
 def test_a_binding_cap_on_a_slowly_converging_program():
     """A plan at the cap cannot be scaled up, so the gap stays open until the residual is gone."""
-    ch = Channel(d_tx=9.212e-14, d_x=1.4715e-12, r0=1.187e-5, a_rx=1.1485e-7)
-    plan = design_release(ch, 604800, 6643, 4.295, beta=0, horizon=935034, cap=1.1954e10)
+    channel = Channel(d_tx=9.212e-14, d_x=1.4715e-12, r0=1.187e-5, a_rx=1.1485e-7)
+    plan = design_release(channel, 604800, 6643, 4.295, beta=0, horizon=935034, cap=1.1954e10)
     assert plan.alpha.max() == pytest.approx(1.1954e10, rel=1e-3)
     assert plan.mean_rate(plan.check_times[-1]) == pytest.approx(4.295, rel=1e-5)
 
 
 def test_a_first_check_before_molecules_arrive_sets_the_dose():
-    ch = Channel(r0=1e-4)
-    plan = design_release(ch, duration=3600)
-    assert plan.total == pytest.approx(1 / ch.cir_at(ch.r0, 1.2))
+    channel = Channel(r0=1e-4)
+    plan = design_release(channel, duration=3600)
+    assert plan.total == pytest.approx(1 / channel.cir_at(channel.r0, 1.2))
     assert (plan.burst_ratio, plan.burst_cause) == (pytest.approx(3000), "onset")
-    assert design_release(ch, duration=3600, onset=60).total < 1e-6 * plan.total
+    assert design_release(channel, duration=3600, onset=60).total < 1e-6 * plan.total
 
 
 @pytest.mark.parametrize(
@@ -135,12 +135,12 @@ def test_a_target_of_zero_needs_nothing():
 
 
 def test_one_release():
-    ch = Channel()
-    assert design_release(ch, 100, 1).total == pytest.approx(1 / ch.cir_at(ch.r0, 100))
+    channel = Channel()
+    assert design_release(channel, 100, 1).total == pytest.approx(1 / channel.cir_at(channel.r0, 100))
 
 
 @pytest.mark.parametrize(
-    ("channel", "setting", "parameter"),
+    ("physics", "setting", "parameter"),
     [
         ({"r0": 1e-4, "d_x": 1e-12}, {"duration": 3600}, "onset"),
         ({"degradation": 10}, {}, "degradation"),
@@ -150,18 +150,18 @@ def test_one_release():
         ({}, {"cap": 5000}, "cap"),
     ],
 )
-def test_an_unreachable_target_names_what_would_help(channel, setting, parameter):
+def test_an_unreachable_target_names_what_would_help(physics, setting, parameter):
     with pytest.raises(UnreachableTargetError, match=f"^{parameter} ") as caught:
-        design_release(Channel(**channel), **setting)
+        design_release(Channel(**physics), **setting)
     assert caught.value.parameter == parameter
 
 
 @pytest.mark.parametrize(("d_tx", "beta", "cap"), [(1e-11, 0.0, 7e3), (3e-12, 1.5, 1.2e4)])
 def test_the_time_at_which_a_cap_fails_is_where_highs_fails(d_tx, beta, cap):
-    ch, setting = Channel(d_tx=d_tx), {"duration": 2400, "releases": 80, "beta": beta}
+    channel, setting = Channel(d_tx=d_tx), {"duration": 2400, "releases": 80, "beta": beta}
     with pytest.raises(UnreachableTargetError, match=r"from \d+ s on") as caught:
-        design_release(ch, **setting, cap=cap)
-    t, rows = dense_program(ch, **setting)
+        design_release(channel, **setting, cap=cap)
+    t, rows = dense_program(channel, **setting)
     assert highs_plan(rows[t < caught.value.time], cap) is not None
     assert highs_plan(rows[t <= caught.value.time], cap) is None
 
@@ -193,13 +193,13 @@ def test_bad_arguments_are_named(setting):
 
 def test_an_uncertified_program_gives_bounds_that_hold():
     """Between two releases the rate falls by seven orders, which the error bound cannot follow."""
-    ch = Channel(d_tx=0, d_x=1e-12, r0=5.8e-6, a_rx=8.8e-7, degradation=4.1)
+    channel = Channel(d_tx=0, d_x=1e-12, r0=5.8e-6, a_rx=8.8e-7, degradation=4.1)
     setting = {"duration": 120, "releases": 20, "target": 0.01, "checks_per_interval": 10}
     with pytest.raises(ParameterError, match="ill-conditioned") as refusal:
-        design_release(ch, **setting)
+        design_release(channel, **setting)
     assert refusal.value.parameter == "degradation"
     low, high = map(float, re.findall(r"\d\.\d+e\+\d+", str(refusal.value)))
-    assert low <= highs_plan(dense_program(ch, **setting)[1]).sum() <= high
+    assert low <= highs_plan(dense_program(channel, **setting)[1]).sum() <= high
 
 
 def test_a_passive_receiver_is_refused():

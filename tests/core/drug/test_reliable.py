@@ -20,7 +20,7 @@ def test_table_i_at_95_percent():
 
 
 @pytest.mark.parametrize(
-    ("channel", "setting"),
+    ("physics", "setting"),
     [
         ({"d_tx": 1e-13}, {}),
         ({"d_tx": 1e-13, "degradation": 0.01}, {"checks_per_interval": 3}),
@@ -29,11 +29,11 @@ def test_table_i_at_95_percent():
         ({"d_tx": 1e-13}, {"target": lambda t: 5.0 * (t > 800), "cap": 3e4}),
     ],
 )
-def test_the_reliability_holds_and_is_not_wasted(channel, setting):
-    ch = Channel(**channel)
-    plan = design_reliable_release(ch, **SMALL, **setting)
-    distances = sample_distances(ch, plan.interval, 30, 15_000, 3, shared=True)
-    rates = rates_at(ch, plan.interval, plan.alpha, distances, plan.check_times)
+def test_the_reliability_holds_and_is_not_wasted(physics, setting):
+    channel = Channel(**physics)
+    plan = design_reliable_release(channel, **SMALL, **setting)
+    distances = sample_distances(channel, plan.interval, 30, 15_000, 3, shared=True)
+    rates = rates_at(channel, plan.interval, plan.alpha, distances, plan.check_times)
     true = (rates >= plan.target_at(plan.check_times)[:, None] * (1 - 1e-9)).mean(axis=1)
     assert 0.89 <= true.min() <= 0.92
     assert plan.validated_reliability == pytest.approx(true, abs=0.015)
@@ -43,9 +43,9 @@ def test_the_reliability_holds_and_is_not_wasted(channel, setting):
 
 
 def test_at_rest_it_is_the_optimum():
-    ch = Channel(d_tx=0)
-    plan = design_reliable_release(ch, **SMALL)
-    assert plan.total == pytest.approx(design_release(ch, 1200, 30).total, rel=1e-5)
+    channel = Channel(d_tx=0)
+    plan = design_reliable_release(channel, **SMALL)
+    assert plan.total == pytest.approx(design_release(channel, 1200, 30).total, rel=1e-5)
     assert plan.worst_reliability == 1
 
 
@@ -55,12 +55,12 @@ def test_the_seed_fixes_the_plan():
 
 
 def test_a_cap_that_no_plan_can_live_with():
-    ch = Channel(d_tx=1e-11)
+    channel = Channel(d_tx=1e-11)
     with pytest.raises(UnreachableTargetError, match="even with every release at the cap") as caught:
-        design_reliable_release(ch, **SMALL, cap=2e4)
-    distances = sample_distances(ch, 40, 30, 20_000, 0, shared=True)
+        design_reliable_release(channel, **SMALL, cap=2e4)
+    distances = sample_distances(channel, 40, 30, 20_000, 0, shared=True)
     t = caught.value.time + np.array([-80, 40])
-    before, after = (rates_at(ch, 40, np.full(30, 2e4), distances, t) >= 1).mean(axis=1)
+    before, after = (rates_at(channel, 40, np.full(30, 2e4), distances, t) >= 1).mean(axis=1)
     assert before > 0.9 > after
 
 

@@ -8,7 +8,8 @@ from mobmc_core._validation import Floats
 from mobmc_core.drug._delivery.rates import first_release_rate
 from mobmc_core.drug._kernel.assembly import RESOLUTIONS, build_matrix
 from mobmc_core.drug._kernel.moments import arrival_delay, cir_moments
-from mobmc_core.drug._kernel.program import MAX_DOSE, Program
+from mobmc_core.drug._kernel.program import Program
+from mobmc_core.drug._lp.certificate import MAX_DOSE
 from mobmc_core.drug._lp.threads import one_blas_thread
 from mobmc_core.drug._unreachable import dose_too_large
 

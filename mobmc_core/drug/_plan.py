@@ -27,10 +27,12 @@ from mobmc_core.drug._delivery.path_statistics import (
     sample_at,
 )
 from mobmc_core.drug._delivery.rates import rate_moments
-from mobmc_core.drug._kernel.program import MAX_DOSE, Program, read_only
+from mobmc_core.drug._kernel.program import Program, read_only
+from mobmc_core.drug._lp.certificate import MAX_DOSE
+from mobmc_core.drug._lp.solver import whole_molecules
 from mobmc_core.drug._lp.threads import one_blas_thread
 from mobmc_core.drug._margins import burst_cause, least_constant_release, worst_margin
-from mobmc_core.drug._solver import solve, whole_molecules
+from mobmc_core.drug._optimum import solve
 from mobmc_core.drug._unreachable import UnreachableTargetError
 
 _PATHS = 10_000

@@ -18,10 +18,11 @@ from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.drug._delivery.path_statistics import Progress, in_batches, proportion_error
 from mobmc_core.drug._delivery.paths import PathRates, TailFit
 from mobmc_core.drug._delivery.rates import success_threshold
-from mobmc_core.drug._kernel.program import MAX_DOSE, Program, read_only
+from mobmc_core.drug._kernel.program import Program, read_only
+from mobmc_core.drug._lp.certificate import MAX_DOSE
 from mobmc_core.drug._lp.threads import one_blas_thread
+from mobmc_core.drug._optimum import solve
 from mobmc_core.drug._plan import ReleasePlan, optimal_plan
-from mobmc_core.drug._solver import solve
 from mobmc_core.drug._unreachable import unreliable
 
 _PATH_STEPS = 4.8e7  # For one pass over the full sample.

@@ -4,7 +4,8 @@ import numpy as np
 
 from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.drug._kernel.moments import arrival_delay, exact_degradation, hitting_rate
-from mobmc_core.drug._kernel.program import MAX_DOSE, Program
+from mobmc_core.drug._kernel.program import Program
+from mobmc_core.drug._lp.certificate import MAX_DOSE
 
 
 class UnreachableTargetError(ParameterError):

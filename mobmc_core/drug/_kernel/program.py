@@ -14,7 +14,6 @@ Target = float | Callable[[Floats], ArrayLike]
 
 MAX_RELEASES = 100_000
 MAX_CHECKS = 1_000_000
-MAX_DOSE = 1e18  # Whole molecules still fit a 64-bit integer.
 _NEGLIGIBLE_RATE = 1e-100  # The tail of a pulse counts as 0 from here, before its ratios overflow.
 _HIGHEST_RATE = 1e30
 # Times that differ by less than this share are one instant, so that rounding cannot move a check.

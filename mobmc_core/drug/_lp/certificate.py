@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._kernel.program import MAX_DOSE
 from mobmc_core.drug._lp.matrix import CheckMatrix, ErrorBound
 
+MAX_DOSE = 1e18  # Whole molecules still fit a 64-bit integer.
 GAP = 1e-5  # The promise: total ≤ (1 + GAP) · lower bound.
 ERROR_ALLOWANCE = 1.1  # Solvers aim inside the constraints by this many times the matrix's error.
 

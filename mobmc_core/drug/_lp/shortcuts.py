@@ -4,8 +4,7 @@ import numpy as np
 from scipy.linalg.blas import dtrsv
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._kernel.program import MAX_DOSE
-from mobmc_core.drug._lp.certificate import Certificate
+from mobmc_core.drug._lp.certificate import MAX_DOSE, Certificate
 
 _MOST_SWITCHES = 4  # Between releasing and not, within one block.
 

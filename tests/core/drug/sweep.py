@@ -6,7 +6,7 @@ import numpy as np
 
 from mobmc_core.channel import Channel
 from mobmc_core.drug import DailyCycle, Ramp, ReleasePlan, UnreachableTargetError, design_release
-from mobmc_core.drug._kernel.program import MAX_DOSE
+from mobmc_core.drug._lp.certificate import MAX_DOSE
 from tests.core.drug.reference import dense_program, highs_plan, plain_kernels
 
 DENSE_LIMIT = 6000  # Entries of the matrix, up to which a setting is also solved by HiGHS.

@@ -13,7 +13,7 @@ from mobmc_core.drug._lp.full import solve_in_full
 from mobmc_core.drug._lp.mesh import Mesh, span_rule
 from mobmc_core.drug._lp.newton import NewtonSystem
 from mobmc_core.drug._lp.refinement import solve_on_meshes
-from mobmc_core.drug._solver import solve
+from mobmc_core.drug._optimum import solve
 from tests.core.drug.reference import dense_program, highs_plan
 from tests.core.drug.sweep import check_setting, random_setting
 

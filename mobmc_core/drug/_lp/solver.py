@@ -1,49 +1,37 @@
-"""Solves the release program to a certified optimum, or proves that it has no solution."""
+"""Solves a linear program to a certified optimum, or proves that it has no solution."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._kernel.assembly import RESOLUTIONS, build_matrix
-from mobmc_core.drug._kernel.program import MAX_DOSE, Program
-from mobmc_core.drug._lp.certificate import GAP, Certificate, LinearProgram
+from mobmc_core.drug._lp.certificate import GAP, MAX_DOSE, Certificate, LinearProgram
 from mobmc_core.drug._lp.full import solve_in_full
+from mobmc_core.drug._lp.matrix import CheckMatrix, ErrorBound
 from mobmc_core.drug._lp.refinement import solve_on_meshes
 from mobmc_core.drug._lp.shortcuts import try_first_release_alone, try_forward_substitution
-from mobmc_core.drug._unreachable import cap_too_low, dose_too_large, uncertified
+
+# Ever finer forms of one matrix. Each builds as many rows as it is asked for.
+Matrices = Sequence[Callable[[int], tuple[CheckMatrix, ErrorBound]]]
 
 _SEARCH_BUDGET = 60_000  # Checks, summed over the programs solved in search of the time a cap fails.
 
 
-def solve(program: Program, demands: Floats, tick: Callable[[], None] = lambda: None) -> Certificate:
-    """The optimum for `demands` at the first checks, the last of them positive. `tick` is called often."""
-    certificate = _attempt(program, demands, tick)
-    if certificate.unreachable:
-        lp, duals = certificate.lp, certificate.duals
-        if program.cap is None or LinearProgram(lp.matrix, lp.error, demands, np.inf).bound(duals) > MAX_DOSE:
-            raise dose_too_large(program, demands, int(np.argmax(duals * demands)))
-        raise cap_too_low(program, *_failing_checks(program, certificate, tick))
-    if certificate.gap > GAP:
-        raise uncertified(program, certificate.lower_bound, certificate.total)
-    return certificate
-
-
-def _attempt(
-    program: Program, demands: Floats, tick: Callable[[], None], *, any_plan: bool = False
+def certify(
+    matrices: Matrices, demands: Floats, cap: float, tick: Callable[[], None], *, any_plan: bool = False
 ) -> Certificate:
     """Try ever finer matrices, and on each the cheap methods first, until the certificate settles it."""
     restart = None
-    for resolution in RESOLUTIONS:
-        matrix, error = build_matrix(program, demands.size, resolution)
-        certificate = Certificate(LinearProgram(matrix, error, demands, program.cap or np.inf))
+    for build in matrices:
+        matrix, error = build(demands.size)
+        certificate = Certificate(LinearProgram(matrix, error, demands, cap))
         for shortcut in (try_first_release_alone, try_forward_substitution):
             tick()
             shortcut(certificate)
             if certificate.settled(any_plan=any_plan):
                 return certificate
         restart = solve_on_meshes(certificate, tick, restart, any_plan=any_plan)
-        patient = resolution is RESOLUTIONS[-1]
+        patient = build is matrices[-1]
         # A resumed run stalls if its residuals dwarf its products, so a fresh one follows it.
         for start in (restart, None) if restart else (None,):
             if certificate.settled(any_plan=any_plan):
@@ -59,7 +47,7 @@ def _attempt(
     return certificate
 
 
-def _failing_checks(program: Program, proof: Certificate, tick: Callable[[], None]) -> tuple[int, int]:
+def failing_checks(matrices: Matrices, proof: Certificate, tick: Callable[[], None]) -> tuple[int, int]:
     """Bounds on the first check that no plan within the cap can meet along with all before it."""
     lp = proof.lp
     short = lp.sure_margins(np.full(lp.matrix.columns, lp.cap))[lp.asked] < lp.demands[lp.asked]
@@ -74,7 +62,7 @@ def _failing_checks(program: Program, proof: Certificate, tick: Callable[[], Non
         middle = (low + high) // 2
         demands = lp.demands[: lp.asked[middle] + 1]
         budget -= demands.size
-        outcome = _attempt(program, demands, tick, any_plan=True)
+        outcome = certify(matrices, demands, lp.cap, tick, any_plan=True)
         if outcome.unreachable:
             high = _shortest_proof(outcome.lp, outcome.duals)
         elif outcome.total < np.inf:

@@ -1,130 +1,123 @@
-"""Which columns of a table hold the time and the rate, and in which units."""
+"""Which rows at the top of a sheet are its header."""
 
 import re
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import zip_longest
+from itertools import islice
 
-from ._quantity import MAX_LENGTH
-from ._sheets import Row
-from ._text import plain, quoted
-from ._units import RATE, TIME, Dimension, parse_unit
+from ._column import Column
+from ._number import starts_like_number
+from ._sheets import HEAD_ROWS, Limits, Row, Sheet
+from ._unit_words import table_unit
+from ._units import parse_unit
 
-EXAMPLE = 'such as "time (h)" and "rate (1/s)"'
+Score = Callable[[list[Column]], int]
 
-_NAMES = {
-    TIME: re.compile(r"\b(?:time|t|elapsed)\b"),
-    RATE: re.compile(r"\b(?:rate|theta|θ|target|dose)\b"),
-}
-_NAME_WORDS = re.compile(
-    r"^(?:(?:time|t|elapsed|start|rate|theta|θ|target|dose|dosing|absorption|required|in)\b[ ,:-]*)+"
-)
-_BRACKETED = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")
-_FACTOR = re.compile(r"10 ?\^|[×x*/] ?10|\b1e-?[0-9]|000|thousand|million")
-
-
-@dataclass(frozen=True)
-class Column:
-    index: int
-    title: str
-    unit: str  # "" if the header gives none, so that each cell must.
+_MAX_DEPTH = 4
+_COMMENT_SIGN = re.compile(r"^#+(?!/) *")
+# A header after "#" need not be separated as its numbers are.
+_SPLITS = [
+    re.compile(gap) for gap in ("\t", ";", r",(?![^(\[]*[)\]])", r"\|", "  +", r"(?<=[)\]]) ", r" +(?![(\[])")
+]
 
 
 @dataclass(frozen=True)
 class Header:
+    """`row` and `last_row` are 0 if the numbers have no header. `rank` orders the candidates."""
+
+    sheet: Sheet
+    head: list[Row]
     row: int
-    position: int  # Of the header's last row, among the rows that are not empty.
-    titles: list[str]
-    time: Column
-    rate: Column
-
-    @property
-    def has_units(self) -> bool:
-        return bool(self.time.unit and self.rate.unit)
+    last_row: int
+    columns: list[Column]
+    rank: tuple[int, ...]
 
 
-def find_header(head: list[Row]) -> Header | None:
-    """The header among a table's first rows. Its units may stand in a row of their own."""
-    without_units = None
+def find_header(sheets: list[Sheet], limits: Limits, score: Score) -> Header | None:
+    """The header that scores best, or else the row above the first numbers. None if there are no numbers."""
+    best: Header | None = None
+    failure: ValueError | None = None
+    for sheet in sheets:
+        if sheet.separator == " " and best and all(best.rank[:2]):
+            continue  # Spaces would only cut up the titles already found.
+        try:
+            head = _head(sheet, limits)
+        except ValueError as error:
+            failure = failure or error
+            continue
+        header = max(_candidates(sheet, head, score), key=lambda header: header.rank, default=None)
+        if header and (best is None or header.rank[:3] > best.rank[:3]):
+            best, failure = header, None if header.rank[0] else failure
+    if failure and not (best and all(best.rank[:2])):
+        raise failure
+    return best
+
+
+def _head(sheet: Sheet, limits: Limits) -> list[Row]:
+    rows = (
+        (number, _trimmed(cells[: limits.columns + 1])) for number, cells in sheet.rows(limits.columns + 1)
+    )
+    return list(islice((row for row in rows if row[1]), HEAD_ROWS))
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [cell.strip().replace("\xa0", " ") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _candidates(sheet: Sheet, head: list[Row], score: Score) -> Iterator[Header]:
+    counts = [0 if cells[0].startswith("# ") else sum(map(starts_like_number, cells)) for _, cells in head]
+    first_numbers = next((position for position, count in enumerate(counts) if count > 1), None)
+    if first_numbers == 0:
+        width = max(len(cells) for _, cells in head)
+        yield Header(sheet, head, 0, 0, [Column(index, "") for index in range(width)], (0, 1, 0, 0))
     for position, (number, cells) in enumerate(head):
-        header = _header(number, position, cells)
-        below = head[position + 1][1] if position + 1 < len(head) else []
-        if below and not any(starts_like_number(cell) or _has_name(cell.lower()) for cell in below):
-            pairs = zip_longest(cells, below, fillvalue="")
-            titles = [_with_unit(name, unit) for name, unit in pairs]
-            joined = _header(number, position + 1, titles)
-            if joined and joined.has_units and (not header or _agree(header, joined)):
-                return joined
-        if header and header.has_units:
-            return header
-        without_units = header or without_units
-    return without_units
-
-
-def _header(row: int, position: int, titles: list[str]) -> Header | None:
-    times = _columns(titles, TIME)
-    rates = times and _columns(titles, RATE)
-    if not rates or times[0].index == rates[0].index:
-        return None
-    return Header(row, position, titles, _only(times, "time", row), _only(rates, "rate", row))
-
-
-def _with_unit(name: str, unit: str) -> str:
-    unit = unit.strip("-–—")  # A dash stands for no unit.
-    return f"{name} {unit}".strip() if not unit or _BRACKETED.search(unit) else f"{name} ({unit})"
-
-
-def _has_name(words: str) -> bool:
-    return any(name.search(words) for name in _NAMES.values())
-
-
-def _agree(first: Header, second: Header) -> bool:
-    pairs = ((first.time.unit, second.time.unit), (first.rate.unit, second.rate.unit))
-    return all(not one or parse_unit(one) == parse_unit(other) for one, other in pairs)
-
-
-def starts_like_number(cell: str) -> bool:
-    return bool(re.match(r"[-+−]?[.,]?[0-9]", cell)) and not re.match(r"1 ?/ ?[^\W\d]", cell)
-
-
-def _only(columns: list[Column], role: str, row: int) -> Column:
-    if len(columns) > 1:
-        titles = " and ".join(quoted(column.title) for column in columns[:2])
-        raise ValueError(f"row {row}: both {titles} could be the {role}. Keep one of these columns")
-    return columns[0]
-
-
-def _columns(titles: list[str], dimension: Dimension) -> list[Column]:
-    """The best candidates for the column of this dimension. A fitting unit counts for more than a name."""
-    ranked: dict[tuple[bool, bool], list[Column]] = {}
-    for index, title in enumerate(titles):
-        if not title or len(title) > MAX_LENGTH or starts_like_number(title):
+        if counts[position] == sum(map(bool, cells)) or (
+            position and counts[position] > 1 < counts[position - 1]
+        ):
             continue
-        # Lower case throughout, so that "TIME (MS)" is not in megasiemens.
-        words = plain(title).lower().replace("_", " ").strip("#% '")
-        words = re.sub(r"(?<=\w) ?\(t\)", "", words)
-        named = bool(_NAMES[dimension].search(words))
-        if not named and _has_name(words):
+        start = next((below for below in range(position + 1, len(head)) if counts[below]), len(head))
+        width = max((len(cells) for _, cells in head[start : start + 5]), default=0)
+        rows = [_titles(sheet, row, width) for row in head[position : min(start, position + _MAX_DEPTH)]]
+        if sum(map(bool, rows[0])) < 2:
             continue
-        unit = _unit(words, dimension, named)
-        if named or unit:
-            ranked.setdefault((bool(unit), named), []).append(Column(index, title, unit))
-    return ranked[max(ranked)] if ranked else []
+        has_units = False
+        for depth in range(1, len(rows) + 1):
+            columns = _columns(rows[:depth], width)
+            if depth > 1 and any(map(_has_two_units, columns)):
+                break
+            points = score(columns)
+            if points or position + depth == first_numbers:
+                has_units = not points and depth > 1 and all(map(table_unit, filter(None, rows[depth - 1])))
+                # Of equals: the first table, all of its header, and the row of names nearest to it.
+                rank = (points > 0, width > 1, points, -start, position + depth, has_units, position)
+                yield Header(sheet, head, number, head[position + depth - 1][0], columns, rank)
 
 
-@lru_cache(maxsize=512)
-def _unit(words: str, dimension: Dimension, named: bool) -> str:
-    """The unit in a title, if it has this dimension. It is all of the last bracket, or all after the name."""
-    if _FACTOR.search(words):
-        return ""  # In "rate × 1000 (1/s)" the bracket is only part of the unit.
-    brackets = _BRACKETED.findall(words)
-    text = (brackets[-1] if brackets else _NAME_WORDS.sub("", words)).strip().removeprefix("in ")
-    if dimension == TIME and re.fullmatch("h+:mm(:ss)?", text):
-        return "h"
-    # "t/h" is the time divided by hours, and "rate/h" a rate per hour.
-    for spelling in (text, text.removeprefix("/").strip()) if named else (text,):
-        with suppress(ValueError):
-            if spelling and parse_unit(spelling).dimension == dimension:
-                return "1" + spelling if spelling.startswith("/") else spelling
-    return ""
+def _titles(sheet: Sheet, row: Row, width: int) -> list[str]:
+    number, cells = row
+    is_comment = _COMMENT_SIGN.match(cells[0]) and not (cells[0] == "#" and len(cells) == width)
+    if is_comment:
+        first = _COMMENT_SIGN.sub("", cells[0])
+        cells = [first, *cells[1:]] if first or sheet.separator != " " else cells[1:]
+    if len(cells) != width and (is_comment or sheet.separator == " "):
+        line = _COMMENT_SIGN.sub("", sheet.line(number).strip())
+        for gap in _SPLITS if len(line) < 2000 else ():
+            if len(titles := _trimmed(gap.split(line))) == width > 1:
+                return titles
+    return cells
+
+
+def _columns(rows: list[list[str]], width: int) -> list[Column]:
+    width = max(width, *map(len, rows))
+    padded = [cells + [""] * (width - len(cells)) for cells in rows]
+    return [
+        Column(index, title, tuple(below)) for index, (title, *below) in enumerate(zip(*padded, strict=True))
+    ]
+
+
+def _has_two_units(column: Column) -> bool:
+    above, below = (table_unit(unit) for unit in (column.unit, Column(0, "", column.below).unit))
+    return bool(above and below) and parse_unit(above) != parse_unit(below)

@@ -19,6 +19,7 @@ _FORMS = [
     )
 ]
 _SIMPLE = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+_START = re.compile(r"(?!1 ?/ ?[^\W\d])'?[-+−]?[.,]?\d")  # But not the unit 1/s.
 _GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:{re.escape(mark)}[0-9]{{3}})+") for mark in ".,"}
 _LARGEST_EXPONENT = 999
 
@@ -40,6 +41,10 @@ def split_number(text: str, decimal_mark: str = "") -> tuple[Decimal, str]:
     if abs(exponent) > _LARGEST_EXPONENT:
         raise ValueError(f"is too {'large' if exponent > 0 else 'small'} a number")
     return Decimal(f"{sign}{_with_point(digits, decimal_mark)}e{exponent}"), text[match.end() :].strip()
+
+
+def starts_like_number(cell: str) -> bool:
+    return bool(_START.match(cell))
 
 
 def decimal_mark_shown(text: str) -> str:

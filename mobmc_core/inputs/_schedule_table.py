@@ -2,18 +2,21 @@
 
 import os
 import re
+from collections.abc import Iterator
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import islice
 from typing import BinaryIO
 
 from .._validation import checked_choice
-from ._header import EXAMPLE, Column, Header, find_header, starts_like_number
-from ._number import decimal_mark_shown, split_number
+from ._number import decimal_mark_shown, split_number, starts_like_number
 from ._quantity import MAX_LENGTH, convert
 from ._schedule import INTERPOLATIONS, MAX_ROWS, Schedule
-from ._sheets import HEAD_ROWS, MAX_BYTES, TOO_MANY_ROWS, Row, Sheet, sheets
+from ._schedule_header import EXAMPLE, Column, Header, find_header
+from ._sheets import HEAD_ROWS, MAX_BYTES, Limits, Row, Sheet
+from ._table import _content, _sheets
 from ._text import plain, quoted
 
+_LIMITS = Limits(MAX_BYTES, MAX_ROWS, 50)
 _CLOCK = re.compile(r"([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}\b(?<!\.[0-9]{3})")
 
@@ -29,7 +32,7 @@ def read_target(source: str | os.PathLike[str] | BinaryIO, *, interpolation: str
     Raises a ValueError that names the row and the cause, and refuses more than 5 MB or 100,000 rows.
     """
     checked_choice("interpolation", interpolation, INTERPOLATIONS)
-    sheet, header, above, below = _find_table(_content(source))
+    sheet, header, above, below = _find_table(_content(source, _LIMITS))
     rows, remarks = _data_rows(below, header)
     mark = _decimal_mark(rows, header, sheet.separator)
     times, rates = _values(rows, header, mark)
@@ -44,26 +47,19 @@ def read_target(source: str | os.PathLike[str] | BinaryIO, *, interpolation: str
     return Schedule(times, rates, interpolation, notes=tuple(notes))
 
 
-def _content(source: str | os.PathLike[str] | BinaryIO) -> bytes:
-    if isinstance(source, str | os.PathLike):
-        try:
-            with open(source, "rb") as file:
-                return file.read(MAX_BYTES + 1)
-        except OSError as error:
-            raise ValueError(f"cannot read {quoted(os.fspath(source), 200)}: {error.strerror}") from None
-    data = source.read(MAX_BYTES + 1) if hasattr(source, "read") else None
-    if not isinstance(data, bytes):
-        raise ValueError("source must be a path, or a file open in binary mode")
-    return data
+def _rows(sheet: Sheet) -> Iterator[Row]:
+    for number, cells in sheet.rows(50):
+        if any(stripped := [cell.strip() for cell in cells[:50]]):
+            yield number, stripped
 
 
 def _find_table(data: bytes) -> tuple[Sheet, Header, list[Row], list[Row]]:
     """The first reading of the file that has a header, with the rows above and below that."""
     heads, without_units = [], None
-    for sheet in sheets(data):
+    for sheet in _sheets(data, _LIMITS):
         if without_units and sheet.separator == " ":
             break  # Spaces would only cut up the titles already found.
-        heads.append(head := list(islice(sheet.rows, HEAD_ROWS)))
+        heads.append(head := list(islice(_rows(sheet), HEAD_ROWS)))
         if header := find_header(head):
             if header.has_units:
                 return _divided(sheet, header, head)
@@ -75,7 +71,7 @@ def _find_table(data: bytes) -> tuple[Sheet, Header, list[Row], list[Row]]:
 
 def _divided(sheet: Sheet, header: Header, head: list[Row]) -> tuple[Sheet, Header, list[Row], list[Row]]:
     start = header.position + 1
-    return sheet, header, head[:start], list(chain(head[start:], sheet.rows))
+    return sheet, header, head[:start], list(islice(_rows(sheet), start, None))
 
 
 def _why_no_header(heads: list[list[Row]]) -> str:
@@ -111,7 +107,7 @@ def _data_rows(below: list[Row], header: Header) -> tuple[list[Row], list[int]]:
     if not rows:
         raise ValueError(f"row {header.row}: the header has no rows of numbers below it")
     if len(rows) > MAX_ROWS:
-        raise ValueError(TOO_MANY_ROWS)
+        raise ValueError(_LIMITS.too_many_rows)
     return rows, sorted(remarks)
 
 

@@ -1,160 +1,168 @@
-"""The cells of a CSV, TSV or xlsx file, as text, within fixed limits of size."""
+"""What a sheet of cells is, and the sheets that a text file may be read as."""
 
 import csv
-import datetime
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+from itertools import chain, islice
+from typing import Protocol
 
-from ._schedule import MAX_ROWS
-from ._text import decode, quoted
+from ._text import decode, wide_encoding
 
-MAX_BYTES = 5_000_000
-MAX_COLUMNS = 50
+MAX_BYTES = 5_000_000  # Of a schedule.
 HEAD_ROWS = 100  # The header must be among this many rows that are not empty.
-TOO_MANY_ROWS = f"the table has more than {MAX_ROWS:,} rows, which is the limit"
+SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 
-_MAX_LINES = 3 * MAX_ROWS  # Empty ones included.
-_MAX_SHEETS = 20
-_MAX_UNPACKED = 30_000_000
-_MAX_TAGS = 2_000_000
-_MAX_OTHER_TAGS = 50_000  # Styles and the like, which cost far more to load than cells.
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_BLOCK = 1 << 18
+_MAX_LINE = 1_000_000
+# No file marks its code page. The one in which the header makes most sense is taken.
+_CODE_PAGES = {
+    "cp1252": "Windows-1252",
+    "gb18030": "GB 18030",
+    "cp932": "Shift JIS",
+    "cp950": "Big5",
+    "cp949": "EUC-KR",
+    "cp1251": "Windows-1251",
+    "cp1250": "Windows-1250",
+    "mac_roman": "Mac Roman",
+    "cp850": "DOS 850",
+}
+_FILLED_LINE = re.compile(rb'[^ \t,;"\r\n][^\r\n]*')
+_HIDDEN_ROW = re.compile(r"\n *+[0-9][0-9.:/-]*+[\t;,| ]")
 
 Row = tuple[int, list[str]]  # The number that a spreadsheet or an editor shows, and the cells.
+Progress = Callable[[float], object]
 
 
 @dataclass(frozen=True)
-class Sheet:
-    """One way to read the file: a worksheet, or the text split at one separator."""
+class Limits:
+    """The most that a reader takes. A file past one of these is refused."""
 
-    description: str
-    rows: Iterator[Row]  # Lazy, and without the empty ones.
-    separator: str = ""
+    bytes: int
+    rows: int
+    columns: int = 200
+
+    @property
+    def lines(self) -> int:
+        """Rows, with the empty ones."""
+        return 3 * self.rows + HEAD_ROWS
+
+    @property
+    def too_many_rows(self) -> str:
+        return f"the table has more than {self.rows:,} rows, which is the limit"
 
 
-def sheets(data: bytes) -> list[Sheet]:
-    """The readings of the file, the likeliest first. Its content tells its format, not its name."""
-    if len(data) > MAX_BYTES:
-        raise ValueError(f"the file is larger than {MAX_BYTES // 10**6} MB, which is the limit")
-    if data.startswith(_OLD_EXCEL):
-        raise ValueError("the file is an old .xls workbook or has a password. Save it as plain .xlsx or CSV")
-    return _worksheets(data) if data.startswith(b"PK\x03\x04") else _text_sheets(data)
+class Sheet(Protocol):
+    """One way to read a file: a worksheet, or the text in one encoding, split at one separator."""
+
+    @property
+    def description(self) -> str: ...
+
+    @property
+    def separator(self) -> str: ...
+
+    def rows(self, width: int, progress: Progress | None = None) -> Iterator[Row]:
+        """Each row from the top, lazily. Cells past `width` may be left out."""
+
+    def line(self, number: int) -> str:
+        """A row of the head before it was split, or "" if the file has no lines."""
 
 
-def _text_sheets(data: bytes) -> list[Sheet]:
-    text, encoding = decode(data)
-    if "\x00" in text or text.startswith("%PDF"):
+@dataclass(frozen=True)
+class TextSheet:
+    data: bytes
+    codec: str
+    encoding: str
+    separator: str
+    first_lines: list[str]
+
+    @property
+    def description(self) -> str:
+        return f"{self.encoding} text separated by {SEPARATORS[self.separator]}"
+
+    def rows(self, width: int, progress: Progress | None = None) -> Iterator[Row]:
+        lines: Iterator[str] = chain.from_iterable(_blocks(self.data, self.codec, progress))
+        if self.separator == " ":
+            lines = map(_with_words_joined, lines)
+        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+        number = 1
+        try:
+            for cells in reader:
+                if reader.line_num > number and any(map(_HIDDEN_ROW.search, cells)):
+                    raise ValueError(
+                        f"row {number}: a quotation mark is never closed, and hides the rows below"
+                    )
+                yield number, cells
+                number = reader.line_num + 1
+        except csv.Error:
+            raise ValueError(
+                f"row {number}: a cell is too long, or a quotation mark is never closed"
+            ) from None
+
+    def line(self, number: int) -> str:
+        return self.first_lines[number - 1] if number <= len(self.first_lines) else ""
+
+
+def text_sheets(data: bytes, limits: Limits) -> list[TextSheet]:
+    """The readings of a text file, the likeliest first."""
+    if wide_encoding(data):
+        text, encoding = decode(data)
+        data, encodings = text.encode(), {"utf-8": encoding}
+    else:
+        data = data.rstrip(b"\x00\x1a")
+        encodings = _narrow_encodings(data)
+    while data.startswith(b"\xef\xbb\xbf"):
+        data = data[3:]
+    if b"\x00" in data or data.startswith(b"%PDF"):
         raise ValueError("the file is not a table. Use CSV, TSV or xlsx")
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n", _MAX_LINES)
-    if len(lines) > _MAX_LINES or sum(bool(line.strip(' \t,;"')) for line in lines) > MAX_ROWS + HEAD_ROWS:
-        raise ValueError(TOO_MANY_ROWS)
-    return [
-        Sheet(f"{encoding} text separated by {name}", _filled(_split(lines, separator)), separator)
-        for separator, name in _SEPARATORS.items()
-        if separator in text
-    ]
-
-
-def _split(lines: list[str], separator: str) -> Iterator[Row]:
-    if separator == " ":
-        # "time (h)" is one header, not two.
-        lines = [re.sub(r" (?=[(\[])", "\xa0", line.strip()) for line in lines]
-    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
-    number = 1
-    try:
-        for cells in reader:
-            if any("\n" in cell and re.search(r"\n *+[0-9][0-9.]*+[\t;,| ]", cell) for cell in cells):
-                raise ValueError(f"row {number}: a quotation mark is never closed, and hides the rows below")
-            yield number, cells
-            number = reader.line_num + 1
-    except csv.Error:
-        raise ValueError(f"row {number}: a cell is too long, or a quotation mark is never closed") from None
-
-
-def _filled(rows: Iterable[Row]) -> Iterator[Row]:
-    for number, cells in rows:
-        if any(stripped := [cell.strip() for cell in cells[:MAX_COLUMNS]]):
-            yield number, stripped
-
-
-def _worksheets(data: bytes) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        excess = _excess(zipfile.ZipFile(io.BytesIO(data)))
-        if not excess:
-            with warnings.catch_warnings(action="ignore"):  # About styles, which do not matter here.
-                book = openpyxl.load_workbook(
-                    io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-                )
-            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            # The sheet that was open on saving is the one that its author had in mind.
-            visible.sort(key=lambda sheet: sheet is not book.active)
-            return [
-                Sheet(f"worksheet {quoted(sheet.title)}", _filled(_worksheet_rows(sheet)))
-                for sheet in visible[:_MAX_SHEETS]
-            ]
-    except Exception:  # A damaged archive fails in zipfile, zlib, expat or openpyxl, each in its own way.
-        raise ValueError("the file is damaged, or is not an xlsx workbook. Save it as xlsx or CSV") from None
-    raise ValueError(excess)
-
-
-def _excess(archive: zipfile.ZipFile) -> str:
-    """Why the workbook is too much to open, or "". Counting tags is far quicker than parsing them."""
-    members = archive.infolist()
-    if len(members) > 1000 or sum(member.file_size for member in members) > _MAX_UNPACKED:
-        return (
-            f"the workbook unpacks to more than {_MAX_UNPACKED // 10**6} MB or 1000 parts, which is the limit"
-        )
-    cell_tags = other_tags = 0
-    for member in members:
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            return "the workbook is packed in a way that xlsx does not allow"
-        with archive.open(member) as file:
-            part = file.read(member.file_size)  # Bounded, should the stated size be a lie.
-        if not part.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<"):
+    _check_length(data, limits)
+    sheets: list[TextSheet] = []
+    for codec, encoding in encodings.items():
+        first_lines = next(_blocks(data, codec), [])
+        text = "".join(first_lines)
+        if sheets and "\ufffd" in text:
             continue
-        if b"<!DOCTYPE" in part.replace(b"\x00", b""):
-            return "the workbook declares XML entities, which xlsx does not allow"
-        if part.count(b"</row>") + part.count(b":row>") > MAX_ROWS + HEAD_ROWS:
-            return TOO_MANY_ROWS
-        if re.search("worksheets/|sharedStrings|calcChain|charts/", member.filename):
-            cell_tags += part.count(b"<")
-        else:
-            other_tags += part.count(b"<")
-    if cell_tags > _MAX_TAGS or other_tags > _MAX_OTHER_TAGS:
-        return "the workbook has more cells or styles than the limit. Save the schedule alone, as CSV"
-    return ""
+        sheets += [TextSheet(data, codec, encoding, mark, first_lines) for mark in SEPARATORS if mark in text]
+    return sheets
 
 
-def _worksheet_rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
-    number = 0
-    try:
-        rows = sheet.iter_rows(max_col=MAX_COLUMNS, values_only=True)
-        for number, values in enumerate(islice(rows, _MAX_LINES + 1), start=1):
-            # Rows come padded to the full width, which would double the time of a long table.
-            filled = len(values) - values.count(None)
-            used = values if None in values[:filled] else values[:filled]
-            yield number, ["" if value is None else _cell_text(value) for value in used]
-    except Exception:  # As on opening.
-        raise ValueError(f"row {number + 1}: the worksheet is damaged here") from None
-    if number > _MAX_LINES:
-        raise ValueError(TOO_MANY_ROWS)
+def _narrow_encodings(data: bytes) -> dict[str, str]:
+    if data.isascii():
+        return {"utf-8": "UTF-8"}
+    damaged = wide = False
+    stream = io.TextIOWrapper(io.BytesIO(data), "utf-8", errors="replace")
+    while block := stream.read(_BLOCK):
+        damaged = damaged or "\ufffd" in block
+        wide = wide or not block.replace("\ufffd", "").isascii()
+    if not damaged:
+        return {"utf-8": "UTF-8"}
+    return ({"utf-8": "partly UTF-8"} if wide else {}) | _CODE_PAGES
 
 
-def _cell_text(value: object) -> str:
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    if isinstance(value, datetime.timedelta):
-        return f"{value.total_seconds()!r} s"
-    if isinstance(value, float) and re.fullmatch(r"[0-9]+\.[0-9]{3}", repr(value)):
-        return f"{value!r}0"  # A true number is never in doubt, as the text 1.234 can be.
-    return str(value)
+def _check_length(data: bytes, limits: Limits) -> None:
+    lines = max(data.count(b"\n"), data.count(b"\r") - data.count(b"\r\n"))
+    most = limits.rows + HEAD_ROWS
+    if lines > limits.lines or (lines > most and any(islice(_FILLED_LINE.finditer(data), most, None))):
+        raise ValueError(limits.too_many_rows)
+
+
+def _blocks(data: bytes, codec: str, progress: Progress | None = None) -> Iterator[list[str]]:
+    """The lines, some at a time, so that the text of a large file is never held whole."""
+    file = io.BytesIO(data)
+    stream = io.TextIOWrapper(file, codec, errors="replace")
+    while lines := stream.readlines(_BLOCK):
+        if len(lines[-1]) > _MAX_LINE:
+            raise ValueError(f"the file has a line of more than {_MAX_LINE:,} characters, which is the limit")
+        yield lines
+        if progress:
+            progress(file.tell() / len(data))
+
+
+def _with_words_joined(line: str) -> str:
+    """Keeps "time (h)" and "8:00 AM" from being split at their spaces."""
+    line = line.strip()
+    if "(" in line or "[" in line or ":" in line:
+        line = re.sub(r"(?i) (?=[(\[])|(?<=:[0-9]{2}) (?=[ap]\.?m\b)", "\xa0", line)
+        line = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", lambda bracket: bracket[0].replace(" ", "\xa0"), line)
+    return line + "\n"

@@ -20,6 +20,7 @@ _SIGNS = str.maketrans(
     | {"∗": "*", "ˆ": "^", "’": "'", "\uf06d": "μ"}
 )
 _SUPERSCRIPT = re.compile("[-⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_ACCENT = re.compile("(?<=[a-z])[\u0300-\u036f]+")
 _LATEX_SIGN = re.compile(r"[\\${~]")
 _LATEX = {
     r"\\times": "×",
@@ -37,11 +38,17 @@ _MARKS = {
 }
 
 
+def wide_encoding(data: bytes) -> str:
+    """The name of the UTF-16 or UTF-32 that `data` is in, or ""."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "")
+    if not encoding and data[:200].count(0) > len(data[:200]) // 4:
+        return "UTF-16-BE" if data[:200:2].count(0) > data[1:200:2].count(0) else "UTF-16-LE"
+    return encoding
+
+
 def decode(data: bytes) -> tuple[str, str]:
     """The text and the name of its encoding."""
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "UTF-8")
-    if encoding == "UTF-8" and data[:200].count(0) > len(data[:200]) // 4:
-        encoding = "UTF-16-BE" if data[:200:2].count(0) > data[1:200:2].count(0) else "UTF-16-LE"
+    encoding = wide_encoding(data) or "UTF-8"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
@@ -65,6 +72,18 @@ def plain(text: str) -> str:
         for pattern, replacement in _LATEX.items():
             text = re.sub(pattern, replacement, text)
     return " ".join(text.replace("**", "^").split())
+
+
+def folded(text: str) -> str:
+    """`text` for comparing words: plain, in lower case, and without accents on Latin letters."""
+    text = plain(text).lower().replace("ß", "ss").replace("ł", "l")
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", _ACCENT.sub("", unicodedata.normalize("NFD", text)))
+
+
+def listed(items: list[str], most: int = 6) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
 def quoted(text: str, limit: int = 40) -> str:

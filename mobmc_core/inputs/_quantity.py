@@ -8,13 +8,14 @@ from functools import lru_cache
 from .._validation import checked_number
 from ._number import split_number
 from ._text import plain, quoted
-from ._units import TEMPERATURE, Unit, parse_unit
+from ._units import MOLAR_MASS, TEMPERATURE, Unit, parse_unit
 
 MAX_LENGTH = 100
 
 # What comes along when a value is copied out of a sentence: "D_X = 8e-11 m2/s,".
 _LEAD_IN = re.compile(r"^(?:[^\W\d][\w ]{0,15})?[=≈≃∼] ?|^[≈≃∼] ?")
 _PUNCTUATION = re.compile(r"(?<=[^.,;]) ?[.,;]$")
+_DALTONS = re.compile(r"(?P<prefix>[kKM]?)(?i:da|daltons?)")
 
 
 def parse_quantity(text: str | float, unit: str) -> float:
@@ -70,6 +71,8 @@ def _conversion(written_unit: str, unit: str) -> tuple[int, int, int]:
 def _matching_unit(written: str, wanted: Unit, wanted_name: str) -> Unit:
     if wanted.dimension == TEMPERATURE and written in ("C", "F"):
         written = "°" + written
+    if wanted.dimension == MOLAR_MASS and (daltons := _DALTONS.fullmatch(written)):
+        written = f"{daltons['prefix'].replace('K', 'k')}g/mol"
     given = parse_unit(written)
     if given.dimension == wanted.dimension:
         return given

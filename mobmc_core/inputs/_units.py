@@ -31,6 +31,9 @@ _COUNT = re.compile(r"(?i)(?:molecule|particle|release|bit|sample|check)s?")
 _ALIASES = {"hz": "Hz", "HZ": "Hz", "HR": "h", "Hr": "h", "khz": "kHz", "cp": "cP", "wk": "week", "°K": "K"}
 _MULTIPLES = {"thousand": 10**3, "million": 10**6, "billion": 10**9}
 _RATIOS = {"percent", "permille", "ppm", "count"}
+# To pint these are plain numbers, which would make 60 rpm a rate of 6.28 molecules a second.
+_ANGLES = {"radian", "steradian"}
+_DECAYS = re.compile("becquerel|curie|rutherford")
 _REGISTRY_LOCK = threading.Lock()
 
 
@@ -38,11 +41,13 @@ def _dimension(**powers: int) -> Dimension:
     return frozenset((f"[{name}]", power) for name, power in powers.items())
 
 
+PLAIN = _dimension()
 TIME = _dimension(time=1)
 RATE = _dimension(time=-1)
 TEMPERATURE = _dimension(temperature=1)
+MOLAR_MASS = _dimension(mass=1, substance=-1)
 _KINDS = {
-    _dimension(): "a plain number",
+    PLAIN: "a plain number",
     TIME: "a time",
     RATE: "a rate",
     TEMPERATURE: "a temperature",
@@ -56,6 +61,16 @@ _KINDS = {
     _dimension(mass=1, length=-1, time=-2): "a pressure",
     _dimension(substance=1): "an amount in moles",
     _dimension(substance=1, length=-3): "a concentration",
+    _dimension(mass=1, length=-3): "a concentration",
+    MOLAR_MASS: "a molar mass",
+    _dimension(mass=1, time=-1): "a rate by mass",
+    _dimension(substance=1, time=-1): "a rate in moles",
+    _dimension(length=3, time=-1): "a flow of liquid",
+    _dimension(angle=1): "an angle",
+    _dimension(angle=1, time=-1): "a speed of rotation",
+    _dimension(decay=1, time=-1): "a radioactivity",
+    _dimension(ratio=1): "a ratio of two quantities",
+    _dimension(ratio=1, time=-1): "a rate relative to a weight or a total",
 }
 
 
@@ -85,7 +100,12 @@ def parse_unit(text: str) -> Unit:
     for unit, power in terms:
         scale *= unit.scale**power
         powers.update({name: own * power for name, own in unit.dimension})
-    return Unit(frozenset(item for item in powers.items() if item[1]), scale)
+    dimension = frozenset(item for item in powers.items() if item[1])
+    # mg/kg/h and %/h count no molecules, though all but the time cancels.
+    measures = sum(bool(unit.dimension) or unit.scale < 1 for unit, _ in terms)
+    if dimension in (PLAIN, RATE) and measures > 1:
+        dimension |= _dimension(ratio=1)
+    return Unit(dimension, scale)
 
 
 def _terms(written: str) -> list[tuple[str, int]]:
@@ -146,13 +166,18 @@ def _look_up(spelling: str) -> Unit | None:
         name = registry.get_name(spelling.replace("%", "percent").replace("°", "deg"))
         zero, one = (registry.Quantity(Fraction(x), name).to_base_units() for x in (0, 1))
         powers = dict(one.dimensionality)
+        bases = dict(one.unit_items())
         offset = Fraction(zero.magnitude)
         scale = Fraction(one.magnitude) - offset
     except (PintError, TypeError, ValueError, AttributeError, ArithmeticError):
         return None
+    if bases.keys() & _ANGLES:
+        powers["[angle]"] = 1
+    if _DECAYS.search(name):
+        powers["[decay]"] = 1
     dimension = frozenset((base, int(power)) for base, power in powers.items())
-    # pint also knows constants, angles and decibels, which would pass for plain factors.
-    is_factor = not powers and name not in _RATIOS
+    # pint also knows constants, bytes and decibels, which would pass for plain factors.
+    is_factor = (not powers and name not in _RATIOS) or "bit" in bases
     is_logarithmic = offset != 0 and dimension != TEMPERATURE
     if is_factor or is_logarithmic or scale <= 0 or any(power % 1 for power in powers.values()):
         return None

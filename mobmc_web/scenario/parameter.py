@@ -8,7 +8,7 @@ import mobmc_core as mc
 from mobmc_web.scenario.notation import exact, pretty_unit
 
 # SI units in one of each unit that a box may show.
-_SI_PER_UNIT = {"µm": 1e-6, "nm": 1e-9, "min": 60.0, "h": 3600.0, "%": 0.01}
+_SI_PER_UNIT = {"µm": 1e-6, "nm": 1e-9, "min": 60.0, "h": 3600.0, "%": 0.01, "g/mol": 1e-3}
 _SWITCH_WORDS = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
     ("off", "false", "no", "0"), False
 )

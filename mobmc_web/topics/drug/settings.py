@@ -61,6 +61,11 @@ _ROWS = (
         limits=(1, 730 * _DAY), help="How long the target must be met.",
     ),
     Parameter(
+        key="molar_mass", group="Target", label="Molar mass", default=None, when_empty="not given",
+        unit="kg/mol", shown_unit="g/mol", limits=(1e-3, 1e5),
+        help="The drug's, to turn a mass into molecules.",
+    ),
+    Parameter(
         key="releases", group="Releases", label="Releases", symbol="I", latex="I", kind="count",
         default=3000, limits=(1, 100_000), slider=Slider(10, 30_000),
         help="Evenly spaced over the release period.",

@@ -1,48 +1,97 @@
 """How long the channel remembers its state."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from mobmc_core._validation import Floats
+from mobmc_core.channel._motions.base import Motion
 from mobmc_core.channel._quadrature import ROWS_AT_ONCE, log_moment, log_variance, panel_edges, rule
-from mobmc_core.channel._responses import AbsorptionRate, InsideShare
+from mobmc_core.channel._responses import Cir
 
-Cir = AbsorptionRate | InsideShare
+_LEGENDRE = np.polynomial.legendre.leggauss(24)
+_HERMITE = np.polynomial.hermite_e.hermegauss(6)
+_REACH = 6.5  # Standard deviations of a step that count.
+_AROUND_EDGE = np.array([-6.0, -2.0, 2.0, 6.0])
+_NARROW = np.log(0.2)  # Below this coefficient of variation, E[h1·h2] − m1·m2 would lose digits.
+_NEGLIGIBLE_LOG = 28.0
 
 
-def correlation(response: Cir, r0: float, first: Floats, onward: Floats) -> Floats:
-    """Pearson correlation of the response after a spread of `first`, and after a further spread of `onward`.
+def correlation(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Floats:
+    """Pearson correlation of h after a spread of `first`, and after a further spread of `onward`.
 
     All arrays are flat, and the spreads are positive.
     """
     result = np.empty(first.size)
     for start in range(0, first.size, ROWS_AT_ONCE):
         rows = np.s_[start : start + ROWS_AT_ONCE, None]
-        result[rows] = _correlate(
-            replace(response, delay=response.delay[rows]), r0, first[rows], onward[rows]
-        )
+        result[rows] = _correlate(cir.rows(rows), motion, first[rows], onward[rows])
     return result
 
 
-def _correlate(response: Cir, r0: float, first: Floats, onward: Floats) -> Floats:
-    # The distance is a Markov process, so given r(t1) the later response has Theorem 1's mean.
-    now = response.log_value
+def _correlate(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Floats:
+    # The distance is a Markov process, so given r(t1) the later h has the mean of a fresh start from there.
+    (mean, std), (later_mean, later_std) = (
+        _log_mean_and_std(cir, motion, spread) for spread in (first, np.hypot(first, onward))
+    )
+    narrow = std - mean < _NARROW
+    reach = np.hypot(cir.stray, onward)
 
-    def later(r: Floats) -> Floats:
-        return response.log_mean_after(r, onward)
+    def log_size(r: Floats) -> Floats:
+        """Roughly how the integrand varies beside the density."""
+        return np.where(
+            narrow, 0.0, cir.log_outside(r) - 0.5 * (np.maximum(r - cir.receiver.radius, 0) / reach) ** 2
+        )
 
-    factors = (np.zeros_like, now, later, lambda r: now(r) + later(r))
-    edges = np.hstack([panel_edges(factor, response, r0, first, 0.0) for factor in factors])
-    offsets, log_mass = rule(edges, r0, first)
+    edges = panel_edges(log_size, cir, motion, first, np.where(narrow, motion.floor, cir.edge))
+    around_edge = np.clip(
+        cir.edge - motion.start + onward * _AROUND_EDGE, edges[:, :1], edges.max(axis=1)[:, None]
+    )
+    offsets, log_mass = rule(np.hstack([edges, around_edge]), motion, first)
+    r = motion.start + offsets
+    size = log_size(r) + log_mass
+    row, node = np.nonzero(size > size.max(axis=1, keepdims=True) - np.where(narrow, 2, 1) * _NEGLIGIBLE_LOG)
+    r, half_mass, chosen = r[row, node], log_mass[row, node] / 2, cir.rows((row, 0))
 
-    def scores(log_values: Floats, spread: Floats) -> Floats:
-        """Standard scores times the root of each node's mass, which keeps both factors in range."""
-        log_mean = log_moment(response, r0, spread, 1)
-        log_std = np.maximum(log_variance(response, r0, spread, log_mean) / 2, log_mean - 40)
-        scale = log_mass / 2 - log_std
-        return np.exp(np.minimum(log_values + scale, 50.0)) - np.exp(log_mean + scale)
+    def scores(log_values: Floats, log_mean: Floats, log_std: Floats) -> Floats:
+        """In deviations, times the root of each node's mass, which keeps both factors in range."""
+        scale = half_mass - log_std[row, 0]
+        centre = np.where(narrow, log_mean, -np.inf)[row, 0]
+        return np.exp(np.minimum(log_values + scale, 50.0)) - np.exp(centre + scale)
 
-    r = r0 + offsets
-    products = scores(now(r), first) * scores(later(r), np.hypot(first, onward))
-    return np.clip(products.sum(axis=1, keepdims=True), -1.0, 1.0)
+    later = _log_mean_after(chosen, motion, r, onward[row, 0])
+    products = scores(chosen.log_value(r), mean, std) * scores(later, later_mean, later_std)
+    uncentred = np.where(narrow, 0.0, np.exp(mean - std + later_mean - later_std))
+    return np.clip(np.bincount(row, products, len(first))[:, None] - uncentred, -1.0, 1.0)
+
+
+def _log_mean_and_std(cir: Cir, motion: Motion, spread: Floats) -> tuple[Floats, Floats]:
+    log_mean = log_moment(cir, motion, spread, 1)
+    return log_mean, np.maximum(log_variance(cir, motion, spread, log_mean) / 2, log_mean - 40)
+
+
+def _log_mean_after(cir: Cir, motion: Motion, r: Floats, spread: Floats) -> Floats:
+    """log E[h] after a step from each r. All arrays are flat.
+
+    Both h and the step's density are a Gaussian times a slow factor, so the nodes follow their product.
+    """
+    if motion.gaussian and (closed := cir.receiver.log_mean_cir(r, cir.delay, spread)) is not None:
+        return closed
+    total = np.hypot(cir.stray, spread)
+    deviation, pull = cir.stray * spread / total, (cir.receiver.radius - r) * (spread / total) ** 2
+    edge = (cir.edge - r - pull) / deviation
+
+    def log_sum(rows: np.ndarray, scores: Floats, weights: Floats) -> Floats:
+        start, offsets = r[rows], pull[rows] + deviation[rows] * scores
+        terms = cir.rows(rows).log_outside(start + offsets)
+        terms += motion.log_step_density(start, start + offsets, offsets, spread[rows])
+        top = np.maximum(terms.max(axis=0), -1e300)
+        with np.errstate(divide="ignore"):
+            return top + np.log(weights @ np.exp(terms - top) * deviation[rows])
+
+    result, clear = np.empty(r.size), edge < -_REACH
+    nodes, weights = _HERMITE
+    result[clear] = log_sum(clear, nodes[:, None], weights * np.exp(nodes**2 / 2))
+    low, (nodes, weights) = edge[~clear], _LEGENDRE
+    beyond = np.maximum(low, 0.0)
+    half = (_REACH**2 / (np.hypot(beyond, _REACH) + beyond) + (beyond - low)) / 2
+    result[~clear] = log_sum(~clear, low + half * (1 + nodes[:, None]), weights) + np.log(half)
+    return result

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mobmc_core._validation import Floats, ParameterError, checked_array, real_array
-from mobmc_core.channel import _radial as radial
 from mobmc_core.channel._bisection import first_true
+from mobmc_core.channel._motions.base import Motion
 from mobmc_core.channel._quadrature import ROWS_AT_ONCE, log_moment, log_variance
 from mobmc_core.channel._responses import Response
+from mobmc_core.channel._special import Real
 
 
 class Distribution(ABC):
@@ -22,11 +23,11 @@ class Distribution(ABC):
     motion the whole law is one. `pdf` is the density of the rest; every other method counts the atoms.
     """
 
-    def __init__(self, r0: float, spread: Floats) -> None:
-        self._r0 = r0
-        self._moves = spread > 1e-100 * r0
+    def __init__(self, motion: Motion, spread: Floats) -> None:
+        self._motion, self._r0 = motion, motion.start
+        self._moves = spread > 1e-100 * self._r0
         # Still cases get a harmless stand-in, and their results are replaced afterwards.
-        self._spread = np.where(self._moves, spread, r0)
+        self._spread = np.where(self._moves, spread, self._r0)
 
     def mean(self) -> Any:
         return self._either(self._mean(), self._of_distance(self._r0))
@@ -66,7 +67,7 @@ class Distribution(ABC):
     def support(self) -> tuple[Any, Any]:
         """The least and the greatest possible value."""
         start = self._of_distance(self._r0)
-        return self._either(0.0, start), self._either(self._largest(), start)
+        return self._either(self._least(), start), self._either(self._largest(), start)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
         """Independent samples. `random_state` is a seed or a NumPy generator."""
@@ -77,8 +78,10 @@ class Distribution(ABC):
             raise ParameterError(
                 "size", f"must be a shape that holds {self._spread.shape}, not {size!r}"
             ) from None
-        x, y, z = spread * np.random.default_rng(random_state).standard_normal((3, *spread.shape))
-        return self._of_distance(np.hypot(self._r0 + x, np.hypot(y, z)))[()]
+        return self._of_distance(self._motion.sample(spread, np.random.default_rng(random_state)))[()]
+
+    def _least(self) -> float:
+        return 0.0
 
     def _either(self, moving: ArrayLike, still: ArrayLike) -> Any:
         return np.where(self._moves, moving, still)[()]
@@ -90,20 +93,20 @@ class Distribution(ABC):
         """The distance with mass `below` under it and `above` over it; the smaller of the two is used."""
 
         def reached(r: Floats) -> Any:
-            under, over = radial.cdf(r, self._r0, self._spread), radial.sf(r, self._r0, self._spread)
+            under, over = self._motion.cdf(r, self._spread), self._motion.sf(r, self._spread)
             return np.where(below < above, under >= below, over <= above)
 
-        r = first_true(reached, np.zeros(below.shape), self._r0 + 45 * self._spread)
-        return np.select([below == 0, above == 0], [0.0, np.inf], r)
+        r = first_true(reached, np.full(below.shape, self._motion.floor), self._r0 + 45 * self._spread)
+        return np.select([below == 0, above == 0], [self._motion.floor, np.inf], r)
 
     @abstractmethod
-    def _of_distance(self, r: radial.Real) -> Floats: ...
+    def _of_distance(self, r: Real) -> Floats: ...
     @abstractmethod
     def _mean(self) -> Floats: ...
     @abstractmethod
     def _std(self) -> Floats: ...
     @abstractmethod
-    def _largest(self) -> radial.Real: ...
+    def _largest(self) -> Real: ...
     @abstractmethod
     def _pdf(self, x: Floats) -> Floats: ...
     @abstractmethod
@@ -125,16 +128,19 @@ def broadcast(**arrays: Floats) -> tuple[Floats, ...]:
 
 
 class DistanceDistribution(Distribution):
-    """Lemma 1."""
+    """Lemma 1, or its like for another motion."""
 
-    def _of_distance(self, r: radial.Real) -> Floats:
+    def _of_distance(self, r: Real) -> Floats:
         return np.asarray(r)
 
     def _mean(self) -> Floats:
-        return radial.mean(self._r0, self._spread)
+        return self._motion.mean(self._spread)
 
     def _std(self) -> Floats:
-        return np.sqrt(radial.variance(self._r0, self._spread))
+        return np.sqrt(self._motion.variance(self._spread))
+
+    def _least(self) -> float:
+        return self._motion.floor
 
     def _largest(self) -> float:
         return np.inf
@@ -144,11 +150,11 @@ class DistanceDistribution(Distribution):
 
     def _pdf(self, x: Floats) -> Floats:
         r = self._clipped(x)
-        return np.exp(radial.log_pdf_at(r, self._r0, self._spread))
+        return np.exp(self._motion.log_density_at(r, self._spread))
 
     def _tails(self, x: Floats) -> tuple[Floats, Floats]:
         r = self._clipped(x)
-        return radial.cdf(r, self._r0, self._spread), radial.sf(r, self._r0, self._spread)
+        return self._motion.cdf(r, self._spread), self._motion.sf(r, self._spread)
 
     def _quantile(self, below: Floats, above: Floats) -> Floats:
         return self._distance_quantile(below, above)
@@ -157,11 +163,11 @@ class DistanceDistribution(Distribution):
 class ResponseDistribution(Distribution):
     """A response at the random distance: Theorems 1 and 2, and Corollaries 1 to 3."""
 
-    def __init__(self, r0: float, spread: Floats, response: Response) -> None:
-        super().__init__(r0, spread)
+    def __init__(self, motion: Motion, spread: Floats, response: Response) -> None:
+        super().__init__(motion, spread)
         self._response = response
 
-    def _of_distance(self, r: radial.Real) -> Floats:
+    def _of_distance(self, r: Real) -> Floats:
         return self._response.value(r)
 
     def _batches(self) -> list[tuple[slice, Response, Floats]]:
@@ -173,14 +179,14 @@ class ResponseDistribution(Distribution):
     def _log_mean(self) -> Floats:
         result = np.empty((self._spread.size, 1))
         for rows, response, spread in self._batches():
-            result[rows] = log_moment(response, self._r0, spread, 1)
+            result[rows] = log_moment(response, self._motion, spread, 1)
         return result
 
     @cached_property
     def _log_std(self) -> Floats:
         result = np.empty((self._spread.size, 1))
         for rows, response, spread in self._batches():
-            result[rows] = log_variance(response, self._r0, spread, self._log_mean[rows]) / 2
+            result[rows] = log_variance(response, self._motion, spread, self._log_mean[rows]) / 2
         return result
 
     def _mean(self) -> Floats:
@@ -190,42 +196,48 @@ class ResponseDistribution(Distribution):
         return np.exp(self._log_std).reshape(self._spread.shape)
 
     def _largest(self) -> Floats:
-        return self._response.value(self._response.peak)
+        return self._response.largest
 
     @property
     def _rises(self) -> bool:
         """Whether each value is also met on the near side of the peak, as h is and p is not."""
-        return bool((self._response.peak > self._response.inner).any())
+        return bool((self._response.peak > self._response.edge).any())
 
     def _near(self, level: Floats) -> Floats:
         response = self._response
         if not self._rises:
             return np.zeros(level.shape)
-        return first_true(lambda r: response.log_value(r) > level, response.inner, response.peak)
+        return first_true(lambda r: response.log_outside(r) > level, response.edge, response.peak)
 
     def _roots(self, x: Floats) -> tuple[Floats, Floats]:
         """The distances between which the response exceeds x."""
         response = self._response
         level = np.log(np.maximum(x, np.nextafter(0, 1)))
-        far = first_true(lambda r: response.log_value(r) <= level, response.peak, response.outer)
+        far = first_true(lambda r: response.log_outside(r) <= level, response.peak, response.outer)
         return self._near(level), far
 
     def _outside_and_between(self, near: Floats, far: Floats) -> tuple[Floats, Floats]:
-        law = self._r0, self._spread
-        under, over = radial.cdf(near, *law), radial.sf(far, *law)
-        between = np.where(under < over, radial.cdf(far, *law) - under, radial.sf(near, *law) - over)
+        under, over = self._motion.cdf(near, self._spread), self._motion.sf(far, self._spread)
+        between = np.where(
+            under < over,
+            self._motion.cdf(far, self._spread) - under,
+            self._motion.sf(near, self._spread) - over,
+        )
         return np.minimum(under + over, 1.0), np.maximum(between, 0.0)
 
     def _pdf(self, x: Floats) -> Floats:
-        near, far = self._roots(x)
-        with np.errstate(over="ignore", invalid="ignore"):  # Both occur only at or past the peak.
-            density = sum(
-                np.exp(radial.log_pdf_at(r, self._r0, self._spread) - self._response.log_steepness(r))
-                for r in ((near, far) if self._rises else (far,))
-            )
-        largest = self._largest()
-        at_peak = (x > 0) & (x == largest) & self._rises
-        return np.select([(x > 0) & (x < largest), at_peak], [density, np.inf], 0.0)
+        response, (near, far) = self._response, self._roots(x)
+
+        def density(r: Floats) -> Floats:
+            with np.errstate(over="ignore", invalid="ignore"):  # Both occur only at or past the peak.
+                return np.exp(self._motion.log_density_at(r, self._spread) - response.log_steepness(r))
+
+        total, top = density(far), np.exp(response.log_outside(response.peak))
+        if self._rises:
+            # The response need not vanish at the edge, and a lower level than it has there is met once.
+            total = total + np.where(x > np.exp(response.log_outside(response.edge)), density(near), 0.0)
+        at_peak = (x > 0) & (x == top) & (response.peak > response.edge)
+        return np.select([(x > 0) & (x < top), at_peak], [total, np.inf], 0.0)
 
     def _tails(self, x: Floats) -> tuple[Floats, Floats]:
         near, far = self._roots(x)

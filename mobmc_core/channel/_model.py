@@ -7,16 +7,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mobmc_core._validation import Floats, ParameterError, checked_array, checked_choice, checked_number
-from mobmc_core.channel._correlation import Cir, correlation
+from mobmc_core.channel._correlation import correlation
 from mobmc_core.channel._distributions import (
     DistanceDistribution,
     Distribution,
     ResponseDistribution,
     broadcast,
 )
-from mobmc_core.channel._responses import AbsorbedShare, AbsorptionRate, InsideShare, Response
+from mobmc_core.channel._motions.base import Motion
+from mobmc_core.channel._motions.bouncing import BouncingMotion
+from mobmc_core.channel._motions.free import FreeMotion
+from mobmc_core.channel._receivers.absorber import Absorber
+from mobmc_core.channel._receivers.base import Receiver
+from mobmc_core.channel._receivers.passive import PassiveReceiver
+from mobmc_core.channel._receivers.perfect import PerfectAbsorber
+from mobmc_core.channel._receivers.reactive import ReactiveAbsorber
+from mobmc_core.channel._responses import Absorption, Cir
 
-RECEIVERS = ("absorbing", "passive")
+RECEIVERS: dict[str, type[Receiver]] = {"absorbing": PerfectAbsorber, "passive": PassiveReceiver}
 # Lags searched for the coherence time, as multiples of t.
 _LAG_RATIOS = np.geomspace(1e-12, 1e6, 19)
 
@@ -34,6 +42,9 @@ class Channel:
         a_rx, a_tx: radii, in m.
         degradation: first-order decay rate of the molecules, in 1/s.
         receiver: "absorbing", or "passive" for one that counts the molecules inside it.
+        reactivity: w in m/s, for a receiver that absorbs only some of what touches it: the flux into
+            its surface is w times the concentration there. None for the paper's, which absorbs all.
+        reflect: whether the carrier bounces off the receiver at a_tx + a_rx. The paper's passes through.
     """
 
     d_tx: float = 1e-14
@@ -44,6 +55,8 @@ class Channel:
     a_tx: float = 1e-7
     degradation: float = 0.0
     receiver: str = "absorbing"
+    reactivity: float | None = None
+    reflect: bool = False
 
     def __post_init__(self) -> None:
         for name in ("d_tx", "d_rx", "a_tx", "degradation"):
@@ -51,6 +64,16 @@ class Channel:
         for name in ("d_x", "r0", "a_rx"):
             object.__setattr__(self, name, checked_number(name, getattr(self, name), above=0))
         checked_choice("receiver", self.receiver, RECEIVERS)
+        if self.reactivity is not None:
+            reactivity = checked_number("reactivity", self.reactivity, above=0, at_least=1e-30, at_most=1e30)
+            object.__setattr__(self, "reactivity", reactivity)
+            if not RECEIVERS[self.receiver].absorbs:
+                raise ParameterError(
+                    "reactivity", f"needs an absorbing receiver: a {self.receiver} one absorbs nothing"
+                )
+        if not isinstance(self.reflect, bool | np.bool_):
+            raise ParameterError("reflect", f"must be True or False, not {self.reflect!r:.60}")
+        object.__setattr__(self, "reflect", bool(self.reflect))
         # The slack refuses r0 = 1.1e-6 against 1e-6 + 1e-7, whichever way that sum is rounded.
         if self.r0 <= self.contact * (1 + 1e-15):
             raise ParameterError(
@@ -74,17 +97,19 @@ class Channel:
 
     def distance(self, t: ArrayLike) -> Distribution:
         """The distance r(t) in m, at time t in s: sqrt(2·D2·t) times a noncentral chi with 3 degrees."""
-        return DistanceDistribution(self.r0, self._spread(checked_array("t", t, at_least=0)))
+        return DistanceDistribution(motion_of(self), self._spread(checked_array("t", t, at_least=0)))
 
     def cir(self, t: ArrayLike, tau: ArrayLike) -> Distribution:
         """The impulse response h(t, τ), a delay τ after a release at time t (both in s). See `cir_at`."""
         t, tau = broadcast(t=checked_array("t", t, at_least=0), tau=checked_array("tau", tau, above=0))
-        return ResponseDistribution(self.r0, self._spread(t), self._cir(tau))
+        return ResponseDistribution(motion_of(self), self._spread(t), self._cir(tau))
 
     def absorption(self, t: ArrayLike, t_b: ArrayLike) -> Distribution:
         """The probability p(t, T_b) that a molecule released at t is received. See `absorption_at`."""
         t, t_b = broadcast(t=checked_array("t", t, at_least=0), t_b=checked_array("t_b", t_b, above=0))
-        return ResponseDistribution(self.r0, self._spread(t), self._absorption(t_b))
+        return ResponseDistribution(
+            motion_of(self), self._spread(t), Absorption(receiver_of(self), t_b, motion_of(self).floor)
+        )
 
     def cir_at(self, r: ArrayLike, tau: ArrayLike) -> Any:
         """h at a known distance r (m) and delay τ (s); 0 for τ <= 0.
@@ -105,7 +130,7 @@ class Channel:
         """
         r, t_b = checked_array("r", r, at_least=0), checked_array("t_b", t_b, at_least=0)
         broadcast(r=r, t_b=t_b)
-        return np.where(t_b > 0, self._absorption(np.where(t_b > 0, t_b, 1.0)).value(r), 0.0)[()]
+        return np.asarray(receiver_of(self).share(r, t_b))[()]
 
     def cir_correlation(self, t1: ArrayLike, t2: ArrayLike, tau: ArrayLike) -> Any:
         """Pearson's correlation coefficient of h(t1, τ) and h(t2, τ). All three are in s.
@@ -121,7 +146,7 @@ class Channel:
         first, onward = self._spread(np.minimum(t1, t2)), self._spread(np.abs(t2 - t1))
         result = np.where(onward > 0, 0.0, 1.0)
         varies = (first > 0) & (onward > 0)
-        result[varies] = correlation(self._cir(tau[varies]), self.r0, first[varies], onward[varies])
+        result[varies] = correlation(self._cir(tau[varies]), motion_of(self), first[varies], onward[varies])
         return result[()]
 
     def coherence_time(self, t: ArrayLike, tau: ArrayLike, *, level: float = 0.5) -> Any:
@@ -145,12 +170,31 @@ class Channel:
         return (t * (low + share * (high - low)))[..., 0][()]
 
     def _spread(self, t: Floats) -> Floats:
-        return np.asarray(np.sqrt(2 * self.d2 * t))
+        return motion_of(self).spread(t)
 
     def _cir(self, tau: Floats) -> Cir:
-        kind = InsideShare if self.receiver == "passive" else AbsorptionRate
-        return kind(self.a_rx, self.d1, self.degradation, tau)
+        return Cir(receiver_of(self), tau, motion_of(self).floor)
 
-    def _absorption(self, t_b: Floats) -> Response:
-        kind = InsideShare if self.receiver == "passive" else AbsorbedShare
-        return kind(self.a_rx, self.d1, self.degradation, t_b)
+
+def receiver_of(channel: Channel) -> Receiver:
+    """The channel's receiver. Only here is its kind chosen."""
+    if channel.reactivity is not None:
+        return ReactiveAbsorber(channel.a_rx, channel.d1, channel.degradation, channel.reactivity)
+    return RECEIVERS[channel.receiver](channel.a_rx, channel.d1, channel.degradation)
+
+
+def absorber_of(channel: Channel) -> Absorber:
+    """The channel's receiver, for work that needs it to absorb. Any other is refused."""
+    if not isinstance(receiver := receiver_of(channel), Absorber):
+        raise ParameterError(
+            "receiver",
+            f"must be 'absorbing': a {channel.receiver} receiver takes up no drug, so it has no absorption rate",
+        )
+    return receiver
+
+
+def motion_of(channel: Channel) -> Motion:
+    """The motion of the channel's carrier. Only here is its kind chosen."""
+    if channel.reflect:
+        return BouncingMotion(channel.r0, channel.d2, channel.contact)
+    return FreeMotion(channel.r0, channel.d2)

@@ -1,14 +1,14 @@
 """Expectations over the distance. Arrays have one row a case; positions are offsets r − r0."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from scipy.special import logsumexp
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import _radial as radial
+from mobmc_core.channel._motions.base import Motion
 from mobmc_core.channel._responses import Response
+from mobmc_core.channel._special import Real
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _SCAN = np.linspace(0, 1, 33)
@@ -21,65 +21,69 @@ ROWS_AT_ONCE = 512
 
 
 def panel_edges(
-    log_factor: Callable[[Floats], Floats], response: Response, r0: float, spread: Floats, inner: float
+    log_factor: Callable[[Floats], Floats], response: Response, motion: Motion, spread: Floats, inner: Real
 ) -> Floats:
     """Panel edges that cover the mass of exp(log_factor(r)) times the distance's density, for r > inner.
 
     A steep factor drags that mass far into the density's tail, so it is searched for, not assumed.
     """
+    r0, radius = motion.start, response.receiver.radius
     low, high = np.maximum(inner - r0, -56 * spread), 14 * spread
     for _ in range(16):
         grid = low + (high - low) * _SCAN
-        height = log_factor(r0 + grid) + radial.log_pdf(grid, r0, spread)
+        height = log_factor(r0 + grid) + motion.log_density(grid, spread)
         matters = height >= height.max(axis=1, keepdims=True) - _NEGLIGIBLE_LOG
         first = np.maximum(matters.argmax(axis=1) - 1, 0)
         last = np.minimum(_SCAN.size - matters[:, ::-1].argmax(axis=1), _SCAN.size - 1)
         low, high = (np.take_along_axis(grid, index[:, None], axis=1) for index in (first, last))
         if (last - first > _SCAN.size // 2).all():
             break
-    start = np.maximum(r0 + low, response.radius)
+    start = np.maximum(r0 + low, radius)
     toward_pole = start * (np.maximum(r0 + high, start) / start) ** _PANELS[1:-1] - r0  # h and p carry 1/r.
-    around_surface = response.radius - r0 + response.width * _LANDMARKS
+    around_surface = radius - r0 + response.stray * _LANDMARKS
     return np.clip(np.hstack([low + (high - low) * _PANELS, toward_pole, around_surface]), low, high)
 
 
-def rule(edges: Floats, r0: float, spread: Floats) -> tuple[Floats, Floats]:
+def rule(edges: Floats, motion: Motion, spread: Floats) -> tuple[Floats, Floats]:
     """Gauss-Legendre offsets on the panels, and the logs of their probabilities."""
     edges = np.sort(edges, axis=1)
     half = np.diff(edges, axis=1)[:, :, None] / 2
     offsets = (edges[:, :-1, None] + half * (1 + _NODES)).reshape(len(edges), -1)
     with np.errstate(divide="ignore"):
         log_weights = np.log(half * _WEIGHTS).reshape(len(edges), -1)
-    return offsets, log_weights + radial.log_pdf(offsets, r0, spread)
+    return offsets, log_weights + motion.log_density(offsets, spread)
 
 
-def log_moment(response: Response, r0: float, spread: Floats, order: int) -> Floats:
+def log_moment(response: Response, motion: Motion, spread: Floats, order: int) -> Floats:
     """log E[value ** order], as a column."""
-    edges = panel_edges(lambda r: order * response.log_value(r), response, r0, spread, response.inner)
-    offsets, log_mass = rule(edges, r0, spread)
-    outside = logsumexp(order * response.log_value(r0 + offsets) + log_mass, axis=1, keepdims=True)
-    return np.logaddexp(outside, order * response.log_inside + radial.log_cdf(response.inner, r0, spread))
+    edges = panel_edges(lambda r: order * response.log_outside(r), response, motion, spread, response.edge)
+    offsets, log_mass = rule(edges, motion, spread)
+    outside = logsumexp(
+        order * response.log_outside(motion.start + offsets) + log_mass, axis=1, keepdims=True
+    )
+    return np.logaddexp(
+        outside, order * response.log_inside + motion.log_cdf(response.receiver.inner, spread)
+    )
 
 
-def log_variance(response: Response, r0: float, spread: Floats, log_mean: Floats) -> Floats:
+def log_variance(response: Response, motion: Motion, spread: Floats, log_mean: Floats) -> Floats:
     """log Var[value], as a column."""
-    log_square = log_moment(response, r0, spread, 2)
+    log_square = log_moment(response, motion, spread, 2)
     share = -np.expm1(np.minimum(2 * log_mean - log_square, 0.0))
     result = log_square + np.log(np.maximum(share, _NARROW))
     narrow = share[:, 0] < _NARROW
     if narrow.any():
-        result[narrow] = _log_narrow_variance(
-            replace(response, delay=response.delay[narrow]), r0, spread[narrow]
-        )
+        result[narrow] = _log_narrow_variance(response.rows(narrow), motion, spread[narrow])
     return result
 
 
-def _log_narrow_variance(response: Response, r0: float, spread: Floats) -> Floats:
-    offsets, log_mass = rule(panel_edges(np.zeros_like, response, r0, spread, response.inner), r0, spread)
-    at_start = response.log_value(r0)
+def _log_narrow_variance(response: Response, motion: Motion, spread: Floats) -> Floats:
+    r0, edges = motion.start, panel_edges(np.zeros_like, response, motion, spread, response.edge)
+    offsets, log_mass = rule(edges, motion, spread)
+    at_start = response.log_outside(r0)
     log_ratios = np.hstack([_log_ratio(response, r0, offsets), response.log_inside - at_start])
     change = np.expm1(np.minimum(log_ratios, 150.0))
-    mass = np.exp(np.hstack([log_mass, radial.log_cdf(response.inner, r0, spread)]))
+    mass = np.exp(np.hstack([log_mass, motion.log_cdf(response.receiver.inner, spread)]))
     change -= (mass * change).sum(axis=1, keepdims=True)
     with np.errstate(divide="ignore"):
         return 2 * at_start + np.log((mass * change**2).sum(axis=1, keepdims=True))
@@ -87,15 +91,15 @@ def _log_narrow_variance(response: Response, r0: float, spread: Floats) -> Float
 
 def _log_ratio(response: Response, r0: float, offsets: Floats) -> Floats:
     """log(value(r0 + offset) / value(r0)), with its digits even when it is as small as rounding error."""
-    at_start = response.log_value(r0)
-    direct = response.log_value(r0 + offsets) - at_start
+    at_start = response.log_outside(r0)
+    direct = response.log_outside(r0 + offsets) - at_start
     if (np.abs(direct).max(axis=1) > 1e-3).all():
         return direct
     integral = np.zeros_like(direct)
     with np.errstate(invalid="ignore", over="ignore"):
         for node in (0.5 - 0.5 / np.sqrt(3), 0.5 + 0.5 / np.sqrt(3)):
             r = r0 + node * offsets
-            slope = np.sign(response.peak - r) * np.exp(response.log_steepness(r) - response.log_value(r))
+            slope = np.sign(response.peak - r) * np.exp(response.log_steepness(r) - response.log_outside(r))
             integral += offsets * slope / 2
         # Where the two agree to rounding, the integrated slope is the sharper one.
         return np.where(np.abs(integral - direct) < 1e-13 * (1 + np.abs(at_start)), integral, direct)

@@ -4,45 +4,21 @@ The vector's mean has length `centre`, and each coordinate has deviation `spread
 """
 
 import numpy as np
-from scipy.special import erf, erfc, erfcx, exprel, ndtr
+from scipy.special import erf, erfc, exprel, ndtr
 
 from mobmc_core._validation import Floats
+from mobmc_core.channel._special import TINY, Real, log_normal_pdf, mills_ratio
 
-Real = Floats | float
-LOG_SQRT_2PI = 0.5 * np.log(2 * np.pi)
-TINY = np.finfo(float).tiny
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(14)
-
-
-def log_normal_pdf(z: Real) -> Floats:
-    return -0.5 * np.square(z) - LOG_SQRT_2PI
-
-
-def mills_ratio(z: Real) -> Floats:
-    return np.sqrt(np.pi / 2) * erfcx(z / np.sqrt(2))
-
-
-def _log_pdf(r: Floats, offset: Floats, centre: Real, spread: Real) -> Floats:
-    z = r / spread
-    with np.errstate(divide="ignore"):
-        return np.log(2 * z * z * exprel(-2 * z * centre / spread) / spread) + log_normal_pdf(offset / spread)
-
-
-def log_pdf(offset: Floats, centre: Real, spread: Real) -> Floats:
-    """Log density at `centre + offset`. The offset keeps its digits when the spread is tiny."""
-    return _log_pdf(np.maximum(centre + offset, 0.0), offset, centre, spread)
-
-
-def log_pdf_at(r: Floats, centre: Real, spread: Real) -> Floats:
-    return _log_pdf(r, r - centre, centre, spread)
 
 
 def sf(r: Real, centre: Real, spread: Real) -> Floats:
     z, shift, excess = r / spread, centre / spread, (r - centre) / spread
-    return np.minimum(
-        ndtr(-excess) + ndtr(-z - shift) + 2 * z * np.exp(log_normal_pdf(excess)) * exprel(-2 * z * shift),
-        1.0,
-    )
+    return np.minimum(ndtr(-excess) + _beyond_normal_tail(z, shift, excess), 1.0)
+
+
+def _beyond_normal_tail(z: Real, shift: Real, excess: Real) -> Floats:
+    return ndtr(-z - shift) + 2 * z * np.exp(log_normal_pdf(excess)) * exprel(-2 * z * shift)
 
 
 def log_cdf(r: Real, centre: Real, spread: Real) -> Floats:
@@ -61,8 +37,10 @@ def log_cdf(r: Real, centre: Real, spread: Real) -> Floats:
     return result
 
 
-def cdf(r: Real, centre: Real, spread: Real) -> Floats:
-    return np.exp(log_cdf(r, centre, spread))
+def cdf_beyond_origin(r: Floats, centre: float, spread: Floats) -> Floats:
+    """The CDF where r·max(centre, spread) >= 2·spread², so that its closed form keeps its digits."""
+    z, shift, excess = r / spread, centre / spread, (r - centre) / spread
+    return ndtr(excess) - _beyond_normal_tail(z, shift, excess)
 
 
 def _log_cdf_near_origin(z: Floats, shift: Floats) -> Floats:

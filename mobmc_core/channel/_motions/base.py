@@ -1,0 +1,119 @@
+"""What the rest of the package may ask of any motion."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mobmc_core._validation import Floats
+from mobmc_core.channel._special import Real
+
+Singles = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class Motion(ABC):
+    """The distance, a Markov process from `start` (m) with the relative `diffusivity` (m²/s).
+
+    It never falls below `floor` (m). Time enters as the `spread` > 0 that a free step would have along one
+    axis. An `offset` is r − start, which keeps its digits when the spread is tiny. Arguments broadcast,
+    and are not checked.
+    """
+
+    start: float
+    diffusivity: float
+    floor: float = 0.0
+
+    # Whether the displacement is a Gaussian vector, as a receiver's `log_mean_cir` assumes.
+    gaussian: ClassVar[bool] = False
+
+    @property
+    def moves(self) -> bool:
+        return self.diffusivity > 0
+
+    def spread(self, t: Real) -> Floats:
+        return np.asarray(np.sqrt(2 * self.diffusivity * np.asarray(t)))
+
+    @abstractmethod
+    def _image_factor(self, start: Real, r: Floats, spread: Real) -> Floats:
+        """The density of a step from `start` to r >= floor, over r/start times the normal density of r − start."""
+
+    def amplitude(self, start: Real, r: Real, spread: Real) -> Floats:
+        """The density, in 1/m, of a step from `start` to r, over exp(−(r − start)²/(2·spread²))."""
+        possible = np.maximum(r, self.floor)
+        values = self._image_factor(start, possible, spread)
+        values *= possible
+        values /= np.sqrt(2 * np.pi) * spread * start
+        if self.floor:
+            # The slack keeps a node on the floor there, however it was rounded.
+            values *= r >= self.floor - 1e-14 * start
+        return values
+
+    def density(self, offset: Real, spread: Real, start: Real | None = None) -> Floats:
+        """The density, in 1/m, at start + offset. `start` replaces the motion's own."""
+        start = self.start if start is None else start
+        return self.amplitude(start, start + offset, spread) * np.exp(-0.5 * np.square(offset / spread))
+
+    def log_density(self, offset: Real, spread: Real) -> Floats:
+        return self.log_step_density(self.start, self.start + offset, offset, spread)
+
+    def log_density_at(self, r: Real, spread: Real) -> Floats:
+        return self.log_step_density(self.start, r, r - self.start, spread)
+
+    def log_step_density(self, start: Real, r: Real, offset: Real, spread: Real) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(self.amplitude(start, r, spread)) - 0.5 * np.square(offset / spread)
+
+    def cdf(self, r: Real, spread: Real) -> Floats:
+        return np.exp(self.log_cdf(r, spread))
+
+    @abstractmethod
+    def log_cdf(self, r: Real, spread: Real) -> Floats: ...
+
+    @abstractmethod
+    def sf(self, r: Real, spread: Real) -> Floats: ...
+
+    @abstractmethod
+    def mean(self, spread: Floats) -> Floats: ...
+
+    @abstractmethod
+    def variance(self, spread: Floats) -> Floats: ...
+
+    def step(self, r: Floats, spread: Real, generator: np.random.Generator) -> Floats:
+        """A random next distance for each r, exact at any spread >= 0."""
+        along = r + spread * generator.standard_normal(r.shape)
+        # The two axes across the line to the receiver add a squared length that is exponential.
+        across = 2 * spread**2 * generator.standard_exponential(r.shape)
+        return self.bounced(r, np.sqrt(along * along + across), spread, generator)
+
+    @abstractmethod
+    def bounced(self, r: Floats, free_end: Floats, spread: Real, generator: np.random.Generator) -> Floats:
+        """Where steps from r end that, left free, would have ended at `free_end`. It has the shape of r."""
+
+    def sample(self, spread: Floats, generator: np.random.Generator) -> Floats:
+        """A random distance for each spread >= 0."""
+        return self.step(np.full(spread.shape, self.start), spread, generator)
+
+    @abstractmethod
+    def bridge(self, final: Floats, spread: float, turn: Floats, walk: Singles, dips: Singles) -> Singles:
+        """(r/start)² on paths that end at `final`·start, at 0 to n equal steps back from there: (n + 1, paths).
+
+        `spread` is that of a whole path. The paths are made from the caller's random numbers: `turn` (paths)
+        and `dips` (n, paths) are uniform, and `walk` (3, n + 1, paths) is a standard random walk from 0.
+        """
+
+
+def squared_bridge(walk: Singles, spread: float, ends: list[tuple[Real, Real]]) -> Singles:
+    """The squared length of a 3-D Brownian bridge. `ends` holds the first and last position on each axis."""
+    steps = walk.shape[1] - 1
+    stride = float(spread / np.sqrt(steps)) if spread > 1e-12 else 0.0
+    elapsed = np.linspace(0, 1, steps + 1, dtype=np.float32)[:, None]
+    squared = np.full(walk.shape[1:], 1e-30, dtype=np.float32)
+    for (first, last), axis in zip(ends, walk, strict=True):
+        position = stride * axis
+        position += elapsed * (last - first - position[-1]).astype(np.float32)
+        position += np.asarray(first, dtype=np.float32)
+        squared += np.square(position, out=position)
+    return squared

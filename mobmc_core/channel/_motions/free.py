@@ -1,0 +1,44 @@
+"""The paper's carrier, which passes through the receiver."""
+
+import numpy as np
+
+from mobmc_core._validation import Floats
+from mobmc_core.channel import _radial as radial
+from mobmc_core.channel._motions.base import Motion, Singles, squared_bridge
+from mobmc_core.channel._special import Real
+
+
+class FreeMotion(Motion):
+    """Lemma 1: the distance is the length of a 3-D Gaussian vector."""
+
+    gaussian = True
+
+    def _image_factor(self, start: Real, r: Floats, spread: Real) -> Floats:
+        return -np.expm1(r * (-2 * start / spread**2))
+
+    def log_cdf(self, r: Real, spread: Real) -> Floats:
+        return radial.log_cdf(r, self.start, spread)
+
+    def sf(self, r: Real, spread: Real) -> Floats:
+        return radial.sf(r, self.start, spread)
+
+    def mean(self, spread: Floats) -> Floats:
+        return radial.mean(self.start, spread)
+
+    def variance(self, spread: Floats) -> Floats:
+        return radial.variance(self.start, spread)
+
+    def bounced(self, r: Floats, free_end: Floats, spread: Real, generator: np.random.Generator) -> Floats:
+        return free_end
+
+    def sample(self, spread: Floats, generator: np.random.Generator) -> Floats:
+        x, y, z = spread * generator.standard_normal((3, *spread.shape))
+        return np.hypot(self.start + x, np.hypot(y, z))
+
+    def bridge(self, final: Floats, spread: float, turn: Floats, walk: Singles, dips: Singles) -> Singles:
+        spread /= self.start
+        # Given both distances, the angle between the two positions follows a von Mises-Fisher law.
+        focus = final / spread**2
+        versine = np.minimum(-np.log1p(turn * np.expm1(-2 * focus)) / focus, 2.0)
+        across = np.sqrt(versine * (2 - versine))
+        return squared_bridge(walk, spread, [(final, 1 - versine), (0.0, across), (0.0, 0.0)])

@@ -1,4 +1,4 @@
-"""What the queue needs to know about one kind of job."""
+"""The one description of work, which every engine runs."""
 
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -10,8 +10,9 @@ Tick = Callable[[float], None]
 class JobKind(Protocol):
     """A computation in numbered chunks that can run in any order, on any machine.
 
-    A request is a scenario's query string. Chunks and summaries are JSON data. The text of a
-    ValueError from any method is shown to the visitor.
+    A request is text, such as a scenario's query string. Chunks and summaries are JSON data. The text
+    of a ValueError from any method is shown to the user. A kind keeps no state, and its class lives at
+    the top of a module, because the command sends it to other processes.
     """
 
     def chunk_count(self, request: str, /) -> int:

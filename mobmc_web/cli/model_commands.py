@@ -5,13 +5,16 @@ from pathlib import Path
 from typing import Any
 
 import mobmc_core as mc
-from mobmc_web.cli import sweep
-from mobmc_web.cli.solving import solve
+from mobmc_web.cli import engines, sweep
+from mobmc_web.results import Answer
 from mobmc_web.results.exports import report
 from mobmc_web.scenario import Parameter, Scenario
 from mobmc_web.scenario.file import MAX_BYTES
+from mobmc_web.studies.sweep import Sweep, job_answer, usual_sections
 from mobmc_web.topics.common.topic import ModelTopic
-from mobmc_web.topics.registry import MODELS, load_scenario
+from mobmc_web.topics.registry import MODELS, load_scenario, topic_of
+from mobmc_web.work import Engine
+from mobmc_web.work.progress import progress_bar
 
 _VALUES = 'A value may carry a unit, as in --r0 "12 um". A bare number is in SI units.'
 
@@ -48,6 +51,10 @@ def _add_options(parser: argparse.ArgumentParser, topic: ModelTopic) -> None:
         choices=[job.option for job in topic.jobs],
         help="also run this simulation or long design",
     )
+    parser.add_argument(
+        "--all-numbers", action="store_true", help="give a sweep the costly numbers too, which it leaves out"
+    )
+    engines.add_options(parser)
     parser.add_argument("--name", help="a name to record in the exports")
     groups = {}
     for key, row in topic.form.parameters.items():
@@ -76,21 +83,32 @@ def _run(options: argparse.Namespace) -> int:
     topic = MODELS[options.command]
     given = _given(options)
     scenario = (_saved(options.scenario, topic.name) if options.scenario else topic.scenario()).changed(given)
-    grid = sweep.read_grid(scenario, options.sweep)
-    _require_effect([*given, *grid.keys], grid.points)
+    job = next((job.name for job in topic.jobs if job.option == options.job), None)
+    axes = sweep.read_axes(scenario, options.sweep)
+    grid = Sweep(scenario, axes, usual_sections(topic, costly=options.all_numbers), job)
+    _require_effect([*given, *axes], grid)
+    engine = engines.chosen(options, has_work=bool(axes or job))
     if scenario.values.get("target_shape") == "schedule" and scenario.schedule is None:
         raise ValueError("the target is a schedule, but none is given. Add --schedule FILE")
-    job = next((job.name for job in topic.jobs if job.option == options.job), None)
     if options.out:
         options.out.mkdir(parents=True, exist_ok=True)  # Fail before the work, not after it.
-    if grid.keys:
-        sweep.run(scenario, grid, job, as_json=options.json, folder=options.out)
+    if axes:
+        sweep.run(grid, engine, as_json=options.json, folder=options.out)
         return 0
-    answer = solve(scenario, job, with_plots=options.out is not None)
+    answer = _answer(scenario, job, engine, with_plots=options.out is not None)
     if options.out:
         report.write_folder(options.out, scenario, answer)
     print(report.as_json(scenario, answer) if options.json else report.as_text(answer))
     return 0
+
+
+def _answer(scenario: Scenario, job: str | None, engine: Engine, *, with_plots: bool) -> Answer:
+    sections = [section for section in topic_of(scenario).sections if with_plots or not section.plots_only]
+    answer = sum((section(scenario) for section in sections), Answer())
+    if job is None:
+        return answer
+    with progress_bar(1, "Simulating") as bar:
+        return answer + job_answer(scenario, job, engine, lambda done: bar.update(done - bar.n))
 
 
 def _given(options: argparse.Namespace) -> dict[str, Any]:
@@ -104,11 +122,17 @@ def _given(options: argparse.Namespace) -> dict[str, Any]:
         raise ValueError(f"--schedule: {error}") from None
 
 
-def _require_effect(keys: list[str], scenarios: list[Scenario]) -> None:
-    """A page hides a setting that another makes idle. Here it would be ignored in silence."""
-    for key in keys:
-        row = scenarios[0].parameters.get(key)
-        if row and row.shown_when and not any(scenario.applies(key) for scenario in scenarios):
+def _require_effect(keys: list[str], grid: Sweep) -> None:
+    """A page hides a setting that another makes idle. Here it would be ignored in silence.
+
+    This also checks every point, before any is computed.
+    """
+    rows = grid.scenario.parameters
+    idle = [key for key in keys if key in rows]
+    for point in map(grid.point, range(grid.size)):
+        idle = [key for key in idle if not point.applies(key)]
+    for key in idle:
+        if (row := rows[key]).shown_when:
             other, values = row.shown_when
             raise ValueError(f"{_flag(key)} has an effect only with {_flag(other)} {' or '.join(values)}")
 

@@ -2,84 +2,68 @@
 
 import re
 import sys
-from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from mobmc_web.cli.solving import solve
+from mobmc_web import work
 from mobmc_web.results.exports.provenance import provenance
 from mobmc_web.results.exports.report import json_text
 from mobmc_web.results.exports.tables import csv_text, with_unit
 from mobmc_web.scenario import Parameter, Scenario
 from mobmc_web.scenario.file import dump_scenario
+from mobmc_web.studies.sweep import MAX_POINTS, Sweep, SweepKind, Table
 from mobmc_web.work.progress import progress_bar
 
-MAX_POINTS = 10_000
 _TOO_MANY = f"--sweep takes at most {MAX_POINTS:,} points"
 
 
-@dataclass(frozen=True)
-class Grid:
-    """Without keys, its one point is the scenario itself."""
-
-    keys: list[str]
-    points: list[Scenario]
-
-
-def read_grid(scenario: Scenario, sweeps: list[str]) -> Grid:
-    """Every point is checked here, before any is computed."""
+def read_axes(scenario: Scenario, sweeps: list[str]) -> dict[str, list[Any]]:
     axes = dict(_axis(scenario, text) for text in sweeps)
     if len(sweeps) > 2 or len(axes) < len(sweeps):
         raise ValueError("--sweep takes one parameter, or two different ones")
     if np.prod([len(values) for values in axes.values()]) > MAX_POINTS:
         raise ValueError(_TOO_MANY)
-    points = [scenario.changed(dict(zip(axes, values, strict=True))) for values in product(*axes.values())]
-    return Grid(list(axes), points)
+    return axes
 
 
-def run(scenario: Scenario, grid: Grid, job: str | None, *, as_json: bool, folder: Path | None) -> None:
+def run(sweep: Sweep, engine: work.Engine, *, as_json: bool, folder: Path | None) -> None:
     """Prints the table. A point that has no answer keeps its row, with the reason."""
-    units = {key: scenario.parameters[key].unit for key in grid.keys}
-    results = []
-    with progress_bar(len(grid.points), "Sweeping") as bar:
-        for point in grid.points:
-            results.append({key: point[key] for key in grid.keys} | _result(point, job, units))
-            bar.update()
-    errors = [result["error"] for result in results if result["error"]]
-    if len(errors) == len(results):
+    finished: dict[int, work.Data] = {}
+    try:
+        with progress_bar(1, "Sweeping") as bar:
+            work.run(SweepKind(), sweep.request, engine, lambda done: bar.update(done - bar.n), finished)
+    except (KeyboardInterrupt, work.EngineError):
+        if finished:
+            _write(sweep, sweep.table(finished), as_json, folder)
+            print(f"mobmc: stopped early, with {len(finished):,} of {sweep.size:,} points", file=sys.stderr)
+        raise
+    table = sweep.table(finished)
+    errors = [row["error"] for row in table.rows if row["error"]]
+    if len(errors) == sweep.size:
         raise ValueError(errors[0])
-    rows = [{key: result.get(key) for key in (*units, "warnings", "error")} for result in results]
-    table = csv_text(
-        [{with_unit(key, units.get(key, "")): cell for key, cell in row.items()} for row in rows], scenario
-    )
-    if folder:
-        (folder / "sweep.csv").write_text(table, encoding="utf-8-sig")
-        (folder / "scenario.toml").write_text(dump_scenario(scenario), encoding="utf-8")
-    fixed = {key: value for key, value in scenario.values.items() if key not in grid.keys}
-    print(
-        json_text({"rows": rows, "units": units, "parameters": fixed, **provenance(scenario)})
-        if as_json
-        else table.rstrip("\n")
-    )
+    _write(sweep, table, as_json, folder)
     if errors:
         print(
-            f"mobmc: {len(errors)} of {len(rows)} points have no answer; see their error column",
+            f"mobmc: {len(errors)} of {sweep.size} points have no answer; see their error column",
             file=sys.stderr,
         )
 
 
-def _result(point: Scenario, job: str | None, units: dict[str, str]) -> dict[str, Any]:
-    """One point's cells. The units of any new columns are added to `units`."""
-    try:
-        answer = solve(point, job, with_plots=False)
-    except ValueError as error:
-        return {"warnings": "", "error": str(error)}
-    units |= {number.key: number.unit for number in answer.numbers}
-    warnings = " ".join(notice.text for notice in answer.notices if notice.level in ("warning", "error"))
-    return {number.key: number.value for number in answer.numbers} | {"warnings": warnings, "error": ""}
+def _write(sweep: Sweep, table: Table, as_json: bool, folder: Path | None) -> None:
+    scenario, (rows, units) = sweep.scenario, table
+    text = ""
+    if folder or not as_json:
+        columns = {with_unit(key, units.get(key, "")): [row[key] for row in rows] for key in rows[0]}
+        text = csv_text(columns, scenario)
+    if folder:
+        (folder / "sweep.csv").write_text(text, encoding="utf-8-sig")
+        (folder / "scenario.toml").write_text(dump_scenario(scenario), encoding="utf-8")
+    if as_json:
+        fixed = {key: value for key, value in scenario.values.items() if key not in sweep.axes}
+        text = json_text({"rows": rows, "units": units, "parameters": fixed, **provenance(scenario)})
+    print(text.rstrip("\n"), flush=True)
 
 
 def _axis(scenario: Scenario, text: str) -> tuple[str, list[Any]]:

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -24,6 +24,7 @@ class Section:
     compute: Compute
     plots_only: bool = False  # It has no number, sentence or notice, so the command can skip it.
     on_request: bool = False  # Its numbers are costly, so a sweep has them only when they are asked for.
+    brief: Compute | None = None  # The same numbers and notices, without the cost of the plots.
 
     @property
     def name(self) -> str:
@@ -32,14 +33,20 @@ class Section:
     def __call__(self, scenario: Scenario) -> Answer:
         return _remembered(self.compute, scenario)
 
+    def without_plots(self, scenario: Scenario) -> Answer:
+        """For a sweep, which meets each scenario once and draws none."""
+        return replace((self.brief or self.compute)(scenario), plots=())
+
 
 @lru_cache(maxsize=32)
 def _remembered(compute: Compute, scenario: Scenario) -> Answer:
     return compute(scenario)
 
 
-def section(*, plots_only: bool = False, on_request: bool = False) -> Callable[[Compute], Section]:
-    return lambda compute: Section(compute, plots_only, on_request)
+def section(
+    *, plots_only: bool = False, on_request: bool = False, brief: Compute | None = None
+) -> Callable[[Compute], Section]:
+    return lambda compute: Section(compute, plots_only, on_request, brief)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,110 @@
+"""A sweep as a piece of work: a grid of settings, with one chunk a point."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mobmc_web.results import Answer
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.topic import ModelTopic
+from mobmc_web.topics.registry import JOB_KINDS, linked_scenario, topic_of
+from mobmc_web.work import Data, Engine, ThisProcess, Tick, run
+
+MAX_POINTS = 10_000
+
+
+class Table(NamedTuple):
+    """Each row has every key of `units`, then "warnings" and "error". A number that it lacks is None."""
+
+    rows: list[Data]
+    units: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`scenario` at each combination of the values in `axes`. The last axis changes fastest.
+
+    A point has the numbers of the topic's `sections`, and those of its `job`, if one is named.
+    """
+
+    scenario: Scenario
+    axes: dict[str, list[Any]]
+    sections: list[str]
+    job: str | None = None
+
+    @property
+    def request(self) -> str:
+        return json.dumps([self.scenario.page, self.scenario.query, self.axes, self.sections, self.job])
+
+    @property
+    def size(self) -> int:
+        return math.prod(map(len, self.axes.values()))
+
+    def settings(self, index: int) -> dict[str, Any]:
+        places = np.unravel_index(index, [len(values) for values in self.axes.values()])
+        return {key: values[place] for (key, values), place in zip(self.axes.items(), places, strict=True)}
+
+    def point(self, index: int) -> Scenario:
+        return self.scenario.changed(self.settings(index))
+
+    def table(self, chunks: Mapping[int, Data]) -> Table:
+        """The rows of the points that `chunks` has, in the grid's order."""
+        units = {key: self.scenario.parameters[key].unit for key in self.axes}
+        for index in sorted(chunks):
+            units |= chunks[index]["units"]
+        blank = dict.fromkeys(units)
+        return Table(
+            [blank | self.settings(index) | chunks[index]["cells"] for index in sorted(chunks)], units
+        )
+
+
+class SweepKind:
+    """The work of a `Sweep.request`. A point that has no answer keeps its row, with the reason."""
+
+    def chunk_count(self, request: str) -> int:
+        return _sweep_of(request).size
+
+    def run_chunk(self, request: str, index: int, tick: Tick) -> Data:
+        sweep = _sweep_of(request)
+        try:
+            point, answer = sweep.point(index), Answer()
+            for name in sweep.sections:
+                tick(0.0)
+                answer += topic_of(point).section(name).without_plots(point)
+            if sweep.job:
+                answer += job_answer(point, sweep.job, ThisProcess(), tick)
+        except ValueError as error:
+            return {"units": {}, "cells": {"warnings": "", "error": str(error)}}
+        numbers = {number.key: np.asarray(number.value).item() for number in answer.numbers}
+        warnings = " ".join(notice.text for notice in answer.notices if notice.level in ("warning", "error"))
+        return {
+            "units": {number.key: number.unit for number in answer.numbers},
+            "cells": numbers | {"warnings": warnings, "error": ""},
+        }
+
+    def is_complete(self, request: str, chunks: list[Data]) -> bool:
+        return False
+
+    def summarize(self, request: str, chunks: list[Data]) -> Data:
+        return _sweep_of(request).table(dict(enumerate(chunks)))._asdict()
+
+
+def usual_sections(topic: ModelTopic, *, costly: bool = False) -> list[str]:
+    return [each.name for each in topic.sections if not each.plots_only and (costly or not each.on_request)]
+
+
+def job_answer(scenario: Scenario, job: str, engine: Engine, progress: Tick) -> Answer:
+    """The keys of its numbers start with "run_": a simulated max_ber must not replace the page's."""
+    answer = Answer.from_data(run(JOB_KINDS[job], scenario.query, engine, progress))
+    return replace(answer, numbers=tuple(replace(each, key=f"run_{each.key}") for each in answer.numbers))
+
+
+@lru_cache(maxsize=4)
+def _sweep_of(request: str) -> Sweep:
+    page, query, axes, sections, job = json.loads(request)
+    return Sweep(linked_scenario(page, query), axes, sections, job)

@@ -20,7 +20,7 @@ _REACH = 13.0  # Standard deviations of the carrier's drift that the rule covers
 _TO_SERIES = np.linalg.inv(legvander(_NODES, _NODES.size - 1))
 _STEP_NODES, _STEP_WEIGHTS = leggauss(28)
 _STEP_REACH = 6.5
-_KNOT_STEP = 0.4
+_KNOT_STEP = 0.3
 _SHARED_NODES, _SHARED_WEIGHTS = leggauss(10)
 _SHARED_PANELS = np.array([-8.0, -5.0, -2.5, 0.0, 2.5, 5.0, 8.0])
 
@@ -60,18 +60,21 @@ def cir_moments(
     about_start = mass @ (rates - at_start) ** 2 - (mean - at_start) ** 2
     variance = np.maximum(np.where(np.abs(mean - at_start) < mean, about_start, about_zero), 0.0)
     if knots.size:
-        shared = _covariance(channel, np.exp(knots), edges, finest, rates - at_start)
-        ratio = np.minimum(shared, variance[t.size :]) / np.maximum(variance[t.size :], TINY)
-        ratio = np.clip(make_interp_spline(knots, ratio, k=7)(np.log(t)), 0.0, 1.0)
+        # Unlike σ², this scale has no dips, which a spline would not follow.
+        scale = variance + mean**2 / (1 + (motion.start / spread[:, None]) ** 2) + TINY
+        at_knots = _covariance(channel, np.exp(knots), edges, finest, rates - at_start)
+        at_knots = np.minimum(at_knots, variance[t.size :]) / scale[t.size :]
+        mean, variance, scale = mean[: t.size], variance[: t.size], scale[: t.size]
+        shared = np.clip(scale * make_interp_spline(knots, at_knots, k=7)(np.log(t)), 0.0, variance)
     else:
-        ratio = np.array(float(channel.d_tx == 0))
-    return mean[: t.size], np.sqrt(variance[: t.size] * (ratio + (1 - ratio) / carriers))
+        shared = variance * (channel.d_tx == 0)
+    return mean, np.sqrt(shared + (variance - shared) / carriers)
 
 
 def _knots(t: Floats) -> Floats:
-    """The logarithms of the times at which C/σ² is worked out. It is smooth, and costly."""
+    """The logarithms of the times at which C is worked out. It is smooth, and costly."""
     first, last = np.log([t.min(), t.max()]) / _KNOT_STEP
-    spare = max(1.0, (8 - (last - first)) / 2)
+    spare = max(2.0, (8 - (last - first)) / 2)
     return _KNOT_STEP * np.arange(np.floor(first - spare), np.ceil(last + spare) + 1)
 
 

@@ -141,7 +141,7 @@ def _descent(first: float, last: Floats, spread: float, floor: float, rank: Floa
     root = np.sqrt(2) * spread
     u, s, exponent = (first + last) / root, root / (2 * floor), -2 * first * last / spread**2
     at_touch = robin_bracket(u, s)
-    touched = SQRT_PI * at_touch * np.exp(exponent)
+    touched = 2 * SQRT_PI * at_touch * np.exp(exponent)
     total = touched - np.expm1(exponent)
     beyond = np.maximum(1 - rank, 1e-16) * total
     untouched = np.log(

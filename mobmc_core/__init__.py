@@ -5,7 +5,7 @@ The names in `__all__` are the public interface. Everything else is private.
 
 from mobmc_core._validation import ParameterError
 from mobmc_core._version import __version__
-from mobmc_core.channel import Channel, Distribution
+from mobmc_core.channel import Channel, Distribution, receptor_reactivity
 from mobmc_core.drug import (
     DailyCycle,
     Kinetics,
@@ -60,6 +60,7 @@ __all__ = [
     "max_frame_duration",
     "parse_quantity",
     "read_target",
+    "receptor_reactivity",
     "simulate_delivery",
     "simulate_distances",
     "simulate_frames",

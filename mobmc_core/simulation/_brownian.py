@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri, wrightomega
 
 from mobmc_core._validation import Floats
+from mobmc_core.channel import Channel
 
 # exp(-40) is below the resolution of a uniform random number.
 _NEGLIGIBLE_EXPONENT = 40.0
@@ -40,8 +41,10 @@ def touching(
     return near[rng.random(near.size) < chance]
 
 
-def rebound(start: Floats, variance: float, radius: float, rng: np.random.Generator) -> Floats:
-    """Where steps end that are known to have touched a reflecting sphere.
+def rebound(
+    start: Floats, variance: float | Floats, radius: float, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Where steps end that are known to have touched a reflecting sphere, and how far it pushed them in all.
 
     The walker first touches at some point of the step, and then travels a free 3-D distance z in the
     time that is left. The wall's pushes use up a random part of z. What remains is the final gap x,
@@ -52,7 +55,24 @@ def rebound(start: Floats, variance: float, radius: float, rng: np.random.Genera
     share_before_touch = (level / ndtri(first * ndtr(-level))) ** 2
     travel = np.sqrt(variance * np.maximum(1 - share_before_touch, 0) * rng.chisquare(3, start.size)) / radius
     with np.errstate(divide="ignore"):
-        return radius * (1 + wrightomega(np.log(second * travel) + travel))
+        gap = wrightomega(np.log(second * travel) + travel)
+    return radius * (1 + gap), radius * (travel - gap)
+
+
+def absorbed_on_the_way(
+    start: Floats, end: Floats, variance: float | Floats, channel: Channel, rng: np.random.Generator
+) -> NDArray[np.intp]:
+    """Indices of the molecules that an absorbing receiver took during free steps from `start` to `end`.
+
+    A reactive surface reflects a molecule, and takes it with the chance w/D1 for each metre that it
+    pushes it. For those that it reflected and did not take, `end` is changed in place.
+    """
+    touched = touching(start, end, variance, channel.a_rx, rng)
+    if channel.reactivity is None:
+        return touched
+    variance = variance[touched] if isinstance(variance, np.ndarray) else variance
+    end[touched], push = rebound(start[touched], variance, channel.a_rx, rng)
+    return touched[push * (channel.reactivity / channel.d1) > rng.standard_exponential(touched.size)]
 
 
 def carrier_step(start: Floats, variance: float, wall: float | None, rng: np.random.Generator) -> Floats:
@@ -61,5 +81,5 @@ def carrier_step(start: Floats, variance: float, wall: float | None, rng: np.ran
         return start
     end = free_step(start, variance, rng)
     if wall is not None and (touched := touching(start, end, variance, wall, rng)).size:
-        end[touched] = rebound(start[touched], variance, wall, rng)
+        end[touched] = rebound(start[touched], variance, wall, rng)[0]
     return end

@@ -29,7 +29,7 @@ def walk(
 
     With `independent`, each time gets a new carrier that has walked there from r0.
     """
-    wall = channel.contact if reflect else None
+    wall = channel.contact if reflect or channel.reflect else None
     variances = 2 * channel.d2 * (times if independent else np.diff(times, prepend=0.0))
     distances = np.empty((times.size, batch.size))
     start = np.full(batch.size, channel.r0)
@@ -49,8 +49,16 @@ def simulate_distances(
 
     `times` are in s, in any order. The result has shape (count, len(times)), one path a row, and may
     hold up to 45 million values. With `reflect` the carrier bounces off the receiver at a_tx + a_rx;
-    without, it passes through, as the paper's analysis assumes. Either way a step is exact at any
-    length, so the spacing of `times` causes no bias.
+    without, it moves as the channel's analysis assumes: through the receiver, unless the channel itself
+    has `reflect`. Either way a step is exact at any length, so the spacing of `times` causes no bias.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> r = mc.simulate_distances(mc.Channel(r0=2e-6), [36, 360], count=50_000)
+        >>> print((1e6 * r.mean(axis=0)).round(1), "µm")
+        [2.4 4.8] µm
+        >>> print((1e6 * mc.Channel(r0=2e-6, reflect=True).distance([36, 360]).mean()).round(1), "µm")
+        [2.4 4.8] µm
     """
     times = checked_times(times)
     count = checked_count("count", count)

@@ -33,7 +33,7 @@ def _cells(row: Parameter, pages: list[str]) -> list[str]:
     if row.kind in ("choice", "switch"):
         limits = ", ".join(f"`{value}`" for value in dict(row.choices) or ("on", "off"))
     else:
-        limits = span(*row.limits)
+        limits = " to ".join(map(row.spoken, row.limits))
     where = "all" if len(pages) == len(FORMS) else ", ".join(pages)
     return [f"`{row.key}`", where, f"{row.name}. {row.help}", row.describe(row.default), slider, limits]
 

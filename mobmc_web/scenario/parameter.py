@@ -8,7 +8,17 @@ import mobmc_core as mc
 from mobmc_web.scenario.notation import exact, pretty_unit
 
 # SI units in one of each unit that a box may show.
-_SI_PER_UNIT = {"µm": 1e-6, "nm": 1e-9, "min": 60.0, "h": 3600.0, "%": 0.01, "g/mol": 1e-3}
+_SI_PER_UNIT = {
+    "µm": 1e-6,
+    "nm": 1e-9,
+    "min": 60.0,
+    "h": 3600.0,
+    "d": 86400.0,
+    "mm": 1e-3,
+    "%": 0.01,
+    "g/mol": 1e-3,
+}
+_UNITS_OF = {"s": ("s", "min", "h", "d"), "m": ("nm", "µm", "mm")}
 _SWITCH_WORDS = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
     ("off", "false", "no", "0"), False
 )
@@ -79,8 +89,8 @@ class Parameter:
         """The value in the box's unit, without the unit."""
         if value is None:
             return ""
-        if self.kind == "count" and value < 10**6:
-            return str(value)
+        if self.kind == "count" and value < 10**6 and value == int(value):
+            return str(int(value))
         return exact(value if self.si_per_box_unit == 1 else float(f"{value / self.si_per_box_unit:.12g}"))
 
     def describe(self, value: Any) -> str:
@@ -92,6 +102,18 @@ class Parameter:
         if self.kind == "choice":
             return dict(self.choices)[value]
         return f"{self.box_text(value)} {pretty_unit(self.box_unit)}".strip()
+
+    def spoken(self, number: float) -> str:
+        """For messages: in the box's unit if the number is tidy there, or else in one in which it is."""
+        if self.kind == "count" and number == int(number) and abs(number) < 1e15:
+            return f"{int(number):,}"
+        for unit in (self.box_unit, *_UNITS_OF.get(self.unit, ())):
+            shown = float(f"{number / _SI_PER_UNIT.get(unit, 1.0):.12g}")
+            if 1 <= abs(shown) < 1000 and shown == float(f"{shown:.4g}"):
+                return f"{exact(shown)} {pretty_unit(unit)}".strip()
+        if number and self.unit in _UNITS_OF:
+            return f"{exact(number)} {self.unit}"
+        return self.describe(number)
 
     def _pick(self, value: Any, options: dict[str, Any], listed: str) -> Any:
         word = str(value).strip().lower()
@@ -114,7 +136,7 @@ class Parameter:
         low, high = self.limits
         if not low <= number <= high:
             raise ValueError(
-                f"must be from {self.describe(low)} to {self.describe(high)}, not {self.describe(number)}"
+                f"must be from {self.spoken(low)} to {self.spoken(high)}, not {self.spoken(number)}"
             )
         if self.kind != "count":
             return number + 0.0  # Never -0.0.

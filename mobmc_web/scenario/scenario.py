@@ -1,7 +1,8 @@
 """A checked set of settings for one page, and its form as a link."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import cached_property
 from types import MappingProxyType
@@ -31,6 +32,17 @@ class ScenarioError(ValueError):
         # Messages quote what was typed, and a control character could garble a terminal or a log.
         super().__init__(_printable(" ".join(list(problems.values())[:3])))
         self.problems = problems
+
+
+class Refusal(mc.ParameterError):
+    """The core's refusal of a scenario, with the setting named as the user knows it."""
+
+    def __init__(self, parameter: str, reason: str, label: str) -> None:
+        super().__init__(parameter, reason)
+        self.args, self._label = (parameter, reason, label), label
+
+    def __str__(self) -> str:
+        return f"{self._label} ({self.parameter}) {self.reason.rstrip('.')}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +131,15 @@ class Scenario:
     def link(self) -> str:
         """The address of this scenario, relative to the app's root."""
         return f"{self.form.route}?{self.query}"
+
+    @contextmanager
+    def refusals_in_words(self) -> Iterator[None]:
+        try:
+            yield
+        except mc.ParameterError as error:
+            if error.parameter not in self.parameters:
+                raise
+            raise Refusal(error.parameter, error.reason, self.parameters[error.parameter].label) from error
 
     def _read(self, key: str, value: Any, from_box: bool) -> Any:
         if key == "name":

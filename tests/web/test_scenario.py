@@ -5,7 +5,7 @@ import pytest
 
 import mobmc_core as mc
 from mobmc_web.scenario import ScenarioError
-from mobmc_web.topics.registry import FORMS, build_scenario, linked_scenario
+from mobmc_web.topics.registry import FORMS, build_scenario, linked_scenario, topic_of
 from mobmc_web.ui.stops import stops
 
 
@@ -60,7 +60,9 @@ def test_a_bare_number_is_si_in_a_link_and_the_shown_unit_in_a_box():
     ("query", "message"),
     [
         ("beta=-1", r"Safety margin \(beta\) must be from 0 to 10, not -1"),
-        ("releases=1e9", "must be from 1 to 100000"),
+        ("releases=1e9", "must be from 1 to 100,000, not 1,000,000,000"),
+        ("duration=0.5", "must be from 1 s to 365 d, not 0.5 s"),
+        ("r0=0.02", "must be from 10 nm to 10 mm, not 20 mm"),
         ("releases=2.5", "whole number"),
         ("d_tx=nan", r"\(d_tx\) was not understood"),
         ("d_tx=", "is empty"),
@@ -74,3 +76,9 @@ def test_a_bare_number_is_si_in_a_link_and_the_shown_unit_in_a_box():
 def test_a_bad_link_names_the_field_and_the_cause(query, message):
     with pytest.raises(ScenarioError, match=message):
         linked_scenario("drug", query)
+
+
+def test_the_cores_refusal_names_the_setting_as_the_page_does():
+    scenario = build_scenario("drug", {"releases": 30, "cap": 2})
+    with pytest.raises(mc.ParameterError, match=r"^Largest release \(cap\) of 2 molecules"):
+        topic_of(scenario).answer(scenario)

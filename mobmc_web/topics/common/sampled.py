@@ -90,9 +90,9 @@ class SampledCheck(ABC):
             self.workload(scenario).chunk_size(index), derived_seed(scenario["seed"], index), tick, index == 0
         )
         tick(0.0)
-        return {"count": draw.count} | {
-            key: _plain(value) for key, value in self.simulate(scenario, draw).items()
-        }
+        with scenario.refusals_in_words():
+            tally = self.simulate(scenario, draw)
+        return {"count": draw.count} | {key: _plain(value) for key, value in tally.items()}
 
     def is_complete(self, request: str, chunks: list[Data]) -> bool:
         return False

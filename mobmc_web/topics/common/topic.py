@@ -31,7 +31,8 @@ class Section:
         return self.compute.__name__
 
     def __call__(self, scenario: Scenario) -> Answer:
-        return _remembered(self.compute, scenario)
+        with scenario.refusals_in_words():
+            return _remembered(self.compute, scenario)
 
     def without_plots(self, scenario: Scenario) -> Answer:
         """For a sweep, which meets each scenario once and draws none."""

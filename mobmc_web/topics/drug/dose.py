@@ -8,23 +8,14 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
-from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
+from mobmc_web.results import Answer, Axis, Number, Plot, Series
 from mobmc_web.results.formatting import count, duration, percent, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.common.validity import contact_notices
 
 _PROGRAM_KEYS = ("duration", "releases", "beta", "checks_per_interval", "horizon", "onset", "cap")
-_ABSURD_BURST = 100
-_ABSURD_DOSE = 10
 _AS_GOOD_AS_NONE = 1e-3
-_REMEDIES = {
-    "onset": "The first check comes before molecules can arrive. Set an onset under “Target”.",
-    "horizon": "The last releases must cover the time after T. Shorten T_Rx under “Target”.",
-    "beta": "Later releases are too uncertain to count, so an early one does their work. Lower β or D_Tx.",
-    "checks_per_interval": "Soon after a release m − βσ is negative. Lower β, or K under “Releases”.",
-    "target": "It follows a jump or a peak in the target. Smooth the target, or set a cap under “Model”.",
-}
 
 
 def target_of(scenario: Scenario) -> Any:
@@ -71,7 +62,7 @@ def headline(scenario: Scenario) -> Answer:
             "Total dose",
             plan.total,
             count(plan.total),
-            "molecules, proven least",
+            "molecules, least by the paper's rule",
         ),
         Number(
             "saving",
@@ -93,12 +84,10 @@ def headline(scenario: Scenario) -> Answer:
             plan.rounding_cost,
             f"+{plan.rounding_cost:,.0f}",
             f"{percent(plan.rounding_cost / plan.total)} of the dose" if plan.total else "",
+            aside=True,
         ),
     )
-    notices = (
-        *_plan_notices(scenario, plan, baselines[1].total if baselines else np.inf),
-        *contact_notices(plan.channel, plan.times[-1]),
-    )
+    notices = contact_notices(plan.channel, plan.times[-1])
     return Answer(_sentence(plan, saving), numbers, notices, (_release_plot(plan, baselines),))
 
 
@@ -128,39 +117,12 @@ def _sentence(plan: mc.ReleasePlan, saving: float) -> str:
         return (
             "No check asks for anything, so nothing need be released. See the onset and T_Rx under “Target”."
         )
-    dose = f"{count(plan.total)} molecules meet the target for {duration(plan.horizon)}"
+    dose = f"The paper's rule asks for {count(plan.total)} molecules over {duration(plan.horizon)}"
     if saving >= 5e-4:
         return f"{dose}, {_comparison(saving, 'fewer')} than a constant release."
     if saving <= -5e-4:
         return f"{dose}. The constant release is smaller only because it ignores the drift."
     return f"{dose}."
-
-
-def _plan_notices(scenario: Scenario, plan: mc.ReleasePlan, dose_at_rest: float) -> list[Notice]:
-    notices = []
-    if plan.burst_ratio > _ABSURD_BURST or (plan.alpha.size > 4 and plan.alpha.max() > plan.total / 2):
-        text = (
-            f"This plan needs a burst of {count(plan.alpha.max())} molecules, {rounded(plan.burst_ratio, 2)} times "
-            f"an ordinary release. {_remedy(scenario, plan)}"
-        )
-        notices.append(Notice(text, "warning"))
-    elif plan.total > _ABSURD_DOSE * dose_at_rest:
-        text = f"This dose is {rounded(plan.total / dose_at_rest, 2)} times that of a still carrier."
-        notices.append(Notice(f"{text} {_remedy(scenario, plan)}", "warning"))
-    if plan.rounding_shortfall > 1e-4:
-        text = f"In whole molecules the plan misses a check by {percent(plan.rounding_shortfall)}."
-        remedy = (
-            "Raise the cap." if scenario["cap"] else "Covering that would pass the largest dose. Lower β."
-        )
-        notices.append(Notice(f"{text} {remedy}", "warning"))
-    return notices
-
-
-def _remedy(scenario: Scenario, plan: mc.ReleasePlan) -> str:
-    cause = plan.burst_cause
-    if cause == "target" and scenario["target_shape"] != "schedule":
-        return "The carrier drifts far from the receiver. Lower D_Tx, β or T."  # These targets have no jumps.
-    return _REMEDIES[cause]
 
 
 def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.ReleasePlan] | None) -> Plot:

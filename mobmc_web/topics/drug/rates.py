@@ -1,21 +1,19 @@
 """What a drug plan delivers: the absorption rate and the chance of being on target."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
-from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
-from mobmc_web.results.formatting import duration, percent, rounded
+from mobmc_web.results import Answer, Axis, Plot, Series
+from mobmc_web.results.formatting import duration, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
+from mobmc_web.topics.drug.chance import Z95, along_paths, estimate
 from mobmc_web.topics.drug.dose import baselines_of, plan_of
 
 _WINDOW_INTERVALS = 3
-_SHORTFALL_WORTH_SAYING = 0.01
-_Z95 = 1.96
 _PROBABILITY = Axis("On target, P_θ", range=(-0.02, 1.02))
 
 
@@ -38,7 +36,7 @@ def window_times(scenario: Scenario, per_interval: int = 16) -> Floats:
     return (plan.interval * (first + np.arange(count)[:, None] + phases)).ravel()
 
 
-@section()
+@section(plots_only=True)
 def rates(scenario: Scenario) -> Answer:
     plan = plan_of(scenario)
     times = period_times(plan, 120)
@@ -53,7 +51,7 @@ def rates(scenario: Scenario) -> Answer:
         series,
         "Each point ends an interval, just before the next release.",
     )
-    return Answer(notices=_between_checks(scenario, plan), plots=(plot,))
+    return Answer(plots=(plot,))
 
 
 @section(plots_only=True)
@@ -94,11 +92,11 @@ def success(scenario: Scenario) -> Answer:
 
 def _shared_path(scenario: Scenario, plan: mc.ReleasePlan, times: Floats, success_plot: Plot) -> Answer:
     close_up = window_times(scenario)
-    found = _path_statistics(plan, (*times, *close_up), scenario["ceiling"], scenario["seed"])
+    found = along_paths(plan, (*times, *close_up), scenario["ceiling"], scenario["seed"])
     whole, near = np.s_[: times.size], np.s_[times.size :]
 
     def chance(part: slice) -> tuple[Series]:
-        value, margin = found.success_probability[part], _Z95 * found.success_error[part]
+        value, margin = found.success_probability[part], Z95 * found.success_error[part]
         low, high = np.maximum(value - margin, 0), np.minimum(value + margin, 1)
         return (
             Series("One shared path, 95% interval", found.times[part], value, "real", low=low, high=high),
@@ -106,29 +104,30 @@ def _shared_path(scenario: Scenario, plan: mc.ReleasePlan, times: Floats, succes
 
     worst = int(found.success_probability[whole].argmin())
     numbers = [
-        _estimate(
+        estimate(
             "path_success",
             "True reliability, worst check drawn",
             found.success_probability[worst],
             found.success_error[worst],
             found.paths,
         ),
-        _estimate(
+        estimate(
             "share_on_target",
             "Share of the period on target",
             found.share_on_target,
             found.share_error,
             found.paths,
+            aside=True,
         ),
     ]
     if found.ceiling_probability is not None and found.ceiling_error is not None:
         label = "Chance of ever passing the ceiling"
         numbers.append(
-            _estimate(
+            estimate(
                 "ceiling_probability", label, found.ceiling_probability, found.ceiling_error, found.paths
             )
         )
-    deviation, margin = found.rate_std[whole], _Z95 * found.rate_std_error[whole]
+    deviation, margin = found.rate_std[whole], Z95 * found.rate_std_error[whole]
     deviations = Plot(
         "deviation",
         "Deviation of the rate at the checks",
@@ -148,19 +147,6 @@ def _shared_path(scenario: Scenario, plan: mc.ReleasePlan, times: Floats, succes
         replace(success_plot, id="success_window", title="", series=chance(near)),
     )
     return Answer(numbers=tuple(numbers), plots=(*overlays, deviations))
-
-
-@lru_cache(maxsize=4)
-def _path_statistics(
-    plan: mc.ReleasePlan, times: tuple[float, ...], ceiling: float | None, seed: int
-) -> mc.PathStatistics:
-    return plan.path_statistics(times, ceiling=ceiling, paths=None, seed=seed)
-
-
-def _estimate(key: str, label: str, share: float, error: float, paths: int) -> Number:
-    return Number(
-        key, label, share, percent(share), f"± {100 * _Z95 * error:.1f} points (95%), {paths:,} paths"
-    )
 
 
 def _period_axis(plan: mc.ReleasePlan) -> Axis:
@@ -208,20 +194,3 @@ def _success_series(plan: mc.ReleasePlan, times: Floats) -> tuple[Series, ...]:
                 Series(f"{name} bound, {rounded(bound, 2)}", times[[0, -1]], bound, "reference", style)
             )
     return tuple(series)
-
-
-def _between_checks(scenario: Scenario, plan: mc.ReleasePlan) -> tuple[Notice, ...]:
-    if not plan.total or (margin := plan.worst_margin()).value > -_SHORTFALL_WORTH_SAYING:
-        return ()
-    assured = "mean − β·deviation" if plan.beta else "the mean rate"
-    level = "turns negative" if margin.value < -1 else f"is {percent(-margin.value)} below the target"
-    remedy = (
-        "More checks an interval (K, under “Releases”) narrow the gap, at a higher dose."
-        if scenario["checks_per_interval"] < 10
-        else "More releases or a lower β narrow the gap."
-    )
-    text = (
-        f"The plan falls short between checks: at worst, near {duration(margin.time)}, {assured} {level} "
-        f"(a margin of {rounded(margin.value, 2)} θ). {remedy}"
-    )
-    return (Notice(text, "warning"),)

@@ -5,6 +5,7 @@ from typing import Any
 import mobmc_core as mc
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.script import Script, arguments_of, call, listed, literal
+from mobmc_web.topics.drug.chance import check_sample
 from mobmc_web.topics.drug.dose import baselines_of, plan_of, program_of
 from mobmc_web.topics.drug.rates import period_times
 
@@ -22,6 +23,16 @@ def script(scenario: Scenario) -> Script:
         "largest_release": "plan.alpha.max()",
         "rounding_cost": "plan.rounding_cost",
     }
+    if plan_of(scenario).total:
+        sample = check_sample(scenario)
+        statements += [
+            f"checks = plan.check_times[plan.target_at(plan.check_times) > 0][{sample.start}::{sample.step}]",
+            f"real = plan.path_statistics(checks, paths=None, seed={scenario['seed']})",
+        ]
+        numbers |= {
+            "on_target": "real.share_on_target",
+            "on_target_at_checks": "real.success_probability.mean()",
+        }
     if scenario["shared_path"] or scenario["ceiling"] is not None:
         options = f"ceiling={literal(scenario['ceiling'])}, paths=None, seed={scenario['seed']}"
         statements += [

@@ -3,7 +3,6 @@ import pytest
 
 import mobmc_core as mc
 from mobmc_web.results.figures import answer_view
-from mobmc_web.topics.drug.dose import _plan_notices
 from mobmc_web.topics.registry import (
     FORMS,
     MODELS,
@@ -12,7 +11,6 @@ from mobmc_web.topics.registry import (
     topic_of,
 )
 from mobmc_web.ui.stops import stops
-from tests.core.drug.sweep import random_setting
 
 SMALL = {"channel": {}, "drug": {"releases": 200}, "ook": {"bits": 8}}
 
@@ -61,31 +59,6 @@ def test_the_drug_page_gives_the_papers_savings():
     assert headline(build_scenario("drug")).number("saving").value == pytest.approx(0.54, abs=0.005)
     fast = build_scenario("drug", {"d_tx": 1e-13, "beta": 0})
     assert headline(fast).number("total").value == pytest.approx(1.18398e7, rel=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("settings", "remedy"),
-    [
-        ({"r0": 100e-6, "duration": 3600}, "Set an onset"),
-        ({"d_tx": 1e-11, "beta": 5}, "an early one does their work"),
-        ({"beta": 2, "checks_per_interval": 5}, "or K under"),
-    ],
-)
-def test_an_absurd_burst_names_the_control_that_helps(settings, remedy):
-    assert remedy in notices(headline(build_scenario("drug", settings)))
-    assert not headline(build_scenario("drug")).notices
-
-
-def test_rounding_near_the_largest_dose_does_not_blame_a_cap_that_is_not_set():
-    ch, setting = random_setting(2417)
-    plan = mc.design_release(ch, **setting)
-    text = _plan_notices(build_scenario("drug"), plan, plan.total)[-1].text
-    assert "In whole molecules" in text and "largest dose" in text
-
-
-def test_a_shortfall_between_checks_is_reported():
-    assert "falls short between checks" in notices(section(build_scenario("drug"), "rates"))
-    assert not section(build_scenario("drug", {"d_tx": 0}), "rates").notices
 
 
 def test_a_schedule_target_without_a_file_is_refused():

@@ -59,7 +59,7 @@ def test_runs_on_its_own_and_a_name_stays_text():
     assert scenario.name in {
         node.value for node in ast.walk(ast.parse(script)) if isinstance(node, ast.Constant)
     }
-    assert script.isascii() and len(script.splitlines()) < 25 and f"mobmc {mc.__version__}, seed 0" in script
+    assert script.isascii() and len(script.splitlines()) < 30 and f"mobmc {mc.__version__}, seed 0" in script
 
 
 @pytest.mark.parametrize(("page", "values"), CASES)

@@ -1,0 +1,82 @@
+"""How often a real carrier, which takes one path through all its releases, is on target."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+import mobmc_core as mc
+from mobmc_core._validation import Floats
+from mobmc_web.results import Answer, Notice, Number, Remedy
+from mobmc_web.results.formatting import percent
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.topic import section
+from mobmc_web.topics.drug.dose import plan_of
+
+Z95 = 1.96
+_CHECKS_SAMPLED = 60
+_DIP_WORTH_SAYING = 0.1
+_MORE_RELEASES = 4
+
+
+def asked_checks(plan: mc.ReleasePlan) -> Floats:
+    return plan.check_times[plan.target_at(plan.check_times) > 0]
+
+
+def check_sample(scenario: Scenario) -> slice:
+    """An even choice among the checks that ask for something. It visits each place in an interval in turn."""
+    step = -(-asked_checks(plan_of(scenario)).size // _CHECKS_SAMPLED)
+    while math.gcd(step, scenario["checks_per_interval"]) > 1:
+        step += 1
+    return slice(step // 2, None, step)
+
+
+@lru_cache(maxsize=8)
+def along_paths(
+    plan: mc.ReleasePlan, times: tuple[float, ...], ceiling: float | None, seed: int
+) -> mc.PathStatistics:
+    return plan.path_statistics(times, ceiling=ceiling, paths=None, seed=seed)
+
+
+def estimate(key: str, label: str, share: float, error: float, paths: int, *, aside: bool = False) -> Number:
+    detail = f"± {100 * Z95 * error:.1f} points (95%), {paths:,} paths"
+    return Number(key, label, share, percent(share), detail, aside=aside)
+
+
+@section(on_request=True)
+def chance(scenario: Scenario) -> Answer:
+    plan = plan_of(scenario)
+    if not plan.total:
+        return Answer(
+            numbers=(Number("on_target", "Time really on target", np.nan, "—", "no check asks for anything"),)
+        )
+    found = along_paths(plan, tuple(asked_checks(plan)[check_sample(scenario)]), None, scenario["seed"])
+    share, at_checks = found.share_on_target, float(found.success_probability.mean())
+    # The checks share their paths, so the mean of their errors is a bound on the mean's.
+    checks_error = float(found.success_error.mean())
+    numbers = (
+        estimate("on_target", "Time really on target", share, found.share_error, found.paths),
+        estimate(
+            "on_target_at_checks", "Checks really on target", at_checks, checks_error, found.paths, aside=True
+        ),
+    )
+    sentence = (
+        f"In a real run the rate is on target {percent(share)} of the time, "
+        f"and at {percent(at_checks)} of the checks."
+    )
+    dips = at_checks - share > _DIP_WORTH_SAYING + Z95 * (checks_error + found.share_error)
+    return Answer(sentence, numbers, _between_checks(scenario) if dips else ())
+
+
+def _between_checks(scenario: Scenario) -> tuple[Notice, ...]:
+    text = "The rate misses the target between the checks far more often than at them."
+    releases = _MORE_RELEASES * scenario["releases"]
+    if releases > scenario.parameters["releases"].limits[1]:
+        return ()
+    return (
+        Notice(
+            f"{text} More releases leave shorter gaps.",
+            "warning",
+            Remedy(f"Use {releases:,} releases", {"releases": releases}),
+        ),
+    )

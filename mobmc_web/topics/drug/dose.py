@@ -117,7 +117,7 @@ def _sentence(plan: mc.ReleasePlan, saving: float) -> str:
         return (
             "No check asks for anything, so nothing need be released. See the onset and T_Rx under “Target”."
         )
-    dose = f"The paper's rule asks for {count(plan.total)} molecules over {duration(plan.horizon)}"
+    dose = f"{count(plan.total)} molecules satisfy the paper's rule for {duration(plan.horizon)}"
     if saving >= 5e-4:
         return f"{dose}, {_comparison(saving, 'fewer')} than a constant release."
     if saving <= -5e-4:

@@ -34,7 +34,7 @@ def test_the_defaults_open_on_four_numbers_and_no_warning():
         "on_target",
     ]
     assert opened.number("rounding_cost").value > 0
-    assert opened.sentence.startswith("The paper's rule") and "meet the target" not in opened.sentence
+    assert "the paper's rule" in opened.sentence and "meet the target" not in opened.sentence
 
 
 @pytest.mark.parametrize(

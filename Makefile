@@ -1,21 +1,30 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-install lint bench
+.PHONY: run test quick test-install lint docs bench
 
 run: .venv/.runtime
 	$(BIN)/mobmc serve $(ARGS)
 
-test: .venv/.development system-packages
+test: .venv/.development node_modules/.installed system-packages
 	$(BIN)/pytest -n 2 --dist worksteal -m "not install" $(ARGS)
+
+# No browser, no server, and nothing that takes seconds.
+quick: .venv/.development
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
 
 test-install: .venv/.development
 	$(BIN)/pytest -m install
 
-lint: .venv/.development
+lint: .venv/.development node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npx --no-install eslint --max-warnings 0
+
+docs: .venv/.development
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/manual
+	@echo "Open build/manual/index.html"
 
 bench: .venv/.development system-packages
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -33,4 +42,9 @@ system-packages:
 
 .venv/.development: .venv/.runtime requirements-dev.txt
 	$(BIN)/pip install --quiet -r requirements-dev.txt
+	@touch $@
+
+node_modules/.installed: package-lock.json
+	@command -v npm >/dev/null || { echo "The checks need Node.js 20.19 or later, with npm." >&2; exit 1; }
+	npm ci --no-audit --no-fund --silent
 	@touch $@

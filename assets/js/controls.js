@@ -29,7 +29,7 @@ function nameThumbs() {
 function describeThumb(key) {
   const thumb = byId(`control-${key}`).querySelector("[role=slider]");
   thumb?.setAttribute("aria-label", controls[key].name);
-  thumb?.setAttribute("aria-valuetext", `${controls[key].text} ${controls[key].unit}`.trim());
+  thumb?.setAttribute("aria-valuetext", withUnit(key, controls[key].text));
   return thumb;
 }
 
@@ -38,12 +38,13 @@ function widgetValues(key, text) {
   if (kind === "choice") return [[`choice-${key}`, text]];
   if (kind === "switch") return [[`switch-${key}`, text === "on" ? ["on"] : []]];
   if (!stops.length) return [[`box-${key}`, text]];
-  const distances = stops.map((stop) => Math.abs(stop - text));
+  const numbered = stops.filter(Boolean);
+  const distances = numbered.map((stop) => Math.abs(stop - text));
   // Far past either end all the distances round to the same float.
-  const nearest = Number(text) >= Number(stops.at(-1)) ? stops.length - 1 : distances.indexOf(Math.min(...distances));
+  const nearest = Number(text) >= Number(numbered.at(-1)) ? numbered.length - 1 : distances.indexOf(Math.min(...distances));
   return [
     [`box-${key}`, text],
-    [`slider-${key}`, nearest],
+    [`slider-${key}`, text === "" ? stops.length - 1 : nearest],
   ];
 }
 
@@ -87,4 +88,4 @@ export function showIdle(keys) {
   for (const key of Object.keys(controls)) byId(`control-${key}`).hidden = keys.includes(key);
 }
 
-export const withUnit = (key, text) => `${text} ${controls[key].unit}`.trim();
+export const withUnit = (key, text) => (text === "" && byId(`box-${key}`)?.placeholder) || `${text} ${controls[key].unit}`.trim();

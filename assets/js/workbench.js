@@ -8,6 +8,7 @@ import "./experiments.js";
 import { startFiles } from "./files.js";
 import { resumeJob } from "./jobs.js";
 import { setKept, startKept } from "./kept.js";
+import "./receptors.js";
 import "./remedies.js";
 import "./scene.js";
 import { endGesture, state } from "./state.js";

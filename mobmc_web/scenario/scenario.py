@@ -22,6 +22,7 @@ _MAX_LINK_FIELDS = 200
 # Parts of a link that restore the view (kept curves, jobs), and that the browser handles.
 _VIEW_KEYS = ("keep", "job")
 _GEOMETRY = ("r0", "a_rx", "a_tx")
+_SURFACE = ("receiver", "reactivity")
 
 # What is wrong, by key. Each message is a sentence that names its field.
 Problems = dict[str, str]
@@ -30,7 +31,7 @@ Problems = dict[str, str]
 class ScenarioError(ValueError):
     def __init__(self, problems: Problems) -> None:
         # Messages quote what was typed, and a control character could garble a terminal or a log.
-        super().__init__(_printable(" ".join(list(problems.values())[:3])))
+        super().__init__(_printable(" ".join(list(dict.fromkeys(problems.values()))[:3])))
         self.problems = problems
 
 
@@ -80,9 +81,10 @@ class Scenario:
                 merged[key] = self._read(key, value, from_boxes)
             except ValueError as error:
                 problems[key] = str(error)
-        if clash := _overlap(merged):
-            problems |= {key: clash for key in _GEOMETRY if merged[key] != self[key]}
-            merged |= {key: self[key] for key in _GEOMETRY}
+        for keys, find_clash in ((_GEOMETRY, _overlap), (_SURFACE, _idle_reactivity)):
+            if all(key in merged for key in keys) and (clash := find_clash(merged)):
+                problems |= {key: clash for key in keys if merged[key] != self[key]}
+                merged |= {key: self[key] for key in keys}
         name, schedule = merged.pop("name"), merged.pop("schedule")
         if schedule is not None and schedule.interpolation != merged["interpolation"]:
             schedule = mc.Schedule(schedule.times, schedule.rates, merged["interpolation"])
@@ -188,6 +190,14 @@ def _overlap(values: Mapping[str, Any]) -> str:
             f"The starting distance r0 ({r0:g} µm) must exceed the two radii a_rx + a_tx ({contact:g} µm), "
             "or the carrier starts on the receiver."
         )
+    return ""
+
+
+def _idle_reactivity(values: Mapping[str, Any]) -> str:
+    try:
+        mc.Channel(**{key: values[key] for key in _SURFACE})
+    except mc.ParameterError as error:
+        return f"The reactivity {error.reason}. Leave it empty, or choose the absorbing receiver."
     return ""
 
 

@@ -28,7 +28,7 @@ _MEDIUM_AND_SPHERES = (
     Parameter(
         key="a_tx", group="Physics", label="Carrier radius", symbol="a_tx",
         latex=r"a_\mathrm{tx}", default=1e-7, unit="m", shown_unit="µm", limits=(0, 1e-3),
-        slider=Slider(0, 1e-6, step=1e-8), help="Only simulations feel it: the carrier bounces on contact.",
+        slider=Slider(0, 1e-6, step=1e-8), help="It matters where the carrier bounces off the receiver.",
     ),
 )
 # Where the channel departs from the paper's.
@@ -37,6 +37,15 @@ CHANNEL_MODEL = (
         key="degradation", group="Model", label="Degradation", symbol="k", latex="k",
         default=0.0, unit="1/s", limits=(0, 1e4), slider=Slider(1e-4, 10, zero=True),
         help="The rate at which molecules decay. The paper has 0.",
+    ),
+    Parameter(
+        key="reactivity", group="Model", label="Reactivity", symbol="w", latex="w",
+        default=None, when_empty="perfect", unit="m/s", limits=(1e-12, 1e3), slider=Slider(1e-7, 1e-1),
+        help="How readily the receiver takes what touches it. The paper's takes all: leave it empty.",
+    ),
+    Parameter(
+        key="reflect", group="Model", label="Carrier bounces", kind="switch", default=False,
+        help="Off the receiver, as a real one does. The paper's passes through.",
     ),
 )
 RECEIVER = Parameter(

@@ -11,7 +11,7 @@ _DECADE = (1, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3, 3.3, 3.6, 4, 4.
 
 @cache
 def stops(row: Parameter) -> list[str]:
-    """In rising order, as the text of the parameter's box."""
+    """In rising order, as the text of the parameter's box. Empty, if that is the default, comes last."""
     slider = row.slider
     if slider is None:
         return []
@@ -26,4 +26,5 @@ def stops(row: Parameter) -> list[str]:
     tidy = {round(value) if row.kind == "count" else float(f"{value:.12g}") for value in values}
     inside = {value for value in tidy if slider.low < value < slider.high}
     ends = {slider.low, slider.high, row.default, *([0] if slider.zero else [])}
-    return [row.box_text(value) for value in sorted(inside | ends)]
+    ordered = sorted(inside | ends, key=lambda value: math.inf if value is None else value)
+    return [row.box_text(value) for value in ordered]

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from mobmc_web.results import KEPT_COLOURS
 from mobmc_web.scenario import file as scenario_file
 from mobmc_web.topics.common.topic import ModelTopic
+from mobmc_web.ui.calculators import calculators
 from mobmc_web.ui.cards import job_card
 from mobmc_web.ui.controls import box_state, control, description
 from mobmc_web.ui.elements import attributes, button, file_chooser, fold, menu, menu_choice
@@ -90,34 +91,10 @@ def _sidebar(topic: ModelTopic, additions: dict[str, list[Any]]) -> Component:
                 [html.H1(topic.title), html.P(id="scenario-name", className="help")], className="page-title"
             ),
             html.Div(groups["Main"] + additions.get("Main", []), className="main-controls"),
-            html.Div([*folds, _calculator()], className="folds"),
+            html.Div([*folds, *calculators()], className="folds"),
         ],
         className="sidebar",
         **attributes(aria_label="Settings"),
-    )
-
-
-def _calculator() -> Component:
-    def field(key: str, label: str, value: str, unit: str) -> Component:
-        box = dcc.Input(value, "text", id=f"calculator-{key}", autoComplete="off")
-        head = [html.Label(label, htmlFor=f"calculator-{key}"), box, html.Span(unit, className="unit")]
-        return html.Div(html.Div(head, className="control-head"), className="control")
-
-    uses = [
-        button(["Use as D", html.Sub(name)], "calculate", target=key)
-        for key, name in (("d_tx", "Tx"), ("d_rx", "Rx"), ("d_x", "X"))
-    ]
-    about = "Stokes-Einstein: an estimate for a sphere in a free fluid. Tissue slows a particle far more."
-    return fold(
-        "Calculator for D",
-        [
-            html.P(about, className="help"),
-            field("radius", "Particle radius", "100", "nm"),
-            field("temperature", "Temperature", "310", "K"),
-            field("viscosity", "Viscosity", "0.69", "mPa·s"),
-            html.Div([button("Calculate", "calculate"), *uses], className="button-row"),
-            html.P(id="calculator-result", className="message", role="status"),
-        ],
     )
 
 

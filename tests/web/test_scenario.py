@@ -43,10 +43,21 @@ def test_table_i_is_the_cores_default():
 )
 def test_every_slider_stop_is_a_valid_value(row):
     values = [row.read(text, from_box=True) for text in stops(row)]
-    assert values == sorted(set(values))
     assert row.default in values
-    assert (values[0], values[-1]) == (0 if row.slider.zero else row.slider.low, row.slider.high)
+    numbers = values[:-1] if row.default is None else values
+    assert numbers == sorted(set(numbers))
+    assert (numbers[0], numbers[-1]) == (0 if row.slider.zero else row.slider.low, row.slider.high)
     assert [row.box_text(value) for value in values] == stops(row)
+
+
+@pytest.mark.parametrize("page", ["channel", "ook"])
+def test_a_passive_receiver_with_a_reactivity_is_refused_at_the_field_that_changed(page):
+    reactive = build_scenario(page, {"reactivity": "20 µm/s"})
+    kept, problems = reactive.merged({"receiver": "passive"})
+    assert kept == reactive
+    assert kept.channel.reactivity == pytest.approx(2e-5)
+    assert list(problems) == ["receiver"]
+    assert "reactivity needs an absorbing receiver" in problems["receiver"]
 
 
 def test_a_bare_number_is_si_in_a_link_and_the_shown_unit_in_a_box():

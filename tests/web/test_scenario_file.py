@@ -24,8 +24,9 @@ def random_value(row, rng):
 def test_any_scenario_comes_back_exactly(page):
     rng = np.random.default_rng(0)
     for _ in range(30):
+        values = {key: random_value(row, rng) for key, row in FORMS[page].parameters.items()}
         saved = build_scenario(
-            page, {key: random_value(row, rng) for key, row in FORMS[page].parameters.items()}
+            page, values | ({"reactivity": None} if values.get("receiver") == "passive" else {})
         )
         loaded = load_scenario(dump_scenario(saved).encode())
         assert (loaded.page, loaded.values) == (page, saved.values)

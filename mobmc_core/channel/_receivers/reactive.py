@@ -80,13 +80,13 @@ def _mean_fall(start: Floats, span: Floats, at_end: Floats) -> Floats:
 
 
 def receptor_reactivity(
-    receptors: int, receptor_radius: float, a_rx: float = 1e-6, diffusivity: float = 8e-11
+    receptors: float, receptor_radius: float, a_rx: float = 1e-6, diffusivity: float = 8e-11
 ) -> float:
     """The reactivity w, in m/s, of a receiver that absorbs only at small receptors spread evenly over it.
 
     w = n·r_s·D/(π·a²), after Berg and Purcell. In the long run such a receiver takes up the share
     n·r_s/(n·r_s + π·a) of what a perfect absorber would. The formula is for receptors that are small and
-    far apart: it is too low by roughly the share of the surface that they cover, n·r_s²/(4·a²).
+    far apart: it is too low once they cover more than a few percent of the surface, n·r_s²/(4·a²).
 
     Args:
         receptors: their number n.

@@ -9,6 +9,7 @@ HANDLERS: dict[str, Handler] = {
     "kept": answering.kept,
     "explanation": answering.explanation,
     "calculator": tools.calculator,
+    "receptors": tools.receptors,
     "download": files.download,
     "upload": files.upload,
     "job": job_requests.handle,

@@ -1,26 +1,50 @@
-"""The calculator for diffusion coefficients."""
+"""The calculators: a diffusion coefficient from a particle's size, and a reactivity from receptors."""
 
 import mobmc_core as mc
-from mobmc_web.results.formatting import rounded
+from mobmc_web.results.formatting import percent, rounded
 from mobmc_web.scenario.notation import exact, pretty_unit
-from mobmc_web.ui.requests.lanes import Message, field
+from mobmc_web.ui.requests.lanes import Message, field, scenario_of
 
 # The unit of each box, and its size in SI units.
 _UNITS = {"radius": ("nm", 1e-9), "temperature": ("K", 1.0), "viscosity": ("mPa*s", 1e-3)}
+_RECEPTOR_WORDS = {"receptors": "number of receptors", "receptor_radius": "receptor radius"}
+_CROWDED = 0.05  # The share of the surface from which receptors no longer count as far apart.
+
+
+def _positive(request: Message, key: str, unit: str, words: str) -> float:
+    try:
+        value = mc.parse_quantity(field(request, key, str), unit)
+    except ValueError as error:
+        raise ValueError(f"The {words} was not understood: {error}.") from None
+    if value <= 0:
+        raise ValueError(f"The {words} must be greater than 0 {pretty_unit(unit)}".strip() + ".")
+    return value
 
 
 def calculator(request: Message) -> Message:
-    typed = {}
-    for name, (unit, _) in _UNITS.items():
-        try:
-            typed[name] = mc.parse_quantity(field(request, name, str), unit)
-        except ValueError as error:
-            raise ValueError(f"The {name} was not understood: {error}.") from None
-        if typed[name] <= 0:
-            raise ValueError(f"The {name} must be greater than 0 {pretty_unit(unit)}.")
+    typed = {name: _positive(request, name, unit, name) for name, (unit, _) in _UNITS.items()}
     diffusivity = float(mc.stokes_einstein(*(value * _UNITS[name][1] for name, value in typed.items())))
     understood = ", ".join(f"{value:g} {pretty_unit(_UNITS[name][0])}" for name, value in typed.items())
     return {
         "value": exact(float(f"{diffusivity:.3g}")),
         "text": f"D ≈ {rounded(diffusivity)} m²/s in a free fluid, for {understood}.",
     }
+
+
+def receptors(request: Message) -> Message:
+    channel = scenario_of(request).channel
+    number = _positive(request, "receptors", "", _RECEPTOR_WORDS["receptors"])
+    radius = 1e-9 * _positive(request, "receptor_radius", "nm", _RECEPTOR_WORDS["receptor_radius"])
+    try:
+        reactivity = mc.receptor_reactivity(number, radius, channel.a_rx, channel.d1)
+    except mc.ParameterError as error:
+        raise ValueError(f"The {_RECEPTOR_WORDS[error.parameter]} {error.reason}.") from None
+    covered = number * (radius / (2 * channel.a_rx)) ** 2
+    uptake = reactivity / (reactivity + channel.d1 / channel.a_rx)
+    text = (
+        f"w ≈ {rounded(reactivity)} m/s. {number:,.0f} of radius {radius * 1e9:g} nm cover {percent(covered)} of "
+        f"the surface, and in the long run take up {percent(uptake)} of what a perfect absorber would."
+    )
+    if covered > _CROWDED:
+        text += " They are too crowded for the formula, so the true w is higher."
+    return {"value": exact(float(f"{reactivity:.3g}")), "text": text}

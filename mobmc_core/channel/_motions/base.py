@@ -97,23 +97,24 @@ class Motion(ABC):
         return self.step(np.full(spread.shape, self.start), spread, generator)
 
     @abstractmethod
-    def bridge(self, final: Floats, spread: float, turn: Floats, walk: Singles, dips: Singles) -> Singles:
-        """(r/start)² on paths that end at `final`·start, at 0 to n equal steps back from there: (n + 1, paths).
+    def bridge(
+        self, final: Floats, spread: float, turn: Floats, walk: Singles, dips: Singles, elapsed: Singles
+    ) -> Singles:
+        """(r/start)² on paths that end at `final`·start, at n + 1 moments back from there: (n + 1, paths).
 
-        `spread` is that of a whole path. The paths are made from the caller's random numbers: `turn` (paths)
-        and `dips` (n, paths) are uniform, and `walk` (3, n + 1, paths) is a standard random walk from 0.
+        `spread` is that of a whole path, and `elapsed` holds the moments as shares of it, rising from 0 to 1.
+        The paths are made from the caller's random numbers: `turn` (paths) and `dips` (n, paths) are
+        uniform, and `walk` (3, n + 1, paths) is a standard Brownian motion at `elapsed`.
         """
 
 
-def squared_bridge(walk: Singles, spread: float, ends: list[tuple[Real, Real]]) -> Singles:
+def squared_bridge(walk: Singles, elapsed: Singles, spread: float, ends: list[tuple[Real, Real]]) -> Singles:
     """The squared length of a 3-D Brownian bridge. `ends` holds the first and last position on each axis."""
-    steps = walk.shape[1] - 1
-    stride = float(spread / np.sqrt(steps)) if spread > 1e-12 else 0.0
-    elapsed = np.linspace(0, 1, steps + 1, dtype=np.float32)[:, None]
+    stride = float(spread) if spread > 1e-12 else 0.0
     squared = np.full(walk.shape[1:], 1e-30, dtype=np.float32)
     for (first, last), axis in zip(ends, walk, strict=True):
         position = stride * axis
-        position += elapsed * (last - first - position[-1]).astype(np.float32)
+        position += elapsed[:, None] * (last - first - position[-1]).astype(np.float32)
         position += np.asarray(first, dtype=np.float32)
         squared += np.square(position, out=position)
     return squared

@@ -107,17 +107,19 @@ class BouncingMotion(Motion):
         ends[tuple(axis[touched] for axis in near)] = self.floor + rise + escape
         return ends.reshape(np.shape(free_end))
 
-    def bridge(self, final: Floats, spread: float, turn: Floats, walk: Singles, dips: Singles) -> Singles:
+    def bridge(
+        self, final: Floats, spread: float, turn: Floats, walk: Singles, dips: Singles, elapsed: Singles
+    ) -> Singles:
         """As in `bounced`, the path unfolds into a walk that descends to 0: the length of a 3-D bridge."""
         floor, spread = self.floor / self.start, spread / self.start
         if spread <= 1e-12:
             return np.ones(walk.shape[1:], dtype=np.float32)
         first, last = 1 - floor, np.maximum(final - floor, 0.0)
         descent = _descent(first, last, spread, floor, turn)
-        height = np.sqrt(squared_bridge(walk, spread, [(descent, 0.0), (0.0, 0.0), (0.0, 0.0)]))
+        height = np.sqrt(squared_bridge(walk, elapsed, spread, [(descent, 0.0), (0.0, 0.0), (0.0, 0.0)]))
 
         # The least height within each step, given that it stays above 0.
-        variance, before, after = np.float32(spread**2 / len(dips)), height[:-1], height[1:]
+        variance, before, after = np.float32(spread**2) * np.diff(elapsed)[:, None], height[:-1], height[1:]
         chance = np.exp(np.maximum(before * after * (-2 / variance), -60))
         chance += dips * (1 - chance)
         lowest = height.copy()

@@ -35,10 +35,12 @@ class FreeMotion(Motion):
         x, y, z = spread * generator.standard_normal((3, *spread.shape))
         return np.hypot(self.start + x, np.hypot(y, z))
 
-    def bridge(self, final: Floats, spread: float, turn: Floats, walk: Singles, dips: Singles) -> Singles:
+    def bridge(
+        self, final: Floats, spread: float, turn: Floats, walk: Singles, dips: Singles, elapsed: Singles
+    ) -> Singles:
         spread /= self.start
         # Given both distances, the angle between the two positions follows a von Mises-Fisher law.
         focus = final / spread**2
         versine = np.minimum(-np.log1p(turn * np.expm1(-2 * focus)) / focus, 2.0)
         across = np.sqrt(versine * (2 - versine))
-        return squared_bridge(walk, spread, [(final, 1 - versine), (0.0, across), (0.0, 0.0)])
+        return squared_bridge(walk, elapsed, spread, [(final, 1 - versine), (0.0, across), (0.0, 0.0)])

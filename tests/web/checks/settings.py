@@ -17,6 +17,8 @@ def random_settings(page, rng):
             settings[key] = _place(row, float(np.clip(rng.uniform(-0.15, 1.1), 0, 1)))
     if "r0" in settings or "a_rx" in settings:
         settings["a_rx"] = min(settings.get("a_rx", 1e-6), 0.45 * settings.get("r0", 1e-5))
+    if settings.get("receiver") == "passive":
+        settings.pop("reactivity", None)
     return settings
 
 

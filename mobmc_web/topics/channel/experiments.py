@@ -2,7 +2,7 @@
 
 from mobmc_web.results.formatting import duration, percent, rounded
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.common.topic import Experiment
+from mobmc_web.topics.common.teaching import Experiment, Prediction, bracket
 
 
 def _drifting_away(scenario: Scenario) -> str:
@@ -31,17 +31,58 @@ def _escaping(scenario: Scenario) -> str:
         f"From {rounded(channel.r0 * 1e6)} µm, {percent(channel.absorption_at(channel.r0, scenario['t_b']))} of "
         f"the molecules are received within {duration(scenario['t_b'])}. However long an absorbing receiver "
         f"waits, it gets at most a_rx/r_0 = {percent(channel.a_rx / channel.r0)}: in three dimensions the rest "
-        "wander off and never return. Change the counting window under “Physics” to test it."
+        "wander off and never return. Change the counting window to test it."
     )
 
 
-# fmt: off
+def _chance_farther(scenario: Scenario) -> int:
+    return bracket(scenario.channel.distance(scenario["t"]).sf(scenario["r0"]), 0.45, 0.55)
+
+
+def _share_below_mean(scenario: Scenario) -> int:
+    cir = scenario.channel.cir(scenario["t"], scenario["tau"])
+    return bracket(cir.cdf(cir.mean()), 0.4, 0.6)
+
+
+def _share_received(scenario: Scenario) -> int:
+    return bracket(scenario.channel.absorption_at(scenario["r0"], scenario["t_b"]), 0.3, 0.75)
+
+
 EXPERIMENTS = (
-    Experiment("Does a random walk lead away from the receiver?", "An hour of drift.",
-               {"t": 3600}, _drifting_away),
-    Experiment("Is the mean response a typical one?", "Compare the band with the mean.",
-               {"t": 10_000}, _typical_response),
-    Experiment("Does every molecule arrive in the end?", "A still carrier and a long wait.",
-               {"d_tx": 0, "t_b": 1000}, _escaping),
+    Experiment(
+        "Does a random walk lead away from the receiver?",
+        "An hour of drift.",
+        {"t": 3600},
+        _drifting_away,
+        controls=("t",),
+        prediction=Prediction(
+            "The carrier wanders for an hour, with no favourite direction. Where is it more likely to be then?",
+            ("Nearer to the receiver", "Either, with even odds", "Farther away"),
+            _chance_farther,
+        ),
+    ),
+    Experiment(
+        "Is the mean response a typical one?",
+        "Nearly three hours of drift.",
+        {"t": 10_000},
+        _typical_response,
+        controls=("t",),
+        prediction=Prediction(
+            "Many carriers drift for nearly three hours, then each releases. How many deliver less than the mean?",
+            ("Well under half", "About half", "Well over half"),
+            _share_below_mean,
+        ),
+    ),
+    Experiment(
+        "Does every molecule arrive in the end?",
+        "A still carrier and a long wait.",
+        {"d_tx": 0, "t_b": 1000},
+        _escaping,
+        controls=("t_b", "r0"),
+        prediction=Prediction(
+            "A molecule needs about a second to cover the distance. How many have arrived after 1000 s?",
+            ("About a tenth", "About half", "Nearly all"),
+            _share_received,
+        ),
+    ),
 )
-# fmt: on

@@ -9,6 +9,7 @@ from typing import Any
 from mobmc_web.results import Answer
 from mobmc_web.scenario import Form, Scenario
 from mobmc_web.topics.common.script import Script
+from mobmc_web.topics.common.teaching import Experiment, Meanings
 from mobmc_web.work.kind import JobKind
 
 Compute = Callable[[Scenario], Answer]
@@ -60,16 +61,6 @@ class Preset:
 
 
 @dataclass(frozen=True)
-class Experiment:
-    """A guided experiment for a class. Its explanation is written from the numbers now on screen."""
-
-    question: str
-    hint: str
-    settings: dict[str, Any]
-    explain: Callable[[Scenario], str]
-
-
-@dataclass(frozen=True)
 class Job:
     """Work too slow for a slider."""
 
@@ -90,6 +81,7 @@ class Topic:
     question: str
     invitation: str
     colour_role: str
+    meanings: Meanings = field(default_factory=Meanings)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -2,7 +2,7 @@
 
 from mobmc_web.results.formatting import count, duration, percent, rounded
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.common.topic import Experiment
+from mobmc_web.topics.common.teaching import Experiment, Prediction, bracket
 from mobmc_web.topics.drug.dose import plan_of
 
 
@@ -29,25 +29,74 @@ def _price_of_safety(scenario: Scenario) -> str:
     )
 
 
+def _travel_time(scenario: Scenario) -> float:
+    channel = scenario.channel
+    return (channel.r0 - channel.a_rx) ** 2 / (6 * channel.d1)
+
+
+def _with_onset(scenario: Scenario) -> Scenario:
+    return scenario.changed({"onset": min(2 * _travel_time(scenario), plan_of(scenario).horizon)})
+
+
 def _too_early(scenario: Scenario) -> str:
     plan, channel = plan_of(scenario), scenario.channel
-    travel = (channel.r0 - channel.a_rx) ** 2 / (6 * channel.d1)
-    later = plan_of(scenario.changed({"onset": min(2 * travel, plan.horizon)}))
+    travel, later = _travel_time(scenario), plan_of(_with_onset(scenario))
     return (
         f"Molecules need about {duration(travel)} to cross {rounded(channel.r0 * 1e6)} µm, and a release comes "
         f"every {duration(plan.interval)}. A check before they arrive can be met only by the rare fastest ones. "
-        f"This plan takes {count(plan.total)} molecules; with an onset of {duration(2 * travel)} (under "
-        f"“Target”) it takes {count(later.total)}."
+        f"This plan takes {count(plan.total)} molecules; with an onset of {duration(2 * travel)} it "
+        f"takes {count(later.total)}."
     )
 
 
-# fmt: off
+def _place_of_smallest(scenario: Scenario) -> int:
+    alpha = plan_of(scenario).alpha
+    return bracket(alpha.argmin() / alpha.size, 0.002, 0.9)
+
+
+def _cost_of_margin(scenario: Scenario) -> int:
+    return bracket(plan_of(scenario).total / plan_of(scenario.changed({"beta": 0.0})).total, 1.1, 1.6, 4)
+
+
+def _saving_by_waiting(scenario: Scenario) -> int:
+    return bracket(plan_of(scenario).total / plan_of(_with_onset(scenario)).total, 1.2, 10)
+
+
 EXPERIMENTS = (
-    Experiment("Why does the best release fall and then rise?", "A faster carrier.",
-               {"d_tx": 5e-14, "beta": 0.4}, _three_phases),
-    Experiment("What does reliability cost?", "Two deviations of margin.",
-               {"beta": 2}, _price_of_safety),
-    Experiment("Can a target ask too early?", "A distant carrier that releases often.",
-               {"r0": 100e-6, "duration": 3600}, _too_early),
+    Experiment(
+        "What shape has the best release?",
+        "A faster carrier.",
+        {"d_tx": 5e-14, "beta": 0.4},
+        _three_phases,
+        controls=("d_tx",),
+        prediction=Prediction(
+            "The target is the same all day, and the carrier drifts. How do the releases of the least dose go?",
+            ("They rise from the start", "They fall, then rise", "They fall to the end"),
+            _place_of_smallest,
+        ),
+    ),
+    Experiment(
+        "What does reliability cost?",
+        "Two deviations of margin.",
+        {"beta": 2},
+        _price_of_safety,
+        controls=("beta",),
+        prediction=Prediction(
+            "The mean rate must now clear the target by two deviations. How much more drug does that take?",
+            ("A few per cent", "About a quarter", "About twice as much", "Ten times as much"),
+            _cost_of_margin,
+        ),
+    ),
+    Experiment(
+        "Can a target ask too early?",
+        "A distant carrier that releases often.",
+        {"r0": 100e-6, "duration": 3600},
+        _too_early,
+        controls=("onset", "r0"),
+        prediction=Prediction(
+            "The carrier is 100 µm away. If the first 40 s of the hour asked for nothing, what would the dose do?",
+            ("Hardly change", "Fall, by less than ten times", "Fall over ten times"),
+            _saving_by_waiting,
+        ),
+    ),
 )
-# fmt: on

@@ -4,7 +4,7 @@ import math
 
 from mobmc_web.results.formatting import count, rounded
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.common.topic import Experiment
+from mobmc_web.topics.common.teaching import Experiment, Prediction, bracket
 from mobmc_web.topics.ook import answers
 from mobmc_web.topics.ook.answers import designs_of, link_of
 
@@ -42,17 +42,57 @@ def _decay(scenario: Scenario) -> str:
         f"At k = {rate:g} per second, a molecule survives one bit with probability "
         f"{rounded(math.exp(-rate * link_of(scenario).interval), 2)}. Decay takes some of the signal, and far more "
         f"of the slow molecules that would spill into later bits. The real worst BER is {with_decay}, against "
-        f"{without} with no decay. Move k under “Model”: too much of it kills the signal too."
+        f"{without} with no decay. Raise k: too much of it kills the signal too."
     )
 
 
-# fmt: off
+def _last_against_first(scenario: Scenario) -> int:
+    alpha = designs_of(scenario)[1].alpha
+    return bracket(alpha[-1] / alpha[0], 0.95, 1.05)
+
+
+def _real_change(scenario: Scenario, before: dict[str, float]) -> int:
+    now, then = (answers.real(each).number("real_ber").value for each in (scenario, scenario.changed(before)))
+    return bracket(now / then, 0.8, 1.25)
+
+
+_CHANGES = ("It falls", "It stays about the same", "It rises")
+
 EXPERIMENTS = (
-    Experiment("Why do later bits need more molecules?", "A frame of five minutes.",
-               {}, _later_bits),
-    Experiment("Do more molecules always mean fewer errors?", "Ten times the budget.",
-               {"molecules": 1e5}, _louder),
-    Experiment("Can destroying molecules improve the link?", "Molecules that last about two seconds.",
-               {"molecules": 1e5, "degradation": 0.5}, _decay),
+    Experiment(
+        "Which bits need the most molecules?",
+        "A frame of five minutes.",
+        {},
+        _later_bits,
+        controls=("d_rx", "molecules"),
+        prediction=Prediction(
+            "A fixed number of molecules is shared among the bits of a frame. Which bits should get the most?",
+            ("The first", "All the same", "The last"),
+            _last_against_first,
+        ),
+    ),
+    Experiment(
+        "Do more molecules always mean fewer errors?",
+        "Ten times the budget.",
+        {"molecules": 1e5},
+        _louder,
+        controls=("molecules",),
+        prediction=Prediction(
+            "The frame gets ten times as many molecules. What does the error rate of a real channel do?",
+            _CHANGES,
+            lambda scenario: _real_change(scenario, {"molecules": scenario["molecules"] / 10}),
+        ),
+    ),
+    Experiment(
+        "Can destroying molecules improve the link?",
+        "Molecules that last about two seconds.",
+        {"molecules": 1e5, "degradation": 0.5},
+        _decay,
+        controls=("degradation",),
+        prediction=Prediction(
+            "An enzyme now destroys most molecules on their way. What does the error rate of a real channel do?",
+            _CHANGES,
+            lambda scenario: _real_change(scenario, {"degradation": 0.0}),
+        ),
+    ),
 )
-# fmt: on

@@ -11,7 +11,7 @@ test: .venv/.development node_modules/.installed system-packages
 
 # No browser, no server, and nothing that takes seconds.
 quick: .venv/.development
-	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" --ignore tests/browser --ignore tests/deploy $(ARGS)
 
 test-install: .venv/.development
 	$(BIN)/pytest -m install

@@ -16,12 +16,14 @@ TEXTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/channel.md", "docs/files.md", "docs/ook.md", "docs/simulation.md"]
+    "path", [path for path in TEXTS if "import mobmc_core" in TEXTS[path]], ids=lambda path: path.name
 )
-def test_python_examples_run(name):
-    script = "\n".join(re.findall(r"```python\n(.*?)```", TEXTS[ROOT / name], re.DOTALL))
-    assert subprocess.check_output([sys.executable, "-W", "error::RuntimeWarning", "-c", script], cwd=ROOT)
+def test_python_examples_run(path):
+    script = "\n".join(re.findall(r"```python\n(.*?)```", TEXTS[path], re.DOTALL))
+    assert script
+    subprocess.run([sys.executable, "-W", "error::RuntimeWarning", "-c", script], cwd=ROOT, check=True)
 
 
 def test_links_between_pages_lead_somewhere():
@@ -36,6 +38,13 @@ def test_the_table_of_settings_is_current():
     assert TEXTS[ROOT / "docs/settings.md"] == reference()
 
 
-def test_every_public_name_is_documented():
-    manual = "".join(TEXTS.values())
-    assert not [name for name in mc.__all__ if name not in manual and name != "__version__"]
+@pytest.mark.slow
+def test_the_site_has_every_public_name_and_asks_nothing_of_the_network(tmp_path):
+    build = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", "docs", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True)
+    api = (tmp_path / "api.html").read_text(encoding="utf-8")
+    assert not [name for name in mc.__all__ if f'id="mobmc_core.{name}"' not in api and name != "__version__"]
+    for page in tmp_path.glob("*.html"):
+        assert not re.search(
+            r'<(script|link|img)[^>]+(src|href)="(https?:)?//', page.read_text(encoding="utf-8")
+        )

@@ -7,12 +7,15 @@ from mobmc_core.channel._motions.base import Motion
 from mobmc_core.channel._quadrature import ROWS_AT_ONCE, log_moment, log_variance, panel_edges, rule
 from mobmc_core.channel._responses import Cir
 
-_LEGENDRE = np.polynomial.legendre.leggauss(24)
-_HERMITE = np.polynomial.hermite_e.hermegauss(6)
-_REACH = 6.5  # Standard deviations of a step that count.
+# The rule for a step's Gaussian that the edge cuts off, and how many standard deviations of it count:
+# for a wide h, and for a narrow one, where only small differences of the means matter.
+_CUT_RULES = ((np.polynomial.legendre.leggauss(20), 6.0), (np.polynomial.legendre.leggauss(30), 7.5))
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(6)
+_CLEAR_RULE = _NODES, _WEIGHTS * np.exp(_NODES**2 / 2)
+_VALUES_IN_CACHE = 12_000
 _AROUND_EDGE = np.array([-6.0, -2.0, 2.0, 6.0])
 _NARROW = np.log(0.2)  # Below this coefficient of variation, E[h1·h2] − m1·m2 would lose digits.
-_NEGLIGIBLE_LOG = 28.0
+_NEGLIGIBLE_LOG = 22.0
 
 
 def correlation(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Floats:
@@ -57,7 +60,7 @@ def _correlate(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Float
         centre = np.where(narrow, log_mean, -np.inf)[row, 0]
         return np.exp(np.minimum(log_values + scale, 50.0)) - np.exp(centre + scale)
 
-    later = _log_mean_after(chosen, motion, r, onward[row, 0])
+    later = _log_mean_after(chosen, motion, r, onward[row, 0], narrow[row, 0])
     products = scores(chosen.log_value(r), mean, std) * scores(later, later_mean, later_std)
     uncentred = np.where(narrow, 0.0, np.exp(mean - std + later_mean - later_std))
     return np.clip(np.bincount(row, products, len(first))[:, None] - uncentred, -1.0, 1.0)
@@ -68,7 +71,7 @@ def _log_mean_and_std(cir: Cir, motion: Motion, spread: Floats) -> tuple[Floats,
     return log_mean, np.maximum(log_variance(cir, motion, spread, log_mean) / 2, log_mean - 40)
 
 
-def _log_mean_after(cir: Cir, motion: Motion, r: Floats, spread: Floats) -> Floats:
+def _log_mean_after(cir: Cir, motion: Motion, r: Floats, spread: Floats, narrow: np.ndarray) -> Floats:
     """log E[h] after a step from each r. All arrays are flat.
 
     Both h and the step's density are a Gaussian times a slow factor, so the nodes follow their product.
@@ -79,19 +82,30 @@ def _log_mean_after(cir: Cir, motion: Motion, r: Floats, spread: Floats) -> Floa
     deviation, pull = cir.stray * spread / total, (cir.receiver.radius - r) * (spread / total) ** 2
     edge = (cir.edge - r - pull) / deviation
 
-    def log_sum(rows: np.ndarray, scores: Floats, weights: Floats) -> Floats:
-        start, offsets = r[rows], pull[rows] + deviation[rows] * scores
-        terms = cir.rows(rows).log_outside(start + offsets)
-        terms += motion.log_step_density(start, start + offsets, offsets, spread[rows])
+    def log_sum(rows: np.ndarray, low: Floats, half: Floats, nodes: Floats, weights: Floats) -> Floats:
+        start, step = r[rows], deviation[rows] * half
+        offsets = (pull[rows] + deviation[rows] * low) + step * nodes[:, None]
+        ends = start + offsets
+        terms = cir.rows(rows).log_outside(ends)
+        offsets *= np.sqrt(0.5) / spread[rows]
+        terms -= np.square(offsets, out=offsets)
         top = np.maximum(terms.max(axis=0), -1e300)
+        terms = np.exp(terms - top, out=terms)
+        terms *= motion.amplitude(start, ends, spread[rows])
         with np.errstate(divide="ignore"):
-            return top + np.log(weights @ np.exp(terms - top) * deviation[rows])
+            return top + np.log(weights @ terms * step)
 
-    result, clear = np.empty(r.size), edge < -_REACH
-    nodes, weights = _HERMITE
-    result[clear] = log_sum(clear, nodes[:, None], weights * np.exp(nodes**2 / 2))
-    low, (nodes, weights) = edge[~clear], _LEGENDRE
-    beyond = np.maximum(low, 0.0)
-    half = (_REACH**2 / (np.hypot(beyond, _REACH) + beyond) + (beyond - low)) / 2
-    result[~clear] = log_sum(~clear, low + half * (1 + nodes[:, None]), weights) + np.log(half)
+    result = np.empty(r.size)
+    for alike, (cut_rule, reach) in zip((~narrow, narrow), _CUT_RULES, strict=True):
+        for rows in _in_pieces(alike & (edge < -reach), _CLEAR_RULE[0].size):
+            result[rows] = log_sum(rows, np.zeros(()), np.ones(()), *_CLEAR_RULE)
+        for rows in _in_pieces(alike & (edge >= -reach), cut_rule[0].size):
+            low, beyond = edge[rows], np.maximum(edge[rows], 0.0)
+            half = (reach**2 / (np.hypot(beyond, reach) + beyond) + (beyond - low)) / 2
+            result[rows] = log_sum(rows, low + half, half, *cut_rule)
     return result
+
+
+def _in_pieces(chosen: np.ndarray, nodes: int) -> list[np.ndarray]:
+    rows, size = np.flatnonzero(chosen), _VALUES_IN_CACHE // nodes
+    return [rows[start : start + size] for start in range(0, rows.size, size)]

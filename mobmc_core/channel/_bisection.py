@@ -19,7 +19,9 @@ def first_true(holds: Callable[[Floats], NDArray[np.bool_]], low: ArrayLike, hig
     A small problem is cut into more than two parts a step, so `holds` must broadcast over a leading axis.
     """
     shape = np.broadcast_shapes(np.shape(low), np.shape(holds(np.asarray(high, dtype=float))))
-    below, above = (np.broadcast_to(np.asarray(end, dtype=float).view(np.int64), shape) for end in (low, high))
+    below, above = (
+        np.broadcast_to(np.asarray(end, dtype=float).view(np.int64), shape) for end in (low, high)
+    )
     bits = min(max((_FREE_VALUES // max(below.size, 1)).bit_length() - 1, 1), 4)
     cuts = np.arange(1, 2**bits).reshape(-1, *(1,) * len(shape))
     for _ in range(0, int(np.max(above - below, initial=1)).bit_length(), bits):

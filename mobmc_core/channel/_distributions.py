@@ -207,7 +207,8 @@ class ResponseDistribution(Distribution):
         response = self._response
         if not self._rises:
             return np.zeros(level.shape)
-        return first_true(lambda r: response.log_outside(r) > level, response.edge, response.peak)
+        root = first_true(lambda r: response.log_outside(r) > level, response.edge, response.peak)
+        return np.where(response.log_outside(response.edge) > level, response.edge, root)
 
     def _roots(self, x: Floats) -> tuple[Floats, Floats]:
         """The distances between which the response exceeds x."""

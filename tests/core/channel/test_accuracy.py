@@ -58,14 +58,16 @@ CORNERS = [
 ]
 
 
-def check_moments(ch, t, delay):
-    for law, formula in ((ch.cir, reference.cir), (ch.absorption, reference.absorption)):
-        mean, deviation = reference.moments(lambda r, formula=formula: formula(ch, r, delay), ch, t, delay)
+def check_moments(channel, t, delay):
+    for law, formula in ((channel.cir, reference.cir), (channel.absorption, reference.absorption)):
+        mean, deviation = reference.moments(
+            lambda r, formula=formula: formula(channel, r, delay), channel, t, delay
+        )
         assert law(t, delay).mean() == close(mean)
         assert law(t, delay).std() == close(deviation)
-    mean, deviation = reference.moments(lambda r: r, ch, t, delay)
-    assert ch.distance(t).mean() == close(mean)
-    assert ch.distance(t).std() == close(deviation)
+    mean, deviation = reference.moments(lambda r: r, channel, t, delay)
+    assert channel.distance(t).mean() == close(mean)
+    assert channel.distance(t).std() == close(deviation)
 
 
 @pytest.mark.parametrize("case", [*CORNERS, *map(reference.random_case, range(12))])
@@ -75,65 +77,76 @@ def test_moments_match_mpmath(case):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_distance_law_matches_mpmath_far_into_both_tails(seed):
-    ch, t, _ = reference.random_case(seed)
-    law = ch.distance(t)
+    channel, t, _ = reference.random_case(seed)
+    law = channel.distance(t)
     for r in [*law.ppf([1e-30, 1e-6, 0.3]), *law.isf([0.3, 1e-20])]:
         with mp.workdps(120):
-            below = reference.inside(ch.r0, r, ch.d2, t)
+            below = reference.inside(channel.r0, r, channel.d2, t)
             assert law.cdf(r) == close(below)
             assert law.sf(r) == close(1 - below)
-        assert law.pdf(r) == close(reference.distance_pdf(r, ch.r0, ch.d2, t))
+        assert law.pdf(r) == close(reference.distance_pdf(r, channel.r0, channel.d2, t))
 
 
 def test_distance_is_a_scaled_noncentral_chi():
-    ch, r = mc.Channel(d_rx=3e-14), np.linspace(1e-6, 40e-6, 9)
+    channel, r = mc.Channel(d_rx=3e-14), np.linspace(1e-6, 40e-6, 9)
     variance = 2 * 4e-14 * 900
-    assert ch.distance(900).cdf(r) == pytest.approx(stats.ncx2.cdf(r**2 / variance, 3, ch.r0**2 / variance))
+    assert channel.distance(900).cdf(r) == pytest.approx(
+        stats.ncx2.cdf(r**2 / variance, 3, channel.r0**2 / variance)
+    )
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_response_laws_match_mpmath(seed):
-    ch, t, delay = reference.random_case(seed)
-    r = mp.mpf(max(min(ch.distance(t).ppf(0.3), ch.a_rx + 8 * np.sqrt(ch.d1 * delay)), 1.01 * ch.a_rx))
-    for law, formula in ((ch.cir(t, delay), reference.cir), (ch.absorption(t, delay), reference.absorption)):
+    channel, t, delay = reference.random_case(seed)
+    r = mp.mpf(
+        max(
+            min(channel.distance(t).ppf(0.3), channel.a_rx + 8 * np.sqrt(channel.d1 * delay)),
+            1.01 * channel.a_rx,
+        )
+    )
+    for law, formula in (
+        (channel.cir(t, delay), reference.cir),
+        (channel.absorption(t, delay), reference.absorption),
+    ):
 
         def function(r, formula=formula):
-            return formula(ch, r, delay)
+            return formula(channel, r, delay)
 
         level, roots = function(r), [r]
         if level < 1e-280:
-            assert law.cdf(1e-270) > 0.69 or r < ch.r0
+            assert law.cdf(1e-270) > 0.69 or r < channel.r0
             continue
-        if formula is reference.cir and ch.receiver == "absorbing":
-            roots = sorted([r, other_root(function, r, ch, delay)])
-        below = [reference.inside(ch.r0, root, ch.d2, t) for root in roots]
+        if formula is reference.cir and channel.receiver == "absorbing":
+            roots = sorted([r, other_root(function, r, channel, delay)])
+        below = [reference.inside(channel.r0, root, channel.d2, t) for root in roots]
         density = sum(
-            reference.distance_pdf(root, ch.r0, ch.d2, t) / abs(mp.diff(function, root, h=mp.mpf("1e-45")))
+            reference.distance_pdf(root, channel.r0, channel.d2, t)
+            / abs(mp.diff(function, root, h=mp.mpf("1e-45")))
             for root in roots
         )
         assert law.sf(float(level)) == close(below[-1] - sum(below[:-1]), 1e-6)
         assert law.pdf(float(level)) == close(density, 1e-6)
 
 
-def other_root(function, r, ch, delay):
+def other_root(function, r, channel, delay):
     """By bisection on the gap's logarithm, on the side of the peak where r is not."""
     rising = function(r * (1 + mp.mpf("1e-20"))) > function(r)
-    same = r - ch.a_rx
-    other = 60 * mp.sqrt(ch.d1 * delay) if rising else mp.mpf("1e-40")
+    same = r - channel.a_rx
+    other = 60 * mp.sqrt(channel.d1 * delay) if rising else mp.mpf("1e-40")
     for _ in range(110):
         middle = mp.sqrt(same * other)
-        same, other = (middle, other) if function(ch.a_rx + middle) >= function(r) else (same, middle)
-    return ch.a_rx + same
+        same, other = (middle, other) if function(channel.a_rx + middle) >= function(r) else (same, middle)
+    return channel.a_rx + same
 
 
 @pytest.mark.parametrize("degradation", [0, 0.3, 20])
 def test_absorption_is_the_integral_of_the_cir(degradation):
-    ch = mc.Channel(degradation=degradation)
-    integral = mp.quad(lambda tau: reference.cir(ch, 7e-6, tau), [0, 0.01, 0.1, 1, 10])
-    assert ch.absorption_at(7e-6, 10) == close(integral, 1e-10)
+    channel = mc.Channel(degradation=degradation)
+    integral = mp.quad(lambda tau: reference.cir(channel, 7e-6, tau), [0, 0.01, 0.1, 1, 10])
+    assert channel.absorption_at(7e-6, 10) == close(integral, 1e-10)
 
 
 def test_passive_response_is_the_concentration_summed_over_the_sphere():
-    ch = mc.Channel(receiver="passive", a_rx=3e-6)
-    integral = mp.quad(lambda r: reference.distance_pdf(r, 5e-6, ch.d1, 0.04), [0, 3e-6])
-    assert ch.cir_at(5e-6, 0.04) == close(integral, 1e-10)
+    channel = mc.Channel(receiver="passive", a_rx=3e-6)
+    integral = mp.quad(lambda r: reference.distance_pdf(r, 5e-6, channel.d1, 0.04), [0, 3e-6])
+    assert channel.cir_at(5e-6, 0.04) == close(integral, 1e-10)

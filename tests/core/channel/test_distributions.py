@@ -8,16 +8,16 @@ import mobmc_core as mc
 from tests.core.channel.reference import random_case
 
 
-def laws(ch, t, delay):
-    return ch.distance(t), ch.cir(t, delay), ch.absorption(t, delay)
+def laws(channel, t, delay):
+    return channel.distance(t), channel.cir(t, delay), channel.absorption(t, delay)
 
 
 @pytest.mark.parametrize("index", range(3))
 @pytest.mark.parametrize(
-    "ch", [mc.Channel(), mc.Channel(d_rx=2e-14, degradation=0.5), mc.Channel(receiver="passive")]
+    "channel", [mc.Channel(), mc.Channel(d_rx=2e-14, degradation=0.5), mc.Channel(receiver="passive")]
 )
-def test_pdf_cdf_quantiles_moments_and_samples_agree(ch, index):
-    law = laws(ch, 100, 0.3)[index]
+def test_pdf_cdf_quantiles_moments_and_samples_agree(channel, index):
+    law = laws(channel, 100, 0.3)[index]
     q = np.array([0.01, 0.2, 0.5, 0.9])
     x = law.ppf(q)
     assert law.cdf(x) == pytest.approx(q, rel=1e-9)
@@ -41,10 +41,10 @@ def test_laws_are_well_behaved_anywhere_on_the_sliders(seed):
         assert abs(law.median() - law.mean()) <= law.std() * (1 + 1e-6) + 1e-300
 
 
-@pytest.mark.parametrize(("ch", "t"), [(mc.Channel(), 0), (mc.Channel(d_tx=0), 3600)])
-def test_without_motion_each_law_is_a_point_mass(ch, t):
-    values = ch.r0, ch.cir_at(ch.r0, 0.17), ch.absorption_at(ch.r0, 0.17)
-    for law, value in zip(laws(ch, t, 0.17), values, strict=True):
+@pytest.mark.parametrize(("channel", "t"), [(mc.Channel(), 0), (mc.Channel(d_tx=0), 3600)])
+def test_without_motion_each_law_is_a_point_mass(channel, t):
+    values = channel.r0, channel.cir_at(channel.r0, 0.17), channel.absorption_at(channel.r0, 0.17)
+    for law, value in zip(laws(channel, t, 0.17), values, strict=True):
         assert (law.mean(), law.var(), law.ppf(0.1)) == (value, 0, value)
         assert list(law.cdf([0.99 * value, value])) == [0, 1]
         assert list(law.rvs(2)) == [value, value]
@@ -52,24 +52,24 @@ def test_without_motion_each_law_is_a_point_mass(ch, t):
 
 
 def test_a_carrier_inside_the_receiver_makes_atoms():
-    ch = mc.Channel(r0=2e-6)
-    inside = ch.distance(50).cdf(ch.a_rx)
+    channel = mc.Channel(r0=2e-6)
+    inside = channel.distance(50).cdf(channel.a_rx)
     assert inside > 0.03
-    assert ch.cir(50, 0.17).cdf(0) == pytest.approx(inside)
-    assert ch.cir(50, 0.17).ppf(inside / 2) == 0
-    assert ch.absorption(50, 10).sf(1 - 1e-12) == pytest.approx(inside)
-    assert ch.absorption(50, 10).ppf(1 - inside / 2) == 1
+    assert channel.cir(50, 0.17).cdf(0) == pytest.approx(inside)
+    assert channel.cir(50, 0.17).ppf(inside / 2) == 0
+    assert channel.absorption(50, 10).sf(1 - 1e-12) == pytest.approx(inside)
+    assert channel.absorption(50, 10).ppf(1 - inside / 2) == 1
 
 
 def test_arguments_broadcast():
-    ch, t, tau = mc.Channel(), np.array([[0], [36], [3600]]), np.array([0.1, 0.17])
-    law = ch.cir(t, tau)
-    assert law.std()[2, 1] == pytest.approx(ch.cir(3600, 0.17).std(), rel=1e-10)
-    assert law.cdf(np.full((4, 1, 1), 0.05))[3, 1, 1] == pytest.approx(ch.cir(36, 0.17).cdf(0.05))
+    channel, t, tau = mc.Channel(), np.array([[0], [36], [3600]]), np.array([0.1, 0.17])
+    law = channel.cir(t, tau)
+    assert law.std()[2, 1] == pytest.approx(channel.cir(3600, 0.17).std(), rel=1e-10)
+    assert law.cdf(np.full((4, 1, 1), 0.05))[3, 1, 1] == pytest.approx(channel.cir(36, 0.17).cdf(0.05))
     assert law.ppf(0.4).shape == law.rvs().shape == (3, 2)
     assert law.rvs((5, 3, 2)).shape == (5, 3, 2)
-    assert isinstance(ch.cir(1, 1).mean(), float)
-    assert ch.cir([], 1).std().shape == (0,)
+    assert isinstance(channel.cir(1, 1).mean(), float)
+    assert channel.cir([], 1).std().shape == (0,)
 
 
 @pytest.mark.parametrize(

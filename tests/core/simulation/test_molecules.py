@@ -13,6 +13,8 @@ CHANNELS = {
     "degrading": Channel(degradation=1.5, r0=5e-6),
     "passive": Channel(receiver="passive", r0=3e-6, a_rx=2e-6),
     "passive and degrading": Channel(receiver="passive", r0=3e-6, a_rx=2e-6, degradation=8.0),
+    "reactive": Channel(reactivity=2e-5, r0=1.5e-6),
+    "reactive and degrading": Channel(reactivity=3e-4, r0=3e-6, d_rx=2e-11, degradation=4.0),
 }
 
 
@@ -46,6 +48,14 @@ def test_random_settings():
         assert_fractions_agree(fractions, 20_000, channel.absorption_at(channel.r0, times))
 
 
+def test_a_channel_that_reflects_is_simulated_as_it_is_analysed():
+    channel = Channel(r0=2e-6, reflect=True)
+    r = simulate_distances(channel, [360], count=100_000, reflect=False)
+    levels = np.array([1.2e-6, 2e-6, 5e-6])
+    assert r.min() >= channel.contact
+    assert_fractions_agree((r <= levels).mean(axis=0), 100_000, channel.distance(360).cdf(levels))
+
+
 def test_times_may_be_zero_and_in_any_order():
     late, zero, early = simulate_molecules(Channel(), [10, 0, 1])
     assert 0 == zero < early < late
@@ -69,7 +79,7 @@ def test_cir_correlation_is_that_of_simulated_paths(name):
     )
 
 
-@pytest.mark.parametrize("name", ["table 1", "degrading", "passive and degrading"])
+@pytest.mark.parametrize("name", ["table 1", "degrading", "passive and degrading", "reactive"])
 def test_a_scene_counts_what_the_formula_expects(name):
     channel = CHANNELS[name]
     scenes = [simulate_scene(channel, 1.0, count=2000, seed=seed, frames=6) for seed in range(25)]
@@ -77,8 +87,9 @@ def test_a_scene_counts_what_the_formula_expects(name):
     assert_fractions_agree(hits[1:] / 50_000, 50_000, channel.absorption_at(channel.r0, scenes[0].times[1:]))
 
 
-def test_a_scene_accounts_for_every_molecule():
-    channel = Channel(r0=1.3e-6, d_tx=1e-12, d_rx=1e-12)
+@pytest.mark.parametrize("reactivity", [None, 2e-5])
+def test_a_scene_accounts_for_every_molecule(reactivity):
+    channel = Channel(r0=1.3e-6, d_tx=1e-12, d_rx=1e-12, reactivity=reactivity)
     scene = simulate_scene(channel, 1.0, releases=4)
     shown = np.isfinite(scene.molecules[..., 0])
     assert set(shown.sum(axis=1) + scene.hits) == {50, 100, 150, 200}

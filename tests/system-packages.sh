@@ -1,5 +1,5 @@
 #!/bin/sh
-# The tests drive a real browser, Redis and nginx. Install whichever is missing, or say what to install.
+# The tests drive a real browser, Redis, nginx and Poppler. Install whichever is missing, or say what to install.
 set -eu
 PATH="$PATH:/usr/sbin"
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -8,6 +8,7 @@ missing=""
 [ -n "${MOBMC_TEST_CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome || missing="chromium"
 has redis-server || missing="$missing redis-server"
 has nginx || missing="$missing nginx-light"
+has pdffonts || missing="$missing poppler-utils"
 [ -n "$missing" ] || exit 0
 
 if ! has apt-get; then

@@ -5,19 +5,21 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from mobmc_web.results.exports.plot_files import WIDE
 from mobmc_web.ui.elements import attributes, button, menu
 
-DOWNLOADS = {"csv": "Data as CSV", "mat": "Data for MATLAB", "svg": "Figure as SVG", "png": "Figure as PNG"}
+_DATA = {"csv": "Data as CSV", "mat": "Data for MATLAB"}
+_FIGURES = ("pdf", "svg", "png", "zip")
+_WIDTHS = {"": "one column", WIDE: "two columns"}
 _PLOTS_OF_A_JOB = 3
 
 
 def plot_card(plot_id: str, formula: str = "", *, hidden: bool = False) -> Component:
     """An empty frame, which the script fills. `formula` is Markdown with TeX, typeset when first opened."""
-    downloads = [button(label, "download", card=plot_id, format=kind) for kind, label in DOWNLOADS.items()]
     head = [
         html.H3(className="plot-title"),
         button("Reset zoom", "resetZoom", kind="quiet reset-zoom", card=plot_id),
-        menu("Save", downloads),
+        menu("Save", downloads(plot_id)),
     ]
     parts = [
         html.Div(head, className="card-head"),
@@ -31,6 +33,21 @@ def plot_card(plot_id: str, formula: str = "", *, hidden: bool = False) -> Compo
         parts.append(html.Details(body, className="formula", **attributes(data_formula=markdown)))
     optional = attributes(hidden=True, data_optional="") if hidden else {}
     return html.Figure(parts, id=f"card-{plot_id}", className="card plot-card", **optional)
+
+
+def downloads(plot_id: str, action: str = "download") -> list[Component]:
+    def figures(prefix: str, width: str) -> Component:
+        name = f"Figure, {width}"
+        endings = [button(each.upper(), action, card=plot_id, format=prefix + each) for each in _FIGURES]
+        return html.Div(
+            [html.Span(name), *endings], className="formats", role="group", **attributes(aria_label=name)
+        )
+
+    return [
+        *(button(label, action, card=plot_id, format=kind) for kind, label in _DATA.items()),
+        *(figures(prefix, width) for prefix, width in _WIDTHS.items()),
+        html.Small("The ZIP has the figure, its data, the scenario and a script that redraws it."),
+    ]
 
 
 def section_head(title: str, numbers_of: str = "") -> Component:

@@ -5,29 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from mobmc_web.results import Plot
+from mobmc_web.results import Axis, Plot
 from mobmc_web.results.exports.provenance import provenance
+from mobmc_web.results.exports.tables import with_unit
+from mobmc_web.results.exports.typesetting import for_matlab
+from mobmc_web.results.sweep_plot import SweepPlot
 from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.notation import pretty_unit
 
-_CURVE_FIELDS = ("name", "x", "y", "low", "high")
+_DATA = ("x", "y", "low", "high")
 
 
 def plot_mat(plot: Plot, scenario: Scenario | None) -> bytes:
     from scipy.io import savemat
 
-    curves = np.empty(len(plot.series), dtype=[(field, object) for field in _CURVE_FIELDS])
+    curves = np.empty(len(plot.series), dtype=[(field, object) for field in ("name", *_DATA, "style")])
     for index, series in enumerate(plot.series):
-        curves[index] = tuple(_value(getattr(series, field)) for field in _CURVE_FIELDS)
+        data = (_value(getattr(series, field)) for field in _DATA)
+        curves[index] = (_label(series.name), *data, series.style)
     # Not "title" or "xlabel": `load` would hide MATLAB's functions of those names.
     variables = {
         "curves": curves,
-        "labels": {
-            "title": plot.title,
-            "x": plot.x.label,
-            "x_unit": plot.x.unit,
-            "y": plot.y.label,
-            "y_unit": plot.y.unit,
-        },
+        "labels": {"title": _label(plot.title), **_axis("x", plot.x), **_axis("y", plot.y)},
+        **_grid(plot),
         **{key: _value(value) for key, value in provenance(scenario).items()},
     }
     if scenario is not None:
@@ -37,6 +37,31 @@ def plot_mat(plot: Plot, scenario: Scenario | None) -> bytes:
             variables["schedule"] = {"times": scenario.schedule.times, "rates": scenario.schedule.rates}
     savemat(file := io.BytesIO(), variables, do_compression=True, oned_as="column")
     return file.getvalue()
+
+
+def _axis(name: str, axis: Axis) -> dict[str, str]:
+    return {
+        name: _label(axis.label),
+        f"{name}_unit": axis.unit,
+        f"{name}label": _label(with_unit(axis.label, pretty_unit(axis.unit))),
+        f"{name}_scale": "log" if axis.log else "linear",
+    }
+
+
+def _grid(plot: Plot) -> dict[str, Any]:
+    """A sweep of two settings, as `pcolor(sweep.x, sweep.y, sweep.z)` takes it."""
+    if not isinstance(plot, SweepPlot) or plot.second is None:
+        return {}
+    data = {"x": plot.series[0].x, "y": np.array(plot.second_values, float), "z": plot.values}
+    axes = {"x": plot.x, "y": plot.second, "z": plot.y}
+    labels = {key: text for name, axis in axes.items() for key, text in _axis(name, axis).items()}
+    return {"sweep": labels | data}
+
+
+def _label(text: str) -> str:
+    label = _value(for_matlab(text))
+    # Octave reads one byte for each character, so a label with an accent would lose its end.
+    return label + " " * (len(label.encode()) - len(label))
 
 
 def _value(value: Any) -> Any:

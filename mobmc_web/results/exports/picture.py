@@ -1,126 +1,134 @@
-"""A plot as SVG or PNG, at the width of a journal's column."""
+"""A plot as PDF, SVG or PNG, as wide as one or two columns of a journal."""
 
 import io
-import math
+import re
 import textwrap
 import threading
+from collections.abc import Iterable
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
-from mobmc_web.results import COLOURS, Axis, Plot, Series
+from mobmc_web.results import Axis, Plot, Series
+from mobmc_web.results.exports.line_styles import line_styles
 from mobmc_web.results.exports.provenance import provenance_line
-from mobmc_web.results.formatting import SUBSCRIPT
+from mobmc_web.results.exports.tables import table_columns, with_unit
+from mobmc_web.results.exports.typesetting import for_matplotlib
+from mobmc_web.results.sweep_plot import SweepPlot
 from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.notation import exact, pretty_unit
 
-_WIDTH, _HEIGHT, _LEGEND_ROW = 3.5, 2.4, 0.135  # inches
-_LEGEND_LETTERS = 62
-_DOTS_PER_INCH = 600
-_STYLE = {
-    "font.size": 8,
-    "legend.fontsize": 6.5,
-    "legend.frameon": False,
-    "legend.columnspacing": 1,
-    "legend.labelspacing": 0.3,
-    "xtick.labelsize": 7,
-    "ytick.labelsize": 7,
-    "axes.linewidth": 0.6,
-    "axes.formatter.use_mathtext": True,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-3, 5),
-    "axes.xmargin": 0.02,
-    "lines.linewidth": 1.1,
-    "lines.markersize": 2.6,
-    "mathtext.default": "regular",
-    "agg.path.chunksize": 10_000,
-    "svg.hashsalt": "mobmc",  # The same plot gives the same bytes.
-}
-_LINES: dict[str, dict[str, Any]] = {
-    "line": {},
-    "dash": {"linestyle": "--"},
-    "dot": {"linestyle": ":"},
-    "steps": {"drawstyle": "steps-post"},
-    "points": {"linestyle": "none", "marker": "o"},
-    "bounds": {"linestyle": "none", "marker": "v", "markerfacecolor": "none", "markeredgewidth": 0.6},
-    "linepoints": {"marker": "o"},
-}
+PICTURES = ("pdf", "svg", "png")
+
+# Width and height in inches, by the number of columns. The widths are IEEE's.
+_SIZES = {1: (3.5, 2.4), 2: (7.16, 3.1)}
+_LEGEND_LETTERS_PER_INCH = 16
+_LEGEND_KEY_LETTERS = 9
 # matplotlib's settings, fonts and formula parser are shared by all threads.
 _DRAWING = threading.Lock()
 
 
-def plot_picture(plot: Plot, scenario: Scenario | None, format: str) -> bytes:
-    """The picture has no title, which is the caption's job. Its metadata hold the title and the settings."""
+def plot_pictures(
+    plot: Plot, scenario: Scenario | None, formats: Iterable[str], columns: int = 1
+) -> dict[str, bytes]:
+    """The picture has no title, which is the caption's job. Its metadata hold title, settings and curves' names."""
     import matplotlib.style
 
-    name = f"{scenario.name}: " if scenario and scenario.name else ""
-    settings = f", {scenario.link.partition('#')[0]}" if scenario else ""
-    metadata: dict[str, Any] = {
-        "Title": name + plot.title,
-        "Description": provenance_line(scenario) + settings,
+    from mobmc_web.results.exports import drawing
+
+    title = (f"{scenario.name}: " if scenario and scenario.name else "") + plot.title
+    about = provenance_line(scenario) + (f", {scenario.link.partition('#')[0]}" if scenario else "")
+    about += ". Curves: " + "; ".join(dict.fromkeys(series.name for series in plot.series))
+    metadata: dict[str, dict[str, Any]] = {
+        "pdf": {"Subject": about, "CreationDate": None},
+        "svg": {"Description": about, "Date": None},
+        "png": {"Description": about},
     }
-    if format == "svg":
-        metadata["Date"] = None
-    with _DRAWING, matplotlib.style.context(_STYLE, after_reset=True), np.errstate(all="ignore"):
-        _figure(plot).savefig(file := io.BytesIO(), format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
-    return file.getvalue()
+    files = {}
+    with _DRAWING, matplotlib.style.context(drawing.STYLE, after_reset=True), np.errstate(all="ignore"):
+        for format in formats:
+            figure = drawing.draw(description(plot, columns), _table(plot))
+            figure.savefig(file := io.BytesIO(), format=format, metadata={"Title": title} | metadata[format])
+            files[format] = file.getvalue()
+    return files
 
 
-def _figure(plot: Plot) -> Any:
-    from matplotlib.figure import Figure
+def description(plot: Plot, columns: int) -> dict[str, Any]:
+    """All that `drawing.draw` needs but the data, as plain values."""
+    width, height = _SIZES[columns]
+    described: dict[str, Any] = {
+        "width": width,
+        "height": height,
+        "x": _axis(plot.x, [series.x for series in plot.series]),
+        "y": _axis(plot.y, [series.y for series in plot.series]),
+        "gaps": [],
+    }
+    if not isinstance(plot, SweepPlot):
+        return described | _curves(plot.series, width)
+    described["gaps"] = np.flatnonzero(np.ravel(plot.reasons) != "").tolist()
+    described["x"]["names"] = [for_matplotlib(name) for name in plot.x_names]
+    if plot.is_map and plot.second:
+        levels = {level: for_matplotlib(re.sub("^-", "−", exact(level))) for level in plot.levels}
+        upright = _axis(plot.second, [plot.second_values]) | {
+            "values": list(plot.second_values),
+            "levels": levels,
+        }
+        return described | {"map": upright, "legend_columns": 1, "height": height + 0.2}
+    described |= _curves(plot.series, width)
+    if len(plot.series) == 1:
+        described["curves"][0]["label"] = ""  # The axis says it.
+    return described
 
+
+def _table(plot: Plot) -> Any:
+    """The numbers of the plot's CSV file."""
+    names = table_columns(plot)
+    parts = [
+        np.column_stack(np.broadcast_arrays(*(np.asarray(getattr(series, name), float) for name in names)))
+        for series in plot.series
+    ]
+    return np.concatenate([np.empty((0, len(names))), *parts])
+
+
+def _axis(axis: Axis, values: list[Any]) -> dict[str, Any]:
+    unit = for_matplotlib(pretty_unit(axis.shown_unit or axis.unit), symbols=False)
+    ends = axis.range if axis.range and axis.range[0] < axis.range[1] else ()
+    return {
+        "label": with_unit(for_matplotlib(axis.label), unit),
+        "factor": float(axis.factor),
+        "log": bool(axis.log) and any((np.isfinite(each) & (np.asarray(each) > 0)).any() for each in values),
+        "range": [float(end / axis.factor) for end in ends],
+    }
+
+
+def _curves(curves: tuple[Series, ...], width: float) -> dict[str, Any]:
+    letters = int(_LEGEND_LETTERS_PER_INCH * width)
     # Each name once, though a curve may come in several parts.
-    names = list(dict.fromkeys(series.name for series in plot.series if series.name))
-    side_by_side = sum(max(map(len, names[column::2]), default=0) for column in range(2))
-    columns = 2 if side_by_side <= _LEGEND_LETTERS - 8 else 1
-    height = _HEIGHT + _LEGEND_ROW * math.ceil(len(names) / columns)
-    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
-    axes = figure.add_subplot()
-    handles = {series.name: _draw(axes, series, plot) for series in plot.series}
-    for name, axis in (("x", plot.x), ("y", plot.y)):
-        _set_axis(axes, name, axis, plot.series)
-    axes.grid(color="0.9", linewidth=0.4)
-    axes.set_axisbelow(True)
-    # matplotlib fills a legend column by column, and neighbours belong side by side.
-    if names := [name for column in range(columns) for name in names[column::columns]]:
-        entries = (
-            [handles[name] for name in names],
-            [_typeset(textwrap.fill(name, _LEGEND_LETTERS)) for name in names],
-        )
-        figure.legend(*entries, loc="outside lower center", ncols=columns)
-    return figure
+    names = list(dict.fromkeys(series.name for series in curves if series.name))
+
+    def fit_in(columns: int) -> bool:
+        widest = (max(map(len, names[column::columns])) for column in range(columns))
+        return sum(widest) + columns * _LEGEND_KEY_LETTERS <= letters + _LEGEND_KEY_LETTERS
+
+    starts = [0, *accumulate(int(np.size(series.x)) for series in curves)]
+    return {
+        "legend_columns": max(filter(fit_in, range(1, min(len(names), 4) + 1)), default=1),
+        "curves": [
+            {
+                "label": "\n".join(map(for_matplotlib, textwrap.wrap(series.name, letters))),
+                "rows": starts[place : place + 2],
+                "line": line,
+                "extra": _extra(series),
+            }
+            for place, (series, line) in enumerate(zip(curves, line_styles(curves), strict=True))
+        ],
+    }
 
 
-def _draw(axes: Any, series: Series, plot: Plot) -> Any:
-    colour = COLOURS[series.role]
-    x, y = _shown(series.x, plot.x), _shown(series.y, plot.y)
+def _extra(series: Series) -> str:
     if series.style == "mark":
-        return axes.axvline(x[0], color=colour, linestyle=":", linewidth=0.9)
-    if series.low is not None and series.high is not None:
-        low, high = _shown(series.low, plot.y), _shown(series.high, plot.y)
-        if series.style in ("points", "linepoints"):
-            axes.vlines(x, low, high, color=colour, linewidth=0.6)
-        else:
-            axes.fill_between(x, low, high, color=colour, alpha=0.16, linewidth=0, rasterized=x.size > 5000)
-    return axes.plot(x, y, color=colour, **_LINES[series.style])[0]
-
-
-def _shown(values: Any, axis: Axis) -> Any:
-    return np.where(np.isfinite(values), values / axis.factor, np.nan)
-
-
-def _set_axis(axes: Any, name: str, axis: Axis, curves: tuple[Series, ...]) -> None:
-    settings: dict[str, Any] = {f"{name}label": _typeset(axis.title)}
-    if axis.log and any((_shown(getattr(series, name), axis) > 0).any() for series in curves):
-        settings[f"{name}scale"] = "log"
-    axes.set(**settings)
-    if name == "x" and not axis.log:
-        axes.locator_params(axis="x", nbins=6)  # More would make long labels touch.
-    if axis.range and axis.range[0] < axis.range[1]:
-        axes.set(**{f"{name}lim": [end / axis.factor for end in axis.range]})
-
-
-def _typeset(text: str) -> str:
-    """What follows an underscore becomes a subscript. Nothing else in the text is taken as a formula."""
-    if "$" in text or "\\" in text:
-        return text.replace("$", r"\$")
-    return SUBSCRIPT.sub(r"\1$_{\2}$", text)
+        return "mark"
+    if series.low is None or series.high is None:
+        return ""
+    return "bars" if series.style in ("points", "linepoints") else "band"

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from mobmc_web.results import Answer, Plot, Remedy
-from mobmc_web.results.exports import FORMATS, latex_table, plot_file
+from mobmc_web.results.exports import latex_table, plot_file
+from mobmc_web.results.exports.picture import PICTURES, plot_pictures
 from mobmc_web.results.exports.provenance import provenance
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.file import dump_scenario
@@ -75,7 +76,7 @@ def _strict(value: Any) -> Any:
     return value
 
 
-def write_folder(folder: Path, scenario: Scenario, answer: Answer) -> None:
+def write_folder(folder: Path, scenario: Scenario, answer: Answer, columns: int = 1) -> None:
     texts = {
         "scenario.toml": dump_scenario(scenario),
         "result.json": as_json(scenario, answer) + "\n",
@@ -85,10 +86,11 @@ def write_folder(folder: Path, scenario: Scenario, answer: Answer) -> None:
         (folder / name).write_text(text, encoding="utf-8")
     with progress_bar(len(answer.plots), "Writing plots") as bar:
         for plot in answer.plots:
-            write_plot(folder, plot, scenario)
+            write_plot(folder, plot, scenario, columns)
             bar.update()
 
 
-def write_plot(folder: Path, plot: Plot, scenario: Scenario | None) -> None:
-    for format in FORMATS:
-        (folder / f"{plot.id}.{format}").write_bytes(plot_file(plot, scenario, format))
+def write_plot(folder: Path, plot: Plot, scenario: Scenario | None, columns: int = 1) -> None:
+    files = {ending: plot_file(plot, scenario, ending) for ending in ("csv", "mat")}
+    for ending, content in (files | plot_pictures(plot, scenario, PICTURES, columns)).items():
+        (folder / f"{plot.id}.{ending}").write_bytes(content)

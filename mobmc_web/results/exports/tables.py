@@ -8,6 +8,7 @@ import numpy as np
 
 from mobmc_web.results import Plot
 from mobmc_web.results.exports.provenance import provenance
+from mobmc_web.results.sweep_plot import SweepPlot
 from mobmc_web.scenario import Scenario
 
 # Also after a semicolon, where a spreadsheet in some countries starts a new cell.
@@ -18,10 +19,15 @@ def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
+def table_columns(plot: Plot) -> tuple[str, ...]:
+    has_ends = any(series.low is not None or series.high is not None for series in plot.series)
+    return ("x", "y", "low", "high") if has_ends else ("x", "y")
+
+
 def plot_csv(plot: Plot, scenario: Scenario | None) -> bytes:
     x, y = with_unit(plot.x.label, plot.x.unit), with_unit(plot.y.label, plot.y.unit)
     headers = {"x": x, "y": y if y != x else f"{y}, vertical"}
-    if any(series.low is not None or series.high is not None for series in plot.series):
+    if "low" in table_columns(plot):
         headers |= {end: with_unit(f"{plot.y.label}, {end}", plot.y.unit) for end in ("low", "high")}
     columns: dict[str, list[Any]] = {header: [] for header in ("curve", *headers.values())}
     for series in plot.series:
@@ -31,6 +37,11 @@ def plot_csv(plot: Plot, scenario: Scenario | None) -> bytes:
             # A vertical mark has a position only.
             values = None if series.style == "mark" and field != "x" else getattr(series, field)
             columns[header] += [np.nan] * size if values is None else values.tolist()
+    if isinstance(plot, SweepPlot):
+        if plot.second is not None:
+            second = np.repeat(plot.second_values, len(plot.reasons[0]))
+            columns[with_unit(plot.second.label, plot.second.unit)] = second.tolist()
+        columns["gap"] = [reason for reasons in plot.reasons for reason in reasons]
     return csv_file(columns, scenario)
 
 

@@ -87,7 +87,7 @@ def test_out_writes_the_plots_and_a_scenario_that_gives_the_same(mobmc, tmp_path
     releases = pd.read_csv(folder / "release.csv")
     assert releases.iloc[:20, 2].to_numpy() == pytest.approx(plan.alpha)
     plots = answer(load_scenario((folder / "scenario.toml").read_bytes())).plots
-    expected = {f"{plot.id}.{ending}" for plot in plots for ending in ("csv", "mat", "svg", "png")}
+    expected = {f"{plot.id}.{ending}" for plot in plots for ending in ("csv", "mat", "pdf", "svg", "png")}
     assert {path.name for path in folder.iterdir()} == expected | {
         "scenario.toml",
         "result.json",

@@ -64,7 +64,7 @@ def test_mat_has_the_points_and_the_parameters():
     data = loadmat(opened("mat", scenario=NAMED), simplify_cells=True)
     assert [curve["name"] for curve in data["curves"]] == ["Mean", "Target", "Now"]
     assert np.array_equal(data["curves"][0]["y"], Y) and np.array_equal(data["curves"][0]["high"], Y + 1)
-    assert (data["labels"]["y"], data["labels"]["x_unit"]) == ("Rate g_θ", "s")
+    assert (data["labels"]["y"], data["labels"]["x_unit"]) == (r"Rate g_{{\theta}}", "s")
     assert data["parameters"].keys() == SCENARIO.values.keys()
     assert (data["parameters"]["beta"], data["parameters"]["r0"], data["parameter_units"]["r0"]) == (
         0.4,
@@ -104,7 +104,7 @@ def test_a_log_axis_with_nothing_to_show(y):
 
 def test_an_unknown_format_is_refused():
     with pytest.raises(ValueError, match="csv, mat, svg, png"):
-        plot_file(PLOT, SCENARIO, "pdf")
+        plot_file(PLOT, SCENARIO, "eps")
 
 
 def test_latex_gives_values_with_their_units():

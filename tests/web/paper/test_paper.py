@@ -95,7 +95,13 @@ def test_the_command_writes_figures_data_and_table(tmp_path, capsys, monkeypatch
     monkeypatch.setattr(paper, "FIGURES", {key: paper.FIGURES[key] for key in ("fig2", "fig5", "fig8")})
     assert main(["paper", "--out", str(tmp_path)]) == 0
     for figure_id in paper.FIGURES:
-        assert {path.suffix for path in tmp_path.glob(f"{figure_id}.*")} == {".csv", ".mat", ".svg", ".png"}
+        assert {path.suffix for path in tmp_path.glob(f"{figure_id}.*")} == {
+            ".csv",
+            ".mat",
+            ".pdf",
+            ".svg",
+            ".png",
+        }
     table = pd.read_csv(tmp_path / "claims.csv")
     assert table.value.tolist() == [claim.ours.value for claim in paper.claims()]
     assert "Trang Ngoc Cao" in (tmp_path / "README.md").read_text(encoding="utf-8")

@@ -11,6 +11,7 @@ from mobmc_web.topics.paper.figure import Figure
 from mobmc_web.topics.paper.table import claims_csv, tally
 from mobmc_web.ui.cards import plot_card
 from mobmc_web.ui.elements import button, with_subscripts
+from mobmc_web.ui.requests.computed import computed
 from mobmc_web.ui.requests.files import attachment
 from mobmc_web.ui.requests.lanes import Handler, Message, field
 
@@ -111,4 +112,8 @@ def _download(request: Message) -> Message:
     return attachment(f"mobmc-{name}.{format}", plot_file(contents.plot_of(name), None, format))
 
 
-HANDLERS: dict[str, Handler] = {"paper-figure": _figure, "paper-claims": _claims, "paper-download": _download}
+HANDLERS: dict[str, Handler] = {
+    "paper-figure": computed(_figure),
+    "paper-claims": computed(_claims),
+    "paper-download": computed(_download),
+}

@@ -17,7 +17,18 @@ WEB = ("mobmc_web", "pages", "app", "dash", "plotly", "flask", "huey", "matplotl
 # A folder imports only from those before it.
 ORDER = {
     "mobmc_core": ["channel", "drug", "ook", "simulation", "inputs", "measurement"],
-    "mobmc_web": ["work", "scenario", "results", "topics", "studies", "jobs", "ui", "serving", "cli"],
+    "mobmc_web": [
+        "work",
+        "computing",
+        "scenario",
+        "results",
+        "topics",
+        "studies",
+        "jobs",
+        "ui",
+        "serving",
+        "cli",
+    ],
 }
 
 
@@ -84,7 +95,7 @@ def test_imports_point_inward(folder, forbidden):
     assert not among(imports_of(folder), forbidden)
 
 
-@pytest.mark.parametrize("folder", ["topics/common", *ORDER["mobmc_web"][:3], *ORDER["mobmc_web"][4:]])
+@pytest.mark.parametrize("folder", [name.replace("topics", "topics/common") for name in ORDER["mobmc_web"]])
 def test_only_the_registry_names_a_topic(folder):
     folder = ROOT / "mobmc_web" / folder
     assert not among(imports_of(folder), [f"mobmc_web.topics.{topic.name}" for topic in TOPICS])

@@ -56,7 +56,7 @@ async function exchange() {
   [link, changed] = [null, false];
   const texts = Object.fromEntries([...sent].map(([key, { text }]) => [key, text]));
   const start = opened ? { link: opened.query } : { query: state.query };
-  const reply = await ask("headline", { page: state.page, ...start, edits: texts });
+  const reply = await ask("headline", { page: state.page, ...start, edits: texts }, () => true);
   if (link) return; // Another scenario has been opened meanwhile.
   if (reply.error) return showRefusal([reply.error + outdated()], true);
 
@@ -64,6 +64,7 @@ async function exchange() {
   showSettings(reply, sent);
   if (!opened?.fromAddress) record();
   else if (!Object.keys(reply.problems).length) record({ replace: true });
+  if (reply.pending) Object.assign(reply, await slowAnswer(reply));
   if (!reply.answer) return;
   state.shown = reply.query;
   sections = reply.sections;
@@ -71,6 +72,18 @@ async function exchange() {
   for (const name of sections) markStale(name);
   announce("answered");
   if (changed && (!isInSight("headline") || performance.now() - lastSectionAt > SECTION_PAUSE_MS)) fetchSections();
+}
+
+/** The rest of a reply whose answer was not ready, or nothing if the user moves on first. */
+async function slowAnswer(early) {
+  if (changed) return {};
+  document.body.classList.add("computing");
+  const late = await ask("headline", { page: state.page, query: early.query }, () => changed);
+  document.body.classList.remove("computing");
+  if (changed) return {};
+  if (late.error) showRefusal([late.error + outdated()], true);
+  else if (late.refusal) showSettings({ ...early, refusal: late.refusal }, new Map());
+  return { answer: late.answer };
 }
 
 function showSettings({ texts, problems, refusal, idle, name }, sent) {
@@ -108,10 +121,9 @@ async function fetchSections() {
         continue;
       }
       const query = state.shown;
-      const reply = await ask("section", { page: state.page, query, section: name });
+      const reply = await ask("section", { page: state.page, query, section: name }, () => sending || state.shown !== query);
       lastSectionAt = performance.now();
-      if (reply.busy) await sleep(150 + 300 * Math.random());
-      else showSection(name, query, reply.answer ?? failure(reply.error));
+      if (!reply.pending) showSection(name, query, reply.answer ?? failure(reply.error));
       if (sending) return;
     }
     if (!sending) document.body.dataset.state = "ready";

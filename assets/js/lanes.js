@@ -1,14 +1,33 @@
 // Requests to the server's callbacks. Each lane carries one at a time (see ui/requests/lanes.py).
 import { untilReachable } from "./connection.js";
 import { site, sleep } from "./dom.js";
+import { showWaiting } from "./waiting.js";
 
 const queues = new Map();
 
-/** Resolves to the reply, which has `error` if the server refused. Waits through an outage. */
-export function ask(lane, request) {
-  const reply = (queues.get(lane) ?? Promise.resolve()).then(() => persist(lane, request));
+// Tells the server whose work to stop when this tab moves on.
+const visitor = crypto.getRandomValues(new Uint32Array(2)).join("-");
+
+/**
+ * Resolves to the reply, which has `error` if the server refused. Waits through an outage, and for slow work,
+ * unless `givesUp(reply)` says otherwise: that reply then has `pending`.
+ */
+export function ask(lane, request, givesUp = () => false) {
+  const reply = (queues.get(lane) ?? Promise.resolve()).then(() => untilComputed(lane, { ...request, visitor }, givesUp));
   queues.set(lane, reply);
   return reply;
+}
+
+async function untilComputed(lane, request, givesUp) {
+  for (;;) {
+    const began = performance.now();
+    const reply = await persist(lane, request);
+    const waits = reply.pending && !givesUp(reply);
+    showWaiting(lane, waits ? reply.pending : null);
+    if (!waits) return reply;
+    // The server holds a request while it can. When it cannot, asking again at once would only load it.
+    await sleep(400 - (performance.now() - began));
+  }
 }
 
 async function persist(lane, request) {

@@ -13,6 +13,7 @@ from mobmc_web.serving.json_replies import ArrayJson
 from mobmc_web.topics.registry import FORMS, TOPICS
 from mobmc_web.ui.controls import widget_ids
 from mobmc_web.ui.requests import HANDLERS
+from mobmc_web.ui.requests.computed import configure
 from mobmc_web.ui.requests.lanes import add_lane
 from mobmc_web.ui.shell import document, shell
 from mobmc_web.ui.static_files import PLOTLY_PATH, plotly_script, serve_plotly
@@ -43,6 +44,7 @@ def create_app() -> Dash:
     app.renderer = ""  # assets/js/main.js starts it, once the clientside functions exist.
     app.server.add_url_rule(f"/{PLOTLY_PATH}", view_func=serve_plotly)
     plotly_script(True)
+    configure(settings.web_workers, settings.worker_nice)
 
     pages = {"": _import_page("home")} | {topic.route: _import_page(topic.name) for topic in TOPICS}
     handlers = dict(HANDLERS)

@@ -53,6 +53,7 @@ def shell(root: str) -> Component:
             html.Header(header, className="site-header"),
             html.Div(id="connection", role="alert"),
             html.Main(id="content"),
+            html.Div(id="waiting", role="timer"),
             html.Div(id="toast", role="status"),
             dcc.Store(id="root", data=root),
             dcc.Store(id="route"),

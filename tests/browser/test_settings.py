@@ -40,7 +40,7 @@ def test_a_typed_value_is_shown_as_it_was_understood(page, site):
     type_value(page, "d_tx", "0.47 × 10-7 cm2/s")
     expect(page.locator("#message-d_tx")).to_contain_text("as 4.7e-12 m²/s")
     expect(page.locator("#box-d_tx")).to_have_value("4.7e-12")
-    unfold(page, "Calculator")
+    unfold(page, "Calculator for D")
     page.fill("#calculator-radius", "1 µm")
     page.locator("[data-action=calculate][data-target=d_tx]").click()
     # k·310 K / (6π · 0.69 mPa·s · 1 µm)

@@ -1,13 +1,14 @@
 """What the browser asks of the server. Each request carries its whole scenario, so any worker can answer."""
 
 from mobmc_web.ui.requests import answering, files, job_requests, tools
+from mobmc_web.ui.requests.computed import computed
 from mobmc_web.ui.requests.lanes import Handler
 
 HANDLERS: dict[str, Handler] = {
     "headline": answering.headline,
     "section": answering.section,
-    "kept": answering.kept,
-    "explanation": answering.explanation,
+    "kept": computed(answering.kept),
+    "explanation": computed(answering.explanation),
     "calculator": tools.calculator,
     "receptors": tools.receptors,
     "download": files.download,

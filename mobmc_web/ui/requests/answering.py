@@ -1,18 +1,16 @@
 """Requests for a scenario's answer."""
 
-import threading
-
 import mobmc_core as mc
+from mobmc_web.computing import Call
 from mobmc_web.results.figures import answer_view, curve_view
 from mobmc_web.scenario import Problems, Scenario, ScenarioError, query_fields
 from mobmc_web.studies.kept import kept_curves, kept_label
 from mobmc_web.topics.registry import topic_of
 from mobmc_web.ui.controls import box_state
+from mobmc_web.ui.requests.computed import result_of
 from mobmc_web.ui.requests.lanes import Message, field, scenario_of
 
 _MOST_EDITS = 100
-# Each process works on one secondary section at a time, which leaves room for other visitors' main plots.
-_secondary_work = threading.Lock()
 
 
 def headline(request: Message) -> Message:
@@ -26,26 +24,30 @@ def headline(request: Message) -> Message:
         "problems": {key: _with_fallback(scenario, key, text) for key, text in problems.items()},
     }
     first, *later = topic_of(scenario).sections
-    try:
-        return reply | {
-            "answer": answer_view(first(scenario)),
-            "sections": [each.name for each in later],
-        }
-    except mc.ParameterError as error:
-        return reply | {"refusal": {"key": error.parameter, "text": _refusal(scenario, error)}}
+    return (
+        reply
+        | {"sections": [each.name for each in later]}
+        | _section(scenario, first.name, request, urgent=True)
+    )
 
 
 def section(request: Message) -> Message:
     scenario = scenario_of(request)
-    compute = topic_of(scenario).section(field(request, "section", str))
-    if not _secondary_work.acquire(timeout=0.05):
-        return {"busy": True}
+    reply = _section(scenario, topic_of(scenario).section(field(request, "section", str)).name, request)
+    return {"error": reply["refusal"]["text"]} if "refusal" in reply else reply
+
+
+def _section(scenario: Scenario, name: str, request: Message, *, urgent: bool = False) -> Message:
+    argument = {"page": scenario.page, "query": scenario.query, "section": name}
+    return result_of(Call(section_view, argument, urgent, subject=scenario.query), request)
+
+
+def section_view(request: Message) -> Message:
+    scenario = scenario_of(request)
     try:
-        return {"answer": answer_view(compute(scenario))}
+        return {"answer": answer_view(topic_of(scenario).section(request["section"])(scenario))}
     except mc.ParameterError as error:
-        return {"error": _refusal(scenario, error)}
-    finally:
-        _secondary_work.release()
+        return {"refusal": {"key": error.parameter, "text": _refusal(scenario, error)}}
 
 
 def kept(request: Message) -> Message:

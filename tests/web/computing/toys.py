@@ -1,0 +1,23 @@
+"""Calls whose course a test controls through files."""
+
+import os
+from pathlib import Path
+
+
+def where(argument):
+    return {"pid": os.getpid(), "niceness": os.nice(0)}
+
+
+def spin(argument):
+    """Uses the processor until the file `gate` appears, and notes each start in `log`."""
+    with Path(argument["log"]).open("a") as log:
+        print(os.getpid(), file=log)
+    while not Path(argument["gate"]).exists():
+        pass
+    return where(argument)
+
+
+def fail(argument):
+    if argument["how"] == "exit":
+        os._exit(1)
+    raise {"refuse": ValueError, "break": KeyError}[argument["how"]]("a visitor's words")

@@ -18,7 +18,11 @@ _CIR = r"""At a known distance $r$, with $a = a_\mathrm{rx}$ and $D_1 = D_\mathr
 
 $$h = \frac{a}{\sqrt{4\pi D_1\tau^3}}\Big(1-\frac{a}{r}\Big)\,e^{-\frac{(r-a)^2}{4D_1\tau} - k\tau}$$
 
-It is 0 for $r \le a$. For a passive receiver, $h$ is the exact chance of being inside at $\tau$."""
+It is 0 for $r \le a$. For a passive receiver, $h$ is the exact chance of being inside at $\tau$.
+
+With a reactivity $w$, where $L = \sqrt{D_1\tau}$, $u = (r-a)/2L$ and $s = (w/D_1 + 1/a)L$:
+
+$$h = \frac{aw}{rL}\,e^{-u^2 - k\tau}\Big[\frac{1}{\sqrt\pi} - s\,\mathrm{erfcx}(u+s)\Big]$$"""
 _MOMENTS = r"""Theorem 1 and Corollary 1 average over the distance at the release:
 
 $$m = \int h\,f_{r(t)}\,dr, \qquad \sigma^2 = \int (h-m)^2 f_{r(t)}\,dr$$
@@ -27,14 +31,21 @@ The band is $m \pm \sigma$, cut off at 0."""
 _LAWS = {
     "r_pdf": r"""Lemma 1, with $s^2 = 2(D_\mathrm{Tx} + D_\mathrm{Rx})\,t$:
 
-$$f_r = \frac{r}{r_0 s}\Big[\varphi\big(\tfrac{r-r_0}{s}\big) - \varphi\big(\tfrac{r+r_0}{s}\big)\Big]$$""",
+$$f_r = \frac{r}{r_0 s}\Big[\varphi\big(\tfrac{r-r_0}{s}\big) - \varphi\big(\tfrac{r+r_0}{s}\big)\Big]$$
+
+A carrier that bounces at $c = a_\mathrm{rx} + a_\mathrm{tx}$ has, with $y = (r + r_0 - 2c)/s$:
+
+$$\begin{aligned} f_r = \frac{r}{r_0 s}\Big[&\varphi\big(\tfrac{r-r_0}{s}\big) + \varphi(y) \\
+&- \frac{2s}{c}\,\frac{\varphi(y)\,\Phi(-y - s/c)}{\varphi(y + s/c)}\Big] \end{aligned}$$""",
     "h_pdf": r"""Theorem 2. Two distances $r_1 < r_2$ give each $h$, and they merge at its peak:
 
-$$f_h = \frac{f_r(r_1)}{|h'(r_1)|} + \frac{f_r(r_2)}{|h'(r_2)|}$$""",
-    "p_pdf": r"""Corollary 3. Without degradation,
+$$f_h = \frac{f_r(r_1)}{|h'(r_1)|} + \frac{f_r(r_2)}{|h'(r_2)|}$$
+
+With a reactivity or bouncing, a low $h$ may have no $r_1$.""",
+    "p_pdf": r"""Corollary 3. For a perfect absorber without degradation,
 
 $$p = \frac{a}{r}\,\mathrm{erfc}\frac{r-a}{\sqrt{4D_1T_\mathrm{b}}}, \quad f_p = \frac{f_r(r)}{|p'(r)|}$$""",
-    "r_cdf": r"""Lemma 1, with Marcum's function:
+    "r_cdf": r"""Lemma 1, for a carrier that does not bounce, with Marcum's function:
 
 $$F_r(r) = 1 - Q_{3/2}(r_0/s,\ r/s)$$""",
     "h_cdf": r"""Corollary 2:

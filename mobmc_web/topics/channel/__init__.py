@@ -2,6 +2,7 @@
 
 from mobmc_web.topics.channel import answers
 from mobmc_web.topics.channel.check import ChannelCheck
+from mobmc_web.topics.channel.contact import contact
 from mobmc_web.topics.channel.experiments import EXPERIMENTS
 from mobmc_web.topics.channel.script import script
 from mobmc_web.topics.channel.settings import FORM
@@ -16,7 +17,7 @@ TOPIC = ModelTopic(
     question="How random is the response after the carrier has drifted for a while?",
     invitation="See the statistics",
     colour_role="cir",
-    sections=answers.SECTIONS,
+    sections=(answers.headline, contact, answers.laws, answers.memory),
     jobs=(Job("channel", "check", ChannelCheck()),),
     presets=(presets.TABLE_I, presets.PRINTED, presets.SLOW),
     form=FORM,

@@ -6,11 +6,11 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.channel import receiver_of
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.results.formatting import duration, percent, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
-from mobmc_web.topics.common.validity import contact_notices
 
 _CURVE_POINTS = 80
 _LAW_POINTS = 200
@@ -30,8 +30,7 @@ def time_range(scenario: Scenario) -> tuple[float, float]:
     return min(1.0, t / 1.5), max(1e5, t * 1.5)
 
 
-@section()
-def headline(scenario: Scenario) -> Answer:
+def _statistics(scenario: Scenario) -> Answer:
     channel, t, tau = scenario.channel, scenario["t"], scenario["tau"]
     cir, distance, share = channel.cir(t, tau), channel.distance(t), channel.absorption(t, scenario["t_b"])
     mean, std, start = cir.mean(), cir.std(), channel.cir_at(channel.r0, tau)
@@ -41,7 +40,7 @@ def headline(scenario: Scenario) -> Answer:
         Number(
             "cir_mean", "Mean CIR", mean, rounded(mean) + per, f"{rounded(start)}{per} without motion", unit
         ),
-        Number("cir_std", "Its deviation", std, rounded(std) + per, _relative_spread(std, mean), unit),
+        Number("cir_std", "CIR deviation", std, rounded(std) + per, _relative_spread(std, mean), unit),
         Number(
             "distance_mean",
             "Mean distance",
@@ -52,17 +51,21 @@ def headline(scenario: Scenario) -> Answer:
         ),
         Number(
             "absorption_mean",
-            "Mean p, inside at T_b" if channel.receiver == "passive" else "Mean p, absorbed by T_b",
+            "Mean p, absorbed by T_b" if receiver_of(channel).absorbs else "Mean p, inside at T_b",
             share.mean(),
             rounded(share.mean()),
             f"deviation {rounded(share.std())}",
         ),
     )
-    notices = contact_notices(channel, t)
+    notices: tuple[Notice, ...] = ()
     if mean < _NEGLIGIBLE:
         notices += (Notice(f"No molecule can arrive within τ = {duration(tau)}. Raise τ, or shorten r_0."),)
-    plots = (_against_delay(scenario), _against_time(scenario))
-    return Answer(_sentence(channel, t, mean, std, start), numbers, notices, plots)
+    return Answer(_sentence(channel, t, mean, std, start), numbers, notices)
+
+
+@section(brief=_statistics)
+def headline(scenario: Scenario) -> Answer:
+    return _statistics(scenario) + Answer(plots=(_against_delay(scenario), _against_time(scenario)))
 
 
 @section(plots_only=True)
@@ -70,7 +73,7 @@ def laws(scenario: Scenario) -> Answer:
     channel, t, tau, t_b = scenario.channel, scenario["t"], scenario["tau"], scenario["t_b"]
     distance = channel.distance(t)
     likely = np.linspace(distance.ppf(_TAIL), distance.isf(_TAIL), 400)
-    inside = distance.cdf(channel.a_rx) if channel.receiver == "absorbing" else 0.0
+    inside = distance.cdf(receiver_of(channel).inner)
     atom = (
         f"The carrier is inside the receiver with probability {rounded(inside, 2)}: " if inside > 1e-4 else ""
     )
@@ -90,10 +93,19 @@ def laws(scenario: Scenario) -> Answer:
     )  # fmt: skip
 
 
-@section()
+def _coherence(scenario: Scenario) -> Answer:
+    coherence = scenario.channel.coherence_time(scenario["t"], scenario["tau"])
+    number = Number(
+        "coherence_time", "Coherence time", coherence, duration(coherence), "correlation 0.5", "s"
+    )
+    return Answer(numbers=(number,))
+
+
+@section(brief=_coherence)
 def memory(scenario: Scenario) -> Answer:
     channel, t, tau = scenario.channel, scenario["t"], scenario["tau"]
-    coherence = channel.coherence_time(t, tau)
+    answer = _coherence(scenario)
+    coherence = answer.numbers[0].value
     fades = 0 < coherence < np.inf
     lags = (coherence if fades else t or 1.0) * np.geomspace(1e-2, 1e2, 33)
     series = [Series("Correlation", lags, channel.cir_correlation(t, t + lags, tau), "cir", keep=True)]
@@ -114,17 +126,14 @@ def memory(scenario: Scenario) -> Answer:
         tuple(series),
         note,
     )
-    number = Number(
-        "coherence_time", "Coherence time", coherence, duration(coherence), "correlation 0.5", "s"
-    )
-    return Answer(numbers=(number,), plots=(plot,))
+    return answer + Answer(plots=(plot,))
 
 
 def _cir_axis(channel: mc.Channel, top: float = 0.0) -> Axis:
     limits = (0.0, top) if top > _NEGLIGIBLE else None
-    if channel.receiver == "passive":
-        return Axis("CIR h, chance inside", range=limits)
-    return Axis("CIR h", "1/s", range=limits)
+    if receiver_of(channel).absorbs:
+        return Axis("CIR h", "1/s", range=limits)
+    return Axis("CIR h, chance inside", range=limits)
 
 
 def _relative_spread(std: float, mean: float) -> str:
@@ -229,6 +238,3 @@ def _law_plots(
             (cumulative,),
         ),
     )
-
-
-SECTIONS = (headline, laws, memory)

@@ -7,6 +7,7 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.channel import motion_of, receiver_of
 from mobmc_core.simulation import Moments
 from mobmc_web.results import Answer, Plot, Series
 from mobmc_web.scenario import Scenario
@@ -28,8 +29,9 @@ from mobmc_web.topics.common.verdict import Comparison, reflection, verdict
 from mobmc_web.topics.common.workload import Workload
 
 _MOLECULES_PER_PATH = 10
-_SECONDS_PER_PATH = {"absorbing": 3e-5, "passive": 8e-5}
-# The runs, with the name and colour of their points.
+# A molecule that is never absorbed costs more to follow.
+_SECONDS_PER_PATH, _SECONDS_IF_NONE_IS_ABSORBED = 3e-5, 8e-5
+# The runs, with the name and colour of their points. In the first the carrier moves as the analysis has it.
 _RUNS = {"free": ("Simulated", "simulation"), "reflected": ("Simulated, with reflection", "real")}
 _QUADRATURE_SLACK = 1e-3
 
@@ -39,34 +41,43 @@ class ChannelCheck(SampledCheck):
     realisations = f"paths, with {_MOLECULES_PER_PATH} times as many molecules"
 
     def workload(self, scenario: Scenario) -> Workload:
-        return Workload.of(scenario, _SECONDS_PER_PATH[scenario["receiver"]])
+        absorbs = receiver_of(scenario.channel).absorbs
+        return Workload.of(scenario, _SECONDS_PER_PATH if absorbs else _SECONDS_IF_NONE_IS_ABSORBED)
 
     def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
-        molecules, *carriers = draw.split([4, 1, 1])
+        runs = _runs(scenario)
+        molecules, *carriers = draw.split([4] + [1] * len(runs))
         tally: Tally = {"molecules": _follow_molecules(scenario, molecules)}
-        for run, part in zip(_RUNS, carriers, strict=True):
+        for run, part in zip(runs, carriers, strict=True):
             found = _follow_carriers(scenario, part, reflect=run == "reflected")
             tally |= {f"{run} {key}": value for key, value in found.items()}
         return tally
 
     def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:
-        free, reflected = (_comparisons(scenario, totals, run) for run in _RUNS)
+        analysed, *reflected = (_comparisons(scenario, totals, run) for run in _runs(scenario))
         molecules = _molecule_comparison(scenario, totals)
-        like_for_like = [*free.values(), molecules, *_correlation_comparison(scenario, totals)]
+        like_for_like = [*analysed.values(), molecules, *_correlation_comparison(scenario, totals)]
         unit = grid_of(scenario).page.plot("cir_t").y.unit
-        mean = number("cir_mean", "Simulated mean CIR", free["h mean"].simulated, unit)
-        plots = (*_overlays(scenario, totals, free, reflected), _molecule_plot(scenario, molecules.simulated))
-        judged = verdict(like_for_like, [reflection(list(reflected.values()))], final=final)
+        mean = number("cir_mean", "Simulated mean CIR", analysed["h mean"].simulated, unit)
+        plots = (
+            *_overlays(scenario, totals, analysed, *reflected),
+            _molecule_plot(scenario, molecules.simulated),
+        )
+        judged = verdict(like_for_like, [reflection(list(run.values())) for run in reflected], final=final)
         return judged + Answer(numbers=(mean,), plots=plots)
+
+
+def _runs(scenario: Scenario) -> list[str]:
+    return list(_RUNS)[: 1 if scenario["reflect"] else None]
 
 
 def _follow_molecules(scenario: Scenario, draw: Draw) -> np.ndarray:
     """How many were absorbed in each bin or, by a passive receiver, were inside at its centre."""
     bins, count = grid_of(scenario).molecule_bins, draw.count * _MOLECULES_PER_PATH
-    passive = scenario["receiver"] == "passive"
-    times = bins.centre if passive else np.r_[bins.low[0], bins.high]
+    absorbs = receiver_of(scenario.channel).absorbs
+    times = np.r_[bins.low[0], bins.high] if absorbs else bins.centre
     fractions = mc.simulate_molecules(scenario.channel, times, count, draw.seed, progress=draw.tick)
-    return np.rint(count * (fractions if passive else np.diff(fractions)))
+    return np.rint(count * (np.diff(fractions) if absorbs else fractions))
 
 
 def _follow_carriers(scenario: Scenario, draw: Draw, reflect: bool) -> Tally:
@@ -138,7 +149,7 @@ def _comparisons(scenario: Scenario, totals: Totals, run: str) -> dict[str, Comp
         )
         density, expected = (
             Share(totals.events(f"{run} {symbol}_pdf"), totals.count, 1 / bins.width),
-            bins.average(law.pdf),
+            bins.average(law.pdf, _closest_values(scenario)[symbol]),
         )
         found[f"{symbol}_pdf"] = Comparison(
             f"the PDF of {symbol}", density, Analytic(expected, _QUADRATURE_SLACK * expected)
@@ -146,9 +157,16 @@ def _comparisons(scenario: Scenario, totals: Totals, run: str) -> dict[str, Comp
     return found
 
 
+def _closest_values(scenario: Scenario) -> dict[str, float]:
+    """r, h and p as near as a carrier can be outside the receiver. Their densities may jump there."""
+    channel = scenario.channel
+    r = np.nextafter(max(motion_of(channel).floor, receiver_of(channel).inner), np.inf)
+    return {"r": r, "h": channel.cir_at(r, scenario["tau"]), "p": channel.absorption_at(r, scenario["t_b"])}
+
+
 def _molecule_comparison(scenario: Scenario, totals: Totals) -> Comparison:
     channel, bins = scenario.channel, grid_of(scenario).molecule_bins
-    if channel.receiver == "passive":
+    if not receiver_of(channel).absorbs:
         scale, expected = np.ones(bins.width.size), channel.cir_at(channel.r0, bins.centre)
     else:
         scale, expected = 1 / bins.width, bins.average(lambda tau: channel.cir_at(channel.r0, tau))
@@ -180,7 +198,7 @@ def _overlays(scenario: Scenario, totals: Totals, *runs: dict[str, Comparison]) 
 
     def each_run(key: str, x: Floats, log: bool = False) -> list[Series]:
         series = []
-        for (name, role), found in zip(_RUNS.values(), runs, strict=True):
+        for (name, role), found in zip(_RUNS.values(), runs, strict=False):
             estimate = found[key].simulated
             series += log_points(name, x, estimate, role) if log else [points(name, x, estimate, role)]
         return series

@@ -9,7 +9,7 @@ import numpy as np
 from mobmc_core._validation import Floats
 from mobmc_web.results import Answer, Plot
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.channel.answers import SECTIONS, delay_range, time_range
+from mobmc_web.topics.channel.answers import delay_range, headline, laws, memory, time_range
 
 _POINTS = 20
 _MOLECULE_BINS = 40
@@ -31,9 +31,14 @@ class Bins:
     def width(self) -> Floats:
         return self.high - self.low
 
-    def average(self, function: Callable[[Floats], Floats]) -> Floats:
+    def average(self, function: Callable[[Floats], Floats], jump: float = 0.0) -> Floats:
+        """The function's mean over each bin. It is smooth, except that it may jump at one place."""
         nodes, weights = np.polynomial.legendre.leggauss(12)
-        return function(self.centre[:, None] + self.width[:, None] / 2 * nodes) @ weights / 2
+        cut = np.where((self.low < jump) & (jump < self.high), jump, self.centre)
+        low, half = np.array([self.low, cut]), np.array([cut - self.low, self.high - cut]) / 2
+        return (half * (function(low[..., None] + half[..., None] * (1 + nodes)) @ weights)).sum(
+            axis=0
+        ) / self.width
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ class ChannelGrid:
 
 @lru_cache(maxsize=4)
 def grid_of(scenario: Scenario) -> ChannelGrid:
-    page = sum((section(scenario) for section in SECTIONS), Answer())
+    page = headline(scenario) + laws(scenario) + memory(scenario)
     edges = np.geomspace(*delay_range(scenario), _MOLECULE_BINS + 1)
     bins = {symbol: _narrow_bins(page.plot(f"{symbol}_pdf")) for symbol in "rhp"}
     return ChannelGrid(

@@ -1,6 +1,9 @@
 """Guided experiments for a class."""
 
-from mobmc_web.results.formatting import duration, percent, rounded
+from dataclasses import replace
+
+import mobmc_core as mc
+from mobmc_web.results.formatting import count, duration, percent, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.teaching import Experiment, Prediction, bracket
 
@@ -33,6 +36,58 @@ def _escaping(scenario: Scenario) -> str:
         f"waits, it gets at most a_rx/r_0 = {percent(channel.a_rx / channel.r0)}: in three dimensions the rest "
         "wander off and never return. Change the counting window to test it."
     )
+
+
+def _uptake(scenario: Scenario) -> float:
+    """What the receiver takes within the counting window, as a share of what a perfect one would."""
+    channel = scenario.channel
+    taken, most = (
+        each.absorption_at(channel.r0, scenario["t_b"])
+        for each in (channel, replace(channel, reactivity=None))
+    )
+    return taken / most if most else 1.0
+
+
+def _few_receptors(scenario: Scenario) -> str:
+    channel = scenario.channel
+    if channel.reactivity is None:
+        return "This receiver has no reactivity set, so nothing limits it. Give it one to compare."
+    receptors = channel.reactivity / mc.receptor_reactivity(1, channel.a_rx / 1000, channel.a_rx, channel.d1)
+    covered = receptors / 4e6
+    cause = (
+        f"That takes about {count(receptors)} receptors of radius {rounded(channel.a_rx * 1e6)} nm, which cover "
+        f"{rounded(100 * covered, 2)}% of its surface. " * (receptors >= 1 and covered < 0.05)
+    )
+    return (
+        f"This receiver takes up {percent(_uptake(scenario))} of what a perfect absorber would. {cause}"
+        "A molecule that touches the surface once touches it many times before it leaves, so a few receptors "
+        "go a long way, and more add less and less. Drag the reactivity to see it level off."
+    )
+
+
+def _mean_cirs(scenario: Scenario) -> tuple[float, float]:
+    """For a carrier that passes through the receiver, and for one that bounces."""
+    free, bouncing = (
+        replace(scenario.channel, reflect=reflect).cir(scenario["t"], scenario["tau"]).mean()
+        for reflect in (False, True)
+    )
+    return free, bouncing
+
+
+def _bouncing(scenario: Scenario) -> str:
+    free, bouncing = _mean_cirs(scenario)
+    within = replace(scenario.channel, reflect=False).distance(scenario["t"]).cdf(scenario.channel.contact)
+    return (
+        f"The mean CIR is {rounded(bouncing)} for a carrier that bounces, and {rounded(free)} for the paper's, "
+        f"which overlaps the receiver with probability {percent(within)}. From inside an absorbing receiver a "
+        "release adds nothing to h. A carrier that bounces lingers just outside instead, where the early "
+        "response is strongest. But its radius keeps it from the very surface: drag a_tx up to see the effect turn."
+    )
+
+
+def _change_by_bouncing(scenario: Scenario) -> int:
+    free, bouncing = _mean_cirs(scenario)
+    return bracket(bouncing, 0.95 * free, 1.05 * free)
 
 
 def _chance_farther(scenario: Scenario) -> int:
@@ -83,6 +138,30 @@ EXPERIMENTS = (
             "A molecule needs about a second to cover the distance. How many have arrived after 1000 s?",
             ("About a tenth", "About half", "Nearly all"),
             _share_received,
+        ),
+    ),
+    Experiment(
+        "How much of a cell must be receptors?",
+        "A receiver that absorbs only at 3,000 small patches.",
+        {"reactivity": 7.64e-5, "d_tx": 0, "t_b": 1000},
+        _few_receptors,
+        controls=("reactivity",),
+        prediction=Prediction(
+            "Receptors cover under a thousandth of the receiver. How much does it catch, beside a perfect absorber?",
+            ("About a thousandth", "A few percent", "About half"),
+            lambda scenario: bracket(_uptake(scenario), 0.005, 0.2),
+        ),
+    ),
+    Experiment(
+        "Does it matter that a carrier bounces?",
+        "A quick carrier beside a large cell.",
+        {"reflect": True, "d_tx": 1e-13, "a_rx": 5e-6, "t": 78, "tau": 0.003},
+        _bouncing,
+        controls=("reflect", "a_tx"),
+        prediction=Prediction(
+            "The paper's carrier passes through the receiver. What does bouncing do to the mean response after 3 ms?",
+            ("Lowers it", "Hardly anything", "Raises it"),
+            _change_by_bouncing,
         ),
     ),
 )

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 import mobmc_core as mc
+from mobmc_core.channel import receiver_of
 from mobmc_web.results import COLOURS
 from mobmc_web.results.formatting import rounded
 from mobmc_web.scenario import Scenario
@@ -21,7 +22,7 @@ def scene(scenario: Scenario, repeat: int) -> dict[str, Any]:
         np.round(positions[..., :2] / channel.r0 + (0.5, 0), 3)
         for positions in (run.carrier, run.receiver, run.molecules)
     )
-    counted = "inside" if channel.receiver == "passive" else "absorbed"
+    counted = "absorbed" if receiver_of(channel).absorbs else "inside"
     return {
         "carrier": carrier,
         "receiver": receiver,

@@ -1,17 +1,23 @@
 """Where the paper's free-diffusion model stops holding, for every page."""
 
 import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import mobmc_core as mc
-from mobmc_web.results import Notice
+from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import duration, percent
+from mobmc_web.scenario import Scenario
 
 _WORTH_SAYING = 0.15
+_WORTH_WARNING = 0.05
+_NEGLIGIBLE = 1e-250
+_BOUNCE = Remedy("Let the carrier bounce", {"reflect": True})
 
 
 def contact_notices(channel: mc.Channel, t: float) -> tuple[Notice, ...]:
     """The analysis lets the carrier pass through the receiver. Say so when many paths would."""
-    if t == 0 or channel.d2 == 0:
+    if t == 0 or channel.d2 == 0 or channel.reflect:
         return ()
     # First passage of a 3-D Brownian motion to a sphere.
     gap = channel.r0 - channel.contact
@@ -23,3 +29,52 @@ def contact_notices(channel: mc.Channel, t: float) -> tuple[Notice, ...]:
         "through, and a real one bounces. “Check by simulation” shows the difference."
     )
     return (Notice(text, "warning"),)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A result of the page, for a carrier that passes through the receiver and for one that bounces."""
+
+    name: str  # as in "the mean CIR"
+    free: float
+    bouncing: float
+
+    @property
+    def change(self) -> float:
+        """As a share of the page's own value."""
+        if self.free == self.bouncing or max(self.free, self.bouncing) < _NEGLIGIBLE:
+            return 0.0
+        return (
+            self.bouncing / self.free - 1
+            if 0 < self.free < math.inf
+            else math.copysign(math.inf, self.bouncing - self.free)
+        )
+
+
+def touching_share(channel: mc.Channel, t: float) -> float:
+    """The share of carriers that touch the receiver by time t: the first passage of a 3-D Brownian motion."""
+    if t * channel.d2 == 0:
+        return 0.0
+    gap = channel.r0 - channel.contact
+    return channel.contact / channel.r0 * math.erfc(gap / math.sqrt(4 * channel.d2 * t))
+
+
+def contact_warning(
+    scenario: Scenario, t: float, effects: Callable[[Scenario], Iterable[Effect]], least_touching: float = 0.0
+) -> Answer:
+    """A warning, with its remedy, if bouncing changes one of a page's results much.
+
+    `effects` gets the scenario with bouncing switched on. It is spared while no more than the share
+    `least_touching` of carriers touch the receiver by time t.
+    """
+    if scenario["reflect"] or touching_share(scenario.channel, t) <= least_touching:
+        return Answer()
+    worst = max(effects(scenario.changed(_BOUNCE.settings)), key=lambda effect: abs(effect.change))
+    if abs(worst.change) < _WORTH_WARNING:
+        return Answer()
+    size = "more than tenfold" if not -0.9 < worst.change < 9 else f"by {percent(abs(worst.change))}"
+    text = (
+        "These results let the carrier pass through the receiver, as the paper does. A real one bounces, "
+        f"which {'raises' if worst.change > 0 else 'lowers'} {worst.name} {size}."
+    )
+    return Answer(notices=(Notice(text, "warning", _BOUNCE),))

@@ -17,10 +17,21 @@ from mobmc_core.channel._special import Real
 
 
 class Distribution(ABC):
-    """A random quantity of the channel. Methods broadcast their argument against its times.
+    """A random quantity X of the channel, with the methods of a frozen `scipy.stats` distribution.
 
-    It may have atoms: h has one at 0 and p one at 1, where the carrier is inside the receiver, and with no
-    motion the whole law is one. `pdf` is the density of the rest; every other method counts the atoms.
+    `Channel.distance`, `Channel.cir` and `Channel.absorption` make one, and give its formula and unit.
+    Methods broadcast their argument against its times.
+
+    It may have atoms: h has one at 0 and p one at 1 if the carrier can be inside an absorbing receiver, and
+    with no motion the whole law is one. `pdf` is the density of the rest; every other method counts the atoms.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> h = mc.Channel().cir(t=3600, tau=0.17)
+        >>> print(f"mean {h.mean():.4f}, median {h.median():.4f}, Pr(h <= mean) = {h.cdf(h.mean()):.2f}")
+        mean 0.0428, median 0.0066, Pr(h <= mean) = 0.72
+        >>> h.rvs(1000, random_state=0).shape
+        (1000,)
     """
 
     def __init__(self, motion: Motion, spread: Floats) -> None:
@@ -30,15 +41,19 @@ class Distribution(ABC):
         self._spread = np.where(self._moves, spread, self._r0)
 
     def mean(self) -> Any:
+        """E[X]."""
         return self._either(self._mean(), self._of_distance(self._r0))
 
     def var(self) -> Any:
+        """E[(X − E[X])²]."""
         return self.std() ** 2
 
     def std(self) -> Any:
+        """The square root of the variance."""
         return self._either(self._std(), 0.0)
 
     def pdf(self, x: ArrayLike) -> Any:
+        """The density, without the atoms. That of h is infinite at the peak of h over the distance."""
         return self._either(self._pdf(self._argument("x", real_array("x", x))), 0.0)
 
     def cdf(self, x: ArrayLike) -> Any:
@@ -62,6 +77,7 @@ class Distribution(ABC):
         return self._either(self._quantile(1 - q, q), self._of_distance(self._r0))
 
     def median(self) -> Any:
+        """The least x with cdf(x) >= 1/2."""
         return self.ppf(0.5)
 
     def support(self) -> tuple[Any, Any]:

@@ -45,6 +45,16 @@ class Channel:
         reactivity: w in m/s, for a receiver that absorbs only some of what touches it: the flux into
             its surface is w times the concentration there. None for the paper's, which absorbs all.
         reflect: whether the carrier bounces off the receiver at a_tx + a_rx. The paper's passes through.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> channel = mc.Channel()
+        >>> h = channel.cir(t=360, tau=0.17)
+        >>> print(f"{h.mean():.4f} ± {h.std():.4f} per s")
+        0.0877 ± 0.0641 per s
+        >>> cell = mc.Channel(r0=2e-6, reactivity=2e-5, reflect=True)
+        >>> print(f"{cell.absorption(t=360, t_b=10).mean():.4f}")
+        0.0470
     """
 
     d_tx: float = 1e-14
@@ -96,16 +106,50 @@ class Channel:
         return self.a_tx + self.a_rx
 
     def distance(self, t: ArrayLike) -> Distribution:
-        """The distance r(t) in m, at time t in s: sqrt(2·D2·t) times a noncentral chi with 3 degrees."""
+        """The distance r(t) in m, at time t in s.
+
+        With s = √(2·D2·t), and φ the standard normal density, Lemma 1 is::
+
+            f(r) = r/(r0·s) · [φ((r − r0)/s) − φ((r + r0)/s)]
+
+        With `reflect`, for r >= c = a_tx + a_rx, and with y = (r + r0 − 2c)/s::
+
+            f(r) = r/(r0·s) · [φ((r − r0)/s) + φ(y)] − r/(r0·c) · exp(−y²/2) · erfcx((y + s/c)/√2)
+
+        Examples:
+            >>> import mobmc_core as mc
+            >>> r = mc.Channel().distance(3600)
+            >>> print((1e6 * r.ppf([0.05, 0.5, 0.95])).round(1), "µm")
+            [ 6.3 16.  28.2] µm
+        """
         return DistanceDistribution(motion_of(self), self._spread(checked_array("t", t, at_least=0)))
 
     def cir(self, t: ArrayLike, tau: ArrayLike) -> Distribution:
-        """The impulse response h(t, τ), a delay τ after a release at time t (both in s). See `cir_at`."""
+        """The impulse response h(t, τ), a delay τ after a release at time t (both in s).
+
+        It is `cir_at` at the random distance r(t), so its moments are integrals against that distance's
+        density (Theorem 1), and its law follows from the distances that give each value (Theorem 2).
+
+        Examples:
+            >>> import mobmc_core as mc
+            >>> h = mc.Channel().cir(t=[36, 360, 3600], tau=0.17)
+            >>> print(h.mean().round(4), h.cdf(0.05).round(3))
+            [0.0913 0.0877 0.0428] [0.027 0.35  0.745]
+        """
         t, tau = broadcast(t=checked_array("t", t, at_least=0), tau=checked_array("tau", tau, above=0))
         return ResponseDistribution(motion_of(self), self._spread(t), self._cir(tau))
 
     def absorption(self, t: ArrayLike, t_b: ArrayLike) -> Distribution:
-        """The probability p(t, T_b) that a molecule released at t is received. See `absorption_at`."""
+        """The probability p(t, T_b) that a molecule released at t is received within T_b (both in s).
+
+        It is `absorption_at` at the random distance r(t) (Corollary 3).
+
+        Examples:
+            >>> import mobmc_core as mc
+            >>> p = mc.Channel().absorption(t=3600, t_b=10)
+            >>> print(f"p exceeds 0.02 with probability {p.sf(0.02):.3f}")
+            p exceeds 0.02 with probability 0.920
+        """
         t, t_b = broadcast(t=checked_array("t", t, at_least=0), t_b=checked_array("t_b", t_b, above=0))
         return ResponseDistribution(
             motion_of(self), self._spread(t), Absorption(receiver_of(self), t_b, motion_of(self).floor)
@@ -114,8 +158,21 @@ class Channel:
     def cir_at(self, r: ArrayLike, tau: ArrayLike) -> Any:
         """h at a known distance r (m) and delay τ (s); 0 for τ <= 0.
 
-        Absorbing, in 1/s: a/sqrt(4π·D1·τ³) · (1 − a/r) · exp(−(r − a)²/(4·D1·τ) − kτ), and 0 for r <= a.
-        Passive: the probability of being inside the receiver at τ.
+        For an absorbing receiver of radius a it is in 1/s, and 0 for r <= a. With L = √(D1·τ),
+        u = (r − a)/(2L) and the degradation k::
+
+            h = (a/r) · u/(√π·τ) · exp(−u² − kτ)
+
+        With a reactivity w, and s = (w/D1 + 1/a)·L::
+
+            h = (a/r) · (w/L) · [1/√π − s·erfcx(u + s)] · exp(−u² − kτ)
+
+        For a passive receiver it is the probability of being inside at τ.
+
+        Examples:
+            >>> import mobmc_core as mc
+            >>> print(mc.Channel().cir_at(10e-6, [0.05, 0.17, 1.0]).round(4))
+            [0.0161 0.0914 0.022 ]
         """
         r, tau = checked_array("r", r, at_least=0), checked_array("tau", tau)
         broadcast(r=r, tau=tau)
@@ -124,9 +181,18 @@ class Channel:
     def absorption_at(self, r: ArrayLike, t_b: ArrayLike) -> Any:
         """p at a known distance r (m) for a window T_b (s); 0 for T_b = 0.
 
-        Absorbing: the integral of h up to T_b. Without degradation that is
-        (a/r) · erfc((r − a)/sqrt(4·D1·T_b)), and 1 for r <= a.
-        Passive: the probability of being inside the receiver at T_b.
+        For an absorbing receiver it is the integral of h up to T_b, and 1 for r <= a. Without degradation,
+        and with u and s as in `cir_at`::
+
+            p = (a/r) · erfc(u)
+            p = (a/r) · w/(w + D1/a) · [erfc(u) − exp(−u²)·erfcx(u + s)]    with a reactivity w
+
+        For a passive receiver it is the probability of being inside at T_b.
+
+        Examples:
+            >>> import mobmc_core as mc
+            >>> print(mc.Channel().absorption_at(10e-6, [1, 10, 1e6]).round(4))
+            [0.0477 0.0822 0.0999]
         """
         r, t_b = checked_array("r", r, at_least=0), checked_array("t_b", t_b, at_least=0)
         broadcast(r=r, t_b=t_b)
@@ -135,8 +201,13 @@ class Channel:
     def cir_correlation(self, t1: ArrayLike, t2: ArrayLike, tau: ArrayLike) -> Any:
         """Pearson's correlation coefficient of h(t1, τ) and h(t2, τ). All three are in s.
 
-        Where it would be 0/0 it takes its limit: 1 if nothing moves between the two times, and 0 if the
-        earlier time is 0.
+        It is Cov[h(t1, τ), h(t2, τ)]/(σ(t1, τ)·σ(t2, τ)). Where that would be 0/0 it takes its limit: 1 if
+        nothing moves between the two times, and 0 if the earlier time is 0.
+
+        Examples:
+            >>> import mobmc_core as mc
+            >>> print(mc.Channel().cir_correlation(360, [400, 1000, 3600], tau=0.17).round(3))
+            [0.937 0.508 0.155]
         """
         t1, t2, tau = broadcast(
             t1=checked_array("t1", t1, at_least=0),
@@ -153,6 +224,11 @@ class Channel:
         """The least lag, in s, at which the correlation of h(t, τ) and h(t + lag, τ) falls to `level`.
 
         The channel is not stationary, so this depends on t. It is inf if nothing moves, and 0 at t = 0.
+
+        Examples:
+            >>> import mobmc_core as mc
+            >>> print(f"{mc.Channel().coherence_time(360, tau=0.17):.0f} s")
+            661 s
         """
         t, tau = broadcast(t=checked_array("t", t, at_least=0), tau=checked_array("tau", tau, above=0))
         level = checked_number("level", level, at_least=0.01, at_most=0.99)

@@ -12,7 +12,17 @@ from mobmc_core._validation import Floats
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """The mean and the second to fourth central moments of `count` samples, at each of several points."""
+    """The mean and the second to fourth central moments of `count` samples, at each of several points.
+
+    The k-th central moment is Σ(x − mean)^k/count, in the samples' unit to the power k.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> r = mc.simulate_distances(mc.Channel(), [360], count=10_000)
+        >>> moments = mc.Moments.of(1e6 * r.T)
+        >>> print(f"{moments.mean[0]:.2f} ± {moments.mean_error[0]:.2f} µm, deviation {moments.std[0]:.1f} µm")
+        10.75 ± 0.03 µm, deviation 2.6 µm
+    """
 
     count: int
     mean: Floats

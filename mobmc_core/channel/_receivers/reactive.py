@@ -17,7 +17,7 @@ _LEAST_ARGUMENT = -10.0
 class ReactiveAbsorber(Absorber):
     """The flux into the surface is `reactivity` (w, in m/s) times the concentration there.
 
-    With L = √(D1·τ), u = (r − a)/(2L), s = (w/D1 + 1/a)·L and v = √(kτ):
+    With L = √(D1·τ), u = (r − a)/(2L), s = (w/D1 + 1/a)·L and v = √(kτ)::
 
         h = a·w/(r·L) · exp(−u² − v²) · [1/√π − s·erfcx(u + s)]
         p = a·w·L/(r·D1) · exp(−u² − v²) · [Δ(u − v, u + s) + Δ(u + v, u + s)]/2

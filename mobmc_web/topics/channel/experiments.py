@@ -55,11 +55,12 @@ def _few_receptors(scenario: Scenario) -> str:
     receptors = channel.reactivity / mc.receptor_reactivity(1, channel.a_rx / 1000, channel.a_rx, channel.d1)
     covered = receptors / 4e6
     cause = (
-        f"That takes about {count(receptors)} receptors of radius {rounded(channel.a_rx * 1e6)} nm, which cover "
+        f"Its reactivity is that of about {count(receptors)} receptors of radius {rounded(channel.a_rx * 1e6)} nm, which cover "
         f"{rounded(100 * covered, 2)}% of its surface. " * (receptors >= 1 and covered < 0.05)
     )
     return (
-        f"This receiver takes up {percent(_uptake(scenario))} of what a perfect absorber would. {cause}"
+        f"This receiver catches {percent(channel.absorption_at(channel.r0, scenario['t_b']))} of the molecules, which is "
+        f"{percent(_uptake(scenario))} of what a perfect absorber would. {cause}"
         "A molecule that touches the surface once touches it many times before it leaves, so a few receptors "
         "go a long way, and more add less and less. Drag the reactivity to see it level off."
     )

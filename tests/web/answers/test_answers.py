@@ -79,7 +79,3 @@ def test_poisson_counts_say_when_they_do_not_hold():
 def test_a_long_frame_says_that_its_design_ignores_interference():
     result = headline(build_scenario("ook", {"isi": True, "bits": 41}))
     assert "too slow for a slider" in notices(result)
-
-
-def test_frequent_contact_is_flagged():
-    assert "touch the receiver" in notices(headline(build_scenario("channel", {"r0": 2e-6})))

@@ -104,6 +104,7 @@ def test_what_the_analysis_leaves_out_is_named(name, settings, causes):
         ("channel", {"t": 1e5, "tau": 1e-3, "d_tx": 1e-11}),
         ("channel", {"r0": 1e-4, "tau": 100, "degradation": 5, "d_tx": 5e-12}),
         ("channel", {"receiver": "passive", "degradation": 1, "r0": 2e-6}),
+        ("channel", {"receiver": "passive", "reflect": True, "r0": 2e-6}),
         ("drug", {"releases": 1}),
         ("drug", {"releases": 20, "horizon": 100, "checks_per_interval": 1, "duration": 400, "onset": 50}),
         ("ook", {"bits": 1, "threshold": 0, "counting": "poisson"}),
@@ -141,3 +142,13 @@ def test_an_automatic_ook_run_stops_at_a_count_of_errors():
     answer = run("ook", bits=3, duration=30, molecules=20)
     assert ENOUGH_ERRORS < answer.number("samples").value < 100_000
     assert "so far" not in answer.sentence
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("reflect", [False, True])
+def test_the_channel_check_follows_a_reactive_receiver(reflect):
+    answer = run(
+        "channel", samples=20_000, r0=2e-6, tau=0.01, reactivity=1e-4, reflect=reflect, degradation=1
+    )
+    assert notices(answer, "error") == ""
+    assert ("because of reflection" in answer.sentence) != reflect

@@ -14,6 +14,7 @@ SCHEDULE = mc.Schedule([0, 1000.1, 5000], [1, 0, 2.5])
 CASES = [
     ("channel", {"t": 1234.5, "d_rx": 3e-14, "degradation": 0.1}),
     ("channel", {"receiver": "passive", "d_tx": 0}),
+    ("channel", {"reactivity": 2e-5, "reflect": True, "r0": 2e-6}),
     ("drug", SMALL | {"target_shape": "ramp", "horizon": "3 h", "beta": 0.3, "onset": 400, "cap": 1e9}),
     ("drug", SMALL | {"target_shape": "daily", "checks_per_interval": 2, "ceiling": 900, "seed": 5}),
     (

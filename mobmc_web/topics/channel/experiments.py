@@ -43,24 +43,30 @@ def _uptake(scenario: Scenario) -> float:
     channel = scenario.channel
     taken, most = (
         each.absorption_at(channel.r0, scenario["t_b"])
-        for each in (channel, replace(channel, reactivity=None))
+        for each in (channel, replace(channel, receiver="absorbing", reactivity=None))
     )
     return taken / most if most else 1.0
 
 
-def _few_receptors(scenario: Scenario) -> str:
+def _as_receptors(scenario: Scenario) -> str:
+    """A sentence on the reactivity as a number of small receptors, where their formula holds."""
     channel = scenario.channel
-    if channel.reactivity is None:
-        return "This receiver has no reactivity set, so nothing limits it. Give it one to compare."
-    receptors = channel.reactivity / mc.receptor_reactivity(1, channel.a_rx / 1000, channel.a_rx, channel.d1)
-    covered = receptors / 4e6
-    cause = (
-        f"Its reactivity is that of about {count(receptors)} receptors of radius {rounded(channel.a_rx * 1e6)} nm, which cover "
-        f"{rounded(100 * covered, 2)}% of its surface. " * (receptors >= 1 and covered < 0.05)
-    )
+    radius = channel.a_rx / 1000
+    receptors = (scenario["reactivity"] or 0.0) / mc.receptor_reactivity(1, radius, channel.a_rx, channel.d1)
+    covered = receptors * (radius / (2 * channel.a_rx)) ** 2
+    if receptors < 1 or covered > 0.05:
+        return ""
     return (
-        f"This receiver catches {percent(channel.absorption_at(channel.r0, scenario['t_b']))} of the molecules, which is "
-        f"{percent(_uptake(scenario))} of what a perfect absorber would. {cause}"
+        f"Its reactivity is that of about {count(receptors)} receptors of radius {rounded(radius * 1e9)} nm, "
+        f"which cover {rounded(100 * covered, 2)}% of its surface. "
+    )
+
+
+def _few_receptors(scenario: Scenario) -> str:
+    caught = scenario.channel.absorption_at(scenario["r0"], scenario["t_b"])
+    return (
+        f"This receiver catches {percent(caught)} of the molecules, which is {percent(_uptake(scenario))} of what "
+        f"a perfect absorber would. {_as_receptors(scenario)}"
         "A molecule that touches the surface once touches it many times before it leaves, so a few receptors "
         "go a long way, and more add less and less. Drag the reactivity to see it level off."
     )

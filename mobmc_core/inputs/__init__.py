@@ -1,8 +1,22 @@
-"""What people type and upload: values with units, and dosing schedules."""
+"""What people type and upload: values with units, dosing schedules, tracks and release curves."""
 
 from ._quantity import parse_quantity
+from ._release import ReleaseCurve, read_release
+from ._samples import sample_release, sample_tracks
 from ._schedule import Schedule
 from ._schedule_table import read_target
 from ._stokes_einstein import stokes_einstein
+from ._tracks import Tracks, read_tracks
 
-__all__ = ["Schedule", "parse_quantity", "read_target", "stokes_einstein"]
+__all__ = [
+    "ReleaseCurve",
+    "Schedule",
+    "Tracks",
+    "parse_quantity",
+    "read_release",
+    "read_target",
+    "read_tracks",
+    "sample_release",
+    "sample_tracks",
+    "stokes_einstein",
+]

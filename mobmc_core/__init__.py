@@ -18,7 +18,25 @@ from mobmc_core.drug import (
     design_release,
     design_reliable_release,
 )
-from mobmc_core.inputs import Schedule, parse_quantity, read_target, stokes_einstein
+from mobmc_core.inputs import (
+    ReleaseCurve,
+    Schedule,
+    Tracks,
+    parse_quantity,
+    read_release,
+    read_target,
+    read_tracks,
+    sample_release,
+    sample_tracks,
+    stokes_einstein,
+)
+from mobmc_core.measurement import (
+    DiffusionEstimate,
+    FittedKinetics,
+    estimate_diffusion,
+    fit_kinetics,
+    rank_kinetics,
+)
 from mobmc_core.ook import OokDesign, OokLink, max_frame_duration
 from mobmc_core.simulation import (
     Moments,
@@ -37,7 +55,9 @@ from mobmc_core.simulation import (
 __all__ = [
     "Channel",
     "DailyCycle",
+    "DiffusionEstimate",
     "Distribution",
+    "FittedKinetics",
     "Kinetics",
     "Margin",
     "Moments",
@@ -46,6 +66,7 @@ __all__ = [
     "ParameterError",
     "PathStatistics",
     "Ramp",
+    "ReleaseCurve",
     "ReleasePlan",
     "ReliablePlan",
     "Schedule",
@@ -53,14 +74,22 @@ __all__ = [
     "SimulatedDelivery",
     "SimulatedFrame",
     "SimulatedScene",
+    "Tracks",
     "UnreachableTargetError",
     "__version__",
     "design_release",
     "design_reliable_release",
+    "estimate_diffusion",
+    "fit_kinetics",
     "max_frame_duration",
     "parse_quantity",
+    "rank_kinetics",
+    "read_release",
     "read_target",
+    "read_tracks",
     "receptor_reactivity",
+    "sample_release",
+    "sample_tracks",
     "simulate_delivery",
     "simulate_distances",
     "simulate_frames",

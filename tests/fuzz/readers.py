@@ -11,6 +11,7 @@ from mobmc_web.scenario.file import dump_scenario
 from mobmc_web.topics.registry import FORMS, build_scenario, linked_scenario, load_scenario
 from tests.core.inputs.test_schedule_table import CELLS, CLEAN, workbook
 from tests.fuzz.fuzzer import mutated
+from tests.fuzz.measurements import ReleaseTables, TrackTables
 
 
 class Quantities:
@@ -119,4 +120,11 @@ class ScenarioFiles:
         assert load_scenario(dump_scenario(scenario).encode()) == scenario
 
 
-READERS = {"quantities": Quantities, "links": Links, "scenarios": ScenarioFiles, "schedules": Schedules}
+READERS = {
+    "quantities": Quantities,
+    "links": Links,
+    "scenarios": ScenarioFiles,
+    "schedules": Schedules,
+    "tracks": TrackTables,
+    "release": ReleaseTables,
+}

@@ -1,4 +1,4 @@
-"""A real server and a real Chromium, for any test that wants them."""
+"""A real server and real browsers, for any test that wants them."""
 
 import os
 import re
@@ -8,18 +8,46 @@ import sys
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
 
-from benchmarks.chromium import chromium
+from benchmarks.chromium import CLASSROOM_HOST, chromium_options
+from tests.browser.firefox import launch_firefox
 from tests.deploy.processes import Process, environment_with, wait_for
 
 expect.set_options(timeout=60_000)
 
+_ELSEWHERE = re.compile(rf"https?://(?!127\.0\.0\.1|{re.escape(CLASSROOM_HOST)})")
+
+
+def pytest_generate_tests(metafunc):
+    if metafunc.definition.get_closest_marker("firefox_too"):
+        metafunc.parametrize("browser", ["chromium", "firefox"], indirect=True)
+
 
 @pytest.fixture(scope="session")
-def browser():
-    with chromium() as launched:
-        yield launched
+def playwright():
+    with sync_playwright() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def chromium(playwright):
+    launched = playwright.chromium.launch(**chromium_options())
+    yield launched
+    launched.close()
+
+
+@pytest.fixture(scope="session")
+def firefox(playwright, tmp_path_factory):
+    launched = launch_firefox(playwright, tmp_path_factory.mktemp("downloads"))
+    yield launched
+    launched.close()
+
+
+@pytest.fixture
+def browser(request):
+    """Chromium, and then Firefox for a test that is marked `firefox_too`."""
+    return request.getfixturevalue(getattr(request, "param", "chromium"))
 
 
 @pytest.fixture(scope="session")
@@ -37,9 +65,7 @@ def page(browser):
     context.set_default_timeout(60_000)
     faults = []
     context.on("weberror", lambda fault: faults.append(str(fault.error)))
-    context.on(
-        "request", lambda sent: re.match(r"https?://(?!127\.0\.0\.1)", sent.url) and faults.append(sent.url)
-    )
+    context.on("request", lambda sent: _ELSEWHERE.match(sent.url) and faults.append(sent.url))
     yield context.new_page()
     context.close()
     assert not faults

@@ -1,18 +1,19 @@
 #!/bin/sh
-# The tests drive a real browser, Redis, nginx and Poppler. Install whichever is missing, or say what to install.
+# The tests drive real browsers, Redis, nginx and Poppler. Install whichever is missing, or say what to install.
 set -eu
 PATH="$PATH:/usr/sbin"
 has() { command -v "$1" >/dev/null 2>&1; }
 
 missing=""
 [ -n "${MOBMC_TEST_CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome || missing="chromium"
+[ -n "${MOBMC_TEST_FIREFOX:-}" ] || has firefox-esr || has firefox || missing="$missing firefox-esr"
 has redis-server || missing="$missing redis-server"
 has nginx || missing="$missing nginx-light"
 has pdffonts || missing="$missing poppler-utils"
 [ -n "$missing" ] || exit 0
 
 if ! has apt-get; then
-    echo "The tests need: $missing. Install them; MOBMC_TEST_CHROMIUM can name the browser's path." >&2
+    echo "The tests need: $missing. Install them; MOBMC_TEST_CHROMIUM and MOBMC_TEST_FIREFOX can name the browsers." >&2
     exit 1
 fi
 echo "Installing for the tests: $missing"

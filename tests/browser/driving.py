@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.browser.firefox import saved_by
+
 
 def visit(page, address):
     page.goto(address)
@@ -46,6 +48,8 @@ def legend(page, plot):
 
 
 def downloaded(page, press):
+    if page.context.browser.browser_type.name == "firefox":
+        return saved_by(page.context.browser, press)
     with page.expect_download() as download:
         press()
     return download.value.path()

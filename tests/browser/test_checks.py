@@ -16,6 +16,7 @@ def start(page, kind, state):
     return page.locator(f"#job-{kind}")
 
 
+@pytest.mark.firefox_too
 @pytest.mark.parametrize(
     ("kind", "address", "plot"),
     [

@@ -75,6 +75,7 @@ def test_every_kind_of_download(page, site):
     assert "71072" in printed.stdout.replace(".", "")
 
 
+@pytest.mark.firefox_too
 def test_a_scenario_is_saved_and_loaded_and_a_failed_load_changes_nothing(page, site):
     visit(page, f"{site}ook?molecules=1e5")
     saved = downloaded(page, lambda: choose(page, "Share", "Save scenario")).read_bytes()

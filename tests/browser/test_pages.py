@@ -1,4 +1,4 @@
-"""Each page in Chromium: move a slider, then check a number."""
+"""Each page in Chromium and Firefox: move a slider, then check a number."""
 
 import re
 
@@ -7,6 +7,8 @@ from playwright.sync_api import expect
 
 import mobmc_core as mc
 from tests.browser.driving import choose, curve, number, settle, thumb, type_value, unfold, visit
+
+pytestmark = pytest.mark.firefox_too
 
 WORKING_PAGES = ("channel", "drug-delivery", "ook")
 

@@ -2,12 +2,15 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driving import curve, number, settle, type_value, unfold, visit
 from tests.deploy.processes import free_port
 from tests.deploy.running_app import App
 from tests.web.test_frozen import FROZEN
+
+pytestmark = pytest.mark.firefox_too
 
 
 def test_reload_back_and_a_pasted_link_restore_the_view(page, site):

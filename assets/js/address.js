@@ -1,4 +1,5 @@
 // The address holds the whole view. Settings are its query; the schedule, kept curves and jobs follow "#".
+import { wholeAddress } from "./long-links.js";
 
 /** The fields of a scenario's query, such as "v=1&d_tx=0#schedule=…". */
 export const fieldsOf = (query) => new URLSearchParams(query.replace("#", "&"));
@@ -10,7 +11,7 @@ export function differences(first, second) {
 }
 
 export function readAddress() {
-  const link = location.search.slice(1) + location.hash;
+  const link = wholeAddress().replace(/^[^?#]*\??/, "");
   const fields = fieldsOf(link);
   const [keep, job] = ["keep", "job"].map((key) => fields.getAll(key));
   for (const key of ["keep", "job"]) fields.delete(key);

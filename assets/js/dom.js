@@ -1,4 +1,5 @@
 // Small helpers for the document. Text always goes in as text, never as markup.
+import { download, isHeldBack } from "./downloads.js";
 
 export const site = { root: "/" };
 export const byId = (id) => document.getElementById(id);
@@ -37,11 +38,11 @@ export function button(label, action, data = {}) {
 }
 
 let toastTimer;
-export function toast(text, level = "info") {
-  const note = element("div", `notice ${level}`, element("span", "", text), button("Close", "closeToast"));
+export function toast(text, level = "info", ...offers) {
+  const note = element("div", `notice ${level}`, element("span", "", text), ...offers, button("Close", "closeToast"));
   byId("toast").replaceChildren(note);
   clearTimeout(toastTimer);
-  if (level !== "error") toastTimer = setTimeout(actions.closeToast, 5000);
+  if (level !== "error" && level !== "warning") toastTimer = setTimeout(actions.closeToast, 5000);
 }
 actions.closeToast = () => byId("toast").replaceChildren();
 
@@ -49,9 +50,19 @@ actions.closeToast = () => byId("toast").replaceChildren();
 export function saveFile(reply) {
   if (reply.error) return toast(reply.error, "error");
   const bytes = Uint8Array.from(atob(reply.base64), (letter) => letter.charCodeAt(0));
-  const href = URL.createObjectURL(new Blob([bytes]));
-  Object.assign(element("a"), { href, download: reply.filename }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  const [name, content] = [reply.filename, new Blob([bytes])];
+  const saveAsText = () => download(`${name}.txt`, content);
+  if (!isHeldBack(name)) return download(name, content);
+  if (name.endsWith(".toml")) {
+    saveAsText();
+    return toast(`Saved as “${name}.txt”, which this browser lets through. “Load scenario” opens it as it is.`, "good");
+  }
+  download(name, content);
+  const advice =
+    `Over plain http this browser holds “${name}” back. Choose Keep in its list of downloads. ` +
+    "If it offers no Keep, save the file as .txt, then remove that ending.";
+  const offer = Object.assign(element("button", "remedy", "Save as .txt"), { onclick: saveAsText });
+  toast(advice, "warning", offer);
 }
 
 /** A value that this browser keeps. Reads as null where storage is switched off. */

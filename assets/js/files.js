@@ -3,6 +3,7 @@ import { open, untilSettled } from "./answers.js";
 import { actions, button, byId, closeMenus, element, saveFile, site, toast } from "./dom.js";
 import { drawnJobs } from "./jobs.js";
 import { ask } from "./lanes.js";
+import { fitsLink, goTo, TOO_LONG } from "./long-links.js";
 import { viewIn } from "./plots.js";
 import { currentAddress, state } from "./state.js";
 import { notice } from "./summary.js";
@@ -30,7 +31,7 @@ async function upload({ upload: purpose, mostBytes }, file) {
   else toast(failure || `Loaded “${file.name}”.`, failure ? "error" : "good");
   if (failure) return;
   if (reply.page === state.page) open(reply.query);
-  else location.assign(site.root + reply.link);
+  else goTo(site.root + reply.link);
 }
 
 function base64Of(file) {
@@ -62,7 +63,8 @@ actions.download = async ({ card, format }) => {
 
 actions.copyLink = async () => {
   await untilSettled();
-  copy("The link", currentAddress());
+  if (fitsLink(currentAddress())) copy("The link", currentAddress());
+  else toast(TOO_LONG, "warning");
 };
 
 actions.copyPython = async () => {

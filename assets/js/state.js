@@ -1,9 +1,7 @@
 // What the working page knows, and its record in the browser's history.
 import { addressOf } from "./address.js";
 import { toast } from "./dom.js";
-
-// Chromium drops a longer address.
-const LONGEST_ADDRESS = 2_000_000;
+import { fitsLink, TOO_LONG, wholeAddress, writeAddress } from "./long-links.js";
 
 export const state = {
   page: "",
@@ -18,6 +16,7 @@ export const currentAddress = () =>
 
 let dragging = false;
 let owed = null;
+let fitted = true;
 
 /** Writes the view to the address: as a new entry for Back, unless `replace`. A drag makes one entry. */
 export function record({ replace = false } = {}) {
@@ -27,11 +26,9 @@ export function record({ replace = false } = {}) {
 
 function settle() {
   const address = currentAddress();
-  if (address.length > LONGEST_ADDRESS) {
-    toast("These schedules are too large for a link. Use “Save scenario” to keep them.", "error");
-  } else if (address !== location.href) {
-    history[owed.replace ? "replaceState" : "pushState"](null, "", address);
-  }
+  if (!fitsLink(address) && fitted) toast(TOO_LONG, "warning");
+  fitted = fitsLink(address);
+  if (address !== wholeAddress()) writeAddress(address, owed.replace);
   owed = null;
 }
 

@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from mobmc_core.inputs._sheets import MAX_BYTES
+from mobmc_core.inputs._schedules import LIMITS
 from mobmc_web.topics.drug import TOPIC
 from mobmc_web.ui.cards import job_card, plot_card, section_head
 from mobmc_web.ui.elements import button, file_chooser
@@ -29,7 +29,7 @@ def layout() -> Component:
     schedule = [
         html.Div(
             [
-                file_chooser("Upload a schedule…", "schedule", ".csv,.tsv,.txt,.xlsx", MAX_BYTES),
+                file_chooser("Upload a schedule…", "schedule", ".csv,.tsv,.txt,.xlsx", LIMITS.bytes),
                 button("Sample file", "download", format="schedule.csv"),
             ],
             className="button-row",

@@ -4,7 +4,7 @@ from ._quantity import parse_quantity
 from ._release import ReleaseCurve, read_release
 from ._samples import sample_release, sample_tracks
 from ._schedule import Schedule
-from ._schedule_table import read_target
+from ._schedules import read_target
 from ._stokes_einstein import stokes_einstein
 from ._tracks import Tracks, read_tracks
 

@@ -38,7 +38,7 @@ def find_header(sheets: list[Sheet], limits: Limits, score: Score) -> Header | N
     best: Header | None = None
     failure: ValueError | None = None
     for sheet in sheets:
-        if sheet.separator == " " and best and all(best.rank[:2]):
+        if sheet.separator == " " and best and (all(best.rank[:2]) or _has_all_titles(best)):
             continue  # Spaces would only cut up the titles already found.
         try:
             head = _head(sheet, limits)
@@ -51,6 +51,10 @@ def find_header(sheets: list[Sheet], limits: Limits, score: Score) -> Header | N
     if failure and not (best and all(best.rank[:2])):
         raise failure
     return best
+
+
+def _has_all_titles(header: Header) -> bool:
+    return bool(header.rank[1]) and all(column.title for column in header.columns[1:])
 
 
 def _head(sheet: Sheet, limits: Limits) -> list[Row]:
@@ -98,7 +102,8 @@ def _candidates(sheet: Sheet, head: list[Row], score: Score) -> Iterator[Header]
 
 def _titles(sheet: Sheet, row: Row, width: int) -> list[str]:
     number, cells = row
-    is_comment = _COMMENT_SIGN.match(cells[0]) and not (cells[0] == "#" and len(cells) == width)
+    numbers_rows = cells[0] == "#" and len(cells) == width and not any("\t" in cell for cell in cells)
+    is_comment = _COMMENT_SIGN.match(cells[0]) and not numbers_rows
     if is_comment:
         first = _COMMENT_SIGN.sub("", cells[0])
         cells = [first, *cells[1:]] if first or sheet.separator != " " else cells[1:]

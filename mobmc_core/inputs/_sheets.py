@@ -10,7 +10,6 @@ from typing import Protocol
 
 from ._text import decode, wide_encoding
 
-MAX_BYTES = 5_000_000  # Of a schedule.
 HEAD_ROWS = 100  # The header must be among this many rows that are not empty.
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 

@@ -53,23 +53,41 @@ class Table:
         """The rows of titles and remarks above the header."""
         return [row for row in self._header.head if row[0] < self._header.row]
 
+    def samples(self) -> list[list[str]]:
+        """The first cells of each column, for a caller that tells columns by what they hold."""
+        titles = [column.title for column in self.columns]
+        below = [cells for number, cells in self._header.head if number > self._header.last_row]
+        rows = [cells + [""] * (len(titles) - len(cells)) for cells in below if not _is_comment(cells[0])]
+        rows = [cells for cells in rows if cells != titles]
+        while len(rows) > 1 and _is_footnote(tuple(rows[-1])):
+            rows.pop()
+        return [[cells[column.index] for cells in rows] for column in self.columns]
+
     def read(
-        self, numbers: Sequence[Column], texts: Sequence[Column] = (), progress: Progress | None = None
+        self,
+        numbers: Sequence[Column],
+        texts: Sequence[Column] = (),
+        progress: Progress | None = None,
+        *,
+        beside: Sequence[Column] = (),
     ) -> Cells:
         """The cells of these columns. Those in `numbers` settle the decimal mark between them.
 
         Comments, repeats of the header, rows with none of these cells, and words under the table are skipped.
+        The columns `beside` them are kept too, but do not make a row count.
         `progress` is called now and then with the share of the file that has been read.
         """
         indices = sorted({column.index for column in (*numbers, *texts)})
+        needed = len(indices)
+        indices += sorted({column.index for column in beside} - set(indices))
         rows, skipped = array("q"), [number for number, _ in self.above]
         batches: dict[int, list[str]] = {index: [] for index in indices}
-        picked = self._picked(indices, rows, skipped, progress)
+        picked = self._picked(indices, needed, rows, skipped, progress)
         held: list[tuple[str, ...]] = []
         while True:
             more = list(islice(picked, _BATCH))
             held += more
-            while not more and held and _is_footnote(held[-1]):
+            while not more and held and _is_footnote(held[-1][:needed]):
                 held.pop()
                 skipped.append(rows.pop())
             if len(rows) > self._limits.rows + (_MAX_FOOTNOTES if more else 0):
@@ -94,7 +112,12 @@ class Table:
         )
 
     def _picked(
-        self, indices: list[int], rows: "array[int]", skipped: list[int], progress: Progress | None
+        self,
+        indices: list[int],
+        needed: int,
+        rows: "array[int]",
+        skipped: list[int],
+        progress: Progress | None,
     ) -> Iterator[tuple[str, ...]]:
         """The wanted cells of each row of data. Each row's number is added to `rows` or to `skipped`."""
         header = self._header
@@ -108,7 +131,11 @@ class Table:
             if len(cells) < width:
                 cells += [""] * (width - len(cells))
             wanted = pick(cells)
-            if wanted == titles or not "".join(wanted).strip() or ("#" in cells[0] and _is_comment(cells[0])):
+            if (
+                wanted == titles
+                or not "".join(wanted[:needed]).strip()
+                or ("#" in cells[0] and _is_comment(cells[0]))
+            ):
                 if "".join(cells).strip():
                     skipped.append(number)
                 continue

@@ -57,7 +57,7 @@ def table_unit(text: str) -> str:
     text = _IN.sub("", folded(text).replace("_", " ")).replace("all'", "per ")
     for pattern, unit in _TRANSLATIONS:
         text = pattern.sub(unit, text)
-    text = re.sub(r" ?/ ?", "/", " ".join(text.split()))
+    text = re.sub(r" ?(?:/|\bper\b) ?", "/", " ".join(text.split()))
     try:
         parse_unit(text)
     except ValueError:

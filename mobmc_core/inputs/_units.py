@@ -45,6 +45,10 @@ PLAIN = _dimension()
 TIME = _dimension(time=1)
 RATE = _dimension(time=-1)
 TEMPERATURE = _dimension(temperature=1)
+MASS = _dimension(mass=1)
+MASS_RATE = _dimension(mass=1, time=-1)
+SUBSTANCE = _dimension(substance=1)
+MOLAR_RATE = _dimension(substance=1, time=-1)
 MOLAR_MASS = _dimension(mass=1, substance=-1)
 _KINDS = {
     PLAIN: "a plain number",
@@ -54,17 +58,17 @@ _KINDS = {
     _dimension(length=1): "a length",
     _dimension(length=2): "an area",
     _dimension(length=3): "a volume",
-    _dimension(mass=1): "a mass",
+    MASS: "a mass",
     _dimension(length=1, time=-1): "a speed",
     _dimension(length=2, time=-1): "a diffusion coefficient",
     _dimension(mass=1, length=-1, time=-1): "a viscosity",
     _dimension(mass=1, length=-1, time=-2): "a pressure",
-    _dimension(substance=1): "an amount in moles",
+    SUBSTANCE: "an amount in moles",
     _dimension(substance=1, length=-3): "a concentration",
     _dimension(mass=1, length=-3): "a concentration",
     MOLAR_MASS: "a molar mass",
-    _dimension(mass=1, time=-1): "a rate by mass",
-    _dimension(substance=1, time=-1): "a rate in moles",
+    MASS_RATE: "a rate by mass",
+    MOLAR_RATE: "a rate in moles",
     _dimension(length=3, time=-1): "a flow of liquid",
     _dimension(angle=1): "an angle",
     _dimension(angle=1, time=-1): "a speed of rotation",

@@ -11,6 +11,7 @@ from mobmc_core.channel._motions.base import Motion
 from mobmc_core.channel._receivers.absorber import Absorber
 from mobmc_core.channel._receivers.base import Receiver
 from mobmc_core.channel._receivers.reactive import receptor_reactivity
+from mobmc_core.channel._shared_path import shared_variance
 
 __all__ = [
     "Absorber",
@@ -23,4 +24,5 @@ __all__ = [
     "motion_of",
     "receiver_of",
     "receptor_reactivity",
+    "shared_variance",
 ]

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 import numpy as np
-from scipy.special import gammainc, gammaincc, gammaln, ndtr
+from scipy.special import gammainc, gammaincc, gammaln, ndtr, xlogy
 
 from mobmc_core._validation import Floats
 
@@ -49,12 +49,14 @@ class PoissonCounts:
         shape = np.maximum(np.add(threshold, 1.0), 0.0)
         large = shape > _LARGE_COUNT
         result = (gammainc if above else gammaincc)(np.where(large, 1.0, shape), mean)
+        if np.any(shape == 0):  # Every count exceeds a negative threshold, even at a mean of 0.
+            result = np.where(shape == 0, float(above), result)
         if large.any():
             return np.where(large, _large_gamma_tail(np.maximum(shape, _LARGE_COUNT), mean, above), result)
         return result
 
     def slopes(self, threshold: Real, mean: Real, variance: Real) -> tuple[Floats, Real]:
-        return np.exp(threshold * np.log(mean) - mean - gammaln(np.add(threshold, 1.0))), 0.0
+        return np.exp(xlogy(threshold, mean) - mean - gammaln(np.add(threshold, 1.0))), 0.0
 
 
 def _large_gamma_tail(shape: Floats, mean: Real, above: bool) -> Floats:

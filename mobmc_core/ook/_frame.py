@@ -28,6 +28,11 @@ def max_frame_duration(
         psi: the least acceptable share of a release that is received, in (0, 1).
         probability: how surely that share must be exceeded, in (0, 1).
         sampling_time: when a passive receiver counts, in s after a release; by default `t_b`.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> round(mc.max_frame_duration(mc.Channel(d_rx=1e-13)))
+        538
     """
     checked_channel(channel)
     t_b = checked_number("t_b", t_b, above=0)

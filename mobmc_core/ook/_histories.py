@@ -1,167 +1,158 @@
 """Weighted samples of what precedes a bit: the carrier's path and the earlier bits.
 
-Errors come from rare histories, so those are drawn more often than they occur, and weighted to match:
-distances far out or close in, and runs of ones (for false alarms) or of zeros (for misses). The random
-numbers are fixed, and indexed by lag, so estimates vary smoothly with every parameter and from bit to bit.
+Old taps change slowly, so they are pooled: the releases of one pool share the distance of its middle one.
+The work for a bit then grows only with the logarithm of the memory.
 """
 
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import expit, log_expit, logit, ndtr, ndtri
-from scipy.stats import qmc
 
 from mobmc_core._validation import Floats
-from mobmc_core.ook._quadrature import log_score_density
-from mobmc_core.ook._slots import Slots
+from mobmc_core.channel import motion_of
+from mobmc_core.ook._draws import Singles, draws
+from mobmc_core.ook._paths import Paths, ShareTable
+from mobmc_core.ook._slots import Indices, Slots, mean_shares
 
-Singles = NDArray[np.float32]
-
-# Independent groups of samples, whose scatter gives the standard error.
-REPLICATES = 8
-# Samples for each bit, by the most bits that a frame may have. This bounds time and memory.
-_SAMPLES = {4: 65536, 8: 32768, 16: 16384, 64: 8192, 128: 4096, 200: 2048, 300: 1024, 500: 512, 1000: 256}
-
-# The log-odds of a one at lag k is a tilt times k^(−3/2), which is how interference fades in free space.
-_TILTS = np.array([0.0, 0.0, 0.0, 4.0, 12.0, 36.0, 120.0, 600.0])
-# The final distance, as a score, is drawn from a logistic law with this centre and scale.
-_CENTRE, _SCALE = 1.0, 1.7
-_QUASI_RANDOM_BITS = 12
-_QUASI_RANDOM_STEPS = 4
-_TABLE_SIZE = 2048
-_FARTHEST_SCORE = 20.0
+# A pool is about a quarter as long as it is old, and has an odd length, so the first eight are single.
+_AGE_PER_HALF_LENGTH = 8
 
 
-@dataclass(frozen=True, eq=False)
-class _Draws:
-    """Random numbers that depend on nothing but the number of bits. The last axis counts samples."""
+class Pools:
+    """The ages 0 to `memory`, cut into runs.
 
-    rank: Floats  # of the final distance
-    turn: Floats  # rank of the angle between the first and the final position
-    walk: Singles  # (3, lags, samples): a standard random walk, from lag 0 backwards
-    sent: Singles  # (2, lags, samples): the bits, when the one at lag 0 is 0, and when it is 1
-    weights: Floats  # (lags, samples): the likelihood ratio of the bits up to each lag, times a constant
+    Before a 0 the last release that matters is the previous bit's, and before a 1 the bit's own. So age a
+    is lag a + 1 for a 0, and lag a for a 1. Arrays with a first axis of 2 hold both.
+
+    Attributes:
+        starts, ends, middles: of each pool, as ages.
+        of_age: the pool of each age.
+        scale: (2, ages): the share at an age over the share at its pool's middle.
+    """
+
+    def __init__(self, slots: Slots) -> None:
+        edges = [0]
+        while edges[-1] <= slots.memory:
+            edges.append(min(edges[-1] + 1 + 2 * (edges[-1] // _AGE_PER_HALF_LENGTH), slots.memory + 1))
+        self.starts, self.ends = np.array(edges[:-1]), np.array(edges[1:])
+        self.middles = (self.starts + self.ends - 1) // 2
+        self.of_age = np.repeat(np.arange(self.starts.size), np.diff(edges))
+        typical = mean_shares(slots).mean(axis=0) + 1e-300
+        typical = np.array([typical[1:], typical[:-1]])
+        self.scale = np.clip(typical / typical[:, self.middles[self.of_age]], 1e-9, 1e9)
+        self.scale[0, -1] = 0.0  # One lag past the memory.
+        lags, rows = np.unique([self.middles + 1, self.middles], return_inverse=True)
+        self.table, self.rows = ShareTable(slots, lags), rows.reshape(2, -1, 1)
+
+    def stops(self, bit: int) -> Indices:
+        """The age at which each pool's distance is taken. The frame's start may cut the oldest short."""
+        begun = self.starts <= bit
+        return (self.starts[begun] + np.minimum(self.ends[begun] - 1, bit)) // 2
 
 
 @lru_cache(maxsize=4)
-def _draws(bits: int) -> _Draws:
-    samples = next(count for most_bits, count in _SAMPLES.items() if bits <= most_bits)
-    dimensions = 3 + _QUASI_RANDOM_BITS + 3 * _QUASI_RANDOM_STEPS
-    nets = [qmc.Sobol(dimensions, rng=seed).random(samples // REPLICATES) for seed in range(REPLICATES)]
-    even = np.vstack(nets).T + 2.0**-31  # Never exactly 0.
-    ranks = np.random.default_rng(0).random((max(bits, _QUASI_RANDOM_BITS), 4, samples))
-    ranks[:_QUASI_RANDOM_BITS, 0] = even[2 : 2 + _QUASI_RANDOM_BITS]
-    ranks[:_QUASI_RANDOM_STEPS, 1:] = even[2 + _QUASI_RANDOM_BITS : -1].reshape(-1, 3, samples)
-
-    log_odds = _TILTS[:, None] * np.arange(1, bits) ** -1.5
-    ones = ranks[: bits - 1, 0] < expit(log_odds)[(even[1] * _TILTS.size).astype(int)].T
-    log_excess = np.full((bits - 1, samples), -np.inf)
-    for odds in log_odds[:, :, None]:
-        favour = np.where(ones, log_expit(odds), log_expit(-odds)) + np.log(2)
-        log_excess = np.logaddexp(log_excess, favour.cumsum(axis=0))
-    zeros = np.zeros((1, samples))
-    sent = np.vstack([zeros, ones])
-    walk = np.concatenate([np.zeros((1, 3, samples)), ndtri(ranks[: bits - 1, 1:]).cumsum(axis=0)])
-    return _Draws(
-        rank=even[0],
-        turn=even[-1],
-        walk=np.ascontiguousarray(walk.transpose(1, 0, 2), dtype=np.float32),
-        sent=np.array([sent, 1 - sent], dtype=np.float32),
-        weights=np.exp(np.vstack([zeros, -log_excess])),
-    )
+def pools_of(slots: Slots) -> Pools:
+    return Pools(slots)
 
 
+@dataclass(frozen=True, eq=False)
 class Histories:
-    """The samples for one frame. Inside, lengths are in units of r0."""
+    """Samples for some of a frame's bits.
 
-    def __init__(self, slots: Slots) -> None:
-        channel = slots.channel
-        self._draws = _draws(slots.bits)
-        self._spreads = slots.spreads / channel.r0
-        self._moves = channel.d2 > 0
-        self._latest: dict[int, tuple[Singles, Floats]] = {}
-        self.sent = self._draws.sent
+    Attributes:
+        sent: (2, ages, samples): the bits.
+        shares: (2, pools, bits, samples): the share at each pool's middle.
+        weights: (2, bits, samples), adding up to 1 over the samples.
+    """
 
-        # Shares are interpolated in log r², which is far cheaper than the formula.
-        reach = max(_FARTHEST_SCORE * self._spreads[-1], 1e-3)
-        nearest = max(1 - reach, 0.01 * min(channel.a_rx, np.sqrt(channel.d1 * slots.delay)) / channel.r0)
-        if channel.receiver == "absorbing":
-            nearest = max(nearest, channel.a_rx / channel.r0)
-        grid, step = np.linspace(2 * np.log(nearest), 2 * np.log1p(reach), _TABLE_SIZE, retstep=True)
-        table = slots.shares(channel.r0 * np.exp(grid / 2))
-        table[table < 1e-18] = 0.0  # Their squares would be subnormal, and slow.
-        self._grid_start, self._grid_step = float(grid[0]), float(step)
-        self._table = table.astype(np.float32).ravel()
-        self._rises = np.diff(table, axis=1, append=table[:, -1:]).astype(np.float32).ravel()
+    slots: Slots
+    bits: Indices
+    sent: Singles
+    shares: Singles
+    weights: Floats
 
-    def before(self, bit: int) -> tuple[Singles, Floats]:
-        """The share of each release that this bit's count sees, (lags, samples), and weights, (2, samples).
+    def arrivals(self, alpha: Floats, *, scatter: bool) -> tuple[Singles, Singles]:
+        """What the releases add to the mean of each count, and, if `scatter`, to its variance."""
+        pools = pools_of(self.slots)
+        released = (self._by_age(alpha) * pools.scale[:, None]).astype(np.float32)
+        mean = np.zeros(self.weights.shape, np.float32)
+        variance = np.zeros_like(mean) if scatter else mean
+        for pool in range(self.shares.shape[1]):
+            ages, shares = slice(pools.starts[pool], pools.ends[pool]), self.shares[:, pool]
+            part = _product(released[:, :, ages], self.sent[:, ages])
+            part *= shares
+            mean += part
+            if scatter:
+                variance += part * (1 - shares)
+        return mean, variance
 
-        The last release that counts is the previous one for a 0, and the bit's own for a 1, so each has
-        a path that ends there. Their bits in `sent` are opposite, which lets one array hold the shares
-        of both. The weights of each replicate add up to 1.
+    def expected(self, alpha: Floats) -> Singles:
+        """The interference that a receiver expects if it knows the earlier bits."""
+        return (self._by_age(alpha) * self._expected_shares()).astype(np.float32) @ self.sent
+
+    def loads(self, basis: Floats, *, scatter: bool, expected: bool) -> Singles:
+        """`arrivals` and `expected` for each column of `basis`: shape (3, 2, bits, columns, samples).
+
+        What is not asked for stays 0.
         """
-        (earlier, for_zero), (squared, for_one) = self._paths(bit - 1), self._paths(bit)
-        squared = squared * self.sent[1, : bit + 1]
-        squared[1:] += earlier * self.sent[0, 1 : bit + 1]
-        weights = (np.array([for_zero, for_one]) * self._draws.weights[bit]).reshape(2, REPLICATES, -1)
-        weights /= weights.sum(axis=-1, keepdims=True)
-        return self._shares(squared), weights.reshape(2, -1)
+        pools = pools_of(self.slots)
+        result = np.zeros((3, 2, self.bits.size, basis.shape[1], self.sent.shape[-1]), np.float32)
+        columns = self._by_age(basis.T).transpose(1, 2, 0, 3)
+        scaled = (columns * pools.scale[:, None, None]).astype(np.float32)
+        if expected:
+            result[2] = (columns * self._expected_shares()[:, :, None]).astype(np.float32) @ self.sent[
+                :, None
+            ]
+        for row, bit in enumerate(self.bits):
+            ages = slice(bit + 1)
+            shares = self.shares[:, pools.of_age[ages], row]
+            seen = shares * self.sent[:, ages]
+            result[0, :, row] = scaled[:, row, :, ages] @ seen
+            if scatter:
+                result[1, :, row] = scaled[:, row, :, ages] @ (seen * (1 - shares))
+        return result
 
-    def unreached(self, bit: int) -> float:
-        """About the chance that the final distance lies beyond every sample."""
-        if not self._moves:
-            return 0.0
-        outermost = self._final_scores(bit)[0].max() - 2 * _CENTRE  # The inward side is the shorter.
-        return float(ndtr(-outermost) * (2 + 2 * outermost**2))
+    @property
+    def _lags(self) -> Indices:
+        return np.arange(self.slots.memory + 1) + np.array([1, 0])[:, None, None]
 
-    def _paths(self, bit: int) -> tuple[Singles, Floats]:
-        """Squared distances at each lag before a release, and their weights. The next bit reuses them."""
-        if bit not in self._latest:
-            scores, log_weights = self._final_scores(bit)
-            self._latest = {bit: (self._squared_distances(bit, scores), np.exp(log_weights))}
-        return self._latest[bit]
+    def _by_age(self, values: Floats) -> Floats:
+        """Values of each release, as (..., 2, bits, ages). They are 0 before the frame and past the memory."""
+        release = self.bits[:, None] - self._lags
+        return values[..., np.maximum(release, 0)] * ((release >= 0) & (self._lags <= self.slots.memory))
 
-    def _final_scores(self, bit: int) -> tuple[Floats, Floats]:
-        """(r − r0) / spread at the bit's own release, and the log of its likelihood ratio."""
-        if bit == 0 or not self._moves:
-            return np.zeros_like(self._draws.rank), np.zeros_like(self._draws.rank)
-        start = 1 / self._spreads[bit : bit + 1]
-        impossible = expit((-start - _CENTRE) / _SCALE)
-        level = impossible + (1 - impossible) * self._draws.rank
-        scores = _CENTRE + _SCALE * logit(level)
-        return scores, log_score_density(scores, start) - np.log(level * (1 - level))
+    def _expected_shares(self) -> Floats:
+        shares = mean_shares(self.slots)[np.maximum(self.bits[:, None] - self._lags, 0), self._lags]
+        return shares * ((self._lags > 0) & (shares > 1e-18))
 
-    def _squared_distances(self, bit: int, scores: Floats) -> Singles:
-        """r² at each lag, on a Brownian bridge from the final position, on the x axis, back to the first."""
-        spread = self._spreads[bit]
-        final = np.maximum(1 + spread * scores, 1e-30)
-        # Given both distances, the angle between the two positions follows a von Mises-Fisher law.
-        focus = final / spread**2
-        versine = np.minimum(-np.log1p(self._draws.turn * np.expm1(-2 * focus)) / focus, 2.0)
-        ends = [(final, 1 - versine), (0.0, np.sqrt(versine * (2 - versine))), (0.0, 0.0)]
 
-        stride = float(spread / np.sqrt(bit)) if spread > 1e-12 else 0.0
-        elapsed = np.linspace(0, 1, bit + 1, dtype=np.float32)[:, None]
-        squared = np.full((bit + 1, scores.size), 1e-30, dtype=np.float32)
-        for (last, first), walk in zip(ends, self._draws.walk, strict=True):
-            position = stride * walk[: bit + 1]
-            position += elapsed * (first - last - position[-1]).astype(np.float32)
-            position += np.asarray(last, dtype=np.float32)
-            squared += np.square(position, out=position)
-        return squared
+def _product(left: Singles, right: Singles) -> Singles:
+    """`left @ right`, which NumPy does slowly if there is only one term."""
+    return left * right if right.shape[-2] == 1 else left @ right
 
-    def _shares(self, squared: Singles) -> Singles:
-        place = np.log(squared, out=squared)
-        place -= self._grid_start
-        place /= self._grid_step
-        np.clip(place, 0, _TABLE_SIZE - 1, out=place)
-        cell = np.floor(place)
-        place -= cell
-        cell += _TABLE_SIZE * np.arange(len(place), dtype=np.float32)[:, None]
-        index = cell.astype(np.intp)
-        place *= self._rises.take(index)
-        place += self._table.take(index)
-        return place
+
+def sample_histories(slots: Slots, bits: Indices, samples: int) -> Histories:
+    """For ascending `bits`."""
+    drawn, pools = draws(slots.bits, samples), pools_of(slots)
+    count = pools.stops(int(bits[-1])).size
+    weights = np.tile(drawn.weights[np.minimum(bits, slots.memory)], (2, 1, 1))
+    if motion_of(slots.channel).moves:
+        paths, shares = Paths(slots, drawn), np.zeros((2, count, bits.size, samples), np.float32)
+        latest = -1
+        for row, bit in enumerate(bits.tolist()):
+            for value, end in enumerate((max(bit - 1, 0), bit)):
+                # The path that serves this bit's 1 serves the next bit's 0 too.
+                if end != latest:
+                    squared, path_weights = paths.ending_at(end, pools.stops(end))
+                    latest, located = end, pools.table.locate(squared)
+                shares[value, : len(squared), row] = pools.table.read(
+                    pools.rows[value, : len(squared)], *located
+                )
+                weights[value, row] *= path_weights
+    else:
+        still = mean_shares(slots)[0, pools.middles[:count] + np.array([[1], [0]])]
+        still = np.where(still > 1e-18, still, 0.0).astype(np.float32)
+        shares = np.broadcast_to(still[:, :, None, None], (2, count, bits.size, 1))
+    weights /= weights.sum(axis=-1, keepdims=True)
+    return Histories(slots, bits, drawn.sent[:, : slots.memory + 1], shares, weights)

@@ -1,79 +1,152 @@
-"""The best threshold and release when molecules of earlier bits are counted too."""
+"""The best threshold and release when molecules of earlier bits are counted too.
+
+A search runs on the sketch. The sketch is then scaled to the full error rates at the point found, and the
+search goes on from there, until the two agree.
+"""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.ook import _isolated_design as isolated
-from mobmc_core.ook._descent import Candidate, descend
-from mobmc_core.ook._interference import InterferingBits
-from mobmc_core.ook._threshold import search_threshold
+from mobmc_core.ook._descent import Candidate, Search, best_of
+from mobmc_core.ook._enumerated import EnumeratedReception
+from mobmc_core.ook._interference import InterferingBits, Reception
+from mobmc_core.ook._objective import Objective
+from mobmc_core.ook._shapes import starting_releases
+from mobmc_core.ook._sketch import InterferingSketch
+from mobmc_core.ook._threshold import polish_threshold, search_threshold
+
+# In the log of the error rate, and well below the sampling error.
+_TOLERANCE = 2e-4
+_AGREEMENT = 0.01
+_MOST_ROUNDS = 3
+# Above this error rate the landscape has plateaus and many minima, so a search starts from several releases.
+_POOR = 0.2
+# From here up, a step of one in a whole threshold is too small to be worth a search of its own.
+_FINE_THRESHOLD = 40
+_MOST_STEPS = 200
 
 
-def best_threshold(model: InterferingBits, alpha: Floats) -> float:
-    arrivals = model.arrivals(alpha)
-    deviation = np.sqrt(model.noise)
-    first = alpha[0] * model.isolated.slots.own_share(np.array(model.isolated.slots.channel.r0))
-    highest = max(arrivals.mean.max(), first)
-    grid = model.noise + np.append(0.0, np.geomspace(deviation / 2, 2 * highest + 40 * deviation, 10))
-    if model.counts.whole:
-        grid = np.unique(np.floor(np.append(grid, grid[-1] + 2)))
-    return search_threshold(lambda threshold: model.errors(arrivals, threshold), grid, model.counts.whole)
+def best_threshold(model: InterferingBits, objective: str, alpha: Floats, reception: Reception) -> float:
+    """For the release `alpha`, whose `reception` gives the full error rates."""
+    sketch, full = InterferingSketch(model), Objective.named(objective, alpha.size)
+    coefficients = sketch.shapes.nearest(alpha)
+    if model.exact:
+        threshold = search_threshold(reception.errors, full, _grid(model, sketch, coefficients), model.whole)
+        if model.feedback and model.isolated.counts.whole and isinstance(reception, EnumeratedReception):
+            return _best_step(reception, full, threshold)
+        return threshold
+    rough = _rough_threshold(model, sketch, sketch.shapes.objective(objective), coefficients)
+    step = 0.05 * np.sqrt(abs(rough) + sketch.noise) + 0.005 * abs(rough - sketch.noise) + 0.01
+    precision = 0.1 if model.feedback else 1e-4
+    return polish_threshold(lambda level: full(reception.errors(level)), rough, step, model.whole, precision)
 
 
-def best_release(model: InterferingBits, molecules: float, threshold: float) -> Candidate:
-    return _spend_all(_least_release(model, molecules, threshold), molecules)
+def best_design(
+    model: InterferingBits, objective: str, molecules: float, threshold: float | None
+) -> tuple[Floats, float, bool]:
+    """A local optimum: α, ξ, and convergence. With no `threshold`, that is chosen too."""
+    return _Designer(model, objective, molecules).design(threshold)
 
 
-def best_design(model: InterferingBits, molecules: float) -> Candidate:
-    """Descend in release and threshold at once, from the uniform design and from the two-step design."""
-    uniform = np.full(model.bits, molecules / model.bits)
-    threshold = best_threshold(model, uniform)
-    stepwise = _least_release(model, molecules, threshold)
-    starts = (_candidate(model, uniform, threshold), stepwise)
-    found = min((descend(model, molecules, start, free_threshold=True) for start in starts), key=_worst)
-    if model.counts.whole:
-        nearby = {float(np.floor(found.threshold)), float(np.ceil(found.threshold))}
-        rounded = (descend(model, molecules, _candidate(model, found.alpha, whole)) for whole in nearby)
-        found = min(*rounded, stepwise, key=_worst)
-    return _spend_all(found, molecules)
+def _grid(model: InterferingBits, sketch: InterferingSketch, coefficients: Floats) -> Floats:
+    deviation, highest = np.sqrt(sketch.noise or 0.01), sketch.highest_mean(coefficients)
+    grid = np.append(0.0, np.geomspace(deviation / 2, 2 * highest + 40 * deviation, 10))
+    grid = sketch.noise + (np.append(-grid[[6, 3]], grid) if model.feedback else grid)
+    return np.unique(np.floor(np.append(grid, grid[-1] + 2))) if model.whole else grid
 
 
-def _least_release(model: InterferingBits, molecules: float, threshold: float) -> Candidate:
-    """The best release of at most `molecules`."""
-    even = _best_multiple(model, np.full(model.bits, molecules / model.bits), threshold)
-    # The shape that suits isolated bits, at the dose that this threshold calls for.
-    shape = isolated.best_release(model.isolated, even.alpha, threshold)[0]
-    shaped = _best_multiple(model, shape * (molecules / shape.sum()), threshold)
-    return descend(model, molecules, min(even, shaped, key=_worst))
+def _rough_threshold(
+    model: InterferingBits, sketch: InterferingSketch, objective: Objective, coefficients: Floats
+) -> float:
+    grid = _grid(model, sketch, coefficients)
+    return search_threshold(partial(sketch.errors, coefficients), objective, grid, model.whole, rough=True)
 
 
-def _candidate(model: InterferingBits, alpha: Floats, threshold: float) -> Candidate:
-    return Candidate(alpha, threshold, model.worst_ber(model.arrivals(alpha), threshold))
+def _best_step(reception: EnumeratedReception, objective: Objective, near: float) -> float:
+    """With feedback and whole counts the error rate is a staircase. This tries the steps around `near`."""
+    edges = (np.floor(near) + np.arange(-2, 3)[:, None] + reception.steps()).ravel()
+    middles = (edges[1:] + edges[:-1]) / 2
+    middles = middles[np.abs(middles - near) < 1.5]
+    middles = np.append(middles[:: middles.size // _MOST_STEPS + 1], near)
+    return float(min(middles, key=lambda threshold: objective(reception.errors(threshold))))
 
 
-def _worst(candidate: Candidate) -> float:
-    return candidate.worst
+class _Designer:
+    def __init__(self, model: InterferingBits, objective: str, molecules: float) -> None:
+        self._model, self._sketch = model, InterferingSketch(model)
+        self._shapes = self._sketch.shapes
+        self._search = Search(self._sketch, self._shapes.objective(objective), molecules, _TOLERANCE)
+        releases = starting_releases(model.isolated.slots, molecules, objective)
+        self._starts = [self._shapes.nearest(alpha) for alpha in releases]
 
+    def design(self, threshold: float | None) -> tuple[Floats, float, bool]:
+        """With no `threshold`, that is chosen too."""
+        search, free = self._search, threshold is None
+        found = self._explore(threshold)
+        errors, tried = self._full_errors(found), []
+        for _ in range(_MOST_ROUNDS):
+            self._sketch.match(found.coefficients, found.threshold, errors)
+            start = search.at(found.coefficients, found.threshold)
+            if not self._model.whole or found.threshold % 1 == 0:
+                tried.append(replace(found, value=search.objective(errors)))
+            found = self._rounded(search.descend(start, free_threshold=free))
+            errors = self._full_errors(found)
+            if abs(search.objective(errors) - found.value) <= _AGREEMENT * found.value + self._sketch.floor:
+                break
+        tried.append(replace(found, value=search.objective(errors)))
+        best = best_of(*tried)
+        if best.value > _POOR or self._model.exact:
+            # A sketch's optimum need not beat the plainest design where nothing helps much.
+            plain = self._begin(self._starts[0], threshold)
+            best = best_of(best, replace(plain, value=search.objective(self._full_errors(plain))))
+        return self._release(best), best.threshold, best.converged
 
-def _spend_all(candidate: Candidate, molecules: float) -> Candidate:
-    """Give the last bit the molecules that would do harm anywhere else. No bit follows it."""
-    alpha = candidate.alpha.copy()
-    alpha[-1] += max(molecules - alpha.sum(), 0.0)
-    return replace(candidate, alpha=alpha)
+    def _explore(self, threshold: float | None) -> Candidate:
+        free = threshold is None
+        first, *others = sorted(
+            (self._begin(start, threshold) for start in self._starts), key=lambda start: start.value
+        )
+        found = self._search.descend(first, free_threshold=free)
+        if found.value > _POOR:
+            found = best_of(found, *(self._search.descend(start, free_threshold=free) for start in others))
+        return found
 
+    def _rounded(self, found: Candidate) -> Candidate:
+        """The best design at a whole threshold nearby, if the threshold must be whole and is not."""
+        level, search = found.threshold, self._search
+        if not self._model.whole or level % 1 == 0:
+            return found
+        nearby = [np.round(level)] if level > _FINE_THRESHOLD else [np.floor(level), np.ceil(level)]
+        return best_of(*(search.descend(search.at(found.coefficients, float(whole))) for whole in nearby))
 
-def _best_multiple(model: InterferingBits, alpha: Floats, threshold: float) -> Candidate:
-    """The best of some multiples, up to 1, of a release. It finds the dose at which gradients are of use."""
-    arrivals = model.arrivals(alpha)
-    low, high, log_factor = -24.0, 0.0, 0.0
-    tried = []
-    for _ in range(9):
-        alarms, misses = model.errors(arrivals.scaled(np.exp(log_factor)), threshold)
-        tried.append(Candidate(alpha * np.exp(log_factor), threshold, float((alarms + misses).max() / 2)))
-        low, high = (low, log_factor) if alarms.max() > misses.max() else (log_factor, high)
-        if low == high:
-            break
-        log_factor = (low + high) / 2
-    return min(tried, key=_worst)
+    def _begin(self, coefficients: Floats, threshold: float | None) -> Candidate:
+        """A start from which gradients are of use: at its best threshold, or else at its best dose."""
+        search = self._search
+        if threshold is None:
+            rough = _rough_threshold(self._model, self._sketch, search.objective, coefficients)
+            return search.at(coefficients, rough)
+        low, high, log_factor, tried = -24.0, 0.0, 0.0, []
+        for _ in range(10):
+            scaled = coefficients * np.exp(log_factor)
+            alarms, misses = (
+                search.objective.terms(kind).max() for kind in self._sketch.errors(scaled, threshold)
+            )
+            tried.append(search.at(scaled, threshold))
+            low, high = (low, log_factor) if alarms > misses else (log_factor, high)
+            if low == high:
+                break
+            log_factor = (low + high) / 2
+        return best_of(*tried)
+
+    def _full_errors(self, candidate: Candidate) -> Floats:
+        alpha = self._shapes.basis @ candidate.coefficients
+        return self._model.errors_of(self._shapes.watched, alpha)(candidate.threshold)
+
+    def _release(self, candidate: Candidate) -> Floats:
+        """The last bit takes the molecules that would do harm anywhere else. No bit follows it."""
+        alpha = self._shapes.basis @ candidate.coefficients
+        alpha[-1] += max(self._search.molecules - alpha.sum(), 0.0)
+        return alpha

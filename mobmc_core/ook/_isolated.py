@@ -38,8 +38,13 @@ class IsolatedBits:
             by_mean, by_variance = self.counts.slopes(*count)
             return [miss, -by_mean * signal - by_variance * scatter]
 
-        channel = self.slots.channel
-        return np.minimum(mean_over_distance(at_distance, channel.r0, spreads, channel.a_rx), 1.0)
+        return np.minimum(mean_over_distance(at_distance, self.slots.channel, spreads), 1.0)
+
+    def errors(self, spreads: Floats, alpha: Floats, threshold: float) -> Floats:
+        """The chances of a false alarm and of a miss: shape (2, n)."""
+        return np.array(
+            [np.full(spreads.size, self.false_alarm(threshold)), self.miss(spreads, alpha, threshold)[0]]
+        )
 
     def ber(self, spreads: Floats, alpha: Floats, threshold: Real) -> Floats:
         return (self.false_alarm(threshold) + self.miss(spreads, alpha, threshold)[0]) / 2

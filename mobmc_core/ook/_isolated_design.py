@@ -20,7 +20,7 @@ _SUREST_MISS = 1 - 1e-10
 _FAINTEST_CLARITY = 1e-10
 
 
-def _threshold_grid(model: IsolatedBits) -> Floats:
+def threshold_grid(model: IsolatedBits) -> Floats:
     grid = model.noise + _SCORES * np.sqrt(model.noise)
     if model.counts.whole:
         return np.unique(np.floor(grid + _SCORES**2 / 6))  # The Poisson tail is the heavier one.
@@ -33,7 +33,7 @@ def best_threshold(model: IsolatedBits, alpha: float) -> float:
     Above the noise's mean, the likelihood ratio of 1 to 0 rises with the count. So each bit's error has
     one minimum, and so has the largest of them. The search follows only bits that have been the worst.
     """
-    spreads, grid = model.slots.spreads, _threshold_grid(model)
+    spreads, grid = model.slots.spreads, threshold_grid(model)
 
     def ber(bits: list[int], thresholds: Floats) -> Floats:
         cases = np.tile(spreads[bits], thresholds.size)
@@ -108,7 +108,7 @@ def best_design(
         return best_release(model, uniform, threshold, tick)[1]
 
     # With the paper's threshold among the candidates, the result cannot be worse than its two steps.
-    grid = np.union1d(_threshold_grid(model), best_threshold(model, uniform[0]))
+    grid = np.union1d(threshold_grid(model), best_threshold(model, uniform[0]))
     values = np.full(grid.size, np.inf)
     for index, threshold in enumerate(grid):
         values[index] = ber(threshold)

@@ -11,6 +11,7 @@ from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 
 from mobmc_core._validation import Floats
+from mobmc_core.channel import Channel, motion_of
 from mobmc_core.ook._counts import NEGLIGIBLE
 
 Rows = NDArray[np.intp]
@@ -31,46 +32,38 @@ _FAR_TAIL = np.array([10.0, 14.0, 19.0, 24.0, 29.0, 34.0, 39.0])
 _NEEDS_FAR_TAIL = 1e-12
 
 
-def mean_over_distance(integrand: Integrand, r0: float, spreads: Floats, radius: float) -> Floats:
+def mean_over_distance(integrand: Integrand, channel: Channel, spreads: Floats) -> Floats:
     """Expectations, with shape (integrals, rows), of functions of the distance after diffusing by `spreads`.
 
     The first integral steers the refinement. It must be a probability that rises with the distance.
     """
-    origin = -r0 / spreads[:, None]
-    # The density vanishes at r = 0, which would hide what happens close to the receiver.
-    close = np.hstack([origin + 0.1, (radius - r0) / spreads[:, None]])
+    r0 = channel.r0
+    origin = (motion_of(channel).floor - r0) / spreads[:, None]
+    # A free carrier's density vanishes at r = 0, which would hide what happens close to the receiver.
+    close = np.hstack([origin + 0.1, (channel.a_rx - r0) / spreads[:, None]])
     edges = np.hstack([close, np.broadcast_to(_BULK, (spreads.size, _BULK.size))])
     edges = np.sort(np.clip(edges, np.maximum(origin, _BULK[0]), _BULK[-1]), axis=1)
-    totals = _integrate(integrand, r0, spreads, np.arange(spreads.size), edges, 0.0)
+    totals = _integrate(integrand, channel, spreads, np.arange(spreads.size), edges, 0.0)
     deep = np.flatnonzero((totals[0] < _NEEDS_FAR_TAIL) & (spreads > 1e-20 * r0))
     if deep.size:
-        totals += _integrate(integrand, r0, spreads, deep, np.tile(_FAR_TAIL, (deep.size, 1)), totals[0])
+        totals += _integrate(integrand, channel, spreads, deep, np.tile(_FAR_TAIL, (deep.size, 1)), totals[0])
     return totals
 
 
-def log_score_density(scores: Floats, start: Floats) -> Floats:
-    """The log density of the score, where `start` is r0 / spread (Lemma 1)."""
-    with np.errstate(divide="ignore"):
-        return np.log(_radial_factor(scores, start)) - 0.5 * scores * scores
-
-
-def _radial_factor(scores: Floats, start: Floats) -> Floats:
-    reach = np.maximum(start + scores, 0.0)
-    return np.expm1(-2 * start * reach) * reach / (-np.sqrt(2 * np.pi) * start)
-
-
 def _integrate(
-    integrand: Integrand, r0: float, spreads: Floats, rows: Rows, edges: Floats, known: float | Floats
+    integrand: Integrand, channel: Channel, spreads: Floats, rows: Rows, edges: Floats, known: float | Floats
 ) -> Floats:
     """Split panels until each one's error is a small part of its row's total, which includes `known`."""
-    totals = np.zeros((1, spreads.size))
+    totals, motion = np.zeros((1, spreads.size)), motion_of(channel)
     while True:
         widths = np.diff(edges, axis=1)
         source, column = np.nonzero(widths)
         rows, low, half = rows[source], edges[source, column, None], widths[source, column, None] / 2
         scores, spread = low + half * (1 + _NODES), spreads[rows, None]
-        mass = half * _radial_factor(scores, r0 / spread) * np.exp(-0.5 * scores * scores)
-        values = mass * np.array(integrand(rows, np.maximum(r0 + spread * scores, 0.0)))
+        # The density may jump at the least distance, so rounding must not carry a node below it.
+        offsets = np.maximum(spread * scores, (motion.floor - motion.start) * (1 - 1e-15))
+        mass = half * spread * motion.density(offsets, spread)
+        values = mass * np.array(integrand(rows, motion.start + offsets))
         parts = values @ _WEIGHTS
         scale = known + totals[0] + np.bincount(rows, parts[0], spreads.size)
         error = np.abs(values[0] @ _LAST_COEFFICIENTS).sum(axis=1)

@@ -8,13 +8,24 @@ from scipy.optimize import minimize_scalar
 
 from mobmc_core._validation import Floats
 from mobmc_core.ook._counts import NEGLIGIBLE
+from mobmc_core.ook._objective import Objective
+
+# From a threshold to the chances of a false alarm and of a miss, with shape (2, bits).
+Errors = Callable[[float], Floats]
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
 _MOST_SPLITS = 30
+_MOST_ROUGH_SPLITS = 6
+_MOST_STRIDES = 12
 
 
-def refine_threshold(ber: Callable[[float], float], grid: Floats, values: Floats, whole: bool) -> float:
-    """The minimum of `ber` between the neighbours of the best of `values`, which it takes on `grid`."""
+def refine_threshold(
+    ber: Callable[[float], float], grid: Floats, values: Floats, whole: bool, precision: float = 1e-6
+) -> float:
+    """The minimum of `ber` between the neighbours of the best of `values`, which it takes on `grid`.
+
+    `precision` is a share of the distance between those neighbours.
+    """
     values = np.maximum(values, NEGLIGIBLE)
     at = int(np.argmin(values))
     low, best, high, least = grid[max(at - 1, 0)], grid[at], grid[min(at + 1, grid.size - 1)], values[at]
@@ -35,30 +46,51 @@ def refine_threshold(ber: Callable[[float], float], grid: Floats, values: Floats
         lambda offset: math.log(max(ber(best + offset), NEGLIGIBLE)),
         bounds=(low - best, high - best),
         method="bounded",
-        options={"xatol": 1e-6 * (high - low)},
+        options={"xatol": precision * (high - low)},
     )
     return float(best + found.x if found.fun < math.log(least) else best)
 
 
-def search_threshold(errors: Callable[[float], Floats], grid: Floats, whole: bool) -> float:
-    """The best threshold for the worst bit, where there may be several minima.
+def polish_threshold(
+    ber: Callable[[float], float], start: float, step: float, whole: bool, precision: float
+) -> float:
+    """The minimum of `ber` that lies downhill from `start`."""
+    step = max(round(step), 1) if whole else step
+    found = {threshold: ber(threshold) for threshold in (start, start - step, start + step)}
+    for _ in range(_MOST_STRIDES):
+        best = min(found, key=found.__getitem__)
+        if min(found) < best < max(found):
+            break
+        step *= 2
+        onward = best + step if best == max(found) else best - step
+        found[onward] = ber(onward)
+    grid = sorted(found)
+    return refine_threshold(ber, np.array(grid), np.array([found[at] for at in grid]), whole, precision)
 
-    `errors` gives false alarms and misses, with shape (2, bits). The first fall as the threshold rises
-    and the second rise, which bounds the error between two thresholds. Gaps are split, lowest bound
-    first, and those that cannot hold a better threshold are left alone.
+
+def search_threshold(
+    errors: Errors, objective: Objective, grid: Floats, whole: bool, *, rough: bool = False
+) -> float:
+    """The best threshold, where there may be several minima.
+
+    False alarms fall as the threshold rises and misses rise, which bounds the error between two
+    thresholds. Gaps are split, lowest bound first, and those that cannot hold a better threshold are left
+    alone.
     """
-    found = {threshold: errors(threshold) for threshold in grid}
-    for splits in range(_MOST_SPLITS + 1):
+    found = {threshold: errors(threshold) for threshold in grid.tolist()}
+    most_splits = _MOST_ROUGH_SPLITS if rough else _MOST_SPLITS
+    for splits in range(most_splits + 1):
         grid = np.array(sorted(found))
-        alarms, misses = np.stack([found[threshold] for threshold in grid], axis=1)
-        values = (alarms + misses).max(axis=1) / 2
-        bounds = (alarms[1:] + misses[:-1]).max(axis=1) / 2
+        alarms, misses = np.stack([found[threshold] for threshold in grid], axis=-1)
+        values = objective.terms(alarms + misses).max(axis=0) / 2
+        bounds = objective.terms(alarms[:, 1:] + misses[:, :-1]).max(axis=0) / 2
         middles = (grid[1:] + grid[:-1]) / 2
         if whole:
             middles = np.floor(middles)
         bounds[middles == grid[:-1]] = np.inf
-        if splits == _MOST_SPLITS or bounds.min() >= 0.99 * values.min() or values.min() <= NEGLIGIBLE:
+        if splits == most_splits or bounds.min() >= 0.99 * values.min() or values.min() <= NEGLIGIBLE:
             break
-        middle = middles[np.argmin(bounds)]
+        middle = float(middles[np.argmin(bounds)])
         found[middle] = errors(middle)
-    return refine_threshold(lambda threshold: errors(threshold).mean(axis=0).max(), grid, values, whole)
+    precision = 0.03 if rough else 1e-6
+    return refine_threshold(lambda threshold: objective(errors(threshold)), grid, values, whole, precision)

@@ -6,6 +6,8 @@ import mpmath as mp
 import numpy as np
 from scipy import special, stats
 
+from mobmc_core import simulate_distances
+
 
 def precise_share(channel, r, delay):
     """p(r, delay) in mpmath."""
@@ -67,6 +69,8 @@ def _edges(link, spread, alpha, threshold):
 def shares(link, r, lag):
     """The share of a release from r that is counted `lag` bits later, in floats."""
     channel = link.channel
+    if link.memory is not None and lag > link.memory:
+        return np.zeros_like(r)
     delay = lag * link.interval + (link.sampling_time or link.interval)
     if channel.receiver == "passive":
         variance = 2 * channel.d1 * delay
@@ -78,6 +82,12 @@ def shares(link, r, lag):
 def _absorbed(channel, r, delay):
     r = np.maximum(r, channel.a_rx)
     gap, decay = (r - channel.a_rx) / np.sqrt(4 * channel.d1 * delay), np.sqrt(channel.degradation * delay)
+    if channel.reactivity is not None:
+        assert not channel.degradation
+        rate = channel.reactivity / channel.d1 + 1 / channel.a_rx
+        escaping = np.exp(-(gap**2)) * special.erfcx(gap + rate * np.sqrt(channel.d1 * delay))
+        share = channel.a_rx / r * channel.reactivity / (rate * channel.d1) * (special.erfc(gap) - escaping)
+        return np.where(r > channel.a_rx, share, 1.0)
     early = np.exp(-2 * gap * decay) * special.erfc(gap - decay)
     return channel.a_rx / (2 * r) * (early + np.exp(-(gap**2) - decay**2) * special.erfcx(gap + decay))
 
@@ -100,8 +110,25 @@ def enumerated_ber(link, alpha, threshold):
     return np.array(result)
 
 
+def enumerated_feedback_ber(link, alpha, threshold):
+    """The same for a feedback detector, summed over every pattern of bits and every run of decisions."""
+    alpha = np.broadcast_to(alpha, link.bits)
+    seen = np.array([shares(link, link.channel.r0, lag) for lag in range(link.bits)])
+    both = np.array(list(itertools.product((0, 1), repeat=2 * link.bits)))
+    sent, decided = both[:, : link.bits], both[:, link.bits :]
+    chance = np.full(len(both), 0.5**link.bits)
+    for bit in range(link.bits):
+        released, share = (sent * alpha)[:, : bit + 1], seen[bit::-1]
+        mean, variance = link.noise + released @ share, link.noise + released @ (share * (1 - share))
+        level = threshold + (decided * alpha)[:, :bit] @ share[:-1]
+        chance *= _wrong(link, 1 - decided[:, bit], mean, variance, level)
+    return chance @ (sent != decided)
+
+
 def _random_frames(link, frames, rng):
     """Distances at each release and the bits sent, both (frames, bits)."""
+    if link.channel.reflect:
+        return simulate_distances(link.channel, link.times, frames), rng.integers(0, 2, (frames, link.bits))
     steps = rng.normal(0, np.sqrt(2 * link.channel.d2 * link.interval), (frames, link.bits, 3))
     steps[:, 0] = link.channel.r0, 0, 0
     return np.linalg.norm(steps.cumsum(axis=1), axis=2), rng.integers(0, 2, (frames, link.bits))

@@ -34,13 +34,33 @@ def random_setting(rng: Generator, *, isi: bool = False, most_bits: int = 300) -
     return link, pick(1e2, 1e7)
 
 
+def with_extensions(link: OokLink, rng: Generator) -> OokLink:
+    """The link with some of what goes beyond the paper switched on."""
+    channel = replace(link.channel, reflect=rng.random() < 0.3)
+    if channel.receiver == "absorbing" and rng.random() < 0.3:
+        channel = replace(channel, reactivity=10 ** rng.uniform(-6, -2))
+    if rng.random() < 0.2:
+        channel = replace(channel, d_tx=0, d_rx=0)
+    return replace(
+        link,
+        channel=channel,
+        noise=0 if link.counting == "poisson" and rng.random() < 0.3 else link.noise,
+        detector="feedback" if rng.random() < 0.3 else "fixed",
+        memory=int(rng.integers(12)) if rng.random() < 0.3 else None,
+        objective="mean" if rng.random() < 0.3 else "worst",
+    )
+
+
 def check_setting(link: OokLink, molecules: float, rng: Generator, *, joint: bool = False) -> None:
     """Run each solver, and try to beat its answer. Raises AssertionError on a fault."""
     # Under interference the searches stop where the samples no longer reach.
     slack, floor = (1.01, 1e-25) if link.isi else (1 + 1e-6, 1e-290)
+    if link.objective == "mean":
+        slack = max(slack, 1.001)
+    score = np.mean if link.objective == "mean" else np.max
 
     def no_worse(design: OokDesign, other: np.ndarray) -> bool:
-        return design.max_ber <= np.max(other) * slack + floor
+        return score(design.ber) <= score(other) * slack + floor
 
     uniform = link.best_threshold(molecules)
     for factor in (0.5, 0.97, 1.03, 2, rng.uniform(0, 5)):

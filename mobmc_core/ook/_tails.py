@@ -1,0 +1,62 @@
+"""Chances of error for many sampled counts at once, faster than their formulas."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtr
+
+from mobmc_core._validation import Floats
+from mobmc_core.ook._counts import COUNTS
+
+_TABLE_SIZE = 4096
+# Below this mean, the log of either tail is linear in the log of the mean.
+_FAINT_MEAN = 1e-5
+_LOG_FLOOR = -702.0
+
+
+class PoissonTail:
+    """The tail at one threshold, interpolated in logs over the means for which it is neither 0 nor 1."""
+
+    def __init__(self, threshold: float, noise: float, above: bool, size: int) -> None:
+        root = np.sqrt(max(threshold, 0.0) + 1)
+        low = max(max(root - 27, 0.0) ** 2, noise, _FAINT_MEAN)
+        grid, self._step = np.linspace(
+            np.log(low), np.log(max((root + 27) ** 2, 2 * low)), size, retstep=True
+        )
+        exact = COUNTS["poisson"].tail(threshold, np.exp(grid), 0.0, above=above)
+        self._start, self._table = grid[0], np.log(np.maximum(exact, np.exp(_LOG_FLOOR)))
+        self._rises = np.diff(self._table, append=self._table[-1])
+
+    def __call__(self, mean: Floats) -> tuple[Floats, Floats]:
+        """The tail, and the derivative of its log by the log of the mean."""
+        place = np.log(np.maximum(mean, 1e-300))
+        place -= self._start
+        place /= self._step
+        cell = np.clip(place, 0, self._table.size - 1).astype(np.intp)
+        place -= cell
+        rises = self._rises.take(cell)
+        place *= rises
+        place += self._table.take(cell)
+        rises /= self._step
+        return np.exp(np.clip(place, _LOG_FLOOR, 0.0, out=place), out=place), rises
+
+
+@lru_cache(maxsize=64)
+def poisson_tail(threshold: float, noise: float, above: bool, size: int = _TABLE_SIZE) -> PoissonTail:
+    return PoissonTail(threshold, noise, above, size)
+
+
+def smooth_poisson_tail(level: Floats, mean: Floats, *, above: bool) -> tuple[Floats, Floats, Floats]:
+    """About Pr(count > level) or its complement, for levels whose fractional parts are spread evenly.
+
+    It is the normal tail at the signed root of the deviance. Also gives the derivatives of Pr(count > level)
+    by the mean and by the level.
+    """
+    shape, mean = np.maximum(level + 1 / 6, 0.01), np.maximum(mean, 1e-30)
+    excess = (mean - shape) / shape
+    excess[np.abs(excess) < 1e-7] = 1e-7
+    log_ratio = np.log1p(np.maximum(excess, 1e-15 - 1))
+    score = np.copysign(np.sqrt(2 * shape * (excess - log_ratio)), excess)
+    density = np.exp(-0.5 * np.minimum(score * score, 1400.0)) / (np.sqrt(2 * np.pi) * score)
+    by_level = -density * log_ratio * (shape > 0.01)
+    return ndtr(score if above else -score), density * excess * shape / mean, by_level

@@ -1,4 +1,4 @@
-"""On-off keying, frame by frame: random bits, counted molecules, noise and the threshold detector."""
+"""On-off keying, frame by frame: random bits, counted molecules, noise and the detector."""
 
 from dataclasses import dataclass
 
@@ -13,8 +13,10 @@ from mobmc_core._validation import (
     checked_count,
     checked_number,
 )
+from mobmc_core.channel import receiver_of
 from mobmc_core.ook import OokLink
 from mobmc_core.simulation._batches import Batch, Progress, batches
+from mobmc_core.simulation._particles import MOST_PARTICLES, count_particles, frames_per_batch
 from mobmc_core.simulation._statistics import binomial_interval
 from mobmc_core.simulation._transceivers import walk
 
@@ -23,10 +25,23 @@ _BATCH_BITS = 200_000
 
 @dataclass(frozen=True, eq=False)
 class SimulatedBer:
-    """How often each bit of a frame was decided wrongly, in `count` frames."""
+    """How often each bit of a frame was decided wrongly, in `count` frames.
+
+    Attributes:
+        errors: for each bit, the frames in which it was wrong.
+        count: the frames sent.
+        squares: the sum, over the frames, of the squared number of errors in each.
+
+    Examples:
+        >>> import numpy as np, mobmc_core as mc
+        >>> run = mc.SimulatedBer(np.array([0, 30]), 1000)
+        >>> run.ber.round(4), run.mean_ber
+        (array([0.0037, 0.03  ]), 0.015)
+    """
 
     errors: NDArray[np.int64]
     count: int
+    squares: int | None = None
 
     @property
     def interval(self) -> tuple[Floats, Floats]:
@@ -48,6 +63,20 @@ class SimulatedBer:
         """`ber` of the bit with the most errors. Among many equal bits, that one was unlucky."""
         return float(self.ber[self.errors.argmax()])
 
+    @property
+    def mean_ber(self) -> float:
+        """The share of all bits that were wrong or, if none was, the upper end of `mean_interval`."""
+        return float(self.errors.mean() / self.count) or self.mean_interval[1]
+
+    @property
+    def mean_interval(self) -> tuple[float, float]:
+        """About the 95% interval of `mean_ber`. Errors come in bursts, so a burst counts as one event."""
+        total, bits = int(self.errors.sum()), self.errors.size
+        burst = self.squares / total - total / self.count if total and self.squares else bits
+        burst = min(max(burst / max(1 - total / (self.count * bits), 0.5), 1), bits)
+        low, high = binomial_interval(total / burst, self.count * bits / burst)
+        return float(low), float(high)
+
 
 def simulate_link(
     link: OokLink,
@@ -64,30 +93,80 @@ def simulate_link(
 ) -> SimulatedBer:
     """Send `count` frames of random bits, each frame along a new path from r0 into an empty channel.
 
-    `alpha` is the number of molecules for a 1, one value for all bits or one a bit. The run stops early
-    once some bit has been wrong `errors` times. With counting="binomial" each molecule is counted or
-    not, and the noise is a Poisson count; "poisson" and "gaussian" draw the link's approximations
-    instead. `isi` adds the molecules of all earlier bits, and by default follows the link. `reflect`
-    is as in `simulate_distances`, and `progress` as in `simulate_delivery`.
+    `alpha` is the number of molecules for a 1, one value for all bits or one a bit. The link's `detector`
+    decides, from its own earlier decisions if it uses feedback. The run stops early once some bit has been
+    wrong `errors` times. `isi` adds the molecules of earlier bits, up to the link's `memory`, and by
+    default follows the link. `reflect` is as in `simulate_distances`, and `progress` as in
+    `simulate_delivery`.
+
+    `counting` says how a count comes about:
+
+    - "binomial": each molecule is counted or not, independently, and the noise is a Poisson count.
+    - "poisson", "gaussian": from the link's approximations to that.
+    - "particles": each molecule follows its own Brownian path, and all meet one moving receiver. This uses
+      none of the channel's formulas, and takes some microseconds a molecule. A frame may hold 10⁷.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> link = mc.OokLink(mc.Channel(d_rx=1e-11), duration=10, bits=1)
+        >>> for counting in ("binomial", "particles"):
+        ...     print(f"{mc.simulate_link(link, 300, 15, count=400, counting=counting).max_ber:.1g}")
+        0.01
+        0.06
     """
     alpha = checked_array("alpha", alpha, at_least=0, at_most=1e15)
     if alpha.shape not in ((), (link.bits,)):
         raise ParameterError("alpha", f"must be one number or {link.bits}, not of shape {alpha.shape}")
     alpha = np.broadcast_to(alpha, link.bits)
     threshold = checked_number("threshold", threshold)
-    counting = checked_choice("counting", counting, ("binomial", "poisson", "gaussian"))
+    counting = checked_choice("counting", counting, ("binomial", "poisson", "gaussian", "particles"))
     enough = np.inf if errors is None else checked_count("errors", errors)
+    if counting == "particles" and alpha.sum() > MOST_PARTICLES:
+        raise ParameterError(
+            "alpha", f"must add up to at most {MOST_PARTICLES:,} to follow particles, not {alpha.sum():,.0f}"
+        )
+    memory = min(link.bits - 1, link.bits if link.memory is None else link.memory)
+    if not (link.isi if isi is None else isi):
+        memory = 0
+    taps = link.taps[:, 1:] if memory and link.detector == "feedback" else None
+    size = frames_per_batch(link, alpha) if counting == "particles" else _BATCH_BITS // link.bits
 
-    wrong, frames = np.zeros(link.bits, np.int64), 0
-    for batch in batches(count, _BATCH_BITS // link.bits, seed, progress):
-        distances = walk(link.channel, link.times, batch, reflect=reflect)
-        ones = batch.rng.random(distances.shape) < 0.5
-        received = _received(link, alpha, ones, distances, counting, link.isi if isi is None else isi, batch)
-        wrong += np.count_nonzero((received > threshold) != ones, axis=1)
+    wrong, frames, squares = np.zeros(link.bits, np.int64), 0, 0
+    for batch in batches(count, size, seed, progress):
+        if counting == "particles":
+            ones = batch.rng.random((link.bits, batch.size)) < 0.5
+            released = ones * _whole(alpha[:, None], ones.shape, batch.rng)
+            counts = count_particles(link, released, memory, reflect, batch)
+            received = counts + batch.rng.poisson(link.noise, ones.shape).astype(float)
+        else:
+            distances = walk(link.channel, link.times, batch, reflect=reflect)
+            ones = batch.rng.random(distances.shape) < 0.5
+            received = _received(link, alpha, ones, distances, counting, memory, batch)
+        decided = (
+            received > threshold if taps is None else _fed_back(received, threshold, alpha[:, None] * taps)
+        )
+        mistaken = decided != ones
+        wrong += mistaken.sum(axis=1)
+        squares += int(np.square(mistaken.sum(axis=0)).sum())
         frames += batch.size
         if wrong.max() >= enough:
             break
-    return SimulatedBer(wrong, frames)
+    return SimulatedBer(wrong, frames, squares)
+
+
+def _whole(alpha: Floats, shape: tuple[int, ...], rng: np.random.Generator) -> NDArray[np.int64]:
+    """Rounding up at random keeps the mean of a release that is not a whole number."""
+    return np.floor(alpha + rng.random(shape)).astype(np.int64)
+
+
+def _fed_back(received: Floats, threshold: float, expected: Floats) -> NDArray[np.bool_]:
+    """Decisions, (bits, frames). Row j of `expected` is what a 1 at bit j adds to each count after it."""
+    decided, bits = np.zeros(received.shape), len(received)
+    for bit in range(bits):
+        earlier = np.arange(max(bit - expected.shape[1], 0), bit)
+        subtracted = expected[earlier, bit - earlier - 1] @ decided[bit - earlier.size : bit]
+        decided[bit] = received[bit] - subtracted > threshold
+    return decided > 0
 
 
 def _received(
@@ -96,25 +175,27 @@ def _received(
     ones: NDArray[np.bool_],
     distances: Floats,
     counting: str,
-    isi: bool,
+    memory: int,
     batch: Batch,
 ) -> Floats:
     """What the receiver counts in each slot, shape (bits, frames)."""
     rng = batch.rng
+    # A molecule that is absorbed in one slot is missing from the others. Only feedback can tell.
+    tied = link.detector == "feedback" and receiver_of(link.channel).absorbs
     signal, variance = np.zeros((2, batch.size, link.bits))
     for bit in range(link.bits):
         batch.pulse()
         sent = np.flatnonzero(ones[bit])
-        slots = link.bits - bit if isi else 1
+        slots = min(link.bits - bit, memory + 1)
         where = (sent, slice(bit, bit + slots))
         chance = _chance_of_being_counted(link, distances[bit, sent], slots)
-        if counting == "binomial":
-            # Rounding up at random keeps the mean of a release that is not a whole number.
-            released = np.floor(alpha[bit] + rng.random((sent.size, 1))).astype(np.int64)
-            # Slots are drawn apart. That gives each bit its exact law, and drops only the tie between bits.
-            signal[where] += rng.binomial(released, chance)
-        else:
+        if counting != "binomial":
             signal[where] += alpha[bit] * chance
+        elif tied:
+            fates = np.pad(chance * (1 - 1e-12), ((0, 0), (0, 1)))  # The last takes those never counted.
+            signal[where] += rng.multinomial(_whole(alpha[bit], sent.shape, rng), fates)[:, :-1]
+        else:
+            signal[where] += rng.binomial(_whole(alpha[bit], (sent.size, 1), rng), chance)
         if counting == "gaussian":
             variance[where] += alpha[bit] * chance * (1 - chance)
     if counting == "binomial":
@@ -126,7 +207,7 @@ def _received(
 
 def _chance_of_being_counted(link: OokLink, distances: Floats, slots: int) -> Floats:
     """For one molecule, in its own slot and those after it. Shape (len(distances), slots)."""
-    passive = link.channel.receiver == "passive"
-    first = link.sampling_time if passive and link.sampling_time is not None else link.interval
+    absorbs = receiver_of(link.channel).absorbs
+    first = link.interval if absorbs or link.sampling_time is None else link.sampling_time
     chance = link.channel.absorption_at(distances[:, None], first + link.interval * np.arange(slots))
-    return np.clip(chance if passive else np.diff(chance, prepend=0.0), 0, 1)
+    return np.clip(np.diff(chance, prepend=0.0) if absorbs else chance, 0, 1)

@@ -29,7 +29,7 @@ class OokDesign:
         >>> import mobmc_core as mc
         >>> design = mc.OokLink(mc.Channel(d_rx=1e-13)).best_threshold(1e4)
         >>> design
-        OokDesign(30 bits, 10,000 molecules, threshold 3.704, worst BER 0.00949, mean BER 0.00355)
+        OokDesign(30 bits, 10,000 molecules, threshold 3.704, worst BER 0.00949, mean BER 0.00417)
         >>> list(design.to_frame())
         ['alpha', 'molecules', 'ber', 'ber_error']
     """

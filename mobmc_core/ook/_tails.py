@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from mobmc_core._validation import Floats
-from mobmc_core.ook._counts import COUNTS
+from mobmc_core.ook._counts import COUNTS, Real
 
 _TABLE_SIZE = 4096
 # Below this mean, the log of either tail is linear in the log of the mean.
@@ -46,7 +46,7 @@ def poisson_tail(threshold: float, noise: float, above: bool, size: int = _TABLE
     return PoissonTail(threshold, noise, above, size)
 
 
-def smooth_poisson_tail(level: Floats, mean: Floats, *, above: bool) -> tuple[Floats, Floats, Floats]:
+def smooth_poisson_tail(level: Real, mean: Floats, *, above: bool) -> tuple[Floats, Floats, Floats]:
     """About Pr(count > level) or its complement, for levels whose fractional parts are spread evenly.
 
     It is the normal tail at the signed root of the deviance. Also gives the derivatives of Pr(count > level)

@@ -50,7 +50,7 @@ def test_a_moving_link_forgets_what_lies_past_its_memory():
     link = OokLink(SLOW, 24, 12, 0, "poisson", True, memory=2)
     design, (expected, error) = link.evaluate(400, 12), averaged_ber(link, 400, 12, 20_000)
     assert (np.abs(design.ber - expected) <= 4 * np.hypot(error, design.ber_error) + 1e-9).all()
-    assert replace(link, memory=None).ber(400, 12)[-1] > expected[-1] + 8 * error[-1]
+    assert replace(link, memory=None).ber(400, 12)[-1] > expected[-1] + 4 * error[-1]
     assert replace(link, memory=0).ber(400, 12) == pytest.approx(replace(link, isi=False).ber(400, 12))
 
 

@@ -14,9 +14,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from mobmc_core._validation import Floats, ParameterError
-from mobmc_core.channel import Channel
+from mobmc_core.channel import Channel, cir_moments
 from mobmc_core.drug import UnreachableTargetError, design_release
-from mobmc_core.drug._kernel.moments import cir_moments
 from tests.core.drug.reference import highs_plan, rates_at, sample_distances
 from tests.core.drug.sweep import check_setting, on_slider, random_setting
 
@@ -80,7 +79,8 @@ def over_sliders(rng: np.random.Generator, checks: int, median: float, worst: fl
         channel, setting = random_setting(seed) if every else main_sliders(np.random.default_rng(seed))
         start, times = time.perf_counter(), taken
         try:
-            design_release(channel, **setting | {"releases": 3000, "checks_per_interval": checks})
+            setting |= {"releases": 3000, "checks_per_interval": checks}
+            design_release(channel, **setting)
         except UnreachableTargetError as refusal:
             times = cap_searches if refusal.parameter == "cap" else taken
         except ParameterError:

@@ -41,13 +41,13 @@ LAWS = {
 class Kinetics:
     """A law of release. Called with times t in s, it gives F(t), the fraction of the load released by then.
 
-    | `name` | F(t) | `parameters` |
-    |---|---|---|
-    | `"zero_order"` | t/T | `release_time` |
-    | `"first_order"` | 1 − exp(−kt) | `release_rate` |
-    | `"higuchi"` | √(t/T) | `release_time` |
-    | `"power_law"` | (t/T)ⁿ | `release_time`, `exponent` |
-    | `"weibull"` | 1 − exp(−(kt)ⁿ) | `release_rate`, `exponent` |
+    The five laws, by `name`, and their `parameters`::
+
+        zero_order    t/T                release_time
+        first_order   1 − exp(−kt)       release_rate
+        higuchi       √(t/T)             release_time
+        power_law     (t/T)ⁿ             release_time, exponent
+        weibull       1 − exp(−(kt)ⁿ)    release_rate, exponent
 
     `release_time` is T in s, from which F stays at 1. `release_rate` is k in 1/s, and `exponent` is n.
     F is 0 up to t = 0.

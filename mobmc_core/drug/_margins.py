@@ -7,7 +7,6 @@ import numpy as np
 from mobmc_core._validation import Floats
 from mobmc_core.drug._delivery.rates import first_release_rate
 from mobmc_core.drug._kernel.assembly import RESOLUTIONS, build_matrix
-from mobmc_core.drug._kernel.moments import arrival_delay, cir_moments
 from mobmc_core.drug._kernel.program import Program
 from mobmc_core.drug._lp.certificate import MAX_DOSE
 from mobmc_core.drug._lp.threads import one_blas_thread
@@ -53,19 +52,19 @@ def least_constant_release(program: Program) -> float:
 
 
 def burst_cause(program: Program, alpha: Floats) -> str:
-    channel, demands, largest = program.channel, program.demands, int(alpha.argmax())
+    demands, largest = program.demands, int(alpha.argmax())
     if demands.size == 0:
         return "target"
     first = np.flatnonzero(demands)[0]
     start, end = program.check_times[[first, demands.size - 1]]
     if (
         largest == 0
-        and start < arrival_delay(channel)
+        and start < program.response.arrival_delay
         and first_release_rate(program, alpha, start) < 2 * demands[first]
     ):
         return "onset"
     lags = np.array([program.check_spacing, program.interval])
-    mean, deviation = cir_moments(channel, np.array([min(end, program.duration)]), lags)
+    mean, deviation = program.response.moments(np.array([min(end, program.duration)]), lags)
     at_first_check, at_interval_end = (mean - program.beta * deviation)[0] < 0
     if at_interval_end:
         return "beta"

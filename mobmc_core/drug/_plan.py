@@ -1,10 +1,11 @@
 """A release plan, and what it delivers."""
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,7 +34,11 @@ from mobmc_core.drug._lp.solver import whole_molecules
 from mobmc_core.drug._lp.threads import one_blas_thread
 from mobmc_core.drug._margins import burst_cause, least_constant_release, worst_margin
 from mobmc_core.drug._optimum import solve
+from mobmc_core.drug._payload import Payload, payload_of
 from mobmc_core.drug._unreachable import UnreachableTargetError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _PATHS = 10_000
 _MAX_PATHS = 200_000
@@ -43,35 +48,95 @@ _CHECK_TOLERANCE = 1e-5
 
 
 class Margin(NamedTuple):
-    """`value` is (E{g} − β·Σ α_i σ_i)/θ − 1 at `time` (s): −0.2 falls short of the target by a fifth."""
+    """`value` is (E{g} − β·Σ α_i σ_i)/θ − 1 at `time` (s): −0.2 falls short of the target by a fifth.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> plan = mc.design_release(mc.Channel(), duration=3600, releases=60)
+        >>> round(plan.evaluate(0.8 * plan.alpha).check_margin().value, 3)
+        -0.2
+    """
 
     value: float
     time: float
 
 
+class SolverReport(NamedTuple):
+    """How a plan was found.
+
+    Attributes:
+        method: the method that gave the answer.
+        iterations: Newton steps for the release program, which are 0 if a direct method did; shapes tried
+            for a formulation; rounds of validation for a reliability.
+        gap: total/lower_bound − 1. None where there is no bound.
+        seconds: the time that the design took.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> mc.design_release(mc.Channel()).solver.gap <= 1e-5
+        True
+    """
+
+    method: str
+    iterations: int
+    gap: float | None
+    seconds: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ReleasePlan:
-    """How many molecules to release when. Made by `design_release`.
+    """How many molecules to release when. Made by `design_release` or `evaluate_release`.
 
+    The receiver absorbs them at the rate g(t) = Σ α_i·h(r(t_i), t − t_i), over the releases strictly before t.
     Times are in s and rates in 1/s. A method that takes times `t` accepts any array of them, from 0 on,
     and returns the same shape. They all evaluate `alpha`; for whole molecules use `evaluate(molecules)`.
 
     Attributes:
-        alpha: the size of each release, a real number.
+        alpha: the size of each release, a real number of molecules, from all carriers together.
         lower_bound: a dose that no plan for this program can undercut, within 1e-5 of `total`.
             None for a plan that is not the program's solution, such as a baseline.
+        solver: a `SolverReport`. None for a plan that was given, not designed.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> plan = mc.design_release(mc.Channel())
+        >>> plan
+        <ReleasePlan: 7.58371e+06 molecules in 3000 releases>
+        >>> round(float(plan.success_probability(28800)), 1)
+        0.9
+        >>> list(plan.to_frame().columns)
+        ['time', 'alpha', 'molecules', 'released']
     """
 
     _program: Program
     alpha: Floats
     lower_bound: float | None = None
     _rounded: tuple[Floats, float] | None = field(default=None, kw_only=True)
+    solver: SolverReport | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         read_only(self.alpha)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.total:.6g} molecules in {self.alpha.size} releases>"
+        releases = f"{self.alpha.size} {'steady ' * (self.release == 'steady')}releases"
+        return f"<{type(self).__name__}: {self.total:.6g} molecules in {releases}{self._carried_by()}>"
+
+    def _carried_by(self) -> str:
+        return f", from {self.carriers} carriers" if self.carriers > 1 else ""
+
+    @property
+    def _held(self) -> float:
+        return self.total
+
+    @property
+    def release(self) -> str:
+        """How each α_i leaves: "pulse" or "steady"."""
+        return self._program.release
+
+    @property
+    def carriers(self) -> int:
+        """M, how many carriers share the dose."""
+        return self._program.carriers
 
     @property
     def channel(self) -> Channel:
@@ -163,6 +228,23 @@ class ReleasePlan:
         """
         return burst_cause(self._program, self.alpha)
 
+    def payload(self, molar_mass: float | None = None) -> Payload:
+        """What each carrier must hold, and whether it can. `molar_mass` is the drug's, in kg/mol."""
+        return payload_of(self._held, self.carriers, self.channel.a_tx, molar_mass)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each release: its `time` in s, `alpha`, whole `molecules`, and all `released` so far."""
+        import pandas as pd  # Slow to load, and needed nowhere else in a design.
+
+        return pd.DataFrame(
+            {
+                "time": self.times,
+                "alpha": self.alpha,
+                "molecules": self.molecules,
+                "released": self.alpha.cumsum(),
+            }
+        )
+
     def target_at(self, t: ArrayLike) -> Any:
         """θ(t), which is 0 before the onset."""
         return _over_times(t, self._program.target_at)
@@ -192,8 +274,9 @@ class ReleasePlan:
     ) -> Any:
         """P_θ(t) = Pr{g(t) ≥ θ(t)}.
 
-        "independent" is Theorem 3's convolution, good to 0.005. "path" takes all releases from one moving
-        carrier; it is estimated from `paths` of them, with a standard error of at most 0.5/sqrt(paths).
+        "independent" is Theorem 3's convolution, good to 0.005. "path" keeps each carrier on one path for all
+        its releases. It is estimated from `paths` carriers, with a standard error of at most 0.5/sqrt(paths)
+        if each is alone, and up to four times that if they form swarms: `path_statistics` gives it.
         """
         if checked_choice("model", model, ("independent", "path")) == "path":
             sample = _checked_sample(paths, seed)
@@ -220,6 +303,10 @@ class ReleasePlan:
             ceiling = checked_number("ceiling", ceiling, above=0.0)
         sample = _checked_sample(paths, seed)
         return path_statistics(self._program, self.alpha, _checked_times(t), *sample, ceiling, progress)
+
+    def check_margin(self) -> Margin:
+        """The least margin at the checks. Scaling the plan by 1/(1 + value) makes it just meet them."""
+        return Margin(*worst_margin(self._program, self.alpha, 1))
 
     def worst_margin(self) -> Margin:
         """The least margin from the first check that asks for something on, between the checks too.
@@ -252,14 +339,19 @@ class ReleasePlan:
 @one_blas_thread
 def optimal_plan(program: Program, tick: Callable[[], None] = lambda: None) -> ReleasePlan:
     if program.demands.size == 0:
-        return ReleasePlan(program, np.zeros(program.releases), 0.0)
+        return ReleasePlan(
+            program, np.zeros(program.releases), 0.0, solver=SolverReport("none needed", 0, 0.0, 0.0)
+        )
+    began = time.perf_counter()
     certificate = solve(program, program.demands, tick)
     molecules, shortfall = whole_molecules(certificate)
     unused = (0, program.releases - molecules.size)
     alpha = np.pad(certificate.alpha, unused)
     # Rounding can leave the bound of an exact solution a last digit above it.
     bound = min(certificate.lower_bound, float(alpha.sum()))
-    return ReleasePlan(program, alpha, bound, _rounded=(np.pad(molecules, unused), shortfall))
+    gap = float(alpha.sum()) / bound - 1
+    report = SolverReport(certificate.method, certificate.iterations, gap, time.perf_counter() - began)
+    return ReleasePlan(program, alpha, bound, _rounded=(np.pad(molecules, unused), shortfall), solver=report)
 
 
 def _checked_times(t: ArrayLike) -> Floats:

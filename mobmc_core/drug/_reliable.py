@@ -7,6 +7,7 @@ paths and keeps the cheaper:
 - solutions of the release program, which can release ahead of need, are reshaped and scaled to the quantiles.
 """
 
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -15,19 +16,23 @@ import numpy as np
 from scipy.special import ndtri
 
 from mobmc_core._validation import Floats, ParameterError
-from mobmc_core.drug._delivery.path_statistics import Progress, in_batches, proportion_error
-from mobmc_core.drug._delivery.paths import PathRates, TailFit
-from mobmc_core.drug._delivery.rates import success_threshold
+from mobmc_core.drug._delivery.path_statistics import Progress, proportion_error
+from mobmc_core.drug._delivery.quantiles import Sample, Stages
+from mobmc_core.drug._delivery.swarm import Sampling
+from mobmc_core.drug._delivery.tables import Responses
 from mobmc_core.drug._kernel.program import Program, read_only
 from mobmc_core.drug._lp.certificate import MAX_DOSE
 from mobmc_core.drug._lp.threads import one_blas_thread
 from mobmc_core.drug._optimum import solve
-from mobmc_core.drug._plan import ReleasePlan, optimal_plan
+from mobmc_core.drug._plan import ReleasePlan, SolverReport, optimal_plan
 from mobmc_core.drug._unreachable import unreliable
 
 _PATH_STEPS = 4.8e7  # For one pass over the full sample.
 _LEAST_PATHS, _MOST_PATHS = 2000, 16_000
-_SAFETY = 2.0  # Standard errors by which the fit aims above the reliability.
+_LEAST_MISSES = 16  # Paths that the reliability lets miss a check. With fewer, the quantile is a guess.
+_RISK = 0.1  # That a validation falls short at some check, and must be repeated.
+_MOST_UNLIKE_CHECKS = 500  # Neighbouring checks see nearly the same paths, so more add no risk.
+_VALIDATIONS = 3
 _RESHAPES = 3
 _WORTH_FITTING = 0.98  # A shape is fitted to the full sample only if it promises this share of the dose.
 
@@ -39,9 +44,15 @@ class ReliablePlan(ReleasePlan):
     Attributes:
         reliability: the probability asked for.
         validated_reliability: P_θ at each of `check_times`, on paths that the plan was not fitted to.
-        validation_paths: how many such paths.
+        validation_paths: how many such paths. Swarms count as the independent ones that they are as good as.
         chebyshev_plan: the optimal plan for β = 1/sqrt(1 − reliability), which Proposition 1 guarantees.
             None if that plan does not exist.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> plan = mc.design_reliable_release(mc.Channel(), duration=600, releases=20)
+        >>> plan.total < plan.chebyshev_plan.total, plan.reliability_error < 0.002
+        (True, True)
     """
 
     reliability: float = field(kw_only=True)
@@ -60,113 +71,25 @@ class ReliablePlan(ReleasePlan):
         return float(proportion_error(self.worst_reliability, self.validation_paths))
 
 
-class _Stages:
-    """Turns the progress of each stage into progress of the whole."""
-
-    def __init__(self, progress: Progress | None) -> None:
-        self._progress, self._start, self._end, self._done = progress, 0.0, 0.0, 0.0
-
-    def next(self, end: float) -> None:
-        self._start, self._end = self._end, end
-
-    def report(self, fraction: float = 0.0) -> None:
-        self._done = max(self._done, self._start + fraction * (self._end - self._start))
-        if self._progress is not None:
-            self._progress(min(self._done, 1.0))
-
-
-@dataclass(frozen=True, eq=False)
-class _Sample:
-    """One set of carrier paths, drawn anew from its seed for each pass."""
-
-    program: Program
-    fit: TailFit
-    paths: int
-    seed: np.random.SeedSequence
-    level: float
-    stages: _Stages
-
-    def demands(self, checks: np.ndarray) -> Floats:
-        """θ as a column, raised by the fit's error, which would decide alone where g hardly varies."""
-        return self.program.demands[checks, None] * (1 + self.fit.error)
-
-    def checks(self, *plans: Floats) -> Iterator[tuple[int, np.ndarray, Floats, list[PathRates]]]:
-        """In time order: a release, checks that follow it, their lags, and the carriers under each plan."""
-        program = self.program
-        asked = np.flatnonzero(program.demands)
-        owners = np.minimum(asked // program.checks_per_interval, program.releases - 1)
-        starts = np.searchsorted(owners, np.arange(owners[-1] + 2))
-        carriers = [PathRates(program, self.fit, self.paths, self.seed) for _ in plans]
-        for release in range(owners[-1] + 1):
-            for batch in in_batches(asked[starts[release] : starts[release + 1]], self.paths):
-                yield release, batch, program.check_times[batch] - program.release_times[release], carriers
-                self.stages.report(batch[-1] / program.demands.size)
-            for walker, alpha in zip(carriers, plans, strict=True):
-                walker.advance(alpha[release])
-            self.stages.report(release * program.checks_per_interval / program.demands.size)
-
-    def enough(self, missing: Floats, gain: Floats) -> Floats:
-        """For each check, the least x ≥ 0 with x · gain ≥ missing on `level` of the paths."""
-        with np.errstate(over="ignore"):
-            needed = np.maximum(missing, 0.0) / np.maximum(gain, 1e-300)
-        rank = min(int(self.level * self.paths), self.paths - 1)
-        return np.partition(needed, rank, axis=1)[:, rank]
-
-    def release_by_release(self) -> Floats | None:
-        program, alpha = self.program, np.zeros(self.program.releases)
-        for release, batch, lags, (carriers,) in self.checks(alpha):
-            missing = self.demands(batch) - carriers.earlier(lags)
-            alpha[release] = max(alpha[release], self.enough(missing, carriers.newest(lags[:, None])).max())
-            if alpha[release] > (program.cap or MAX_DOSE):
-                return None
-        return alpha
-
-    def scales(self, direction: Floats, base: Floats | None = None) -> Floats:
-        """For each check, how much of `direction` must be added to `base`."""
-        plans = [direction] if base is None else [direction, base]
-        scales = np.zeros(self.program.demands.size)
-        for release, batch, lags, carriers in self.checks(*plans):
-            gain, *given = (
-                walker.rates(plan[release], lags) for walker, plan in zip(carriers, plans, strict=True)
-            )
-            scales[batch] = self.enough(self.demands(batch) - sum(given), gain)
-        return scales
-
-    def fitted(self, shape: Floats) -> Floats | None:
-        """`shape` scaled to the reliability. If that breaks the cap, it is blended with the cap instead."""
-        cap, scale = self.program.cap, min(self.scales(shape).max(), 1e100)
-        if cap is None or scale * shape.max() <= cap:
-            return scale * shape
-        base = np.minimum(min(scale, 2.0) * shape, cap)
-        blend = self.scales(cap - base, base).max()
-        return np.minimum(base + blend * (cap - base), cap) if blend <= 1 else None
-
-    def reliability(self, alpha: Floats) -> Floats:
-        threshold = success_threshold(self.program, self.program.check_times)
-        shares = np.ones(threshold.size)
-        for release, batch, lags, (carriers,) in self.checks(alpha):
-            shares[batch] = (carriers.rates(alpha[release], lags) >= threshold[batch, None]).mean(axis=1)
-        return shares
-
-
 @one_blas_thread
 def reliable_plan(program: Program, reliability: float, seed: int, progress: Progress | None) -> ReliablePlan:
-    stages = _Stages(progress)
+    began, stages = time.perf_counter(), Stages(progress)
     stages.next(0.02)
     chebyshev = None
     with suppress(ParameterError):
         chebyshev = optimal_plan(replace(program, beta=(1 - reliability) ** -0.5), stages.report)
 
     steps = program.demands.size * (0.25 + 0.75 / program.checks_per_interval) + 1
-    paths = int(np.clip(_PATH_STEPS / steps, _LEAST_PATHS, _MOST_PATHS))
-    alpha, validated = np.zeros(program.releases), np.ones(program.check_count)
+    paths = max(np.clip(_PATH_STEPS / steps, _LEAST_PATHS, _MOST_PATHS), _LEAST_MISSES / (1 - reliability))
+    sampling = Sampling.of(program, round(paths))
+    alpha, validated, rounds = np.zeros(program.releases), np.ones(program.check_count), 0
     if program.demands.size:
-        fitting, validation = np.random.SeedSequence(seed).spawn(2)
-        level = reliability + _SAFETY * np.sqrt(reliability * (1 - reliability) / paths)
-        sample = _Sample(program, TailFit.up_to(program, program.horizon), paths, fitting, level, stages)
+        fitting, *validation = np.random.SeedSequence(seed).spawn(1 + _VALIDATIONS)
+        level = _aim(program, reliability, sampling.independent)
+        sample = Sample(program, Responses(program, program.horizon), sampling, fitting, level, stages)
         alpha = _cheapest(sample, reliability, chebyshev)
         stages.next(1.0)
-        validated = replace(sample, seed=validation).reliability(alpha)
+        alpha, validated, rounds = _validated(sample, alpha, reliability, validation)
     stages.next(1.0)
     stages.report(1.0)
     molecules = np.minimum(np.ceil(alpha), np.floor(program.cap or np.inf))
@@ -178,17 +101,48 @@ def reliable_plan(program: Program, reliability: float, seed: int, progress: Pro
         _rounded=(molecules, shortfall),
         reliability=reliability,
         validated_reliability=read_only(validated),
-        validation_paths=paths,
+        validation_paths=int(sampling.independent),
+        solver=SolverReport("sampled quantiles", rounds, None, time.perf_counter() - began),
         chebyshev_plan=chebyshev,
     )
 
 
-def _cheapest(sample: _Sample, reliability: float, chebyshev: ReleasePlan | None) -> Floats:
+def _aim(program: Program, reliability: float, samples: float) -> float:
+    """The share of paths to fit to, so that the worst check still has the reliability on as many new ones.
+
+    Both samples err. The arcsine of a share's root has the standard error 1/(2√samples), however near to 1.
+    """
+    checks = min(int(np.count_nonzero(program.demands)), _MOST_UNLIKE_CHECKS)
+    margin = ndtri(1 - _RISK / checks) * np.sqrt(2) / (2 * np.sqrt(samples))
+    return float(np.sin(min(np.arcsin(np.sqrt(reliability)) + margin, np.pi / 2)) ** 2)
+
+
+def _validated(
+    sample: Sample, alpha: Floats, reliability: float, seeds: list[np.random.SeedSequence]
+) -> tuple[Floats, Floats, int]:
+    """The plan, its P_θ on paths that it was not fitted to, and the rounds that took.
+
+    A plan that falls short is fitted to those paths too, and tried on others.
+    """
+    for rounds, seed in enumerate(seeds, 1):
+        fresh = replace(sample, seed=seed)
+        shares = fresh.reliability(alpha)
+        if shares.min() >= reliability or rounds == len(seeds):
+            break
+        larger = fresh.fitted(alpha)
+        if larger is None or larger.sum() > MAX_DOSE:
+            break
+        alpha = larger
+    return alpha, shares, rounds
+
+
+def _cheapest(sample: Sample, reliability: float, chebyshev: ReleasePlan | None) -> Floats:
     program, stages = sample.program, sample.stages
     stages.next(0.3)
     candidates = [sample.release_by_release(), None if chebyshev is None else chebyshev.alpha]
     cost, shape = min(
-        _shapes(replace(sample, paths=sample.paths // 8), reliability), key=lambda pair: pair[0]
+        _shapes(replace(sample, sampling=Sampling.of(program, sample.sampling.paths // 8)), reliability),
+        key=lambda pair: pair[0],
     )
     stages.next(0.75)
     if all(alpha is None or cost < _WORTH_FITTING * alpha.sum() for alpha in candidates):
@@ -199,12 +153,15 @@ def _cheapest(sample: _Sample, reliability: float, chebyshev: ReleasePlan | None
     # Along a path h is never negative, so no plan is more reliable than the one with all releases at the cap.
     most = np.full(program.releases, program.cap or MAX_DOSE / program.releases)
     scales = sample.scales(most)
-    if scales.max() > 1:
-        raise unreliable(program, reliability, int((scales > 1).argmax()))
-    return most * scales.max()
+    if scales.max() <= 1:
+        return most * scales.max()
+    short = replace(sample, level=reliability).scales(most) > 1
+    if short.any():
+        raise unreliable(program, reliability, int(short.argmax()))
+    return most  # It reaches the reliability, but leaves no room for the margin.
 
 
-def _shapes(sample: _Sample, reliability: float) -> Iterator[tuple[float, Floats]]:
+def _shapes(sample: Sample, reliability: float) -> Iterator[tuple[float, Floats]]:
     """Shapes from the release program, each with the dose that it would need."""
     program, stages = sample.program, sample.stages
     yield np.inf, np.ones(program.releases)

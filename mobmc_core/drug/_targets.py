@@ -13,6 +13,11 @@ class Ramp:
     """θ runs in a straight line from `start` at t = 0 to `end` at t = `duration`, and stays there.
 
     Rates are in 1/s and times in s.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> mc.Ramp(1, 3, duration=100)([0, 50, 500]).tolist()
+        [1.0, 2.0, 3.0]
     """
 
     start: float
@@ -33,6 +38,11 @@ class DailyCycle:
     """θ(t) = mean · (1 + swing · cos(2π(t − peak_time)/period)).
 
     `mean` is in 1/s, `swing` lies between 0 and 1, and the times are in s.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> mc.DailyCycle(mean=2, swing=0.5)([0, 43200]).tolist()
+        [1.0, 3.0]
     """
 
     mean: float = 1.0

@@ -1,10 +1,13 @@
 """Says why a target cannot be met, and which parameter would help."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mobmc_core._validation import Floats, ParameterError
-from mobmc_core.drug._kernel.moments import arrival_delay, exact_degradation, hitting_rate
+from mobmc_core.drug._delivery.rates import rate_moments
 from mobmc_core.drug._kernel.program import Program
+from mobmc_core.drug._kernel.response import Response
 from mobmc_core.drug._lp.certificate import MAX_DOSE
 
 
@@ -15,6 +18,14 @@ class UnreachableTargetError(ParameterError):
         parameter: the argument whose change would help most.
         reason: why, as the rest of a sentence that starts with that name.
         time: in s, a check that cannot be met. For a cap, the time from which the target is out of reach.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> try:
+        ...     mc.design_release(mc.Channel(), cap=5000)
+        ... except mc.UnreachableTargetError as refusal:
+        ...     print(refusal.parameter, refusal.time)
+        cap 28.8
     """
 
     def __init__(self, parameter: str, reason: str, time: float) -> None:
@@ -42,15 +53,16 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
     """The program needs more than MAX_DOSE, and this check weighs most in the proof."""
     channel, time = program.channel, float(program.check_times[check])
     lags = time - program.release_times[: program.releases_before(np.array(time))]
-    at_rest = hitting_rate(channel, channel.r0, lags)
+    response = program.response
+    at_rest = Response(replace(channel, degradation=0.0), response.window)(channel.r0, lags)
     needed = demands[check] / MAX_DOSE
     # A cause is blamed once it leaves less than a thousandfold margin for the others.
-    lost = (at_rest * np.exp(-channel.degradation * lags)).max() < 1e3 * needed
+    lost = response(channel.r0, lags).max() < 1e3 * needed
     outcome = f"the check at {_clock(time)} would need more than {MAX_DOSE:.0e} molecules"
-    if at_rest.max() < 1e3 * needed and time < arrival_delay(channel):
+    if at_rest.max() < 1e3 * needed and time < response.arrival_delay:
         parameter = "onset"
         reason = (
-            f"is too early: molecules take about {_clock(arrival_delay(channel))} to arrive, so {outcome}"
+            f"is too early: molecules take about {_clock(response.arrival_delay)} to arrive, so {outcome}"
         )
     elif at_rest.max() < 1e3 * needed:
         parameter, reason = "target", f"is too high for this channel: {outcome}"
@@ -62,7 +74,7 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
     elif lost:
         parameter = "degradation"
         reason = f"destroys the molecules before they count: {outcome}. Lower it"
-        if channel.degradation * program.interval > 1:
+        if channel.degradation * (program.interval - response.window) > 1:
             reason += ", or release more often"
     elif program.beta > 0 and channel.d2 > 0:
         parameter = "beta"
@@ -74,10 +86,29 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
     return UnreachableTargetError(parameter, reason, time)
 
 
+def no_load_suffices(program: Program, fractions: Floats, check: int) -> UnreachableTargetError:
+    """A formulation that releases these fractions of its load first fails at this check."""
+    time = float(program.check_times[check])
+    mean = rate_moments(program, fractions, np.array([time])).mean[0]
+    if mean * MAX_DOSE > program.demands[check] and program.beta and program.motion.moves:
+        reason = (
+            f"is too large for this law: at {_clock(time)}, β deviations exceed the mean rate, so no load meets "
+            "the target. Lower it, or use more carriers"
+        )
+        return UnreachableTargetError("beta", reason, time)
+    unlimited = np.full(program.releases, MAX_DOSE / program.releases)
+    if rate_moments(program, unlimited, np.array([time])).mean[0] < 1e3 * program.demands[check]:
+        return dose_too_large(replace(program, beta=0.0), program.demands, check)
+    reason = (
+        f"releases too little for the check at {_clock(time)}, which would need over {MAX_DOSE:.0e} molecules"
+    )
+    return UnreachableTargetError("kinetics", reason, time)
+
+
 def uncertified(program: Program, lower_bound: float, total: float) -> ParameterError:
     """Neither an optimum nor its absence was proved. `total` is infinite if no plan was found."""
     channel = program.channel
-    if exact_degradation(channel) < channel.degradation:
+    if program.response.exact_degradation < channel.degradation:
         parameter = "degradation"
     elif program.cap and total == np.inf:
         parameter = "cap"

@@ -1,30 +1,42 @@
 """What a release plan delivers on simulated carriers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mobmc_core._validation import Floats, checked_choice, checked_number
 from mobmc_core.drug import ReleasePlan
-from mobmc_core.simulation._batches import Progress, batches
-from mobmc_core.simulation._path_rates import PathRates
+from mobmc_core.simulation._batches import Batch, Progress, batches
+from mobmc_core.simulation._path_rates import PathRates, steady_rates
 from mobmc_core.simulation._statistics import Moments, binomial_interval
-from mobmc_core.simulation._transceivers import checked_times, walk
+from mobmc_core.simulation._swarms import MOST_WALKED, distance_laws, enlarged, walk_swarms
+from mobmc_core.simulation._transceivers import checked_times
 
 _BATCH_VALUES = 5_000_000
 _BATCH_PATHS = 8192
+_LAWS_AT_ONCE = 8000
 # A plan meets its target with equality when nothing moves; rounding must not turn that into a miss.
 _TARGET_SLACK = 1e-6
+_STEADY_SLACK = 1e-3  # Old steps of a steady release are summed as pulses.
+_STEADY_STEPS = 4000  # Over the whole plan.
 
 
 @dataclass(frozen=True, eq=False)
 class SimulatedDelivery:
-    """The absorption rate g(t), in 1/s, of `count` simulated carriers at each of `times` (s).
+    """The absorption rate g(t), in 1/s, of `count` simulated carriers or swarms at each of `times` (s).
 
     `rate` has its mean and deviation, with their standard errors. `on_target` counts the carriers with
     g(t) ≥ θ(t) at each time, and `over_ceiling` those that passed the ceiling at any of the times.
-    `share_on_target` describes the share of the times at which one carrier is on target.
+    `share_on_target` describes the share of the times at which one carrier is on target. `walked_rate` is
+    `rate` up to 16 carriers. For more, it is the rate if the 16 that were walked made all the releases.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> run = mc.simulate_delivery(mc.design_release(mc.Channel(), 3600, 60), 3600, count=1000)
+        >>> low, high = run.success_interval
+        >>> bool(low[0] < run.success_probability[0] < high[0])
+        True
     """
 
     times: Floats
@@ -33,6 +45,7 @@ class SimulatedDelivery:
     on_target: NDArray[np.int64]
     share_on_target: Moments
     over_ceiling: int
+    walked_rate: Moments | None = None
 
     @property
     def success_probability(self) -> Floats:
@@ -56,32 +69,107 @@ def simulate_delivery(
     ceiling: float | None = None,
     progress: Progress | None = None,
 ) -> SimulatedDelivery:
-    """Walk `count` carriers and add up g(t) = Σ α_i·h(r(t_i), t − t_i) for each.
+    """Walk `count` carriers, or swarms of the plan's carriers, and add up g(t) = Σ α_i·h(r(t_i), t − t_i).
 
-    `times` (s) are by default all the plan's checks. With model="path", one carrier makes every
-    release. With model="independent", each release comes from a carrier of its own, as Theorem 3
+    `times` (s) are by default all the plan's checks. With model="path", a carrier makes all its releases
+    along one path. With model="independent", each release comes from carriers of its own, as Theorem 3
     assumes. `reflect` is as in `simulate_distances`. `ceiling` is a toxic rate in 1/s. `progress` is
     called often with the fraction done, and may raise to stop the run.
+
+    During a steady release the carrier moves on, in 2 to 16 steps an interval, where the analysis holds it
+    still. Of a swarm, up to 16 carriers are walked. A larger one takes its scatter from those and its mean
+    from a quadrature over the law of the distance at each step. `walked_rate` is sampled throughout.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> plan = mc.design_release(mc.Channel(), 3600, 60, release="steady", carriers=4)
+        >>> run = mc.simulate_delivery(plan, [1800, 3600], count=500)
+        >>> bool(abs(run.rate.mean / plan.mean_rate(run.times) - 1).max() < 0.05)
+        True
     """
     independent = checked_choice("model", model, ("path", "independent")) == "independent"
     ceiling = np.inf if ceiling is None else checked_number("ceiling", ceiling, above=0)
     times = checked_times(plan.check_times if times is None else times)
     ascending, position = np.unique(times, return_inverse=True)
-    target = plan.target_at(times)[:, None] * (1 - _TARGET_SLACK)
-    used = (plan.alpha > 0) & (plan.times < ascending[-1])
-    release_times, alpha = plan.times[used], plan.alpha[used]
+    slack = _STEADY_SLACK if plan.release == "steady" and not plan.channel.d2 else _TARGET_SLACK
+    target = plan.target_at(times)[:, None] * (1 - slack)
+    run = _Run(plan, ascending, reflect, independent)
 
     rate: list[Moments] = []
+    walked: list[Moments] = []
     share: list[Moments] = []
     on_target = np.zeros(times.size, np.int64)
     over_ceiling = 0
-    size = min(_BATCH_PATHS, _BATCH_VALUES // max(alpha.size, times.size))
-    for batch in batches(count, size, seed, progress):
-        distances = walk(plan.channel, release_times, batch, reflect=reflect, independent=independent)
-        rates = PathRates(plan.channel, release_times, alpha, distances, batch.pulse).at(ascending)[position]
+    for batch in batches(count, run.batch_size(times.size), seed, progress):
+        of_walked, of_all = run.rates(batch)
+        rates = of_all[position]
         met = rates >= target
         rate = [Moments.pooled([*rate, Moments.of(rates)])]
+        walked = rate if of_all is of_walked else [Moments.pooled([*walked, Moments.of(of_walked[position])])]
         share = [Moments.pooled([*share, Moments.of(met.mean(axis=0))])]
         on_target += met.sum(axis=1)
         over_ceiling += int(np.count_nonzero(rates.max(axis=0) > ceiling))
-    return SimulatedDelivery(times, rate[0].count, rate[0], on_target, share[0], over_ceiling)
+    return SimulatedDelivery(times, rate[0].count, rate[0], on_target, share[0], over_ceiling, walked[0])
+
+
+class _Run:
+    """The rates of a plan at ascending `times`, one batch of swarms after another."""
+
+    def __init__(self, plan: ReleasePlan, times: Floats, reflect: bool, independent: bool) -> None:
+        self._plan, self._times, self._reflect, self._independent = plan, times, reflect, independent
+        self._carriers = plan.carriers if plan.channel.d_tx else 1
+        self._walked = min(self._carriers, MOST_WALKED)
+        self._mean: Floats | None = None
+        used = (plan.alpha > 0) & (plan.times < times[-1])
+        self._steady = plan.release == "steady"
+        steps = int(np.clip(_STEADY_STEPS // plan.alpha.size, 2, 16)) if self._steady else 1
+        self._step, self._alpha = plan.interval / steps, np.repeat(plan.alpha[used] / steps, steps)
+        self._moments = plan.times[used, None] + self._steady * self._step * (np.arange(steps) + 0.5)
+
+    def batch_size(self, times: int) -> int:
+        if self._walked == 1:
+            return min(_BATCH_PATHS, _BATCH_VALUES // max(self._alpha.size, times))
+        return min(_BATCH_PATHS, _BATCH_VALUES // times) // self._walked
+
+    def rates(self, batch: Batch) -> tuple[Floats, Floats]:
+        """For each time and swarm, the rate if the walked carriers made all the releases, and the swarm's."""
+        if not self._alpha.size:
+            nothing = np.zeros((self._times.size, batch.size))
+            return nothing, nothing
+        most = max(_BATCH_VALUES // (self._alpha.size * self._walked), 1)
+        sizes = np.diff(np.append(np.arange(0, batch.size, most), batch.size))
+        parts = [self._of_carriers(replace(batch, size=size)) for size in sizes.tolist()]
+        rates = np.hstack(parts).reshape(self._times.size, batch.size, self._walked)
+        means = rates.mean(axis=2)
+        if self._carriers == self._walked:
+            return means, means
+        if self._mean is None:
+            self._mean = self._mean_rate(batch)
+        return means, enlarged(rates, self._carriers, self._mean, self._plan.channel.d_rx > 0, batch.rng)
+
+    def _of_carriers(self, batch: Batch) -> Floats:
+        distances = walk_swarms(
+            self._plan.channel,
+            self._moments,
+            self._walked,
+            batch,
+            reflect=self._reflect,
+            independent=self._independent,
+        )
+        return self._rates_from(np.s_[:], self._alpha, distances, batch)
+
+    def _mean_rate(self, batch: Batch) -> Floats:
+        mean = np.zeros(self._times.size)
+        for start in range(0, self._alpha.size, _LAWS_AT_ONCE):
+            part = np.s_[start : start + _LAWS_AT_ONCE]
+            distances, masses = distance_laws(
+                self._plan.channel, self._moments.ravel()[part], reflect=self._reflect
+            )
+            mean += self._rates_from(part, self._alpha[part, None] * masses, distances, batch).sum(axis=1)
+        return mean
+
+    def _rates_from(self, part: slice, alpha: Floats, distances: Floats, batch: Batch) -> Floats:
+        channel, moments = self._plan.channel, self._moments.ravel()[part]
+        if self._steady:
+            return steady_rates(channel, moments, self._step, alpha, distances, self._times, batch.pulse)
+        return PathRates(channel, moments, alpha, distances, batch.pulse).at(self._times)

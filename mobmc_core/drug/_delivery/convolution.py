@@ -8,14 +8,11 @@ import numpy as np
 from scipy.fft import irfft, rfft
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import Channel
 from mobmc_core.drug._delivery.rates import MomentTable, first_release_rate, rate_moments, success_threshold
-from mobmc_core.drug._kernel.moments import drift, hitting_rate, offset_density
+from mobmc_core.drug._delivery.release_laws import of_a_swarm, of_one_carrier
 from mobmc_core.drug._kernel.program import Program
 
 _GROUP_WIDTHS = (0.16, 0.4, 0.2)  # In the logarithms of lag, release time and size.
-_NODES, _FINE_NODES = 72, 2048
-_REACH = 5.5
 _LATTICE = 512
 _DAMPING = 8.0  # Mass that wraps around the lattice is suppressed by exp(−_DAMPING).
 _TAIL = 1e-4  # Mass that the lattice may miss on each side.
@@ -25,7 +22,7 @@ _TILTS = np.geomspace(0.3, 100.0, 6)
 def independent_success(program: Program, alpha: Floats, t: Floats) -> Floats:
     """P_θ at a 1-D array of times."""
     threshold = success_threshold(program, t)
-    if program.channel.d2 == 0:
+    if not program.motion.moves:
         return (rate_moments(program, alpha, t).mean >= threshold).astype(float)
     missing = threshold - first_release_rate(program, alpha, t)
     counts = program.releases_before(t)
@@ -40,10 +37,10 @@ def independent_success(program: Program, alpha: Floats, t: Floats) -> Floats:
 
 def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> float:
     """The chance that the releases after the first add up to at least 1."""
-    channel = program.channel
+    response = program.response
     release = np.flatnonzero(alpha[1:]) + 1
     lag = t - release * program.interval
-    size = alpha[release] * np.exp(-channel.degradation * lag)
+    size = alpha[release] * response.survival(lag)
     mean, deviation = table(release, lag)
     varies = size * deviation > 1e-10
     need = 1 - size[~varies] @ mean[~varies]
@@ -51,44 +48,37 @@ def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> f
         return float(need <= 0)
     release, lag, size, mean = release[varies], lag[varies], size[varies], mean[varies]
 
-    bands = np.floor(np.log([lag, release, size]).T / _GROUP_WIDTHS)
+    # A running release and one that has ended differ at any lag, so the running one has a band of its own.
+    age = response.age(lag)
+    bands = np.floor(np.log([np.where(age > 0, age, 1e-30 * lag), release, size]).T / _GROUP_WIDTHS)
     _, group, counts = np.unique(bands @ [2.0**32, 2.0**16, 1], return_inverse=True, return_counts=True)
     place, lag = (np.bincount(group, values) / counts for values in (release, lag))
     # Sized so that each group keeps its mean exactly.
-    size = np.bincount(group, size * mean) / counts / table(place, lag)[0] / need
-    spread = drift(channel, place * program.interval)
+    group_mean = np.bincount(group, size * mean) / counts / need
+    size = group_mean / table(place, lag)[0]
 
-    values, masses = _distributions(channel, spread, lag, size, _NODES)
+    together = program.independent_carriers > 1 and program.channel.d_rx > 0
+    terms = 1 if together else program.independent_carriers  # Of the sum, for each release.
+
+    def laws(rows: slice, *, fine: bool) -> tuple[Floats, Floats]:
+        law = of_a_swarm if together else of_one_carrier
+        values, masses = law(program, place[rows] * program.interval, lag[rows], size[rows], fine=fine)
+        if program.independent_carriers > 1 and not (together and fine):
+            # Many carriers vary so little that the rule's small error in the mean would decide.
+            values *= np.clip(group_mean[rows] / (np.vecdot(values, masses) + 1e-300), 0.9, 1.1)[:, None]
+        return values / terms, masses
+
+    values, masses = laws(np.s_[:], fine=False)
     clipped = np.minimum(values, 1.0)
     clipped -= (masses * clipped).sum(axis=1, keepdims=True)
-    top = [(masses * clipped**2).sum(axis=1).argmax()]
-    top_values, top_masses = _distributions(channel, spread[top], lag[top], size[top], _FINE_NODES)
+    top = (masses * clipped**2).sum(axis=1).argmax()
+    top_values, top_masses = laws(np.s_[top : top + 1], fine=True)
+    counts = counts * terms
     counts[top] -= 1
     left = counts > 0
     room = 1 - top_values[0]
     failing = _chance_below(values[left], masses[left], counts[left], room) if left.any() else 1.0
     return 1 - float(top_masses[0] @ (failing * (room > 0)))
-
-
-def _distributions(
-    channel: Channel, spread: Floats, lag: Floats, size: Floats, nodes: int
-) -> tuple[Floats, Floats]:
-    """size · h as values and masses, one row a group. The last column is the atom at 0."""
-    spread, lag, gap = spread[:, None], lag[:, None], channel.r0 - channel.a_rx
-    stray = np.sqrt(4 * channel.d1 * lag)
-    # Past this offset from r0, size · h is below 1e-10.
-    silent = stray * np.sqrt(np.log(np.e + 1e10 * size[:, None] * channel.a_rx / stray / lag)) - gap
-    low = np.maximum(-gap, -_REACH * spread)
-    high = np.maximum(np.minimum(silent, _REACH * spread), low)
-    # Where the carrier can reach the receiver the nodes crowd towards it, for h rises steeply there.
-    power = np.where(low == -gap, 2.0, 1.0)
-    middles = (np.arange(nodes) + 0.5) / nodes
-    offset = low + (high - low) * middles**power
-    masses = offset_density(channel, offset, spread) * (high - low) * power * middles ** (power - 1) / nodes
-    covered = masses.sum(axis=1, keepdims=True)
-    atom = np.where(covered < 1 - 3e-6, 1 - covered, 0.0)
-    values = size[:, None] * hitting_rate(channel, channel.r0 + offset, lag)
-    return np.hstack([values, np.zeros_like(atom)]), np.hstack([masses, atom]) / (covered + atom)
 
 
 def _chance_below(values: Floats, masses: Floats, counts: np.ndarray, limits: Floats) -> Floats:

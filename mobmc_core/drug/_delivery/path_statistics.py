@@ -1,4 +1,4 @@
-"""What a plan delivers when all its releases come from one carrier on one path."""
+"""What a plan delivers when each carrier makes all its releases along one path."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mobmc_core._validation import Floats, ParameterError
-from mobmc_core.drug._delivery.paths import PathRates, TailFit
+from mobmc_core.drug._delivery.paths import PathRates
 from mobmc_core.drug._delivery.rates import success_threshold
+from mobmc_core.drug._delivery.swarm import Sampling
+from mobmc_core.drug._delivery.tables import Responses
 from mobmc_core.drug._kernel.program import TIME_TOLERANCE, Program
 from mobmc_core.drug._lp.threads import one_blas_thread
 
@@ -16,8 +18,8 @@ Progress = Callable[[float], object]
 _MAX_PATH_STEPS = 2e9
 _RATES_AT_ONCE = 1_000_000
 _LEAST_INSTANTS = 2000  # Sampled over the period, for the share of it on target.
+_STEADY_PHASES = 128  # Each costs a table, so they recur.
 _GOLDEN = (np.sqrt(5) - 1) / 2
-_PEAK_PHASES = np.linspace(0.0, 1.0, 9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,14 @@ class PathStatistics:
             at which θ is positive, between the checks too.
         ceiling_probability, ceiling_error: the chance that g passes the ceiling at any instant up to the
             horizon, which includes the peak after each release. None without a ceiling.
-        paths: how many paths were sampled.
+        paths: how many carriers were walked. Several carriers make one sample, so their errors are larger.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> plan = mc.design_release(mc.Channel(), duration=3600, releases=60)
+        >>> found = plan.path_statistics(3600, paths=4000)
+        >>> bool(found.success_probability - 2 * found.success_error > plan.cantelli_bound)
+        True
     """
 
     times: Floats
@@ -47,7 +56,7 @@ class PathStatistics:
     paths: int
 
 
-def proportion_error(share: Floats | float, count: int) -> Floats:
+def proportion_error(share: Floats | float, count: float) -> Floats:
     """Agresti and Coull's standard error, which stays positive when all samples agree."""
     adjusted = (share * count + 2) / (count + 4)
     return np.sqrt(adjusted * (1 - adjusted) / (count + 4))
@@ -78,13 +87,15 @@ class AtTimes:
     def observe(self, index: int, carriers: PathRates, release: float) -> None:
         if index >= self.intervals:
             return
-        paths = carriers.distance.size
-        for batch in in_batches(self._order[self._starts[index] : self._starts[index + 1]], paths):
+        sampling = carriers.sampling
+        for batch in in_batches(self._order[self._starts[index] : self._starts[index + 1]], sampling.paths):
             rates = np.maximum(carriers.rates(release, self._lags[batch]), 0.0)
             self.success[batch] = (rates >= self._threshold[batch, None]).mean(axis=1)
             squares = (rates - rates.mean(axis=1, keepdims=True)) ** 2
-            self.std[batch] = np.sqrt(squares.sum(axis=1) / (paths - 1))
-            self.std_error[batch] = squares.std(axis=1) / np.sqrt(paths) / (2 * self.std[batch] + 1e-300)
+            self.std[batch] = np.sqrt(squares.sum(axis=1) / (sampling.groups - 1))
+            self.std_error[batch] = (
+                squares.std(axis=1) / np.sqrt(sampling.independent) / (2 * self.std[batch] + 1e-300)
+            )
 
 
 class OverPeriod:
@@ -96,7 +107,11 @@ class OverPeriod:
         asked = max((program.horizon - program.onset) / program.interval, 1.0)
         each = int(np.ceil(min(_LEAST_INSTANTS / asked, 1e6 / self.intervals, 200)))
         index = np.arange(self.intervals)[:, None]
-        self._lags = (np.arange(each) + (0.5 + index * _GOLDEN) % 1) / each * program.interval
+        shift = (0.5 + index * _GOLDEN) % 1
+        if program.response.window:
+            shifts = max(_STEADY_PHASES // each, 1)
+            shift = (np.floor(shift * shifts) + 0.5) / shifts
+        self._lags = (np.arange(each) + shift) / each * program.interval
         t = index * program.interval + self._lags
         self._threshold = success_threshold(program, np.minimum(t, program.horizon)) * (t <= program.horizon)
         self._hits = np.zeros(paths)
@@ -110,24 +125,12 @@ class OverPeriod:
     def observe(self, index: int, carriers: PathRates, release: float) -> None:
         if index >= self.intervals:
             return
-        for batch in in_batches(self._threshold[index].nonzero()[0], self._hits.size):
+        for batch in in_batches(self._threshold[index].nonzero()[0], carriers.sampling.paths):
             rates = carriers.rates(release, self._lags[index, batch])
             self._hits += (rates >= self._threshold[index, batch, None]).sum(axis=0)
         if self.peaks is not None:
-            np.maximum(self.peaks, self._peak(index, carriers, release), out=self.peaks)
-
-    def _peak(self, index: int, carriers: PathRates, release: float) -> Floats:
-        """The rate when the newest release peaks, or the earlier releases' own highest if that is more."""
-        program, channel = self._program, self._program.channel
-        span = min(program.interval, program.horizon - index * program.interval)
-        earlier = carriers.earlier(_PEAK_PHASES * span)
-        squared = np.maximum(carriers.distance - channel.a_rx, 1e-9 * channel.a_rx) ** 2 / channel.d1
-        lag = np.minimum(squared / (3 + np.sqrt(9 + 4 * channel.degradation * squared)), span)
-        place = lag * ((_PEAK_PHASES.size - 1) / span * (1 - 1e-12))
-        before, path = place.astype(np.intp), np.arange(lag.size)
-        low, high = earlier[before, path], earlier[before + 1, path]
-        at_peak = low + (high - low) * (place - before) + release * carriers.newest(lag)
-        return np.maximum(at_peak, earlier.max(axis=0))
+            span = min(self._program.interval, self._program.horizon - index * self._program.interval)
+            np.maximum(self.peaks, carriers.peak(release, span), out=self.peaks)
 
 
 @one_blas_thread
@@ -135,18 +138,18 @@ def walk(
     program: Program,
     alpha: Floats,
     observers: list[AtTimes | OverPeriod],
-    paths: int,
+    sampling: Sampling,
     seed: int,
     last_time: float,
     progress: Progress | None = None,
 ) -> None:
-    """Take `paths` carriers through the plan, and show each interval to the observers."""
-    intervals = max(observer.intervals for observer in observers)
+    """Take the sampled carriers through the plan, and show each interval to the observers."""
+    paths, intervals = sampling.paths, max(observer.intervals for observer in observers)
     if paths * intervals > _MAX_PATH_STEPS:
         most = int(_MAX_PATH_STEPS / intervals)
         raise ParameterError("paths", f"must be at most {most:,} for {intervals:,} intervals, not {paths:,}")
-    fit = TailFit.up_to(program, max(last_time, program.horizon))
-    carriers = PathRates(program, fit, paths, np.random.SeedSequence(seed))
+    responses = Responses(program, max(last_time, program.horizon))
+    carriers = PathRates(program, responses, sampling, np.random.SeedSequence(seed))
     for index in range(intervals):
         release = alpha[index] if index < alpha.size else 0.0
         for observer in observers:
@@ -158,7 +161,7 @@ def walk(
 
 def sample_at(program: Program, alpha: Floats, t: Floats, paths: int, seed: int) -> AtTimes:
     at_times = AtTimes(program, t)
-    walk(program, alpha, [at_times], paths, seed, t.max(initial=0.0))
+    walk(program, alpha, [at_times], Sampling.of(program, paths), seed, t.max(initial=0.0))
     return at_times
 
 
@@ -171,18 +174,20 @@ def path_statistics(
     ceiling: float | None,
     progress: Progress | None,
 ) -> PathStatistics:
-    at_times, period = AtTimes(program, t.ravel()), OverPeriod(program, paths, ceiling is not None)
-    walk(program, alpha, [at_times, period], paths, seed, t.max(initial=0.0), progress)
+    sampling = Sampling.of(program, paths)
+    count = sampling.independent
+    at_times, period = AtTimes(program, t.ravel()), OverPeriod(program, sampling.groups, ceiling is not None)
+    walk(program, alpha, [at_times, period], sampling, seed, t.max(initial=0.0), progress)
     passed = None if period.peaks is None or ceiling is None else float((period.peaks > ceiling).mean())
     return PathStatistics(
         times=t,
         success_probability=at_times.success.reshape(t.shape),
-        success_error=proportion_error(at_times.success, paths).reshape(t.shape),
+        success_error=proportion_error(at_times.success, count).reshape(t.shape),
         rate_std=at_times.std.reshape(t.shape),
         rate_std_error=at_times.std_error.reshape(t.shape),
         share_on_target=float(period.shares.mean()),
-        share_error=float(period.shares.std(ddof=1) / np.sqrt(paths)),
+        share_error=float(period.shares.std(ddof=1) / np.sqrt(count)),
         ceiling_probability=passed,
-        ceiling_error=None if passed is None else float(proportion_error(passed, paths)),
-        paths=paths,
+        ceiling_error=None if passed is None else float(proportion_error(passed, count)),
+        paths=sampling.paths,
     )

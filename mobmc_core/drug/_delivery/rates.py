@@ -9,8 +9,8 @@ from scipy.interpolate import NdBSpline, make_interp_spline
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel import Channel
-from mobmc_core.drug._kernel.moments import cir_moments, hitting_rate
 from mobmc_core.drug._kernel.program import Program
+from mobmc_core.drug._kernel.response import Response
 
 _TABLE_STEP = 0.09  # In the logarithms of release time and lag.
 _LEAF = 16
@@ -26,39 +26,64 @@ class RateMoments(NamedTuple):
 
 
 class MomentTable:
-    """m and σ without degradation, for releases after the first and for the lags that given times need."""
+    """m and σ before decay, for releases after the first and for the lags that given times need."""
 
     def __init__(self, program: Program, t: Floats) -> None:
-        self._channel, self._interval = program.channel, program.interval
-        self._spline = None
-        if program.channel.d2 > 0:
-            newest = t - (program.releases_before(t) - 1) * program.interval
-            # In intervals, and rounded outwards so that most calls share one table.
-            shortest = 1e4 ** np.floor(np.log10(min(newest.min() / program.interval, 0.5)) / 4)
-            longest = program.releases * 2 ** np.ceil(np.log2(max(t.max() / program.duration, 2)))
-            self._spline = _moment_spline(
-                program.channel, program.interval, program.releases, shortest, longest
-            )
+        self._response, self._interval = program.response, program.interval
+        self._ended = self._running = None
+        if not program.motion.moves:
+            return
+        newest = t - (program.releases_before(t) - 1) * program.interval
+        ages = self._response.age(newest)
+        # In intervals, and rounded outwards so that most calls share one table.
+        least = min(newest.min(), ages[ages > 0].min(initial=np.inf)) / program.interval
+        shortest = 1e4 ** np.floor(np.log10(min(least, 0.5)) / 4)
+        longest = program.releases * 2 ** np.ceil(np.log2(max(t.max() / program.duration, 2)))
+        setting = program.channel, program.carriers, program.interval, program.releases, self._response.window
+        self._ended = _moment_spline(*setting, shortest, longest, running=False)
+        if self._response.window:
+            self._running = _moment_spline(*setting, shortest, 1.0, running=True)
 
     def __call__(self, release: np.ndarray, lag: Floats) -> tuple[Floats, Floats]:
         """`release` counts intervals, and need not be whole. `lag` is in s."""
-        if self._spline is None:
-            return hitting_rate(self._channel, self._channel.r0, lag), np.zeros(lag.shape)
-        logs = self._spline(np.log(np.stack([release, lag / self._interval], axis=-1)))
+        if self._ended is None:
+            return self._response.before_decay(self._response.channel.r0, lag), np.zeros(lag.shape)
+        age = self._response.age(lag)
+        places = np.log(np.stack([release, np.where(age > 0, age, lag) / self._interval], axis=-1))
+        logs = self._ended(places)
+        if self._running is not None:
+            logs[age == 0] = self._running(places[age == 0])
         mean = np.exp(logs[..., 0])
         return mean, mean * np.sqrt(np.expm1(np.clip(logs[..., 1], 0.0, 700.0)))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def _moment_spline(
-    channel: Channel, interval: float, releases: int, shortest: float, longest: float
+    channel: Channel,
+    carriers: int,
+    interval: float,
+    releases: int,
+    window: float,
+    shortest: float,
+    longest: float,
+    *,
+    running: bool,
 ) -> NdBSpline:
-    """log m and log(1 + σ²/m²). Unlike log σ, the second has no dip where h is flat in the distance."""
+    """log m and log(1 + σ²/m²). Unlike log σ, the second has no dip where h is flat in the distance.
+
+    The response has a kink where a steady release ends. So there is a table over the age of those that have
+    ended, and one over the lag of those still `running`.
+    """
     log_release, log_lag = (
         np.arange(np.log(low) - 3 * _TABLE_STEP, np.log(high) + 4 * _TABLE_STEP, _TABLE_STEP)
         for low, high in ((1, 2 * releases), (shortest, longest))
     )
-    mean, deviation = cir_moments(channel, np.exp(log_release) * interval, np.exp(log_lag) * interval)
+    t, lags = np.exp(log_release) * interval, np.exp(log_lag) * interval
+    if running:
+        # A release of twice the size and length gives the same rate, and goes on past the kink.
+        mean, deviation = 2 * np.array(Response(channel, 2 * window, carriers).moments(t, lags))
+    else:
+        mean, deviation = Response(channel, window, carriers).moments(t, window + lags)
     mean += 1e-140
     values = np.stack([np.log(mean), np.log1p((deviation / mean) ** 2)], axis=-1)
     over_lag = make_interp_spline(log_lag, values, k=5, axis=1)
@@ -68,9 +93,7 @@ def _moment_spline(
 
 def first_release_rate(program: Program, alpha: Floats, t: Floats) -> Floats:
     """What the release at t = 0 contributes. It is not random."""
-    channel = program.channel
-    lag = np.maximum(t, 1e-30)
-    return alpha[0] * hitting_rate(channel, channel.r0, lag) * np.exp(-channel.degradation * lag)
+    return alpha[0] * program.response(program.channel.r0, np.maximum(t, 1e-30))
 
 
 def rate_moments(program: Program, alpha: Floats, t: Floats) -> RateMoments:
@@ -113,7 +136,7 @@ def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTabl
             to_nodes = chebvander(np.linspace(-1, 1, size), _PANEL_NODES.size - 1) @ _FROM_VALUES
             at_end = padded.reshape(-1, size) * np.exp(-degradation * interval * np.arange(size)[::-1])
             own, start = owners[smooth], starts[smooth]
-            survival = np.exp(-degradation * (t[own] - (start + size - 1) * interval))[:, None]
+            survival = program.response.survival(t[own] - (start + size - 1) * interval)[:, None]
             add(
                 np.repeat(own[:, None], _PANEL_NODES.size, axis=1),
                 start[:, None] + (size - 1) * (1 + _PANEL_NODES) / 2,
@@ -125,11 +148,11 @@ def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTabl
     owners, release = np.repeat(owners, _LEAF), (starts[:, None] + np.arange(_LEAF)).ravel()
     counted = (release > 0) & (release < counts[owners])
     owners, release = owners[counted], release[counted]
-    weights = padded[release] * np.exp(-degradation * (t[owners] - release * interval))
+    weights = padded[release] * program.response.survival(t[owners] - release * interval)
     add(owners, release, weights, weights**2)
     return np.maximum(sums, 0.0)
 
 
 def success_threshold(program: Program, t: Floats) -> Floats:
     """θ, less a hair: a rate that is not random and was designed to equal θ must count as on target."""
-    return program.target_at(t) * (1 - (1e-6 if program.channel.d2 == 0 else 1e-9))
+    return program.target_at(t) * (1 - (1e-9 if program.motion.moves else 1e-6))

@@ -12,19 +12,13 @@ from scipy.sparse import csr_array
 
 from mobmc_core._validation import Floats
 from mobmc_core.drug._kernel.basis import Basis, least_squares, powers
-from mobmc_core.drug._kernel.moments import (
-    arrival_delay,
-    cir_moments,
-    exact_degradation,
-    hitting_rate,
-    longest_lag,
-)
 from mobmc_core.drug._kernel.program import Program
 from mobmc_core.drug._lp.matrix import CheckMatrix, ErrorBound
 
 _STENCIL = 12
 _SAFETY = 1.5  # The error between the probes may exceed the error at them.
 _QUADRATURE_ERROR = 1e-11  # Relative to m + βσ.
+_ROUNDING = {"pulse": 1e-13, "steady": 1e-10}  # Of the first release's rate, which for one is a difference.
 
 
 @dataclass(frozen=True)
@@ -53,13 +47,13 @@ def build_matrix(
 ) -> tuple[CheckMatrix, ErrorBound]:
     """The matrix of the first `rows` checks, and the bound on its error."""
     channel, checks, spacing = program.channel, program.checks_per_interval, program.check_spacing
-    intervals = -(-rows // checks)
+    response, intervals = program.response, -(-rows // checks)
     columns = min(program.releases, intervals)
 
     # Lags count in checks. The nearest that the state serves is one interval and one check.
     # Past its last lag a fit is arbitrary, and only the rate that is applied exactly holds it down.
-    exact_rate = exact_degradation(channel)
-    tail = max(int(min(rows, longest_lag(exact_rate) / spacing)) - checks, 1)
+    exact_rate = response.exact_degradation
+    tail = max(int(min(rows, response.longest_lag(exact_rate) / spacing)) - checks, 1)
     focus = min(_kink_lag(program) / spacing - checks, tail)
     basis = Basis.spanning(tail, resolution.rate_spacing, focus, resolution.kink_states)
     block = min(block or _quickest_block(basis.start.size, checks, columns), intervals)
@@ -68,14 +62,18 @@ def build_matrix(
     lags = np.concatenate([near_lags, far_lags])
 
     nodes, probes = _chosen_releases(columns, resolution.release_spacing)
-    mean, deviation = cir_moments(channel, probes * program.interval, lags * spacing)
-    fitted_survival = np.exp((exact_rate - channel.degradation) * spacing * lags)
+    mean, deviation = response.moments(probes * program.interval, lags * spacing)
+    length = round(
+        response.window / program.interval
+    )  # Of a release, in intervals. Decay counts from its end.
+    ages = np.maximum(lags - length * checks, 0)
+    fitted_survival = np.exp((exact_rate - channel.degradation) * spacing * ages)
     margin = (mean - program.beta * deviation) * fitted_survival
 
     at_nodes = margin[np.searchsorted(probes, nodes)]
     near = at_nodes[:, : near_lags.size]
     fitted = (steps < 2 * resolution.lags_per_octave) | (np.arange(steps.size) % 2 == 0)
-    weights = (far_lags[fitted] + min(arrival_delay(channel) / spacing, tail)) ** 1.5
+    weights = (far_lags[fitted] + min(response.arrival_delay / spacing, tail)) ** 1.5
     coefficients = least_squares(
         functions[fitted], weights, at_nodes[:, near_lags.size :][:, fitted], restraint=0.1
     )
@@ -84,20 +82,20 @@ def build_matrix(
     error = _SAFETY * np.abs(approximation - margin)
     error += _QUADRATURE_ERROR * (mean + program.beta * deviation) * fitted_survival
 
-    check_times = program.check_times[:rows]
-    first = hitting_rate(channel, channel.r0, check_times) * np.exp(-channel.degradation * check_times)
+    first = response(channel.r0, program.check_times[:rows])
     survival = np.exp(-exact_rate * spacing)
     to_releases = _interpolation(nodes, np.arange(-(-columns // block) * block).clip(1, nodes[-1]))
     matrix = _assemble(
         first,
-        to_releases @ (near * survival**near_lags),
-        to_releases @ (coefficients * survival ** (checks + 1)),
+        to_releases @ (near * survival ** ages[: near_lags.size]),
+        to_releases @ (coefficients * survival ** ages[near_lags.size]),
         Basis(survival * basis.shift, basis.start),
         checks,
         columns,
     )
     bands = _error_bands(error, (lags - 1) // checks, intervals, probes, columns)
-    return matrix, ErrorBound(bands, 1e-13 * first, survival**checks, survival ** np.arange(1, checks + 1))
+    phases = survival ** np.arange(1, checks + 1)
+    return matrix, ErrorBound(bands, _ROUNDING[program.release] * first, survival**checks, phases, length)
 
 
 def _quickest_block(states: int, checks: int, columns: int) -> int:
@@ -110,12 +108,9 @@ def _kink_lag(program: Program) -> float:
 
     A small drift has no first-order effect there, so σ dips almost to 0 and m − βσ has a kink.
     """
-    channel = program.channel
-    return (
-        (channel.r0 - channel.a_rx) ** 2 * channel.r0 / (2 * channel.d1 * channel.a_rx)
-        if program.beta * channel.d2 > 0
-        else 0.0
-    )
+    if not (program.beta and program.motion.moves):
+        return 0.0
+    return program.response.receiver.flat_delay(program.channel.r0) + program.response.window / 2
 
 
 def _chosen_releases(columns: int, spacing: float) -> tuple[np.ndarray, np.ndarray]:

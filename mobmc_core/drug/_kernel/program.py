@@ -7,13 +7,22 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mobmc_core._validation import Floats, ParameterError, checked_array, checked_count, checked_number
-from mobmc_core.channel import Channel
+from mobmc_core._validation import (
+    Floats,
+    ParameterError,
+    checked_array,
+    checked_choice,
+    checked_count,
+    checked_number,
+)
+from mobmc_core.channel import Channel, Motion, absorber_of, motion_of
+from mobmc_core.drug._kernel.response import RELEASES, Response
 
 Target = float | Callable[[Floats], ArrayLike]
 
 MAX_RELEASES = 100_000
 MAX_CHECKS = 1_000_000
+MAX_CARRIERS = 10**12
 _NEGLIGIBLE_RATE = 1e-100  # The tail of a pulse counts as 0 from here, before its ratios overflow.
 _HIGHEST_RATE = 1e30
 # Times that differ by less than this share are one instant, so that rounding cannot move a check.
@@ -33,6 +42,21 @@ class Program:
     horizon: float
     onset: float
     cap: float | None
+    release: str
+    carriers: int
+
+    @cached_property
+    def response(self) -> Response:
+        return Response(self.channel, self.interval if self.release == "steady" else 0.0, self.carriers)
+
+    @cached_property
+    def motion(self) -> Motion:
+        return motion_of(self.channel)
+
+    @property
+    def independent_carriers(self) -> int:
+        """Carriers that do not move stay together, and act as one."""
+        return self.carriers if self.channel.d_tx else 1
 
     @property
     def interval(self) -> float:
@@ -99,15 +123,13 @@ def checked_program(
     horizon: float | None,
     onset: float,
     cap: float | None,
+    release: str = "pulse",
+    carriers: int = 1,
 ) -> Program:
     """A `Program` from a caller's arguments, or a `ParameterError` that names the bad one."""
     if not isinstance(channel, Channel):
-        raise ParameterError("ch", f"must be a Channel, not {channel!r:.60}")
-    if channel.receiver != "absorbing":
-        raise ParameterError(
-            "receiver",
-            "must be 'absorbing': a passive receiver takes up no drug, so it has no absorption rate",
-        )
+        raise ParameterError("channel", f"must be a Channel, not {channel!r:.60}")
+    absorber_of(channel)
     duration = checked_number("duration", duration, at_least=1e-6, at_most=1e10)
     program = Program(
         channel=channel,
@@ -121,6 +143,8 @@ def checked_program(
         horizon=duration if horizon is None else checked_number("horizon", horizon, above=0.0, at_most=1e12),
         onset=checked_number("onset", onset, at_least=0.0),
         cap=None if cap is None else checked_number("cap", cap, above=0.0),
+        release=checked_choice("release", release, RELEASES),
+        carriers=checked_count("carriers", carriers, at_most=MAX_CARRIERS),
     )
     _check_checks(program)
     return program

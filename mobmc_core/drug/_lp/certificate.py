@@ -77,6 +77,7 @@ class Certificate:
         self.total = np.inf
         self.duals = np.zeros(lp.matrix.rows)
         self.lower_bound = 0.0
+        self.method, self.iterations = "", 0  # The last method tried, and the Newton steps of all.
         self.error_gap = 0.0  # The gap that the matrix's error alone leaves, at the last pair offered.
 
     @property

@@ -65,4 +65,6 @@ def solve_in_full(
             break
         gap = certificate.gap
         point.advance(careful=idle > 0)
+    certificate.method = "interior point"
+    certificate.iterations += point.iterations
     return Restart.of(inside, point, axes)

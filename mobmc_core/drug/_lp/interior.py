@@ -42,7 +42,7 @@ class InteriorPoint:
         self.room = slice(self.checks.stop, -1)
         self.asked = slice(None) if asked.size == matrix.rows else asked
         self.demands = demands[self.asked]
-        self.system = NewtonSystem(matrix)
+        self.system, self.iterations = NewtonSystem(matrix), 0
         self.primal, self.dual = self._start(least_dose)
 
     @property
@@ -152,6 +152,7 @@ class InteriorPoint:
 
     def _factor(self, careful: bool) -> None:
         self.tick()
+        self.iterations += 1
         self.ratio = self.dual / self.primal
         diagonal = self.ratio[self.releases] + (self.ratio[self.room] if self.capped else 0.0)
         self.system.factor(self._on_all_checks(self.ratio[self.checks]), diagonal, careful=careful)

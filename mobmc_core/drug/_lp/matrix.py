@@ -118,7 +118,7 @@ def _accumulate(states: Floats, carry: Floats) -> None:
 
 @dataclass(frozen=True, eq=False)
 class ErrorBound:
-    """A matrix E ≥ |A − true A|, constant over octaves of the lag but for the degradation.
+    """A matrix E ≥ |A − true A|, constant over octaves of the lag but for a geometric decay.
 
     `bands[0, i]` holds for the checks in release i's own interval, and `bands[j, i]` for those from
     2^(j−1) to 2^j − 1 intervals later. The sums have no negative term, so small entries stay accurate.
@@ -128,32 +128,39 @@ class ErrorBound:
     first: Floats
     survival: float  # Through one interval.
     phase_survival: Floats  # From the start of an interval to each of its checks.
+    delay: int = 0  # The decay starts this many intervals after the release: 0 or 1.
 
     @property
     def _intervals(self) -> int:
         return -(-self.first.size // self.phase_survival.size)
+
+    @property
+    def _own_survival(self) -> Floats:
+        return self.phase_survival ** (1 - self.delay)
 
     def times(self, alpha: Floats) -> Floats:
         """E @ alpha."""
         total = np.zeros(self._intervals)
         for band in range(len(self.bands) - 1, 0, -1):
             lag = 2 ** (band - 1)
-            moved = total.copy()
+            moved = self.survival**self.delay * total
             moved[: alpha.size] += self.bands[band] * alpha
-            total[lag:] += self.survival**lag * moved[:-lag]
-        total[: alpha.size] += self.bands[0] * alpha
-        return np.outer(total, self.phase_survival).ravel()[: self.first.size] + alpha[0] * self.first
+            total[lag:] += self.survival ** (lag - self.delay) * moved[:-lag]
+        errors = np.outer(total, self.phase_survival)
+        errors[: alpha.size] += np.outer(self.bands[0] * alpha, self._own_survival)
+        return errors.ravel()[: self.first.size] + alpha[0] * self.first
 
     def transposed_times(self, duals: Floats) -> Floats:
         """E.T @ duals."""
         columns = self.bands.shape[1]
-        window = padded(duals, (self._intervals, self.phase_survival.size)) @ self.phase_survival
-        total = self.bands[0] * window[:columns]
+        by_interval = padded(duals, (self._intervals, self.phase_survival.size))
+        window = by_interval @ self.phase_survival
+        total = self.bands[0] * (by_interval[:columns] @ self._own_survival)
         for band in range(1, len(self.bands)):
             lag = 2 ** (band - 1)
             ahead = np.zeros(window.size)
-            ahead[:-lag] = self.survival**lag * window[lag:]
+            ahead[:-lag] = self.survival ** (lag - self.delay) * window[lag:]
             total += self.bands[band] * ahead[:columns]
-            window += ahead
+            window += self.survival**self.delay * ahead
         total[0] = self.first @ duals
         return total

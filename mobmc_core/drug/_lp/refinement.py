@@ -52,6 +52,8 @@ def solve_on_meshes(
             ERROR_ALLOWANCE * releases.sample(activity_error),
         )
         inside = _converge(point, allowances, lp.dose_limit)
+        certificate.method = "interior point on meshes"
+        certificate.iterations += point.iterations
         if inside is None:
             certificate.offer_duals(np.maximum(checks.spread(point.duals), 0.0))
             return None

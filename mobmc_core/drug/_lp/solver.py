@@ -14,6 +14,7 @@ from mobmc_core.drug._lp.shortcuts import try_first_release_alone, try_forward_s
 # Ever finer forms of one matrix. Each builds as many rows as it is asked for.
 Matrices = Sequence[Callable[[int], tuple[CheckMatrix, ErrorBound]]]
 
+_SHORTCUTS = {"one burst": try_first_release_alone, "forward substitution": try_forward_substitution}
 _SEARCH_BUDGET = 60_000  # Checks, summed over the programs solved in search of the time a cap fails.
 
 
@@ -21,12 +22,14 @@ def certify(
     matrices: Matrices, demands: Floats, cap: float, tick: Callable[[], None], *, any_plan: bool = False
 ) -> Certificate:
     """Try ever finer matrices, and on each the cheap methods first, until the certificate settles it."""
-    restart = None
+    restart, iterations = None, 0
     for build in matrices:
         matrix, error = build(demands.size)
         certificate = Certificate(LinearProgram(matrix, error, demands, cap))
-        for shortcut in (try_first_release_alone, try_forward_substitution):
+        certificate.iterations = iterations
+        for method, shortcut in _SHORTCUTS.items():
             tick()
+            certificate.method = method
             shortcut(certificate)
             if certificate.settled(any_plan=any_plan):
                 return certificate
@@ -42,6 +45,7 @@ def certify(
                 break
         if certificate.settled(any_plan=any_plan):
             break
+        iterations = certificate.iterations
     if certificate.gap <= GAP:
         certificate.drop_traces()
     return certificate

@@ -78,3 +78,56 @@ def rates_at(channel: Channel, interval: float, alpha: Floats, distances: Floats
         h = reach[:, : lags.size] * np.exp(-(gap[:, : lags.size] ** 2) / (4 * channel.d1 * lags))
         rates.append(h @ (alpha[: lags.size] * lags**-1.5 * np.exp(-channel.degradation * lags)))
     return np.array(rates)
+
+
+def response(channel: Channel, r: Any, lag: Any, window: float) -> Floats:
+    """The rate from a pulse (window 0) or a steady release, by the channel's public h and p."""
+    lag = np.where(np.abs(lag - window) < 1e-9 * window, window, lag)
+    if not window:
+        return channel.cir_at(r, lag)
+    now, before = (channel.absorption_at(r, np.maximum(time, 0.0)) for time in (lag, lag - window))
+    return (now - before) / window
+
+
+def swarm_rows(
+    channel: Channel, duration: float, releases: int, beta: float, checks: int, release: str, carriers: int
+) -> Floats:
+    """The program's matrix for a receiver at rest, from a fine rule over the distance's public density."""
+    interval = duration / releases
+    window, lags = interval * (release == "steady"), np.arange(1, releases * checks + 1) / checks * interval
+    rows = np.zeros((lags.size, releases))
+    rows[:, 0] = response(channel, channel.r0, lags, window)
+    edge = channel.contact if channel.reflect else channel.a_rx
+    nodes, weights = np.polynomial.legendre.leggauss(300)
+    far = channel.r0 + 9 * np.sqrt(2 * channel.d2 * duration) - edge
+    r, weights = edge + far * ((1 + nodes) / 2) ** 2, far * weights * (1 + nodes) / 2
+    values = response(channel, np.append(r, channel.a_rx / 2)[:, None], lags, window)
+    for index in range(1, releases):
+        law = channel.distance(index * interval)
+        mass = np.append(law.pdf(r) * weights, law.cdf(channel.a_rx))
+        mean = mass @ values
+        margin = mean - beta * np.sqrt(mass @ (values - mean) ** 2 / carriers)
+        rows[index * checks :, index] = margin[: lags.size - index * checks]
+    return rows
+
+
+def swarm_rates(
+    plan: Any, t: Floats, count: int, seed: int, *, shared: bool = True, steps: int = 0
+) -> Floats:
+    """g at each time (rows) for `count` swarms of free carriers, each walked in Cartesian steps.
+
+    With `steps`, a steady release is cut into as many, and the carriers move between them.
+    """
+    channel, rng = plan.channel, np.random.default_rng(seed)
+    length = plan.interval / (steps or 1)
+    starts = np.arange(plan.alpha.size * (steps or 1)) * length
+    window, moments = length * (plan.release == "steady"), starts + bool(steps) * length / 2
+    rates, offsets = np.zeros((len(t), count)), np.zeros((count, plan.carriers, 3))
+    for index, elapsed in enumerate(np.diff(moments, prepend=0.0) if shared else moments):
+        offsets = offsets * shared + rng.normal(0, np.sqrt(2 * channel.d_tx * elapsed), offsets.shape)
+        offsets += rng.normal(0, np.sqrt(2 * channel.d_rx * elapsed), (count, 1, 3))
+        r = np.linalg.norm(offsets + np.array([channel.r0, 0, 0]), axis=-1)
+        for row in np.flatnonzero(t - starts[index] > 1e-9 * length):
+            each = response(channel, r, t[row] - starts[index], window)
+            rates[row] += plan.alpha[index // (steps or 1)] / (steps or 1) * each.mean(axis=1)
+    return rates

@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from mobmc_core.channel import Channel
+from mobmc_core.channel import Channel, cir_moments
 from mobmc_core.drug._kernel.assembly import RESOLUTIONS, Resolution, build_matrix
-from mobmc_core.drug._kernel.moments import cir_moments
 from mobmc_core.drug._kernel.program import checked_program
 from mobmc_core.drug._lp.newton import NewtonSystem
 from tests.core.drug.reference import plain_kernels

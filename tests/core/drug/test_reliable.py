@@ -11,10 +11,11 @@ from tests.core.drug.reference import rates_at, sample_distances
 SMALL = {"duration": 1200, "releases": 30, "reliability": 0.9}
 
 
+@pytest.mark.slow
 def test_table_i_at_95_percent():
     plan = design_reliable_release(Channel())
     assert plan.total < 9.0e6
-    assert plan.worst_reliability >= 0.94
+    assert plan.worst_reliability >= 0.95
     assert plan.chebyshev_plan.total == pytest.approx(1.364e7, rel=5e-4)
     assert plan.lower_bound is None
 
@@ -35,7 +36,7 @@ def test_the_reliability_holds_and_is_not_wasted(physics, setting):
     distances = sample_distances(channel, plan.interval, 30, 15_000, 3, shared=True)
     rates = rates_at(channel, plan.interval, plan.alpha, distances, plan.check_times)
     true = (rates >= plan.target_at(plan.check_times)[:, None] * (1 - 1e-9)).mean(axis=1)
-    assert 0.89 <= true.min() <= 0.92
+    assert 0.9 <= true.min() <= 0.925
     assert plan.validated_reliability == pytest.approx(true, abs=0.015)
     assert plan.reliability_error == pytest.approx(np.sqrt(0.9 * 0.1 / plan.validation_paths), rel=0.15)
     assert plan.alpha.max() <= setting.get("cap", np.inf)
@@ -82,3 +83,12 @@ def test_progress_rises_to_one_and_can_cancel():
 def test_bad_arguments_are_named(setting):
     with pytest.raises(ParameterError, match=f"^{next(iter(setting))} "):
         design_reliable_release(Channel(), **setting)
+
+
+def test_the_reliability_error_is_the_scatter_between_validations():
+    """With one random check, each seed's validation estimates its own plan's P_θ, which Theorem 3 gives."""
+    plans = [design_reliable_release(Channel(d_tx=1e-12), 80, 2, reliability=0.8, seed=n) for n in range(25)]
+    scores = [
+        (plan.worst_reliability - plan.success_probability(80)) / plan.reliability_error for plan in plans
+    ]
+    assert 0.6 < np.sqrt(np.mean(np.square(scores))) < 1.5

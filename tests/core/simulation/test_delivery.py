@@ -96,7 +96,7 @@ def test_a_capped_plan_still_delivers_its_target_on_average():
 def test_a_reliable_plan_holds_on_new_paths():
     plan = design_reliable_release(Channel(), duration=7200, releases=100, reliability=0.9)
     run = simulate_delivery(plan, count=40_000, seed=77, reflect=False)
-    assert 0.885 < run.success_probability.min() < 0.92
+    assert 0.9 < run.success_probability.min() < 0.92
 
 
 def test_reflection_keeps_a_close_carrier_out_of_the_receiver():

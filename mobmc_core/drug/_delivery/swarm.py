@@ -1,0 +1,137 @@
+"""How sampled carriers stand for swarms of M, at a cost that does not grow with M.
+
+A receiver at rest leaves the carriers independent, so each swarm is drawn from one pool of them. A moving
+receiver has a path for each swarm, with up to 16 carriers of its own. Where those are fewer than M, only
+their deviation is used, scaled to M, about the exact mean for that path of the receiver.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mobmc_core._validation import Floats
+from mobmc_core.channel import motion_of
+from mobmc_core.drug._delivery.clouds import cloud
+from mobmc_core.drug._kernel.program import Program
+
+_MOST_IN_GROUP = 16
+_LEAST_GROUPS = 50
+_LEAST_CENTRED = 4  # For fewer carriers, the pool's own mean is about as good as the exact one.
+_MOST_DRAWS = 2048  # The mean of more has the same shape.
+_SLOW_RECEIVER = 0.1  # Below this share of D2, the receiver's path hardly sways the carriers' own spread.
+_PATHS_A_POOLED_SAMPLE = 8  # Swarms from one pool scatter about as much as this many times fewer apart.
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """`groups` of `size` carriers are walked. Each sampled swarm is the mean of `draws` of those groups."""
+
+    carriers: int
+    groups: int
+    size: int
+    draws: int
+    centred: bool  # On the exact mean.
+
+    @classmethod
+    def of(cls, program: Program, paths: int) -> "Sampling":
+        carriers, channel = program.independent_carriers, program.channel
+        if carriers == 1 or not channel.d_rx:
+            return cls(carriers, paths, 1, _draws(carriers), carriers >= _LEAST_CENTRED)
+        size = min(carriers, _MOST_IN_GROUP)
+        draws = _draws(carriers / size) if channel.d_rx < _SLOW_RECEIVER * channel.d2 else 1
+        return cls(carriers, max(paths // size, _LEAST_GROUPS), size, draws, carriers > size)
+
+    @property
+    def paths(self) -> int:
+        return self.groups * self.size
+
+    @property
+    def independent(self) -> float:
+        """How many independent swarms would give estimates as good."""
+        return self.groups / min(self.draws, _PATHS_A_POOLED_SAMPLE if self.size == 1 else 2)
+
+
+def _draws(wanted: float) -> int:
+    """Exact while small, and then the nearest number with three binary digits: each digit costs a pass."""
+    count = min(round(wanted), _MOST_DRAWS)
+    unit = 1 << (count.bit_length() - 3 if count > 32 else 0)
+    return round(count / unit) * unit
+
+
+class Mixer:
+    """Turns the rates of the walked carriers into those of swarms. It is linear, and the same at all times."""
+
+    def __init__(self, sampling: Sampling, generator: np.random.Generator) -> None:
+        self._sampling = sampling
+        self._steps = [
+            (generator.permutation(sampling.groups), generator.permutation(sampling.groups) * digit, digit)
+            for digit in map(int, f"{sampling.draws:b}"[1:])
+        ]
+        self._scale = np.sqrt(sampling.size / sampling.carriers / sampling.draws)
+
+    def __call__(self, rates: Floats, mean: Floats | None) -> Floats:
+        if self._sampling.size > 1:
+            rates = rates.reshape(len(rates), -1, self._sampling.size).mean(axis=2)
+        if mean is None:
+            return self._sums(rates) / self._sampling.draws if self._steps else rates
+        deviations = rates - mean
+        if self._steps:
+            deviations -= deviations.mean(axis=1, keepdims=True)
+        return mean + self._scale * self._sums(deviations)
+
+    def _sums(self, values: Floats) -> Floats:
+        """Sums of `draws` values each, by doubling."""
+        sums = values
+        for partner, extra, digit in self._steps:
+            sums = sums + sums.take(partner, axis=1)
+            if digit:
+                sums += values.take(extra, axis=1)
+        return sums
+
+
+class Walkers:
+    """The carriers' distances, one interval after another."""
+
+    def __init__(self, program: Program, sampling: Sampling, generator: np.random.Generator) -> None:
+        channel = program.channel
+        self._motion, self._generator, self._interval = program.motion, generator, program.interval
+        self._own, self._shared = motion_of(replace(channel, d_rx=0.0)), motion_of(replace(channel, d_tx=0.0))
+        self._inner, self._steps = program.response.receiver.inner, 0
+        self.distances = np.full(sampling.paths, channel.r0)
+        # The distance that a carrier with no motion of its own would have, for each path of the receiver.
+        self._centres = np.full(sampling.groups if sampling.size > 1 else 1, channel.r0)
+        self._positions = None
+        if sampling.size > 1:
+            self._positions = np.zeros((3, sampling.groups, sampling.size + 1))
+            self._positions[0] = channel.r0
+            self._lengths = self._positions[0].copy()
+
+    def cloud(self) -> tuple[Floats, Floats]:
+        """The law of a carrier's distance, for each path of the receiver."""
+        if not self._steps:
+            return self._centres[:, None], np.ones((self._centres.size, 1))
+        spread, nodes = self._own.spread(self._steps * self._interval), 96 if self._positions is None else 21
+        return cloud(self._own, self._inner, self._centres, spread, nodes)
+
+    def step(self) -> None:
+        self._steps += 1
+        if self._positions is None:
+            stride = float(self._motion.spread(self._interval))
+            self.distances = self._motion.step(self.distances, stride, self._generator)
+            return
+        moves = self._generator.standard_normal(self._positions.shape)
+        moves[..., 1:] *= self._own.spread(self._interval)
+        moves[..., :1] *= self._shared.spread(self._interval)
+        moves[..., 1:] += moves[..., :1]
+        self._positions += moves
+        free = np.sqrt(np.einsum("xgc,xgc->gc", self._positions, self._positions))
+        self._centres, carriers = (
+            motion.bounced(
+                self._lengths[:, part], free[:, part], motion.spread(self._interval), self._generator
+            )
+            for motion, part in ((self._shared, 0), (self._motion, np.s_[1:]))
+        )
+        # A bounce changes the distance, and keeps the direction.
+        self._lengths = np.column_stack([self._centres, carriers])
+        self._positions *= self._lengths / free
+        self.distances = carriers.ravel()

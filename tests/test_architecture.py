@@ -58,7 +58,7 @@ def dotted(folder):
     return ".".join(folder.relative_to(ROOT).parts)
 
 
-@pytest.mark.parametrize("package", ["mobmc_core", pytest.param("mobmc_web", marks=pytest.mark.xfail)])
+@pytest.mark.parametrize("package", ORDER)
 def test_a_folder_imports_only_from_those_before_it(package):
     order = ORDER[package]
     assert folders_in(package)
@@ -67,7 +67,7 @@ def test_a_folder_imports_only_from_those_before_it(package):
         assert not among(imports_of(folder), later), folder.name
 
 
-@pytest.mark.parametrize("package", ["mobmc_core", pytest.param("mobmc_web", marks=pytest.mark.xfail)])
+@pytest.mark.parametrize("package", ORDER)
 def test_no_two_folders_import_each_other_at_any_depth(package):
     for parent in (path.parent for path in (ROOT / package).rglob("__init__.py")):
         siblings = folders_in(parent)
@@ -87,6 +87,7 @@ def test_no_two_folders_import_each_other_at_any_depth(package):
         ("mobmc_core/ook", ["mobmc_core.drug"]),
         ("mobmc_web", ["pages", "pickle"]),
         ("mobmc_web/topics", ["dash", "plotly", "flask", "mobmc_web.topics.registry"]),
+        ("mobmc_web/jobs", [f"mobmc_web.{name}" for name in ("scenario", "results", "topics", "studies")]),
         ("pages", ["pages"]),
     ],
 )

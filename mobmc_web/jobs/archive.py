@@ -10,12 +10,11 @@ To change it, raise FORMAT and have `Archive.outcome` convert the older ones.
 from dataclasses import dataclass, fields
 from typing import Literal
 
-from mobmc_web.jobs.store import Store, encode
+from mobmc_web.jobs.store import Json, Store
 from mobmc_web.work.kind import Data
 
 FORMAT = 1
 MAX_RESULTS = 5000
-
 Ending = Literal["done", "failed", "cancelled"]
 
 
@@ -31,32 +30,26 @@ class Outcome:
 
 class Archive:
     def __init__(self, store: Store) -> None:
-        self._results = store.results
-        self._expiries = store.expiries
+        self._results, self._expiries = store.results, store.expiries
 
     def add_request(self, job_id: str, request: str, expires: float) -> None:
-        # The expiry goes first, so that nothing is ever stored without one.
-        self._expiries.put(job_id, {"expires": expires, "size": len(request)})
+        self._expiries.put(job_id, {"expires": expires, "size": len(request)})  # first: nothing may lack one
         self._results.put(f"{job_id}/request", request)
 
     def request(self, job_id: str) -> str | None:
-        return self._results.get(f"{job_id}/request")
+        return self._results.read(f"{job_id}/request")
 
     def add_outcome(self, job_id: str, outcome: Outcome) -> bool:
         """Record how the job ended. False if it had ended already: the first outcome stands."""
-        record = {"format": FORMAT, **vars(outcome)}
-        if not self._results.put_if_absent(f"{job_id}/outcome", record):
+        record = Json().serialize({"format": FORMAT, **vars(outcome)})
+        if not self._results.storage.put_first_ending(f"{job_id}/outcome", record):
             return False
-        size = len(self.request(job_id) or "") + len(encode(record))
-        self._expiries.put(job_id, {"expires": outcome.expires, "size": size})
+        expiry = {"expires": outcome.expires, "size": len(self.request(job_id) or "") + len(record)}
+        self._expiries.storage.put_ending(job_id, Json().serialize(expiry))
         return True
 
-    def has_outcome(self, job_id: str) -> bool:
-        return self._results.has(f"{job_id}/outcome")
-
     def outcome(self, job_id: str) -> Outcome | None:
-        record = self._results.get(f"{job_id}/outcome")
-        if record is None:
+        if (record := self._results.read(f"{job_id}/outcome")) is None:
             return None
         if record["format"] > FORMAT:
             message = "This result was saved by a newer release of mobmc, and this one cannot open it."

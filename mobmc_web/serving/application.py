@@ -10,10 +10,12 @@ from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 
 from mobmc_web.serving import load_settings, protect
 from mobmc_web.serving.json_replies import ArrayJson
+from mobmc_web.serving.queue import open_queue
 from mobmc_web.topics.registry import FORMS, TOPICS
 from mobmc_web.ui.controls import widget_ids
 from mobmc_web.ui.requests import HANDLERS
 from mobmc_web.ui.requests.computed import configure
+from mobmc_web.ui.requests.job_requests import hand_queue_to
 from mobmc_web.ui.requests.lanes import add_lane
 from mobmc_web.ui.shell import document, shell
 from mobmc_web.ui.static_files import PLOTLY_PATH, plotly_script, serve_plotly
@@ -58,6 +60,7 @@ def create_app() -> Dash:
     app.layout = shell(root)
     _add_router(app, layouts)
     _connect_controls(app)
+    hand_queue_to(app.server, open_queue(settings))
     protect(app.server, settings, script_hashes=app.csp_hashes)
     return app
 

@@ -2,7 +2,8 @@
 
 import flask
 
-from mobmc_web.jobs import QueueUnavailable, open_queue
+from mobmc_web.jobs import QueueUnavailable
+from mobmc_web.serving.queue import open_queue
 from mobmc_web.serving.settings import Settings
 
 
@@ -20,14 +21,15 @@ def _queue_health(settings: Settings) -> dict[str, str | int]:
     backend = "redis" if settings.redis_url else "sqlite"
     queue = open_queue(settings)
     try:
-        queue.store.check_writable()
+        if fault := queue.store.write_fault():
+            raise QueueUnavailable(fault)
         board = queue.read_board()
     except QueueUnavailable as error:
         return {"status": "unavailable", "backend": backend, "message": str(error)}
     return {
         "status": "ok" if board.workers else "no workers",
         "backend": backend,
-        "workers": len(board.workers),
+        "workers": board.workers,
         "jobs": len(board.jobs),
         "limit": settings.queue_limit,
     }

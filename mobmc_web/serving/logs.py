@@ -1,8 +1,6 @@
 """One log line for each event."""
 
 import logging
-import traceback
-from pathlib import Path
 
 
 def configure_logging() -> None:
@@ -15,10 +13,3 @@ def configure_logging() -> None:
         line = "[%(asctime)s] [%(process)d] [%(levelname)s] %(message)s"
         handler.setFormatter(logging.Formatter(line, "%Y-%m-%d %H:%M:%S %z"))
         log.addHandler(handler)
-
-
-def describe(error: BaseException) -> str:
-    """The error and the last few calls that led to it, on one line."""
-    calls = traceback.extract_tb(error.__traceback__)[:-5:-1]
-    places = " < ".join(f"{'/'.join(Path(call.filename).parts[-2:])}:{call.lineno}" for call in calls)
-    return f"{error!r:.300} at {places}"

@@ -11,9 +11,10 @@ from dash.exceptions import DependencyException, InvalidCallbackReturnValue
 from werkzeug.exceptions import HTTPException
 
 from mobmc_web.serving.health import health_response
-from mobmc_web.serving.logs import configure_logging, describe
+from mobmc_web.serving.logs import configure_logging
 from mobmc_web.serving.request_limits import CALLBACK_PATH, check_request
 from mobmc_web.serving.settings import Settings
+from mobmc_web.work.faults import describe
 
 HEADERS = {
     "X-Content-Type-Options": "nosniff",

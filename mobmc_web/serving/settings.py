@@ -4,15 +4,16 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
+
+from mobmc_web.work.machine import usable_cores
 
 
 def _cores() -> int:
-    """Usable cores, up to four: a container sees all of its host's."""
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, 4)
+    return min(usable_cores(), 4)
 
 
 def _default_data_dir() -> Path:
@@ -51,14 +52,37 @@ def _path_prefix(text: str) -> str:
 
 
 def _redis_url(text: str) -> str:
+    """The messages quote nothing of the value, because it may hold a password."""
     try:
         url = urlsplit(text)
-        if url.scheme == "unix" or (url.scheme in ("redis", "rediss") and url.hostname and url.port != 0):
-            return text
+        on_network = url.scheme in ("redis", "rediss") and url.hostname and url.port != 0
+        # redis-py would take any other path for database 0, which may be another deployment's.
+        well_formed = (
+            re.fullmatch("/?[0-9]*/?", url.path) if on_network else url.scheme == "unix" and url.path
+        )
     except ValueError:
-        pass
-    # The value is left out because it may hold a password.
-    raise ValueError("must look like redis://host:6379/0, rediss://host:6379/0 or unix:///path")
+        well_formed = None
+    if not well_formed:
+        raise ValueError("must look like redis://host:6379/0, rediss://host:6379/0 or unix:///path")
+    _check_redis_options(text)
+    return text
+
+
+@lru_cache(maxsize=4)
+def _check_redis_options(text: str) -> None:
+    import redis
+
+    try:
+        # The parser checks the values that it knows, and a connection the names. Neither opens a socket.
+        pool = redis.ConnectionPool.from_url(text)
+        pool.make_connection()
+        pool.get_encoder().encode("")
+    except (ValueError, TypeError, AttributeError, LookupError, redis.RedisError) as error:
+        named = [name for name in parse_qs(urlsplit(text).query) if f"'{name}'" in str(error)]
+        which = f"“{named[0]:.40}”" if named else "one of them"
+        raise ValueError(f"must have only options that redis-py takes, and it refuses {which}") from None
+    if pool.connection_kwargs.get("decode_responses"):
+        raise ValueError("must not set “decode_responses”, because the queue reads bytes")
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ LONGEST_PAUSE_SECONDS = 10.0
 ONE_BLAS_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 APP_DID_NOT_LOAD = 4  # gunicorn's exit status for it too
 
 log = logging.getLogger("mobmc.serving")
@@ -107,10 +108,9 @@ def stop_children(children: Sequence[Child]) -> None:
 
 
 def on_stop_signal(action: Callable[[], None]) -> None:
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
+    for number in STOP_SIGNALS:
         # Under nohup, a hang-up stays ignored.
-        if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):
+        if not (number.name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):
             signal.signal(number, lambda *_: action())
 
 

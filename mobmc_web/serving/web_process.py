@@ -47,7 +47,6 @@ def _exit_at_once_on_interrupt(worker: object) -> None:
 
 def load_app(settings: Settings) -> "Flask":
     """The app, with the work of its first request already done."""
-    from mobmc_web.jobs import open_queue
     from mobmc_web.serving.application import create_app
 
     app = create_app()
@@ -55,7 +54,6 @@ def load_app(settings: Settings) -> "Flask":
         app.enable_dev_tools(debug=True, dev_tools_hot_reload=False, dev_tools_disable_version_check=True)
     if (status := app.server.test_client().get("/").status_code) != 200:
         raise RuntimeError(f"the home page answers with status {status}")
-    open_queue(settings)  # loads the kinds of job, and connects to nothing
     gc.freeze()  # the collector then leaves these pages shared between forked workers
     return app.server
 

@@ -103,7 +103,7 @@ def test_a_full_data_folder_stops_only_the_jobs_and_only_for_a_while(tmp_path):
         limit_file_size(app, 0)
         app.check_pages()
         assert "data folder is full" in app.try_job(SHORT_JOB)["error"]
-        app.status_when(interrupted, lambda status: "data folder is full" in status.get("error", ""))
+        app.status_when(interrupted, lambda status: "data folder is full" in status["text"])
         assert app.health()["status"] == "degraded"
         assert app.result(finished) == undisturbed_result(SHORT_JOB)
 

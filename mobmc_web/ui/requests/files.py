@@ -6,14 +6,14 @@ import io
 from dataclasses import replace
 
 import mobmc_core as mc
-from mobmc_web import jobs
-from mobmc_web.results import KEPT_COLOURS, Answer, Plot, exports
+from mobmc_web.results import KEPT_COLOURS, Plot, exports
 from mobmc_web.results.formatting import time_unit
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.file import dump_scenario
 from mobmc_web.studies.kept import kept_curves
 from mobmc_web.topics.common.script import python_script
 from mobmc_web.topics.registry import answer, linked_scenario, load_scenario, topic_of
+from mobmc_web.ui.requests.job_requests import result_of
 from mobmc_web.ui.requests.lanes import Message, field, scenario_of
 
 _MOST_JOBS_DRAWN = 3
@@ -73,7 +73,7 @@ def _plot_on_screen(scenario: Scenario, request: Message) -> Plot:
     kept, job_ids = field(request, "kept", list, []), field(request, "jobs", list, [])
     if len(kept) > len(KEPT_COLOURS) or len(job_ids) > _MOST_JOBS_DRAWN:
         raise ValueError(f"A plot holds at most {len(KEPT_COLOURS)} kept curves and {_MOST_JOBS_DRAWN} jobs.")
-    everything = sum((_result_of(str(job_id)) for job_id in job_ids), answer(scenario))
+    everything = sum((result_of(str(job_id)) for job_id in job_ids), answer(scenario))
     try:
         plot = everything.plot(field(request, "plot", str))
     except KeyError:
@@ -82,11 +82,3 @@ def _plot_on_screen(scenario: Scenario, request: Message) -> Plot:
         held = kept_curves(linked_scenario(scenario.page, query), place).get(plot.id, [])
         plot = replace(plot, series=(*plot.series, *held))
     return plot
-
-
-def _result_of(job_id: str) -> Answer:
-    try:
-        status = jobs.status(job_id)
-    except jobs.QueueUnavailable as error:
-        raise ValueError(f"The simulated points cannot be fetched. {error}") from None
-    return Answer.from_data(status.summary) if status and status.summary else Answer()

@@ -1,10 +1,29 @@
 """Starting, following and cancelling the worker's jobs."""
 
-from mobmc_web import jobs
+import flask
+
+from mobmc_web.jobs import JobQueue, JobStatus, QueueUnavailable
 from mobmc_web.results import Answer
 from mobmc_web.results.figures import answer_view
 from mobmc_web.results.formatting import duration
 from mobmc_web.ui.requests.lanes import Message, field
+
+
+def hand_queue_to(server: flask.Flask, queue: JobQueue) -> None:
+    server.extensions[__name__] = queue
+
+
+def _queue() -> JobQueue:
+    return flask.current_app.extensions[__name__]
+
+
+def result_of(job_id: str) -> Answer:
+    """The job's result so far, which is empty if it has none."""
+    try:
+        status = _queue().status(job_id)
+    except QueueUnavailable as error:
+        raise ValueError(f"The job's result cannot be fetched. {error}") from None
+    return Answer.from_data(status.summary) if status and status.summary else Answer()
 
 
 def handle(request: Message) -> Message:
@@ -12,18 +31,18 @@ def handle(request: Message) -> Message:
     try:
         if action == "start":
             kind, query, owner = (field(request, name, str) for name in ("kind", "query", "owner"))
-            return {"id": jobs.submit(kind, query, owner)}
+            return {"id": _queue().submit(kind, query, owner)}
         if action == "cancel":
-            return {"cancelled": jobs.cancel(field(request, "id", str), field(request, "owner", str))}
+            return {"cancelled": _queue().cancel(field(request, "id", str), field(request, "owner", str))}
         if action == "status":
             return _status(field(request, "id", str), request.get("revision"), bool(request.get("withQuery")))
-    except jobs.QueueUnavailable as error:
+    except QueueUnavailable as error:
         return {"error": str(error), "retry": True}
     raise ValueError("The action must be start, cancel or status.")
 
 
 def _status(job_id: str, known_revision: object, with_query: bool) -> Message:
-    status = jobs.status(job_id)
+    status = _queue().status(job_id)
     if status is None:
         return {
             "state": "failed",
@@ -36,13 +55,13 @@ def _status(job_id: str, known_revision: object, with_query: bool) -> Message:
         "text": _in_words(status),
     }
     if with_query:
-        reply["query"] = jobs.request_of(job_id)
+        reply["query"] = _queue().request_of(job_id)
     if status.summary is not None and status.revision != known_revision:
         reply["answer"] = answer_view(Answer.from_data(status.summary))
     return reply
 
 
-def _in_words(status: jobs.JobStatus) -> str:
+def _in_words(status: JobStatus) -> str:
     if status.state == "queued":
         return f"Waiting: place {status.place} in the queue. {status.message}"
     if status.state == "running":

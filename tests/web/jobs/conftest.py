@@ -6,8 +6,10 @@ import pytest
 
 from mobmc_web.jobs.worker import Worker
 from mobmc_web.serving import load_settings
+from mobmc_web.serving.job_process import start_consumer
 from tests.deploy.processes import Process, RedisServer, environment_with, wait_for
-from tests.web.jobs import toy
+from tests.web.jobs.toy_worker import toy_queue
+from tests.web.work import toy
 
 OWNER = "the owner's secret"
 
@@ -26,7 +28,7 @@ class Site:
         self.queue = self.new_client()
 
     def new_client(self, release="1"):
-        return toy.toy_queue(load_settings(self.environment), release)
+        return toy_queue(load_settings(self.environment), release)
 
     def submit(self, owner=OWNER, **options):
         return self.queue.submit("toy", toy.request(**options), owner)
@@ -38,12 +40,14 @@ class Site:
         return wait_for(lambda: condition(status := self.queue.status(job_id)) and status)
 
     def outcome(self, job_id):
-        return self.status_when(job_id, lambda status: status.finished)
+        return self.status_when(job_id, lambda status: status.expires)
 
     def start_thread(self, release="1"):
         """A worker in this process. Returns the function that stops it."""
         stop = threading.Event()
-        thread = threading.Thread(target=Worker(self.new_client(release), stop, on_stuck=lambda: None).run)
+        worker = Worker(self.new_client(release), stop, on_stuck=lambda: None)
+        start_consumer(worker)
+        thread = threading.Thread(target=worker.watch)
         thread.start()
 
         def finish():
@@ -54,7 +58,7 @@ class Site:
         return finish
 
     def start_process(self):
-        command = [sys.executable, "-m", "tests.web.jobs.toy"]
+        command = [sys.executable, "-m", "tests.web.jobs.toy_worker"]
         return self._cleanup.enter_context(Process(command, self.environment))
 
 

@@ -5,10 +5,11 @@ from contextlib import suppress
 
 import pytest
 
-from mobmc_web.jobs import JobRefused, archive, merging
-from mobmc_web.jobs.job_queue import MAX_HOURS_UNFINISHED, MAX_JOBS_PER_OWNER
+from mobmc_web.jobs import archive, turn
+from mobmc_web.jobs.board import Job, Pulse
+from mobmc_web.jobs.job_queue import MAX_HOURS, MAX_JOBS_PER_OWNER
 from tests.deploy.processes import wait_for
-from tests.web.jobs import toy
+from tests.web.work import toy
 
 
 def move_clock(monkeypatch, queue, hours):
@@ -31,14 +32,14 @@ def move_clock(monkeypatch, queue, hours):
     ids=range(8),
 )
 def test_a_refusal_names_its_cause_and_stores_nothing(sqlite_site, kind, request_text, owner, words):
-    with pytest.raises(JobRefused, match=words):
+    with pytest.raises(ValueError, match=words):
         sqlite_site.queue.submit(kind, request_text, owner)
-    assert sqlite_site.queue.store.results.list_keys() == []
+    assert sqlite_site.queue.store.results.storage.list_keys() == []
 
 
 def test_one_visitor_is_limited_but_a_class_of_thirty_is_not(sqlite_site):
     jobs = [sqlite_site.submit() for _ in range(MAX_JOBS_PER_OWNER)]
-    with pytest.raises(JobRefused, match="limit of 5 unfinished jobs"):
+    with pytest.raises(ValueError, match="limit of 5 unfinished jobs"):
         sqlite_site.submit()
     sqlite_site.cancel(jobs[0])
     sqlite_site.submit()
@@ -53,17 +54,21 @@ def test_a_simultaneous_flood_cannot_overfill_the_queue(site):
     def flood(sender):
         client, accepted = site.new_client(), []
         for number in range(10):
-            with suppress(JobRefused):
+            with suppress(ValueError):
                 accepted.append(client.submit("toy", toy.request(), f"visitor {sender} {number}"))
         return accepted
 
     with ThreadPoolExecutor(6) as pool:
         accepted = [job for jobs in pool.map(flood, range(6)) for job in jobs]
     assert 0 < len(accepted) <= 10
-    assert set(site.queue.read_board().jobs) == set(site.queue.store.expiries.list_keys()) == set(accepted)
+    assert (
+        set(site.queue.read_board().jobs)
+        == set(site.queue.store.expiries.storage.list_keys())
+        == set(accepted)
+    )
     for number in range(10 - len(accepted)):
         site.submit(f"latecomer {number}")
-    with pytest.raises(JobRefused, match="limit of 10 jobs"):
+    with pytest.raises(ValueError, match="limit of 10 jobs"):
         site.submit()
 
 
@@ -75,15 +80,51 @@ def test_a_job_that_computes_too_long_fails(sqlite_site, gate):
     assert "limit of 0.01 minutes" in failed.message
 
 
+def test_a_jobs_time_is_summed_over_its_workers(sqlite_site, gate):
+    sqlite_site.configure(job_minutes=1, worker_timeout_seconds=600)
+    job, store = sqlite_site.submit(gate=gate), sqlite_site.queue.store
+    store.board.put("worker/other", vars(Pulse(store.now(), job, 0, 0.5, 1.0)))
+    sqlite_site.start_thread()
+    sqlite_site.status_when(job, lambda status: status.progress == 0.25)
+    store.board.put("worker/other", vars(Pulse(store.now(), job, 0, 0.5, 60.0)))
+    assert "limit of 1 minutes" in wait_for(lambda: sqlite_site.queue.status(job).message, seconds=20)
+
+
+def test_a_turn_times_out_when_its_jobs_time_is_spent(sqlite_site, gate, monkeypatch):
+    monkeypatch.setattr(Job, "effort", lambda _: (0, 0))  # blinds the watch, so that only huey is left
+    sqlite_site.configure(job_minutes=0.01)
+    sqlite_site.start_thread()
+    assert "limit of 0.01 minutes" in sqlite_site.outcome(sqlite_site.submit(gate=gate)).message
+
+
+@pytest.mark.parametrize("made_by_the_release", [False, True])
+def test_the_database_shrinks_when_results_are_deleted(
+    sqlite_site, tmp_path, monkeypatch, made_by_the_release
+):
+    queue = sqlite_site.queue
+    if not made_by_the_release:  # whose files never gave space back
+        queue.tidy()
+    for _ in range(5):
+        sqlite_site.cancel(sqlite_site.submit(ballast="x" * 2_000_000))
+
+    def megabytes():
+        return sum(path.stat().st_size for path in (tmp_path / "data").iterdir()) / 1e6
+
+    assert megabytes() > 10
+    move_clock(monkeypatch, queue, 8 * 24)
+    queue.tidy()
+    assert megabytes() < 0.2
+
+
 def test_a_job_that_stores_too_much_fails(sqlite_site, monkeypatch):
-    monkeypatch.setattr(merging, "MAX_CHUNK_BYTES_PER_JOB", 100_000)
+    monkeypatch.setattr(turn, "MAX_BYTES_PER_JOB", 100_000)
     sqlite_site.start_thread()
     assert "limit of 0.1 MB" in sqlite_site.outcome(sqlite_site.submit(padding=40_000)).message
 
 
 def test_a_job_that_no_worker_takes_fails_in_the_end(sqlite_site, monkeypatch):
     job = sqlite_site.submit()
-    move_clock(monkeypatch, sqlite_site.queue, MAX_HOURS_UNFINISHED + 0.1)
+    move_clock(monkeypatch, sqlite_site.queue, MAX_HOURS + 0.1)
     failed = sqlite_site.queue.status(job)
     assert failed.state == "failed"
     assert "limit of 6 hours" in failed.message
@@ -104,7 +145,7 @@ def test_a_result_expires_and_leaves_nothing_behind(site, monkeypatch):
     left = [
         key
         for table in (store.board, store.scratch, store.results, store.expiries)
-        for key in table.list_keys()
+        for key in table.storage.list_keys()
     ]
     assert set(left) <= {"probe"}
 
@@ -125,5 +166,5 @@ def test_cancelled_jobs_do_not_pile_up_while_no_worker_runs(sqlite_site, monkeyp
     monkeypatch.setattr(archive, "MAX_RESULTS", 5)
     for _ in range(20):
         sqlite_site.cancel(sqlite_site.submit())
-    assert len(sqlite_site.queue.store.expiries.list_keys()) == 6
-    assert sqlite_site.queue.huey.pending_count() == 1
+    assert len(sqlite_site.queue.store.expiries.storage.list_keys()) == 6
+    assert sqlite_site.queue.huey.pending_count() == 0

@@ -7,10 +7,11 @@ import signal
 import psutil
 import pytest
 
-from mobmc_web.jobs import JobRefused, QueueUnavailable, store
+from mobmc_web.jobs import QueueUnavailable, store
+from mobmc_web.jobs.board import Pulse
 from mobmc_web.jobs.worker import MAX_ATTEMPTS
 from tests.deploy.processes import wait_for
-from tests.web.jobs import toy
+from tests.web.work import toy
 
 DRAWS = [toy.draw(index) for index in range(6)]
 
@@ -56,34 +57,34 @@ def test_a_worker_that_was_given_up_for_dead_does_no_harm(redis_site, held_job, 
     assert redis_site.queue.status(job).summary["draws"] == DRAWS
 
 
-def test_orderly_restarts_do_not_count_against_a_job(sqlite_site, gate, tmp_path):
-    sqlite_site.configure(worker_timeout_seconds=600)
-    job = sqlite_site.submit(chunks=6, gate=gate, notes=tmp_path)
+def test_orderly_restarts_do_not_count_against_a_job(site, gate, tmp_path):
+    site.configure(worker_timeout_seconds=600)
+    job = site.submit(chunks=6, gate=gate, notes=tmp_path)
     for restart in range(1, MAX_ATTEMPTS + 2):
-        stop = sqlite_site.start_thread()
+        stop = site.start_thread()
         wait_for(lambda restart=restart: len(toy.runs(tmp_path)) == restart)
         stop()
-        assert sqlite_site.queue.status(job).workers == 0
+        assert site.queue.status(job).workers == 0
     gate.touch()
-    sqlite_site.start_thread()
-    assert sqlite_site.outcome(job).summary["draws"] == DRAWS
+    site.start_thread()
+    assert site.outcome(job).summary["draws"] == DRAWS
 
 
-def test_a_job_that_kills_its_workers_fails(sqlite_site):
-    sqlite_site.configure(worker_timeout_seconds=1)
-    job = sqlite_site.submit(fault="crash")
-    workers = [sqlite_site.start_process() for _ in range(MAX_ATTEMPTS + 1)]
-    failed = sqlite_site.outcome(job)
+def test_a_job_that_kills_its_workers_fails(site):
+    site.configure(worker_timeout_seconds=1)
+    job = site.submit(fault="crash")
+    workers = [site.start_process() for _ in range(MAX_ATTEMPTS + 1)]
+    failed = site.outcome(job)
     assert failed.state == "failed"
     assert "interrupted 3 times" in failed.message
     assert any(worker.popen.poll() is None for worker in workers)
 
 
-def test_cancelled_work_that_never_ticks_is_ended_with_its_process(sqlite_site, tmp_path):
-    worker = sqlite_site.start_process()
-    job = sqlite_site.submit(fault="never ticks", notes=tmp_path)
+def test_cancelled_work_that_never_ticks_is_ended_with_its_process(site, tmp_path):
+    worker = site.start_process()
+    job = site.submit(fault="never ticks", notes=tmp_path)
     wait_for(lambda: len(toy.runs(tmp_path)) == 2)
-    sqlite_site.cancel(job)
+    site.cancel(job)
     assert worker.wait() == 1
     assert f"job {job} did not stop when asked" in worker.log
 
@@ -102,20 +103,29 @@ def test_an_error_fails_the_job_and_spares_the_worker(sqlite_site, fault, words)
 
 
 def test_lost_and_doubled_messages_change_nothing(site, tmp_path):
-    lost = site.submit(chunks=6)
-    assert site.queue.huey.dequeue().args == (lost,)
-    doubled = site.submit(chunks=6, notes=tmp_path)
-    turns = [site.queue.huey.dequeue(), site.queue.huey.dequeue()]
+    huey = site.queue.huey
+    huey.put("worker/absent", vars(Pulse(site.queue.store.now())))
+    lost, doubled = site.submit(chunks=6), site.submit(chunks=6, notes=tmp_path)
+    turns = [huey.dequeue(), huey.dequeue()]
+    assert [turn.args for turn in turns] == [[lost], [doubled]]
     for _ in range(10):
-        site.queue.huey.enqueue(turns[1])
+        huey.enqueue(turns[1])
     site.start_thread()
     assert site.outcome(lost).summary["draws"] == site.outcome(doubled).summary["draws"] == DRAWS
     assert len(toy.runs(tmp_path)) == 6
 
 
-def test_chunks_from_two_releases_are_never_mixed(sqlite_site):
-    sqlite_site.start_thread(release="2")
-    failed = sqlite_site.outcome(sqlite_site.submit())
+def test_a_refusal_past_the_end_of_a_job_does_not_fail_it(site, tmp_path):
+    site.start_thread()
+    site.start_thread()
+    job = site.submit(fault="value", enough=DRAWS[0], seconds=0.5, notes=tmp_path)
+    assert site.outcome(job).summary["draws"] == DRAWS[:1]
+    assert 1 in dict(toy.runs(tmp_path))
+
+
+def test_chunks_from_two_releases_are_never_mixed(site):
+    site.start_thread(release="2")
+    failed = site.outcome(site.submit())
     assert "submitted to mobmc 1, but its worker runs 2" in failed.message
 
 
@@ -127,7 +137,7 @@ def test_jobs_and_results_survive_a_crash_of_redis(redis_site, redis_server, hel
     redis_server.kill()
     with pytest.raises(QueueUnavailable, match="Redis does not answer"):
         redis_site.queue.status(job)
-    with pytest.raises(JobRefused, match="Redis does not answer"):
+    with pytest.raises(ValueError, match="Redis does not answer"):
         redis_site.submit()
     gate.touch()
     wait_for(lambda: "Redis does not answer" in worker.log)
@@ -157,17 +167,41 @@ def test_a_full_redis_refuses_jobs_and_still_gives_results(redis_site, redis_ser
     stop()
     waiting = redis_site.submit()
     redis_server.client.config_set("maxmemory", 1)
-    with pytest.raises(JobRefused, match="Redis is full"):
+    with pytest.raises(ValueError, match="Redis is full"):
         redis_site.submit()
-    with pytest.raises(QueueUnavailable, match="Redis is full"):
-        redis_site.queue.status(waiting)
+    status = redis_site.queue.status(waiting)
+    assert (status.state, status.place) == ("queued", 1)
+    assert "Redis is full" in status.message
+    assert redis_site.cancel(waiting)
+    assert redis_site.queue.status(waiting).state == "cancelled"
     assert redis_site.queue.status(done).summary["draws"] == DRAWS
+
+
+def test_cancelling_makes_room_in_a_full_redis_for_the_jobs_that_wait(redis_site, redis_server):
+    large, small = redis_site.submit(ballast="x" * 3_000_000), redis_site.submit(chunks=6)
+    redis_server.client.client_kill_filter(_type="normal", skipme=True)  # with their large buffers
+    redis_server.client.config_set("maxmemory", redis_server.client.info()["used_memory"] - 1_000_000)
+    redis_site.start_thread()
+    with pytest.raises(ValueError, match="Redis is full"):
+        redis_site.submit()
+    assert redis_site.cancel(large)
+    assert redis_site.outcome(small).summary["draws"] == DRAWS
+
+
+def test_a_worker_deletes_expired_results_from_a_full_redis(redis_site, redis_server):
+    redis_site.configure(result_days=1e-5)
+    redis_site.cancel(redis_site.submit())
+    redis_server.client.config_set("maxmemory", 1)
+    wait_for(lambda: not any(map(redis_site.queue.status, redis_site.queue.store.expiries.read_all())))
+    assert redis_site.queue.store.results.read_all()
+    redis_site.start_thread()
+    wait_for(lambda: not redis_site.queue.store.results.read_all())
 
 
 def test_a_wrong_redis_password_is_named_and_the_right_one_works(redis_site, redis_server):
     redis_server.client.config_set("requirepass", "right")
     redis_site.configure(redis_url=redis_server.url.replace("//", "//:wrong@"))
-    with pytest.raises(JobRefused, match="Redis refused the password"):
+    with pytest.raises(ValueError, match="Redis refused the password"):
         redis_site.submit()
     redis_site.configure(redis_url=redis_server.url.replace("//", "//:right@"))
     redis_site.start_thread()
@@ -188,7 +222,7 @@ def test_the_queue_starts_afresh_when_its_folder_is_deleted(sqlite_site, tmp_pat
 def test_a_damaged_database_is_reported_without_its_path(sqlite_site, tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / store.DATABASE_NAME).write_text("not a database " * 100)
-    with pytest.raises(JobRefused, match="data folder is full, read-only or damaged") as raised:
+    with pytest.raises(ValueError, match="data folder is full, read-only or damaged") as raised:
         sqlite_site.submit()
     assert str(tmp_path) not in str(raised.value)
 

@@ -11,7 +11,11 @@ import pytest
 
 from mobmc_web.jobs.board import JOBS_AT_ONCE, Pulse
 from tests.deploy.processes import wait_for
-from tests.web.jobs import toy
+from tests.web.work import toy
+
+
+def our_lines(caplog):
+    return "\n".join(text for name, _, text in caplog.record_tuples if name == "mobmc.jobs").splitlines()
 
 
 def test_a_job_waits_for_a_worker_and_then_finishes(site):
@@ -40,14 +44,13 @@ def test_a_running_job_shows_progress_and_its_result_so_far(site, gate):
     assert site.outcome(job).revision != running.revision
 
 
-@pytest.mark.parametrize(("workers", "seconds_left"), [(1, 76), (2, 38)])
+@pytest.mark.parametrize(("workers", "seconds_left"), [(1, 76), (2, 36)])
 def test_time_left_follows_the_pace_and_the_workers(sqlite_site, workers, seconds_left):
     sqlite_site.configure(worker_timeout_seconds=600)
     job, store = sqlite_site.submit(chunks=10), sqlite_site.queue.store
     for worker in range(workers):
         store.board.put(f"worker/{worker}", vars(Pulse(store.now(), job, worker, 0.5, 4.0)))
-    store.board.put(f"{job}/claim/0/0", "0")
-    # Half a chunk took 4 s, and 9.5 chunks remain.
+    # Half a chunk takes a worker 4 s, and 9.5 or 9 chunks remain.
     assert sqlite_site.queue.status(job).seconds_left == pytest.approx(seconds_left)
 
 
@@ -72,21 +75,32 @@ def test_two_worker_processes_share_one_job(site, gate, tmp_path):
     assert sorted(chunk for chunk, _ in toy.runs(tmp_path)) == list(range(30))
 
 
-def test_a_long_job_does_not_hold_up_a_short_one(sqlite_site):
-    long = sqlite_site.submit(chunks=10_000, seconds=0.05)
-    sqlite_site.start_thread()
-    assert sqlite_site.outcome(sqlite_site.submit(owner="another visitor")).state == "done"
-    assert sqlite_site.queue.status(long).state == "running"
+def test_a_long_job_does_not_hold_up_a_short_one(site):
+    long = site.submit(chunks=10_000, seconds=0.05)
+    site.start_thread()
+    assert site.outcome(site.submit(owner="another visitor")).state == "done"
+    assert site.queue.status(long).state == "running"
 
 
-def test_everyones_first_job_comes_before_anyones_second(sqlite_site):
-    first, second = sqlite_site.submit(), sqlite_site.submit()
-    other = sqlite_site.submit(owner="another visitor")
-    assert [sqlite_site.queue.status(job).place for job in (first, other, second)] == [1, 2, 3]
+def test_a_new_jobs_turn_goes_first_and_a_cancelled_ones_is_revoked(site, gate):
+    site.start_thread()
+    running = site.submit(gate=gate, gate_from=1)
+    site.status_when(running, lambda status: status.progress == 1.5 / 4)
+    huey = site.queue.huey
+    wait_for(huey.pending)
+    new = site.submit()
+    assert list(dict.fromkeys(turn.args[0] for turn in huey.pending())) == [new, running]
+    site.cancel(new)
+    assert {turn.args[0] for turn in huey.pending() if huey.is_revoked(turn)} == {new}
 
 
-def test_jobs_behind_the_front_wait_and_move_up(sqlite_site):
-    site = sqlite_site
+def test_everyones_first_job_comes_before_anyones_second(site):
+    first, second = site.submit(), site.submit()
+    other = site.submit(owner="another visitor")
+    assert [site.queue.status(job).place for job in (first, other, second)] == [1, 2, 3]
+
+
+def test_jobs_behind_the_front_wait_and_move_up(site):
     jobs = [site.submit(f"visitor {n}", chunks=10_000, seconds=0.02) for n in range(JOBS_AT_ONCE + 2)]
     site.start_thread()
 
@@ -102,10 +116,10 @@ def test_only_the_owner_can_cancel_and_the_worker_moves_on(site, gate, tmp_path)
     site.start_thread()
     job = site.submit(gate=gate, notes=tmp_path)
     wait_for(lambda: toy.runs(tmp_path))
-    stored_hash = site.queue.read_board().jobs[job].ticket.owner_hash
+    stored_hash = site.queue.read_board().jobs[job].owner_hash
     for stranger in ("another visitor", stored_hash, "", None, ["a list"], "\ud800" * 10):
         assert not site.cancel(job, stranger)
-    assert not site.queue.status(job).finished
+    assert site.queue.status(job).state == "running"
 
     assert site.cancel(job)
     assert site.queue.status(job).state == "cancelled"
@@ -132,10 +146,10 @@ def test_an_unknown_job_is_none(sqlite_site, job_id):
 
 def test_all_that_is_stored_is_json_and_the_owners_secret_is_not(redis_site, redis_server, gate):
     job = redis_site.submit("a secret to keep", gate=gate, gate_from=2)
-    (message,) = redis_server.client.lrange("huey.redis.mobmc_turns", 0, -1)
-    assert json.loads(message)["args"] == [job]
     redis_site.start_thread()
-    redis_site.status_when(job, lambda status: status.summary)
+    redis_site.status_when(job, lambda status: status.progress == 2.5 / 4)
+    messages = wait_for(redis_site.queue.huey.storage.enqueued_items)
+    assert json.loads(messages[0])["huey.Message"]["args"] == [job]
     tables = redis_server.client.keys("huey.results.*")
     assert len(tables) == 4
     for table in tables:
@@ -148,29 +162,29 @@ def test_a_pickle_in_the_queue_is_dropped_unopened(site, tmp_path, caplog):
         def __reduce__(self):
             return (tmp_path / "mark").touch, ()
 
-    for message in (pickle.dumps(LeavesAMark()), b"[]", b'{"id": "1", "name": "other", "args": []}'):
+    for message in (pickle.dumps(LeavesAMark()), b"[]", b'{"huey.Message": {"name": "other"}}'):
         site.queue.huey.storage.enqueue(message)
     site.start_thread()
     assert site.outcome(site.submit()).state == "done"
     assert not (tmp_path / "mark").exists()
-    assert caplog.text.count("dropped a message") == 3
+    assert sum("Error reading from queue" in line for line in our_lines(caplog)) == 3
 
 
 def test_numbers_come_back_exactly(site):
     values = [0.1 + 0.2, 5e-324, math.inf, 2**70]
     site.queue.store.scratch.put("numbers", values)
-    assert site.queue.store.scratch.get("numbers") == values
+    assert site.queue.store.scratch.read("numbers") == values
 
 
 def test_each_job_logs_one_line(sqlite_site, caplog):
-    caplog.set_level(logging.INFO)
+    caplog.set_level(logging.INFO, "mobmc")
     jobs = [sqlite_site.submit(), sqlite_site.submit(fault="bug"), sqlite_site.submit()]
     sqlite_site.cancel(jobs[2])
     stop = sqlite_site.start_thread()
     states = [sqlite_site.outcome(job).state for job in jobs]
     stop()
     assert states == ["done", "failed", "cancelled"]
-    assert len(caplog.text.splitlines()) == 3
+    assert len(our_lines(caplog)) == 3
     for job, state in zip(jobs, states, strict=True):
         assert f"job {job} (toy) {state}" in caplog.text
     assert "secret detail" in caplog.text

@@ -5,6 +5,7 @@ from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
+import flask
 import pytest
 import redis
 
@@ -13,6 +14,7 @@ from mobmc_web.jobs.store import Store
 from mobmc_web.results import Answer
 from mobmc_web.topics.registry import linked_scenario
 from mobmc_web.ui.requests import HANDLERS
+from mobmc_web.ui.requests.job_requests import hand_queue_to
 
 FROZEN = Path(__file__).parent / "frozen"
 JOB = "ff4fbe04b186e518c3be9aef"
@@ -25,13 +27,15 @@ def site_with_old_job(site, tmp_path, monkeypatch):
     with closing(sqlite3.connect(tmp_path / "data" / "jobs.sqlite3")) as database:
         database.executescript((FROZEN / "format-1.sql").read_text(encoding="utf-8"))
         rows = database.execute("select queue, key, value from kv").fetchall()
-    if url := site.queue.settings.redis_url:
+    if url := site.environment.get("MOBMC_REDIS_URL"):
         with redis.Redis.from_url(url) as client:
             for table, key, value in rows:
                 client.hset(f"huey.results.{table}", key, value)
     monkeypatch.setattr(Store, "now", lambda _: datetime(2026, 12, 22, tzinfo=UTC).timestamp())
-    monkeypatch.setattr("mobmc_web.jobs.open_queue", lambda _: site.queue)
-    return site
+    server = flask.Flask(__name__)
+    hand_queue_to(server, site.queue)
+    with server.app_context():
+        yield site
 
 
 def test_the_frozen_job_opens(site_with_old_job):
@@ -50,7 +54,7 @@ def test_the_frozen_job_opens(site_with_old_job):
 
 def test_a_job_from_a_newer_release_is_declined_in_words(site_with_old_job):
     results = site_with_old_job.queue.store.results
-    results.put(f"{JOB}/outcome", results.get(f"{JOB}/outcome") | {"format": FORMAT + 1})
+    results.put(f"{JOB}/outcome", results.read(f"{JOB}/outcome") | {"format": FORMAT + 1})
     status = site_with_old_job.queue.status(JOB)
     assert (status.state, status.summary) == ("failed", None)
     assert "newer release" in status.message

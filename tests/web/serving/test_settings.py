@@ -24,6 +24,10 @@ def test_the_defaults_are_private():
         ("data_dir", "~/jobs", Path.home() / "jobs"),
         ("result_days", "0.5", 0.5),
         ("job_workers", "0", 0),
+        *(
+            ("redis_url", url, url)
+            for url in ("rediss://localhost/2?ssl_cert_reqs=none", "unix:///tmp/redis?db=1&socket_timeout=3")
+        ),
     ],
 )
 def test_a_variable_is_read(name, text, value):
@@ -43,6 +47,15 @@ def test_a_variable_is_read(name, text, value):
         ("web_workers", "0"),
         ("redis_url", "localhost:6379"),
         ("redis_url", "redis://localhost:port"),
+        ("redis_url", "redis://localhost/abc"),
+        ("redis_url", "unix://"),
+        *(
+            ("redis_url", f"redis://localhost?{option}")
+            for option in ("foo=bar", "db=abc", "socket_timeout=soon", "protocol=9", "encoding=none")
+        ),
+        ("redis_url", "redis://localhost?ssl_cert_reqs=none"),
+        ("redis_url", "rediss://localhost?ssl_cert_reqs=maybe"),
+        ("redis_url", "redis://localhost?decode_responses=1"),
     ],
 )
 def test_a_bad_value_is_refused_by_name(name, text):
@@ -52,9 +65,11 @@ def test_a_bad_value_is_refused_by_name(name, text):
 
 def test_the_redis_password_is_never_shown():
     assert "hunter2" not in repr(load_settings({"MOBMC_REDIS_URL": "redis://:hunter2@localhost"}))
-    with pytest.raises(ValueError, match="MOBMC_REDIS_URL") as raised:
-        load_settings({"MOBMC_REDIS_URL": "http://:hunter2@localhost"})
-    assert "hunter2" not in str(raised.value)
+    for url in ("http://:hunter2@localhost", "redis://:hunter2@localhost?pasword=hunter2"):
+        with pytest.raises(ValueError, match="MOBMC_REDIS_URL") as raised:
+            load_settings({"MOBMC_REDIS_URL": url})
+        assert "hunter2" not in str(raised.value)
+    assert "“pasword”" in str(raised.value)
 
 
 def test_the_manual_lists_every_setting():

@@ -2,6 +2,7 @@
 
 import os
 import resource
+import secrets
 import signal
 import socket
 import subprocess
@@ -57,9 +58,10 @@ class Process:
     """A command in a process group of its own. `log` is its output so far."""
 
     def __init__(self, command, environment=None, folder=ROOT, processor_seconds=PROCESSOR_CAP_SECONDS):
+        self._mark = secrets.token_hex(8)
         self.popen = subprocess.Popen(
             [str(word) for word in command],
-            env=environment,
+            env={**(os.environ if environment is None else environment), "STARTED_BY_TEST": self._mark},
             cwd=folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -68,6 +70,7 @@ class Process:
             start_new_session=True,
         )
         self.pid = self.popen.pid
+        self._process = psutil.Process(self.pid)  # it notices if the number passes to another process
         if hasattr(resource, "prlimit"):  # Linux; children inherit the caps
             resource.prlimit(self.pid, resource.RLIMIT_DATA, (MEMORY_CAP_BYTES, MEMORY_CAP_BYTES))
             resource.prlimit(self.pid, resource.RLIMIT_CPU, (processor_seconds, processor_seconds))
@@ -85,8 +88,24 @@ class Process:
         return "".join(self._lines)
 
     def family(self):
-        process = psutil.Process(self.pid)
-        return [process, *process.children(recursive=True)]
+        return [self._process, *self._process.children(recursive=True)]
+
+    def signal_group(self, how):
+        """As a terminal does. Until the command has been waited for, no other group can have its number."""
+        assert self.popen.returncode is None and os.getpgid(self.pid) == self.pid != os.getpgrp()
+        os.killpg(self.pid, how)
+
+    def orphans(self):
+        """What is left of the group once the command has ended."""
+        found = []
+        for process in psutil.process_iter():
+            with suppress(psutil.Error, ProcessLookupError):
+                if (
+                    os.getpgid(process.pid) == self.pid
+                    and process.environ().get("STARTED_BY_TEST") == self._mark
+                ):
+                    found.append(process)
+        return found
 
     def wait(self):
         """The exit status, once the whole output is in."""
@@ -99,9 +118,13 @@ class Process:
         return self.wait()
 
     def kill_all(self):
-        if self.popen.poll() is None or self._reader.is_alive():
+        if self.popen.poll() is None:
             with suppress(ProcessLookupError):
-                os.killpg(self.pid, signal.SIGKILL)
+                self.signal_group(signal.SIGKILL)
+        else:
+            for process in self.orphans():
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
         self.wait()
         self.popen.stdin.close()
 

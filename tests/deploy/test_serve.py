@@ -1,6 +1,5 @@
 """Starting and stopping the app, in each of the ways that the manual gives."""
 
-import os
 import signal
 import socket
 import sys
@@ -39,7 +38,7 @@ def test_serve_is_private_and_healthy_and_ctrl_c_ends_it_quietly(tmp_path):
         assert child_running("job_process", app).environ()["OPENBLAS_NUM_THREADS"] == "1"
 
         family = app.family()
-        os.killpg(app.pid, signal.SIGINT)  # as a terminal does
+        app.signal_group(signal.SIGINT)
         assert app.wait() == 0
         assert not any(map(is_alive, family))
         assert "Traceback" not in app.log

@@ -1,7 +1,6 @@
 """`--workers` and `--cluster`, as a user runs them."""
 
 import io
-import os
 import signal
 import sys
 
@@ -46,7 +45,7 @@ def test_ctrl_c_keeps_the_finished_rows_and_leaves_no_process(tmp_path):
     with Process([sys.executable, "-m", "mobmc_web.cli", *SMALL, *options]) as command:
         wait_for(lambda: "Sweeping" in command.log and "<?" not in command.log.splitlines()[-1])
         family = command.family()
-        os.killpg(command.pid, signal.SIGINT)
+        command.signal_group(signal.SIGINT)
         assert command.wait() == 130
         assert len(family) == 3 and not any(map(is_alive, family))
     table = pd.read_csv(tmp_path / "sweep.csv")

@@ -1,6 +1,5 @@
 """Whatever breaks, an accepted job finishes with the same result or says that it failed."""
 
-import os
 import shutil
 import signal
 
@@ -47,12 +46,12 @@ def test_a_worker_that_was_given_up_for_dead_does_no_harm(redis_site, held_job, 
     redis_site.configure(worker_timeout_seconds=1)
     worker = redis_site.start_process()
     job = held_job(redis_site)
-    os.kill(worker.pid, signal.SIGSTOP)
+    worker.popen.send_signal(signal.SIGSTOP)
     gate.touch()
     stop = redis_site.start_thread()
     assert redis_site.outcome(job).summary["draws"] == DRAWS
     stop()
-    os.kill(worker.pid, signal.SIGCONT)
+    worker.popen.send_signal(signal.SIGCONT)
     assert redis_site.outcome(redis_site.submit()).state == "done"
     assert redis_site.queue.status(job).summary["draws"] == DRAWS
 
@@ -151,7 +150,7 @@ def test_jobs_and_results_survive_a_crash_of_redis(redis_site, redis_server, hel
 def test_a_frozen_redis_is_waited_for_only_once(redis_site, redis_server, monkeypatch):
     monkeypatch.setattr(store, "REST_SECONDS", 600)
     job = redis_site.submit()
-    os.kill(redis_server.process.pid, signal.SIGSTOP)
+    redis_server.process.popen.send_signal(signal.SIGSTOP)
     causes = []
     for _ in range(3):
         with pytest.raises(QueueUnavailable, match="Redis does not answer") as raised:

@@ -1,7 +1,6 @@
 """One request gives one result in this process and on a pool, and a pool leaves nothing behind."""
 
 import multiprocessing
-import os
 import signal
 import sys
 from itertools import accumulate
@@ -80,7 +79,7 @@ def test_a_stopped_run_leaves_no_process(platform, how, tmp_path):
         family = command.family()
         spawned = any("--multiprocessing-fork" in process.cmdline() for process in family)
         assert spawned == (platform == "darwin")
-        (os.killpg if how == signal.SIGINT else os.kill)(command.pid, how)
+        (command.signal_group if how == signal.SIGINT else command.popen.send_signal)(how)
         command.wait()
         wait_for(lambda: not any(map(is_alive, family)), seconds=20)
         if how == signal.SIGINT:

@@ -11,9 +11,10 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import minimize, minimize_scalar
 
+from benchmarks import ook_real
 from mobmc_core.channel import Channel
 from mobmc_core.ook import OokLink
-from tests.core.ook.sweep import check_setting, random_setting
+from tests.core.ook.sweep import check_setting, random_setting, with_extensions
 
 
 def two_steps(link: OokLink, molecules: float) -> float:
@@ -116,15 +117,17 @@ def measure() -> list[tuple[str, str, str, bool]]:
             f"{statistics.median(long) * 1e3:.0f} ms, {growth:.1f} times",
             growth <= 12,
         ),
+        *ook_real.rows(),
     ]
 
 
 def sweep(settings: int) -> int:
-    """Check seeded random settings, and count the faults. One in ten has interference."""
+    """Check seeded random settings, and count the faults. One in ten has interference, one in three extensions."""
     faults, slowest = 0, 0.0
     for seed in range(settings):
         rng = np.random.default_rng(seed)
         link, molecules = random_setting(rng, isi=seed % 10 == 9)
+        link = with_extensions(link, rng) if seed % 3 == 0 else link
         start = time.process_time()
         try:
             with warnings.catch_warnings(action="error"):

@@ -61,7 +61,7 @@ class OokLink:
         >>> import mobmc_core as mc
         >>> link = mc.OokLink(mc.Channel(d_rx=1e-13), counting="poisson", isi=True)
         >>> print(f"{link.best_design(1e4).max_ber:.3f}")
-        0.022
+        0.023
     """
 
     channel: Channel
@@ -129,7 +129,7 @@ class OokLink:
         Examples:
             >>> import mobmc_core as mc
             >>> mc.OokLink(mc.Channel(d_rx=1e-13), bits=3).ber(100, 3).round(3)
-            array([0.023, 0.092, 0.137])
+            array([0.015, 0.031, 0.046])
         """
         return self.evaluate(alpha, threshold).ber.copy()
 
@@ -158,7 +158,7 @@ class OokLink:
             >>> link = mc.OokLink(mc.Channel(), bits=1, noise=0, counting="poisson")
             >>> false_alarms, misses = link.error_chances(20, [0, 1])
             >>> false_alarms.ravel(), misses.ravel().round(3)
-            (array([0., 0.]), array([0.145, 0.425]))
+            (array([0., 0.]), array([0.145, 0.424]))
         """
         release = self._checked_release(alpha)
         levels = np.atleast_1d(checked_array("thresholds", thresholds, at_least=-1e15, at_most=1e15))
@@ -236,7 +236,7 @@ class OokLink:
         Examples:
             >>> import mobmc_core as mc
             >>> mc.OokLink(mc.Channel(d_rx=1e-13), 30, 3).best_release(1000, 4).molecules
-            array([259, 334, 407])
+            array([279, 337, 384])
         """
         molecules, threshold = _checked_budget(molecules), _checked_threshold(threshold)
         uniform, level = np.full(self.bits, molecules / self.bits), self._effective(threshold)

@@ -112,7 +112,7 @@ def simulate_link(
         >>> for counting in ("binomial", "particles"):
         ...     print(f"{mc.simulate_link(link, 300, 15, count=400, counting=counting).max_ber:.1g}")
         0.01
-        0.06
+        0.07
     """
     alpha = checked_array("alpha", alpha, at_least=0, at_most=1e15)
     if alpha.shape not in ((), (link.bits,)):

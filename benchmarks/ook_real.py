@@ -1,0 +1,144 @@
+"""OOK for the real channel, beside the released code: the design, the page, and the particle simulator."""
+
+import json
+import statistics
+import time
+from collections.abc import Iterator
+
+import mobmc_core as mc
+from benchmarks.released import OURS, Code, released
+
+Row = tuple[str, str, str, bool]
+
+# Frames that test a design, by its bits. Each bit's error rate is then known to about 2% or better.
+_FRAMES = {30: 300_000, 100: 40_000, 300: 8_000}
+_MOLECULES_A_BIT = 1e4 / 30
+_LONGEST = 1000
+
+_DESIGN = """
+import json, sys, time
+import mobmc_core as mc
+
+def design(bits, molecules):
+    link = mc.OokLink(mc.Channel(d_rx=1e-13), 10 * bits, bits, counting="poisson", isi=True)
+    start = time.process_time()
+    best = link.best_design(molecules)
+    return time.process_time() - start, best.alpha.tolist(), best.threshold
+
+design(3, 100)  # Loads the libraries.
+print(json.dumps(design(int(sys.argv[1]), float(sys.argv[2]))))
+"""
+# Each setting is new to the process, as when the slider of D_Tx moves.
+_TIMED_SETTINGS = """
+import json, time
+seconds = []
+for step in range(12):
+    start = time.process_time()
+    compute({"d_tx": 1e-14 * 1.1**step})
+    seconds.append(time.process_time() - start)
+print(json.dumps(seconds[1:]))
+"""
+_RELEASED_PAGE = """
+from mobmc_web.answers import SECTIONS
+from mobmc_web.figures import answer_view
+from mobmc_web.scenario import Scenario
+
+def compute(settings):
+    for section in SECTIONS["ook"].values():
+        answer_view(section(Scenario.build("ook", settings)))
+"""
+_OUR_PAGE = """
+from mobmc_web.results.figures import answer_view
+from mobmc_web.topics.ook import TOPIC
+
+def compute(settings):
+    for section in TOPIC.sections[{sections}]:
+        answer_view(section(TOPIC.scenario(settings | {model})))
+"""
+
+
+def rows() -> Iterator[Row]:
+    with released() as old:
+        yield from _design_rows(old)
+        yield from _page_rows(old)
+    yield _feedback_row()
+    yield _particle_row()
+
+
+def _design(code: Code, bits: int) -> tuple[float, list[float], float]:
+    seconds, alpha, threshold = json.loads(
+        code.python("-c", _DESIGN, str(bits), str(bits * _MOLECULES_A_BIT))
+    )
+    return seconds, alpha, threshold
+
+
+def _design_rows(old: Code) -> Iterator[Row]:
+    for bits, frames in _FRAMES.items():
+        link = mc.OokLink(mc.Channel(d_rx=1e-13), 10 * bits, bits, counting="poisson", isi=True)
+        designs = _design(old, bits), _design(OURS, bits)
+        theirs, ours = (seconds for seconds, _, _ in designs)
+        before, now = (
+            mc.simulate_link(link, alpha, threshold, frames, seed=1, counting="poisson").max_ber
+            for _, alpha, threshold in designs
+        )
+        yield (
+            f"OOK design with Poisson counts and interference, {bits} bits, against the released code",
+            "5 times as fast; simulated worst BER at most 3% higher",
+            f"{ours:.2f} s, {theirs / ours:.1f} times as fast; {now:.4f} against {before:.4f}",
+            theirs >= 5 * ours and now <= 1.03 * before,
+        )
+    longest = _design(OURS, _LONGEST)[0]
+    yield (
+        f"The same, {_LONGEST} bits",
+        f"at most 4.5 times the time of {bits}",
+        f"{longest:.2f} s, {longest / ours:.1f} times",
+        longest <= 4.5 * ours,
+    )
+
+
+def _median_seconds(code: Code, page: str) -> float:
+    return statistics.median(json.loads(code.python("-c", page + _TIMED_SETTINGS)))
+
+
+def _page_rows(old: Code) -> Iterator[Row]:
+    theirs = _median_seconds(old, _RELEASED_PAGE)
+    # As in the server, the headline and the other sections run in processes that share no cache.
+    ours = sum(_median_seconds(OURS, _OUR_PAGE.format(sections=part, model={})) for part in (":1", "1:"))
+    yield (
+        "Processor time for all of the OOK page's sections, against the released code",
+        "half",
+        f"{ours * 1e3:.0f} ms against {theirs * 1e3:.0f} ms",
+        ours <= theirs / 2,
+    )
+    real = {"counting": "poisson", "isi": True, "design": "joint"}
+    seconds = _median_seconds(OURS, _OUR_PAGE.format(sections=":1", model=real))
+    yield (
+        "Processor time for the OOK page's main plot, designed for the real channel, 30 bits",
+        "0.3 s, which leaves 0.1 s to send and draw it",
+        f"{seconds:.2f} s",
+        seconds <= 0.3,
+    )
+
+
+def _feedback_row() -> Row:
+    link = mc.OokLink(mc.Channel(d_rx=1e-13), counting="poisson", isi=True, detector="feedback")
+    design = link.best_design(1e5)
+    run = mc.simulate_link(link, design.molecules, design.threshold, 300_000, seed=1)
+    return (
+        "OOK with decision feedback, 30 bits and 100,000 molecules, in simulated frames",
+        "worst BER 4e-4; mean BER within 15% of the prediction",
+        f"worst {run.max_ber:.1e}; mean {run.mean_ber:.2e} against {design.mean_ber:.2e}",
+        run.max_ber <= 4e-4 and abs(design.mean_ber / run.mean_ber - 1) <= 0.15,
+    )
+
+
+def _particle_row() -> Row:
+    link, start = mc.OokLink(mc.Channel(d_rx=1e-11), duration=10, bits=1), time.process_time()
+    mc.simulate_link(link, 600, 36, 4000, counting="particles")
+    seconds = time.process_time() - start
+    return (
+        "4000 OOK frames of one bit and 600 molecules, as particles",
+        "60 s",
+        f"{seconds:.1f} s",
+        seconds < 60,
+    )

@@ -5,14 +5,15 @@ from pathlib import Path
 from typing import Any
 
 import mobmc_core as mc
-from mobmc_web.cli import engines, sweep
+from mobmc_web.cli import engines, solve, sweep
 from mobmc_web.results import Answer
 from mobmc_web.results.exports import report
 from mobmc_web.scenario import Parameter, Scenario
-from mobmc_web.scenario.file import MAX_BYTES
-from mobmc_web.studies.sweep import Sweep, job_answer, usual_sections
+from mobmc_web.scenario.file import MAX_BYTES, load_with_study
+from mobmc_web.scenario.study import Study
+from mobmc_web.studies.sweep import Sweep, job_answer
 from mobmc_web.topics.common.topic import ModelTopic
-from mobmc_web.topics.registry import MODELS, load_scenario, topic_of
+from mobmc_web.topics.registry import FORMS, MODELS, topic_of
 from mobmc_web.work import Engine
 from mobmc_web.work.progress import progress_bar
 
@@ -39,20 +40,15 @@ def _add_options(parser: argparse.ArgumentParser, topic: ModelTopic) -> None:
         "--out", metavar="DIR", type=Path, help="also write every plot, its data and the settings"
     )
     parser.add_argument(
-        "--sweep",
-        action="append",
-        default=[],
-        metavar="KEY=VALUES",
-        help="print a table over beta=0,1,2 or d_tx=1e-15:1e-13:5:log (from:to:count); twice for a grid",
+        "--columns", type=int, choices=(1, 2), default=1, help="the figures' width, in a journal's columns"
     )
+    sweep.add_options(parser)
+    solve.add_options(parser)
     parser.add_argument(
         "--run",
         dest="job",
         choices=[job.option for job in topic.jobs],
         help="also run this simulation or long design",
-    )
-    parser.add_argument(
-        "--all-numbers", action="store_true", help="give a sweep the costly numbers too, which it leaves out"
     )
     engines.add_options(parser)
     parser.add_argument("--name", help="a name to record in the exports")
@@ -82,23 +78,37 @@ def _help(row: Parameter) -> str:
 def _run(options: argparse.Namespace) -> int:
     topic = MODELS[options.command]
     given = _given(options)
-    scenario = (_saved(options.scenario, topic.name) if options.scenario else topic.scenario()).changed(given)
+    saved, saved_study = (
+        _saved(options.scenario, topic.name) if options.scenario else (topic.scenario(), None)
+    )
+    scenario, study = (
+        saved.changed(given),
+        sweep.chosen_study(options, None if options.solve else saved_study),
+    )
+    if study and (options.solve or options.wanted):
+        raise ValueError("--solve and --sweep cannot be used together")
     job = next((job.name for job in topic.jobs if job.option == options.job), None)
-    axes = sweep.read_axes(scenario, options.sweep)
-    grid = Sweep(scenario, axes, usual_sections(topic, costly=options.all_numbers), job)
-    _require_effect([*given, *axes], grid)
-    engine = engines.chosen(options, has_work=bool(axes or job))
+    grid = Sweep(scenario, sweep.axes_of(scenario, study), [], job)
+    _require_effect([*given, *grid.axes], grid)
+    engine = engines.chosen(options, has_work=bool(study or job))
     if scenario.values.get("target_shape") == "schedule" and scenario.schedule is None:
         raise ValueError("the target is a schedule, but none is given. Add --schedule FILE")
     if options.out:
         options.out.mkdir(parents=True, exist_ok=True)  # Fail before the work, not after it.
-    if axes:
-        sweep.run(grid, engine, as_json=options.json, folder=options.out)
+    if study:
+        output = sweep.Output(options.json, options.out, options.columns)
+        sweep.run(sweep.with_sections(grid, study, costly=options.all_numbers), study, engine, output)
         return 0
+    more: dict[str, Any] = {}
+    if solution := solve.solution_of(options, scenario):
+        more = {"solved": {solution.key: solution.value}, "crossings": solution.crossings}
+        scenario = scenario.changed(more["solved"])
     answer = _answer(scenario, job, engine, with_plots=options.out is not None)
     if options.out:
-        report.write_folder(options.out, scenario, answer)
-    print(report.as_json(scenario, answer) if options.json else report.as_text(answer))
+        report.write_folder(options.out, scenario, answer, options.columns, more)
+    if solution and not options.json:
+        print(report.as_text(solution.answer), end="\n\n")
+    print(report.as_json(scenario, answer, more) if options.json else report.as_text(answer))
     return 0
 
 
@@ -141,13 +151,13 @@ def _flag(key: str) -> str:
     return f"--{key.replace('_', '-')}"
 
 
-def _saved(path: Path, page: str) -> Scenario:
+def _saved(path: Path, page: str) -> tuple[Scenario, Study | None]:
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     try:
-        scenario = load_scenario(data)
+        scenario, study = load_with_study(data, FORMS)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     if scenario.page != page:
         raise ValueError(f"{path} is a scenario of another page. Run: mobmc {scenario.page} {path}")
-    return scenario
+    return scenario, study

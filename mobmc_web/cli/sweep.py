@@ -1,34 +1,88 @@
-"""`--sweep`: one or two parameters over a grid, into a table with one row a point."""
+"""`--sweep`: one or two parameters over a grid, into a table with one row a point, and a figure."""
 
-import re
+import argparse
 import sys
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from mobmc_web import work
+from mobmc_web.results.exports import plot_file
+from mobmc_web.results.exports.picture import PICTURES, plot_pictures
 from mobmc_web.results.exports.provenance import provenance
 from mobmc_web.results.exports.report import json_text
 from mobmc_web.results.exports.tables import csv_text, with_unit
-from mobmc_web.scenario import Parameter, Scenario
+from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.file import dump_scenario
-from mobmc_web.studies.sweep import MAX_POINTS, Sweep, SweepKind, Table
+from mobmc_web.scenario.study import DRAWINGS, KEYS, SCALES, Study
+from mobmc_web.studies.figure import Grid
+from mobmc_web.studies.numbers import find_number, unknown_number
+from mobmc_web.studies.sweep import JOB_PREFIX, Sweep, SweepKind, usual_sections
+from mobmc_web.topics.registry import topic_of
 from mobmc_web.work.progress import progress_bar
 
-_TOO_MANY = f"--sweep takes at most {MAX_POINTS:,} points"
+_NO_SWEEP = "none"
 
 
-def read_axes(scenario: Scenario, sweeps: list[str]) -> dict[str, list[Any]]:
-    axes = dict(_axis(scenario, text) for text in sweeps)
-    if len(sweeps) > 2 or len(axes) < len(sweeps):
-        raise ValueError("--sweep takes one parameter, or two different ones")
-    if np.prod([len(values) for values in axes.values()]) > MAX_POINTS:
-        raise ValueError(_TOO_MANY)
-    return axes
+@dataclass(frozen=True)
+class Output:
+    as_json: bool
+    folder: Path | None
+    columns: int
 
 
-def run(sweep: Sweep, engine: work.Engine, *, as_json: bool, folder: Path | None) -> None:
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sweep",
+        action="append",
+        metavar="KEY=VALUES",
+        help="print a table over beta=0,1,2 or d_tx=1e-15:1e-13:5:log (from:to:count); twice for a grid; "
+        f"{_NO_SWEEP} leaves out the file's study",
+    )
+    parser.add_argument(
+        "--plot", metavar="NUMBER", help="the number in a sweep's figure (default: the first)"
+    )
+    parser.add_argument("--draw", choices=DRAWINGS, help="how two swept settings are drawn")
+    parser.add_argument("--scale", choices=SCALES, help="the scale of the figure's number")
+    parser.add_argument(
+        "--all-numbers", action="store_true", help="give a sweep the costly numbers too, which it leaves out"
+    )
+
+
+def chosen_study(options: argparse.Namespace, saved: Study | None) -> Study | None:
+    """The options' sweep, or else the scenario file's with the options applied."""
+    given = {key: value for key in KEYS if (value := getattr(options, key))}
+    if given.get("sweep") == [_NO_SWEEP]:
+        del given["sweep"]
+    elif "sweep" in given:
+        return Study.from_fields(given)
+    elif saved:
+        return Study.from_fields(saved.fields | given)
+    for key in given:
+        raise ValueError(f"--{key} has an effect only with --sweep")
+    return None
+
+
+def axes_of(scenario: Scenario, study: Study | None) -> dict[str, list[Any]]:
+    try:
+        return {span.row.key: span.values for span in study.spans(scenario)} if study else {}
+    except ValueError as error:
+        raise ValueError(f"--sweep: {error}") from None
+
+
+def with_sections(sweep: Sweep, study: Study, *, costly: bool) -> Sweep:
+    """The usual ones, and that of the figure's number."""
+    topic = topic_of(sweep.scenario)
+    needed = usual_sections(topic, costly=costly)
+    if study.plot and not (sweep.job and study.plot.startswith(JOB_PREFIX)):
+        try:
+            needed.append(find_number(study.plot, Grid(sweep.scenario, study).probes())[0].section)
+        except ValueError as error:
+            raise ValueError(f"--plot: {error}") from None
+    return replace(sweep, sections=[each.name for each in topic.sections if each.name in needed])
+
+
+def run(sweep: Sweep, study: Study, engine: work.Engine, output: Output) -> None:
     """Prints the table. A point that has no answer keeps its row, with the reason."""
     finished: dict[int, work.Data] = {}
     try:
@@ -36,14 +90,15 @@ def run(sweep: Sweep, engine: work.Engine, *, as_json: bool, folder: Path | None
             work.run(SweepKind(), sweep.request, engine, lambda done: bar.update(done - bar.n), finished)
     except (KeyboardInterrupt, work.EngineError):
         if finished:
-            _write(sweep, sweep.table(finished), as_json, folder)
+            _write_table(sweep, study, finished, output)
             print(f"mobmc: stopped early, with {len(finished):,} of {sweep.size:,} points", file=sys.stderr)
         raise
-    table = sweep.table(finished)
-    errors = [row["error"] for row in table.rows if row["error"]]
+    errors = [error for _, chunk in sorted(finished.items()) if (error := chunk["cells"]["error"])]
     if len(errors) == sweep.size:
         raise ValueError(errors[0])
-    _write(sweep, table, as_json, folder)
+    _write_table(sweep, study, finished, output)
+    if output.folder:
+        _write_figure(sweep, study, finished, output.folder, output.columns)
     if errors:
         print(
             f"mobmc: {len(errors)} of {sweep.size} points have no answer; see their error column",
@@ -51,56 +106,32 @@ def run(sweep: Sweep, engine: work.Engine, *, as_json: bool, folder: Path | None
         )
 
 
-def _write(sweep: Sweep, table: Table, as_json: bool, folder: Path | None) -> None:
-    scenario, (rows, units) = sweep.scenario, table
+def _write_table(sweep: Sweep, study: Study, chunks: dict[int, work.Data], output: Output) -> None:
+    scenario, (rows, units) = sweep.scenario, sweep.table(chunks)
     text = ""
-    if folder or not as_json:
+    if output.folder or not output.as_json:
         columns = {with_unit(key, units.get(key, "")): [row[key] for row in rows] for key in rows[0]}
         text = csv_text(columns, scenario)
-    if folder:
-        (folder / "sweep.csv").write_text(text, encoding="utf-8-sig")
-        (folder / "scenario.toml").write_text(dump_scenario(scenario), encoding="utf-8")
-    if as_json:
+    if output.folder:
+        (output.folder / "sweep.csv").write_text(text, encoding="utf-8-sig")
+        (output.folder / "scenario.toml").write_text(dump_scenario(scenario), encoding="utf-8")
+        (output.folder / "study.toml").write_text(dump_scenario(scenario, study), encoding="utf-8")
+    if output.as_json:
         fixed = {key: value for key, value in scenario.values.items() if key not in sweep.axes}
         text = json_text({"rows": rows, "units": units, "parameters": fixed, **provenance(scenario)})
     print(text.rstrip("\n"), flush=True)
 
 
-def _axis(scenario: Scenario, text: str) -> tuple[str, list[Any]]:
-    name, _, listed = text.partition("=")
-    key = name.strip().replace("-", "_")
-    if not listed.strip() or key in ("name", "schedule"):
-        raise ValueError("--sweep takes KEY=VALUES, such as beta=0,1,2 or d_tx=1e-15:1e-13:5:log")
-    if key not in scenario.parameters:
-        raise ValueError(f"--sweep: {scenario.merged({key: listed})[1][key]}")
-    row = scenario.parameters[key]
-    try:
-        return key, _range(row, listed) if ":" in listed else _list(row, listed)
-    except ValueError as error:
-        raise ValueError(f"--sweep: {row.label} ({key}) {error}") from None
-
-
-def _list(row: Parameter, text: str) -> list[Any]:
-    if ";" not in text and re.search(r"\d,0\d", text):
-        raise ValueError(
-            "is ambiguous: commas separate values here. Use semicolons between values that have commas"
-        )
-    return [row.read(item) for item in text.split(";" if ";" in text else ",")]
-
-
-def _range(row: Parameter, text: str) -> list[Any]:
-    match = re.fullmatch(r"([^:]+):([^:]+): *([0-9]{1,9}) *(:log)?", text)
-    if not match or row.kind not in ("number", "count") or int(match[3]) < 2:
-        raise ValueError(
-            "needs a list, or numbers as FROM:TO:COUNT or FROM:TO:COUNT:log, with a COUNT of 2 or more"
-        )
-    first, last, count = row.read(match[1]), row.read(match[2]), int(match[3])
-    if count > MAX_POINTS:
-        raise ValueError(f"has too many values: {_TOO_MANY}")
-    if first is None or last is None or (match[4] and min(first, last) <= 0):
-        raise ValueError("needs a number at each end, and both above 0 on a log scale")
-    values = (np.geomspace if match[4] else np.linspace)(first, last, count)
-    # Rounding gives 1e-14 where the spacing gives 9.999999999999998e-15.
-    return list(
-        dict.fromkeys(round(value) if row.kind == "count" else float(f"{value:.13g}") for value in values)
-    )
+def _write_figure(
+    sweep: Sweep, study: Study, chunks: dict[int, work.Data], folder: Path, columns: int
+) -> None:
+    known = list({key: None for index in sorted(chunks) for key in chunks[index]["labels"]})
+    if study.plot.startswith(JOB_PREFIX) and study.plot not in known:
+        raise ValueError(f"--plot: {unknown_number(study.plot, known)}")
+    grid = Grid(sweep.scenario, study)
+    plot = grid.plot(sweep.readings(chunks, grid, study.plot or known[0]))
+    files = plot_pictures(plot, sweep.scenario, PICTURES, columns) | {
+        "mat": plot_file(plot, sweep.scenario, "mat")
+    }
+    for ending, content in files.items():
+        (folder / f"sweep.{ending}").write_bytes(content)

@@ -19,6 +19,7 @@ class SweepPlot(Plot):
     """
 
     reasons: tuple[tuple[str, ...], ...] = ()  # By series and point: why it is a gap, or "".
+    remarks: tuple[tuple[str, ...], ...] = ()  # Likewise: an estimate's uncertainty, and any warning.
     x_names: tuple[str, ...] = ()  # For a setting that is no number, what stands at x = 0, 1, 2, …
     second: Axis | None = None
     second_values: tuple[float, ...] = ()

@@ -16,8 +16,10 @@ from mobmc_web.scenario.form import Form
 from mobmc_web.scenario.notation import exact
 from mobmc_web.scenario.parameter import Parameter
 from mobmc_web.scenario.scenario import Scenario, form_named
+from mobmc_web.scenario.study import Study
 
-FORMAT = 1
+# Format 2 is format 1 and a [study]. A file without one stays at 1, which more releases read.
+FORMAT, FORMAT_WITH_STUDY = 1, 2
 MAX_BYTES = 6_000_000  # Holds the longest schedule at full precision.
 
 _MAX_ROWS = 100_000
@@ -26,12 +28,12 @@ _MOST_SIGNS = {"=": 2000, "[": _MAX_ROWS + 2000, ",": 2 * _MAX_ROWS + 2000, "\n"
 _DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){3}""")
 
 
-def dump_scenario(scenario: Scenario) -> str:
+def dump_scenario(scenario: Scenario, study: Study | None = None) -> str:
     """Every setting with its unit. `load_scenario` gives back exactly the same values."""
     lines = [
         f"# Saved by mobmc {mc.__version__}. Load it on its page, or run: mobmc {scenario.page} FILE",
         '# A value with a unit goes in quotes, as in "24 h". A bare number is in SI units.',
-        _assignment("format", FORMAT),
+        _assignment("format", FORMAT_WITH_STUDY if study else FORMAT),
         _assignment("page", scenario.page),
         _assignment("name", scenario.name),
     ]
@@ -44,20 +46,26 @@ def dump_scenario(scenario: Scenario) -> str:
         pairs = zip(schedule.times.tolist(), schedule.rates.tolist(), strict=True)
         lines += ["", "# The target's table: time in s, rate in 1/s", "schedule = ["]
         lines += [*(f"  [{time!r}, {rate!r}]," for time, rate in pairs), "]"]
+    if study:
+        lines += ["", "# A sweep, in the words of the command's options", "[study]"]
+        lines += [_assignment(key, value) for key, value in study.fields.items()]
     return "\n".join(lines) + "\n"
 
 
 def load_scenario(data: bytes, forms: Mapping[str, Form]) -> Scenario:
-    """The scenario in a file's content. Settings that it leaves out have their defaults.
+    return load_with_study(data, forms)[0]
+
+
+def load_with_study(data: bytes, forms: Mapping[str, Form]) -> tuple[Scenario, Study | None]:
+    """The scenario in a file's content, and any study. Settings that it leaves out have their defaults.
 
     The ValueError names the key or the line, and the cause.
     """
     settings = _parse(data)
     version = _take(settings, "format", f"format = {FORMAT}")
-    if isinstance(version, bool) or version not in (FORMAT, str(FORMAT)):
-        raise ValueError(
-            f"The file has format {quoted(str(version))}, and this release reads format {FORMAT}."
-        )
+    if isinstance(version, bool) or version not in (1, 2, "1", "2"):
+        raise ValueError(f"The file has format {quoted(str(version))}, and this release reads format 1 or 2.")
+    study = _take(settings, "study")
     page = _take(settings, "page", " or ".join(f'page = "{page}"' for page in forms))
     form = form_named(page.strip().lower() if isinstance(page, str) else page, forms)
     if form.has_schedule:
@@ -68,7 +76,23 @@ def load_scenario(data: bytes, forms: Mapping[str, Form]) -> Scenario:
     for key, value in settings.items():
         if isinstance(value, dict):
             raise ValueError(f"A scenario has no sections such as {quoted(key)}: write each key on its own.")
-    return Scenario.build(form, settings)
+    scenario = Scenario.build(form, settings)
+    return scenario, None if study is None else _study(study, scenario)
+
+
+def _study(fields: Any, scenario: Scenario) -> Study:
+    if not isinstance(fields, dict):
+        raise ValueError(
+            'A study is a section: [study], and under it a line such as sweep = ["beta=0:2:11"].'
+        )
+    for key in fields.keys() & {*scenario.parameters, "name", "schedule"}:
+        raise ValueError(f"“{key}” is a setting, so its line belongs above [study].")
+    study = Study.from_fields(fields)
+    try:
+        study.spans(scenario)
+    except ValueError as error:
+        raise ValueError(f"The study's sweep: {str(error).rstrip('.')}.") from None
+    return study
 
 
 def _assignment(key: str, value: Any) -> str:

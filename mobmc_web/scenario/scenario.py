@@ -19,8 +19,8 @@ LINK_VERSION = "1"
 MAX_NAME_LENGTH = 200
 _MAX_LINK_LENGTH = 3_000_000
 _MAX_LINK_FIELDS = 200
-# Parts of a link that restore the view (kept curves, jobs), and that the browser handles.
-_VIEW_KEYS = ("keep", "job")
+# Parts of a link that restore the view (kept curves, jobs, a study), and that the browser handles.
+_VIEW_KEYS = ("keep", "label", "job", "sweep", "plot", "draw", "scale", "swept_at", "carry")
 _GEOMETRY = ("r0", "a_rx", "a_tx")
 _SURFACE = ("receiver", "reactivity")
 

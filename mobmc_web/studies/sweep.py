@@ -11,11 +11,13 @@ import numpy as np
 
 from mobmc_web.results import Answer
 from mobmc_web.scenario import Scenario
+from mobmc_web.studies.figure import Grid, Reading
+from mobmc_web.studies.numbers import NOT_GIVEN, warnings_in
 from mobmc_web.topics.common.topic import ModelTopic
 from mobmc_web.topics.registry import JOB_KINDS, linked_scenario, topic_of
 from mobmc_web.work import Data, Engine, ThisProcess, Tick, run
 
-MAX_POINTS = 10_000
+JOB_PREFIX = "run_"
 
 
 class Table(NamedTuple):
@@ -62,6 +64,18 @@ class Sweep:
             [blank | self.settings(index) | chunks[index]["cells"] for index in sorted(chunks)], units
         )
 
+    def readings(self, chunks: Mapping[int, Data], grid: Grid, key: str) -> dict[int, Reading]:
+        """The number `key` by its place in the figure's `grid`, which has an order of its own."""
+        places = {tuple(point[axis] for axis in self.axes): place for place, point in enumerate(grid.points)}
+        readings = {}
+        for index, chunk in chunks.items():
+            cells, place = chunk["cells"], places[tuple(self.settings(index).values())]
+            if key in chunk["labels"]:
+                readings[place] = Reading(cells[key], "", chunk["labels"][key], chunk["units"][key])
+            else:
+                readings[place] = Reading(None, cells["error"] or NOT_GIVEN)
+        return readings
+
 
 class SweepKind:
     """The work of a `Sweep.request`. A point that has no answer keeps its row, with the reason."""
@@ -79,12 +93,12 @@ class SweepKind:
             if sweep.job:
                 answer += job_answer(point, sweep.job, ThisProcess(), tick)
         except ValueError as error:
-            return {"units": {}, "cells": {"warnings": "", "error": str(error)}}
+            return {"units": {}, "labels": {}, "cells": {"warnings": "", "error": str(error)}}
         numbers = {number.key: np.asarray(number.value).item() for number in answer.numbers}
-        warnings = " ".join(notice.text for notice in answer.notices if notice.level in ("warning", "error"))
         return {
             "units": {number.key: number.unit for number in answer.numbers},
-            "cells": numbers | {"warnings": warnings, "error": ""},
+            "labels": {number.key: number.label for number in answer.numbers},
+            "cells": numbers | {"warnings": warnings_in(answer), "error": ""},
         }
 
     def is_complete(self, request: str, chunks: list[Data]) -> bool:
@@ -101,7 +115,7 @@ def usual_sections(topic: ModelTopic, *, costly: bool = False) -> list[str]:
 def job_answer(scenario: Scenario, job: str, engine: Engine, progress: Tick) -> Answer:
     """The keys of its numbers start with "run_": a simulated max_ber must not replace the page's."""
     answer = Answer.from_data(run(JOB_KINDS[job], scenario.query, engine, progress))
-    return replace(answer, numbers=tuple(replace(each, key=f"run_{each.key}") for each in answer.numbers))
+    return replace(answer, numbers=tuple(replace(each, key=JOB_PREFIX + each.key) for each in answer.numbers))
 
 
 @lru_cache(maxsize=4)

@@ -3,7 +3,9 @@
 from pathlib import Path
 
 import mobmc_core as mc
-from mobmc_web.topics.registry import linked_scenario, load_scenario
+from mobmc_web.scenario.file import load_with_study
+from mobmc_web.scenario.study import Study
+from mobmc_web.topics.registry import FORMS, linked_scenario, load_scenario
 
 FROZEN = Path(__file__).parent / "frozen"
 SETTINGS = {
@@ -27,3 +29,13 @@ def test_a_scenario_file_of_format_1_opens_whole():
 
 def test_a_link_of_format_1_opens_whole():
     assert_whole(linked_scenario("drug", (FROZEN / "link-1.txt").read_text().strip().partition("?")[2]))
+
+
+def test_a_study_opens_from_a_file_of_format_2_and_from_a_link():
+    study = Study(("d_tx=1e-15:1e-13:5:log:round", "beta=0,0.4,1"), "total", "map", "log")
+    scenario, saved = load_with_study((FROZEN / "scenario-2.toml").read_bytes(), FORMS)
+    query = (FROZEN / "link-1-study.txt").read_text().strip().partition("?")[2]
+    assert_whole(scenario)
+    assert_whole(linked_scenario("drug", query))
+    assert saved == Study.from_query(query) == study
+    assert load_with_study((FROZEN / "scenario-1.toml").read_bytes(), FORMS)[1] is None

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -32,10 +33,11 @@ def as_text(answer: Answer) -> str:
     )
 
 
-def as_json(scenario: Scenario, answer: Answer) -> str:
+def as_json(scenario: Scenario, answer: Answer, more: Mapping[str, Any] | None = None) -> str:
     return json_text(
         {number.key: number.value for number in answer.numbers}
         | {
+            **(more or {}),
             "units": {number.key: number.unit for number in answer.numbers},
             "details": {number.key: number.detail for number in answer.numbers},
             "sentence": answer.sentence,
@@ -76,10 +78,12 @@ def _strict(value: Any) -> Any:
     return value
 
 
-def write_folder(folder: Path, scenario: Scenario, answer: Answer, columns: int = 1) -> None:
+def write_folder(
+    folder: Path, scenario: Scenario, answer: Answer, columns: int = 1, more: Mapping[str, Any] | None = None
+) -> None:
     texts = {
         "scenario.toml": dump_scenario(scenario),
-        "result.json": as_json(scenario, answer) + "\n",
+        "result.json": as_json(scenario, answer, more) + "\n",
         "parameters.tex": latex_table(scenario),
     }
     for name, text in texts.items():

@@ -42,6 +42,8 @@ def plot_csv(plot: Plot, scenario: Scenario | None) -> bytes:
             second = np.repeat(plot.second_values, len(plot.reasons[0]))
             columns[with_unit(plot.second.label, plot.second.unit)] = second.tolist()
         columns["gap"] = [reason for reasons in plot.reasons for reason in reasons]
+        if any(remarks := [remark for remarks in plot.remarks for remark in remarks]):
+            columns["remark"] = remarks
     return csv_file(columns, scenario)
 
 

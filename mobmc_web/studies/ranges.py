@@ -1,0 +1,45 @@
+"""The range over which a setting is first swept or searched."""
+
+from typing import NamedTuple
+
+from mobmc_web.scenario import Parameter, Scenario
+
+# These change how results are shown or checked, and no number of the page.
+_NOT_STUDIED = ("Window", "Worker")
+
+
+class Range(NamedTuple):
+    low: float
+    high: float
+    log: bool
+
+
+def studied_rows(scenario: Scenario) -> list[Parameter]:
+    return [row for row in scenario.form.rows if row.group not in _NOT_STUDIED and scenario.applies(row.key)]
+
+
+def is_numeric(row: Parameter) -> bool:
+    return row.kind in ("number", "count")
+
+
+def usual_range(row: Parameter, present: float | None) -> Range:
+    """The slider's, stretched to hold the present value. Without a slider, one around that value or around 1."""
+    least, most = row.limits
+    if row.slider:
+        low, high, log = row.slider.low, row.slider.high, row.slider.step is None
+        return Range(min(low, present), max(high, present), log) if present else Range(low, high, log)
+    if present:
+        return Range(max(least, present / 10), min(most, present * 10), True)
+    low = max(least, min(1e-3, most / 1e6))
+    return Range(low, min(most, low * 1e6), True)
+
+
+def family_range(row: Parameter, present: float | None) -> Range:
+    """For a few curves, with the present value in the middle where there is room."""
+    low, high, log = usual = usual_range(row, present)
+    if not present:
+        return usual
+    if log:
+        return Range(max(low, present / 10), min(high, present * 10), log)
+    reach = min(present - low, high - present)
+    return Range(present - reach, present + reach, log) if reach else usual

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from mobmc_web.topics.channel import TOPIC
 from mobmc_web.topics.channel.scene import scene
 from mobmc_web.ui.cards import plot_card, section_head
-from mobmc_web.ui.elements import attributes
+from mobmc_web.ui.elements import attributes, explainer
 from mobmc_web.ui.requests.lanes import Handler, field, scenario_of
 from mobmc_web.ui.workbench import workbench
 
@@ -79,7 +79,7 @@ def _animation() -> Component:
     play = html.Button("Play", id="scene-play", className="primary", **attributes(data_action="playScene"))
     return html.Figure(
         [
-            html.Div([html.H3("One simulated run"), play], className="card-head"),
+            html.Div([html.H3("One simulated run"), explainer("scene"), play], className="card-head"),
             html.Canvas(id="scene", role="img", **attributes(aria_label="Carrier, receiver and molecules")),
             html.P(id="scene-caption"),
             html.P(

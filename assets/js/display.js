@@ -9,16 +9,22 @@ actions.theme = () => {
   announce("restyled");
 };
 
+// A presentation lasts from page to page, in this tab alone.
+page.classList.toggle("presenting", remembered("presenting", undefined, "sessionStorage") === "true");
+
 actions.present = () => {
   const presenting = page.classList.toggle("presenting");
-  document.querySelector(presenting ? ".leave-presentation" : ".toolbar [data-action=present]").focus();
+  remembered("presenting", presenting, "sessionStorage");
+  document.querySelector(presenting ? ".leave-presentation" : ".toolbar [data-action=present]")?.focus();
   scrollTo(0, 0);
   announce("restyled");
 };
 
-document.addEventListener("keydown", (event) => {
-  if (event.key === "Escape" && page.classList.contains("presenting")) actions.present();
-});
+// Esc first closes whatever is open over the presentation.
+addEventListener("keydown", (event) => {
+  if (event.key !== "Escape" || !page.classList.contains("presenting")) return;
+  if (!document.querySelector("dialog[open], .menu[open], #meaning:not(:empty)")) actions.present();
+}, true);
 
 /** The page's present colours and sizes, for what CSS cannot reach. */
 export function look() {

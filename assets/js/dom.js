@@ -6,7 +6,7 @@ export const byId = (id) => document.getElementById(id);
 export const setProps = (id, props) => window.dash_clientside.set_props(id, props);
 export const sleep = (ms) => new Promise((resume) => setTimeout(resume, ms));
 
-/** What a button with data-action runs, by name. It receives the button's data attributes. */
+/** What a button with data-action runs, by name. It receives the button's data attributes, and the button. */
 export const actions = {};
 
 const bus = new EventTarget();
@@ -66,10 +66,10 @@ export function saveFile(reply) {
 }
 
 /** A value that this browser keeps. Reads as null where storage is switched off. */
-export function remembered(key, value) {
+export function remembered(key, value, storage = "localStorage") {
   try {
-    if (value !== undefined) localStorage.setItem(`mobmc-${key}`, value);
-    return localStorage.getItem(`mobmc-${key}`);
+    if (value !== undefined) window[storage].setItem(`mobmc-${key}`, value);
+    return window[storage].getItem(`mobmc-${key}`);
   } catch {
     return null;
   }
@@ -86,7 +86,7 @@ export function closeMenus(except) {
 document.addEventListener("click", (event) => {
   const pressed = event.target.closest("[data-action]");
   closeMenus(pressed ? null : event.target.closest(".menu"));
-  if (pressed) actions[pressed.dataset.action]({ ...pressed.dataset });
+  if (pressed) actions[pressed.dataset.action]({ ...pressed.dataset }, pressed);
 });
 
 document.addEventListener("keydown", (event) => {

@@ -1,30 +1,92 @@
-// A guided experiment sets the controls, and its explanation follows the live numbers.
+// A guided experiment asks for a prediction, then sets the controls. Its explanation follows the live numbers.
 import { open } from "./answers.js";
+import { showDialog } from "./dialogs.js";
 import { actions, button, byId, element, on, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { state } from "./state.js";
 
+let experiments = [];
 let current = null;
+
+export function adoptExperiments(described) {
+  experiments = described;
+}
 
 async function explain() {
   if (current === null) return;
-  const [index, query] = [current, state.shown];
-  const reply = await ask("explanation", { page: state.page, query, index });
-  if (index !== current || query !== state.shown) return;
-  const head = element("div", "card-head", element("h2", "", ...withSubscripts(reply.question ?? "")), button("Close", "endExperiment"));
-  const text = element("p", "", ...withSubscripts(reply.text ?? reply.error));
-  byId("explanation").replaceChildren(element("section", "card explanation", head, text));
+  const [running, query] = [current, state.shown];
+  const reply = await ask("explanation", { page: state.page, query, index: running.index });
+  if (running !== current || query !== state.shown) return;
+  running.text.replaceChildren(...withSubscripts(reply.text ?? reply.error));
   byId("explanation").classList.remove("stale");
 }
 
-actions.experiment = ({ index, query }) => {
-  current = Number(index);
+/** The right guess is computed, at the experiment's own settings. */
+async function judge(running, guess) {
+  const { guesses } = experiments[running.index];
+  const reply = await ask("outcome", { page: state.page, index: running.index });
+  if (reply.error) return running.verdict.append(reply.error);
+  const answer = `“${guesses[reply.outcome]}”`;
+  const right = Number(guess) === reply.outcome;
+  const missed = guess === undefined ? "" : `You predicted “${guesses[guess]}”. `;
+  running.verdict.append(...withSubscripts(right ? `You predicted ${answer}, and so it is.` : `${missed}The answer is ${answer}.`));
+  running.verdict.classList.toggle("right", right);
+}
+
+/** Marks the controls that the explanation speaks of, and opens their folds. */
+function pointAt(keys) {
+  for (const control of document.querySelectorAll(".control.in-experiment")) control.classList.remove("in-experiment");
+  const controls = keys.map((key) => byId(`control-${key}`));
+  for (const control of controls) {
+    control.classList.add("in-experiment");
+    control.closest("details")?.setAttribute("open", "");
+  }
+  // Only the sidebar may scroll, and on a phone it has no box of its own.
+  const sidebar = document.querySelector(".sidebar");
+  const lowest = Math.max(0, ...controls.map((control) => control.getBoundingClientRect().bottom));
+  if (lowest > innerHeight) sidebar.scrollTop += lowest - innerHeight + 12;
+}
+
+// The page behind the question is veiled, since its plots may already show the answer.
+actions.experiment = ({ index }) => {
+  const { question, ask: asked, guesses } = experiments[index];
+  const choices = guesses.map((text, guess) => {
+    const choice = Object.assign(button("", "runExperiment", { index, guess }), { className: "guess" });
+    choice.append(...withSubscripts(text));
+    return choice;
+  });
+  const dialog = showDialog(
+    question,
+    "prediction",
+    element("h2", "", ...withSubscripts(question)),
+    element("p", "", ...withSubscripts(asked)),
+    element("div", "guesses", ...choices),
+    element("div", "button-row", button("Just show the answer", "runExperiment", { index }), button("Cancel", "closeDialog")),
+  );
+  // A focused guess would look like a hint.
+  dialog.tabIndex = -1;
+  dialog.focus();
+};
+
+actions.runExperiment = ({ index, guess }) => {
+  actions.closeDialog();
+  const { question, query, controls } = experiments[index];
+  current = { index: Number(index), verdict: element("p", "verdict"), text: element("p", "", "Computing…") };
+  const head = element("div", "card-head", element("h2", "", ...withSubscripts(question)), button("Close", "endExperiment"));
+  const card = element("section", "card explanation", head, current.verdict, current.text);
+  byId("explanation").replaceChildren(card);
+  pointAt(controls);
   open(query);
+  judge(current, guess);
+  card.tabIndex = -1;
+  card.focus();
 };
 
 actions.endExperiment = () => {
   current = null;
+  if (byId("explanation").contains(document.activeElement)) document.querySelector(".experiments > summary").focus();
   byId("explanation").replaceChildren();
+  pointAt([]);
 };
 
 on("answered", () => byId("explanation").classList.add("stale"));

@@ -3,6 +3,7 @@ import { watchConnection } from "./connection.js";
 import { widgetChanged } from "./controls.js";
 import "./display.js";
 import { byId, site } from "./dom.js";
+import "./keyboard.js";
 import { startWorkbench } from "./workbench.js";
 
 function route(root) {

@@ -1,5 +1,6 @@
 // The words and numbers of an answer, as elements.
 import { button, element, withSubscripts } from "./dom.js";
+import { explainer } from "./meanings.js";
 
 const PREFIXES = { warning: "Warning", error: "Problem", good: "Good", info: "Note" };
 
@@ -7,7 +8,7 @@ export function tile({ key, label, text, detail }) {
   const node = element(
     "div",
     "number",
-    element("span", "number-label", ...withSubscripts(label)),
+    element("span", "number-label", ...withSubscripts(label), ...explainer(key, label)),
     element("strong", "number-value", text),
     element("span", "number-detail", ...withSubscripts(detail)),
   );

@@ -4,10 +4,11 @@ import { edit, isBusy, open } from "./answers.js";
 import "./calculator.js";
 import { adoptControls } from "./controls.js";
 import { actions } from "./dom.js";
-import "./experiments.js";
+import { adoptExperiments } from "./experiments.js";
 import { startFiles } from "./files.js";
 import { resumeJob } from "./jobs.js";
 import { setKept, startKept } from "./kept.js";
+import { measureMainPlot } from "./pinned-plot.js";
 import "./receptors.js";
 import "./remedies.js";
 import "./scene.js";
@@ -16,6 +17,8 @@ import { endGesture, state } from "./state.js";
 export function startWorkbench(info) {
   state.page = info.page;
   adoptControls(info.controls, edit);
+  adoptExperiments(info.experiments);
+  measureMainPlot();
   startKept(info);
   startFiles();
   actions.open = ({ query }) => {

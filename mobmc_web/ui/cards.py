@@ -6,12 +6,13 @@ from dash import html
 from dash.development.base_component import Component
 
 from mobmc_web.results.exports.plot_files import WIDE
-from mobmc_web.ui.elements import attributes, button, menu
+from mobmc_web.ui.elements import attributes, button, explainer, menu
 
 _DATA = {"csv": "Data as CSV", "mat": "Data for MATLAB"}
 _FIGURES = ("pdf", "svg", "png", "zip")
 _WIDTHS = {"": "one column", WIDE: "two columns"}
 _PLOTS_OF_A_JOB = 3
+_KEYS = attributes(tabIndex=0, aria_label="Plot", aria_describedby="plot-keys")
 
 
 def plot_card(plot_id: str, formula: str = "", *, hidden: bool = False) -> Component:
@@ -19,12 +20,13 @@ def plot_card(plot_id: str, formula: str = "", *, hidden: bool = False) -> Compo
     head = [
         html.H3(className="plot-title"),
         button("Reset zoom", "resetZoom", kind="quiet reset-zoom", card=plot_id),
+        explainer(plot_id),
         menu("Save", downloads(plot_id)),
     ]
     parts = [
         html.Div(head, className="card-head"),
         html.Div(className="legend"),
-        html.Div(id=f"plot-{plot_id}", className="plot", role="img"),
+        html.Div(id=f"plot-{plot_id}", className="plot", role="img", **_KEYS),
         html.P(className="plot-note"),
     ]
     if formula:

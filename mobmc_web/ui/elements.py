@@ -36,9 +36,17 @@ def file_chooser(
     )
 
 
-def menu(label: Any, items: list[Any], *, name: str | None = None) -> Component:
+def explainer(card: str) -> Component:
+    """The "?" that shows a plot's entry in its topic's `Meanings`."""
+    data = attributes(data_action="explainPlot", data_card=card)
+    return html.Button(
+        className="explain", **data, **attributes(aria_label="Explain this plot", aria_expanded="false")
+    )
+
+
+def menu(label: Any, items: list[Any], *, name: str | None = None, kind: str = "") -> Component:
     summary = html.Summary(label, **attributes(aria_label=name) if name else {})
-    return html.Details([summary, html.Div(items, className="menu-items")], className="menu")
+    return html.Details([summary, html.Div(items, className="menu-items")], className=f"menu {kind}".strip())
 
 
 def menu_choice(title: str, about: str) -> list[Component]:

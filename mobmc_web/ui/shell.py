@@ -1,5 +1,7 @@
 """The document around every page, with its header."""
 
+import json
+from dataclasses import asdict
 from pathlib import Path
 
 from dash import dcc, html
@@ -8,6 +10,8 @@ from dash.development.base_component import Component
 from mobmc_web.topics.registry import TOPICS
 from mobmc_web.ui.elements import attributes, button
 
+_THEME = "Switch between the light and the dark theme"
+_PLOT_KEYS = "Plus and minus zoom, the arrows then move the view, and 0 resets it."
 _DOCUMENT = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -43,17 +47,23 @@ def shell(root: str) -> Component:
     links = [html.A(topic.title, href=root + topic.route) for topic in TOPICS]
     brand = html.A([html.Img(src=f"{root}assets/icon.svg", alt=""), "mobmc"], href=root, className="brand")
     header = [
+        button("Skip to the content", "skip", kind="skip"),
         brand,
         html.Nav(links, **attributes(aria_label="Pages")),
-        button("Leave presentation", "present", kind="quiet leave-presentation"),
-        button("◐", "theme", kind="quiet theme", title="Switch between the light and the dark theme"),
+        button("Leave presentation", "present", kind="quiet while-presenting leave-presentation"),
+        html.Button(
+            "◐", className="quiet theme", title=_THEME, **attributes(data_action="theme", aria_label=_THEME)
+        ),
     ]
+    meanings = json.dumps({topic.route: asdict(topic.meanings) for topic in TOPICS}, ensure_ascii=False)
     return html.Div(
         [
             html.Header(header, className="site-header"),
             html.Div(id="connection", role="alert"),
             html.Main(id="content"),
             html.Div(id="waiting", role="timer"),
+            html.Div(id="meaning", role="status", **attributes(data_by_route=meanings)),
+            html.P(_PLOT_KEYS, id="plot-keys", hidden=True),
             html.Div(id="toast", role="status"),
             dcc.Store(id="root", data=root),
             dcc.Store(id="route"),

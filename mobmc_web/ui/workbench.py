@@ -70,6 +70,16 @@ def _page_info(topic: ModelTopic) -> dict[str, Any]:
         "defaults": topic.scenario().query,
         "mostKept": len(KEPT_COLOURS),
         "keptColours": KEPT_COLOURS,
+        "experiments": [
+            {
+                "question": experiment.question,
+                "ask": experiment.prediction.ask,
+                "guesses": experiment.prediction.guesses,
+                "controls": experiment.controls,
+                "query": topic.scenario(experiment.settings).query,
+            }
+            for experiment in topic.experiments
+        ],
         "controls": {
             key: description(row) | {"text": box_state(row, row.default)} for key, row in rows.items()
         },
@@ -104,12 +114,7 @@ def _toolbar(topic: ModelTopic) -> Component:
         for preset in topic.presets
     ]
     experiments = [
-        button(
-            menu_choice(experiment.question, experiment.hint),
-            "experiment",
-            index=index,
-            query=topic.scenario(experiment.settings).query,
-        )
+        button(menu_choice(experiment.question, experiment.hint), "experiment", index=index)
         for index, experiment in enumerate(topic.experiments)
     ]
     share = [
@@ -122,7 +127,7 @@ def _toolbar(topic: ModelTopic) -> Component:
     return html.Div(
         [
             menu("Presets", presets),
-            menu("Experiments", experiments),
+            menu("Experiments", experiments, kind="experiments"),
             button("Keep this curve", "keep", title="Hold the present curves for comparison"),
             html.Span(className="spacer"),
             button("Check by simulation", "startJob", kind="primary", job=topic.name),

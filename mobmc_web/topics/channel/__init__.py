@@ -4,6 +4,7 @@ from mobmc_web.topics.channel import answers
 from mobmc_web.topics.channel.check import ChannelCheck
 from mobmc_web.topics.channel.contact import contact
 from mobmc_web.topics.channel.experiments import EXPERIMENTS
+from mobmc_web.topics.channel.meanings import MEANINGS
 from mobmc_web.topics.channel.script import script
 from mobmc_web.topics.channel.settings import FORM
 from mobmc_web.topics.common import presets
@@ -23,4 +24,5 @@ TOPIC = ModelTopic(
     form=FORM,
     script=script,
     experiments=EXPERIMENTS,
+    meanings=MEANINGS,
 )

@@ -5,6 +5,7 @@ from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
 from mobmc_web.topics.drug import advice, chance, dose, rates
 from mobmc_web.topics.drug.check import DrugCheck
 from mobmc_web.topics.drug.experiments import EXPERIMENTS
+from mobmc_web.topics.drug.meanings import MEANINGS
 from mobmc_web.topics.drug.reliable import ReliableDesign
 from mobmc_web.topics.drug.sample import sample_schedule
 from mobmc_web.topics.drug.script import script
@@ -29,4 +30,5 @@ TOPIC = ModelTopic(
     form=FORM,
     script=script,
     experiments=EXPERIMENTS,
+    meanings=MEANINGS,
 )

@@ -7,6 +7,7 @@ from mobmc_web.topics.ook.check import OokCheck
 from mobmc_web.topics.ook.experiments import EXPERIMENTS
 from mobmc_web.topics.ook.frames import FramesRun
 from mobmc_web.topics.ook.joint import JointDesign
+from mobmc_web.topics.ook.meanings import MEANINGS
 from mobmc_web.topics.ook.script import script
 from mobmc_web.topics.ook.settings import FORM
 
@@ -28,4 +29,5 @@ TOPIC = ModelTopic(
     form=FORM,
     script=script,
     experiments=EXPERIMENTS,
+    meanings=MEANINGS,
 )

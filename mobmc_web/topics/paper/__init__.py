@@ -2,6 +2,7 @@
 
 from mobmc_web.topics.common.topic import ToolTopic
 from mobmc_web.topics.paper import command
+from mobmc_web.topics.paper.meanings import MEANINGS
 
 TOPIC = ToolTopic(
     name="paper",
@@ -13,4 +14,5 @@ TOPIC = ToolTopic(
     colour_role="uniform",
     add_options=command.add_options,
     run=command.run,
+    meanings=MEANINGS,
 )

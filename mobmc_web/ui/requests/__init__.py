@@ -1,6 +1,6 @@
 """What the browser asks of the server. Each request carries its whole scenario, so any worker can answer."""
 
-from mobmc_web.ui.requests import answering, files, job_requests, tools
+from mobmc_web.ui.requests import answering, files, job_requests, teaching, tools
 from mobmc_web.ui.requests.computed import computed
 from mobmc_web.ui.requests.lanes import Handler
 
@@ -8,7 +8,8 @@ HANDLERS: dict[str, Handler] = {
     "headline": answering.headline,
     "section": answering.section,
     "kept": computed(answering.kept),
-    "explanation": computed(answering.explanation),
+    "explanation": computed(teaching.explanation),
+    "outcome": computed(teaching.outcome),
     "calculator": tools.calculator,
     "receptors": tools.receptors,
     "download": files.download,

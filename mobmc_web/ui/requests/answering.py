@@ -58,14 +58,6 @@ def kept(request: Message) -> Message:
     return {"label": kept_label(scenario), "curves": curves}
 
 
-def explanation(request: Message) -> Message:
-    scenario, index = scenario_of(request), field(request, "index", int)
-    experiments = topic_of(scenario).experiments
-    if not 0 <= index < len(experiments):
-        raise ValueError(f"The experiment's index must be from 0 to {len(experiments) - 1}.")
-    return {"question": experiments[index].question, "text": experiments[index].explain(scenario)}
-
-
 def _resolve(request: Message) -> tuple[Scenario, Problems]:
     scenario, problems = scenario_of(request), Problems()
     try:

@@ -1,0 +1,8 @@
+// On a phone the main plot stays at the top while the settings scroll under it. The style sheet needs its height.
+
+export function measureMainPlot() {
+  const card = document.querySelector(".main-plots > :first-child");
+  const phone = matchMedia("(max-width: 860px)");
+  const tell = () => phone.matches && card.closest(".workbench").style.setProperty("--pinned", `${card.offsetHeight}px`);
+  new ResizeObserver(() => requestAnimationFrame(tell)).observe(card);
+}

@@ -1,0 +1,50 @@
+"""The drug page's numbers and plots, for a student who has not read the paper."""
+
+from mobmc_web.topics.common.teaching import Meanings
+
+_DEVIATION = (
+    "How much the absorption rate differs from one treatment to the next. Releases from one carrier are weak or "
+    "strong together, so it lies between the value for independent releases and the bound that the plan uses."
+)
+
+MEANINGS = Meanings(
+    numbers={
+        "total": "All the molecules that the plan releases. The paper's rule asks that at each check the mean "
+        "absorption rate clears the target by β standard deviations: a larger β is safer, and costs more drug.",
+        "on_target": "The share of the treatment in which the absorption rate is at or above the target, "
+        "averaged over simulated paths of the carrier. The rule looks only at the checks, and only at the mean and "
+        "deviation, so it does not promise 100%.",
+        "saving": "The dose, compared with releasing the same amount every time. That amount is set for a "
+        "carrier that stays still, and must be enough for the first check, when no earlier molecules help.",
+        "largest_release": "The most molecules that the plan lets go at one time. A real carrier must be able "
+        "to do that; if it cannot, set a limit under “Model”.",
+        "path_success": "The chance that the rate meets the target, at the worst of the checks in the plot. "
+        "It follows one carrier through all its releases, as a real treatment does.",
+        "ceiling_probability": "The chance that the absorption rate passes the toxic ceiling at some time in the "
+        "treatment, as it may when the carrier wanders close to the receiver.",
+        "worst_reliability": "The chance of being on target at the plan's weakest check. It is measured on "
+        "new paths, because a plan looks too good on those that it was fitted to.",
+        "chebyshev_total": "Chebyshev's inequality guarantees the wanted reliability from the mean and "
+        "deviation alone. It must allow for the worst distribution, so it usually asks for more drug than is needed.",
+    },
+    plots={
+        "release": "How many molecules to release at each time, so that the least total keeps the mean "
+        "absorption rate β standard deviations above the target. Molecules left from earlier releases lower the "
+        "need, and the carrier's drift raises it.",
+        "rate": "How many molecules the receiver absorbs each second: the mean, with a band for how much it can "
+        "differ between treatments. A check is a moment at which the plan must meet the target.",
+        "success": "The chance that the absorption rate meets the target at each check. The Cantelli bound, "
+        "β²/(1 + β²), is a floor under that chance which holds for any distribution, from the margin of β "
+        "standard deviations alone; Chebyshev's is a lower floor.",
+        "rate_window": "The absorption rate over a few releases. Each makes a pulse that fades, and the plan "
+        "looks only at the checks, so between them the rate may be far above the target, or below it.",
+        "success_window": "The chance of being on target over a few releases. It follows each pulse up and "
+        "down, and the Cantelli bound is a floor under it at the checks only.",
+        "deviation": _DEVIATION,
+        "simulated_deviation": _DEVIATION,
+        "reliable_release": "The releases that reach the wanted chance of being on target, fitted to simulated "
+        "paths. Chebyshev's bound guarantees the same chance for any distribution, usually with more drug.",
+        "reliable_success": "How often the plan meets the target at each check, on paths that it was not fitted "
+        "to. It should lie near the wanted line or above it.",
+    },
+)

@@ -1,5 +1,6 @@
 // Keeps each setting's box, slider and message in step. The server does all the parsing and checking.
 import { byId, setProps } from "./dom.js";
+import { listenToWidgets, released } from "./widgets.js";
 
 let controls = {};
 let onEdit = () => {};
@@ -9,6 +10,7 @@ const held = new Map();
 export function adoptControls(described, listener) {
   controls = described;
   onEdit = listener;
+  listenToWidgets(widgetChanged);
   for (const [key, control] of Object.entries(controls)) {
     for (const [id, value] of widgetValues(key, control.text)) held.set(id, JSON.stringify(value));
     byId(`box-${key}`)?.setAttribute("aria-describedby", `help-${key} message-${key}`);
@@ -53,13 +55,13 @@ export function showValue(key, text) {
   for (const [id, value] of widgetValues(key, text)) {
     if (held.get(id) === JSON.stringify(value)) continue;
     held.set(id, JSON.stringify(value));
+    released(id);
     setProps(id, { value });
   }
   describeThumb(key);
 }
 
-export function widgetChanged(value) {
-  const id = window.dash_clientside.callback_context.triggered_id;
+function widgetChanged(id, value) {
   if (!held.has(id) || held.get(id) === JSON.stringify(value)) return;
   held.set(id, JSON.stringify(value));
   const [widget, key] = id.split("-");

@@ -1,6 +1,5 @@
 // Starts Dash, and gives it the few functions that its clientside callbacks name.
 import { watchConnection } from "./connection.js";
-import { widgetChanged } from "./controls.js";
 import "./display.js";
 import { byId, site } from "./dom.js";
 import "./keyboard.js";
@@ -25,6 +24,6 @@ async function startPage(info) {
 }
 
 window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
-  mobmc: { route, startPage, widgetChanged },
+  mobmc: { route, startPage },
 });
 new window.DashRenderer();

@@ -11,8 +11,7 @@ from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from mobmc_web.serving import load_settings, protect
 from mobmc_web.serving.json_replies import ArrayJson
 from mobmc_web.serving.queue import open_queue
-from mobmc_web.topics.registry import FORMS, TOPICS
-from mobmc_web.ui.controls import widget_ids
+from mobmc_web.topics.registry import TOPICS
 from mobmc_web.ui.requests import HANDLERS
 from mobmc_web.ui.requests.computed import configure
 from mobmc_web.ui.requests.job_requests import hand_queue_to
@@ -59,7 +58,7 @@ def create_app() -> Dash:
     app.validation_layout = _callback_targets(stores)
     app.layout = shell(root)
     _add_router(app, layouts)
-    _connect_controls(app)
+    _start_pages(app)
     hand_queue_to(app.server, open_queue(settings))
     protect(app.server, settings, script_hashes=app.csp_hashes)
     return app
@@ -70,16 +69,10 @@ def _import_page(name: str) -> ModuleType:
     return importlib.import_module(f"mobmc_web.pages.{name}" if _INSTALLED else f"pages.{name}")
 
 
-def _widget_ids() -> list[str]:
-    return list(
-        dict.fromkeys(widget for form in FORMS.values() for row in form.rows for widget in widget_ids(row))
-    )
-
-
 def _callback_targets(stores: list[str]) -> Any:
     """Every id that a callback names. Dash sends this with each page, so it leaves the layouts out."""
     holders = [dcc.Store(id=name) for name in (*stores, "root", "route", "page-info", "page-started")]
-    return html.Div([html.Div(id="content"), *holders, *(dcc.Input(id=name) for name in _widget_ids())])
+    return html.Div([html.Div(id="content"), *holders])
 
 
 def _add_router(app: Dash, layouts: dict[str, Any]) -> None:
@@ -94,11 +87,7 @@ def _add_router(app: Dash, layouts: dict[str, Any]) -> None:
         return layouts.get(str(route), missing)
 
 
-def _connect_controls(app: Dash) -> None:
+def _start_pages(app: Dash) -> None:
     app.clientside_callback(
         ClientsideFunction("mobmc", "startPage"), Output("page-started", "data"), Input("page-info", "data")
     )
-    for widget in _widget_ids():
-        app.clientside_callback(
-            ClientsideFunction("mobmc", "widgetChanged"), Input(widget, "value"), prevent_initial_call=True
-        )

@@ -11,13 +11,6 @@ from mobmc_web.ui.elements import attributes, with_subscripts
 from mobmc_web.ui.stops import stops
 
 
-def widget_ids(row: Parameter) -> list[str]:
-    """The Dash components that change this setting, each named widget-key."""
-    if row.kind in ("choice", "switch"):
-        return [f"{row.kind}-{row.key}"]
-    return [f"box-{row.key}", *([f"slider-{row.key}"] if row.slider else [])]
-
-
 def description(row: Parameter) -> dict[str, Any]:
     """What the script needs to know to drive the control."""
     return {"name": row.name, "kind": row.kind, "unit": pretty_unit(row.box_unit), "stops": stops(row)}

@@ -1,0 +1,33 @@
+// Hears what the user does to a setting's widgets, from the document's own events and ARIA states.
+// A Dash callback would bring the same news, after some 20 ms of the page's time for each widget that changes.
+import { byId } from "./dom.js";
+
+// Dash draws a value that the script sets a little later, and that must not pass for the user's move.
+const inHand = new Set();
+
+/** The script is about to set this widget. */
+export const released = (id) => inHand.delete(id);
+
+const keyOf = (node) => node.closest(".control")?.id.replace("control-", "");
+
+/** `changed` gets a widget's id, and its value as Dash holds it. */
+export function listenToWidgets(changed) {
+  const page = byId("content");
+  const take = ({ target, type, buttons }) => {
+    if ((type !== "pointermove" || buttons) && target.closest(".dash-slider-container")) inHand.add(`slider-${keyOf(target)}`);
+  };
+  for (const type of ["pointerdown", "pointermove", "keydown"]) page.addEventListener(type, take, true);
+
+  new MutationObserver((moves) => {
+    for (const { target } of moves) {
+      const id = `slider-${keyOf(target)}`;
+      if (inHand.has(id)) changed(id, Number(target.getAttribute("aria-valuenow")));
+    }
+  }).observe(page, { subtree: true, attributeFilter: ["aria-valuenow"] });
+
+  page.addEventListener("change", ({ target }) => {
+    if (target.type === "radio") changed(`choice-${keyOf(target)}`, target.value);
+    else if (target.type === "checkbox") changed(`switch-${keyOf(target)}`, target.checked ? ["on"] : []);
+    else changed(target.id, target.value);
+  });
+}

@@ -7,7 +7,7 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-NAMES = ("drug", "ook", "simulation", "browser", "classroom")
+NAMES = ("channel", "drug", "ook", "ook_real", "simulation", "pages", "browser", "classroom")
 
 
 def processor_ticks() -> tuple[int, int]:

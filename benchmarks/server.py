@@ -1,6 +1,5 @@
 """The app as users run it, on a free loopback port."""
 
-import os
 import re
 import subprocess
 import sys
@@ -11,6 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.released import OURS, Code
+
 
 @dataclass(frozen=True)
 class RunningApp:
@@ -20,15 +21,15 @@ class RunningApp:
 
 
 @contextmanager
-def running_app(**variables: str) -> Iterator[RunningApp]:
+def running_app(code: Code = OURS, **variables: str) -> Iterator[RunningApp]:
     """With default settings, but for these environment variables."""
-    command = [sys.executable, str(Path(__file__).parents[1] / "app.py"), "--port", "0"]
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("MOBMC_")}
+    command = [sys.executable, "app.py", "--port", "0"]
     with (
         tempfile.TemporaryDirectory() as data,
         subprocess.Popen(
             command,
-            env=environment | variables | {"MOBMC_DATA_DIR": data},
+            cwd=code.root,
+            env=code.environment | variables | {"MOBMC_DATA_DIR": data},
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             text=True,

@@ -53,7 +53,7 @@ def browser(request):
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
     """The address of the whole app, worker included, ending in a slash."""
-    environment = environment_with(data_dir=tmp_path_factory.mktemp("data"), web_workers=2, job_workers=1)
+    environment = environment_with(data_dir=tmp_path_factory.mktemp("data"), job_workers=1)
     with Process([sys.executable, "app.py", "--port", 0], environment) as server:
         yield wait_for(lambda: re.search(r"http://\S+", server.log))[0].rstrip("/") + "/"
 

@@ -6,12 +6,12 @@ import os
 import socket
 import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from mobmc_web.serving.logs import configure_logging
 from mobmc_web.serving.settings import Settings, load_settings, read_setting, variable_of
 from mobmc_web.serving.supervisor import Child, job_workers, supervise
-from mobmc_web.serving.web_process import gunicorn_can_run
 
 
 def add_commands(subparsers: Any) -> None:
@@ -63,14 +63,18 @@ def _serve(args: argparse.Namespace) -> int:
     with listener:
         port = listener.getsockname()[1]
         environment[variable_of("port")] = str(port)
-        web = Child("web server", "mobmc_web.serving.web_process", essential=True)
-        if gunicorn_can_run():
-            # The socket stays open here, so a request waits, and is not refused, while the server loads.
-            web.arguments, web.descriptors = [str(listener.fileno())], [listener.fileno()]
-        else:
-            listener.close()
+        web = _web_servers(listener, settings.web_workers)
         print(f"mobmc is at {_address(settings, port)}  (Ctrl-C stops it)", flush=True)
-        return supervise([web, *job_workers(settings.job_workers)], environment)
+        return supervise([*web, *job_workers(settings.job_workers)], environment)
+
+
+def _web_servers(listener: socket.socket, count: int) -> list[Child]:
+    server = partial(Child, "web server", "mobmc_web.serving.web_process", essential=True)
+    if sys.platform == "win32":  # A child there cannot inherit a socket by its number.
+        listener.close()
+        return [server()]
+    # The socket stays open here, so a request waits, and is not refused, while a server loads.
+    return [server([str(listener.fileno())], [listener.fileno()]) for _ in range(count)]
 
 
 def _work(args: argparse.Namespace) -> int:

@@ -16,6 +16,8 @@ from mobmc_web.ui.requests.lanes import LANE_PREFIX
 
 # Room for a 5 MB upload in base64 beside a few copies of a 3 MB schedule.
 MAX_BODY_BYTES = 20_000_000
+# Of any route.
+LARGEST_BODY_BYTES = MAX_BODY_BYTES
 MAX_URL_CHARACTERS = 8000
 MAX_DEPTH = 32
 # Parsing costs time and memory by the value, whatever the size in bytes.

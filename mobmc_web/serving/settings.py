@@ -95,7 +95,7 @@ class Settings:
     debug: bool = False
     data_dir: Path = field(default_factory=_default_data_dir)
     redis_url: str = field(default="", repr=False)
-    web_workers: int = field(default_factory=_cores)
+    web_workers: int = 1
     job_workers: int = field(default_factory=_cores)
     worker_nice: int = 10
     worker_timeout_seconds: float = 10.0

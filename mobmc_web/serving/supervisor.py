@@ -20,7 +20,7 @@ ONE_BLAS_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-APP_DID_NOT_LOAD = 4  # gunicorn's exit status for it too
+APP_DID_NOT_LOAD = 4
 
 log = logging.getLogger("mobmc.serving")
 

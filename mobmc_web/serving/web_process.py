@@ -1,87 +1,97 @@
-"""The web server's process, started by the supervisor: gunicorn, or waitress where that cannot run."""
+"""One web server's process, started by the supervisor.
+
+The server is waitress, which reads a whole request before it gives it a thread: a phone that stalls holds none.
+"""
 
 import gc
-import importlib.util
+import logging
+import multiprocessing
 import os
 import signal
+import socket
 import sys
 import traceback
 from typing import TYPE_CHECKING, Any
 
+import waitress
+
 from mobmc_web.serving.settings import Settings, load_settings
-from mobmc_web.serving.supervisor import APP_DID_NOT_LOAD, when_parent_is_gone
+from mobmc_web.serving.supervisor import APP_DID_NOT_LOAD, on_stop_signal, when_parent_is_gone
 
 if TYPE_CHECKING:
     from flask import Flask
 
-# Threads let a quick request (a job's status, a script) pass a slow one in the same process.
-THREADS = 4
-
-
-def gunicorn_can_run() -> bool:
-    return hasattr(os, "fork") and importlib.util.find_spec("gunicorn") is not None
-
-
-def gunicorn_options(settings: Settings) -> dict[str, Any]:
-    return {
-        "workers": settings.web_workers,
-        "worker_class": "gthread",
-        "threads": THREADS,
-        "preload_app": True,
-        "timeout": 120,
-        "graceful_timeout": 5,
-        "limit_request_line": 8190,  # its largest, since a link holds every setting
-        "control_socket_disable": True,
-        # The workers' sign of life is a file, which must not depend on a disk that may fill.
-        "worker_tmp_dir": "/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
-        "loglevel": "warning",
-        "post_worker_init": _exit_at_once_on_interrupt,
-    }
-
-
-def _exit_at_once_on_interrupt(worker: object) -> None:
-    """gunicorn's own handler waits on the thread pool, and now and then hangs. A worker has nothing to save."""
-    for number in (signal.SIGINT, signal.SIGQUIT):
-        signal.signal(number, lambda *_: os._exit(0))
+# Most of them only wait for a computing process.
+THREADS = 160
+# A browser opens six. Windows can watch 512 sockets at most.
+CONNECTIONS = 500 if sys.platform == "win32" else 2000
+SILENT_SECONDS = 60
 
 
 def load_app(settings: Settings) -> "Flask":
     """The app, with the work of its first request already done."""
     from mobmc_web.serving.application import create_app
+    from mobmc_web.ui.requests.computed import configure, dispatcher
 
+    configure(settings.web_workers, settings.worker_nice)
+    dispatcher()  # Its processes load while the app does.
     app = create_app()
     if settings.debug:
         app.enable_dev_tools(debug=True, dev_tools_hot_reload=False, dev_tools_disable_version_check=True)
     if (status := app.server.test_client().get("/").status_code) != 200:
         raise RuntimeError(f"the home page answers with status {status}")
-    gc.freeze()  # the collector then leaves these pages shared between forked workers
+    gc.freeze()  # The collector then has little to go through.
     return app.server
 
 
-def run_gunicorn(server: "Flask", settings: Settings, listener: int) -> None:
-    from gunicorn.app.base import BaseApplication
+def serve(server: "Flask", **where: Any) -> None:
+    from mobmc_web.serving.request_limits import LARGEST_BODY_BYTES, MAX_BODY_BYTES
 
-    class Application(BaseApplication):
-        def load_config(self) -> None:
-            for name, value in {**gunicorn_options(settings), "bind": f"fd://{listener}"}.items():
-                self.cfg.set(name, value)
+    logging.getLogger("waitress").setLevel(logging.WARNING)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    waitress.serve(
+        server,
+        threads=THREADS,
+        connection_limit=_allowed_connections(),
+        asyncore_use_poll=True,
+        channel_timeout=SILENT_SECONDS,
+        cleanup_interval=10,
+        max_request_body_size=2 * LARGEST_BODY_BYTES,  # Up to there, the app refuses in its own words.
+        # In memory, so that pages do not depend on a disk that may fill.
+        inbuf_overflow=MAX_BODY_BYTES,
+        outbuf_overflow=64_000_000,
+        recv_bytes=262_144,
+        **where,
+    )
 
-        def load(self) -> "Flask":
-            return server
 
-    Application().run()
+def _allowed_connections() -> int:
+    """Raises the limit on open files, which starts at 256 on macOS and often at 1024 on Linux."""
+    if sys.platform == "win32":
+        return CONNECTIONS
+    import resource
+
+    spare = 200  # for the computing processes, the queue and the app's own files
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = CONNECTIONS + spare if hard == resource.RLIM_INFINITY else min(CONNECTIONS + spare, hard)
+    if soft != resource.RLIM_INFINITY and soft < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    return max(wanted - spare, wanted // 4)
 
 
-def run_waitress(server: "Flask", settings: Settings) -> None:
-    import waitress
-
-    waitress.serve(server, host=settings.host, port=settings.port, threads=2 * THREADS)
+def _stop() -> None:
+    """At once: a request has nothing to save, and the page asks again."""
+    for process in multiprocessing.active_children():
+        process.kill()
+    os._exit(0)
 
 
 def main(arguments: list[str]) -> None:
-    """For gunicorn, the one argument is the descriptor of a listening socket."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback for a Ctrl-C during loading
-    when_parent_is_gone(lambda: os.kill(os.getpid(), signal.SIGTERM))
+    """The one argument, where processes can share a socket, is the descriptor of a listening one."""
+    on_stop_signal(_stop)
+    # Ctrl-C is the supervisor's to handle. Children inherit this, so none prints a traceback while it loads.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    when_parent_is_gone(_stop)
     settings = load_settings()
     try:
         server = load_app(settings)
@@ -89,9 +99,9 @@ def main(arguments: list[str]) -> None:
         traceback.print_exc()
         sys.exit(APP_DID_NOT_LOAD)
     if arguments:
-        run_gunicorn(server, settings, int(arguments[0]))
+        serve(server, sockets=[socket.socket(fileno=int(arguments[0]))])
     else:
-        run_waitress(server, settings)
+        serve(server, host=settings.host, port=settings.port)
 
 
 if __name__ == "__main__":

@@ -27,15 +27,17 @@ def test_killed_processes_are_replaced_and_the_job_finishes(tmp_path):
         child_running("job_process", app).kill()
         app.check_pages()
 
-        master = child_running("web_process", app)
-        (web_worker,) = master.children()
-        web_worker.kill()
-        wait_until_gone([web_worker])
-        app.check_pages()
+        web = child_running("web_process", app)
+        computing = [process for helper in web.children() for process in helper.children()]
+        assert computing
+        for process in computing:
+            process.kill()
+        wait_until_gone(computing)
+        assert app.ask("headline", page="drug", query="releases=51")["answer"]
 
-        gunicorn = [master, *master.children()]
-        master.kill()
-        wait_until_gone(gunicorn)
+        with_its_children = [web, *web.children(recursive=True)]
+        web.kill()
+        wait_until_gone(with_its_children)
         app.check_pages()
 
         assert app.result(job) == undisturbed_result(LONG_JOB)

@@ -1,5 +1,7 @@
 """Starting and stopping the app, in each of the ways that the manual gives."""
 
+import os
+import runpy
 import signal
 import socket
 import sys
@@ -8,13 +10,12 @@ import psutil
 import pytest
 
 from mobmc_web.serving.commands import serve_main
-from tests.deploy.processes import is_alive, is_listening
+from tests.deploy.processes import ROOT, is_alive, is_listening
 from tests.deploy.running_app import SHORT_JOB, App, child_running, undisturbed_result
 
-WITHOUT_GUNICORN = (
-    "import sys; sys.modules['gunicorn'] = None; import runpy; runpy.run_path('app.py', run_name='__main__')"
+AS_ON_WINDOWS = (
+    "import sys, mobmc_web.serving.commands as c; sys.platform = 'win32'; sys.exit(c.serve_main([]))"
 )
-
 
 def test_serve_is_private_and_healthy_and_ctrl_c_ends_it_quietly(tmp_path):
     with App([sys.executable, "app.py"], data_dir=tmp_path) as app:
@@ -33,7 +34,6 @@ def test_serve_is_private_and_healthy_and_ctrl_c_ends_it_quietly(tmp_path):
         }
         assert app.get("healthz?strict").status_code == 200
         home = app.get("")
-        assert home.headers["Server"] == "gunicorn"
         assert '"ui":false' in home.text  # Dash's debugging tools
         assert child_running("job_process", app).environ()["OPENBLAS_NUM_THREADS"] == "1"
 
@@ -45,13 +45,31 @@ def test_serve_is_private_and_healthy_and_ctrl_c_ends_it_quietly(tmp_path):
         assert "ERROR" not in app.log
 
 
-def test_waitress_serves_where_gunicorn_cannot(tmp_path):
-    with App([sys.executable, "-c", WITHOUT_GUNICORN], data_dir=tmp_path) as app:
-        assert app.get("").headers["Server"] == "waitress"
+def test_several_web_processes_share_the_port(tmp_path):
+    with App(data_dir=tmp_path, web_workers=2) as app:
+        children = psutil.Process(app.pid).children()
+        assert sum("mobmc_web.serving.web_process" in child.cmdline() for child in children) == 2
+        app.check_pages()
+        assert app.stop() == 0
+        assert not is_listening(app.port)
+
+
+def test_a_web_process_can_open_the_port_itself_as_on_windows(tmp_path):
+    with App([sys.executable, "-c", AS_ON_WINDOWS], data_dir=tmp_path) as app:
+        assert child_running("web_process", app).cmdline()[-1].endswith("web_process")
         app.check_pages()
         assert app.result(app.start_job(SHORT_JOB)) == undisturbed_result(SHORT_JOB)
         assert app.stop() == 0
         assert not is_listening(app.port)
+
+
+@pytest.mark.parametrize(("platform", "preloads"), [("linux", True), ("darwin", False)])
+def test_gunicorn_loads_the_app_before_forking_except_on_macos(platform, preloads, monkeypatch):
+    import mobmc_web.serving.web_process  # noqa: F401  (its libraries must load for the true platform)
+
+    monkeypatch.setattr(os, "environ", os.environ.copy())
+    monkeypatch.setattr(sys, "platform", platform)
+    assert runpy.run_path(str(ROOT / "gunicorn.conf.py"))["preload_app"] is preloads
 
 
 def test_gunicorn_started_by_hand_brings_job_workers_and_takes_them_away(tmp_path):

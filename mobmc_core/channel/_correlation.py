@@ -9,13 +9,14 @@ from mobmc_core.channel._responses import Cir
 
 # The rule for a step's Gaussian that the edge cuts off, and how many standard deviations of it count:
 # for a wide h, and for a narrow one, where only small differences of the means matter.
-_CUT_RULES = ((np.polynomial.legendre.leggauss(20), 6.0), (np.polynomial.legendre.leggauss(30), 7.5))
+_CUT_RULES = ((np.polynomial.legendre.leggauss(20), 6.4), (np.polynomial.legendre.leggauss(30), 7.5))
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(6)
 _CLEAR_RULE = _NODES, _WEIGHTS * np.exp(_NODES**2 / 2)
+_OUTER_RULE = np.polynomial.legendre.leggauss(7)
 _VALUES_IN_CACHE = 12_000
 _AROUND_EDGE = np.array([-6.0, -2.0, 2.0, 6.0])
 _NARROW = np.log(0.2)  # Below this coefficient of variation, E[h1·h2] − m1·m2 would lose digits.
-_NEGLIGIBLE_LOG = 22.0
+_NEGLIGIBLE_LOG = 21.0
 
 
 def correlation(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Floats:
@@ -48,7 +49,7 @@ def _correlate(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Float
     around_edge = np.clip(
         cir.edge - motion.start + onward * _AROUND_EDGE, edges[:, :1], edges.max(axis=1)[:, None]
     )
-    offsets, log_mass = rule(np.hstack([edges, around_edge]), motion, first)
+    offsets, log_mass = rule(np.hstack([edges, around_edge]), motion, first, _OUTER_RULE)
     r = motion.start + offsets
     size = log_size(r) + log_mass
     row, node = np.nonzero(size > size.max(axis=1, keepdims=True) - np.where(narrow, 2, 1) * _NEGLIGIBLE_LOG)
@@ -67,8 +68,12 @@ def _correlate(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Float
 
 
 def _log_mean_and_std(cir: Cir, motion: Motion, spread: Floats) -> tuple[Floats, Floats]:
+    # Rows that differ only in their lag share their earlier moments.
+    _, distinct, back = np.unique((spread + 1j * cir.delay)[:, 0], return_index=True, return_inverse=True)
+    cir, spread = cir.rows(distinct), spread[distinct]
     log_mean = log_moment(cir, motion, spread, 1)
-    return log_mean, np.maximum(log_variance(cir, motion, spread, log_mean) / 2, log_mean - 40)
+    log_std = np.maximum(log_variance(cir, motion, spread, log_mean) / 2, log_mean - 40)
+    return log_mean[back], log_std[back]
 
 
 def _log_mean_after(cir: Cir, motion: Motion, r: Floats, spread: Floats, narrow: np.ndarray) -> Floats:

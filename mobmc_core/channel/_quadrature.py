@@ -10,7 +10,7 @@ from mobmc_core.channel._motions.base import Motion
 from mobmc_core.channel._responses import Response
 from mobmc_core.channel._special import Real
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_GAUSS = np.polynomial.legendre.leggauss(12)
 _SCAN = np.linspace(0, 1, 33)
 _PANELS = np.linspace(0, 1, 9)
 _LANDMARKS = np.array([-6.0, -3.0, -1.0, 0.0, 1.0, 3.0, 6.0])
@@ -44,13 +44,15 @@ def panel_edges(
     return np.clip(np.hstack([low + (high - low) * _PANELS, toward_pole, around_surface]), low, high)
 
 
-def rule(edges: Floats, motion: Motion, spread: Floats) -> tuple[Floats, Floats]:
+def rule(
+    edges: Floats, motion: Motion, spread: Floats, gauss: tuple[Floats, Floats] = _GAUSS
+) -> tuple[Floats, Floats]:
     """Gauss-Legendre offsets on the panels, and the logs of their probabilities."""
-    edges = np.sort(edges, axis=1)
+    edges, (nodes, weights) = np.sort(edges, axis=1), gauss
     half = np.diff(edges, axis=1)[:, :, None] / 2
-    offsets = (edges[:, :-1, None] + half * (1 + _NODES)).reshape(len(edges), -1)
+    offsets = (edges[:, :-1, None] + half * (1 + nodes)).reshape(len(edges), -1)
     with np.errstate(divide="ignore"):
-        log_weights = np.log(half * _WEIGHTS).reshape(len(edges), -1)
+        log_weights = np.log(half * weights).reshape(len(edges), -1)
     return offsets, log_weights + motion.log_density(offsets, spread)
 
 

@@ -35,8 +35,10 @@ def layout() -> Component:
             className="button-row",
         ),
         html.P(
-            "CSV, TSV or xlsx: a time and a rate in each row, with units in the header.", className="help"
+            "CSV, TSV or xlsx: times, and rates or doses, with units in the header. Or drop it on the page.",
+            className="help",
         ),
+        html.Div(id="schedule-refusal", role="alert"),
         html.Div(id="schedule-preview", role="status"),
     ]
     absorbing = html.P("There is no passive receiver here: a drug acts only when absorbed.", className="help")
@@ -49,7 +51,7 @@ def layout() -> Component:
     )
     return workbench(
         TOPIC,
-        main_plots=[plot_card("release", _PROGRAM)],
+        main_plots=[plot_card("release", _PROGRAM), plot_card("target", hidden=True)],
         below=[
             section_head("Over the whole treatment", numbers_of="success"),
             html.Div([plot_card("rate", _RATE), plot_card("success", _SUCCESS)], className="plots"),

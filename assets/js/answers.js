@@ -62,6 +62,7 @@ async function exchange() {
 
   state.query = reply.query;
   showSettings(reply, sent);
+  announce("accepted");
   if (!opened?.fromAddress) record();
   else if (!Object.keys(reply.problems).length) record({ replace: true });
   if (reply.pending) Object.assign(reply, await slowAnswer(reply));

@@ -1,56 +1,11 @@
-// Downloads, uploads and the clipboard.
-import { open, untilSettled } from "./answers.js";
-import { actions, button, byId, closeMenus, element, saveFile, site, toast } from "./dom.js";
+// Downloads and the clipboard.
+import { untilSettled } from "./answers.js";
+import { actions, button, byId, element, saveFile, toast } from "./dom.js";
 import { drawnJobs } from "./jobs.js";
 import { ask } from "./lanes.js";
-import { fitsLink, goTo, TOO_LONG } from "./long-links.js";
+import { fitsLink, TOO_LONG } from "./long-links.js";
 import { viewIn } from "./plots.js";
 import { currentAddress, state } from "./state.js";
-import { notice } from "./summary.js";
-
-export function startFiles() {
-  for (const label of document.querySelectorAll("[data-upload]")) {
-    const input = Object.assign(element("input", "unseen"), { type: "file", accept: label.dataset.accept });
-    input.addEventListener("change", async () => {
-      const [file] = input.files;
-      closeMenus();
-      if (file) await upload(label.dataset, file);
-      input.value = ""; // So that choosing the same file again, once mended, counts as a change.
-    });
-    label.append(input);
-  }
-}
-
-async function upload({ upload: purpose, mostBytes }, file) {
-  const tooLarge = { error: `The file is larger than the limit of ${Math.floor(mostBytes / 1e6)} MB.` };
-  await untilSettled();
-  const request = { purpose, page: state.page, query: state.query };
-  const reply = file.size > mostBytes ? tooLarge : await ask("upload", { ...request, base64: await base64Of(file) });
-  const failure = reply.error && `“${file.name}” was not loaded, and nothing changed. ${reply.error}`;
-  if (purpose === "schedule") showSchedule(file, reply, failure);
-  else toast(failure || `Loaded “${file.name}”.`, failure ? "error" : "good");
-  if (failure) return;
-  if (reply.page === state.page) open(reply.query);
-  else goTo(site.root + reply.link);
-}
-
-function base64Of(file) {
-  return new Promise((resolve) => {
-    const reader = new FileReader();
-    reader.onloadend = () => resolve(reader.result?.split(",")[1] ?? "");
-    reader.readAsDataURL(file);
-  });
-}
-
-function showSchedule(file, reply, failure) {
-  const place = byId("schedule-preview");
-  if (failure) return place.replaceChildren(notice({ text: failure, level: "error" }));
-  const row = (cells, index) => element("tr", "", ...cells.map((cell) => element(index ? "td" : "th", "", cell)));
-  place.replaceChildren(
-    element("div", "notice good", `${file.name}: ${reply.notes.join(" ")}`),
-    element("table", "", ...reply.preview.map(row)),
-  );
-}
 
 actions.download = async ({ card, format }) => {
   await untilSettled();

@@ -5,7 +5,7 @@ import "./calculator.js";
 import { adoptControls } from "./controls.js";
 import { actions } from "./dom.js";
 import { adoptExperiments } from "./experiments.js";
-import { startFiles } from "./files.js";
+import "./files.js";
 import { resumeJob } from "./jobs.js";
 import { setKept, startKept } from "./kept.js";
 import { measureMainPlot } from "./pinned-plot.js";
@@ -13,6 +13,7 @@ import "./receptors.js";
 import "./remedies.js";
 import "./scene.js";
 import { endGesture, state } from "./state.js";
+import { startUploads } from "./uploads.js";
 
 export function startWorkbench(info) {
   state.page = info.page;
@@ -20,7 +21,7 @@ export function startWorkbench(info) {
   adoptExperiments(info.experiments);
   measureMainPlot();
   startKept(info);
-  startFiles();
+  startUploads();
   actions.open = ({ query }) => {
     actions.endExperiment();
     open(query);

@@ -22,17 +22,25 @@ class Schedule:
     each rate holds from its time until the next; with "linear" straight lines join the rows.
     Before the first time θ is 0, and after the last time the last rate holds.
 
-    `notes` says in plain sentences what `read_target` found in the file. Schedules with the same
-    rows and interpolation are equal, whatever their notes.
+    `notes` says in plain sentences what `read_target` found in the file, and ends with the `doubts`:
+    what the user should check. Schedules with the same rows and interpolation are equal, whatever
+    their notes.
     """
 
     times: Floats
     rates: Floats
     interpolation: str
     notes: tuple[str, ...]
+    doubts: tuple[str, ...]
 
     def __init__(
-        self, times: ArrayLike, rates: ArrayLike, interpolation: str = "steps", *, notes: tuple[str, ...] = ()
+        self,
+        times: ArrayLike,
+        rates: ArrayLike,
+        interpolation: str = "steps",
+        *,
+        notes: tuple[str, ...] = (),
+        doubts: tuple[str, ...] = (),
     ) -> None:
         times, rates = _column("times", times), _column("rates", rates)
         if rates.size != times.size:
@@ -41,7 +49,8 @@ class Schedule:
             before, after = times[late[0] : late[0] + 2]
             raise ParameterError("times", f"must increase, but {after:g} s follows {before:g} s")
         checked_choice("interpolation", interpolation, INTERPOLATIONS)
-        vars(self).update(times=times, rates=rates, interpolation=interpolation, notes=tuple(notes))
+        vars(self).update(times=times, rates=rates, interpolation=interpolation)
+        vars(self).update(notes=(*notes, *doubts), doubts=tuple(doubts))
 
     def __call__(self, t: ArrayLike) -> Floats:
         t = checked_array("t", t)

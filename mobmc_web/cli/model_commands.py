@@ -4,8 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-import mobmc_core as mc
-from mobmc_web.cli import engines, solve, sweep
+from mobmc_web.cli import engines, schedule_options, solve, sweep
 from mobmc_web.results import Answer
 from mobmc_web.results.exports import report
 from mobmc_web.scenario import Parameter, Scenario
@@ -59,9 +58,7 @@ def _add_options(parser: argparse.ArgumentParser, topic: ModelTopic) -> None:
         flags = dict.fromkeys([_flag(key), f"--{key}"])
         groups[row.group].add_argument(*flags, dest=key, help=_help(row), **_form(row))
     if topic.form.has_schedule:
-        groups["Target"].add_argument(
-            "--schedule", metavar="FILE", help="Read the target from CSV, TSV or xlsx."
-        )
+        schedule_options.add_options(groups["Target"])
 
 
 def _form(row: Parameter) -> dict[str, Any]:
@@ -81,10 +78,8 @@ def _run(options: argparse.Namespace) -> int:
     saved, saved_study = (
         _saved(options.scenario, topic.name) if options.scenario else (topic.scenario(), None)
     )
-    scenario, study = (
-        saved.changed(given),
-        sweep.chosen_study(options, None if options.solve else saved_study),
-    )
+    scenario, understood = schedule_options.applied(options, saved.changed(given))
+    study = sweep.chosen_study(options, None if options.solve else saved_study)
     if study and (options.solve or options.wanted):
         raise ValueError("--solve and --sweep cannot be used together")
     job = next((job.name for job in topic.jobs if job.option == options.job), None)
@@ -96,6 +91,7 @@ def _run(options: argparse.Namespace) -> int:
     if options.out:
         options.out.mkdir(parents=True, exist_ok=True)  # Fail before the work, not after it.
     if study:
+        schedule_options.tell(understood)
         output = sweep.Output(options.json, options.out, options.columns)
         sweep.run(sweep.with_sections(grid, study, costly=options.all_numbers), study, engine, output)
         return 0
@@ -103,7 +99,7 @@ def _run(options: argparse.Namespace) -> int:
     if solution := solve.solution_of(options, scenario):
         more = {"solved": {solution.key: solution.value}, "crossings": solution.crossings}
         scenario = scenario.changed(more["solved"])
-    answer = _answer(scenario, job, engine, with_plots=options.out is not None)
+    answer = Answer(notices=understood) + _answer(scenario, job, engine, with_plots=options.out is not None)
     if options.out:
         report.write_folder(options.out, scenario, answer, options.columns, more)
     if solution and not options.json:
@@ -123,13 +119,7 @@ def _answer(scenario: Scenario, job: str | None, engine: Engine, *, with_plots: 
 
 def _given(options: argparse.Namespace) -> dict[str, Any]:
     keys = ("name", *MODELS[options.command].form.parameters)
-    given = {key: text for key in keys if (text := getattr(options, key)) is not None}
-    if getattr(options, "schedule", None) is None:
-        return given
-    try:
-        return {"target_shape": "schedule", "schedule": mc.read_target(options.schedule)} | given
-    except ValueError as error:
-        raise ValueError(f"--schedule: {error}") from None
+    return {key: text for key in keys if (text := getattr(options, key)) is not None}
 
 
 def _require_effect(keys: list[str], grid: Sweep) -> None:

@@ -53,3 +53,12 @@ def downloaded(page, press):
     with page.expect_download() as download:
         press()
     return download.value.path()
+
+
+def drop(page, selector, name, text):
+    script = """(target, [name, text]) => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], name));
+        target.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    }"""
+    page.locator(selector).evaluate(script, [name, text])

@@ -23,10 +23,10 @@ def test_a_schedule_is_previewed_and_travels_with_the_link(page, site):
     visit(page, f"{site}drug-delivery")
     unfold(page, "Target")
     upload(page, "schedule", "<i>bad.csv", b"time (h),rate (1/s)\n0,1\n2,lots\n")
-    expect(page.locator("#schedule-preview")).to_contain_text("“<i>bad.csv” was not loaded")
-    expect(page.locator("#schedule-preview")).to_contain_text("lots")
+    expect(page.locator("#schedule-refusal")).to_contain_text("“<i>bad.csv” was not loaded")
+    expect(page.locator("#schedule-refusal")).to_contain_text("lots")
     upload(page, "schedule", "large.csv", b"0" * 5_000_001)
-    expect(page.locator("#schedule-preview")).to_contain_text("5 MB")
+    expect(page.locator("#schedule-refusal")).to_contain_text("5 MB")
     expect(number(page, "total")).to_have_text("7.58 million")
 
     upload(page, "schedule", "dosing.csv", "Dosing\nTime (h);Rate (1/s)\n0;0,5\n12;2,5\n".encode("utf-16"))

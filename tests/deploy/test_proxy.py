@@ -71,5 +71,5 @@ def test_a_visitor_works_through_nginx_under_a_prefix(page, tmp_path):
             "buffer": f"time (s),rate (1/s)\n{rows}".encode(),
         }
         page.locator('[data-upload="schedule"] input').set_input_files(schedule)
-        expect(page.locator("#schedule-preview")).to_contain_text("long.csv: Read 40,000 rows")
+        expect(page.locator("#schedule-preview")).to_contain_text("Read 40,000 rows")
         assert not problems

@@ -4,6 +4,8 @@
 `doses` turn their cells into rows of a `Schedule`, for `reader`.
 """
 
-from .reader import LIMITS, column_titles, read_target
+from .outline import outline_of
+from .rates import BY_MASS
+from .reader import LIMITS, read_target
 
-__all__ = ["LIMITS", "column_titles", "read_target"]
+__all__ = ["BY_MASS", "LIMITS", "outline_of", "read_target"]

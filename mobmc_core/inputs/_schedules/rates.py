@@ -13,6 +13,7 @@ from .layout import Layout
 from .rows import Rows
 
 AVOGADRO = Decimal("6.02214076e23")  # 1/mol, exact by the definition of the mole
+BY_MASS = "Mass became molecules"  # How the note on the molar mass starts.
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,6 @@ def _factor(rows: Rows, position: int, field: Field, unit: str, drug: Drug) -> t
                 f"is needed: row {rows.numbers[position]} gives a mass, in {field.label}, "
                 "and only the drug's molar mass turns that into molecules",
             )
-        rows.note(f"Mass became molecules with a molar mass of {drug.molar_mass * 1000:,.10g} g/mol.")
+        rows.note(f"{BY_MASS} with a molar mass of {drug.molar_mass * 1000:,.10g} g/mol.")
         return top * AVOGADRO, bottom * Decimal(repr(drug.molar_mass))
     return (top * AVOGADRO if parsed.dimension in (SUBSTANCE, MOLAR_RATE) else top), bottom

@@ -106,14 +106,9 @@ def read_target(
     if not steps.are_points and interpolation != "steps":
         rows.note("The rows are not joined by straight lines, as the file says how long each rate lasts.")
     notes = _notes(table, fields, layout, rows, steps)
-    return Schedule(times, rates, interpolation if steps.are_points else "steps", notes=tuple(notes))
-
-
-def column_titles(source: Source) -> list[tuple[int, str]]:
-    """The number and the title of each column that `read_target` sees, for a user to pick from."""
-    table = open_table(source, LIMITS, header_score)
-    fields = fields_of(table.columns, table.samples())
-    return [(each.column.index + 1, each.label.strip('"')) for each in fields]
+    doubts = (*rows.doubts, *_doubts(table, layout))
+    between = interpolation if steps.are_points else "steps"
+    return Schedule(times, rates, between, notes=tuple(notes), doubts=doubts)
 
 
 def _positive(name: str, value: float | None) -> float | None:
@@ -166,23 +161,28 @@ def _notes(table: Table, fields: list[Field], layout: Layout, rows: Rows, steps:
         f"{noun}: {_described(each)}." for name, noun in _NOUNS.items() if (each := getattr(layout, name))
     ]
     notes = [source, " ".join(columns), *omissions, *rows.notes]
+    if steps.times[0] > 0:
+        notes.append(f"The target is 0 before the first row, at {spoken(steps.times[0])}.")
+    if steps.are_points and steps.rates[-1] and len(steps.times) > 1:
+        notes.append(f"The last rate holds from {spoken(steps.times[-1])} on.")
+    return notes
+
+
+def _doubts(table: Table, layout: Layout) -> list[str]:
+    doubts = []
     rate = layout.rate
     names = (words.RATE, words.TARGET, words.DELIVERY, words.MOLECULES, words.VALUE)
     if rate and not rate.given_role and rate.measure is Measure.PER_TIME and not rate.says(*names):
-        notes.append(
+        doubts.append(
             f"{rate.label} is taken as the target for its unit alone. Check that it counts molecules."
         )
     for number, cells in table.above:
         if words.RECURRENCE.search(folded(text := " ".join(cells)[:300])):
-            notes.append(
+            doubts.append(
                 f"Row {number}, {quoted(text)}, is not acted on: nothing is repeated for it. Check that."
             )
             break
-    if steps.times[0] > 0:
-        notes.append(f"The target is 0 before the first row, at {float(steps.times[0]):g} s.")
-    if steps.are_points and steps.rates[-1] and len(steps.times) > 1:
-        notes.append(f"The last rate holds from {spoken(steps.times[-1])} on.")
-    return notes
+    return doubts
 
 
 def _described(field: Field) -> str:

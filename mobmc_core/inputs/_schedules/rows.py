@@ -26,6 +26,7 @@ class Rows:
         self.cells = cells
         self.numbers: list[int] = cells.rows.tolist()
         self.notes: list[str] = []
+        self.doubts: list[str] = []
         self._kept = list(range(len(cells)))
 
     def __len__(self) -> int:
@@ -37,12 +38,16 @@ class Rows:
     def without_notes(self) -> "Rows":
         """The same rows, for a reading that is only tried."""
         other = copy(self)
-        other.notes = []
+        other.notes, other.doubts = [], []
         return other
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
+
+    def doubt(self, sentence: str) -> None:
+        if sentence not in self.doubts:
+            self.doubts.append(sentence)
 
     def texts(self, column: Column) -> list[str]:
         texts = self.cells.texts(column)

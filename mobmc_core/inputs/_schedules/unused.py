@@ -101,7 +101,7 @@ def stopped_rows(rows: Rows, layout: Layout) -> list[bool]:
                     f"{place} is neither on nor off. Write those words, or remove the column",
                 )
                 continue
-            rows.note(
+            rows.doubt(
                 f"{quoted(texts[unclear[0]])} in {each.label} was not understood, and changes nothing. Check that."
             )
         if any(off):
@@ -127,11 +127,11 @@ def check_unused(rows: Rows, layout: Layout, timing: Timing) -> None:
         elif recurring := next(
             (text for text in texts[:1000] if words.RECURRENCE.search(folded(text))), None
         ):
-            rows.note(
+            rows.doubt(
                 f"{quoted(recurring)} in {each.label} is not acted on: nothing is repeated for it. Check that."
             )
         elif _is_doubtful(each, texts):
-            rows.note(
+            rows.doubt(
                 f"{each.label} was not understood, and is not used. Check that it does not change the schedule."
             )
 
@@ -193,7 +193,7 @@ def _counts_rows(each: Field, texts: list[str]) -> bool:
 def _object(rows: Rows, layout: Layout, each: Field, reason: str) -> None:
     if not layout.is_picked:
         raise ValueError(reason)
-    rows.note(f"{each.label} is not used, though it may change the schedule. Check that it does not.")
+    rows.doubt(f"{each.label} is not used, though it may change the schedule. Check that it does not.")
 
 
 def _number(rows: Rows, text: str) -> Decimal | None:

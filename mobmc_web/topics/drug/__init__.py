@@ -2,7 +2,7 @@
 
 from mobmc_web.topics.common import presets
 from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
-from mobmc_web.topics.drug import advice, chance, dose, rates
+from mobmc_web.topics.drug import advice, chance, dose, rates, schedule
 from mobmc_web.topics.drug.check import DrugCheck
 from mobmc_web.topics.drug.experiments import EXPERIMENTS
 from mobmc_web.topics.drug.meanings import MEANINGS
@@ -19,7 +19,15 @@ TOPIC = ModelTopic(
     question="What is the least dose that keeps the absorption rate on target?",
     invitation="Plan a release",
     colour_role="design",
-    sections=(dose.headline, chance.chance, advice.advice, rates.rates, rates.window, rates.success),
+    sections=(
+        dose.headline,
+        schedule.schedule,
+        chance.chance,
+        advice.advice,
+        rates.rates,
+        rates.window,
+        rates.success,
+    ),
     jobs=(Job("drug", "check", DrugCheck()), Job("reliable", "reliable", ReliableDesign())),
     presets=(
         presets.TABLE_I,

@@ -1,6 +1,6 @@
 """What the browser asks of the server. Each request carries its whole scenario, so any worker can answer."""
 
-from mobmc_web.ui.requests import answering, files, job_requests, teaching, tools
+from mobmc_web.ui.requests import answering, files, job_requests, schedules, teaching, tools, uploads
 from mobmc_web.ui.requests.computed import computed
 from mobmc_web.ui.requests.lanes import Handler
 
@@ -13,6 +13,7 @@ HANDLERS: dict[str, Handler] = {
     "calculator": tools.calculator,
     "receptors": tools.receptors,
     "download": files.download,
-    "upload": files.upload,
+    "upload": computed(uploads.upload),
+    "schedule": computed(schedules.preview),
     "job": job_requests.handle,
 }

@@ -1,0 +1,51 @@
+// Files that the user chooses, or drops on the page.
+import { open, untilSettled } from "./answers.js";
+import { closeMenus, element, site, toast } from "./dom.js";
+import { goTo } from "./long-links.js";
+import { takeSchedule } from "./schedule.js";
+import { failureOf, send } from "./sending.js";
+import { state } from "./state.js";
+
+export function startUploads() {
+  for (const label of document.querySelectorAll("[data-upload]")) {
+    const input = Object.assign(element("input", "unseen"), { type: "file", accept: label.dataset.accept });
+    input.addEventListener("change", async () => {
+      const [file] = input.files;
+      closeMenus();
+      if (file) await load(file, label.dataset.upload);
+      input.value = ""; // So that choosing the same file again, once mended, counts as a change.
+    });
+    label.append(input);
+  }
+}
+
+/** `purpose` is "scenario" or "schedule". Without one, the server tells by the content. */
+async function load(file, purpose) {
+  await untilSettled();
+  const { reply, held } = await send(file, purpose);
+  if (reply.schedule || purpose === "schedule") return takeSchedule(held, reply);
+  if (reply.error) return toast(failureOf(file, reply), "error");
+  toast(`Loaded “${file.name}”.`, "good");
+  if (reply.page === state.page) open(reply.query);
+  else goTo(site.root + reply.link);
+}
+
+// Other pages have files of their own kinds.
+const takes = (event) => event.dataTransfer?.types.includes("Files") && (state.page || location.pathname === site.root);
+
+addEventListener("dragover", (event) => {
+  if (!takes(event)) return;
+  event.preventDefault();
+  document.body.classList.add("dropping");
+});
+
+addEventListener("dragleave", ({ relatedTarget }) => relatedTarget || document.body.classList.remove("dropping"));
+
+addEventListener("drop", (event) => {
+  if (!takes(event)) return;
+  event.preventDefault();
+  document.body.classList.remove("dropping");
+  const { files } = event.dataTransfer;
+  if (files.length === 1) load(files[0], /\.toml$/i.test(files[0].name) ? "scenario" : "");
+  else toast("Drop one file at a time: a schedule or a scenario.", "error");
+});

@@ -5,6 +5,7 @@ import { fitsLink, TOO_LONG, wholeAddress, writeAddress } from "./long-links.js"
 
 export const state = {
   page: "",
+  defaults: "", // the query of the default settings
   query: "", // the last settings that the server accepted
   shown: "", // the last that had an answer, which are the ones on the plots
   kept: [], // the queries of the kept curves

@@ -17,6 +17,7 @@ import { startUploads } from "./uploads.js";
 
 export function startWorkbench(info) {
   state.page = info.page;
+  state.defaults = info.defaults;
   adoptControls(info.controls, edit);
   adoptExperiments(info.experiments);
   measureMainPlot();

@@ -9,12 +9,14 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 
 from mobmc_web.serving import load_settings, protect
+from mobmc_web.serving.addresses import network_hosts
 from mobmc_web.serving.json_replies import ArrayJson
 from mobmc_web.serving.queue import open_queue
 from mobmc_web.topics.registry import TOPICS
 from mobmc_web.ui.requests import HANDLERS
 from mobmc_web.ui.requests.computed import configure
 from mobmc_web.ui.requests.job_requests import hand_queue_to
+from mobmc_web.ui.requests.joining import joining
 from mobmc_web.ui.requests.lanes import add_lane
 from mobmc_web.ui.shell import document, shell
 from mobmc_web.ui.static_files import PLOTLY_PATH, plotly_script, serve_plotly
@@ -48,7 +50,7 @@ def create_app() -> Dash:
     configure(settings.web_workers, settings.worker_nice)
 
     pages = {"": _import_page("home")} | {topic.route: _import_page(topic.name) for topic in TOPICS}
-    handlers = dict(HANDLERS)
+    handlers = HANDLERS | {"join": joining(lambda: network_hosts(settings.host))}
     for page in pages.values():
         handlers |= getattr(page, "HANDLERS", {})
     stores = [store for name, handler in handlers.items() for store in add_lane(app, name, handler)]

@@ -9,9 +9,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from mobmc_web.serving.addresses import network_hosts, url_host
 from mobmc_web.serving.logs import configure_logging
 from mobmc_web.serving.settings import Settings, load_settings, read_setting, variable_of
 from mobmc_web.serving.supervisor import Child, job_workers, supervise
+
+_CONTAINER_MARKS = ("/.dockerenv", "/run/.containerenv")
 
 
 def add_commands(subparsers: Any) -> None:
@@ -64,7 +67,7 @@ def _serve(args: argparse.Namespace) -> int:
         port = listener.getsockname()[1]
         environment[variable_of("port")] = str(port)
         web = _web_servers(listener, settings.web_workers)
-        print(f"mobmc is at {_address(settings, port)}  (Ctrl-C stops it)", flush=True)
+        print(_greeting(settings, port), flush=True)
         return supervise([*web, *job_workers(settings.job_workers)], environment)
 
 
@@ -111,7 +114,17 @@ def _listen(settings: Settings) -> socket.socket:
         raise ValueError(f"cannot listen on {host!r}: --host must be an address of this machine") from None
 
 
-def _address(settings: Settings, port: int) -> str:
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
-    url = f"http://{f'[{host}]' if ':' in host else host}:{port}{settings.path_prefix}"
-    return url if host == settings.host else f"{url} and on every other address of this machine"
+def _greeting(settings: Settings, port: int) -> str:
+    def url(host: str) -> str:
+        return f"http://{host}:{port}{settings.path_prefix}"
+
+    own = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
+    lines = [f"mobmc is at {url(url_host(own))}  (Ctrl-C stops it)"]
+    if hosts := network_hosts(settings.host):
+        lines.append(f"Students on this network type {url(hosts[0])}")
+        lines += [f"  or, on another of this machine's networks, {url(host)}" for host in hosts[1:]]
+        if any(map(os.path.exists, _CONTAINER_MARKS)):
+            lines.append("  In a container with a published port, they type its host's address instead.")
+    elif own != settings.host:
+        lines.append("This machine is on no network yet. Once it is, Present shows the address for students.")
+    return "\n".join(lines)

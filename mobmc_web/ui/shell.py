@@ -50,6 +50,7 @@ def shell(root: str) -> Component:
         button("Skip to the content", "skip", kind="skip"),
         brand,
         html.Nav(links, **attributes(aria_label="Pages")),
+        button("Address for students", "join", kind="while-presenting"),
         button("Leave presentation", "present", kind="quiet while-presenting leave-presentation"),
         html.Button(
             "◐", className="quiet theme", title=_THEME, **attributes(data_action="theme", aria_label=_THEME)

@@ -119,6 +119,7 @@ def _toolbar(topic: ModelTopic) -> Component:
     ]
     share = [
         button("Copy link", "copyLink"),
+        button("Address and QR code", "join"),
         button("Copy as Python", "copyPython"),
         button("Parameters as a LaTeX table", "download", format="tex"),
         button("Save scenario", "download", format="toml"),

@@ -1,4 +1,4 @@
-"""Requests from a class: what an experiment shows, and the address to join at."""
+"""Requests from a class: what an experiment shows, and which prediction was right."""
 
 from mobmc_web.topics.common.teaching import Experiment
 from mobmc_web.topics.registry import topic_of

@@ -47,7 +47,9 @@ def measure() -> list[tuple[str, str, str, bool]]:
         (delays,) = _slider_delays(browser, [app.address], "ook", _REAL_CHANNEL)
         median, slow = np.quantile(delays, [0.5, 0.95])
         measured = f"median {median:.0f} ms, 95% within {slow:.0f} ms"
-        rows.append(("The same with Poisson counts and interference", "median 400 ms", measured, median <= 400))
+        rows.append(
+            ("The same with Poisson counts and interference", "median 400 ms", measured, median <= 400)
+        )
         visits = [
             [_first_visit(browser, each.address + form.route) for each in (app, old)]
             for form in FORMS.values()

@@ -61,8 +61,12 @@ WORK: dict[str, Work] = {
     "Design for a reliability, I = 300": _reliable,
     "Best OOK design": lambda settings: _link(settings).best_design(1e4),
     "Best OOK design with interference": lambda settings: _link(settings, isi=True).best_design(1e4),
-    "Longest frame": lambda settings: mc.max_frame_duration(mc.Channel(d_rx=1e-13, **settings), 10, 0.005, 0.8),
-    "Simulated molecules": lambda settings: mc.simulate_molecules(mc.Channel(**settings), _TIMES / 1e4, 50_000),
+    "Longest frame": lambda settings: mc.max_frame_duration(
+        mc.Channel(d_rx=1e-13, **settings), 10, 0.005, 0.8
+    ),
+    "Simulated molecules": lambda settings: mc.simulate_molecules(
+        mc.Channel(**settings), _TIMES / 1e4, 50_000
+    ),
     "Simulated delivery": _delivery,
     "Simulated link": lambda settings: mc.simulate_link(_link(settings), 300, 4, count=20_000),
     **{f"The {name} page, every section": _page(name) for name in ("channel", "drug", "ook")},

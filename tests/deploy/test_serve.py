@@ -17,6 +17,7 @@ AS_ON_WINDOWS = (
     "import sys, mobmc_web.serving.commands as c; sys.platform = 'win32'; sys.exit(c.serve_main([]))"
 )
 
+
 def test_serve_is_private_and_healthy_and_ctrl_c_ends_it_quietly(tmp_path):
     with App([sys.executable, "app.py"], data_dir=tmp_path) as app:
         app.wait_for_workers(1)

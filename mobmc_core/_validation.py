@@ -10,7 +10,16 @@ Floats = NDArray[np.float64]
 
 
 class ParameterError(ValueError):
-    """A bad or unusable value. `parameter` names the argument to change."""
+    """A bad or unusable value. `parameter` names the argument to change.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> try:
+        ...     mc.Channel(r0=-1)
+        ... except mc.ParameterError as refusal:
+        ...     print(refusal.parameter)
+        r0
+    """
 
     def __init__(self, parameter: str, reason: str) -> None:
         super().__init__(parameter, reason)

@@ -1,6 +1,6 @@
 """The least drug dose that meets a target."""
 
-from dash import html
+from dash import get_relative_path, html
 from dash.development.base_component import Component
 
 from mobmc_core.inputs._schedules import LIMITS
@@ -25,22 +25,36 @@ carrier of its own. At every check, however they are tied together,
 $$P_\theta \ge \frac{\beta^2}{1+\beta^2}\ \text{(Cantelli)} \ \ge\ 1 - \frac{1}{\beta^2}\ \text{(Chebyshev)}$$"""
 
 
-def layout() -> Component:
-    schedule = [
+_LAWS = r"""A load $Q$ leaves steadily, as $\alpha_i = Q\,[F(t_i + T_\mathrm{b}) - F(t_i)]$. For zero order, Higuchi and
+the power law, $F = (t/T_\mathrm{e})^n$ with $n = 1$, $1/2$ or any. For first order and Weibull,
+$F = 1 - e^{-(k_\mathrm{r}t)^n}$ with $n = 1$ or any."""
+
+
+def _table_upload(table: str, label: str, about: str, *buttons: Component) -> list[Component]:
+    return [
         html.Div(
-            [
-                file_chooser("Upload a schedule…", "schedule", ".csv,.tsv,.txt,.xlsx", LIMITS.bytes),
-                button("Sample file", "download", format="schedule.csv"),
-            ],
+            [file_chooser(label, table, ".csv,.tsv,.txt,.xlsx", LIMITS.bytes), *buttons],
             className="button-row",
         ),
-        html.P(
-            "CSV, TSV or xlsx: times, and rates or doses, with units in the header. Or drop it on the page.",
-            className="help",
-        ),
-        html.Div(id="schedule-refusal", role="alert"),
-        html.Div(id="schedule-preview", role="status"),
+        html.P(about, className="help"),
+        html.Div(id=f"{table}-refusal", className="table-reading", role="alert"),
+        html.Div(id=f"{table}-preview", className="table-reading", role="status"),
     ]
+
+
+def layout() -> Component:
+    schedule = _table_upload(
+        "schedule",
+        "Upload a schedule…",
+        "CSV, TSV or xlsx: times, and rates or doses, with units in the header. Or drop it on the page.",
+        button("Sample file", "download", format="schedule.csv"),
+    )
+    profile = _table_upload(
+        "profile",
+        "Judge your own profile…",
+        "Times, and release rates or the amount released so far, laid out like a schedule.",
+        html.A("Fit a law to an assay", href=get_relative_path("/measure"), className="button"),
+    )
     absorbing = html.P("There is no passive receiver here: a drug acts only when absorbed.", className="help")
     reliable = job_card(
         "reliable",
@@ -53,14 +67,17 @@ def layout() -> Component:
         TOPIC,
         main_plots=[plot_card("release", _PROGRAM), plot_card("target", hidden=True)],
         below=[
+            section_head("The laws of release, side by side", numbers_of="laws", optional=True),
+            plot_card("laws", _LAWS, hidden=True),
             section_head("Over the whole treatment", numbers_of="success"),
             html.Div([plot_card("rate", _RATE), plot_card("success", _SUCCESS)], className="plots"),
             plot_card("deviation", hidden=True),
             section_head("Close up, between releases"),
             *controls_of(TOPIC, "window"),
             html.Div([plot_card("rate_window"), plot_card("success_window")], className="plots"),
+            section_head("What a carrier must hold", numbers_of="payload"),
         ],
         jobs=[reliable],
         check_about="Follows whole carrier paths under this plan, and the paper's independent draws beside them.",
-        additions={"Target": schedule, "Model": [absorbing]},
+        additions={"Target": schedule, "Carriers": profile, "Model": [absorbing]},
     )

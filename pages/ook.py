@@ -17,10 +17,13 @@ $$P_\mathrm{b} = \tfrac12\Phi\Big(\frac{\eta-\xi}{\sqrt\eta}\Big)
 + \tfrac12\mathrm{E}\,\Phi\Big(\frac{\xi-\eta-\alpha_i p}{\sqrt{\alpha_i p(1-p)+\eta}}\Big)$$
 
 “Really delivered” has Poisson counts, and adds the late molecules of all earlier bits."""
-_BUDGET = r"""Each budget $A$ gets its own threshold and release. The curves show $\max_i P_\mathrm{b}(i)$."""
+_BUDGET = r"""Each budget $A$ gets its own threshold and release. The curves show the error rate that is minimised."""
 _FRAME = r"""Lemma 4, where $\tilde r$ is the distance at which $p = \psi$:
 
 $$\Pr(p > \psi) = F_{r(t)}(\tilde r), \qquad F_{r(T^\star - T_\mathrm{b})}(\tilde r) = P$$"""
+_FEEDBACK = r"""Feedback decides 1 when, with its own earlier decisions $\hat b_j$,
+$$\text{count}_i - \sum_{j<i} \hat b_j\,\alpha_j\,\mathrm{E}\,p_{i-j}\big(r(t_j)\big) > \xi$$"""
+_LINK_PLOTS = ("ber_threshold", "ber_interval", "counts", "taps")
 _WHY_SLOW = (
     "This page opens on a slow receiver, D_Rx = 10⁻¹³ m²/s. The paper prints 10⁻¹¹, but its results follow "
     "only from about this value. That is our guess; “Presets” has both."
@@ -46,8 +49,12 @@ def layout() -> Component:
         TOPIC,
         main_plots=[plot_card("ber", _BER), plot_card("release", _RELEASE)],
         below=[
+            section_head("The two detectors", numbers_of="detectors", optional=True),
+            plot_card("detectors", _FEEDBACK, hidden=True),
             section_head("Budget and frame length", numbers_of="frame"),
             html.Div([plot_card("ber_budget", _BUDGET), plot_card("efficiency", _FRAME)], className="plots"),
+            *controls_of(TOPIC, "link_plots"),
+            html.Div([plot_card(plot, hidden=True) for plot in _LINK_PLOTS], className="plots pairs"),
         ],
         jobs=[joint, frames],
         check_about="Sends random bits through counts, noise and the detector, and puts the error rates on the plots.",

@@ -24,7 +24,7 @@ def layout() -> Component:
             _introduction(),
             *(_section(title, about, figures) for title, about, figures in contents.SECTIONS),
             _table_frame(),
-            dcc.Store(id="page-info", data={"page": "paper", "figures": list(contents.FIGURES)}),
+            dcc.Store(id="page-info", data={"script": "paper", "figures": list(contents.FIGURES)}),
             dcc.Store(id="page-started"),
         ],
         className="reading paper",

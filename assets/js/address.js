@@ -1,5 +1,7 @@
-// The address holds the whole view. Settings are its query; the schedule, kept curves and jobs follow "#".
+// The address holds the whole view. Settings are its query; the schedule, kept curves, jobs and a sweep follow "#".
 import { wholeAddress } from "./long-links.js";
+
+const STUDY_KEYS = ["sweep", "plot", "draw", "scale"];
 
 /** The fields of a scenario's query, such as "v=1&d_tx=0#schedule=…". */
 export const fieldsOf = (query) => new URLSearchParams(query.replace("#", "&"));
@@ -14,17 +16,18 @@ export function readAddress() {
   const link = wholeAddress().replace(/^[^?#]*\??/, "");
   const fields = fieldsOf(link);
   const [keep, job] = ["keep", "job"].map((key) => fields.getAll(key));
-  for (const key of ["keep", "job"]) fields.delete(key);
+  const study = new URLSearchParams([...fields].filter(([key]) => STUDY_KEYS.includes(key))).toString();
+  for (const key of ["keep", "job", ...STUDY_KEYS]) fields.delete(key);
   // A kept curve is stored as its differences from the settings, which spares repeating a schedule.
   const kept = keep.map((changes) => {
     const whole = new URLSearchParams(fields);
     new URLSearchParams(changes).forEach((value, key) => whole.set(key, value));
     return whole.toString();
   });
-  return { link: fields.toString(), kept, jobs: job.map((entry) => entry.split(":")) };
+  return { link: fields.toString(), kept, study, jobs: job.map((entry) => entry.split(":")) };
 }
 
-export function addressOf(query, kept, jobs) {
+export function addressOf(query, kept, jobs, study) {
   const [settings, schedule] = query.split("#");
   const view = new URLSearchParams();
   for (const other of kept) {
@@ -32,6 +35,6 @@ export function addressOf(query, kept, jobs) {
     view.append("keep", new URLSearchParams(differences(query, other).map((key) => [key, fields.get(key) ?? ""])));
   }
   for (const [kind, id] of jobs) view.append("job", `${kind}:${id}`);
-  const fragment = [schedule, view.toString()].filter(Boolean).join("&");
+  const fragment = [schedule, view.toString(), study].filter(Boolean).join("&");
   return `${location.origin}${location.pathname}?${settings}${fragment && `#${fragment}`}`;
 }

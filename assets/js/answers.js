@@ -146,7 +146,8 @@ const isInSight = (name) =>
 
 const failure = (text) => ({ numbers: [], notices: [{ text: `Some plots could not be updated. ${text}`, level: "error" }] });
 
-function showSection(name, query, { sentence, remedy, numbers, notices, plots }) {
+function showSection(name, query, { sentence, remedy, numbers, asides = [], notices, plots }) {
+  state.numbers.set(name, [...numbers, ...asides].map(({ key, label }) => ({ key, label })));
   answeredFor.delete(name);
   answeredFor.set(name, query);
   holder("sentence", name).replaceChildren(...(sentence ? [...withSubscripts(sentence), ...offer(remedy), " "] : []));

@@ -1,5 +1,6 @@
 // Downloads and the clipboard.
 import { untilSettled } from "./answers.js";
+import { showDialog } from "./dialogs.js";
 import { actions, button, byId, element, saveFile, toast } from "./dom.js";
 import { drawnJobs } from "./jobs.js";
 import { ask } from "./lanes.js";
@@ -9,7 +10,7 @@ import { currentAddress, state } from "./state.js";
 
 actions.download = async ({ card, format }) => {
   await untilSettled();
-  const request = { page: state.page, format, query: card ? state.shown : state.query };
+  const request = { page: state.page, format, query: card ? state.shown : state.query, study: state.sweep?.study ?? "" };
   const job = card && state.jobs.get(byId(`card-${card}`).closest(".job")?.id.replace("job-", ""));
   if (job) Object.assign(request, { query: job.query, jobs: [job.id] });
   else if (card) Object.assign(request, { kept: state.kept, jobs: drawnJobs() });
@@ -29,18 +30,14 @@ actions.copyPython = async () => {
   else copy("The script", reply.text);
 };
 
-async function copy(what, text) {
+export async function copy(what, text) {
   try {
     await navigator.clipboard.writeText(text);
     toast(`${what} is on the clipboard.`, "good");
   } catch {
     // Browsers keep the clipboard from plain http, which is how a class reaches the teacher's laptop.
     const area = Object.assign(element("textarea"), { value: text, readOnly: true, ariaLabel: what });
-    const dialog = element("dialog", "card", element("p", "", `${what}, to copy by hand:`), area, button("Close", "closeDialog"));
-    dialog.addEventListener("close", () => dialog.remove());
-    document.body.appendChild(dialog).showModal();
+    showDialog(what, "", element("p", "", `${what}, to copy by hand:`), area, button("Close", "closeDialog"));
     area.select();
   }
 }
-
-actions.closeDialog = () => document.querySelector("dialog").close();

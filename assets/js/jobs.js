@@ -16,9 +16,9 @@ const SUBJECT = { reliable: "reliability", frames: "frames" };
 
 // Only the browser that started a job knows this secret, so nobody else can cancel it.
 const randomSecret = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
-const owner = remembered("owner") ?? remembered("owner", randomSecret()) ?? randomSecret();
+export const owner = remembered("owner") ?? remembered("owner", randomSecret()) ?? randomSecret();
 
-const isActive = (job) => ["starting", "queued", "running"].includes(job?.state);
+export const isActive = (job) => ["starting", "queued", "running"].includes(job?.state);
 const changedSettings = (kind, job) =>
   job.query ? differences(job.query, state.shown).filter((key) => key === SUBJECT[kind] || !ASIDE.includes(key)) : [];
 

@@ -1,6 +1,7 @@
 // "Keep this curve".
 import { differences } from "./address.js";
 import { untilSettled } from "./answers.js";
+import { comparison, withName } from "./comparison.js";
 import { look } from "./display.js";
 import { actions, button, byId, element, on, toast, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
@@ -39,7 +40,15 @@ function show() {
     remove.setAttribute("aria-label", `Remove kept curve ${place + 1}`);
     return element("span", "chip", key, element("span", "", ...label), remove);
   });
-  byId("kept").replaceChildren(...(chips.length ? [element("span", "help", "Kept:"), ...chips] : []));
+  const list = byId("kept");
+  if (!chips.length) list.replaceChildren();
+  else {
+    // The table stays in place, or a name that is being typed would lose the focus.
+    const table = comparison(rename);
+    for (const node of [...list.children]) if (node !== table) node.remove();
+    if (!table.isConnected) list.append(table);
+    table.before(element("span", "help", "Kept:"), ...chips);
+  }
   const overlays = state.kept.flatMap((query, place) =>
     Object.entries(replies.get(query)?.curves ?? {}).map(([id, curves]) => ({
       id,
@@ -49,12 +58,17 @@ function show() {
   setLayer("kept", overlays);
 }
 
+function rename(place, name) {
+  setKept(state.kept.with(place, withName(state.kept[place], name)));
+  record({ replace: true });
+}
+
 actions.keep = async () => {
   await untilSettled();
   if (!state.shown) return toast("There is no curve to keep yet.");
-  if (state.kept.some((query) => !differences(query, state.shown).length)) return toast("This curve is already kept.");
+  if (state.kept.some((query) => differences(query, state.shown).every((key) => key === "name"))) return toast("This curve is already kept.");
   if (state.kept.length === colours.length) return toast(`At most ${colours.length} curves can be kept. Remove one first.`);
-  setKept([...state.kept, state.shown]);
+  setKept([...state.kept, withName(state.shown, "")]);
   record();
 };
 

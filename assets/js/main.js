@@ -19,7 +19,7 @@ function route(root) {
 async function startPage(info) {
   // Dash may run this before it has put the page's elements in the document.
   while (!byId("content").firstChild) await new Promise((resume) => setTimeout(resume, 5));
-  if (info.page === "paper") (await import("./paper.js")).start(info);
+  if (info.script) (await import(`./${info.script}.js`)).start(info);
   else startWorkbench(info);
   return true;
 }

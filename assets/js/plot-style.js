@@ -1,11 +1,12 @@
 // What Plotly is given: a view in its axes' units, and in the page's present theme and size.
 
-const MARKER_SIZES = { linepoints: 5, rings: 10, bounds: 8 };
+const MARKER_SIZES = { linepoints: 5, rings: 10, bounds: 8, gaps: 9 };
 
 export function styled(trace, curve, { factors, layout: { yaxis } }, style) {
   const colour = style.colour(curve.colour);
   const scaled = (values, factor) => values.map((value) => (value === null ? null : value / factor));
-  const width = (trace.line.width ?? (curve.kept || curve.style === "dot" ? 1.6 : 2.2)) * style.scale;
+  if (curve.raw) return { ...trace, x: scaled(trace.x, factors.x), y: scaled(trace.y, factors.y) };
+  const width = (trace.line.width ?? (curve.style === "thin" ? 1 : curve.kept || curve.style === "dot" ? 1.6 : 2.2)) * style.scale;
   const bars = trace.error_y && {
     ...trace.error_y,
     array: scaled(trace.error_y.array, factors.y),
@@ -49,6 +50,7 @@ export function layout({ view, zoom }, curves, traces, plot, style) {
     minexponent: 4,
     minorloglabels: "complete",
     hoverformat: ".5~g",
+    ...view.layout[name].fixed,
   });
   const marks = curves.filter((curve) => curve.mark !== undefined);
   return {

@@ -79,13 +79,14 @@ function followZoom(id, plot) {
       redraw(id);
     }
   });
+  plot.on("plotly_click", ({ points }) => points[0].customdata && card.view.onClick?.(points[0].customdata));
   plot.on("plotly_doubleclick", () => actions.resetZoom({ card: id }));
 }
 
 function legend(id, card, style) {
   // Kept curves are named once, in their own list.
-  const named = card.view.curves.filter((curve) => !curve.kept);
-  if (named.length === 1 && !named[0].band && named[0].mark === undefined) return [];
+  const named = card.view.curves.filter((curve) => curve.name && !curve.kept);
+  if (named.length === 1 && !named[0].raw && !named[0].band && named[0].mark === undefined) return [];
   return named.map((curve) => {
     const key = element("i", `key ${curve.style}${curve.band ? " band" : ""}`);
     key.style.color = style.colour(curve.colour);

@@ -1,5 +1,6 @@
 // Lets the user name a schedule's two columns and their units, where the guess was refused or wrong.
 import { element } from "./dom.js";
+import { labelled } from "./fields.js";
 
 const TIME_UNITS = ["s", "min", "h", "d", "h:mm", "mm:ss", "dd/mm/yyyy", "mm/dd/yyyy"];
 const RATE_UNITS = ["1/s", "1/min", "1/h", "nmol/h", "µg/h", "mg/h", "mg/d", "molecules", "mg", "%"];
@@ -48,7 +49,6 @@ export function picker(outline, picks, opened, read) {
   return Object.assign(element("details", "picker", element("summary", "", "Pick the columns and units"), form), { open: opened });
 }
 
-const labelled = (text, ...inputs) => element("label", "", element("span", "", text), ...inputs);
 
 const box = (name, value = "", placeholder = "") =>
   Object.assign(element("input"), { name, value, placeholder, maxLength: 40, autocomplete: "off", spellcheck: false });

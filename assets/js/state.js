@@ -10,10 +10,14 @@ export const state = {
   shown: "", // the last that had an answer, which are the ones on the plots
   kept: [], // the queries of the kept curves
   jobs: new Map(), // by kind
+  sweep: null, // its `study` as a link writes it, and its job
+  numbers: new Map(), // by section: the key and label of each
 };
 
-export const currentAddress = () =>
-  addressOf(state.query, state.kept, [...state.jobs].filter(([, job]) => job.id).map(([kind, job]) => [kind, job.id]));
+export function currentAddress() {
+  const jobs = [...state.jobs, ["sweep", state.sweep]].filter(([, job]) => job?.id).map(([kind, job]) => [kind, job.id]);
+  return addressOf(state.query, state.kept, jobs, state.sweep?.study);
+}
 
 let dragging = false;
 let owed = null;

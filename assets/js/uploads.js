@@ -2,9 +2,10 @@
 import { open, untilSettled } from "./answers.js";
 import { closeMenus, element, site, toast } from "./dom.js";
 import { goTo } from "./long-links.js";
-import { takeSchedule } from "./schedule.js";
+import { tables } from "./schedule.js";
 import { failureOf, send } from "./sending.js";
 import { state } from "./state.js";
+import { restoreSweep } from "./sweep.js";
 
 export function startUploads() {
   for (const label of document.querySelectorAll("[data-upload]")) {
@@ -19,15 +20,17 @@ export function startUploads() {
   }
 }
 
-/** `purpose` is "scenario" or "schedule". Without one, the server tells by the content. */
+/** `purpose` is "scenario", or a table's name. Without one, the server tells by the content. */
 async function load(file, purpose) {
   await untilSettled();
   const { reply, held } = await send(file, purpose);
-  if (reply.schedule || purpose === "schedule") return takeSchedule(held, reply);
+  const table = tables[reply.table ?? purpose];
+  if (table) return table.take(held, reply);
   if (reply.error) return toast(failureOf(file, reply), "error");
   toast(`Loaded “${file.name}”.`, "good");
-  if (reply.page === state.page) open(reply.query);
-  else goTo(site.root + reply.link);
+  if (reply.page !== state.page) return goTo(site.root + reply.link);
+  open(reply.query);
+  if (reply.study) restoreSweep(reply.study);
 }
 
 // Other pages have files of their own kinds.

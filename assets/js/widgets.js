@@ -30,4 +30,6 @@ export function listenToWidgets(changed) {
     else if (target.type === "checkbox") changed(`switch-${keyOf(target)}`, target.checked ? ["on"] : []);
     else changed(target.id, target.value);
   });
+  // Firefox does not always follow Enter with a change.
+  page.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.id.startsWith("box-") && changed(target.id, target.value));
 }

@@ -2,6 +2,7 @@
 import { readAddress } from "./address.js";
 import { edit, isBusy, open } from "./answers.js";
 import "./calculator.js";
+import { withCarried } from "./carried.js";
 import { adoptControls } from "./controls.js";
 import { actions } from "./dom.js";
 import { adoptExperiments } from "./experiments.js";
@@ -13,6 +14,8 @@ import "./receptors.js";
 import "./remedies.js";
 import "./scene.js";
 import { endGesture, state } from "./state.js";
+import "./study.js";
+import { restoreSweep } from "./sweep.js";
 import { startUploads } from "./uploads.js";
 
 export function startWorkbench(info) {
@@ -29,13 +32,14 @@ export function startWorkbench(info) {
   };
   // The slider's last change reaches us just after the pointer is lifted.
   for (const name of ["pointerup", "pointercancel"]) addEventListener(name, () => setTimeout(endGesture, 30, isBusy), true);
-  addEventListener("popstate", restore);
-  restore();
+  addEventListener("popstate", () => restore());
+  restore((link) => withCarried(link, info.channelKeys));
 }
 
-function restore() {
-  const { link, kept, jobs } = readAddress();
-  open(link, { fromAddress: true });
+function restore(completed = (link) => link) {
+  const { link, kept, jobs, study } = readAddress();
+  open(completed(link), { fromAddress: true });
   setKept(kept);
   for (const [kind, id] of jobs) resumeJob(kind, id);
+  restoreSweep(study, jobs.find(([kind]) => kind === "sweep")?.[1]);
 }

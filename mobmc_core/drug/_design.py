@@ -1,5 +1,7 @@
 """The ways to ask for a release plan."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -120,6 +122,7 @@ def design_formulation(
     checks_per_interval: int = 1,
     horizon: float | None = None,
     onset: float = 0.0,
+    parameters: Mapping[str, float] | None = None,
 ) -> FormulationPlan:
     """The least load Q, in molecules, that meets the target when it leaves by the law F(t).
 
@@ -131,6 +134,7 @@ def design_formulation(
         kinetics: the name of a law of `Kinetics`, whose best rate and exponent are then searched for; a law
             with a `release_time` ends at T. Or any function that gives the fraction released by each time
             in s, such as a `Kinetics` or a fit, which is only scaled.
+        parameters: those of a named law that are given, and not searched for.
 
     Raises:
         UnreachableTargetError: if no load within 1e18 molecules meets the target.
@@ -144,7 +148,13 @@ def design_formulation(
     """
     checks = checks_per_interval, horizon, onset
     program = checked_program(channel, duration, releases, target, beta, *checks, None, "steady", carriers)
-    return least_load(program, kinetics if callable(kinetics) else checked_choice("kinetics", kinetics, LAWS))
+    if callable(kinetics):
+        if parameters:
+            raise ParameterError("parameters", "go with the name of a law, not with a function")
+        return least_load(program, kinetics, {})
+    usual = dict.fromkeys(LAWS[checked_choice("kinetics", kinetics, LAWS)].parameters, 1.0)
+    checked = Kinetics(kinetics, usual | dict(parameters or {})).parameters
+    return least_load(program, kinetics, {key: checked[key] for key in parameters or ()})
 
 
 def evaluate_release(

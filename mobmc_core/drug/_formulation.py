@@ -52,12 +52,12 @@ class FormulationPlan(ReleasePlan):
 
 
 @one_blas_thread
-def least_load(program: Program, kinetics: str | Profile) -> FormulationPlan:
+def least_load(program: Program, kinetics: str | Profile, given: dict[str, float]) -> FormulationPlan:
     began, evaluations = time.perf_counter(), 0
     lp = _linear_program(program, 0) if program.demands.size else None
     method = "scaling"
     if isinstance(kinetics, str):
-        kinetics, evaluations = _best_shape(program, lp, kinetics)
+        kinetics, evaluations = _best_shape(program, lp, kinetics, given)
         method = "grid and Nelder-Mead" if evaluations else method
     fractions = released_fractions("kinetics", kinetics, program)
     load = _scale(program, lp, fractions) if lp else 0.0
@@ -85,17 +85,19 @@ def _scale(program: Program, lp: LinearProgram, fractions: Floats) -> float:
     return 1 / sure
 
 
-def _best_shape(program: Program, lp: LinearProgram | None, name: str) -> tuple[Kinetics, int]:
-    """The law's best parameters, and how many were tried. A law with a `release_time` ends at T."""
+def _best_shape(
+    program: Program, lp: LinearProgram | None, name: str, given: dict[str, float]
+) -> tuple[Kinetics, int]:
+    """The law's best parameters, and how many were tried. A `release_time` is T unless it is `given`."""
     law, period = LAWS[name], program.duration
     fastest = 30.0 * program.releases
     count = round(_RATES_A_DECADE * np.log10(fastest / _SLOWEST))
     ranges = {"release_rate": np.geomspace(_SLOWEST, fastest, count) / period, "exponent": _EXPONENTS}
-    grids = {key: np.log(ranges[key]) for key in law.parameters if key in ranges}
+    grids = {key: np.log(ranges[key]) for key in law.parameters if key in ranges and key not in given}
     usual = {"release_time": period, "release_rate": 1 / period, "exponent": 1.0}
 
     def parameters(logs: Floats) -> dict[str, float]:
-        chosen = usual | dict(zip(grids, np.exp(logs).tolist(), strict=False))
+        chosen = usual | given | dict(zip(grids, np.exp(logs).tolist(), strict=False))
         return {key: chosen[key] for key in law.parameters}
 
     if lp is None or not grids:

@@ -27,6 +27,11 @@ def parse_quantity(text: str | float, unit: str) -> float:
 
     Raises a ValueError that quotes the text and names the cause: a wrong dimension, an unknown
     unit, an ambiguous `1,000`, or more than 100 characters.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> mc.parse_quantity("80 µm²/s", "m^2/s")
+        8e-11
     """
     if not isinstance(text, str):
         return checked_number("the value", text)

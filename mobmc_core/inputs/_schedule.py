@@ -25,6 +25,11 @@ class Schedule:
     `notes` says in plain sentences what `read_target` found in the file, and ends with the `doubts`:
     what the user should check. Schedules with the same rows and interpolation are equal, whatever
     their notes.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> mc.Schedule([0, 3600], [1, 3], "linear")([1800, 7200]).tolist()
+        [2.0, 3.0]
     """
 
     times: Floats

@@ -13,6 +13,11 @@ def stokes_einstein(radius: ArrayLike, temperature: ArrayLike, viscosity: ArrayL
 
     `radius` a is in m, `temperature` T in K and `viscosity` η in Pa·s; they broadcast.
     This is an estimate: tissue, crowding and nearby walls all slow a particle down.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> f"{mc.stokes_einstein(100e-9, 310, 0.69e-3):.3g}"
+        '3.29e-12'
     """
     radius = checked_array("radius", radius, above=0)
     temperature = checked_array("temperature", temperature, above=0)

@@ -68,6 +68,7 @@ def simulate_delivery(
     reflect: bool = True,
     ceiling: float | None = None,
     progress: Progress | None = None,
+    hold: bool = False,
 ) -> SimulatedDelivery:
     """Walk `count` carriers, or swarms of the plan's carriers, and add up g(t) = Σ α_i·h(r(t_i), t − t_i).
 
@@ -76,9 +77,10 @@ def simulate_delivery(
     assumes. `reflect` is as in `simulate_distances`. `ceiling` is a toxic rate in 1/s. `progress` is
     called often with the fraction done, and may raise to stop the run.
 
-    During a steady release the carrier moves on, in 2 to 16 steps an interval, where the analysis holds it
-    still. Of a swarm, up to 16 carriers are walked. A larger one takes its scatter from those and its mean
-    from a quadrature over the law of the distance at each step. `walked_rate` is sampled throughout.
+    During a steady release the carrier moves on, in 2 to 16 steps an interval, unless `hold` keeps it
+    still as the analysis does. Of a swarm, up to 16 carriers are walked. A larger one takes its scatter from
+    those and its mean from a quadrature over the law of the distance at each step. `walked_rate` is sampled
+    throughout.
 
     Examples:
         >>> import mobmc_core as mc
@@ -93,7 +95,7 @@ def simulate_delivery(
     ascending, position = np.unique(times, return_inverse=True)
     slack = _STEADY_SLACK if plan.release == "steady" and not plan.channel.d2 else _TARGET_SLACK
     target = plan.target_at(times)[:, None] * (1 - slack)
-    run = _Run(plan, ascending, reflect, independent)
+    run = _Run(plan, ascending, reflect, independent, hold)
 
     rate: list[Moments] = []
     walked: list[Moments] = []
@@ -115,7 +117,9 @@ def simulate_delivery(
 class _Run:
     """The rates of a plan at ascending `times`, one batch of swarms after another."""
 
-    def __init__(self, plan: ReleasePlan, times: Floats, reflect: bool, independent: bool) -> None:
+    def __init__(
+        self, plan: ReleasePlan, times: Floats, reflect: bool, independent: bool, hold: bool
+    ) -> None:
         self._plan, self._times, self._reflect, self._independent = plan, times, reflect, independent
         self._carriers = plan.carriers if plan.channel.d_tx else 1
         self._walked = min(self._carriers, MOST_WALKED)
@@ -125,6 +129,7 @@ class _Run:
         steps = int(np.clip(_STEADY_STEPS // plan.alpha.size, 2, 16)) if self._steady else 1
         self._step, self._alpha = plan.interval / steps, np.repeat(plan.alpha[used] / steps, steps)
         self._moments = plan.times[used, None] + self._steady * self._step * (np.arange(steps) + 0.5)
+        self._walked_to = np.repeat(plan.times[used, None], steps, axis=1) if hold else self._moments
 
     def batch_size(self, times: int) -> int:
         if self._walked == 1:
@@ -150,7 +155,7 @@ class _Run:
     def _of_carriers(self, batch: Batch) -> Floats:
         distances = walk_swarms(
             self._plan.channel,
-            self._moments,
+            self._walked_to,
             self._walked,
             batch,
             reflect=self._reflect,
@@ -163,7 +168,7 @@ class _Run:
         for start in range(0, self._alpha.size, _LAWS_AT_ONCE):
             part = np.s_[start : start + _LAWS_AT_ONCE]
             distances, masses = distance_laws(
-                self._plan.channel, self._moments.ravel()[part], reflect=self._reflect
+                self._plan.channel, self._walked_to.ravel()[part], reflect=self._reflect
             )
             mean += self._rates_from(part, self._alpha[part, None] * masses, distances, batch).sum(axis=1)
         return mean

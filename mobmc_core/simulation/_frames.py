@@ -19,6 +19,13 @@ class SimulatedFrame:
     """One frame of a run: it begins at `start` (s), at the `distance` (m) that `design` was made for.
 
     `redesigned` has the errors with that design, and `kept` those with the design of the run's first frame.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> link = mc.OokLink(mc.Channel(), duration=30, bits=3)
+        >>> frames = mc.simulate_frames(link, lambda each: each.best_threshold(300), frames=2, count=100)
+        >>> frames[0].distance, frames[1].start
+        (1e-05, 30.0)
     """
 
     start: float
@@ -43,6 +50,13 @@ def simulate_frames(
     frame's error rates, it is sent `count` times from its starting distance, as in `simulate_link`: with
     binomial counts, with the link's `isi`, and without molecules left over from earlier frames.
     `frames` may list frame numbers instead, from 0; the seed alone decides the carrier's path.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> link = mc.OokLink(mc.Channel(), duration=30, bits=3)
+        >>> frames = mc.simulate_frames(link, lambda each: each.best_threshold(300), frames=2, count=100)
+        >>> [frame.redesigned.count for frame in frames]
+        [100, 100]
     """
     if not isinstance(frames, Iterable):
         frames = range(checked_count("frames", frames, at_most=MAX_FRAMES))

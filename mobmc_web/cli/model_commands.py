@@ -9,6 +9,7 @@ from mobmc_web.results import Answer
 from mobmc_web.results.exports import report
 from mobmc_web.scenario import Parameter, Scenario
 from mobmc_web.scenario.file import MAX_BYTES, load_with_study
+from mobmc_web.scenario.notation import link_text
 from mobmc_web.scenario.study import Study
 from mobmc_web.studies.sweep import Sweep, job_answer
 from mobmc_web.topics.common.topic import ModelTopic
@@ -86,8 +87,7 @@ def _run(options: argparse.Namespace) -> int:
     grid = Sweep(scenario, sweep.axes_of(scenario, study), [], job)
     _require_effect([*given, *grid.axes], grid)
     engine = engines.chosen(options, has_work=bool(study or job))
-    if scenario.values.get("target_shape") == "schedule" and scenario.schedule is None:
-        raise ValueError("the target is a schedule, but none is given. Add --schedule FILE")
+    schedule_options.require_tables(scenario)
     if options.out:
         options.out.mkdir(parents=True, exist_ok=True)  # Fail before the work, not after it.
     if study:
@@ -134,7 +134,9 @@ def _require_effect(keys: list[str], grid: Sweep) -> None:
     for key in idle:
         if (row := rows[key]).shown_when:
             other, values = row.shown_when
-            raise ValueError(f"{_flag(key)} has an effect only with {_flag(other)} {' or '.join(values)}")
+            raise ValueError(
+                f"{_flag(key)} has an effect only with {_flag(other)} {' or '.join(map(link_text, values))}"
+            )
 
 
 def _flag(key: str) -> str:

@@ -1,4 +1,4 @@
-"""`--schedule`, and the options that say how to read its file."""
+"""`--schedule` and `--profile`, and the options that say how to read such a file."""
 
 import argparse
 import sys
@@ -8,6 +8,7 @@ import mobmc_core as mc
 from mobmc_web.results import Answer, Notice
 from mobmc_web.results.exports.report import as_text
 from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.form import TABLES
 from mobmc_web.topics.common.schedule_file import with_schedule
 
 _LIKELY_GRAMS = 10
@@ -24,32 +25,51 @@ _PICKS = {
 
 def add_options(group: Any) -> None:
     group.add_argument("--schedule", metavar="FILE", help="Read the target from CSV, TSV or xlsx.")
+    group.add_argument("--profile", metavar="FILE", help="Read your own release, to see what it delivers.")
     for name, (flag, metavar, about) in _PICKS.items():
         action = "append" if name == "skip_columns" else "store"
         group.add_argument(flag, dest=name, metavar=metavar, help=about, action=action)
 
 
 def applied(options: argparse.Namespace, scenario: Scenario) -> tuple[Scenario, tuple[Notice, ...]]:
-    """The scenario with any schedule that the options name, and what was understood of its file."""
+    """The scenario with the tables that the options name, and what was understood of their files."""
     if not scenario.form.has_schedule:
         return scenario, ()
     picks = {name: value for name in _PICKS if (value := getattr(options, name)) is not None}
-    if options.schedule is None:
-        if picks:
-            raise ValueError(f"{_PICKS[next(iter(picks))][0]} has an effect only with --schedule FILE")
-        return scenario, ()
-    if options.target_shape is not None and scenario["target_shape"] != "schedule":
-        raise ValueError("--schedule has an effect only with --target-shape schedule")
+    tables = [table for table in TABLES if getattr(options, table) is not None]
+    if picks and len(tables) != 1:
+        flag = _PICKS[next(iter(picks))][0]
+        raise ValueError(
+            f"{flag} has an effect only with --schedule FILE or with --profile FILE, one at a time"
+        )
+    understood = _mass_doubt(options.molar_mass)
+    for table in tables:
+        scenario, notices = _with_table(options, scenario, table, picks)
+        understood = notices + understood
+    return scenario, understood
+
+
+def require_tables(scenario: Scenario) -> None:
+    for table, (key, choice) in TABLES.items():
+        if scenario.values.get(key) == choice and table not in scenario.tables:
+            raise ValueError(f"{key} is “{choice}”, but none is given. Add --{table} FILE")
+
+
+def _with_table(
+    options: argparse.Namespace, scenario: Scenario, table: str, picks: dict[str, Any]
+) -> tuple[Scenario, tuple[Notice, ...]]:
+    key, choice = TABLES[table]
+    if getattr(options, key) is not None and scenario[key] != choice:
+        raise ValueError(f"--{table} has an effect only with --{key.replace('_', '-')} {choice}")
     try:
-        scenario, understood = with_schedule(scenario, options.schedule, **picks)
+        return with_schedule(scenario, getattr(options, table), table, **picks)
     except mc.ParameterError as error:
         flag = _PICKS[error.parameter][0] if error.parameter in _PICKS else "--molar-mass"
         example = ', as in --molar-mass "543.5 g/mol"' if error.parameter == "molar_mass" else ""
-        raise ValueError(f"--schedule: {flag} {error.reason}{example}") from None
+        raise ValueError(f"--{table}: {flag} {error.reason}{example}") from None
     except ValueError as error:
         flags = " (--time-column and --rate-column pick them)" if " pick " in str(error) else ""
-        raise ValueError(f"--schedule: {error}{flags}") from None
-    return scenario, understood + _mass_doubt(options.molar_mass)
+        raise ValueError(f"--{table}: {error}{flags}") from None
 
 
 def _mass_doubt(text: str | None) -> tuple[Notice, ...]:

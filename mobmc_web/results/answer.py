@@ -59,7 +59,7 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     role: str  # a key of COLOURS
-    # Or "dash", "dot", "steps", "points", "linepoints"; "bounds" are upper bounds; "mark" is a line at x[0].
+    # Or "dash", "dot", "thin", "steps", "points", "linepoints"; "bounds" are upper bounds; "mark" stands at x[0].
     style: str = "line"
     low: ArrayLike | None = None
     high: ArrayLike | None = None

@@ -29,6 +29,7 @@ def answer_view(answer: Answer) -> View:
             for n in answer.numbers
             if not n.aside
         ],
+        "asides": [{"key": n.key, "label": n.label} for n in answer.numbers if n.aside],
         "notices": [notice_view(notice) for notice in answer.notices],
         "plots": [plot_view(plot) for plot in answer.plots],
     }
@@ -49,7 +50,7 @@ def plot_view(plot: Plot) -> View:
         "title": plot.title,
         "note": f"{plot.note} Thinned for display; downloads hold every point." if thinned else plot.note,
         "factors": {"x": plot.x.factor, "y": plot.y.factor},
-        "layout": {"xaxis": _axis(plot.x), "yaxis": _axis(plot.y)},
+        "layout": {"xaxis": axis_view(plot.x), "yaxis": axis_view(plot.y)},
         "curves": [curve_view(series) for series in plot.series],
     }
 
@@ -64,7 +65,7 @@ def curve_view(series: Series) -> View:
     x, y = np.asarray(series.x)[shown], np.asarray(series.y)[shown]
     trace: View = {
         "type": "scatter",
-        "name": _markup(series.name),
+        "name": markup(series.name),
         "x": x,
         "y": y,
         "mode": {"points": "markers", "bounds": "markers", "linepoints": "lines+markers"}.get(
@@ -103,14 +104,14 @@ def thinned_indices(y: NDArray[np.float64]) -> NDArray[np.intp]:
     return np.unique(chosen)
 
 
-def _axis(axis: Axis) -> View:
-    view: View = {"title": {"text": _markup(axis.title)}, "type": "log" if axis.log else "linear"}
+def axis_view(axis: Axis) -> View:
+    view: View = {"title": {"text": markup(axis.title)}, "type": "log" if axis.log else "linear"}
     if axis.range is not None:
         ends = np.array(axis.range) / axis.factor
         view["range"] = (np.log10(ends) if axis.log else ends).tolist()
     return view
 
 
-def _markup(text: str) -> str:
+def markup(text: str) -> str:
     """Plotly reads tags in labels, so text is escaped before subscripts are added."""
     return SUBSCRIPT.sub(r"\1<sub>\2</sub>", escape(text, quote=False))

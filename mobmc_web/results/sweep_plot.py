@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from mobmc_web.results.answer import Axis, Plot
 
+PENDING = "Not computed."
 _MOST_LEVELS = 9
 
 

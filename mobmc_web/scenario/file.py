@@ -12,17 +12,17 @@ import tomli_w
 
 import mobmc_core as mc
 from mobmc_core.inputs._text import decode, quoted
-from mobmc_web.scenario.form import Form
+from mobmc_web.scenario.form import MOST_PROFILE_ROWS, TABLES, Form
 from mobmc_web.scenario.notation import exact
 from mobmc_web.scenario.parameter import Parameter
 from mobmc_web.scenario.scenario import Scenario, form_named
 from mobmc_web.scenario.study import Study
 
-# Format 2 is format 1 and a [study]. A file without one stays at 1, which more releases read.
+# Format 2 is format 1 and a [study]. A new setting needs no new format, as its default keeps old results.
 FORMAT, FORMAT_WITH_STUDY = 1, 2
-MAX_BYTES = 6_000_000  # Holds the longest schedule at full precision.
+MAX_BYTES = 6_000_000  # Holds the longest tables at full precision.
 
-_MAX_ROWS = 100_000
+_MAX_ROWS = 100_000 + MOST_PROFILE_ROWS
 _MOST_SIGNS = {"=": 2000, "[": _MAX_ROWS + 2000, ",": 2 * _MAX_ROWS + 2000, "\n": 5 * _MAX_ROWS, "\\": 10_000}
 # tomllib takes time quadratic in the parts of a dotted key, and a scenario has no such keys.
 _DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){3}""")
@@ -42,9 +42,9 @@ def dump_scenario(scenario: Scenario, study: Study | None = None) -> str:
         for row in rows:
             empty = f' ("" means {row.when_empty})' if row.when_empty else ""
             lines.append(f"{_assignment(row.key, _typed(row, scenario[row.key])):<32} # {row.label}{empty}")
-    if (schedule := scenario.schedule) is not None:
-        pairs = zip(schedule.times.tolist(), schedule.rates.tolist(), strict=True)
-        lines += ["", "# The target's table: time in s, rate in 1/s", "schedule = ["]
+    for key, table in scenario.tables.items():
+        pairs = zip(table.times.tolist(), table.rates.tolist(), strict=True)
+        lines += ["", f"# The {key}: time in s, rate in 1/s", f"{key} = ["]
         lines += [*(f"  [{time!r}, {rate!r}]," for time, rate in pairs), "]"]
     if study:
         lines += ["", "# A sweep, in the words of the command's options", "[study]"]
@@ -68,11 +68,10 @@ def load_with_study(data: bytes, forms: Mapping[str, Form]) -> tuple[Scenario, S
     study = _take(settings, "study")
     page = _take(settings, "page", " or ".join(f'page = "{page}"' for page in forms))
     form = form_named(page.strip().lower() if isinstance(page, str) else page, forms)
-    if form.has_schedule:
-        rows = _take(settings, "schedule")
-        if rows is not None:
-            settings["schedule"] = _schedule(rows)
-            settings.setdefault("target_shape", "schedule")
+    for table, choice in TABLES.items() if form.has_schedule else ():
+        if (rows := _take(settings, table)) is not None:
+            settings[table] = _table(table, rows)
+            settings.setdefault(*choice)
     for key, value in settings.items():
         if isinstance(value, dict):
             raise ValueError(f"A scenario has no sections such as {quoted(key)}: write each key on its own.")
@@ -85,7 +84,7 @@ def _study(fields: Any, scenario: Scenario) -> Study:
         raise ValueError(
             'A study is a section: [study], and under it a line such as sweep = ["beta=0:2:11"].'
         )
-    for key in fields.keys() & {*scenario.parameters, "name", "schedule"}:
+    for key in fields.keys() & {*scenario.parameters, "name", *TABLES}:
         raise ValueError(f"“{key}” is a setting, so its line belongs above [study].")
     study = Study.from_fields(fields)
     try:
@@ -118,7 +117,7 @@ def _parse(data: bytes) -> dict[str, Any]:
     too_many_signs = any(text.count(sign) > most for sign, most in _MOST_SIGNS.items())
     if too_many_signs or any(islice(_DOTTED_KEY.finditer(text), 100, None)):
         raise ValueError(
-            f"The file holds more than a scenario can: its settings and {_MAX_ROWS:,} schedule rows."
+            f"The file holds more than a scenario can: its settings and {_MAX_ROWS:,} rows of tables."
         )
     try:
         return tomllib.loads(text)
@@ -163,24 +162,24 @@ def _take(settings: dict[str, Any], key: str, needed_line: str = "") -> Any:
     return None
 
 
-def _schedule(rows: Any) -> mc.Schedule:
+def _table(key: str, rows: Any) -> mc.Schedule:
     if not isinstance(rows, list):
-        raise ValueError('The schedule must be a list of [time, rate] rows, such as [[0, 1], ["8 h", 2]].')
+        raise ValueError(f'The {key} must be a list of [time, rate] rows, such as [[0, 1], ["8 h", 2]].')
     times, rates = [], []
     for number, row in enumerate(rows, start=1):
         if not isinstance(row, list) or len(row) != 2:
-            raise ValueError(f"Row {number} of the schedule must be a pair, [time, rate].")
+            raise ValueError(f"Row {number} of the {key} must be a pair, [time, rate].")
         try:
             times.append(_cell(row[0], "s"))
             rates.append(_cell(row[1], "1/s"))
         except ValueError as error:
-            raise ValueError(f"Row {number} of the schedule: {error}.") from None
+            raise ValueError(f"Row {number} of the {key}: {error}.") from None
         if number > 1 and times[-1] <= times[-2]:
-            raise ValueError(f"Row {number} of the schedule: times must increase.")
+            raise ValueError(f"Row {number} of the {key}: times must increase.")
     try:
         return mc.Schedule(times, rates)
     except ValueError as error:
-        raise ValueError(f"The schedule's {error}.") from None
+        raise ValueError(f"The {key}'s {error}.") from None
 
 
 def _cell(value: Any, unit: str) -> float:

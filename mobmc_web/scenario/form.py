@@ -6,6 +6,10 @@ from functools import cached_property
 
 from mobmc_web.scenario.parameter import Parameter
 
+# Tables of times and rates, and the choice that puts each to use: the target, and the user's own release.
+TABLES = {"schedule": ("target_shape", "schedule"), "profile": ("kinetics", "profile")}
+MOST_PROFILE_ROWS = 10_000  # So that a link or a file holds it beside the longest schedule.
+
 
 @dataclass(frozen=True, eq=False)
 class Form:
@@ -14,7 +18,7 @@ class Form:
     page: str
     route: str
     rows: tuple[Parameter, ...]
-    has_schedule: bool = False
+    has_schedule: bool = False  # It takes the `TABLES`.
     # For a key that a user may expect here, why it is not.
     absent: Mapping[str, str] = field(default_factory=dict)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import mobmc_core as mc
+from mobmc_web.scenario.amounts import in_molecules
 from mobmc_web.scenario.notation import exact, pretty_unit
 
 # SI units in one of each unit that a box may show.
@@ -17,6 +18,7 @@ _SI_PER_UNIT = {
     "mm": 1e-3,
     "%": 0.01,
     "g/mol": 1e-3,
+    "1/h": 1 / 3600,
 }
 _UNITS_OF = {"s": ("s", "min", "h", "d"), "m": ("nm", "µm", "mm")}
 _SWITCH_WORDS = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
@@ -53,6 +55,7 @@ class Parameter:
     choices: tuple[tuple[str, str], ...] = ()  # (value, label)
     when_empty: str = ""  # What None means. Without it, the setting needs a value.
     shown_when: tuple[str, tuple[Any, ...]] | None = None  # (another key, its values)
+    is_amount: bool = False  # of molecules, or their rate, which may be typed in moles or by mass
 
     @property
     def box_unit(self) -> str:
@@ -67,7 +70,7 @@ class Parameter:
         """How messages refer to it."""
         return f"{self.label} {self.symbol}".strip()
 
-    def read(self, value: Any, *, from_box: bool = False) -> Any:
+    def read(self, value: Any, *, from_box: bool = False, molar_mass: float | None = None) -> Any:
         """The checked SI value of text or a plain value. A bare number is SI, unless it is `from_box`.
 
         The ValueError gives the cause, and leaves naming the field to the caller.
@@ -83,7 +86,7 @@ class Parameter:
         if self.kind == "choice":
             options = {choice: choice for choice, _ in self.choices}
             return self._pick(value, options, " or ".join(options))
-        return self._within_limits(self._number(value, from_box))
+        return self._within_limits(self._number(value, from_box, molar_mass))
 
     def box_text(self, value: Any) -> str:
         """The value in the box's unit, without the unit."""
@@ -121,10 +124,12 @@ class Parameter:
             raise ValueError(f"must be {listed}, not “{word[:40]}”")
         return options[word]
 
-    def _number(self, value: str | float, from_box: bool) -> float:
+    def _number(self, value: str | float, from_box: bool, molar_mass: float | None) -> float:
         if isinstance(value, bool):
             raise ValueError(f"must be a number, not {str(value).lower()}")
         try:
+            if self.is_amount:
+                return in_molecules(value, self.unit, molar_mass)
             if from_box and self.shown_unit:
                 # Rounding keeps 10 µm at exactly 1e-5 m.
                 return float(f"{mc.parse_quantity(value, self.shown_unit) * self.si_per_box_unit:.15g}")

@@ -11,7 +11,7 @@ from urllib.parse import parse_qsl, quote
 
 import mobmc_core as mc
 from mobmc_web.scenario import schedule_link
-from mobmc_web.scenario.form import Form
+from mobmc_web.scenario.form import MOST_PROFILE_ROWS, TABLES, Form
 from mobmc_web.scenario.notation import link_text
 from mobmc_web.scenario.parameter import Parameter
 
@@ -20,7 +20,7 @@ MAX_NAME_LENGTH = 200
 _MAX_LINK_LENGTH = 3_000_000
 _MAX_LINK_FIELDS = 200
 # Parts of a link that restore the view (kept curves, jobs, a study), and that the browser handles.
-_VIEW_KEYS = ("keep", "label", "job", "sweep", "plot", "draw", "scale", "swept_at", "carry")
+_VIEW_KEYS = ("keep", "job", "sweep", "plot", "draw", "scale")
 _GEOMETRY = ("r0", "a_rx", "a_tx")
 _SURFACE = ("receiver", "reactivity")
 
@@ -54,6 +54,7 @@ class Scenario:
     values: Mapping[str, Any]
     name: str = ""
     schedule: mc.Schedule | None = None
+    profile: mc.Schedule | None = None
 
     @classmethod
     def build(cls, form: Form, values: Mapping[str, Any] | None = None) -> "Scenario":
@@ -66,7 +67,7 @@ class Scenario:
         return cls.build(form, query_fields(query))
 
     def changed(self, values: Mapping[str, Any]) -> "Scenario":
-        """A copy with these settings: SI numbers or typed text, and also "name" and "schedule"."""
+        """A copy with these settings: SI numbers or typed text, and also "name" and the `TABLES`."""
         scenario, problems = self.merged(values)
         if problems:
             raise ScenarioError(problems)
@@ -74,21 +75,23 @@ class Scenario:
 
     def merged(self, values: Mapping[str, Any], *, from_boxes: bool = False) -> tuple["Scenario", Problems]:
         """Like `changed`, but a bad setting keeps its present value and is reported."""
-        merged: dict[str, Any] = {**self.values, "name": self.name, "schedule": self.schedule}
+        merged: dict[str, Any] = {**self.values, "name": self.name}
+        merged |= {table: getattr(self, table) for table in TABLES}
         problems: Problems = {}
-        for key, value in values.items():
+        # An amount by mass needs the molar mass first.
+        for key in sorted(values, key=lambda key: key != "molar_mass"):
             try:
-                merged[key] = self._read(key, value, from_boxes)
+                merged[key] = self._read(key, values[key], from_boxes, merged.get("molar_mass"))
             except ValueError as error:
                 problems[key] = str(error)
         for keys, find_clash in ((_GEOMETRY, _overlap), (_SURFACE, _idle_reactivity)):
             if all(key in merged for key in keys) and (clash := find_clash(merged)):
                 problems |= {key: clash for key in keys if merged[key] != self[key]}
                 merged |= {key: self[key] for key in keys}
-        name, schedule = merged.pop("name"), merged.pop("schedule")
+        name, schedule, profile = (merged.pop(key) for key in ("name", *TABLES))
         if schedule is not None and schedule.interpolation != merged["interpolation"]:
             schedule = mc.Schedule(schedule.times, schedule.rates, merged["interpolation"])
-        return Scenario(self.form, MappingProxyType(merged), name, schedule), problems
+        return Scenario(self.form, MappingProxyType(merged), name, schedule, profile), problems
 
     def __getitem__(self, key: str) -> Any:
         return self.values[key]
@@ -120,14 +123,18 @@ class Scenario:
     def query(self) -> str:
         """Every setting in SI, so that a link outlives any change of default.
 
-        The schedule follows a "#", which browsers keep to themselves, as servers refuse long addresses.
+        Tables follow a "#", which browsers keep to themselves, as servers refuse long addresses.
         """
         parts = [f"v={LINK_VERSION}"]
         parts += [f"{key}={link_text(value)}" for key, value in self.values.items()]
         if self.name:
             parts.append(f"name={quote(self.name, safe='')}")
-        fragment = "" if self.schedule is None else f"#schedule={schedule_link.pack(self.schedule)}"
-        return "&".join(parts) + fragment
+        fragment = "&".join(f"{key}={schedule_link.pack(table)}" for key, table in self.tables.items())
+        return "&".join(parts) + (fragment and f"#{fragment}")
+
+    @property
+    def tables(self) -> dict[str, mc.Schedule]:
+        return {key: table for key in TABLES if (table := getattr(self, key)) is not None}
 
     @property
     def link(self) -> str:
@@ -143,16 +150,16 @@ class Scenario:
                 raise
             raise Refusal(error.parameter, error.reason, self.parameters[error.parameter].label) from error
 
-    def _read(self, key: str, value: Any, from_box: bool) -> Any:
+    def _read(self, key: str, value: Any, from_box: bool, molar_mass: float | None) -> Any:
         if key == "name":
             return _checked_name(value)
-        if key == "schedule" and self.form.has_schedule:
-            return _checked_schedule(value)
+        if key in TABLES and self.form.has_schedule:
+            return _checked_table(key, value)
         if key not in self.parameters:
             raise ValueError(self._unknown(str(key)[:40]))
         row = self.parameters[key]
         try:
-            return row.read(value, from_box=from_box)
+            return row.read(value, from_box=from_box, molar_mass=molar_mass)
         except ValueError as error:
             raise ValueError(f"{row.name if from_box else f'{row.label} ({key})'} {error}.") from None
 
@@ -212,15 +219,19 @@ def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def _checked_schedule(schedule: Any) -> mc.Schedule | None:
-    if schedule is None or isinstance(schedule, mc.Schedule):
-        return schedule
-    if not isinstance(schedule, str):
-        raise ValueError("The schedule must be a table of times and rates.")
-    try:
-        return schedule_link.unpack(schedule) if schedule else None
-    except ValueError as error:
-        raise ValueError(f"The link's schedule {error}.") from None
+def _checked_table(key: str, table: Any) -> mc.Schedule | None:
+    if isinstance(table, str):
+        try:
+            table = schedule_link.unpack(table) if table else None
+        except ValueError as error:
+            raise ValueError(f"The link's {key} {error}.") from None
+    if table is not None and not isinstance(table, mc.Schedule):
+        raise ValueError(f"The {key} must be a table of times and rates.")
+    if key == "profile" and table is not None and table.times.size > MOST_PROFILE_ROWS:
+        raise ValueError(
+            f"A release profile has at most {MOST_PROFILE_ROWS:,} rows, not {table.times.size:,}."
+        )
+    return table
 
 
 def form_named(page: object, forms: Mapping[str, Form]) -> Form:

@@ -9,6 +9,7 @@ from urllib.parse import parse_qs, urlencode
 
 import numpy as np
 
+from mobmc_web.scenario.form import TABLES
 from mobmc_web.scenario.parameter import Parameter
 from mobmc_web.scenario.scenario import Scenario
 
@@ -39,7 +40,7 @@ class Span:
         """From KEY=A,B,C or KEY=FROM:TO:COUNT, which may go on with :log and :round."""
         name, _, listed = text.partition("=")
         key = name.strip().replace("-", "_")
-        if not listed.strip() or key in ("name", "schedule"):
+        if not listed.strip() or key in ("name", *TABLES):
             raise ValueError("write KEY=VALUES, such as beta=0,1,2 or d_tx=1e-15:1e-13:5:log")
         if key not in scenario.parameters:
             raise ValueError(scenario.merged({key: listed})[1][key])

@@ -18,6 +18,7 @@ from mobmc_web.ui.requests.computed import configure
 from mobmc_web.ui.requests.job_requests import hand_queue_to
 from mobmc_web.ui.requests.joining import joining
 from mobmc_web.ui.requests.lanes import add_lane
+from mobmc_web.ui.requests.large_files import add_file_route
 from mobmc_web.ui.shell import document, shell
 from mobmc_web.ui.static_files import PLOTLY_PATH, plotly_script, serve_plotly
 
@@ -53,6 +54,8 @@ def create_app() -> Dash:
     handlers = HANDLERS | {"join": joining(lambda: network_hosts(settings.host))}
     for page in pages.values():
         handlers |= getattr(page, "HANDLERS", {})
+        for name, handler in getattr(page, "FILE_HANDLERS", {}).items():
+            add_file_route(app.server, name, handler)
     stores = [store for name, handler in handlers.items() for store in add_lane(app, name, handler)]
     layouts = {route: page.layout() for route, page in pages.items()}
     app.server.json = ArrayJson(app.server)
@@ -67,7 +70,7 @@ def create_app() -> Dash:
 
 
 def _import_page(name: str) -> ModuleType:
-    """A page has `layout()`, and may have `HANDLERS`: lanes of its own, by name."""
+    """A page has `layout()`, and may have lanes of its own, by name: `HANDLERS` and `FILE_HANDLERS`."""
     return importlib.import_module(f"mobmc_web.pages.{name}" if _INSTALLED else f"pages.{name}")
 
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 from mobmc_core import __version__
 from mobmc_web.jobs import JobQueue, Limits, Store
 from mobmc_web.serving.settings import Settings
+from mobmc_web.studies.live import SWEEP_JOB, LiveSweepKind
 from mobmc_web.topics.registry import JOB_KINDS
 from mobmc_web.work import JobKind
 
@@ -18,4 +19,4 @@ def make_queue(settings: Settings, kinds: Mapping[str, JobKind], release: str) -
 @lru_cache(maxsize=4)
 def open_queue(settings: Settings) -> JobQueue:
     """It connects to nothing until it is used."""
-    return make_queue(settings, JOB_KINDS, __version__)
+    return make_queue(settings, JOB_KINDS | {SWEEP_JOB: LiveSweepKind()}, __version__)

@@ -7,17 +7,19 @@ import numpy as np
 import orjson
 from werkzeug.exceptions import (
     BadRequest,
+    LengthRequired,
     RequestEntityTooLarge,
     RequestURITooLarge,
     UnsupportedMediaType,
 )
 
 from mobmc_web.ui.requests.lanes import LANE_PREFIX
+from mobmc_web.ui.requests.large_files import FILE_PREFIX, MAX_FILE_BYTES
 
 # Room for a 5 MB upload in base64 beside a few copies of a 3 MB schedule.
 MAX_BODY_BYTES = 20_000_000
 # Of any route.
-LARGEST_BODY_BYTES = MAX_BODY_BYTES
+LARGEST_BODY_BYTES = MAX_FILE_BYTES
 MAX_URL_CHARACTERS = 8000
 MAX_DEPTH = 32
 # Parsing costs time and memory by the value, whatever the size in bytes.
@@ -31,6 +33,8 @@ def check_request() -> None:
     request = flask.request
     if len(request.full_path) > MAX_URL_CHARACTERS:
         raise RequestURITooLarge(f"The address is longer than the limit of {MAX_URL_CHARACTERS} characters.")
+    if request.method == "POST" and request.path.startswith(FILE_PREFIX):
+        return _check_file(request)
     if (request.content_length or 0) > MAX_BODY_BYTES:
         raise _too_large()
     if request.method == "POST" and request.path == CALLBACK_PATH:
@@ -39,6 +43,17 @@ def check_request() -> None:
         body = _read_json(request)
         if not isinstance(body, dict) or list(body) != ["request"]:
             raise BadRequest('The body must be an object with the one key "request".')
+    return None
+
+
+def _check_file(request: flask.Request) -> None:
+    # A form on another site cannot send this type.
+    if request.mimetype != "application/octet-stream" or request.content_encoding:
+        raise UnsupportedMediaType("A file must be sent as uncompressed application/octet-stream.")
+    if request.content_length is None:
+        raise LengthRequired("A file must be sent with its length.")
+    if request.content_length > MAX_FILE_BYTES:
+        raise RequestEntityTooLarge(f"The file is larger than the limit of {MAX_FILE_BYTES / 1e6:g} MB.")
 
 
 def _too_large() -> RequestEntityTooLarge:

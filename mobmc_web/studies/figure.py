@@ -11,12 +11,11 @@ import numpy as np
 
 from mobmc_web.results import KEPT_COLOURS, Axis, Series
 from mobmc_web.results.formatting import time_unit
-from mobmc_web.results.sweep_plot import SweepPlot
+from mobmc_web.results.sweep_plot import PENDING, SweepPlot
 from mobmc_web.scenario import Parameter, Scenario
 from mobmc_web.scenario.study import Span, Study, fit_a_map, tidied
 
 MOST_CURVES = len(KEPT_COLOURS)
-PENDING = "Not computed."
 
 _LOG_ABOVE_RATIO = 30
 

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 from mobmc_web.results import Series
 from mobmc_web.scenario import Scenario
+from mobmc_web.studies.ranges import studied_rows
 from mobmc_web.topics.registry import answer
 
 
 def kept_label(scenario: Scenario) -> str:
-    """The first two main settings, and every other one that differs from its default."""
-    rows = [
-        row for row in scenario.parameters.values() if row.group != "Worker" and scenario.applies(row.key)
-    ]
+    """Its name, or else the first two main settings and every other one that differs from its default."""
+    if scenario.name:
+        return scenario.name
+    rows = studied_rows(scenario)
     named = rows[:2] + [row for row in rows[2:] if scenario[row.key] != row.default]
     return ", ".join(f"{row.symbol or row.label} = {row.describe(scenario[row.key])}" for row in named)
 

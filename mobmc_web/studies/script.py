@@ -63,7 +63,7 @@ def value_at(*point):
 def study_command(scenario: Scenario, study: Study) -> str:
     """With each setting that is not the default. A schedule is too long for that, and comes from a file."""
     swept = [span.row.key for span in study.spans(scenario)]
-    words = ["mobmc", scenario.page, *([] if scenario.schedule is None else [SCENARIO_FILE])]
+    words = ["mobmc", scenario.page, *([SCENARIO_FILE] if scenario.tables else [])]
     for key, row in scenario.parameters.items():
         needed = scenario.applies(key) or (row.shown_when or [""])[0] in swept
         if needed and key not in swept and scenario[key] != row.default:

@@ -15,13 +15,15 @@ _PLOTS_OF_A_JOB = 3
 _KEYS = attributes(tabIndex=0, aria_label="Plot", aria_describedby="plot-keys")
 
 
-def plot_card(plot_id: str, formula: str = "", *, hidden: bool = False) -> Component:
+def plot_card(
+    plot_id: str, formula: str = "", *, hidden: bool = False, action: str = "download"
+) -> Component:
     """An empty frame, which the script fills. `formula` is Markdown with TeX, typeset when first opened."""
     head = [
         html.H3(className="plot-title"),
         button("Reset zoom", "resetZoom", kind="quiet reset-zoom", card=plot_id),
         explainer(plot_id),
-        menu("Save", downloads(plot_id)),
+        menu("Save", downloads(plot_id, action)),
     ]
     parts = [
         html.Div(head, className="card-head"),
@@ -52,10 +54,13 @@ def downloads(plot_id: str, action: str = "download") -> list[Component]:
     ]
 
 
-def section_head(title: str, numbers_of: str = "") -> Component:
-    """The numbers of the answer's section `numbers_of` show here, and not among the headline ones."""
+def section_head(title: str, numbers_of: str = "", *, optional: bool = False) -> Component:
+    """The numbers of the answer's section `numbers_of` show here, and not among the headline ones.
+
+    An `optional` head shows only while it has numbers.
+    """
     numbers = [html.Div(id=f"numbers-{numbers_of}", className="numbers")] if numbers_of else []
-    return html.Div([html.H2(title), *numbers], className="section-head")
+    return html.Div([html.H2(title), *numbers], className="section-head" + " optional" * optional)
 
 
 def job_card(kind: str, title: str, about: str, controls: list[Any], *, start: str) -> Component:

@@ -7,6 +7,7 @@ from pathlib import Path
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from mobmc_web.topics.common.teaching import COMMON
 from mobmc_web.topics.registry import TOPICS
 from mobmc_web.ui.elements import attributes, button
 
@@ -56,7 +57,9 @@ def shell(root: str) -> Component:
             "◐", className="quiet theme", title=_THEME, **attributes(data_action="theme", aria_label=_THEME)
         ),
     ]
-    meanings = json.dumps({topic.route: asdict(topic.meanings) for topic in TOPICS}, ensure_ascii=False)
+    meanings = json.dumps(
+        {topic.route: asdict(COMMON + topic.meanings) for topic in TOPICS}, ensure_ascii=False
+    )
     return html.Div(
         [
             html.Header(header, className="site-header"),

@@ -1,10 +1,12 @@
 """The frame that the working pages share: controls on the left, the answer on the right."""
 
+from dataclasses import fields
 from typing import Any
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
+import mobmc_core as mc
 from mobmc_web.results import KEPT_COLOURS
 from mobmc_web.scenario import file as scenario_file
 from mobmc_web.topics.common.topic import ModelTopic
@@ -12,9 +14,11 @@ from mobmc_web.ui.calculators import calculators
 from mobmc_web.ui.cards import job_card
 from mobmc_web.ui.controls import box_state, control, description
 from mobmc_web.ui.elements import attributes, button, file_chooser, fold, menu, menu_choice
+from mobmc_web.ui.study_card import study_card
 
 # Pages place these groups beside what they act on.
 _PLACED_BY_PAGE = ("Main", "Window", "Worker")
+_REMARKS = ("carried", "kept", "explanation", "notices")
 
 
 def controls_of(topic: ModelTopic, *keys: str) -> list[Component]:
@@ -47,10 +51,8 @@ def workbench(
         html.Div(id="refusal", role="alert"),
         html.Section(summary, className="summary", **attributes(aria_label="The answer")),
         html.Div(main_plots, className="plots main-plots"),
-        html.Div(
-            [html.Div(id="kept"), html.Div(id="explanation"), html.Div(id="notices")], className="remarks"
-        ),
-        html.Div([*below, check, *jobs], className="below"),
+        html.Div([html.Div(id=name) for name in _REMARKS], className="remarks"),
+        html.Div([study_card(), *below, check, *jobs], className="below"),
     ]
     return html.Div(
         [
@@ -68,6 +70,7 @@ def _page_info(topic: ModelTopic) -> dict[str, Any]:
     return {
         "page": topic.name,
         "defaults": topic.scenario().query,
+        "channelKeys": [field.name for field in fields(mc.Channel)],
         "mostKept": len(KEPT_COLOURS),
         "keptColours": KEPT_COLOURS,
         "experiments": [
@@ -130,6 +133,7 @@ def _toolbar(topic: ModelTopic) -> Component:
             menu("Presets", presets),
             menu("Experiments", experiments, kind="experiments"),
             button("Keep this curve", "keep", title="Hold the present curves for comparison"),
+            button("Study", "openStudy", title="Sweep a setting, or solve for it"),
             html.Span(className="spacer"),
             button("Check by simulation", "startJob", kind="primary", job=topic.name),
             menu("Share", share),

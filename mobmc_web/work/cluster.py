@@ -5,7 +5,7 @@ import logging
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,7 +58,8 @@ class Cluster:
         # Its log tells in tracebacks what is said here in a line.
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         try:
-            asyncio.run(asyncio.wait_for(_greet(self.address), CONNECT_SECONDS))
+            with ThreadPoolExecutor(1) as thread:  # This one may be running a loop, as a notebook's does.
+                thread.submit(asyncio.run, asyncio.wait_for(_greet(self.address), CONNECT_SECONDS)).result()
             return Client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (ValueError, TypeError):
             raise EngineError(f"--cluster must look like tcp://host:8786, not {self.address!r:.80}") from None

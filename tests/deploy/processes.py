@@ -19,6 +19,9 @@ PATIENCE_SECONDS = 90
 MEMORY_CAP_BYTES = 2 * 1024**3
 PROCESSOR_CAP_SECONDS = 300
 
+# A shell starts background commands with Ctrl-C ignored, and children would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 
 def wait_for(condition, seconds=PATIENCE_SECONDS):
     """The first true value of `condition()`."""

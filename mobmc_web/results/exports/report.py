@@ -23,40 +23,39 @@ def as_text(answer: Answer) -> str:
         for number in answer.numbers
     ]
     notices = [
-        ("Warning: " if notice.level in ("warning", "error") else "")
-        + notice.text
-        + _as_options(notice.remedy)
+        ("Warning: " if notice.level in ("warning", "error") else "") + notice.text + _offer(notice.remedy)
         for notice in answer.notices
     ]
     return "\n\n".join(
-        filter(None, [answer.sentence + _as_options(answer.remedy), "\n".join(numbers), "\n".join(notices)])
+        filter(None, [answer.sentence + _offer(answer.remedy), "\n".join(numbers), "\n".join(notices)])
     )
+
+
+def as_data(answer: Answer) -> dict[str, Any]:
+    return {number.key: number.value for number in answer.numbers} | {
+        "units": {number.key: number.unit for number in answer.numbers},
+        "details": {number.key: number.detail for number in answer.numbers},
+        "sentence": answer.sentence,
+        **_as_data(answer.remedy),
+        "notices": [
+            {"level": notice.level, "text": notice.text} | _as_data(notice.remedy)
+            for notice in answer.notices
+        ],
+    }
 
 
 def as_json(scenario: Scenario, answer: Answer, more: Mapping[str, Any] | None = None) -> str:
     return json_text(
-        {number.key: number.value for number in answer.numbers}
-        | {
-            **(more or {}),
-            "units": {number.key: number.unit for number in answer.numbers},
-            "details": {number.key: number.detail for number in answer.numbers},
-            "sentence": answer.sentence,
-            **_as_data(answer.remedy),
-            "notices": [
-                {"level": notice.level, "text": notice.text} | _as_data(notice.remedy)
-                for notice in answer.notices
-            ],
-            "parameters": dict(scenario.values),
-            **provenance(scenario),
-        }
+        {**as_data(answer), **(more or {}), "parameters": dict(scenario.values), **provenance(scenario)}
     )
 
 
-def _as_options(remedy: Remedy | None) -> str:
-    if remedy is None:
-        return ""
-    options = " ".join(f"""--{key.replace("_", "-")} {text or '""'}""" for key, text in remedy.texts.items())
-    return f" [{remedy.label}: {options}]"
+def as_options(remedy: Remedy) -> str:
+    return " ".join(f"""--{key.replace("_", "-")} {text or '""'}""" for key, text in remedy.texts.items())
+
+
+def _offer(remedy: Remedy | None) -> str:
+    return "" if remedy is None else f" [{remedy.label}: {as_options(remedy)}]"
 
 
 def _as_data(remedy: Remedy | None) -> dict[str, Any]:

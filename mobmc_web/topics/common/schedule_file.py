@@ -1,4 +1,4 @@
-"""A schedule's file, read into a scenario in the same way by the page and by the command."""
+"""A file of times and rates, read into a scenario in the same way by the page and by the command."""
 
 from typing import Any
 
@@ -6,20 +6,30 @@ import mobmc_core as mc
 from mobmc_core.inputs._table import Source
 from mobmc_web.results import Notice
 from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.amounts import in_molecules
+from mobmc_web.scenario.form import TABLES
 
 
 def with_schedule(
-    scenario: Scenario, source: Source, total: str | None = None, **picks: Any
+    scenario: Scenario, source: Source, table: str = "schedule", total: str | None = None, **picks: Any
 ) -> tuple[Scenario, tuple[Notice, ...]]:
-    """The scenario with the file as its target, and what was understood. `picks` go to `read_target`."""
+    """The scenario with the file as one of its `TABLES`, and what was understood. `picks` go to `read_target`."""
     try:
-        molecules = None if total is None else mc.parse_quantity(total, "")
+        molecules = None if total is None else in_molecules(total, "", scenario["molar_mass"])
     except ValueError as error:
         raise mc.ParameterError("total", f"must be a number of molecules: {error}") from None
-    schedule = mc.read_target(
-        source, scenario["molar_mass"], interpolation=scenario["interpolation"], total=molecules, **picks
-    )
+    is_target = table == "schedule"
+    joining = scenario["interpolation"] if is_target else "steps"
+    read = mc.read_target(source, scenario["molar_mass"], interpolation=joining, total=molecules, **picks)
     # Doses that have an end stay steps, whatever the setting was.
-    settings = {"schedule": schedule, "target_shape": "schedule", "interpolation": schedule.interpolation}
-    notices = tuple(Notice(note, "warning" if note in schedule.doubts else "info") for note in schedule.notes)
+    settings = dict([(table, read), TABLES[table]]) | (
+        {"interpolation": read.interpolation} if is_target else {}
+    )
+    notices = tuple(
+        Notice(
+            note if is_target else note.replace("The target", "The release"),
+            "warning" if note in read.doubts else "info",
+        )
+        for note in read.notes
+    )
     return scenario.changed(settings), notices

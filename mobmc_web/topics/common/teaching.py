@@ -40,6 +40,23 @@ class Meanings:
     numbers: Mapping[str, str] = field(default_factory=dict)
     plots: Mapping[str, str] = field(default_factory=dict)
 
+    def __add__(self, other: "Meanings") -> "Meanings":
+        return Meanings({**self.numbers, **other.numbers}, {**self.plots, **other.plots})
+
+
+COMMON = Meanings(
+    numbers={
+        "real_agrees": "Whether a simulation without the formula's simplifications gives what the formula does. "
+        "If not, believe the simulation.",
+        "agrees": "Whether a simulation that makes the formula's own simplifications gives the same. It tests the "
+        "computation, and says nothing of how well the formula describes a real channel.",
+    },
+    plots={
+        "sweep": "One number of this page, computed anew at each value of a setting while all others stay as they "
+        "are. Click a point to move the sliders there."
+    },
+)
+
 
 def bracket(value: float, *edges: float) -> int:
     """Which range between the rising `edges` holds `value`: 0 below the first edge."""

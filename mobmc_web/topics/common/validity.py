@@ -6,29 +6,12 @@ from dataclasses import dataclass
 
 import mobmc_core as mc
 from mobmc_web.results import Answer, Notice, Remedy
-from mobmc_web.results.formatting import duration, percent
+from mobmc_web.results.formatting import percent
 from mobmc_web.scenario import Scenario
 
-_WORTH_SAYING = 0.15
 _WORTH_WARNING = 0.05
 _NEGLIGIBLE = 1e-250
 _BOUNCE = Remedy("Let the carrier bounce", {"reflect": True})
-
-
-def contact_notices(channel: mc.Channel, t: float) -> tuple[Notice, ...]:
-    """The analysis lets the carrier pass through the receiver. Say so when many paths would."""
-    if t == 0 or channel.d2 == 0 or channel.reflect:
-        return ()
-    # First passage of a 3-D Brownian motion to a sphere.
-    gap = channel.r0 - channel.contact
-    touched = channel.contact / channel.r0 * math.erfc(gap / math.sqrt(4 * channel.d2 * t))
-    if touched < _WORTH_SAYING:
-        return ()
-    text = (
-        f"{percent(touched)} of carriers touch the receiver within {duration(t)}. The analysis lets them pass "
-        "through, and a real one bounces. “Check by simulation” shows the difference."
-    )
-    return (Notice(text, "warning"),)
 
 
 @dataclass(frozen=True)
@@ -69,8 +52,9 @@ def contact_warning(
     """
     if scenario["reflect"] or touching_share(scenario.channel, t) <= least_touching:
         return Answer()
-    worst = max(effects(scenario.changed(_BOUNCE.settings)), key=lambda effect: abs(effect.change))
-    if abs(worst.change) < _WORTH_WARNING:
+    found = effects(scenario.changed(_BOUNCE.settings))
+    worst = max(found, key=lambda effect: abs(effect.change), default=None)
+    if worst is None or abs(worst.change) < _WORTH_WARNING:
         return Answer()
     size = "more than tenfold" if not -0.9 < worst.change < 9 else f"by {percent(abs(worst.change))}"
     text = (

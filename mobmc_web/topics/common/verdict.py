@@ -1,5 +1,6 @@
 """Say in words whether simulation and analysis agree, and what the analysis leaves out if they do not."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -48,11 +49,18 @@ def differences(comparisons: Sequence[Comparison]) -> list[str]:
     return [phrase for _, phrase in sorted(found)]
 
 
-def verdict(like_for_like: Sequence[Comparison], omissions: Sequence[Omission], *, final: bool) -> Answer:
-    """The verdict's sentence, notices and number.
+def verdict(
+    like_for_like: Sequence[Comparison],
+    omissions: Sequence[Omission],
+    *,
+    final: bool,
+    overall: Sequence[Comparison] = (),
+) -> Answer:
+    """Two verdicts: whether the real channel follows the formula, and whether that is computed correctly.
 
     `like_for_like` compares the analysis with a simulation that makes the same assumptions. Only if
-    those agree can a further difference be put down to one of the `omissions`.
+    those agree can a further difference be put down to one of the `omissions`. `overall` sets the real channel
+    straight against the formula, since several effects can each be too small to show.
     """
     points = _points(like_for_like)
     so_far = "" if final else " so far"
@@ -63,14 +71,9 @@ def verdict(like_for_like: Sequence[Comparison], omissions: Sequence[Omission], 
             "another seed will tell."
         )
         sentence = f"Simulation and analysis disagree{so_far}."
-        return Answer(sentence, (_outcome(0, "Disagree", points),), (Notice(f"{sentence} {text}", "error"),))
-
-    text = (
-        f"All {points} points agree within sampling error{so_far}, allowing for their number: "
-        "about one 95% interval in twenty misses by chance."
-    )
-    notices = [Notice(text, "good")]
-    causes, harmless = [], []
+        numbers = _followed(math.nan, "Not known", "the formula itself is in doubt"), _computed(False, points)
+        return Answer(sentence, numbers, (Notice(f"{sentence} {text}", "error"),))
+    notices, causes, harmless = [], [], []
     for omission in omissions:
         if changes := differences(omission.comparisons):
             causes.append(omission.name)
@@ -80,10 +83,19 @@ def verdict(like_for_like: Sequence[Comparison], omissions: Sequence[Omission], 
             harmless.append(omission.name)
     if harmless:
         notices.append(Notice(f"No effect of {_listed(harmless, 'or')} shows in this sample."))
-    sentence = f"Under the same assumptions, simulation and analysis agree within sampling error{so_far}."
-    if causes:
-        sentence += f" The analysis differs from the real channel because of {_listed(causes)}."
-    return Answer(sentence, (_outcome(1, "Agree", points),), tuple(notices))
+    if causes or differences(overall):
+        cause = f"because of {_listed(causes)}" if causes else "for several small causes together"
+        followed = _followed(0, "No", cause)
+        sentence = f"The real channel differs from the formula{so_far}, {cause}."
+    else:
+        followed = _followed(1, "Yes", "as far as this sample can tell")
+        sentence = f"The real channel follows the formula within sampling error{so_far}."
+    text = (
+        f"Under the formula's own assumptions all {points} points agree within sampling error{so_far}, allowing "
+        "for their number: about one 95% interval in twenty misses by chance."
+    )
+    notices.append(Notice(text, "good" if followed.value else "info"))
+    return Answer(sentence, (followed, _computed(True, points)), tuple(notices))
 
 
 def _phrase(comparison: Comparison, apart: np.ndarray) -> str:
@@ -97,8 +109,15 @@ def _phrase(comparison: Comparison, apart: np.ndarray) -> str:
     return f"{comparison.name} at {apart.sum()} of {apart.size} points (at worst {ours} against {theirs})"
 
 
-def _outcome(value: float, text: str, points: int) -> Number:
-    return Number("agrees", "Verdict", value, text, f"{points} points, under the same assumptions")
+def _followed(value: float, text: str, detail: str) -> Number:
+    return Number("real_agrees", "Does the real channel follow the formula?", value, text, detail)
+
+
+def _computed(correctly: bool, points: int) -> Number:
+    detail = f"{points} points, under its own assumptions"
+    return Number(
+        "agrees", "Is the formula computed correctly?", int(correctly), "Yes" if correctly else "No", detail
+    )
 
 
 def _points(comparisons: Sequence[Comparison]) -> int:

@@ -2,7 +2,7 @@
 
 from mobmc_web.topics.common import presets
 from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
-from mobmc_web.topics.drug import advice, chance, dose, rates, schedule
+from mobmc_web.topics.drug import advice, chance, contact, dose, laws, payload, rates, schedule
 from mobmc_web.topics.drug.check import DrugCheck
 from mobmc_web.topics.drug.experiments import EXPERIMENTS
 from mobmc_web.topics.drug.meanings import MEANINGS
@@ -24,15 +24,23 @@ TOPIC = ModelTopic(
         schedule.schedule,
         chance.chance,
         advice.advice,
+        payload.payload,
         rates.rates,
         rates.window,
         rates.success,
+        laws.laws,
+        contact.contact,
     ),
     jobs=(Job("drug", "check", DrugCheck()), Job("reliable", "reliable", ReliableDesign())),
     presets=(
         presets.TABLE_I,
         Preset("Fast carrier", "The fastest carrier of Fig. 4.", {"d_tx": 1e-13, "beta": 0.4}),
         Preset("Daily cycle", "Table I, with a target that follows the day.", {"target_shape": "daily"}),
+        Preset(
+            "Realistic formulation",
+            "A thousand liposomes that leak doxorubicin at first order, with the load by mass.",
+            {"carriers": 1000, "kinetics": "first_order", "molar_mass": 0.5435, "amounts": "mass"},
+        ),
     ),
     samples={"schedule.csv": sample_schedule},
     form=FORM,

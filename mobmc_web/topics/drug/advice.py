@@ -1,22 +1,26 @@
 """Warnings about a plan that nobody would use. Each change is tried before it is advised."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import mobmc_core as mc
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import count, duration, percent, rounded
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.remedies import Trouble, with_remedy
 from mobmc_web.topics.common.topic import section
-from mobmc_web.topics.drug.dose import baselines_of, plan_of
+from mobmc_web.topics.drug.formulation import rival_of
+from mobmc_web.topics.drug.plans import baselines_of, given_parameters, held_by, is_free, is_given, plan_of
+from mobmc_web.topics.drug.units import Amounts
 
 _ABSURD_BURST = 100
 _ABSURD_DOSE = 10
-# A change is advised if it leaves at most this share of the trouble.
-_WORTH_ADVISING = 0.7
 
 
 @section()
 def advice(scenario: Scenario) -> Answer:
+    if not is_free(scenario):
+        return Answer(notices=() if is_given(scenario) else _wasteful_law(scenario))
     plan, baselines = plan_of(scenario), baselines_of(scenario)
     notices = []
     if plan.burst_ratio > _ABSURD_BURST or (plan.alpha.size > 4 and plan.alpha.max() > plan.total / 2):
@@ -31,6 +35,14 @@ def advice(scenario: Scenario) -> Answer:
     return Answer(notices=(*notices, *rounding_notices(plan, scenario["cap"])))
 
 
+def _wasteful_law(scenario: Scenario) -> tuple[Notice, ...]:
+    load, rival = held_by(plan_of(scenario)), rival_of(scenario)
+    if rival is None or load <= _ABSURD_DOSE * rival.total:
+        return ()
+    text = f"This law suits the target badly: it takes {rounded(load / rival.total, 2)} times what the best shape does."
+    return (_with_remedy(scenario, text, "load", held_by),)
+
+
 def rounding_notices(plan: mc.ReleasePlan, cap: float | None) -> tuple[Notice, ...]:
     if plan.rounding_shortfall <= 1e-4:
         return ()
@@ -40,18 +52,9 @@ def rounding_notices(plan: mc.ReleasePlan, cap: float | None) -> tuple[Notice, .
     return (Notice(f"{text} Covering that would pass the largest dose that a plan may have."),)
 
 
-def _with_remedy(
-    scenario: Scenario, text: str, trouble: str, size: Callable[[mc.ReleasePlan], float]
-) -> Notice:
-    plan = plan_of(scenario)
-    for reason, remedy in _candidates(scenario, plan):
-        try:
-            after = size(plan_of(scenario.changed(remedy.settings)))
-        except ValueError:
-            continue
-        if 0 < after <= _WORTH_ADVISING * size(plan):
-            return Notice(f"{text} {reason} the {trouble} falls to {count(after)}.", "warning", remedy)
-    return Notice(text)
+def _with_remedy(scenario: Scenario, text: str, name: str, size: Callable[[mc.ReleasePlan], float]) -> Notice:
+    trouble = Trouble(name, lambda each: size(plan_of(each)), Amounts.of(scenario).text)
+    return with_remedy(scenario, text, trouble, _candidates(scenario, plan_of(scenario)))
 
 
 def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Remedy]]:
@@ -72,10 +75,27 @@ def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Rem
         ("beta", 0.0, beta * channel.d2 > 0, f"{uncertain} With no safety margin,", "Set β to 0"),
         (mover.key, float(f"{scenario[mover.key] / 10:.12g}"), channel.d2 > 0,
          "Carrier and receiver drift far apart. With slower drift,", f"Lower {mover.symbol} tenfold"),
-        ("cap", float(f"{plan.alpha.max() / 2:.2g}"), True,
+        ("cap", float(f"{plan.alpha.max() / 2:.2g}"), is_free(scenario),
          "Other releases can share the work. Under a cap,", "Cap the releases"),
     ]  # fmt: skip
-    likeliest_first = sorted(changes, key=lambda change: change[0] != plan.burst_cause)
-    return [
-        (reason, Remedy(label, {key: value})) for key, value, helps, reason, label in likeliest_first if helps
-    ]
+    if not is_free(scenario):
+        return [*_law_candidates(scenario), *_offers(changes)]
+    return _offers(sorted(changes, key=lambda change: change[0] != plan.burst_cause))
+
+
+def _offers(changes: Sequence[tuple[str, Any, Any, str, str]]) -> list[tuple[str, Remedy]]:
+    return [(reason, Remedy(label, {key: value})) for key, value, helps, reason, label in changes if helps]
+
+
+def _law_candidates(scenario: Scenario) -> list[tuple[str, Remedy]]:
+    onset, carriers = float(f"{scenario['duration'] / 24:.2g}"), 10 * scenario["carriers"]
+    offers = _offers([
+        ("onset", onset, onset > scenario["onset"],
+         "It starts too slowly for the first checks. With an onset,", f"Set an onset of {duration(onset)}"),
+        ("carriers", carriers, scenario["beta"] * scenario["d_tx"] > 0,
+         "So few carriers need a wide margin. With more,", f"Use {carriers:,} carriers"),
+    ])  # fmt: skip
+    if given := given_parameters(scenario):
+        freed = dict.fromkeys([*given, "measured_until"])
+        offers.append(("If it could be made with other parameters,", Remedy("Find the law's best", freed)))
+    return offers

@@ -11,7 +11,7 @@ from mobmc_web.results import Answer, Notice, Number, Remedy
 from mobmc_web.results.formatting import percent
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
-from mobmc_web.topics.drug.dose import plan_of
+from mobmc_web.topics.drug.plans import is_given, plan_of
 
 Z95 = 1.96
 _CHECKS_SAMPLED = 60
@@ -46,7 +46,7 @@ def estimate(key: str, label: str, share: float, error: float, paths: int, *, as
 @section(on_request=True)
 def chance(scenario: Scenario) -> Answer:
     plan = plan_of(scenario)
-    if not plan.total:
+    if not asked_checks(plan).size:
         return Answer(
             numbers=(Number("on_target", "Time really on target", np.nan, "—", "no check asks for anything"),)
         )
@@ -71,7 +71,7 @@ def chance(scenario: Scenario) -> Answer:
 def _between_checks(scenario: Scenario) -> tuple[Notice, ...]:
     text = "The rate misses the target between the checks far more often than at them."
     releases = _MORE_RELEASES * scenario["releases"]
-    if releases > scenario.parameters["releases"].limits[1]:
+    if releases > scenario.parameters["releases"].limits[1] or is_given(scenario):
         return ()
     return (
         Notice(

@@ -1,11 +1,13 @@
 """The drug page's check: the plan on screen, delivered by simulated carriers."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.simulation._swarms import MOST_WALKED
 from mobmc_web.results import Answer, Axis, Plot, Series
 from mobmc_web.results.formatting import duration
 from mobmc_web.scenario import Scenario
@@ -23,7 +25,7 @@ from mobmc_web.topics.common.points import cut, number, points
 from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
 from mobmc_web.topics.common.verdict import Comparison, Omission, reflection, verdict
 from mobmc_web.topics.common.workload import Workload
-from mobmc_web.topics.drug.dose import plan_of
+from mobmc_web.topics.drug.plans import free_options, plan_of
 from mobmc_web.topics.drug.rates import period_times, window_times
 from mobmc_web.topics.drug.settings import FORM
 
@@ -37,8 +39,21 @@ _MOMENT_ACCURACY = 1e-3
 
 def seconds_a_path(scenario: Scenario) -> float:
     """Each release costs a step and its terms, and a share of the overhead of a step for all paths at once."""
-    releases = scenario["releases"]
-    return 3e-6 + releases * (1.5e-7 + 2e-5 / _paths_at_once(scenario))
+    steps, walked = scenario["releases"], min(scenario["carriers"], MOST_WALKED)
+    if free_options(scenario)["release"] == "steady":
+        steps, walked = max(2 * steps, min(16 * steps, 4000)), 2 * walked
+    return 3e-6 + steps * (1.5e-7 * walked + 2e-5 / _paths_at_once(scenario))
+
+
+def real_motion(scenario: Scenario, comparisons: list[Comparison]) -> Omission:
+    """What sets the last run apart from the analysis."""
+    if free_options(scenario)["release"] == "pulse":
+        return reflection(comparisons)
+    explanation = (
+        "a real carrier moves on while it releases, and bounces off the receiver. The analysis holds it still "
+        "for an interval, so more releases bring the two closer"
+    )
+    return Omission("motion within an interval", explanation, comparisons)
 
 
 def on_the_line(mean: Floats, deviation: Floats, target: Floats) -> np.ndarray:
@@ -47,7 +62,7 @@ def on_the_line(mean: Floats, deviation: Floats, target: Floats) -> np.ndarray:
 
 
 def _paths_at_once(scenario: Scenario) -> int:
-    return min(500, 5_000_000 // scenario["releases"])
+    return max(min(500, 5_000_000 // scenario["releases"]) // min(scenario["carriers"], MOST_WALKED), 50)
 
 
 class DrugCheck(SampledCheck):
@@ -65,7 +80,14 @@ class DrugCheck(SampledCheck):
         tally = _analyse(plan, times, scenario["seed"], analysis) if draw.is_first else {}
         for (name, (model, reflect)), part in zip(_RUNS.items(), parts, strict=True):
             run = mc.simulate_delivery(
-                plan, times, part.count, part.seed, model=model, reflect=reflect, progress=part.tick
+                plan,
+                times,
+                part.count,
+                part.seed,
+                model=model,
+                reflect=reflect,
+                progress=part.tick,
+                hold=not reflect,
             )
             tally |= {f"{name} rate": run.rate, f"{name} on target": run.on_target}
         return tally
@@ -100,8 +122,8 @@ class DrugCheck(SampledCheck):
             "the deviation of g": deviation,
             "P_θ": success,
         }
-        bouncing = reflection(
-            [Comparison(name, runs["reflected"], runs["path"]) for name, runs in estimates.items()]
+        bouncing = real_motion(
+            scenario, [Comparison(name, runs["reflected"], runs["path"]) for name, runs in estimates.items()]
         )
         judged = verdict(like_for_like, [shared_path, bouncing], final=final)
         deviations = [
@@ -145,10 +167,15 @@ def _rate_bounds(plan: mc.ReleasePlan, time: float) -> Bounds:
     # How far h can swing changes fastest among the first releases, and among the latest.
     steps = np.geomspace(1, count, 24).round().astype(int) - 1
     probed = np.union1d(steps, count - 1 - steps)
-    still = channel.cir_at(channel.r0, lags)
-    swings = (
-        np.array(response_bounds(channel, channel.cir_at, released[probed], lags[probed])) - still[probed]
-    )
+
+    def response(r: Any, lag: Floats) -> Floats:
+        if plan.release == "pulse":
+            return channel.cir_at(r, lag)
+        earlier = channel.absorption_at(r, np.maximum(lag - plan.interval, 1e-300)) * (lag > plan.interval)
+        return (channel.absorption_at(r, lag) - earlier) / plan.interval
+
+    still = response(channel.r0, lags)
+    swings = np.array(response_bounds(channel, response, released[probed], lags[probed])) - still[probed]
     floor, ceiling = (
         plan.alpha[:count] @ (still + np.interp(np.arange(count), probed, swing)) for swing in swings
     )
@@ -186,7 +213,7 @@ def _last_check(plan: mc.ReleasePlan, success: dict[str, Share]) -> Answer:
         number(key, f"P_θ at {when}, {label}", Share(success[run].events[last], success[run].trials))
         for key, label, run in (
             ("independent_success", "independent releases", "independent"),
-            ("real_success", "one reflected carrier", "reflected"),
+            ("real_success", "real motion", "reflected"),
         )
     )
     return Answer(numbers=tuple(numbers))
@@ -195,7 +222,7 @@ def _last_check(plan: mc.ReleasePlan, success: dict[str, Share]) -> Answer:
 def _points(times: Floats, estimates: Mapping[str, Estimate]) -> list[Series]:
     return [
         points("Simulated, independent releases", times, estimates["independent"]),
-        points("Simulated, one reflected carrier", times, estimates["reflected"], "real"),
+        points("Simulated, real motion", times, estimates["reflected"], "real"),
     ]
 
 

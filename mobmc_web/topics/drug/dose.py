@@ -1,58 +1,24 @@
-"""The drug page's headline: the least dose, its plan, and the baselines."""
-
-from dataclasses import replace
-from functools import lru_cache
-from typing import Any
+"""The drug page's headline: the least dose and its plan, or the answer for a law or a profile."""
 
 import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_web.results import Answer, Axis, Number, Plot, Series
-from mobmc_web.results.formatting import count, duration, percent, rounded
+from mobmc_web.results.formatting import duration, percent, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
-from mobmc_web.topics.common.validity import contact_notices
+from mobmc_web.topics.drug.formulation import formulation_answer
+from mobmc_web.topics.drug.plans import baselines_of, is_free, plan_of
+from mobmc_web.topics.drug.units import Amounts
 
-_PROGRAM_KEYS = ("duration", "releases", "beta", "checks_per_interval", "horizon", "onset", "cap")
 _AS_GOOD_AS_NONE = 1e-3
 
 
-def target_of(scenario: Scenario) -> Any:
-    shape, rate = scenario["target_shape"], scenario["target"]
-    if shape == "ramp":
-        return mc.Ramp(rate, scenario["target_end"], scenario["horizon"] or scenario["duration"])
-    if shape == "daily":
-        return mc.DailyCycle(rate, scenario["target_swing"], scenario["target_peak"])
-    if shape == "schedule" and scenario.schedule is None:
-        raise mc.ParameterError("target_shape", "is “From a file”, but there is no schedule yet. Upload one")
-    return scenario.schedule if shape == "schedule" else rate
-
-
-def program_of(scenario: Scenario) -> dict[str, Any]:
-    """The arguments of `design_release`, but for the channel."""
-    return {key: scenario[key] for key in _PROGRAM_KEYS} | {"target": target_of(scenario)}
-
-
-def plan_of(scenario: Scenario) -> mc.ReleasePlan:
-    return _plan(scenario.channel, **program_of(scenario))
-
-
-def baselines_of(scenario: Scenario) -> tuple[mc.ReleasePlan, mc.ReleasePlan] | None:
-    """The constant plan and the one that ignores motion, in the moving channel. None if neither exists."""
-    plan, channel = plan_of(scenario), scenario.channel
-    # Neither depends on D_Tx or β, so the two main sliders need not solve them again.
-    still = replace(channel, d_tx=0.0, d_rx=0.0, d_x=channel.d1)
-    try:
-        constant, static = _releases_at_rest(still, **program_of(scenario) | {"beta": 0.0, "cap": None})
-    except mc.UnreachableTargetError:
-        return None
-    return plan.evaluate(constant), plan.evaluate(static)
-
-
-@section()
-def headline(scenario: Scenario) -> Answer:
-    plan, baselines = plan_of(scenario), baselines_of(scenario)
+def _numbers(scenario: Scenario) -> Answer:
+    if not is_free(scenario):
+        return formulation_answer(scenario)
+    plan, baselines, amounts = plan_of(scenario), baselines_of(scenario), Amounts.of(scenario)
     constant = baselines[0].total if baselines else np.nan
     saving = 1 - plan.total / constant if constant > 0 else np.nan
     peak = int(plan.alpha.argmax())
@@ -61,21 +27,21 @@ def headline(scenario: Scenario) -> Answer:
             "total",
             "Total dose",
             plan.total,
-            count(plan.total),
-            "molecules, least by the paper's rule",
+            amounts.text(plan.total),
+            f"{amounts.beside(plan.total)}, least by the paper's rule",
         ),
         Number(
             "saving",
             "Against a constant release",
             saving,
             _comparison(saving, "less"),
-            f"which takes {count(constant)}" if baselines else "which cannot meet the target",
+            f"which takes {amounts.text(constant)}" if baselines else "which cannot meet the target",
         ),
         Number(
             "largest_release",
             "Largest release",
             plan.alpha[peak],
-            count(plan.alpha[peak]),
+            amounts.text(plan.alpha[peak]),
             f"at {duration(plan.times[peak])}; one every {duration(plan.interval)}",
         ),
         Number(
@@ -87,19 +53,15 @@ def headline(scenario: Scenario) -> Answer:
             aside=True,
         ),
     )
-    notices = contact_notices(plan.channel, plan.times[-1])
-    return Answer(_sentence(plan, saving), numbers, notices, (_release_plot(plan, baselines),))
+    return Answer(_sentence(plan, saving, amounts), numbers)
 
 
-@lru_cache(maxsize=8)
-def _plan(channel: mc.Channel, **program: Any) -> mc.ReleasePlan:
-    return mc.design_release(channel, **program)
-
-
-@lru_cache(maxsize=16)
-def _releases_at_rest(still: mc.Channel, **program: Any) -> tuple[Floats, Floats]:
-    plan = mc.design_release(still, **program)
-    return plan.constant_baseline().alpha, plan.alpha
+@section(brief=_numbers)
+def headline(scenario: Scenario) -> Answer:
+    if not is_free(scenario):
+        return formulation_answer(scenario, with_plot=True)
+    plot = _release_plot(plan_of(scenario), baselines_of(scenario), Amounts.of(scenario))
+    return _numbers(scenario) + Answer(plots=(plot,))
 
 
 def _comparison(saving: float, less: str) -> str:
@@ -112,20 +74,22 @@ def _comparison(saving: float, less: str) -> str:
     return f"{percent(abs(saving))} {less if saving > 0 else 'more'}"
 
 
-def _sentence(plan: mc.ReleasePlan, saving: float) -> str:
+def _sentence(plan: mc.ReleasePlan, saving: float, amounts: Amounts) -> str:
     if not plan.total:
         return (
             "No check asks for anything, so nothing need be released. See the onset and T_Rx under “Target”."
         )
-    dose = f"{count(plan.total)} molecules satisfy the paper's rule for {duration(plan.horizon)}"
+    dose = f"{amounts.phrase(plan.total)} satisfy the paper's rule for {duration(plan.horizon)}"
     if saving >= 5e-4:
-        return f"{dose}, {_comparison(saving, 'fewer')} than a constant release."
+        return f"{dose}, {_comparison(saving, 'less' if amounts.unit else 'fewer')} than a constant release."
     if saving <= -5e-4:
         return f"{dose}. The constant release is smaller only because it ignores the drift."
     return f"{dose}."
 
 
-def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.ReleasePlan] | None) -> Plot:
+def _release_plot(
+    plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.ReleasePlan] | None, amounts: Amounts
+) -> Plot:
     style = "linepoints" if plan.alpha.size <= 60 else "line"
     series = [Series("Least dose", plan.times, plan.alpha, "design", style, keep=True)]
     if baselines:
@@ -139,9 +103,9 @@ def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.Rele
     floor = min(_typical_release(each.alpha) for each in (plan, *(baselines or ()))) / 10 if log else 0.0
     return Plot(
         "release",
-        "Molecules in each release",
+        "Molecules in each release" if plan.release == "pulse" else "Molecules that leave in each interval",
         Axis.time("Release time t_i", plan.interval * plan.alpha.size),
-        Axis("Molecules α_i", log=log, range=(floor, top) if top else None),
+        amounts.axis(Axis("Molecules α_i", log=log, range=(floor, top) if top else None), top),
         tuple(series),
         _plot_note(plan, log),
     )

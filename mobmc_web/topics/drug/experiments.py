@@ -1,9 +1,13 @@
 """Guided experiments for a class."""
 
+from mobmc_core.drug._kinetics import LAWS
 from mobmc_web.results.formatting import count, duration, percent, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.teaching import Experiment, Prediction, bracket
-from mobmc_web.topics.drug.dose import plan_of
+from mobmc_web.topics.drug.chance import chance
+from mobmc_web.topics.drug.plans import formulation_of, optimum_of, plan_of
+
+_RIVAL_LAWS = ("zero_order", "first_order", "higuchi")
 
 
 def _three_phases(scenario: Scenario) -> str:
@@ -47,6 +51,33 @@ def _too_early(scenario: Scenario) -> str:
         f"This plan takes {count(plan.total)} molecules; with an onset of {duration(2 * travel)} it "
         f"takes {count(later.total)}."
     )
+
+
+def _swarm(scenario: Scenario) -> str:
+    alone = scenario.changed({"carriers": 1})
+    many, one = (count(plan_of(each).total) for each in (scenario, alone))
+    return (
+        f"One carrier may stray, so it needs a wide margin: {one} molecules in all, on target "
+        f"{chance(alone).number('on_target').text} of the time. Among {scenario['carriers']:,}, the strays are made up "
+        f"for by those that come close. They need {many}, and are on target "
+        f"{chance(scenario).number('on_target').text} of the time. Drag M on: the dose levels off at that for β = 0."
+    )
+
+
+def _loads(scenario: Scenario) -> dict[str, float]:
+    return {name: formulation_of(scenario, name).load for name in _RIVAL_LAWS}
+
+
+def _cheapest_law(scenario: Scenario) -> str:
+    loads = ", ".join(f"{LAWS[name].label} {count(load)}" for name, load in _loads(scenario).items())
+    return (
+        f"The least loads are: {loads}. The best shape of all needs {count(optimum_of(scenario).total)}. Carriers "
+        "drift away, so the need is greatest at the end, just when a law that starts fast has least left to give."
+    )
+
+
+def _gain_of_a_swarm(scenario: Scenario) -> int:
+    return bracket(plan_of(scenario).total / plan_of(scenario.changed({"carriers": 1})).total, 0.8, 1.25)
 
 
 def _place_of_smallest(scenario: Scenario) -> int:
@@ -97,6 +128,34 @@ EXPERIMENTS = (
             "The carrier is 100 µm away. If the first 40 s of the hour asked for nothing, what would the dose do?",
             ("Hardly change", "Fall, by less than ten times", "Fall over ten times"),
             _saving_by_waiting,
+        ),
+    ),
+    Experiment(
+        "Is one large carrier as good as many small ones?",
+        "A hundred carriers that leak steadily.",
+        {"release": "steady", "carriers": 100},
+        _swarm,
+        controls=("carriers",),
+        prediction=Prediction(
+            "The dose is now shared among 100 carriers that each drift their own way. What does the total dose do?",
+            ("It falls", "It stays about the same", "It rises"),
+            _gain_of_a_swarm,
+        ),
+    ),
+    Experiment(
+        "Which real formulation wastes least?",
+        "A thousand carriers that leak by a law.",
+        {"kinetics": "first_order", "carriers": 1000},
+        _cheapest_law,
+        controls=("kinetics",),
+        prediction=Prediction(
+            "A real carrier leaks by a law. Which needs the least load to hold a constant target for a day?",
+            (
+                "Zero order: a constant leak",
+                "First order: a leak that fades",
+                "Higuchi: a burst, then a long tail",
+            ),
+            lambda scenario: _RIVAL_LAWS.index(min(_loads(scenario).items(), key=lambda pair: pair[1])[0]),
         ),
     ),
 )

@@ -18,6 +18,15 @@ MEANINGS = Meanings(
         "carrier that stays still, and must be enough for the first check, when no earlier molecules help.",
         "largest_release": "The most molecules that the plan lets go at one time. A real carrier must be able "
         "to do that; if it cannot, set a limit under “Model”.",
+        "load": "All the drug in the carriers at the start, including what never leaves during the treatment. A "
+        "law fixes the shape of the release, so the load must be enough for its weakest moment.",
+        "over_optimum": "How many times more drug this takes than a steady release whose shape could be chosen "
+        "freely. It is the price of a carrier that can be made.",
+        "margin": "How far the mean absorption rate, less β standard deviations, lies above the target at the worst "
+        "check. Below 0, the plan breaks the paper's rule.",
+        "payload": "The dose, shared equally among the carriers.",
+        "concentration": "The drug in one carrier, divided by its volume. About 500 g a litre is the most that fits, "
+        "and real liposomes hold less.",
         "path_success": "The chance that the rate meets the target, at the worst of the checks in the plot. "
         "It follows one carrier through all its releases, as a real treatment does.",
         "ceiling_probability": "The chance that the absorption rate passes the toxic ceiling at some time in the "
@@ -31,12 +40,16 @@ MEANINGS = Meanings(
         "release": "How many molecules to release at each time, so that the least total keeps the mean "
         "absorption rate β standard deviations above the target. Molecules left from earlier releases lower the "
         "need, and the carrier's drift raises it.",
+        "laws": "How much drug has left by each time, for five common laws of release, each tuned to need the least "
+        "load. A law that stays close to the best shape wastes little.",
+        "target": "The absorption rate that your file asks for, as it was understood. If it does not look like what "
+        "you meant, pick the columns and units under “Target”.",
         "rate": "How many molecules the receiver absorbs each second: the mean, with a band for how much it can "
         "differ between treatments. A check is a moment at which the plan must meet the target.",
         "success": "The chance that the absorption rate meets the target at each check. The Cantelli bound, "
         "β²/(1 + β²), is a floor under that chance which holds for any distribution, from the margin of β "
         "standard deviations alone; Chebyshev's is a lower floor.",
-        "rate_window": "The absorption rate over a few releases. Each makes a pulse that fades, and the plan "
+        "rate_window": "The absorption rate over a few releases. A pulse makes a peak that fades, and the plan "
         "looks only at the checks, so between them the rate may be far above the target, or below it.",
         "success_window": "The chance of being on target over a few releases. It follows each pulse up and "
         "down, and the Cantelli bound is a floor under it at the checks only.",

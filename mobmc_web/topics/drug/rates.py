@@ -11,7 +11,8 @@ from mobmc_web.results.formatting import duration, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.chance import Z95, along_paths, estimate
-from mobmc_web.topics.drug.dose import baselines_of, plan_of
+from mobmc_web.topics.drug.plans import baselines_of, plan_of
+from mobmc_web.topics.drug.units import Amounts
 
 _WINDOW_INTERVALS = 3
 _PROBABILITY = Axis("On target, P_θ", range=(-0.02, 1.02))
@@ -47,9 +48,9 @@ def rates(scenario: Scenario) -> Answer:
         "rate",
         "Absorption rate at the checks",
         _period_axis(plan),
-        _rate_axis(series, log),
+        _rate_axis(scenario, series, log),
         series,
-        "Each point ends an interval, just before the next release.",
+        "Each point ends an interval, just before the next release." if plan.release == "pulse" else "",
     )
     return Answer(plots=(plot,))
 
@@ -65,7 +66,14 @@ def window(scenario: Scenario) -> Answer:
     where = f"From {duration(start)}" + (f", release {first:,}." if first <= plan.alpha.size else ".")
     return Answer(
         plots=(
-            Plot("rate_window", "Absorption rate, close up", axis, _rate_axis(series, True), series, where),
+            Plot(
+                "rate_window",
+                "Absorption rate, close up",
+                axis,
+                _rate_axis(scenario, series, plan.release == "pulse"),
+                series,
+                where,
+            ),
             Plot(
                 "success_window",
                 "Chance of being on target, close up",
@@ -153,14 +161,12 @@ def _period_axis(plan: mc.ReleasePlan) -> Axis:
     return replace(Axis.time("Time t", plan.horizon), range=(0.0, plan.horizon))
 
 
-def _rate_axis(series: tuple[Series, ...], log: bool) -> Axis:
+def _rate_axis(scenario: Scenario, series: tuple[Series, ...], log: bool) -> Axis:
     top = max(np.max(np.asarray(series[0].high)), *(np.max(each.y) for each in series))
     wanted = np.max(series[1].y)
-    if not top:
-        return Axis("Rate g", "1/s")
-    if log:
-        return Axis("Rate g", "1/s", log=True, range=(min(wanted or top, top) / 10, 1.5 * top))
-    return Axis("Rate g", "1/s", range=(0.0, 1.08 * top))
+    span = (min(wanted or top, top) / 10, 1.5 * top) if log else (0.0, 1.08 * top)
+    axis = Axis("Rate g", "1/s", log=log, range=span) if top else Axis("Rate g", "1/s")
+    return Amounts.of(scenario).axis(axis, wanted or top)
 
 
 def _rate_series(scenario: Scenario, times: Floats) -> tuple[Series, ...]:

@@ -9,14 +9,23 @@ from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.estimates import Share, Widened
 from mobmc_web.topics.common.points import points, some_of
 from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
-from mobmc_web.topics.common.verdict import Comparison, reflection, verdict
+from mobmc_web.topics.common.verdict import Comparison, verdict
 from mobmc_web.topics.common.workload import AFTER_DESIGN, Workload
-from mobmc_web.topics.drug.check import on_the_line, seconds_a_path
-from mobmc_web.topics.drug.dose import target_of
+from mobmc_web.topics.drug.check import on_the_line, real_motion, seconds_a_path
+from mobmc_web.topics.drug.plans import free_options, is_free, target_of
 from mobmc_web.topics.drug.settings import FORM
 
 MOST_CHECKS = 300_000
-_SETTINGS = ("duration", "releases", "reliability", "seed", "checks_per_interval", "horizon", "onset", "cap")
+_SETTINGS = (
+    "duration",
+    "releases",
+    "reliability",
+    "seed",
+    "checks_per_interval",
+    "horizon",
+    "onset",
+    "carriers",
+)
 # A validation this far below the wanted reliability is more than sampling error at thousands of checks.
 _TOLERATED_ERRORS = 4
 
@@ -37,7 +46,7 @@ class ReliableDesign(SampledCheck):
 
     def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
         designing, free, reflected = draw.split([6, 1, 1])
-        settings = {key: scenario[key] for key in _SETTINGS}
+        settings = {key: scenario[key] for key in _SETTINGS} | free_options(scenario)
         plan = mc.design_reliable_release(
             scenario.channel, target=target_of(scenario), progress=designing.tick, **settings
         )
@@ -56,7 +65,7 @@ class ReliableDesign(SampledCheck):
         for name, part in (("free", free), ("reflected", reflected)):
             times, reflect = plan.check_times[asked[shown]], name == "reflected"
             run = mc.simulate_delivery(
-                plan, times, part.count, part.seed, reflect=reflect, progress=part.tick
+                plan, times, part.count, part.seed, reflect=reflect, progress=part.tick, hold=not reflect
             )
             tally[name] = run.on_target
             tally[f"{name} undecided"] = on_the_line(run.rate.mean, run.rate.std, plan.target_at(times))
@@ -68,7 +77,7 @@ class ReliableDesign(SampledCheck):
         stated = Share(np.rint(validated[some_of(validated.size)] * paths), paths)
         judged = verdict(
             [Comparison("the validated reliability", free, Widened(stated, totals.stored("free undecided")))],
-            [reflection([Comparison("P_θ", reflected, free)])],
+            [real_motion(scenario, [Comparison("P_θ", reflected, free)])],
             final=final,
         )
         plots = (_release_plot(totals), _success_plot(scenario, totals, reflected))
@@ -93,6 +102,10 @@ def _result(scenario: Scenario, totals: Totals) -> Answer:
         ),
     ]
     notices = [Notice("The plan is fitted to sampled paths by a heuristic. A smaller dose may do.")]
+    if not is_free(scenario):
+        notices.append(
+            Notice("This plan is a steady release of any shape. It does not follow the chosen law.")
+        )
     if chebyshev.size:
         needed = float(chebyshev.sum())
         sentence += f" Chebyshev's bound would need {count(needed)}."

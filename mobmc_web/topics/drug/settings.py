@@ -1,8 +1,15 @@
 """The settings of the drug page."""
 
+from mobmc_core.drug._kinetics import LAWS
 from mobmc_web.scenario import Form, Parameter, Slider, shared
 
 _HOUR, _DAY = 3600.0, 86400.0
+_A_LAW = ("kinetics", tuple(LAWS))
+
+
+def _laws_with(parameter: str) -> tuple[str, tuple[str, ...]]:
+    return "kinetics", tuple(name for name, law in LAWS.items() if parameter in law.parameters)
+
 
 # fmt: off
 _ROWS = (
@@ -25,13 +32,13 @@ _ROWS = (
     ),
     Parameter(
         key="target", group="Target", label="Target rate", symbol="θ", latex=r"\theta",
-        default=1.0, unit="1/s", limits=(1e-6, 1e9), slider=Slider(0.01, 100),
+        default=1.0, unit="1/s", limits=(1e-6, 1e9), slider=Slider(0.01, 100), is_amount=True,
         shown_when=("target_shape", ("constant", "ramp", "daily")),
         help="Molecules to absorb each second: a ramp's start, a cycle's mean.",
     ),
     Parameter(
         key="target_end", group="Target", label="Final rate", symbol="θ_end",
-        latex=r"\theta_\mathrm{end}", default=2.0, unit="1/s", limits=(0, 1e9),
+        latex=r"\theta_\mathrm{end}", default=2.0, unit="1/s", limits=(0, 1e9), is_amount=True,
         slider=Slider(0.01, 100, zero=True), shown_when=("target_shape", ("ramp",)),
         help="Where the ramp arrives at the end of the treatment.",
     ),
@@ -63,7 +70,53 @@ _ROWS = (
     Parameter(
         key="molar_mass", group="Target", label="Molar mass", default=None, when_empty="not given",
         unit="kg/mol", shown_unit="g/mol", limits=(1e-3, 1e5),
-        help="The drug's, to turn a mass into molecules.",
+        help="The drug's. With it, a rate or a load can be typed by mass, as in 2 fg/h.",
+    ),
+    Parameter(
+        key="amounts", group="Target", label="Show amounts", kind="choice", default="molecules",
+        choices=(("molecules", "As molecules"), ("moles", "In moles"), ("mass", "By mass")),
+        help="For the numbers and plots. Data and JSON stay in molecules.",
+    ),
+    Parameter(
+        key="carriers", group="Carriers", label="Carriers", symbol="M", latex="M", kind="count",
+        default=1, limits=(1, 10**12), slider=Slider(1, 10**6),
+        help="They start together, drift apart, and share the dose equally.",
+    ),
+    Parameter(
+        key="kinetics", group="Carriers", label="Law of release", kind="choice", default="free",
+        choices=(("free", "Any shape"), *((name, law.label) for name, law in LAWS.items()),
+                 ("profile", "From a file")),
+        help="The paper's carrier can release in any shape. A real one leaks by a law.",
+    ),
+    Parameter(
+        key="release", group="Carriers", label="Within an interval", kind="choice", default="pulse",
+        choices=(("pulse", "One pulse"), ("steady", "Steady")), shown_when=("kinetics", ("free",)),
+        help="A steady release wastes no peak, but follows the carrier's distance more closely.",
+    ),
+    Parameter(
+        key="release_time", group="Carriers", label="Empty after", symbol="T_e", latex=r"T_\mathrm{e}",
+        default=None, when_empty="same as T", unit="s", shown_unit="h", limits=(1e-9, 1e60),
+        shown_when=_laws_with("release_time"), help="When the whole load has left.",
+    ),
+    Parameter(
+        key="release_rate", group="Carriers", label="Rate constant", symbol="k_r", latex=r"k_\mathrm{r}",
+        default=None, when_empty="the best", unit="1/s", shown_unit="1/h", limits=(1e-60, 1e9),
+        shown_when=_laws_with("release_rate"), help="63% of the load has left after 1/k_r.",
+    ),
+    Parameter(
+        key="exponent", group="Carriers", label="Exponent", symbol="n", latex="n",
+        default=None, when_empty="the best", limits=(0.005, 200),
+        shown_when=_laws_with("exponent"), help="Below 1 the release starts with a burst, and above 1 slowly.",
+    ),
+    Parameter(
+        key="load", group="Carriers", label="Load", symbol="Q", latex="Q",
+        default=None, when_empty="the least", limits=(1, 1e18), is_amount=True, shown_when=_A_LAW,
+        help="In all carriers together. Give one to see what it delivers.",
+    ),
+    Parameter(
+        key="measured_until", group="Carriers", label="Measured until", default=None,
+        when_empty="not measured", unit="s", shown_unit="h", limits=(1e-9, 1e12), shown_when=_A_LAW,
+        help="The end of the assay that the law was fitted to.",
     ),
     Parameter(
         key="releases", group="Releases", label="Releases", symbol="I", latex="I", kind="count",
@@ -88,13 +141,13 @@ _ROWS = (
     ),
     Parameter(
         key="ceiling", group="Model", label="Toxic ceiling", symbol="g_max",
-        latex=r"g_\mathrm{max}", default=None, when_empty="none", unit="1/s", limits=(1e-6, 1e15),
+        latex=r"g_\mathrm{max}", default=None, when_empty="none", unit="1/s", limits=(1e-6, 1e15), is_amount=True,
         help="Reports the chance that the absorption rate passes it.",
     ),
     Parameter(
         key="cap", group="Model", label="Largest release", symbol="α_max",
-        latex=r"\alpha_\mathrm{max}", default=None, when_empty="no limit", limits=(1, 1e18),
-        help="The most molecules that the carrier can let go at once.",
+        latex=r"\alpha_\mathrm{max}", default=None, when_empty="no limit", limits=(1, 1e18), is_amount=True,
+        shown_when=("kinetics", ("free",)), help="The most molecules that the carriers can let go in one interval.",
     ),
     Parameter(
         key="reliability", group="Worker", label="Wanted reliability", default=0.95,

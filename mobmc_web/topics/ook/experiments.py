@@ -5,8 +5,10 @@ import math
 from mobmc_web.results.formatting import count, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.teaching import Experiment, Prediction, bracket
-from mobmc_web.topics.ook import answers
-from mobmc_web.topics.ook.answers import designs_of, link_of
+from mobmc_web.topics.ook.designs import designs_of, link_of
+from mobmc_web.topics.ook.detectors import detectors
+from mobmc_web.topics.ook.headline import headline
+from mobmc_web.topics.ook.real import real
 
 
 def _later_bits(scenario: Scenario) -> str:
@@ -21,11 +23,11 @@ def _later_bits(scenario: Scenario) -> str:
 
 
 def _louder(scenario: Scenario) -> str:
-    promised, real = answers.headline(scenario).number("max_ber"), answers.real(scenario).number("real_ber")
+    promised, delivered = headline(scenario).number("max_ber"), real(scenario).number("real_ber")
     link, best = link_of(scenario), designs_of(scenario)[1]
     first, second = link.channel.absorption_at(link.channel.r0, [link.interval, 2 * link.interval])
     return (
-        f"The selected model promises a worst BER of {promised.text}, and the real channel delivers {real.text}. "
+        f"The selected model promises a worst BER of {promised.text}, and the real channel delivers {delivered.text}. "
         f"An absorbing receiver gets about {rounded(max(second - first, 0) * best.alpha.mean())} molecules of "
         f"each 1 during the next bit, against a threshold of {rounded(best.threshold)}. Once the latecomers "
         "pass the threshold, a 0 reads as 1, and more molecules only add to them. Drag A down to see."
@@ -35,8 +37,7 @@ def _louder(scenario: Scenario) -> str:
 def _decay(scenario: Scenario) -> str:
     rate = scenario["degradation"]
     with_decay, without = (
-        answers.real(each).number("real_ber").text
-        for each in (scenario, scenario.changed({"degradation": 0.0}))
+        real(each).number("real_ber").text for each in (scenario, scenario.changed({"degradation": 0.0}))
     )
     return (
         f"At k = {rate:g} per second, a molecule survives one bit with probability "
@@ -46,13 +47,28 @@ def _decay(scenario: Scenario) -> str:
     )
 
 
+def _feedback(scenario: Scenario) -> str:
+    fixed, fed_back = detectors(scenario.changed({"isi": True})).numbers
+    return (
+        f"With its best design, a fixed threshold reaches an error rate of {fixed.text}. A receiver that remembers "
+        f"its decisions can subtract the latecomers that it expects, and reaches {fed_back.text}. It cannot remove "
+        "them all: it knows only their mean, and a wrong decision misleads the next. Drag A down: where noise "
+        "rules, feedback gains little."
+    )
+
+
+def _gain_of_feedback(scenario: Scenario) -> int:
+    fixed, fed_back = detectors(scenario).numbers
+    return bracket(fed_back.value / fixed.value, 0.8, 1.25)
+
+
 def _last_against_first(scenario: Scenario) -> int:
     alpha = designs_of(scenario)[1].alpha
     return bracket(alpha[-1] / alpha[0], 0.95, 1.05)
 
 
 def _real_change(scenario: Scenario, before: dict[str, float]) -> int:
-    now, then = (answers.real(each).number("real_ber").value for each in (scenario, scenario.changed(before)))
+    now, then = (real(each).number("real_ber").value for each in (scenario, scenario.changed(before)))
     return bracket(now / then, 0.8, 1.25)
 
 
@@ -93,6 +109,19 @@ EXPERIMENTS = (
             "An enzyme now destroys most molecules on their way. What does the error rate of a real channel do?",
             _CHANGES,
             lambda scenario: _real_change(scenario, {"degradation": 0.0}),
+        ),
+    ),
+    Experiment(
+        "Should a receiver trust its own decisions?",
+        "The real channel, and a detector with a memory.",
+        {"molecules": 1e5, "counting": "poisson", "isi": True, "design": "joint", "detector": "feedback"},
+        _feedback,
+        controls=("detector", "molecules"),
+        prediction=Prediction(
+            "The receiver subtracts the interference of the bits that it thinks were sent, wrong ones too. "
+            "What does the error rate do?",
+            _CHANGES,
+            _gain_of_feedback,
         ),
     ),
 )

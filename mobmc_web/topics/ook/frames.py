@@ -10,7 +10,7 @@ from mobmc_web.topics.common.estimates import LargestShare
 from mobmc_web.topics.common.points import RISK, log_points, number
 from mobmc_web.topics.common.sampled import scenario_of
 from mobmc_web.topics.common.workload import Allowance, Workload
-from mobmc_web.topics.ook.answers import designs_of, link_of
+from mobmc_web.topics.ook.designs import designs_of, link_of
 from mobmc_web.topics.ook.link_runs import Run
 from mobmc_web.topics.ook.settings import FORM
 from mobmc_web.work.kind import Data, Tick

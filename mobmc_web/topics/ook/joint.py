@@ -10,11 +10,9 @@ from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
 from mobmc_web.topics.common.verdict import Comparison, verdict
 from mobmc_web.topics.common.workload import AFTER_DESIGN, Workload
 from mobmc_web.topics.ook import link_runs
-from mobmc_web.topics.ook.answers import designs_of, link_of
+from mobmc_web.topics.ook.designs import delivery_of, designs_of, link_of
 from mobmc_web.topics.ook.link_runs import REAL, ber_points, errors, expected_ber, ladder, like
 from mobmc_web.topics.ook.settings import FORM
-
-MOST_BITS_WITH_ISI = 300
 
 
 class JointDesign(SampledCheck):
@@ -23,8 +21,6 @@ class JointDesign(SampledCheck):
 
     def workload(self, scenario: Scenario) -> Workload:
         link = link_of(scenario)
-        if link.isi and link.bits > MOST_BITS_WITH_ISI:
-            raise ValueError(f"A design under interference is limited to {MOST_BITS_WITH_ISI} bits a frame.")
         return Workload.of(
             scenario, sum(run.seconds(link) for run in [*ladder(link), REAL]), AFTER_DESIGN, chunks=1
         )
@@ -46,10 +42,7 @@ class JointDesign(SampledCheck):
         joint, stepwise = expected_ber(totals, "joint"), expected_ber(totals, "stepwise")
         worst, before = float(joint.value.max()), float(stepwise.value.max())
         threshold = float(totals.stored("joint threshold"))
-        sentence = (
-            f"Chosen together, threshold and release give a worst BER of {rounded(worst)} under the selected "
-            f"model. One by one they give {rounded(before)}."
-        )
+        sentence = f"With threshold and release chosen one by one, it gives {rounded(before)}."
         numbers = (
             Number(
                 "joint_ber", "Worst BER, together", worst, rounded(worst), f"{rounded(before)} one by one"
@@ -63,15 +56,26 @@ class JointDesign(SampledCheck):
             ),
         )
         notices = []
+        if delivery_of(scenario).shares_path:
+            text = (
+                "This simulation takes molecules as independent. “Check by simulation” follows the particles."
+            )
+            notices.append(Notice(text))
         if not totals.stored("converged"):
             notices.append(Notice("The search stopped early, so a better design may exist.", "warning"))
         elif link.isi:
             notices.append(Notice("With interference the search is local, so a better design may exist."))
         comparison = Comparison("the BER", errors(totals, "joint", like(link)), joint)
-        judged = verdict([comparison], link_runs.omissions(link, totals, "joint"), final=final)
+        judged = verdict(
+            [comparison],
+            link_runs.omissions(link, totals, "joint"),
+            final=final,
+            overall=link_runs.overall(totals, "joint"),
+        )
         rival = number("stepwise_real_ber", "The same, one by one", link_runs.worst_real(totals, "stepwise"))
         return (
-            Answer(sentence, numbers, tuple(notices), _plots(totals))
+            link_runs.real_numbers(totals, "joint")
+            + Answer(sentence, numbers, tuple(notices), _plots(totals))
             + link_runs.worst_bits(link, totals, "joint")
             + Answer(numbers=(rival,))
             + judged

@@ -8,6 +8,13 @@ MEANINGS = Meanings(
         "thousand, and 0.5 is guessing. This is that of the frame's worst bit, as the selected model predicts it.",
         "real_ber": "The bit error rate (BER) of the same design in a fuller model: molecules are counted whole, "
         "and latecomers from earlier bits are counted too. Where the two rates differ, trust this one.",
+        "mean_ber": "The bit error rate (BER) is the chance that a bit is read wrongly. This is its mean over the "
+        "frame, as the selected model predicts it.",
+        "real_mean_ber": "The mean bit error rate (BER) of the same design when molecules are counted whole, and "
+        "the latecomers of all earlier bits too. Where the two rates differ, trust this one.",
+        "fixed_ber": "The error rate of a receiver that compares each count with one threshold.",
+        "feedback_ber": "The error rate of a receiver that first subtracts the latecomers that it expects from "
+        "the bits that it has already decided.",
         "threshold": "The receiver counts molecules during a bit, and reads 1 if the count is above the "
         "threshold. Too low, and noise reads as 1; too high, and a weak 1 is missed.",
         "gain": "How many times smaller the error rate is than with the same number of molecules for every bit. "
@@ -24,6 +31,16 @@ MEANINGS = Meanings(
         "ber_budget": "The bit error rate (BER) against the budget of molecules, with a new design for each "
         "budget. More molecules drown the noise, but their latecomers spill into later bits, which the paper's "
         "model leaves out.",
+        "detectors": "The bit error rate (BER) of two receivers. One compares each count with a threshold; the "
+        "other first subtracts the latecomers that it expects from its earlier decisions.",
+        "ber_threshold": "A low threshold reads noise and latecomers as 1, and a high one misses weak 1s. The best "
+        "lies at the bottom of the valley.",
+        "ber_interval": "Short bits send faster, but their molecules spill into the next. Long bits gather more, "
+        "but the frame lasts longer and the distance grows uncertain.",
+        "counts": "How many molecules the receiver counts when a 0 or a 1 was sent. The less the two curves "
+        "overlap, the fewer the errors.",
+        "taps": "The share of a release that is counted in its own bit, and in each bit after it. All but the "
+        "first is interference.",
         "efficiency": "The chance that the receiver gets more than a share ψ of a release, against the time "
         "since the distance was measured. Where it sinks below P, it is time to measure again.",
         "joint_release": "The molecules for each bit when the threshold is chosen along with them, beside the "

@@ -1,45 +1,60 @@
 """The page's numbers as Python."""
 
+import mobmc_core as mc
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.script import Script, arguments_of, call, literal
-from mobmc_web.topics.ook.answers import designing_link, designs_jointly, designs_of, link_of
+from mobmc_web.topics.ook.designs import delivery_of, designs_jointly, designs_of, link_of, real_link, score
 
 
 def script(scenario: Scenario) -> Script:
-    link, threshold = link_of(scenario), literal(scenario["threshold"])
-    options = arguments_of(link)
-    del options["channel"]
-    statements = [
-        call("link = mc.OokLink", "channel", **options),
-        call("real = mc.OokLink", "channel", **options | {"counting": "poisson", "isi": True}),
-        f"molecules = {literal(scenario['molecules'])}",
-    ]
-    designer = "link" if designing_link(scenario) == link else "simple"
-    if designer == "simple":
-        statements.append(call("simple = mc.OokLink", "channel", **options | {"isi": False}))
-    uniform = (
-        "best_threshold(molecules)"
-        if scenario["threshold"] is None
-        else f"evaluate(molecules / link.bits, {threshold})"
-    )
-    best = (
-        "best_design(molecules)"
-        if designs_jointly(scenario)
-        else "best_release(molecules, uniform.threshold)"
-    )
-    statements += [f"uniform = {designer}.{uniform}", f"best = {designer}.{best}"]
-    if designer == "simple":
-        statements.append("uniform, best = (link.evaluate(d.alpha, d.threshold) for d in (uniform, best))")
+    link, best = link_of(scenario), designs_of(scenario)[1]
+    rate = "mean_ber" if link.objective == "mean" else "max_ber"
+    delivered = "shared_path_ber" if delivery_of(scenario).shares_path else "ber"
     frame = {
         "psi": scenario["psi"],
         "probability": scenario["probability"],
         "sampling_time": link.sampling_time,
     }
-    statements.append(call("longest_frame = mc.max_frame_duration", "channel", "link.interval", **frame))
-    return statements, {
+    statements = [
+        f"molecules = {literal(scenario['molecules'])}",
+        *_design(scenario, "", rate),
+        _link("real", real_link(link)),
+        f"delivered = real.{delivered}(best.alpha, best.threshold)",
+        call("longest_frame = mc.max_frame_duration", "channel", "link.interval", **frame),
+    ]
+    numbers = {
         "max_ber": "best.max_ber",
+        "mean_ber": "best.mean_ber",
         "threshold": "best.threshold",
-        **({"gain": "uniform.max_ber / best.max_ber"} if designs_of(scenario)[1].max_ber > 0 else {}),
-        "real_ber": "real.ber(best.alpha, best.threshold).max()",
+        **({"gain": f"uniform.{rate} / best.{rate}"} if score(link, best.ber) > 0 else {}),
+        "real_ber": "delivered.max()",
+        "real_mean_ber": "delivered.mean()",
         "longest_frame": "longest_frame",
     }
+    if link.isi:
+        other = "fixed" if link.detector == "feedback" else "feedback"
+        statements += _design(scenario.changed({"detector": other, "threshold": None}), "other_", rate)
+        numbers |= {f"{link.detector}_ber": f"best.{rate}", f"{other}_ber": f"other_best.{rate}"}
+    return statements, numbers
+
+
+def _link(name: str, link: mc.OokLink) -> str:
+    options = arguments_of(link)
+    del options["channel"]
+    return call(f"{name} = mc.OokLink", "channel", **options)
+
+
+def _design(scenario: Scenario, prefix: str, rate: str) -> list[str]:
+    link, uniform, shaped = (prefix + name for name in ("link", "uniform", "shaped"))
+    fixed = f"evaluate(molecules / {link}.bits, {literal(scenario['threshold'])})"
+    search = (
+        "best_design(molecules)"
+        if designs_jointly(scenario)
+        else f"best_release(molecules, {uniform}.threshold)"
+    )
+    return [
+        _link(link, link_of(scenario)),
+        f"{uniform} = {link}.{'best_threshold(molecules)' if scenario['threshold'] is None else fixed}",
+        f"{shaped} = {link}.{search}",
+        f"{prefix}best = min({shaped}, {uniform}, key=lambda design: design.{rate})",
+    ]

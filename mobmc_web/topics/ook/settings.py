@@ -18,12 +18,12 @@ _ROWS = (
     ),
     Parameter(
         key="bits", group="Link", label="Bits a frame", symbol="I", latex="I", kind="count",
-        default=30, limits=(1, 1000), slider=Slider(1, 300), help="Each lasts T/I.",
+        default=30, limits=(1, 1000), slider=Slider(1, 1000), help="Each lasts T/I.",
     ),
     Parameter(
         key="noise", group="Link", label="Background noise", symbol="η", latex=r"\eta",
-        default=1.0, limits=(1e-3, 1e6), slider=Slider(0.01, 1e3),
-        help="Mean and variance of the stray count in one bit.",
+        default=1.0, limits=(0, 1e6), slider=Slider(0.01, 1e3, zero=True),
+        help="Mean and variance of the stray count in one bit. 0 needs Poisson counts.",
     ),
     Parameter(
         key="threshold", group="Link", label="Fixed threshold", symbol="ξ", latex=r"\xi",
@@ -55,12 +55,31 @@ _ROWS = (
     ),
     Parameter(
         key="isi", group="Model", label="Interference between bits", kind="switch",
-        default=False, help="Count the late molecules of all earlier bits.",
+        default=False, help="Count the late molecules of earlier bits.",
+    ),
+    Parameter(
+        key="memory", group="Model", label="Channel memory", symbol="L", latex="L", kind="count", default=None,
+        when_empty="all bits", limits=(0, 1000), shown_when=("isi", (True,)),
+        help="How many earlier bits interfere. Many papers cut it off; a real channel does not.",
+    ),
+    Parameter(
+        key="detector", group="Model", label="Detector", kind="choice", default="fixed",
+        choices=(("fixed", "Fixed threshold"), ("feedback", "Decision feedback")), shown_when=("isi", (True,)),
+        help="Feedback subtracts the interference that it expects from its own earlier decisions.",
+    ),
+    Parameter(
+        key="objective", group="Model", label="Error rate to minimise", kind="choice", default="worst",
+        choices=(("worst", "The worst bit's"), ("mean", "The mean")),
+        help="The paper takes the worst bit. Most of the field reports the mean.",
     ),
     Parameter(
         key="design", group="Model", label="Threshold and release", kind="choice",
         default="sequential", choices=(("sequential", "One by one"), ("joint", "Together")),
         help="The paper fixes the threshold first, for a uniform release.",
+    ),
+    Parameter(
+        key="link_plots", group="Window", label="Show the threshold, bit duration, counts and taps", kind="switch",
+        default=False, help="The plots that most papers give, under the selected model.",
     ),
     Parameter(
         key="frames", group="Worker", label="Frames in a row", kind="count", default=10,

@@ -9,7 +9,7 @@ from mobmc_core._validation import Floats
 from mobmc_web.results import Axis, Series
 from mobmc_web.results.formatting import rounded
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.drug.dose import plan_of
+from mobmc_web.topics.drug.plans import plan_of
 from mobmc_web.topics.drug.settings import FORM
 from mobmc_web.topics.paper.figure import Drawing, Figure
 

@@ -5,7 +5,7 @@ import numpy as np
 from mobmc_core._validation import Floats
 from mobmc_web.results.formatting import percent, rounded
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.drug.dose import plan_of
+from mobmc_web.topics.drug.plans import plan_of
 from mobmc_web.topics.paper.claim import About, AtLeast, Below, Claim, checked
 from mobmc_web.topics.paper.drug import case, case_name, window
 

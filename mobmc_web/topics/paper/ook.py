@@ -11,7 +11,7 @@ from mobmc_web.results import Axis, Series
 from mobmc_web.results.formatting import rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.presets import SLOW_RECEIVER
-from mobmc_web.topics.ook.answers import designs_of, link_of
+from mobmc_web.topics.ook.designs import designs_of, link_of
 from mobmc_web.topics.ook.settings import FORM
 from mobmc_web.topics.paper.claim import About, AtLeast, Claim, checked
 from mobmc_web.topics.paper.figure import PALETTE, Drawing, Figure

@@ -1,6 +1,6 @@
 """What the browser asks of the server. Each request carries its whole scenario, so any worker can answer."""
 
-from mobmc_web.ui.requests import answering, files, job_requests, schedules, teaching, tools, uploads
+from mobmc_web.ui.requests import answering, files, job_requests, schedules, studies, teaching, tools, uploads
 from mobmc_web.ui.requests.computed import computed
 from mobmc_web.ui.requests.lanes import Handler
 
@@ -15,5 +15,9 @@ HANDLERS: dict[str, Handler] = {
     "download": files.download,
     "upload": computed(uploads.upload),
     "schedule": computed(schedules.preview),
+    "offers": studies.offers,
+    "sweep": studies.sweep,
+    "solve": computed(studies.solve),
+    "comparison": computed(studies.comparison),
     "job": job_requests.handle,
 }

@@ -6,6 +6,7 @@ from dataclasses import replace
 from mobmc_web.results import KEPT_COLOURS, Plot, exports
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.file import dump_scenario
+from mobmc_web.scenario.study import Study
 from mobmc_web.studies.kept import kept_curves
 from mobmc_web.topics.common.script import python_script
 from mobmc_web.topics.registry import answer, linked_scenario, topic_of
@@ -25,7 +26,10 @@ def download(request: Message) -> Message:
     if kind == "tex":
         return attachment(f"{stem}-parameters.tex", exports.latex_table(scenario).encode())
     if kind == "toml":
-        return attachment(f"{stem}.toml", dump_scenario(scenario).encode())
+        study = field(request, "study", str, "")
+        return attachment(
+            f"{stem}.toml", dump_scenario(scenario, Study.from_query(study) if study else None).encode()
+        )
     plot = _plot_on_screen(scenario, request)
     return attachment(f"{stem}-{plot.id}.{kind}", exports.plot_file(plot, scenario, kind))
 

@@ -48,17 +48,27 @@ def _status(job_id: str, known_revision: object, with_query: bool) -> Message:
             "state": "failed",
             "text": "This job is unknown here, or its result has expired. Run it again.",
         }
-    reply: Message = {
-        "state": status.state,
-        "progress": status.progress,
-        "revision": status.revision,
-        "text": _in_words(status),
-    }
+    reply = status_view(status)
     if with_query:
         reply["query"] = _queue().request_of(job_id)
     if status.summary is not None and status.revision != known_revision:
         reply["answer"] = answer_view(Answer.from_data(status.summary))
     return reply
+
+
+def job_of(job_id: str) -> tuple[JobStatus, str] | None:
+    """A job's status and request."""
+    status, request = _queue().status(job_id), _queue().request_of(job_id)
+    return (status, request) if status and request else None
+
+
+def status_view(status: JobStatus) -> Message:
+    return {
+        "state": status.state,
+        "progress": status.progress,
+        "revision": status.revision,
+        "text": _in_words(status),
+    }
 
 
 def _in_words(status: JobStatus) -> str:

@@ -1,4 +1,4 @@
-"""An uploaded schedule, and the preview of the one in use."""
+"""An uploaded schedule or release profile, and the preview of the one in use."""
 
 import io
 from contextlib import suppress
@@ -26,14 +26,14 @@ _LABELS = {
 }
 
 
-def read_schedule(content: bytes, request: Message) -> Message:
-    """The link with this schedule and what was understood, or the refusal. Both list the columns to pick from."""
+def read_table(table: str, content: bytes, request: Message) -> Message:
+    """The link with this table and what was understood, or the refusal. Both list the columns to pick from."""
     scenario, picks = _scenario_for(request), _picks(field(request, "picks", dict, {}))
-    reply: Message = {"schedule": True, "page": scenario.page}
+    reply: Message = {"table": table, "page": scenario.page}
     with suppress(ValueError):  # The reading below reports it.
         reply["outline"] = asdict(outline_of(io.BytesIO(content)))
     try:
-        scenario, notices = with_schedule(scenario, io.BytesIO(content), **picks)
+        scenario, notices = with_schedule(scenario, io.BytesIO(content), table, **picks)
     except mc.ParameterError as error:
         label = _LABELS.get(error.parameter, error.parameter)
         return reply | {"error": f"{label} {error.reason}.", "needs": error.parameter}
@@ -49,10 +49,10 @@ def read_schedule(content: bytes, request: Message) -> Message:
 
 
 def preview(request: Message) -> Message:
-    """The header, the first rows and the last, of the schedule in the request's settings."""
-    schedule = scenario_of(request).schedule
+    """The header, the first rows and the last, of a table in the request's settings."""
+    schedule = scenario_of(request).tables.get(field(request, "table", str, "schedule"))
     if schedule is None:
-        raise ValueError("These settings have no schedule.")
+        raise ValueError("These settings have no such table.")
     size = schedule.times.size
     unit, seconds = time_unit(schedule.times[-1])
     shown = sorted({*range(min(size, _PREVIEW_ROWS)), size - 1})

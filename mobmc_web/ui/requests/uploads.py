@@ -3,11 +3,15 @@
 import base64
 import binascii
 import re
+from collections.abc import Callable
+from functools import partial
 
 from mobmc_core.inputs._text import decode
-from mobmc_web.topics.registry import load_scenario
+from mobmc_web.scenario.file import load_with_study
+from mobmc_web.scenario.form import TABLES
+from mobmc_web.topics.registry import FORMS
 from mobmc_web.ui.requests.lanes import Message, field
-from mobmc_web.ui.requests.schedules import read_schedule
+from mobmc_web.ui.requests.schedules import read_table
 
 _SCENARIO_LINE = re.compile(r"""^\s*(?:format\s*=\s*["']?\d|page\s*=\s*["'])""", re.MULTILINE)
 
@@ -25,12 +29,17 @@ def upload(request: Message) -> Message:
 
 
 def _read_scenario(content: bytes, request: Message) -> Message:
-    scenario = load_scenario(content)
-    return {"page": scenario.page, "query": scenario.query, "link": scenario.link}
+    scenario, study = load_with_study(content, FORMS)
+    view = study.query if study else ""
+    link = scenario.link + (view and ("&" if "#" in scenario.link else "#") + view)
+    return {"page": scenario.page, "query": scenario.query, "link": link, "study": view}
 
 
 # By purpose. Each replies with the settings to open: their "page", "query" and "link".
-UPLOADS = {"scenario": _read_scenario, "schedule": read_schedule}
+UPLOADS: dict[str, Callable[[bytes, Message], Message]] = {
+    "scenario": _read_scenario,
+    **{table: partial(read_table, table) for table in TABLES},
+}
 
 
 def _is_scenario(content: bytes) -> bool:

@@ -6,7 +6,7 @@ import pytest
 import mobmc_core as mc
 from mobmc_web.topics.drug.advice import advice, rounding_notices
 from mobmc_web.topics.drug.chance import chance
-from mobmc_web.topics.drug.dose import plan_of
+from mobmc_web.topics.drug.plans import plan_of
 from mobmc_web.topics.registry import answer, build_scenario
 from tests.core.drug.sweep import random_setting
 

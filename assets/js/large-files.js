@@ -1,0 +1,34 @@
+// Sends a file as the body of a request, and follows the lines of the reply (see ui/requests/large_files.py).
+import { site } from "./dom.js";
+
+const lastLine = (text) => {
+  try {
+    return JSON.parse(text.trimEnd().split("\n").at(-1));
+  } catch {
+    return null; // It has not arrived whole.
+  }
+};
+
+/** `progress` hears a stage's name and the share of it that is done. Aborting resolves the `reply` to null. */
+export function sendFile(name, file, fields, progress) {
+  const request = new XMLHttpRequest();
+  const reply = new Promise((resolve) => {
+    request.upload.onprogress = ({ loaded, total }) => progress("Sending", loaded / total);
+    request.onprogress = () => {
+      const share = lastLine(request.responseText)?.progress;
+      if (share !== undefined) progress(share < 1 ? "Reading" : "Fitting", share);
+    };
+    request.onabort = () => resolve(null);
+    request.onerror = () => resolve({ error: "The file did not reach the server. If it has changed, choose it again." });
+    request.onload = () => {
+      const last = request.status === 200 && lastLine(request.responseText);
+      if (last && last.progress === undefined) resolve(last);
+      else if (request.status === 413) resolve({ error: "The file is larger than the server, or its proxy, allows." });
+      else resolve({ error: "The server could not answer. Try again." });
+    };
+  });
+  request.open("POST", `${site.root}file/${name}?${new URLSearchParams(fields)}`);
+  request.setRequestHeader("Content-Type", "application/octet-stream");
+  request.send(file);
+  return { reply, abort: () => request.abort() };
+}

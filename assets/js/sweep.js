@@ -1,0 +1,116 @@
+// Runs a sweep on the worker, draws its points as they come, and marks the present setting.
+import { differences, fieldsOf } from "./address.js";
+import { open, untilSettled } from "./answers.js";
+import { nameOf } from "./controls.js";
+import { actions, announce, byId, on, saveFile, sleep, toast, withSubscripts } from "./dom.js";
+import { copy } from "./files.js";
+import { isActive, owner } from "./jobs.js";
+import { ask } from "./lanes.js";
+import { draw } from "./plots.js";
+import { change } from "./remedies.js";
+import { record, state } from "./state.js";
+
+const POLL_MS = 200;
+const ASIDE = ["name", "samples", "reliability", "frames", "window", "link_plots", "amounts"];
+const MARK = { name: "Present setting", colour: "#1F2937", band: false, traces: [] };
+
+/** `what` is a form's fields, or has the `study` as a link writes it. */
+export async function startSweep(what, { replace = false } = {}) {
+  await untilSettled();
+  const before = state.sweep;
+  if (isActive(before) && before.id) await ask("job", { action: "cancel", id: before.id, owner });
+  const reply = await ask("sweep", { action: "start", page: state.page, query: state.query, owner, ...what });
+  if (reply.error) return showStatus(reply.error, "failed");
+  state.sweep = { id: reply.id, study: reply.study, state: "queued", text: "Starting…" };
+  record({ replace });
+  follow(state.sweep);
+}
+
+/** The sweep of an address or a file. It is computed anew if the worker no longer has it. */
+export function restoreSweep(study, id) {
+  const present = state.sweep;
+  if (study && id && present?.id === id) return;
+  state.sweep = study ? { id, study, state: "starting", text: "Looking for the sweep…" } : null;
+  if (study) byId("study").hidden = false;
+  show();
+  if (study && id) follow(state.sweep);
+  else if (study) startSweep({ study }, { replace: true });
+}
+
+async function follow(sweep) {
+  while (state.sweep === sweep && isActive(sweep)) {
+    const reply = await ask("sweep", { action: "status", id: sweep.id, revision: sweep.revision, withQuery: !sweep.query });
+    if (state.sweep !== sweep) return;
+    if (reply.unknown) {
+      sweep.id = undefined;
+      return startSweep({ study: sweep.study }, { replace: true });
+    }
+    Object.assign(sweep, reply.error ? { text: reply.error, state: reply.retry ? "queued" : "failed" } : reply);
+    if (reply.form) announce("sweepKnown");
+    show();
+    await sleep(POLL_MS);
+  }
+}
+
+function showStatus(text, kind) {
+  byId("sweep-status").replaceChildren(...(kind === "failed" ? [text] : withSubscripts(text)));
+  byId("sweep-status").dataset.kind = kind;
+}
+
+function otherSettings({ query, form }) {
+  const swept = form?.axes.map(({ key }) => key) ?? [];
+  return query && state.query ? differences(query, state.query).filter((key) => !swept.includes(key) && !ASIDE.includes(key)) : [];
+}
+
+function show() {
+  const sweep = state.sweep ?? {};
+  const others = otherSettings(sweep);
+  byId("study").classList.toggle("running", isActive(sweep));
+  byId("study").classList.toggle("elsewhere", others.length > 0);
+  Object.assign(byId("sweep-progress"), { hidden: !isActive(sweep), value: sweep.progress ?? 0 });
+  byId("card-sweep").hidden = byId("sweep-copies").hidden = !sweep.plot;
+  if (others.length) showStatus(`This sweep belongs to other settings (changed: ${others.map(nameOf).join(", ")}). Sweep again to update it.`, "elsewhere");
+  else showStatus(sweep.state === "done" ? "" : (sweep.text ?? ""), sweep.state ?? "");
+  if (!sweep.plot) return;
+  const note = "Click a point to move the sliders there.";
+  draw("sweep", { ...sweep.plot, note, curves: [...sweep.plot.curves, ...presentMark(sweep.form)], onClick: change });
+}
+
+function presentMark({ axes, draw: drawing }) {
+  const fields = fieldsOf(state.query);
+  const [x, y] = axes.map(({ key, numeric, values }) => {
+    if (!numeric) return values.indexOf(fields.get(key));
+    const value = fields.get(key) ? Number(fields.get(key)) : -1;
+    return value >= Number(values[0]) && value <= Number(values.at(-1)) ? value : -1;
+  });
+  if (x < 0 || (drawing === "map" && y < 0)) return [];
+  if (drawing !== "map") return [{ ...MARK, style: "mark", mark: x }];
+  const marker = { size: 11, color: "white", line: { color: "black", width: 2 } };
+  return [{ ...MARK, style: "rings", raw: true, traces: [{ x: [x], y: [y], mode: "markers", marker, hoverinfo: "skip" }] }];
+}
+
+const exported = (format) => ask("sweep", { action: "download", id: state.sweep.id, format });
+
+actions.downloadSweep = async ({ format }) => saveFile(await exported(format));
+
+actions.copySweep = async ({ format }) => {
+  const reply = await exported(format);
+  if (reply.error) toast(reply.error, "error");
+  else copy(format === "py" ? "The script" : "The command", reply.text);
+};
+
+actions.cancelSweep = async () => {
+  const reply = await ask("job", { action: "cancel", id: state.sweep.id, owner });
+  if (!reply.cancelled) toast(reply.error ?? "The sweep has already ended, or was started in another browser.");
+};
+
+actions.restoreSweep = () => open(state.sweep.query);
+
+actions.removeSweep = () => {
+  if (isActive(state.sweep)) ask("job", { action: "cancel", id: state.sweep.id, owner });
+  state.sweep = null;
+  show();
+  record();
+};
+
+on("accepted", () => state.sweep && show());

@@ -1,0 +1,32 @@
+"""Advice is tried before it is given."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from mobmc_web.results import Notice, Remedy
+from mobmc_web.scenario import Scenario
+
+# A change is advised if it leaves at most this share of the trouble.
+_WORTH_ADVISING = 0.7
+
+
+class Trouble(NamedTuple):
+    name: str  # as in "dose"
+    size: Callable[[Scenario], float]
+    in_words: Callable[[float], str]
+
+
+def with_remedy(
+    scenario: Scenario, text: str, trouble: Trouble, candidates: Iterable[tuple[str, Remedy]]
+) -> Notice:
+    """A warning with the first candidate that helps, or a plain note. Each comes with the start of its sentence."""
+    for reason, remedy in candidates:
+        try:
+            after = trouble.size(scenario.changed(remedy.settings))
+        except ValueError:
+            continue
+        if 0 < after <= _WORTH_ADVISING * trouble.size(scenario):
+            return Notice(
+                f"{text} {reason} the {trouble.name} falls to {trouble.in_words(after)}.", "warning", remedy
+            )
+    return Notice(text)

@@ -1,0 +1,123 @@
+"""The headline for carriers that release by a law or by the user's own profile."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+import mobmc_core as mc
+from mobmc_core.drug._kinetics import LAWS
+from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Remedy, Series
+from mobmc_web.results.formatting import duration, percent, rounded
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.drug.plans import held_by, is_given, optimum_of, plan_of
+from mobmc_web.topics.drug.units import Amounts
+
+
+def rival_of(scenario: Scenario) -> mc.ReleasePlan | None:
+    """The best steady release of any shape, if there is one."""
+    with suppress(mc.ParameterError):
+        return optimum_of(scenario)
+    return None
+
+
+def law_in_words(law: mc.Kinetics) -> str:
+    given = law.parameters
+    parts = [f"empty after {duration(given['release_time'])}"] if "release_time" in given else []
+    parts += [f"1/k_r = {duration(1 / given['release_rate'])}"] if "release_rate" in given else []
+    parts += [f"n = {rounded(given['exponent'])}"] if "exponent" in given else []
+    return ", ".join(parts)
+
+
+def formulation_answer(scenario: Scenario, *, with_plot: bool = False) -> Answer:
+    plan, rival, amounts = plan_of(scenario), rival_of(scenario), Amounts.of(scenario)
+    load, given = held_by(plan), is_given(scenario)
+    ratio = load / rival.total if rival and rival.total else math.nan
+    label = "Your dose" if scenario["kinetics"] == "profile" else "Your load" if given else "Least load"
+    left = f"{percent(plan.total / load)} of the load" if load else ""
+    numbers = (
+        Number("load", label, load, amounts.text(load), f"{amounts.beside(load)}, {_carried_by(plan)}"),
+        Number(
+            "over_optimum",
+            "Against the best shape",
+            ratio,
+            "—" if math.isnan(ratio) else f"{rounded(ratio)}×",
+            f"which takes {amounts.text(rival.total)}" if rival else "none meets the target",
+        ),
+        Number("total", "Released by T", plan.total, amounts.text(plan.total), left, aside=given),
+    )
+    answer = Answer(numbers=numbers, notices=_extrapolation(scenario))
+    answer += _judged(scenario, plan, amounts) if given else Answer(_designed(plan, amounts))
+    return answer + Answer(plots=(_plot(plan, rival, amounts),)) if with_plot else answer
+
+
+def _carried_by(plan: mc.ReleasePlan) -> str:
+    return f"in {plan.carriers:,} carriers" if plan.carriers > 1 else "in one carrier"
+
+
+def _designed(plan: mc.ReleasePlan, amounts: Amounts) -> str:
+    if not plan.total:
+        return "No check asks for anything, so nothing need be loaded. See the onset and T_Rx under “Target”."
+    assert isinstance(plan, mc.FormulationPlan) and isinstance(plan.kinetics, mc.Kinetics)
+    return (
+        f"A load of {amounts.phrase(plan.load)} satisfies the paper's rule for {duration(plan.horizon)}, "
+        f"with this law: {LAWS[plan.kinetics.name].label}, {law_in_words(plan.kinetics)}."
+    )
+
+
+def _judged(scenario: Scenario, plan: mc.ReleasePlan, amounts: Amounts) -> Answer:
+    if not plan.target_at(plan.check_times).any():
+        return Answer("No check asks for anything. See the onset and T_Rx under “Target”.")
+    margin, when = plan.check_margin()
+    text = ("+" if margin > 0 else "−" * (margin < 0)) + percent(abs(margin))
+    number = Number(
+        "margin", "Margin at the worst check", margin, text, f"of the target, at {duration(when)}"
+    )
+    needed = held_by(plan) / (1 + margin) if margin > -1 + 1e-9 else math.inf
+    if plan.meets_checks:
+        return Answer(
+            f"Your plan satisfies the paper's rule, and {amounts.phrase(needed)} would do.", (number,)
+        )
+    sentence = f"Your plan falls short of the paper's rule, most of all at {duration(when)}."
+    if needed > scenario.parameters["load"].limits[1]:
+        return Answer(f"{sentence} No multiple of it would satisfy the rule.", (number,))
+    remedy = Remedy("Use the least load", {"load": None}) if scenario.applies("load") else None
+    return Answer(f"{sentence} In this shape it takes {amounts.phrase(needed)}.", (number,), remedy=remedy)
+
+
+def _extrapolation(scenario: Scenario) -> tuple[Notice, ...]:
+    measured = scenario["measured_until"] if scenario.applies("measured_until") else None
+    if measured is None or min(scenario["duration"], scenario["horizon"] or math.inf) <= measured * (
+        1 + 1e-9
+    ):
+        return ()
+    text = (
+        f"The treatment runs past the last measurement, at {duration(measured)}. From there on the law is an "
+        "extrapolation, and so is the load."
+    )
+    settings = {"duration": measured} | ({"horizon": None} if scenario["horizon"] else {})
+    allowed = not scenario.merged(settings)[1] and scenario["onset"] < measured
+    return (
+        Notice(text, "warning", Remedy(f"End it at {duration(measured)}", settings) if allowed else None),
+    )
+
+
+def _plot(plan: mc.ReleasePlan, rival: mc.ReleasePlan | None, amounts: Amounts) -> Plot:
+    style = "linepoints" if plan.alpha.size <= 60 else "line"
+    name = "This law" if isinstance(plan, mc.FormulationPlan) else "Your profile"
+    series = [Series(name, plan.times, plan.alpha, "design", style, keep=True)]
+    if rival:
+        series.append(Series("Best shape", rival.times, rival.alpha, "uniform", "dash"))
+    top = max(float(np.max(each.y)) for each in series)
+    typical = min(float(np.asarray(each.y).mean()) for each in series)
+    log = top > 20 * typical > 0
+    span = (typical / 10, 2 * top) if log else (0.0, 1.08 * top)
+    return Plot(
+        "release",
+        "Molecules that leave in each interval",
+        Axis.time("Release time t_i", plan.interval * plan.alpha.size),
+        amounts.axis(Axis("Molecules α_i", log=log, range=span if top else None), top),
+        tuple(series),
+        "Where this plan lies above the best shape, drug is wasted; its weakest moment sets the load."
+        + " The axis is logarithmic." * log,
+    )

@@ -1,0 +1,76 @@
+"""Whether the dose fits inside its carriers."""
+
+import math
+
+import mobmc_core as mc
+from mobmc_web.results import Answer, Notice, Number, Remedy
+from mobmc_web.results.formatting import count, rounded
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.topic import section
+from mobmc_web.topics.drug.plans import plan_of
+from mobmc_web.topics.drug.units import Amounts
+
+# The paper's own carrier is overfull, so its model draws a warning only well beyond that.
+_TOLERATED_IN_THE_PAPERS_MODEL = 10
+
+
+@section(on_request=True)
+def payload(scenario: Scenario) -> Answer:
+    plan, amounts = plan_of(scenario), Amounts.of(scenario)
+    held = plan.payload(scenario["molar_mass"])
+    radius = f"a radius of {_length(plan.channel.a_tx)}"
+    numbers = (
+        Number(
+            "payload",
+            "In each carrier",
+            held.molecules,
+            amounts.text(held.molecules),
+            amounts.beside(held.molecules),
+        ),
+        Number(
+            "concentration",
+            "Concentration inside it",
+            held.concentration,
+            _molar(held.concentration),
+            f"in {radius}" if held.possible else f"too much for {radius}: it takes {_what_would_do(held)}",
+            "mol/m^3",
+        ),
+    )
+    as_in_the_paper = (plan.release, plan.carriers, scenario["molar_mass"]) == ("pulse", 1, None)
+    tolerated = held.limit * (_TOLERATED_IN_THE_PAPERS_MODEL if as_in_the_paper else 1)
+    if held.concentration <= tolerated or (as_in_the_paper and not plan.channel.a_tx):
+        return Answer(numbers=numbers)
+    assumed = "" if scenario["molar_mass"] else " if it has 500 g/mol"
+    text = (
+        f"No carrier can hold this: the drug inside would be at {_molar(held.concentration)}, and "
+        f"{_molar(held.limit)} is about the most that fits{assumed}. It takes {_what_would_do(held)}."
+    )
+    return Answer(numbers=numbers, notices=(Notice(text, "warning", _remedy(scenario, held)),))
+
+
+def _remedy(scenario: Scenario, held: mc.Payload) -> Remedy | None:
+    radius = float(f"{1.06 * held.radius_needed:.2g}")
+    offers = [Remedy(f"Use a radius of {_length(radius)}", {"a_tx": radius})]
+    if needed := held.carriers_needed:
+        offers.insert(0, Remedy(f"Use {needed:,} carriers", {"carriers": needed}))
+    return next((offer for offer in offers if not scenario.merged(offer.settings)[1]), None)
+
+
+def _what_would_do(held: mc.Payload) -> str:
+    radius = f"a radius of {_length(held.radius_needed)}"
+    if (needed := held.carriers_needed) is None:
+        return radius
+    return f"{needed:,} carriers, or {radius}" if needed < 1e6 else f"{count(needed)} carriers, or {radius}"
+
+
+def _length(metres: float) -> str:
+    return f"{metres * 1e9:.3g} nm" if metres < 0.9995e-6 else f"{rounded(metres * 1e6)} µm"
+
+
+def _molar(concentration: float) -> str:
+    if math.isinf(concentration):
+        return "∞"
+    unit, size = next(
+        (each for each in (("mol/L", 1e3), ("mmol/L", 1.0)) if concentration >= each[1]), ("µmol/L", 1e-3)
+    )
+    return f"{rounded(concentration / size, 2)} {unit}"

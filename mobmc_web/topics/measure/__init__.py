@@ -1,0 +1,18 @@
+"""A laboratory's own files: D from particle tracks, and a law of release from an assay."""
+
+from mobmc_web.topics.common.topic import ToolTopic
+from mobmc_web.topics.measure import command
+from mobmc_web.topics.measure.meanings import MEANINGS
+
+TOPIC = ToolTopic(
+    name="measure",
+    route="measure",
+    title="Measurements",
+    about="estimate D from particle tracks, or fit kinetics to a release assay",
+    question="What do my tracks and my release assay say, and what load do they need?",
+    invitation="Bring your files",
+    colour_role="distance",
+    add_options=command.add_options,
+    run=command.run,
+    meanings=MEANINGS,
+)

@@ -1,0 +1,152 @@
+"""`mobmc measure tracks FILE` and `mobmc measure release FILE`."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import mobmc_core as mc
+from mobmc_core.inputs._release.reader import POOLING, SCALES
+from mobmc_web.results import Answer, Notice
+from mobmc_web.results.exports import report
+from mobmc_web.results.exports.provenance import provenance
+from mobmc_web.scenario.file import dump_scenario
+from mobmc_web.topics.drug import TOPIC as DRUG
+from mobmc_web.topics.measure.reading import Finding, quantity
+from mobmc_web.topics.measure.release import curve_named, kinetics_in
+from mobmc_web.topics.measure.tracks import diffusion_in, lags_in
+from mobmc_web.work.progress import progress_bar
+
+_LARGEST_LIKELY_PIXEL = 1e-3
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    kinds = parser.add_subparsers(dest="kind", required=True, metavar="tracks|release")
+    tracks = kinds.add_parser("tracks", help="estimate D from trackpy, TrackMate, MOSAIC or a plain table")
+    tracks.add_argument("--pixel", metavar="X", help='the length of one unit of position, as in "0.35 um"')
+    tracks.add_argument("--frame-time", metavar="X", help='from one frame to the next, as in "40 ms"')
+    tracks.add_argument("--lags", metavar="FIRST-LAST", help="the lags to fit, in frames (default: chosen)")
+    tracks.add_argument(
+        "--drift", choices=("remove", "keep"), default="remove", help="the motion that tracks share"
+    )
+    release = kinds.add_parser("release", help="fit five laws to cumulative release curves")
+    release.add_argument("--curve", metavar="NAME", help="fit only this one (default: all)")
+    release.add_argument("--time-unit", metavar="UNIT", help="in place of the header's, as in h")
+    release.add_argument("--scale", choices=SCALES, help="in place of the header's")
+    release.add_argument("--replicates", choices=POOLING, default="auto", help="which columns are pooled")
+    for each in (tracks, release):
+        each.add_argument("file", metavar="FILE", type=Path, help="CSV, TSV or xlsx")
+        each.add_argument("--json", action="store_true", help="print JSON, in SI units")
+        each.add_argument(
+            "--out", metavar="DIR", type=Path, help="also write the plots, and a scenario for mobmc drug"
+        )
+
+
+def run(options: argparse.Namespace) -> int:
+    with _in_the_commands_words(options):
+        return _tracks(options) if options.kind == "tracks" else _release(options)
+
+
+@contextmanager
+def _in_the_commands_words(options: argparse.Namespace) -> Iterator[None]:
+    try:
+        yield
+    except mc.ParameterError as error:
+        name = (
+            f"--{error.parameter.replace('_', '-')}"
+            if error.parameter in options
+            else f"the {error.parameter}"
+        )
+        raise ValueError(
+            f"{options.file}: {name} {error.reason.replace('frame_time', '--frame-time')}"
+        ) from None
+    except ValueError as error:
+        raise ValueError(f"{options.file}: {error}") from None
+
+
+def _tracks(options: argparse.Namespace) -> int:
+    pixel, lags = quantity("pixel", options.pixel, "m"), lags_in(options.lags)
+    if pixel and pixel > _LARGEST_LIKELY_PIXEL and not options.pixel.strip().endswith("m"):
+        raise mc.ParameterError(
+            "pixel", f'is in metres if it has no unit. Write "{pixel:g} um", or "{pixel:g} m"'
+        )
+    with progress_bar(1, "Reading") as bar:
+        frame_time = quantity("frame_time", options.frame_time, "s")
+        tracks = mc.read_tracks(
+            options.file, pixel, frame_time, progress=lambda done: bar.update(done - bar.n)
+        )
+    found = diffusion_in(tracks, DRUG.scenario(), lags, options.drift)
+    _write(options.out, found)
+    print(report.json_text(_as_data(found) | provenance(None)) if options.json else _as_text(found))
+    return 0
+
+
+def _release(options: argparse.Namespace) -> int:
+    curves = mc.read_release(
+        options.file, time_unit=options.time_unit, scale=options.scale, replicates=options.replicates
+    )
+    if options.curve is not None:
+        curves = {options.curve: curve_named(curves, options.curve)}
+    if options.out and len(curves) > 1:
+        raise ValueError(f"it has {len(curves):,} curves, and --out takes one. Name it with --curve")
+    findings, refusals = {}, {}
+    with progress_bar(len(curves), "Fitting") as bar:
+        for name, curve in curves.items():
+            try:
+                findings[name] = kinetics_in(curve)
+            except mc.ParameterError as error:
+                refusals[name] = f"The curve {error.reason}."
+            bar.update()
+    if not findings:
+        raise ValueError(next(iter(refusals.values())))
+    _write(options.out, next(iter(findings.values())))
+    if options.json:
+        data = {name: _as_data(found) for name, found in findings.items()}
+        print(
+            report.json_text(
+                {"curves": data | {name: {"error": text} for name, text in refusals.items()}}
+                | provenance(None)
+            )
+        )
+        return 0
+    print("\n\n".join(f"Curve {name!r}\n{_as_text(found)}" for name, found in findings.items()))
+    for name, text in refusals.items():
+        print(f"mobmc: {name!r} was not fitted. {text}", file=sys.stderr)
+    return 0
+
+
+def _notices(found: Finding) -> tuple[Notice, ...]:
+    return (*found.answer.notices, *map(Notice, found.understood))
+
+
+def _as_data(found: Finding) -> dict[str, Any]:
+    return found.data | report.as_data(replace(found.answer, notices=_notices(found)))
+
+
+def _as_text(found: Finding) -> str:
+    widths = [max(map(len, column)) for column in zip(*found.table, strict=True)]
+    table = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in found.table]
+    uses = [f"{use.label}: mobmc drug {report.as_options(use)}" for use in found.uses[: 1 if table else None]]
+    parts = [
+        report.as_text(replace(found.answer, notices=())),
+        "\n".join(table),
+        report.as_text(Answer(notices=_notices(found))),
+    ]
+    text = "\n\n".join(filter(None, [*parts, "\n".join(uses)]))
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
+def _write(folder: Path | None, found: Finding) -> None:
+    if folder is None:
+        return
+    folder.mkdir(parents=True, exist_ok=True)
+    for plot in found.answer.plots:
+        report.write_plot(folder, plot, None)
+    (folder / "result.json").write_text(
+        report.json_text(_as_data(found) | provenance(None)) + "\n", encoding="utf-8"
+    )
+    for use in found.uses[:1]:
+        (folder / "scenario.toml").write_text(dump_scenario(DRUG.scenario(use.settings)), encoding="utf-8")

@@ -1,0 +1,63 @@
+"""Warnings about a poor link, each with a change that was tried."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from mobmc_web.results import Answer, Notice, Remedy
+from mobmc_web.results.formatting import duration
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.remedies import Trouble, with_remedy
+from mobmc_web.topics.common.topic import section
+from mobmc_web.topics.common.validity import Effect, contact_warning
+from mobmc_web.topics.ook.designs import delivery_of, designs_of, link_of, real_link, score
+from mobmc_web.topics.ook.rates import ber_text
+from mobmc_web.topics.ook.real import real_design
+
+_GUESSING = 0.4
+_LEAST_TOUCHING = 1e-4
+_REAL_RATE = Trouble("real error rate", lambda each: score(link_of(each), delivery_of(each).ber), ber_text)
+
+
+@section(on_request=True)
+def advice(scenario: Scenario) -> Answer:
+    link, best = link_of(scenario), designs_of(scenario)[1]
+    fullest = float(f"{link.channel.r0**2 / (6 * link.channel.d1):.2g}")
+    notices: tuple[Notice, ...] = ()
+    if (
+        scenario.applies("sampling_time")
+        and scenario["sampling_time"] is None
+        and fullest < link.interval / 3
+    ):
+        text = f"A passive receiver is fullest about {duration(fullest)} after a release."
+        then = "If it counts then,", Remedy(f"Count after {duration(fullest)}", {"sampling_time": fullest})
+        notices = (with_remedy(scenario, text, _REAL_RATE, [then]),)
+    elif score(link, best.ber) > _GUESSING:
+        text = "The link is little better than guessing."
+        notices = (with_remedy(scenario, text, _REAL_RATE, _rescues(scenario)),)
+    last = link.duration - link.interval
+    contact = contact_warning(scenario, last, lambda bouncing: _effects(scenario, bouncing), _LEAST_TOUCHING)
+    return Answer(notices=notices) + contact
+
+
+def _rescues(scenario: Scenario) -> Iterator[tuple[str, Remedy]]:
+    def scaled(key: str, factor: float) -> dict[str, float]:
+        return {key: float(f"{scenario[key] * factor:.12g}")}
+
+    link = link_of(scenario)
+    if scenario["threshold"] is not None:
+        yield "With the threshold chosen for you,", Remedy("Free the threshold", {"threshold": None})
+    yield "With ten times the molecules,", Remedy("Use ten times as many", scaled("molecules", 10))
+    if link.channel.d2:
+        mover = scenario.parameters["d_tx" if link.channel.d_tx >= link.channel.d_rx else "d_rx"]
+        yield "With slower drift,", Remedy(f"Lower {mover.symbol} tenfold", scaled(mover.key, 0.1))
+    yield "With longer bits,", Remedy("Lengthen the frame tenfold", scaled("duration", 10))
+    if link != real_link(link):
+        yield "Designed for the real channel,", real_design(scenario)
+
+
+def _effects(free: Scenario, bouncing: Scenario) -> Iterator[Effect]:
+    link, best = link_of(free), designs_of(free)[1]
+    other = replace(link, channel=bouncing.channel).evaluate(best.alpha, best.threshold)
+    # Two sampled rates differ by chance too.
+    if abs(score(link, other.ber) - score(link, best.ber)) > 2 * (other.ber_error + best.ber_error).max():
+        yield Effect("the error rate", score(link, best.ber), score(link, other.ber))

@@ -1,0 +1,85 @@
+"""The design under the selected model. The sentence waits for what it really delivers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
+from mobmc_web.results.formatting import rounded
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.topic import section
+from mobmc_web.topics.ook.designs import designs_jointly, designs_of, link_of, score
+from mobmc_web.topics.ook.rates import NAMES, ber_series, ber_text, error_text, line_style, model_name
+
+
+@section()
+def headline(scenario: Scenario) -> Answer:
+    link, (uniform, best) = link_of(scenario), designs_of(scenario)
+    reached, plain = score(link, best.ber), score(link, uniform.ber)
+    gain = plain / reached if reached > 0 else np.nan
+    how = "fixed by you" if scenario["threshold"] is not None else "best for a uniform release"
+    rates = [
+        Number(
+            key,
+            f"{NAMES[objective]}, {model_name(link)}",
+            value,
+            ber_text(value),
+            error_text(best, objective) or "with the best release",
+            aside=objective != link.objective,
+        )
+        for key, objective, value in (("max_ber", "worst", best.max_ber), ("mean_ber", "mean", best.mean_ber))
+    ]
+    rates.sort(key=lambda number: number.aside)
+    numbers = (
+        rates[0],
+        Number(
+            "threshold",
+            "Threshold ξ",
+            best.threshold,
+            rounded(best.threshold, 4),
+            "chosen with the release" if designs_jointly(scenario) and best is not uniform else how,
+        ),
+        Number(
+            "gain",
+            "Gain over uniform",
+            gain,
+            f"{rounded(gain)}×" if reached > 0 else "—",
+            f"in this model, where uniform gives {ber_text(plain)}",
+        ),
+        rates[1],
+    )
+    return Answer("", numbers, _notices(scenario), _plots(scenario))
+
+
+def _plots(scenario: Scenario) -> tuple[Plot, Plot]:
+    link, (uniform, best) = link_of(scenario), designs_of(scenario)
+    bits, style = np.arange(1, link.bits + 1), line_style(link.bits)
+    dumped = link.isi and link.bits > 2 and best.alpha[-1] > 5 * best.alpha[:-1].max() > 0
+    release = Plot(
+        "release",
+        "Molecules released for a 1",
+        Axis("Bit i"),
+        Axis("Molecules α_i", log=bool(dumped and best.alpha.min() > 0)),
+        (
+            Series("Uniform", bits, uniform.alpha, "uniform", "dash" if link.bits > 1 else style),
+            Series("Best release", bits, best.alpha, "design", style, keep=True),
+        ),
+        "The last bit takes the molecules that would do harm elsewhere. They need not be sent."
+        if dumped
+        else "",
+    )
+    curves = (
+        ber_series("Uniform", uniform, "uniform", "dash"),
+        replace(ber_series("Best release", best, "design", style), keep=True),
+    )
+    return release, Plot("ber", "Error rate of each bit", Axis("Bit i"), Axis("BER", log=True), curves)
+
+
+def _notices(scenario: Scenario) -> tuple[Notice, ...]:
+    notices = []
+    if not designs_of(scenario)[1].converged:
+        text = "The search stopped early. The error rates are right for this release, but a better one may exist."
+        notices.append(Notice(text))
+    if scenario["design"] == "joint" and not designs_jointly(scenario):
+        notices.append(Notice("The threshold is fixed under “Link”, so only the release is chosen."))
+    return tuple(notices)

@@ -1,0 +1,118 @@
+"""The plots that most papers give: BER against threshold and bit duration, the counts, and the taps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import mobmc_core as mc
+from mobmc_core._validation import Floats
+from mobmc_web.results import Answer, Axis, Plot, Series
+from mobmc_web.results.formatting import duration, rounded
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.topic import section
+from mobmc_web.topics.ook.designs import designs_of, link_of
+from mobmc_web.topics.ook.rates import SMALLEST_BER
+
+_THRESHOLDS = 80
+_DURATIONS = np.geomspace(0.1, 10, 9)
+_MOST_TAPS = 20
+
+
+@section(plots_only=True)
+def link_plots(scenario: Scenario) -> Answer:
+    if not scenario["link_plots"]:
+        return Answer()
+    link, best = link_of(scenario), designs_of(scenario)[1]
+    thresholds = _thresholds(link, best)
+    alarms, misses = link.error_chances(best.alpha, thresholds)
+    mark = Series(f"ξ = {rounded(best.threshold, 4)}", [best.threshold], 0.0, "reference", "mark")
+    against_threshold = Plot(
+        "ber_threshold",
+        "BER against the threshold",
+        Axis("Threshold ξ"),
+        _ber_axis((alarms + misses) / 2),
+        (*_mean_and_worst(thresholds, (alarms + misses) / 2), mark),
+        "For the release on screen.",
+    )
+    counts = _counts(link, thresholds, 1 - alarms.mean(axis=1), misses.mean(axis=1), mark)
+    return Answer(
+        plots=(against_threshold, _against_duration(link, scenario["molecules"]), counts, _taps(link))
+    )
+
+
+def _thresholds(link: mc.OokLink, design: mc.OokDesign) -> Floats:
+    """From below a 0 to above most 1s."""
+    taps, typical = link.taps[0], float(np.median(design.alpha))
+    late = taps[1:].sum() / 2 if link.isi and link.detector == "fixed" else 0.0
+    one = link.noise + typical * (taps[0] + late)
+    high = max(1.5 * one + 4 * np.sqrt(one + 1), 1.3 * design.threshold)
+    low = (
+        -high / 4
+        if link.isi and link.detector == "feedback"
+        else min(link.noise - 3 * np.sqrt(link.noise), 0)
+    )
+    if link.counting == "gaussian":
+        return np.linspace(low, high, _THRESHOLDS)
+    return np.arange(np.floor(low) - 1 if low < -3 else -1.0, high + 1, np.ceil((high - low) / _THRESHOLDS))
+
+
+def _ber_axis(ber: Floats) -> Axis:
+    return Axis("BER", log=True, range=(max(ber.mean(axis=1).min() / 3, SMALLEST_BER), 1.0))
+
+
+def _mean_and_worst(x: Floats, ber: Floats) -> tuple[Series, Series]:
+    return Series("Mean", x, ber.mean(axis=1), "design", keep=True), Series(
+        "Worst bit", x, ber.max(axis=1), "uniform", "dash"
+    )
+
+
+def _against_duration(link: mc.OokLink, molecules: float) -> Plot:
+    factors = _DURATIONS[_DURATIONS * link.interval >= (link.sampling_time or 0)]
+    ber = np.array(
+        [replace(link, duration=link.duration * each).best_threshold(molecules).ber for each in factors]
+    )
+    mark = Series(f"T_b = {duration(link.interval)}", [link.interval], 0.0, "reference", "mark")
+    return Plot(
+        "ber_interval",
+        "BER against the bit duration",
+        Axis("Bit duration T_b", "s", log=True),
+        _ber_axis(ber),
+        (*_mean_and_worst(factors * link.interval, ber), mark),
+        "For a uniform release of the same bits, with the best threshold at each duration.",
+    )
+
+
+def _counts(link: mc.OokLink, edges: Floats, below_for_0: Floats, below_for_1: Floats, mark: Series) -> Plot:
+    middles = (edges[1:] + edges[:-1] + (link.counting == "poisson")) / 2
+    series = [
+        Series(name, middles, np.maximum(np.diff(below) / np.diff(edges), 0.0), role)
+        for name, below, role in (
+            ("A 0 was sent", below_for_0, "cir"),
+            ("A 1 was sent", below_for_1, "design"),
+        )
+    ]
+    note = "Over all bits of the frame. Errors are the parts on the wrong side of the threshold."
+    if link.isi and link.detector == "feedback":
+        note += " The counts are those after feedback, and approximate away from the threshold."
+    return Plot(
+        "counts", "Counts for a 0 and a 1", Axis("Count"), Axis("Chance per molecule"), (*series, mark), note
+    )
+
+
+def _taps(link: mc.OokLink) -> Plot:
+    taps = link.taps[:, :_MOST_TAPS]
+    lags = np.arange(taps.shape[1])
+    series = [Series("First release", lags, taps[0], "cir", "linepoints", keep=True)]
+    if link.channel.d2 and link.bits > 1:
+        series.append(Series("Last release, mean", lags, taps[-1], "probability", "linepoints"))
+    note = "Lag 0 is the signal, and the others are interference" + (
+        "." if link.isi else ", which this model leaves out."
+    )
+    return Plot(
+        "taps",
+        "The channel's taps",
+        Axis("Bits after the release"),
+        Axis("Share received", log=True),
+        tuple(series),
+        note,
+    )

@@ -1,0 +1,77 @@
+"""A file too large for a lane. It is the body of a request, and the reply is a stream of JSON lines.
+
+The lines tell the progress, and the last is the result. The file lies in a temporary folder until then.
+"""
+
+import secrets
+import shutil
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import flask
+
+from mobmc_web.computing import Call, Pending
+from mobmc_web.computing.calls import encode
+from mobmc_web.computing.child import CallFailed
+from mobmc_web.ui.requests.computed import dispatcher
+from mobmc_web.ui.requests.lanes import Handler, Message
+
+FILE_PREFIX = "/file/"
+MAX_FILE_BYTES = 250_000_000
+_LARGE_BYTES = 10_000_000
+_MOST_LARGE, _MOST_SMALL = 2, 32  # at once: a large one can take 1 GB to read
+_BUSY = "The server is reading other files. Try again in a few seconds."
+
+_room = {True: threading.Semaphore(_MOST_LARGE), False: threading.Semaphore(_MOST_SMALL)}
+
+
+def add_file_route(server: flask.Flask, name: str, handler: Handler) -> None:
+    """The handler runs in a computing process. It gets the address's fields, and the file's "path"."""
+    server.add_url_rule(FILE_PREFIX + name, f"file-{name}", lambda: _receive(handler), methods=["POST"])
+
+
+def progress_of(request: Message) -> Callable[[float], None]:
+    """For a handler to tell how much of its file it has read."""
+
+    def tell(share: float) -> None:
+        with suppress(OSError):
+            Path(request["path"]).with_name("progress").write_text(f"{share:.3f}")
+
+    return tell
+
+
+def _receive(handler: Handler) -> flask.Response:
+    request, room = flask.request, _room[(flask.request.content_length or 0) > _LARGE_BYTES]
+    if not room.acquire(blocking=False):
+        return flask.Response(encode({"error": _BUSY}), mimetype="application/x-ndjson")
+    with ExitStack() as cleanup:
+        cleanup.callback(room.release)
+        folder = Path(
+            cleanup.enter_context(tempfile.TemporaryDirectory(prefix="mobmc-", ignore_cleanup_errors=True))
+        )
+        with (folder / "upload").open("wb") as file:
+            shutil.copyfileobj(request.stream, file)
+        call = Call(handler, request.args.to_dict() | {"path": str(folder / "upload")})
+        # The header keeps nginx from holding the lines back.
+        reply = flask.Response(
+            _lines(call, folder), mimetype="application/x-ndjson", headers={"X-Accel-Buffering": "no"}
+        )
+        reply.call_on_close(cleanup.pop_all().close)
+    return reply
+
+
+def _lines(call: Call, folder: Path) -> Iterator[bytes]:
+    visitor, share = secrets.token_hex(8), 0.0
+    try:
+        while isinstance(reply := dispatcher().ask(call, visitor), Pending):
+            with suppress(OSError, ValueError):
+                share = float((folder / "progress").read_text())
+            yield encode({"progress": share}) + b"\n"
+            time.sleep(0.05)
+    except CallFailed:
+        reply = {"error": "The server could not read this file. It may have run out of memory."}
+    yield encode(reply)

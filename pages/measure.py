@@ -38,7 +38,7 @@ def layout() -> Component:
         f"Up to {TRACK_LIMITS.rows:,} rows and {MAX_FILE_BYTES // 10**6} MB.",
         MAX_FILE_BYTES,
         [plot_card("tracks", hidden=True), plot_card("msd", _MSD, hidden=True)],
-        "The doses are for the drug page's defaults, with any physical settings that you changed on another page.",
+        "Tracks in a plane give the same D as in space, if the particles are far from any wall.",
     )
     release = _reader(
         "release",

@@ -21,7 +21,7 @@ export async function startSweep(what, { replace = false } = {}) {
   if (isActive(before) && before.id) await ask("job", { action: "cancel", id: before.id, owner });
   const reply = await ask("sweep", { action: "start", page: state.page, query: state.query, owner, ...what });
   if (reply.error) return showStatus(reply.error, "failed");
-  state.sweep = { id: reply.id, study: reply.study, state: "queued", text: "Starting…" };
+  state.sweep = { id: reply.id, study: reply.study, state: "queued", text: "Starting…", asked: Boolean(what.axes) };
   record({ replace });
   follow(state.sweep);
 }
@@ -68,10 +68,12 @@ function show() {
   byId("study").classList.toggle("running", isActive(sweep));
   byId("study").classList.toggle("elsewhere", others.length > 0);
   Object.assign(byId("sweep-progress"), { hidden: !isActive(sweep), value: sweep.progress ?? 0 });
+  const appears = byId("card-sweep").hidden && sweep.plot && sweep.asked;
   byId("card-sweep").hidden = byId("sweep-copies").hidden = !sweep.plot;
   if (others.length) showStatus(`This sweep belongs to other settings (changed: ${others.map(nameOf).join(", ")}). Sweep again to update it.`, "elsewhere");
   else showStatus(sweep.state === "done" ? "" : (sweep.text ?? ""), sweep.state ?? "");
   if (!sweep.plot) return;
+  if (appears) byId("card-sweep").scrollIntoView({ block: "nearest", behavior: "smooth" });
   const note = "Click a point to move the sliders there.";
   draw("sweep", { ...sweep.plot, note, curves: [...sweep.plot.curves, ...presentMark(sweep.form)], onClick: change });
 }

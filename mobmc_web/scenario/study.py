@@ -119,6 +119,12 @@ def tidied(row: Parameter, value: float, slack: float) -> float:
     return value
 
 
+def setting_text(row: Parameter, value: Any) -> str:
+    if row.kind == "number" and value:
+        value = tidied(row, value, value * 1e-6)
+    return f"{row.symbol} = {row.describe(value)}" if row.symbol else f"{row.label}: {row.describe(value)}"
+
+
 def _list(row: Parameter, text: str) -> Span:
     if ";" not in text and re.search(r"\d,0\d", text):
         raise ValueError(

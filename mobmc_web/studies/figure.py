@@ -12,8 +12,8 @@ import numpy as np
 from mobmc_web.results import KEPT_COLOURS, Axis, Series
 from mobmc_web.results.formatting import time_unit
 from mobmc_web.results.sweep_plot import PENDING, SweepPlot
-from mobmc_web.scenario import Parameter, Scenario
-from mobmc_web.scenario.study import Span, Study, fit_a_map, tidied
+from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.study import Span, Study, fit_a_map, setting_text
 
 MOST_CURVES = len(KEPT_COLOURS)
 
@@ -109,12 +109,6 @@ class Grid:
     @staticmethod
     def _is_dense(spans: list[Span]) -> bool:
         return fit_a_map(spans) and min(len(span.values) for span in spans) > MOST_CURVES
-
-
-def setting_text(row: Parameter, value: Any) -> str:
-    if row.kind == "number" and value:
-        value = tidied(row, value, value * 1e-6)
-    return f"{row.symbol} = {row.describe(value)}" if row.symbol else f"{row.label}: {row.describe(value)}"
 
 
 def _in_order(span: Span) -> Span:

@@ -30,7 +30,7 @@ def test_a_check_runs_to_its_verdict_and_stays_with_its_settings(page, site, kin
     page.get_by_role("button", name="Check by simulation").click()
     card = page.locator(f"#job-{kind}")
     expect(card).to_have_attribute("data-state", "done", timeout=180_000)
-    expect(number(page, "agrees")).to_have_text("Agree")
+    expect(number(page, "agrees")).to_have_text("Yes")
     expect(legend(page, plot)).to_contain_text("simulated", ignore_case=True)
     page.locator(f"#card-{plot} .menu summary").click()
     table = downloaded(page, page.locator(f"#card-{plot} [data-format=csv]").click)

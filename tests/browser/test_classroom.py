@@ -1,8 +1,12 @@
+import io
 import re
 
+import zxingcpp
+from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.driving import choose, thumb, type_value, visit
+from benchmarks.chromium import CLASSROOM_HOST
+from tests.browser.driving import choose, settle, thumb, type_value, visit
 
 LINE_WIDTH = "document.getElementById('plot-release').data[0].line.width"
 
@@ -10,6 +14,9 @@ LINE_WIDTH = "document.getElementById('plot-release').data[0].line.width"
 def test_an_experiment_sets_the_controls_and_explains_with_live_numbers(page, site):
     visit(page, f"{site}drug-delivery")
     choose(page, "Experiments", "What does reliability cost?")
+    expect(page.locator("#box-beta")).to_have_value("1")
+    page.get_by_role("button", name="Ten times as much").click()
+    expect(page.locator("#explanation .verdict")).to_contain_text("The answer is “About a quarter”")
     expect(page.locator("#box-beta")).to_have_value("2")
     expect(page.locator("#explanation")).to_contain_text("With β = 2 it takes 8.58 million")
     type_value(page, "beta", "1")
@@ -37,3 +44,27 @@ def test_the_animation_plays_and_counts_hits(page, site):
     expect(page.locator("#scene-caption")).to_have_text(
         re.compile(r"t = 2\.50 s · [1-9]\d? of 400 molecules absorbed")
     )
+
+
+def test_a_teacher_changes_page_and_experiment_while_presenting(page, site):
+    visit(page, f"{site}channel")
+    page.get_by_role("button", name="Present", exact=True).click()
+    page.locator("nav").get_by_text("Drug delivery").click()
+    settle(page)
+    choose(page, "Experiments", "Can a target ask too early?")
+    page.get_by_text("Just show the answer").click()
+    expect(thumb(page, "onset")).to_be_in_viewport()
+    expect(page.locator("#notices .warning").first).to_be_in_viewport()
+    expect(page.locator("#card-rate")).to_be_hidden()
+
+
+def test_the_qr_code_opens_the_teachers_view(page, site):
+    address = site.replace("127.0.0.1", CLASSROOM_HOST)
+    visit(page, f"{address}drug-delivery?beta=0.4")
+    page.get_by_role("button", name="Present", exact=True).click()
+    page.get_by_text("Address for students").click()
+    picture = Image.open(io.BytesIO(page.locator("dialog img").screenshot()))
+    assert zxingcpp.read_barcode(picture).text == f"{address}drug-delivery?v=1&beta=0.4"
+    visit(page, f"{site}drug-delivery")
+    page.get_by_text("Address for students").click()
+    expect(page.locator("dialog")).to_contain_text("--host 0.0.0.0")

@@ -89,7 +89,7 @@ def test_true_reliability_joins_theorem_3(page, site):
     assert len(curve(page, "success", "One shared path")) == len(curve(page, "success", "Theorem 3"))
     type_value(page, "cap", "100")
     expect(page.locator("#message-cap")).to_contain_text("unreachable from 28.8 s")
-    expect(page.locator("#refusal")).to_contain_text("last settings that had an answer")
+    expect(page.locator("#message-cap")).to_contain_text("last settings that had an answer")
 
 
 def test_zoom_survives_a_new_answer(page, site):

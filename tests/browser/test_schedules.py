@@ -84,9 +84,17 @@ def test_a_dropped_schedule_or_scenario_is_loaded_from_any_page(page, site):
 def test_a_refused_value_is_reported_once_and_moves_no_result(page, site):
     visit(page, f"{site}drug-delivery?releases=300")
     unfold(page, "Target")
-    place = page.locator("#card-release").bounding_box()
+    top = "document.getElementById('card-release').getBoundingClientRect().top + scrollY"
+    place = page.evaluate(top)
     for key, text, cause in [("target", "60 rpm", "speed of rotation"), ("onset", "30 h", "last check")]:
         type_value(page, key, text)
         expect(page.locator(f"#message-{key}")).to_contain_text(cause)
         expect(page.get_by_text(cause)).to_have_count(1)
-        assert page.locator("#card-release").bounding_box() == place
+        assert page.evaluate(top) == place
+
+
+def test_a_release_profile_is_judged(page, site):
+    visit(page, f"{site}drug-delivery?carriers=10")
+    upload(page, "profile", "pump.csv", b"time (h),cumulative (molecules)\n0,0\n24,5e6\n")
+    expect(number(page, "margin")).to_have_text("−18%")
+    expect(page.locator("#profile-preview")).to_contain_text("pump.csv")

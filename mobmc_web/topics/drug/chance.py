@@ -39,7 +39,7 @@ def along_paths(
 
 
 def estimate(key: str, label: str, share: float, error: float, paths: int, *, aside: bool = False) -> Number:
-    detail = f"± {100 * Z95 * error:.1f} points (95%), {paths:,} paths"
+    detail = f"± {max(100 * Z95 * error, 0.1):.1f} points (95%), {paths:,} paths"
     return Number(key, label, share, percent(share), detail, aside=aside)
 
 

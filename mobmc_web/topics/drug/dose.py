@@ -103,7 +103,7 @@ def _release_plot(
     floor = min(_typical_release(each.alpha) for each in (plan, *(baselines or ()))) / 10 if log else 0.0
     return Plot(
         "release",
-        "Molecules in each release" if plan.release == "pulse" else "Molecules that leave in each interval",
+        "Molecules in each release" if plan.release == "pulse" else "Released in each interval",
         Axis.time("Release time t_i", plan.interval * plan.alpha.size),
         amounts.axis(Axis("Molecules α_i", log=log, range=(floor, top) if top else None), top),
         tuple(series),

@@ -36,7 +36,13 @@ def formulation_answer(scenario: Scenario, *, with_plot: bool = False) -> Answer
     label = "Your dose" if scenario["kinetics"] == "profile" else "Your load" if given else "Least load"
     left = f"{percent(plan.total / load)} of the load" if load else ""
     numbers = (
-        Number("load", label, load, amounts.text(load), f"{amounts.beside(load)}, {_carried_by(plan)}"),
+        Number(
+            "load",
+            label,
+            load,
+            amounts.text(load),
+            f"{amounts.beside(load)}" + ("" if amounts.unit else f", {_carried_by(plan)}"),
+        ),
         Number(
             "over_optimum",
             "Against the best shape",
@@ -114,7 +120,7 @@ def _plot(plan: mc.ReleasePlan, rival: mc.ReleasePlan | None, amounts: Amounts) 
     span = (typical / 10, 2 * top) if log else (0.0, 1.08 * top)
     return Plot(
         "release",
-        "Molecules that leave in each interval",
+        "Released in each interval",
         Axis.time("Release time t_i", plan.interval * plan.alpha.size),
         amounts.axis(Axis("Molecules α_i", log=log, range=span if top else None), top),
         tuple(series),

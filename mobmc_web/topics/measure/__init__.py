@@ -7,7 +7,7 @@ from mobmc_web.topics.measure.meanings import MEANINGS
 TOPIC = ToolTopic(
     name="measure",
     route="measure",
-    title="Measurements",
+    title="Measure",
     about="estimate D from particle tracks, or fit kinetics to a release assay",
     question="What do my tracks and my release assay say, and what load do they need?",
     invitation="Bring your files",

@@ -9,6 +9,7 @@ import mobmc_core as mc
 from mobmc_web.results import KEPT_COLOURS, Answer, Axis, Notice, Number, Plot, Remedy, Series
 from mobmc_web.results.formatting import count, rounded
 from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.study import setting_text
 from mobmc_web.topics.drug.plans import plan_of
 from mobmc_web.topics.measure.reading import Finding
 
@@ -73,7 +74,13 @@ def diffusion_in(tracks: mc.Tracks, drug: Scenario, lags: tuple[int, int] | None
         "drift": estimate.drift.tolist(),
     }
     data |= {f"dose_as_{key}_interval": each[1:] for key, each in doses.items()}
-    understood = (*(note for note in tracks.notes if note not in estimate.notes), *drifting)
+    changed = [
+        setting_text(row, drug[key]) for key, row in drug.parameters.items() if drug[key] != row.default
+    ]
+    basis = "The doses are for the drug page's defaults" + (
+        f", but with {', '.join(changed)}." if changed else "."
+    )
+    understood = (*(note for note in tracks.notes if note not in estimate.notes), *drifting, basis)
     return Finding(answer, understood, tuple(use for use in uses if not drug.merged(use.settings)[1]), data)
 
 

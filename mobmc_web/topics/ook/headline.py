@@ -44,7 +44,7 @@ def headline(scenario: Scenario) -> Answer:
             "Gain over uniform",
             gain,
             f"{rounded(gain)}×" if reached > 0 else "—",
-            f"in this model, where uniform gives {ber_text(plain)}",
+            f"in this model, from {ber_text(plain)}",
         ),
         rates[1],
     )

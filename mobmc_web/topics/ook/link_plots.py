@@ -94,9 +94,7 @@ def _counts(link: mc.OokLink, edges: Floats, below_for_0: Floats, below_for_1: F
     note = "Over all bits of the frame. Errors are the parts on the wrong side of the threshold."
     if link.isi and link.detector == "feedback":
         note += " The counts are those after feedback, and approximate away from the threshold."
-    return Plot(
-        "counts", "Counts for a 0 and a 1", Axis("Count"), Axis("Chance per molecule"), (*series, mark), note
-    )
+    return Plot("counts", "Counts for a 0 and a 1", Axis("Count"), Axis("Probability"), (*series, mark), note)
 
 
 def _taps(link: mc.OokLink) -> Plot:

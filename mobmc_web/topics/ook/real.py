@@ -68,7 +68,7 @@ def _sentence(scenario: Scenario) -> str:
     which = "mean error rate" if link.objective == "mean" else "worst bit's error rate"
     delivered = ber_text(score(link, delivery_of(scenario).ber))
     promised, plain = (ber_text(score(link, design.ber)) for design in (best, uniform))
-    sentence = f"On a real channel, this design's {which} is {delivered}."
+    sentence = f"On a real channel, the {which} is {delivered}."
     if link != real_link(link):
         model = "The paper's model" if model_name(link) == "paper's model" else "The selected model"
         return f"{sentence} {model} promises {promised}."

@@ -132,7 +132,7 @@ def test_the_notes_tell_what_was_read():
         "in 1/h",
         '"id"',
         "remarks: 1",
-        "at 120 s",
+        "at 2 min",
     ):
         assert fact in notes
 

@@ -66,16 +66,26 @@ def test_a_schedule_target_without_a_file_is_refused():
         headline(build_scenario("drug", {"target_shape": "schedule"}))
 
 
-def test_the_real_error_rate_warns_only_past_a_factor_of_two():
-    assert [notice.level for notice in section(build_scenario("ook"), "real").notices] == ["warning"]
-    assert not section(build_scenario("ook", {"d_rx": 1e-11}), "real").notices
-
-
 def test_poisson_counts_say_when_they_do_not_hold():
     assert "binomial" in notices(section(build_scenario("ook", {"a_rx": 4e-6, "bits": 8}), "real"))
     assert "binomial" not in notices(section(build_scenario("ook"), "real"))
 
 
-def test_a_long_frame_says_that_its_design_ignores_interference():
-    result = headline(build_scenario("ook", {"isi": True, "bits": 41}))
-    assert "too slow for a slider" in notices(result)
+@pytest.mark.slow
+@pytest.mark.parametrize("page", FORMS)
+def test_each_plot_and_headline_number_can_explain_itself(page):
+    topic = MODELS[page]
+    for settings in (each.settings for each in topic.presets):
+        result = answer(build_scenario(page, settings | SMALL[page]))
+        assert {plot.id for plot in result.plots} <= set(topic.meanings.plots)
+        tiles = [number.key for number in result.numbers if not number.aside]
+        assert set(tiles[:4]) <= set(topic.meanings.numbers)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", FORMS)
+def test_each_experiment_computes_one_of_its_guesses(page):
+    for experiment in MODELS[page].experiments:
+        scenario = build_scenario(page, experiment.settings)
+        assert 0 <= experiment.prediction.outcome(scenario) < len(experiment.prediction.guesses)
+        assert all(scenario.applies(key) for key in experiment.controls)

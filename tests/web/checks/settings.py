@@ -10,7 +10,11 @@ def random_settings(page, rng):
     settings = {}
     for key, row in FORMS[page].parameters.items():
         if row.kind == "choice":
-            settings[key] = str(rng.choice([value for value, _ in row.choices if value != "schedule"]))
+            settings[key] = str(
+                rng.choice(
+                    [value for value, _ in row.choices if value not in ("schedule", "profile", "mass")]
+                )
+            )
         elif row.kind == "switch":
             settings[key] = bool(rng.integers(2))
         elif row.slider and rng.random() < 0.6:

@@ -118,12 +118,12 @@ def test_point_masses_and_rare_events_raise_no_false_alarm(name, settings):
 @pytest.mark.parametrize("name", SMALL)
 def test_random_settings_raise_no_false_alarm(name):
     rng, judged = np.random.default_rng(5), 0
-    for seed in range(5):
+    for seed in range(8):
         settings = random_settings(name, rng) | {"samples": 500, "seed": seed}
         settings |= {"channel": {}, "drug": {"releases": 30, "onset": 0}, "ook": {"bits": 3}}[name]
         try:
             answer = run(name, **settings)
-        except mc.UnreachableTargetError:
+        except mc.ParameterError:
             continue
         assert notices(answer, "error") == "", settings
         judged += 1

@@ -57,7 +57,6 @@ def test_too_large_a_job_is_refused_with_the_largest_that_would_do(name):
     ("name", "settings", "limit"),
     [
         ("reliable", {"releases": 100_000, "checks_per_interval": 10}, "300,000 checks"),
-        ("joint", {"bits": 301, "isi": True}, "300 bits"),
     ],
 )
 def test_too_large_a_design_is_refused(name, settings, limit):

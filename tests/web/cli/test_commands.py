@@ -93,7 +93,10 @@ def test_out_writes_the_plots_and_a_scenario_that_gives_the_same(mobmc, tmp_path
         "result.json",
         "parameters.tex",
     }
-    assert mobmc("drug", folder / "scenario.toml", "--json") == first == (folder / "result.json").read_text()
+    assert first == (folder / "result.json").read_text()
+    # A scenario holds the schedule's rows, and not how its file was read.
+    again = json.loads(mobmc("drug", folder / "scenario.toml", "--json"))
+    assert again | {"notices": []} == json.loads(first) | {"notices": []}
 
 
 def test_a_sweep_over_two_parameters(mobmc, tmp_path):

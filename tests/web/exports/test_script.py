@@ -25,7 +25,15 @@ CASES = [
     ("drug", SMALL | {"target_shape": "schedule", "schedule": mc.Schedule([0], [0])}),
     ("ook", {"bits": 5, "design": "joint", "counting": "poisson"}),
     ("ook", {"bits": 5, "threshold": 7.5, "receiver": "passive", "sampling_time": 0.2}),
-    ("ook", {"bits": 45, "isi": True}),
+    ("ook", {"bits": 6, "isi": True, "detector": "feedback", "memory": 2, "objective": "mean"}),
+    (
+        "ook",
+        {"bits": 2, "duration": 4, "d_rx": 1e-11, "molecules": 2000, "reactivity": 1e-3, "reflect": True},
+    ),
+    ("drug", SMALL | {"release": "steady", "carriers": 7, "reactivity": 2e-5, "reflect": True}),
+    ("drug", SMALL | {"kinetics": "weibull", "exponent": 0.8, "carriers": 100, "molar_mass": 0.5}),
+    ("drug", SMALL | {"kinetics": "power_law", "load": 1e5, "carriers": 100}),
+    ("drug", SMALL | {"kinetics": "profile", "profile": SCHEDULE}),
 ]
 
 

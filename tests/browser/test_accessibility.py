@@ -1,0 +1,71 @@
+"""axe-core on every page, and the keyboard alone."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driving import number, thumb, visit
+from tests.deploy.processes import ROOT
+
+AXE = ROOT / "node_modules/axe-core/axe.min.js"
+FAULTS = """async () => (await axe.run()).violations
+    .filter(({ impact }) => ["serious", "critical"].includes(impact))
+    .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 150)} ${nodes[0].failureSummary}`)"""
+
+
+def open_everything(page, site, route):
+    page.goto(site + route)
+    if route in ("measure", "paper"):
+        expect(page.locator(f".{route}")).to_have_attribute("data-state", "ready", timeout=180_000)
+        for sample in page.get_by_text("Try a made-up sample").all():
+            sample.click()
+        expect(page.locator(".reader-result:empty")).to_have_count(0)
+    elif route:
+        page.get_by_text("Keep this curve").click()
+        page.get_by_text("Compare in a table").click()
+        page.get_by_role("button", name="Study").click()
+        expect(page.locator(".comparison table")).to_be_visible()
+        expect(page.locator("body")).to_have_attribute("data-state", "ready")
+        page.evaluate("document.querySelectorAll('.fold').forEach((fold) => (fold.open = true))")
+    else:
+        expect(page.locator(".ways")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    "route", ["", "channel", "drug-delivery?kinetics=weibull&carriers=9", "ook", "measure", "paper"]
+)
+def test_axe_finds_no_serious_fault_in_either_theme(page, site, route):
+    open_everything(page, site, route)
+    page.evaluate(AXE.read_text(encoding="utf-8"))
+    for _ in ("light", "dark"):
+        page.wait_for_function("() => !document.getAnimations().length")
+        assert page.evaluate(FAULTS) == []
+        page.locator("[data-action=theme]").click()
+
+
+def test_a_slider_a_menu_and_an_explanation_work_by_keyboard(page, site):
+    visit(page, f"{site}drug-delivery")
+    thumb(page, "beta").focus()
+    page.keyboard.press("Home")
+    expect(number(page, "total")).to_have_text("6.83 million")
+    page.locator(".toolbar summary").first.focus()
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(number(page, "total")).to_have_text("14.1 million")
+    page.locator("#card-success .explain").focus()
+    page.keyboard.press("Enter")
+    expect(page.locator("#meaning")).to_contain_text("Cantelli")
+
+
+@pytest.mark.parametrize("route", ["channel", "drug-delivery", "ook"])
+def test_on_a_phone_a_slider_and_the_main_plot_are_in_sight_together(page, site, route):
+    page.set_viewport_size({"width": 360, "height": 740})
+    visit(page, site + route)
+    page.locator(".fold > summary", has_text="Physics").click()
+    plot = page.locator(".main-plots .plot").first
+    for key in ("d_tx", "a_rx"):
+        thumb(page, key).evaluate("(thumb) => thumb.scrollIntoView({ block: 'nearest' })")
+        expect(plot).to_be_in_viewport(ratio=0.9)
+        assert thumb(page, key).bounding_box()["y"] > plot.bounding_box()["y"] + plot.bounding_box()["height"]
+    page.locator(".job").first.scroll_into_view_if_needed()
+    expect(plot).not_to_be_in_viewport()
+    assert page.evaluate("document.documentElement.scrollWidth") == 360

@@ -7,7 +7,18 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-NAMES = ("channel", "drug", "ook", "ook_real", "simulation", "pages", "browser", "classroom")
+NAMES = (
+    "channel",
+    "drug",
+    "ook",
+    "ook_real",
+    "simulation",
+    "measurement",
+    "studies",
+    "pages",
+    "browser",
+    "classroom",
+)
 
 
 def processor_ticks() -> tuple[int, int]:

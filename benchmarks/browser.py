@@ -14,13 +14,13 @@ from mobmc_web.topics.registry import FORMS
 _MOVES, _MOVES_A_TURN = 45, 15
 _REAL_CHANNEL = "isi=on&counting=poisson&design=joint"
 _VISITS = 3
-# A reply rewrites the sentence in the task that draws the main plot, so the next frame's end is the repaint.
+# A reply rewrites the numbers in the task that draws the main plot, so the next frame's end is the repaint.
 _STOPWATCH = """
 window.laps = [];
 let start = 0;
 addEventListener("pointerdown", (event) => (start = event.timeStamp), true);
 new MutationObserver((changes) => {
-  const selector = laps.length ? "#sentence, #sentence-headline, .unanswered .control *" : ".main-plots .scatterlayer";
+  const selector = laps.length ? "#sentence, #numbers-headline, .unanswered .control *" : ".main-plots .scatterlayer";
   if (start === null || !changes.some(({ target }) => target.matches?.(selector))) return;
   const from = start;
   start = null;
@@ -94,8 +94,6 @@ def _slider_delays(browser: Browser, addresses: list[str], name: str, query: str
     for page, address in zip(pages, addresses, strict=True):
         _open_fresh(page, address + FORMS[name].route, query)
     keys = [row.key for row in FORMS[name].parameters.values() if row.group == "Main"]
-    if query == _REAL_CHANNEL:
-        keys = [key for key in keys if key != "bits"]  # The goal is for 30 bits.
     for first in range(0, _MOVES, _MOVES_A_TURN):
         seed = random.random()
         for page in pages:

@@ -11,7 +11,6 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import minimize, minimize_scalar
 
-from benchmarks import ook_real
 from mobmc_core.channel import Channel
 from mobmc_core.ook import OokLink
 from tests.core.ook.sweep import check_setting, random_setting, with_extensions
@@ -117,7 +116,6 @@ def measure() -> list[tuple[str, str, str, bool]]:
             f"{statistics.median(long) * 1e3:.0f} ms, {growth:.1f} times",
             growth <= 12,
         ),
-        *ook_real.rows(),
     ]
 
 

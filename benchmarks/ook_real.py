@@ -1,7 +1,6 @@
-"""OOK for the real channel, beside the released code: the design, the page, and the particle simulator."""
+"""OOK for the real channel, beside the released code: the design, feedback and the particle simulator."""
 
 import json
-import statistics
 import time
 from collections.abc import Iterator
 
@@ -29,38 +28,11 @@ design(3, 100)  # Loads the libraries.
 print(json.dumps(design(int(sys.argv[1]), float(sys.argv[2]))))
 """
 # Each setting is new to the process, as when the slider of D_Tx moves.
-_TIMED_SETTINGS = """
-import json, time
-seconds = []
-for step in range(12):
-    start = time.process_time()
-    compute({"d_tx": 1e-14 * 1.1**step})
-    seconds.append(time.process_time() - start)
-print(json.dumps(seconds[1:]))
-"""
-_RELEASED_PAGE = """
-from mobmc_web.answers import SECTIONS
-from mobmc_web.figures import answer_view
-from mobmc_web.scenario import Scenario
-
-def compute(settings):
-    for section in SECTIONS["ook"].values():
-        answer_view(section(Scenario.build("ook", settings)))
-"""
-_OUR_PAGE = """
-from mobmc_web.results.figures import answer_view
-from mobmc_web.topics.ook import TOPIC
-
-def compute(settings):
-    for section in TOPIC.sections[{sections}]:
-        answer_view(section(TOPIC.scenario(settings | {model})))
-"""
 
 
-def rows() -> Iterator[Row]:
+def measure() -> Iterator[Row]:
     with released() as old:
         yield from _design_rows(old)
-        yield from _page_rows(old)
     yield _feedback_row()
     yield _particle_row()
 
@@ -93,30 +65,6 @@ def _design_rows(old: Code) -> Iterator[Row]:
         f"at most 4.5 times the time of {bits}",
         f"{longest:.2f} s, {longest / ours:.1f} times",
         longest <= 4.5 * ours,
-    )
-
-
-def _median_seconds(code: Code, page: str) -> float:
-    return statistics.median(json.loads(code.python("-c", page + _TIMED_SETTINGS)))
-
-
-def _page_rows(old: Code) -> Iterator[Row]:
-    theirs = _median_seconds(old, _RELEASED_PAGE)
-    # As in the server, the headline and the other sections run in processes that share no cache.
-    ours = sum(_median_seconds(OURS, _OUR_PAGE.format(sections=part, model={})) for part in (":1", "1:"))
-    yield (
-        "Processor time for all of the OOK page's sections, against the released code",
-        "half",
-        f"{ours * 1e3:.0f} ms against {theirs * 1e3:.0f} ms",
-        ours <= theirs / 2,
-    )
-    real = {"counting": "poisson", "isi": True, "design": "joint"}
-    seconds = _median_seconds(OURS, _OUR_PAGE.format(sections=":1", model=real))
-    yield (
-        "Processor time for the OOK page's main plot, designed for the real channel, 30 bits",
-        "0.3 s, which leaves 0.1 s to send and draw it",
-        f"{seconds:.2f} s",
-        seconds <= 0.3,
     )
 
 

@@ -75,8 +75,8 @@ def _reliable_design(channel: mc.Channel) -> list[Row]:
         ),
         (
             "Its least reliability at any check, on 20,000 new paths",
-            "at least 0.94",
+            "at least 0.95",
             f"{least:.3f}",
-            bool(least >= 0.94),
+            bool(least >= 0.95),
         ),
     ]

@@ -1,6 +1,6 @@
 // Keeps each setting's box, slider and message in step. The server does all the parsing and checking.
 import { byId, setProps } from "./dom.js";
-import { listenToWidgets, released } from "./widgets.js";
+import { addOptions, listenToWidgets, released, tickOptions } from "./widgets.js";
 
 let controls = {};
 let onEdit = () => {};
@@ -12,7 +12,11 @@ export function adoptControls(described, listener) {
   onEdit = listener;
   listenToWidgets(widgetChanged);
   for (const [key, control] of Object.entries(controls)) {
-    for (const [id, value] of widgetValues(key, control.text)) held.set(id, JSON.stringify(value));
+    addOptions(key);
+    for (const [id, value] of widgetValues(key, control.text)) {
+      held.set(id, JSON.stringify(value));
+      tickOptions(id, value);
+    }
     byId(`box-${key}`)?.setAttribute("aria-describedby", `help-${key} message-${key}`);
   }
   // Dash loads its slider late, and gives the thumb no name.
@@ -56,7 +60,7 @@ export function showValue(key, text) {
     if (held.get(id) === JSON.stringify(value)) continue;
     held.set(id, JSON.stringify(value));
     released(id);
-    setProps(id, { value });
+    if (!tickOptions(id, value)) setProps(id, { value });
   }
   describeThumb(key);
 }

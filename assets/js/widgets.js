@@ -1,6 +1,6 @@
 // Hears what the user does to a setting's widgets, from the document's own events and ARIA states.
 // A Dash callback would bring the same news, after some 20 ms of the page's time for each widget that changes.
-import { byId } from "./dom.js";
+import { byId, element } from "./dom.js";
 
 // Dash draws a value that the script sets a little later, and that must not pass for the user's move.
 const inHand = new Set();
@@ -9,6 +9,22 @@ const inHand = new Set();
 export const released = (id) => inHand.delete(id);
 
 const keyOf = (node) => node.closest(".control")?.id.replace("control-", "");
+
+/** Gives a choice its radio buttons, or a switch its box. */
+export function addOptions(key) {
+  for (const label of byId(`control-${key}`).querySelectorAll(".option")) {
+    const input = Object.assign(element("input"), { type: label.dataset.input, name: key, value: label.dataset.value });
+    input.setAttribute("aria-describedby", `help-${key} message-${key}`);
+    label.prepend(input);
+  }
+}
+
+/** Whether this widget has options, which then show `value`. */
+export function tickOptions(id, value) {
+  const inputs = document.querySelectorAll(`#${id} .option input`);
+  for (const input of inputs) input.checked = [value].flat().includes(input.value);
+  return inputs.length > 0;
+}
 
 /** `changed` gets a widget's id, and its value as Dash holds it. */
 export function listenToWidgets(changed) {
@@ -28,7 +44,7 @@ export function listenToWidgets(changed) {
   page.addEventListener("change", ({ target }) => {
     if (target.type === "radio") changed(`choice-${keyOf(target)}`, target.value);
     else if (target.type === "checkbox") changed(`switch-${keyOf(target)}`, target.checked ? ["on"] : []);
-    else changed(target.id, target.value);
+    else if (target.id) changed(target.id, target.value);
   });
   // Firefox does not always follow Enter with a change.
   page.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.id.startsWith("box-") && changed(target.id, target.value));

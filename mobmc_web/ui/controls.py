@@ -35,15 +35,17 @@ def control(row: Parameter) -> Component:
 
 
 def _choice(row: Parameter) -> list[Component]:
-    options: Any = [{"value": value, "label": label} for value, label in row.choices]
-    radios = dcc.RadioItems(options, row.default, id=f"choice-{row.key}", inline=True)
-    return [html.Fieldset([html.Legend(row.label), radios])]
+    options = [_option("radio", value, label) for value, label in row.choices]
+    return [html.Fieldset([html.Legend(row.label), *options], id=f"choice-{row.key}")]
 
 
 def _switch(row: Parameter) -> list[Component]:
-    return [
-        dcc.Checklist([{"value": "on", "label": row.label}], ["on"] * row.default, id=f"switch-{row.key}")
-    ]
+    return [html.Div(_option("checkbox", "on", row.label), id=f"switch-{row.key}")]
+
+
+def _option(kind: str, value: str, label: str) -> Component:
+    """The script adds a native input. Dash's own lists have roles that confuse a screen reader."""
+    return html.Label(label, className="option", **attributes(data_input=kind, data_value=value))
 
 
 def _number(row: Parameter) -> list[Component]:

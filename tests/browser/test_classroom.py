@@ -66,5 +66,5 @@ def test_the_qr_code_opens_the_teachers_view(page, site):
     picture = Image.open(io.BytesIO(page.locator("dialog img").screenshot()))
     assert zxingcpp.read_barcode(picture).text == f"{address}drug-delivery?v=1&beta=0.4"
     visit(page, f"{site}drug-delivery")
-    page.get_by_text("Address for students").click()
+    choose(page, "Share", "Address and QR code")
     expect(page.locator("dialog")).to_contain_text("--host 0.0.0.0")

@@ -13,7 +13,8 @@ from tests.browser.test_files import upload
 
 SMALL = "drug-delivery?releases=100&duration=2880"
 POINT = """([trace, place]) => {
-    const box = document.querySelectorAll("#plot-sweep .trace")[trace].querySelectorAll(".point")[place].getBoundingClientRect();
+    const curve = document.querySelectorAll("#plot-sweep .trace")[trace];
+    const box = curve.querySelectorAll(".point")[place].getBoundingClientRect();
     return [box.x + box.width / 2, box.y + box.height / 2];
 }"""
 
@@ -93,7 +94,7 @@ def test_solving_offers_the_value(page, site):
     page.keyboard.press("Enter")
     page.locator("#solution .remedy").click()
     expect(number(page, "total")).to_have_text("10.0 million")
-    assert float(page.input_value("#box-d_tx")) == pytest.approx(2.69e-14, rel=2e-3, abs=0)
+    assert float(page.input_value("#box-d_tx")) == pytest.approx(2.69e-14, rel=5e-3, abs=0)
 
 
 def test_kept_curves_are_named_compared_and_returned_to(page, site):

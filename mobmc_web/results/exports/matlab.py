@@ -33,8 +33,9 @@ def plot_mat(plot: Plot, scenario: Scenario | None) -> bytes:
     if scenario is not None:
         variables["parameters"] = {key: _value(value) for key, value in scenario.values.items()}
         variables["parameter_units"] = {key: row.unit for key, row in scenario.parameters.items()}
-        if scenario.schedule is not None:
-            variables["schedule"] = {"times": scenario.schedule.times, "rates": scenario.schedule.rates}
+        variables |= {
+            key: {"times": table.times, "rates": table.rates} for key, table in scenario.tables.items()
+        }
     savemat(file := io.BytesIO(), variables, do_compression=True, oned_as="column")
     return file.getvalue()
 

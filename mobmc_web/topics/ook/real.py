@@ -15,6 +15,7 @@ from mobmc_web.topics.ook.rates import NAMES, ber_series, ber_text, error_text, 
 # Counts are binomial, and Poisson's law fits them only while a small share of a release arrives.
 _POISSON_HOLDS_BELOW = 0.15
 _WORTH_WARNING = 1.5
+_SHORT_OF_PROMISE = 1.1
 _FOR_THE_REAL_CHANNEL: dict[str, Any] = {
     "counting": "poisson",
     "isi": True,
@@ -54,12 +55,16 @@ def real(scenario: Scenario) -> Answer:
         series = (ber_series("Really delivered", shown, "real", "line"),)
     elif link != real_link(link):
         series = (ber_series("Really delivered", delivery.independent, "real", "line"),)
+    # Where the promise is kept, a design for the real channel would gain nothing.
+    falls_short = score(link, delivery.independent.ber) > _SHORT_OF_PROMISE * score(
+        link, designs_of(scenario)[1].ber
+    )
     return Answer(
         _sentence(scenario),
         tuple(numbers),
         (*_shared_path(scenario), *_poisson_limit(scenario)),
         (Plot("ber", "", Axis("Bit i"), Axis("BER", log=True), series),),
-        None if link == real_link(link) else real_design(scenario),
+        real_design(scenario) if falls_short else None,
     )
 
 

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driving import number, settle, type_value, unfold
 
-SLOW = "releases=100000&checks_per_interval=20&d_tx=1e-13&beta=0.4"
+SLOW = "releases=100000&checks_per_interval=10&d_tx=1e-13&beta=0.4"
 
 
 def test_slow_settings_show_their_progress_and_give_way(page, site):

@@ -12,6 +12,13 @@ export function differences(first, second) {
   return [...new Set([...a.keys(), ...b.keys()])].filter((key) => (a.get(key) ?? "") !== (b.get(key) ?? ""));
 }
 
+// The scenario's name is not that of its kept curves.
+function unnamed(query) {
+  const fields = fieldsOf(query);
+  fields.delete("name");
+  return fields;
+}
+
 export function readAddress() {
   const link = wholeAddress().replace(/^[^?#]*\??/, "");
   const fields = fieldsOf(link);
@@ -20,7 +27,7 @@ export function readAddress() {
   for (const key of ["keep", "job", ...STUDY_KEYS]) fields.delete(key);
   // A kept curve is stored as its differences from the settings, which spares repeating a schedule.
   const kept = keep.map((changes) => {
-    const whole = new URLSearchParams(fields);
+    const whole = unnamed(fields.toString());
     new URLSearchParams(changes).forEach((value, key) => whole.set(key, value));
     return whole.toString();
   });
@@ -30,9 +37,10 @@ export function readAddress() {
 export function addressOf(query, kept, jobs, study) {
   const [settings, schedule] = query.split("#");
   const view = new URLSearchParams();
+  const base = unnamed(query).toString();
   for (const other of kept) {
     const fields = fieldsOf(other);
-    view.append("keep", new URLSearchParams(differences(query, other).map((key) => [key, fields.get(key) ?? ""])));
+    view.append("keep", new URLSearchParams(differences(base, other).map((key) => [key, fields.get(key) ?? ""])));
   }
   for (const [kind, id] of jobs) view.append("job", `${kind}:${id}`);
   const fragment = [schedule, view.toString(), study].filter(Boolean).join("&");

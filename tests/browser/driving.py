@@ -15,6 +15,11 @@ def settle(page):
     expect(page.locator("body")).to_have_attribute("data-state", "ready")
 
 
+def go_back(page):
+    """In Firefox, Playwright's own waits for a load that never comes."""
+    page.evaluate("history.back()")
+
+
 def number(page, key):
     return page.locator(f".workbench [data-number={key}] .number-value").first
 

@@ -1,5 +1,7 @@
 """The system's Firefox under Playwright, which drives an unpatched build through WebDriver BiDi."""
 
+from contextlib import suppress
+
 from benchmarks.chromium import browser_path
 from tests.deploy.processes import wait_for
 
@@ -32,8 +34,9 @@ def saved_by(browser, press):
 
     def finished():
         new = set(browser.downloads.iterdir()) - before
-        return not any(path.suffix == ".part" for path in new) and [
-            path for path in new if path.stat().st_size
-        ]
+        with suppress(FileNotFoundError):  # Firefox renames the file as it goes.
+            return all(path.suffix != ".part" for path in new) and [
+                path for path in new if path.stat().st_size
+            ]
 
     return wait_for(finished)[0]

@@ -16,7 +16,7 @@ WORKING_PAGES = ("channel", "drug-delivery", "ook")
 def test_front_page_leads_to_the_others(page, site):
     page.goto(site)
     expect(page.locator(".hero img")).to_have_js_property("complete", True)
-    expect(page.locator("a.way")).to_have_count(4)
+    expect(page.locator("a.way")).to_have_count(5)
     page.locator("a.way", has_text="Drug delivery").click()
     expect(page.locator("#sentence")).to_contain_text("7.58 million molecules")
     expect(page.locator("#sentence")).to_contain_text("54% fewer")
@@ -60,14 +60,15 @@ def test_ook_page_follows_its_sliders_and_shows_the_real_error_rate(page, site):
         thumb(page, "molecules").press("ArrowRight")
     expect(number(page, "max_ber")).to_have_text("8.13 × 10⁻⁹")
     expect(number(page, "real_ber")).to_have_text(re.compile("^0.49"))
-    expect(page.locator("#notices .warning")).to_contain_text("late molecules")
+    expect(page.locator("#sentence")).to_contain_text("On a real channel, the worst bit's error rate is 0.49")
+    expect(page.get_by_role("button", name="Design for the real channel")).to_be_visible()
     choose(page, "Presets", "Printed OOK values")
     expect(number(page, "max_ber")).to_have_text("0.417")
     expect(number(page, "longest_frame")).to_have_text("16.2 s")
 
 
 def test_model_switches_change_the_answer(page, site):
-    visit(page, f"{site}ook?bits=8&duration=80")
+    visit(page, f"{site}ook?bits=8&duration=80&d_rx=0")
     unfold(page, "Model")
     expect(page.locator("#control-sampling_time")).to_be_hidden()
     page.get_by_text("Poisson", exact=True).click()
@@ -118,7 +119,7 @@ def test_page_is_labelled_typeset_and_fits_a_laptop_and_a_phone(page, site, rout
     expect(thumb(page, "d_tx")).to_be_in_viewport()
     expect(thumb(page, "d_tx")).to_have_accessible_name("Carrier diffusion D_Tx")
     assert page.locator("[role=slider]:not([aria-label][aria-valuetext])").count() == 0
-    for formula in page.locator(".formula").all():
+    for formula in page.locator(".formula:visible").all():
         formula.locator("summary").click()
         expect(formula.locator("mjx-container").first).to_be_visible()
         expect(formula).not_to_contain_text("$")

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import curve, number, settle, type_value, unfold, visit
+from tests.browser.driving import curve, go_back, number, settle, type_value, unfold, visit
 from tests.deploy.processes import free_port
 from tests.deploy.running_app import App
 from tests.web.test_frozen import FROZEN
@@ -31,10 +31,10 @@ def test_reload_back_and_a_pasted_link_restore_the_view(page, site):
 
     page.reload()
     expect(page.locator("#box-beta")).to_have_value("0")
-    page.go_back()
+    go_back(page)
     expect(number(page, "total")).to_have_text("8.58 million")
     expect(page.locator("#box-beta")).to_have_value("2")
-    page.go_back()
+    go_back(page)
     expect(page.locator(".chip")).to_have_count(0)
 
 
@@ -44,7 +44,9 @@ def test_a_typed_value_is_shown_as_it_was_understood(page, site):
     expect(page.locator("#message-d_tx")).to_contain_text("as 4.7e-12 m²/s")
     expect(page.locator("#box-d_tx")).to_have_value("4.7e-12")
     unfold(page, "Calculator for D")
-    page.fill("#calculator-radius", "1 µm")
+    # By keys: under Firefox, Playwright fills a box in a way that React does not hear.
+    page.locator("#calculator-radius").select_text()
+    page.keyboard.type("1 µm")
     page.locator("[data-action=calculate][data-target=d_tx]").click()
     # k·310 K / (6π · 0.69 mPa·s · 1 µm)
     expect(page.locator("#box-d_tx")).to_have_value("3.29e-13")

@@ -150,6 +150,7 @@ def test_a_long_address_is_refused(client):
 
 
 def test_a_bug_reaches_the_log_on_one_line_and_not_the_visitor(client, caplog):
+    """A 400 here means that Dash renamed its private `_invoke_callback`, which `protection.py` looks for."""
     response = client.post(CALLBACK, json=callback_body("fail"))
     assert response.status_code == 500
     assert response.text == "The server could not answer this request. Its log has the details.\n"

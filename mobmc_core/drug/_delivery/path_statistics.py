@@ -18,6 +18,8 @@ Progress = Callable[[float], object]
 _MAX_PATH_STEPS = 2e9
 _RATES_AT_ONCE = 1_000_000
 _LEAST_INSTANTS = 2000  # Sampled over the period, for the share of it on target.
+_INSTANTS_A_PATH = 0.5  # Few paths are too uncertain to repay all of those.
+_FEWEST_INSTANTS = 500
 _STEADY_PHASES = 128  # Each costs a table, so they recur.
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
@@ -114,7 +116,15 @@ class OverPeriod:
         self._lags = (np.arange(each) + shift) / each * program.interval
         t = index * program.interval + self._lags
         self._threshold = success_threshold(program, np.minimum(t, program.horizon)) * (t <= program.horizon)
-        self._hits = np.zeros(paths)
+        instants = np.flatnonzero(self._threshold)
+        kept = max(_FEWEST_INSTANTS, int(_INSTANTS_A_PATH * paths))
+        self._left_out = 0.0
+        if instants.size > 2 * kept:
+            self._left_out = 1 - kept / instants.size
+            # One at random from each stretch: an even stride could fall in step with the phases or the target.
+            stretches = (np.arange(kept) + np.random.default_rng(0).random(kept)) * (instants.size / kept)
+            self._threshold.flat[np.delete(instants, stretches.astype(np.intp))] = 0.0
+        self._hits, self._by_instant = np.zeros(paths), [np.zeros(0)]
         self.peaks = np.zeros(paths) if with_peaks else None
 
     @property
@@ -122,12 +132,21 @@ class OverPeriod:
         instants = np.count_nonzero(self._threshold)
         return self._hits / instants if instants else np.ones(self._hits.size)
 
+    def share_error(self, independent: float) -> float:
+        """From the choice of paths, and from that of the instants, which all paths share."""
+        shares = np.concatenate(self._by_instant)
+        from_instants = self._left_out * shares.var() / shares.size if shares.size else 0.0
+        return float(np.sqrt(self.shares.var(ddof=1) / independent + from_instants))
+
     def observe(self, index: int, carriers: PathRates, release: float) -> None:
         if index >= self.intervals:
             return
         for batch in in_batches(self._threshold[index].nonzero()[0], carriers.sampling.paths):
             rates = carriers.rates(release, self._lags[index, batch])
-            self._hits += (rates >= self._threshold[index, batch, None]).sum(axis=0)
+            on_target = rates >= self._threshold[index, batch, None]
+            self._hits += on_target.sum(axis=0)
+            if self._left_out:
+                self._by_instant.append(on_target.mean(axis=1))
         if self.peaks is not None:
             span = min(self._program.interval, self._program.horizon - index * self._program.interval)
             np.maximum(self.peaks, carriers.peak(release, span), out=self.peaks)
@@ -186,7 +205,7 @@ def path_statistics(
         rate_std=at_times.std.reshape(t.shape),
         rate_std_error=at_times.std_error.reshape(t.shape),
         share_on_target=float(period.shares.mean()),
-        share_error=float(period.shares.std(ddof=1) / np.sqrt(count)),
+        share_error=period.share_error(count),
         ceiling_probability=passed,
         ceiling_error=None if passed is None else float(proportion_error(passed, count)),
         paths=sampling.paths,

@@ -15,6 +15,7 @@ from mobmc_web.topics.drug.plans import baselines_of, plan_of
 from mobmc_web.topics.drug.units import Amounts
 
 _WINDOW_INTERVALS = 3
+_SUCCESS_POINTS = 30
 _PROBABILITY = Axis("On target, P_θ", range=(-0.02, 1.02))
 
 
@@ -86,20 +87,11 @@ def window(scenario: Scenario) -> Answer:
     )
 
 
-@section()
-def success(scenario: Scenario) -> Answer:
-    plan = plan_of(scenario)
-    times = period_times(plan, 30)
-    note = "Theorem 3 gives each release a carrier of its own. “True reliability” under “Model” follows one carrier."
-    plot = Plot("success", "Chance of being on target at the checks", _period_axis(plan), _PROBABILITY, ())
-    answer = Answer(plots=(replace(plot, series=_success_series(plan, times), note=note),))
+def _shared_path(scenario: Scenario) -> Answer:
     if not scenario["shared_path"] and scenario["ceiling"] is None:
-        return answer
-    return Answer(plots=(replace(answer.plots[0], note=""),)) + _shared_path(scenario, plan, times, plot)
-
-
-def _shared_path(scenario: Scenario, plan: mc.ReleasePlan, times: Floats, success_plot: Plot) -> Answer:
-    close_up = window_times(scenario)
+        return Answer()
+    plan = plan_of(scenario)
+    times, close_up = period_times(plan, _SUCCESS_POINTS), window_times(scenario)
     found = along_paths(plan, (*times, *close_up), scenario["ceiling"], scenario["seed"])
     whole, near = np.s_[: times.size], np.s_[times.size :]
 
@@ -151,10 +143,24 @@ def _shared_path(scenario: Scenario, plan: mc.ReleasePlan, times: Floats, succes
         ),
     )  # fmt: skip
     overlays = (
-        replace(success_plot, series=chance(whole)),
-        replace(success_plot, id="success_window", title="", series=chance(near)),
+        _success_plot(plan, chance(whole)),
+        replace(_success_plot(plan, chance(near)), id="success_window", title=""),
     )
     return Answer(numbers=tuple(numbers), plots=(*overlays, deviations))
+
+
+@section(brief=_shared_path)
+def success(scenario: Scenario) -> Answer:
+    plan, along_one_path = plan_of(scenario), _shared_path(scenario)
+    plot = _success_plot(plan, _success_series(plan, period_times(plan, _SUCCESS_POINTS)))
+    note = "Theorem 3 gives each release a carrier of its own. “True reliability” under “Model” follows one carrier."
+    return Answer(plots=(replace(plot, note="" if along_one_path.plots else note),)) + along_one_path
+
+
+def _success_plot(plan: mc.ReleasePlan, series: tuple[Series, ...]) -> Plot:
+    return Plot(
+        "success", "Chance of being on target at the checks", _period_axis(plan), _PROBABILITY, series
+    )
 
 
 def _period_axis(plan: mc.ReleasePlan) -> Axis:

@@ -94,10 +94,17 @@ def _candidates(sheet: Sheet, head: list[Row], score: Score) -> Iterator[Header]
                 break
             points = score(columns)
             if points or position + depth == first_numbers:
-                has_units = not points and depth > 1 and all(map(table_unit, filter(None, rows[depth - 1])))
+                is_needed = depth > 1 and _needs_names(rows[depth - 1], rows[0])
                 # Of equals: the first table, all of its header, and the row of names nearest to it.
-                rank = (points > 0, width > 1, points, -start, position + depth, has_units, position)
+                rank = (points > 0, width > 1, points, -start, position + depth, is_needed, position)
                 yield Header(sheet, head, number, head[position + depth - 1][0], columns, rank)
+
+
+def _needs_names(last: list[str], first: list[str]) -> bool:
+    """Whether the header's last row is too little alone: it holds only units, or repeats what `first` tells apart."""
+    if all(cell == "-" or table_unit(cell) for cell in last if cell):
+        return True
+    return all(first) and len(set(last)) < len(last) <= len(first) and len(set(first)) > len(set(last))
 
 
 def _titles(sheet: Sheet, row: Row, width: int) -> list[str]:

@@ -98,6 +98,10 @@ SINGLE = {
 # Each holds A and B, under these names and with this many replicates.
 DOUBLE = {
     "wide": (WIDE, "AB", 1),
+    "names over units": ("time,A,B\nh,%,%\n" + rows("{t},{a},{b}"), "AB", 1),
+    "units given twice": ("time (h),A (%),B (%)\nh,%,%\n" + rows("{t},{a},{b}"), "AB", 1),
+    "names over dashes": ("t,A,B\nmin,-,-\n" + rows("{m},{fa},{fb}"), "AB", 1),
+    "names over one title": ("Time,A,B\nhours,% released,% released\n" + rows("{t},{a},{b}"), "AB", 1),
     "wide fractions": ("time (h),A,B\n" + rows("{t},{fa},{fb}"), "AB", 1),
     "names that look like units": ("Time (h),T,D\n" + rows("{t},{a},{b}"), "TD", 1),
     "numbered formulations": ("time (h),F1,F2\n" + rows("{t},{a},{b}"), ["F1", "F2"], 1),

@@ -87,7 +87,6 @@ def _candidates(sheet: Sheet, head: list[Row], score: Score) -> Iterator[Header]
         rows = [_titles(sheet, row, width) for row in head[position : min(start, position + _MAX_DEPTH)]]
         if sum(map(bool, rows[0])) < 2:
             continue
-        has_units = False
         for depth in range(1, len(rows) + 1):
             columns = _columns(rows[:depth], width)
             if depth > 1 and any(map(_has_two_units, columns)):

@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+import requests
 
 import mobmc_core as mc
 from tests.deploy.processes import ROOT, is_alive
@@ -75,6 +76,16 @@ def test_the_installed_app_is_whole(source_of, repository, tmp_path, monkeypatch
     plan = mc.design_release(mc.Channel(), duration=86400, releases=3000, target=1.0, beta=1.0)
     assert table_one["total"] == pytest.approx(plan.total, rel=1e-6)
 
+    assay = tmp_path / "assay.csv"
+    assay.write_bytes(mc.sample_release().getvalue())
+    run(programs / "mobmc", "measure", "release", assay, "--curve", "liposome", "--out", "fit", folder=tmp_path)
+    words = ["drug", "fit/scenario.toml", "--sweep", "beta=0,1", "--workers", 2, "--out", "study"]
+    run(programs / "mobmc", *words, folder=tmp_path)
+    assert "load" in (tmp_path / "study" / "sweep.csv").read_text()
+    assert list((tmp_path / "study").glob("*.pdf"))
+    words = [programs / "mobmc", "drug", "--sweep", "beta=0,1", "--cluster", "tcp://127.0.0.1:1"]
+    assert "[cluster]" in subprocess.run(words, cwd=elsewhere, capture_output=True, text=True).stderr
+
     with App([programs / "mobmc", "serve", "--port", 0], elsewhere, data_dir=tmp_path / "data") as app:
         app.check_pages()
         for path in re.findall(r'(?:src|href)="/([^"]+)"', app.get("").text):
@@ -83,6 +94,8 @@ def test_the_installed_app_is_whole(source_of, repository, tmp_path, monkeypatch
             assert app.get(asset.relative_to(ROOT).as_posix()).content == asset.read_bytes(), asset
         for page in ("channel", "drug", "ook"):
             assert app.ask("headline", page=page)["answer"]["numbers"]
+        tracks = requests.post(f"{app.url}file/tracks", mc.sample_tracks().getvalue(), timeout=60)
+        assert "Diffusion coefficient" in tracks.text
         # Matplotlib loads only now.
         assert app.ask("download", page="drug", format="png", plot="release")["filename"].endswith(".png")
         assert app.result(app.start_job(SHORT_JOB)) == undisturbed_result(SHORT_JOB)

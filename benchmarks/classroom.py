@@ -55,7 +55,8 @@ class _Record:
     def __str__(self) -> str:
         median, slow = np.quantile(self.main_plots, [0.5, 0.95])
         moves = f"{len(self.errors)} errors in {len(self.main_plots)} moves"
-        return f"{moves}; median {median:.2f} s, 95% within {slow:.2f} s"
+        whole = f"{self.whole_pages / len(self.main_plots):.0%} of pages whole before the next move"
+        return f"{moves}; median {median:.2f} s, 95% within {slow:.2f} s; {whole}"
 
 
 def measure() -> Iterator[tuple[str, str, str, bool]]:
@@ -67,10 +68,7 @@ def measure() -> Iterator[tuple[str, str, str, bool]]:
                 if lesson.slow_visitors
                 else f"the simulation did {ours.checks:.1f} checks' worth"
             )
-            measured = (
-                f"{ours}. The other plots were in before the next move "
-                f"{ours.whole_pages / len(ours.main_plots):.0%} of the time; {beside}. 1.0.0: {theirs}"
-            )
+            measured = f"{ours}; {beside}. 1.0.0: {theirs}"
             quick = bool(np.quantile(ours.main_plots, 0.95) <= lesson.goal_seconds)
             met = quick and not ours.errors and ours.checks + ours.slow_answers > 0
             yield lesson.name, f"no errors; 95% within {lesson.goal_seconds:g} s", measured, met

@@ -33,16 +33,17 @@ def measure() -> Iterator[Row]:
 
     rng = np.random.default_rng()
     channels = [mc.Channel(d_tx=10 ** rng.uniform(-15.5, -12.5)) for _ in range(40)]
-    plain = _median(mc.design_release, channels)
     for what, options in (
         ("steady", {"release": "steady"}),
         ("steady, 10 carriers", {"release": "steady", "carriers": 10}),
     ):
-        ratio = _median(partial(mc.design_release, **options), channels) / plain
+        designs = partial(mc.design_release, **options), mc.design_release
+        times = np.array([[_median(design, [channel]) for design in designs] for channel in channels])
+        ratio, worst = times[:, 0].sum() / times[:, 1].sum(), np.quantile(times[:, 0] / times[:, 1], 0.9)
         yield (
             f"Release program, {what}, against one carrier's pulses",
             "at most 2 times the time",
-            f"{ratio:.2f} times",
+            f"{ratio:.2f} times over {len(channels)} values of D_Tx; above {worst:.1f} at one in ten",
             ratio <= 2,
         )
     slowest = max(

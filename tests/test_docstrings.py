@@ -13,6 +13,7 @@ EXAMPLES = [test for module in MODULES for test in doctest.DocTestFinder().find(
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
+@pytest.mark.slow
 def test_an_example_prints_what_it_says(example):
     # With nothing imported for it, as when a reader pastes it.
     example.globs = {}

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -27,7 +27,7 @@ from mobmc_core.drug._delivery.path_statistics import (
     path_statistics,
     sample_at,
 )
-from mobmc_core.drug._delivery.rates import rate_moments
+from mobmc_core.drug._delivery.rates import RateMoments, rate_moments
 from mobmc_core.drug._kernel.program import Program, read_only
 from mobmc_core.drug._lp.certificate import MAX_DOSE
 from mobmc_core.drug._lp.solver import whole_molecules
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 
 _PATHS = 10_000
 _MAX_PATHS = 200_000
-_QUICK_PATH_STEPS = 3e6
+_QUICK_PATH_STEPS = 1.8e6
 _MARGIN_POINTS = 20
 _CHECK_TOLERANCE = 1e-5
 
@@ -251,7 +251,7 @@ class ReleasePlan:
 
     def mean_rate(self, t: ArrayLike) -> Any:
         """E{g(t)} = Σ α_i m(t_i, t − t_i), over the releases strictly before t."""
-        return _over_times(t, lambda t: rate_moments(self._program, self.alpha, t).mean)
+        return _over_times(t, lambda t: _moments(self, t.tobytes()).mean.copy())
 
     def rate_std(
         self, t: ArrayLike, model: str = "independent", *, paths: int = _PATHS, seed: int = 0
@@ -266,8 +266,8 @@ class ReleasePlan:
             sample = _checked_sample(paths, seed)
             return _over_times(t, lambda t: sample_at(self._program, self.alpha, t, *sample).std)
         if model == "bound":
-            return _over_times(t, lambda t: rate_moments(self._program, self.alpha, t).deviation_bound)
-        return _over_times(t, lambda t: np.sqrt(rate_moments(self._program, self.alpha, t).variance))
+            return _over_times(t, lambda t: _moments(self, t.tobytes()).deviation_bound.copy())
+        return _over_times(t, lambda t: np.sqrt(_moments(self, t.tobytes()).variance))
 
     def success_probability(
         self, t: ArrayLike, model: str = "independent", *, paths: int = _PATHS, seed: int = 0
@@ -352,6 +352,12 @@ def optimal_plan(program: Program, tick: Callable[[], None] = lambda: None) -> R
     gap = float(alpha.sum()) / bound - 1
     report = SolverReport(certificate.method, certificate.iterations, gap, time.perf_counter() - began)
     return ReleasePlan(program, alpha, bound, _rounded=(np.pad(molecules, unused), shortfall), solver=report)
+
+
+@lru_cache(maxsize=1)
+def _moments(plan: ReleasePlan, times: bytes) -> RateMoments:
+    """The mean and the deviation come from one sum, and are usually asked for one after the other."""
+    return rate_moments(plan._program, plan.alpha, np.frombuffer(times))
 
 
 def _checked_times(t: ArrayLike) -> Floats:

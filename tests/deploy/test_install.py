@@ -78,7 +78,17 @@ def test_the_installed_app_is_whole(source_of, repository, tmp_path, monkeypatch
 
     assay = tmp_path / "assay.csv"
     assay.write_bytes(mc.sample_release().getvalue())
-    run(programs / "mobmc", "measure", "release", assay, "--curve", "liposome", "--out", "fit", folder=tmp_path)
+    run(
+        programs / "mobmc",
+        "measure",
+        "release",
+        assay,
+        "--curve",
+        "liposome",
+        "--out",
+        "fit",
+        folder=tmp_path,
+    )
     words = ["drug", "fit/scenario.toml", "--sweep", "beta=0,1", "--workers", 2, "--out", "study"]
     run(programs / "mobmc", *words, folder=tmp_path)
     assert "load" in (tmp_path / "study" / "sweep.csv").read_text()

@@ -7,6 +7,7 @@ from tests.fuzz.readers import READERS, Quantities
 
 
 @pytest.mark.parametrize("name", READERS)
+@pytest.mark.slow
 def test_damaged_input_is_read_or_clearly_refused(name):
     accepted = list(islice(trials(READERS[name](), seed=0), 1500))
     # Inputs that all fail at the first step would test little.

@@ -41,7 +41,7 @@ def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> f
     release = np.flatnonzero(alpha[1:]) + 1
     lag = t - release * program.interval
     size = alpha[release] * response.survival(lag)
-    mean, deviation = table(release, lag)
+    mean, deviation = table.along(release, t)
     varies = size * deviation > 1e-10
     need = 1 - size[~varies] @ mean[~varies]
     if need <= 0 or not varies.any():

@@ -19,7 +19,7 @@ _MAX_PATH_STEPS = 2e9
 _RATES_AT_ONCE = 1_000_000
 _LEAST_INSTANTS = 2000  # Sampled over the period, for the share of it on target.
 _INSTANTS_A_PATH = 0.5  # Few paths are too uncertain to repay all of those.
-_FEWEST_INSTANTS = 500
+_FEWEST_INSTANTS = 300
 _STEADY_PHASES = 128  # Each costs a table, so they recur.
 _GOLDEN = (np.sqrt(5) - 1) / 2
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
+from numpy.polynomial.chebyshev import chebpts1, chebval, chebvander
 from scipy.interpolate import NdBSpline, make_interp_spline
 
 from mobmc_core._validation import Floats
@@ -17,6 +17,10 @@ _LEAF = 16
 _PANEL_NODES = chebpts1(10)
 _FROM_VALUES = np.linalg.inv(chebvander(_PANEL_NODES, _PANEL_NODES.size - 1))
 _TIMES_AT_ONCE = 2000
+_EXACT_ENDS, _WORTH_INTERPOLATING = 8, 300  # In releases.
+_ALONG_NODES = chebpts1(40)
+_ALONG_FROM_VALUES = np.linalg.inv(chebvander(_ALONG_NODES, _ALONG_NODES.size - 1))
+_ALONG_TOLERANCE = 1e-7
 
 
 class RateMoments(NamedTuple):
@@ -55,6 +59,29 @@ class MomentTable:
             logs[age == 0] = self._running(places[age == 0])
         mean = np.exp(logs[..., 0])
         return mean, mean * np.sqrt(np.expm1(np.clip(logs[..., 1], 0.0, 700.0)))
+
+    def along(self, release: np.ndarray, t: float) -> tuple[Floats, Floats]:
+        """The same for rising releases, all seen at time `t`. Far from both ends it is interpolated."""
+        lag = t - release * self._interval
+        inner = np.flatnonzero((release > _EXACT_ENDS) & (lag > _EXACT_ENDS * self._interval))
+        if inner.size < _WORTH_INTERPOLATING:
+            return self(release, lag)
+        # Both moments are smooth in the logarithm of release time over lag.
+        place = np.log(release[inner] * self._interval / lag[inner])
+        nodes = (place[-1] + place[0] + (place[-1] - place[0]) * _ALONG_NODES) / 2
+        ends = np.delete(np.arange(release.size), inner)
+        asked = np.concatenate([release[ends], t / self._interval / (1 + np.exp(-nodes))])
+        found = np.array(self(asked, t - asked * self._interval))
+        logs = np.log(found[:, ends.size :] + 1e-300) @ _ALONG_FROM_VALUES.T
+        if np.abs(logs[0, -3:]).max() > _ALONG_TOLERANCE:
+            return self(release, lag)
+        moments = np.empty((2, release.size))
+        moments[:, ends] = found[:, : ends.size]
+        scaled = (2 * place - place[-1] - place[0]) / (place[-1] - place[0])
+        moments[0, inner] = np.exp(chebval(scaled, logs[0]))
+        # The deviation can dip sharply, and serves only to tell a release that varies at all.
+        moments[1, inner] = np.interp(place, nodes, found[1, ends.size :])
+        return moments[0], moments[1]
 
 
 @lru_cache(maxsize=16)

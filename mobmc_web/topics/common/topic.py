@@ -26,6 +26,9 @@ class Section:
     plots_only: bool = False  # It has no number, sentence or notice, so the command can skip it.
     on_request: bool = False  # Its numbers are costly, so a sweep has them only when they are asked for.
     brief: Compute | None = None  # The same numbers and notices, without the cost of the plots.
+    applies: Callable[[Scenario], bool] = lambda _: (
+        True
+    )  # Where it does not, it is empty, and waits in no queue.
 
     @property
     def name(self) -> str:
@@ -33,10 +36,12 @@ class Section:
 
     def __call__(self, scenario: Scenario) -> Answer:
         with scenario.refusals_in_words():
-            return _remembered(self.compute, scenario)
+            return _remembered(self.compute, scenario) if self.applies(scenario) else Answer()
 
     def without_plots(self, scenario: Scenario) -> Answer:
         """For a sweep, which meets each scenario once and draws none."""
+        if not self.applies(scenario):
+            return Answer()
         return replace((self.brief or self.compute)(scenario), plots=())
 
 
@@ -45,10 +50,8 @@ def _remembered(compute: Compute, scenario: Scenario) -> Answer:
     return compute(scenario)
 
 
-def section(
-    *, plots_only: bool = False, on_request: bool = False, brief: Compute | None = None
-) -> Callable[[Compute], Section]:
-    return lambda compute: Section(compute, plots_only, on_request, brief)
+def section(**options: Any) -> Callable[[Compute], Section]:
+    return lambda compute: Section(compute, **options)
 
 
 @dataclass(frozen=True)

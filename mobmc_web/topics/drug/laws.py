@@ -17,10 +17,10 @@ from mobmc_web.topics.drug.units import Amounts
 _POINTS = 200
 
 
-@section(on_request=True)
+@section(on_request=True, applies=lambda scenario: free_options(scenario)["release"] == "steady")
 def laws(scenario: Scenario) -> Answer:
     """A law releases steadily, so the paper's pulses have nothing to compare."""
-    best = rival_of(scenario) if free_options(scenario)["release"] == "steady" else None
+    best = rival_of(scenario)
     if best is None or not best.total:
         return Answer()
     amounts, numbers = Amounts.of(scenario), []

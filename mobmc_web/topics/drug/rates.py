@@ -15,7 +15,7 @@ from mobmc_web.topics.drug.plans import baselines_of, plan_of
 from mobmc_web.topics.drug.units import Amounts
 
 _WINDOW_INTERVALS = 3
-_SUCCESS_POINTS = 30
+SUCCESS_POINTS = 20
 _PROBABILITY = Axis("On target, P_θ", range=(-0.02, 1.02))
 
 
@@ -28,7 +28,7 @@ def period_times(plan: mc.ReleasePlan, most: int) -> Floats:
     return chosen[np.unique(np.linspace(0, chosen.size - 1, most).round().astype(int))]
 
 
-def window_times(scenario: Scenario, per_interval: int = 16) -> Floats:
+def window_times(scenario: Scenario, per_interval: int = 12) -> Floats:
     """Times in a few intervals at the close-up's position, denser just after each release."""
     plan = plan_of(scenario)
     intervals = max(round(plan.horizon / plan.interval), 1)
@@ -91,7 +91,7 @@ def _shared_path(scenario: Scenario) -> Answer:
     if not scenario["shared_path"] and scenario["ceiling"] is None:
         return Answer()
     plan = plan_of(scenario)
-    times, close_up = period_times(plan, _SUCCESS_POINTS), window_times(scenario)
+    times, close_up = period_times(plan, SUCCESS_POINTS), window_times(scenario)
     found = along_paths(plan, (*times, *close_up), scenario["ceiling"], scenario["seed"])
     whole, near = np.s_[: times.size], np.s_[times.size :]
 
@@ -152,7 +152,7 @@ def _shared_path(scenario: Scenario) -> Answer:
 @section(brief=_shared_path)
 def success(scenario: Scenario) -> Answer:
     plan, along_one_path = plan_of(scenario), _shared_path(scenario)
-    plot = _success_plot(plan, _success_series(plan, period_times(plan, _SUCCESS_POINTS)))
+    plot = _success_plot(plan, _success_series(plan, period_times(plan, SUCCESS_POINTS)))
     note = "Theorem 3 gives each release a carrier of its own. “True reliability” under “Model” follows one carrier."
     return Answer(plots=(replace(plot, note="" if along_one_path.plots else note),)) + along_one_path
 

@@ -17,10 +17,10 @@ _MISSED = 1.1
 _MOST_RELEASES_ADVISED = 30_000
 
 
-@section()
+@section(applies=lambda scenario: scenario["target_shape"] == "schedule")
 def schedule(scenario: Scenario) -> Answer:
     target = scenario.schedule
-    if target is None or scenario["target_shape"] != "schedule":
+    if target is None:
         return Answer()
     horizon = scenario["horizon"] or scenario["duration"]
     notices = (*_past_the_end(scenario, target, horizon), *_between_checks(scenario, target, horizon))

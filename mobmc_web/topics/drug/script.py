@@ -19,7 +19,7 @@ from mobmc_web.topics.drug.plans import (
     plan_of,
     program_of,
 )
-from mobmc_web.topics.drug.rates import period_times
+from mobmc_web.topics.drug.rates import SUCCESS_POINTS, period_times
 
 
 def script(scenario: Scenario) -> Script:
@@ -46,7 +46,7 @@ def script(scenario: Scenario) -> Script:
     if scenario["shared_path"] or scenario["ceiling"] is not None:
         options = f"ceiling={literal(scenario['ceiling'])}, paths=None, seed={scenario['seed']}"
         statements += [
-            listed("times", period_times(plan_of(scenario), 30)),
+            listed("times", period_times(plan_of(scenario), SUCCESS_POINTS)),
             f"paths = plan.path_statistics(times, {options})",
         ]
         numbers |= {

@@ -7,11 +7,9 @@ from mobmc_web.topics.ook.designs import designs_of, link_of, score
 from mobmc_web.topics.ook.rates import NAMES, ber_series, ber_text, error_text, model_name
 
 
-@section(on_request=True)
+@section(on_request=True, applies=lambda scenario: scenario["isi"])
 def detectors(scenario: Scenario) -> Answer:
     link, numbers, series = link_of(scenario), [], []
-    if not link.isi:
-        return Answer()
     for (name, label), role in zip(
         scenario.parameters["detector"].choices, ("static", "distance"), strict=True
     ):

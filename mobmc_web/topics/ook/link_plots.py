@@ -18,10 +18,8 @@ _DURATIONS = np.geomspace(0.1, 10, 9)
 _MOST_TAPS = 20
 
 
-@section(plots_only=True)
+@section(plots_only=True, applies=lambda scenario: scenario["link_plots"])
 def link_plots(scenario: Scenario) -> Answer:
-    if not scenario["link_plots"]:
-        return Answer()
     link, best = link_of(scenario), designs_of(scenario)[1]
     thresholds = _thresholds(link, best)
     alarms, misses = link.error_chances(best.alpha, thresholds)

@@ -2,6 +2,7 @@
 
 import mobmc_core as mc
 from mobmc_web.computing import Call
+from mobmc_web.results import Answer
 from mobmc_web.results.figures import answer_view, curve_view
 from mobmc_web.scenario import Problems, Scenario, ScenarioError, query_fields
 from mobmc_web.studies.kept import kept_curves, kept_label
@@ -33,7 +34,10 @@ def headline(request: Message) -> Message:
 
 def section(request: Message) -> Message:
     scenario = scenario_of(request)
-    reply = _section(scenario, topic_of(scenario).section(field(request, "section", str)).name, request)
+    asked = topic_of(scenario).section(field(request, "section", str))
+    if not asked.applies(scenario):
+        return {"answer": answer_view(Answer())}
+    reply = _section(scenario, asked.name, request)
     return {"error": reply["refusal"]["text"]} if "refusal" in reply else reply
 
 

@@ -71,6 +71,7 @@ def check_moments(channel, t, delay):
 
 
 @pytest.mark.parametrize("case", [*CORNERS, *map(reference.random_case, range(12))])
+@pytest.mark.slow
 def test_moments_match_mpmath(case):
     check_moments(*case)
 

@@ -31,6 +31,7 @@ def test_pdf_cdf_quantiles_moments_and_samples_agree(channel, index):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_laws_are_well_behaved_anywhere_on_the_sliders(seed):
     for law in laws(*random_case(seed)):
         x = np.sort(np.concatenate([law.rvs(20, random_state=seed), [-1, 0, 1e300, np.inf]]))

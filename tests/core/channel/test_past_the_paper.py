@@ -90,6 +90,7 @@ def check_distance_law(channel, t):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_bouncing_distance_matches_mpmath_far_into_both_tails(seed):
     channel, t, _ = reference.random_case_past_the_paper(seed)
     check_distance_law(replace(channel, reflect=True), t)

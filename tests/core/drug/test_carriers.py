@@ -103,6 +103,7 @@ def test_the_simulation_is_that_of_whole_swarms_that_move_while_they_release(phy
     assert (np.abs(run.rate.mean - rates.mean(axis=1)) < 5 * rates.std(axis=1) * np.sqrt(2 / count)).all()
 
 
+@pytest.mark.slow
 def test_a_million_carriers_follow_the_normal_law_on_few_paths():
     plan = mc.design_release(Channel(), 1800, 60, release="steady", carriers=10**6)
     found, mean = plan.path_statistics(1800, paths=8000), plan.mean_rate(1800)
@@ -116,6 +117,7 @@ def test_a_million_carriers_follow_the_normal_law_on_few_paths():
 
 @pytest.mark.parametrize("setting", [{}, STEADY | {"carriers": 3}])
 @pytest.mark.parametrize("physics", [{"reactivity": 3e-6, "degradation": 0.02}, {"d_rx": 1e-14}])
+@pytest.mark.slow
 def test_bouncing_carriers_deliver_what_the_simulation_does(physics, setting):
     plan = mc.design_release(Channel(r0=2e-6, reflect=True, **physics), 300, 50, beta=0.5, **setting)
     run, found = mc.simulate_delivery(plan, 300, 1500, reflect=False), plan.path_statistics(300)

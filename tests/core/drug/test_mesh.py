@@ -93,6 +93,7 @@ def test_the_coarse_matrix_is_the_full_one_between_polynomials(checks):
 
 
 @pytest.mark.parametrize(("d_tx", "beta"), [(1e-13, 0.4), (1e-12, 3.0)])
+@pytest.mark.slow
 def test_meshes_alone_reach_the_optimum_of_highs(d_tx, beta):
     channel, setting = Channel(d_tx=d_tx), {"duration": 7200, "releases": 320, "beta": beta}
     certificate, (_, rows) = on_meshes_alone(channel, 8, **setting), dense_program(channel, **setting)
@@ -112,6 +113,7 @@ def test_meshes_alone_reach_the_optimum_of_highs(d_tx, beta):
         (1e-13, {"releases": 5000, "beta": 0.4, "onset": 20_000, "cap": 6000}),
     ],
 )
+@pytest.mark.slow
 def test_meshes_alone_certify_what_the_full_program_finds(d_tx, setting):
     coarse, full = (
         on_meshes_alone(Channel(d_tx=d_tx), **setting),
@@ -136,6 +138,7 @@ def test_a_poor_mesh_does_not_discredit_the_matrix():
     assert solve(program, program.demands).lp.matrix.decay.shape == coarsest.decay.shape
 
 
+@pytest.mark.slow
 def test_a_run_that_a_mesh_led_astray_starts_afresh():
     """Resumed from the mesh's answer, the run reaches rounding level before its residuals are gone."""
     channel, setting = random_setting(301575)

@@ -57,6 +57,7 @@ def test_moments_of_the_rate(physics):
         (1e-13, 0.4, 0.714, 0.613),
     ],
 )
+@pytest.mark.slow
 def test_success_just_before_release_1001(d_tx, beta, independent, one_path):
     """The references come from 20,000 samples, so they are good to 0.007."""
     plan = design_release(Channel(d_tx=d_tx), beta=beta)
@@ -64,6 +65,7 @@ def test_success_just_before_release_1001(d_tx, beta, independent, one_path):
     assert plan.success_probability(28800, "path", paths=6000) == pytest.approx(one_path, abs=0.02)
 
 
+@pytest.mark.slow
 def test_theorem_3_matches_independent_draws(plan):
     t = np.array([120, 1200, 1200.1, 2430, 3600, plan.check_times[-1]])
     sampled = (sampled_rates(plan, t, 60_000, shared=False) >= plan.target_at(t)[:, None] * (1 - 1e-9)).mean(
@@ -72,6 +74,7 @@ def test_theorem_3_matches_independent_draws(plan):
     assert plan.success_probability(t) == pytest.approx(sampled, abs=0.007)
 
 
+@pytest.mark.slow
 def test_shared_path_matches_plain_simulation(plan):
     t = np.array([1200, 2430, 3600, plan.check_times[-1]])
     rates, found = sampled_rates(plan, t, 20_000, shared=True), plan.path_statistics(t, paths=20_000)

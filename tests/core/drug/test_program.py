@@ -67,6 +67,7 @@ def test_options_switched_off_change_nothing():
         ({}, {"target": lambda t: 20.0 * (t % 1200 > 1160), "cap": 1.2e5}),
     ],
 )
+@pytest.mark.slow
 def test_hard_programs_match_highs(physics, setting):
     channel, setting = Channel(**physics), {"duration": 3600, "releases": 100} | setting
     _, rows = dense_program(channel, **setting)
@@ -77,6 +78,7 @@ def test_hard_programs_match_highs(physics, setting):
     assert (rows @ plan.molecules).min() >= 1 - 1e-8
 
 
+@pytest.mark.slow
 def test_random_small_programs():
     outcomes = [check_setting(*random_setting(seed, most_releases=30)) for seed in range(60)]
     assert outcomes.count("solved+HiGHS") >= 30
@@ -88,6 +90,7 @@ def test_random_large_programs(seed):
 
 
 @pytest.mark.parametrize("seed", [*range(200, 220), 2417, 7233])
+@pytest.mark.slow
 def test_random_programs_of_any_size(seed):
     assert check_setting(*random_setting(seed))
 

@@ -30,6 +30,7 @@ def test_table_i_at_95_percent():
         ({"d_tx": 1e-13}, {"target": lambda t: 5.0 * (t > 800), "cap": 3e4}),
     ],
 )
+@pytest.mark.slow
 def test_the_reliability_holds_and_is_not_wasted(physics, setting):
     channel = Channel(**physics)
     plan = design_reliable_release(channel, **SMALL, **setting)

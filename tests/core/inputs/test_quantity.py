@@ -132,6 +132,7 @@ def test_any_float_survives_being_written_in_another_unit():
         assert parse_quantity(f"{Decimal(repr(value)).scaleb(12)} µm²/s", D) == value
 
 
+@pytest.mark.slow
 def test_a_plain_number_does_not_load_pint():
     code = (
         "import sys; from mobmc_core.inputs import parse_quantity as parse; "

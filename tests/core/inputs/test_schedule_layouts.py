@@ -87,6 +87,7 @@ def test_a_file_with_no_target_says_what_each_column_was_taken_for(name, causes)
 
 
 @pytest.mark.parametrize(("rows", "expected"), READ, ids=[rows[:50] for rows, _ in READ])
+@pytest.mark.slow
 def test_a_layout_however_it_is_saved(rows, expected):
     text, expected = text_of(rows), schedule(expected)
     assert read(text) == expected

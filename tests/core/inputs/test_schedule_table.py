@@ -185,6 +185,7 @@ def test_a_note_of_many_empty_lines():
     )
 
 
+@pytest.mark.slow
 def test_the_row_limit_is_exact():
     text = HEADER + "".join(f"{i},1\n" for i in range(100_000))
     assert read(text).times.size == 100_000

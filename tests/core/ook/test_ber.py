@@ -34,6 +34,7 @@ PASSIVE = replace(SLOW, receiver="passive")
         pytest.param(OokLink(PASSIVE, counting="poisson", noise=0.01), 29, 1e6, 0.0, id="poisson passive"),
     ],
 )
+@pytest.mark.slow
 def test_ber_matches_mpmath(link, bit, alpha, threshold):
     expected = precise_ber(link, bit, alpha, threshold)
     assert expected > 0

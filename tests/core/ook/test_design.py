@@ -110,6 +110,7 @@ def test_progress_rises_to_one_and_can_cancel(isi):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_random_settings(seed):
     rng = np.random.default_rng(seed)
     check_setting(*random_setting(rng), rng, joint=seed % 8 == 0)

@@ -48,6 +48,7 @@ def test_the_taps_are_means_over_the_distance(channel):
         assert link.taps[bit, lag] == pytest.approx(np.trapezoid(density * shares(link, r, lag), r), rel=2e-4)
 
 
+@pytest.mark.slow
 def test_a_uniform_release_has_the_reference_rates():
     design = MOVING.best_threshold(1e4)
     assert design.max_ber == pytest.approx(0.032, rel=0.05)

@@ -46,6 +46,7 @@ def test_at_rest_every_pattern_of_bits_can_be_summed(counting, alpha, threshold)
         pytest.param(Channel(d_x=1e-12, d_tx=3e-14, degradation=0.2), None, 1e5, 60, id="near passes"),
     ],
 )
+@pytest.mark.slow
 def test_ber_matches_plain_random_frames(counting, channel, sampling_time, alpha, threshold):
     link = OokLink(channel, 80, 8, counting=counting, isi=True, sampling_time=sampling_time)
     assert_agrees(link.evaluate(alpha, threshold), *averaged_ber(link, alpha, threshold, 30_000))
@@ -124,6 +125,7 @@ def test_no_threshold_on_a_grid_is_better(link, thresholds):
 
 @BOTH_LAWS
 @pytest.mark.parametrize("threshold", [-0.5, 4, 12])
+@pytest.mark.slow
 def test_no_split_of_two_bits_is_better(counting, threshold):
     link = OokLink(Channel(d_tx=0), 20, 2, counting=counting, isi=True)
     scanned = min(enumerated_ber(link, [first, 800 - first], threshold).max() for first in range(0, 800, 4))
@@ -138,6 +140,7 @@ def test_a_search_that_dithers_at_its_minimum_has_converged():
     assert link.best_release(molecules, link.best_threshold(molecules).threshold).converged
 
 
+@pytest.mark.slow
 def test_the_joint_design_holds_in_frames_that_it_was_not_fitted_to():
     design = REAL.best_design(1e5)
     assert design.converged
@@ -148,6 +151,7 @@ def test_the_joint_design_holds_in_frames_that_it_was_not_fitted_to():
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_random_settings(seed):
     rng = np.random.default_rng(seed)
     check_setting(*random_setting(rng, isi=True, most_bits=12), rng, joint=seed % 2 == 0)

@@ -27,6 +27,7 @@ def test_reference_values(threshold, first, last, mean, worst):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_a_short_memory_is_exact_and_so_is_its_threshold(seed):
     rng = np.random.default_rng(seed)
     channel = replace(STILL, r0=rng.uniform(7e-6, 15e-6), receiver=["absorbing", "passive"][seed % 4 == 3])

@@ -38,6 +38,7 @@ def test_the_fast_sum_is_the_plain_sum(channel, interval):
 
 @pytest.mark.parametrize("model", ["path", "independent"])
 @pytest.mark.parametrize("channel", CHANNELS.values(), ids=CHANNELS)
+@pytest.mark.slow
 def test_the_plans_statistics_are_those_of_simulated_carriers(channel, model):
     plan = design_release(channel, duration=7200, releases=100, beta=0.3, horizon=7400)
     times = np.array([100, 720, 3000, 7200, 7400])
@@ -52,6 +53,7 @@ def test_the_plans_statistics_are_those_of_simulated_carriers(channel, model):
 
 
 @pytest.mark.parametrize(("model", "printed"), [("independent", 0.714), ("path", 0.613)])
+@pytest.mark.slow
 def test_the_shared_path_costs_ten_points_of_reliability(model, printed):
     plan = design_release(Channel(d_tx=1e-13), duration=86400, releases=3000, beta=0.4)
     run = simulate_delivery(plan, 1000 * plan.interval, model=model, reflect=False)
@@ -93,6 +95,7 @@ def test_a_capped_plan_still_delivers_its_target_on_average():
     assert run.rate.mean[-1] == pytest.approx(1, abs=4.5 * run.rate.mean_error[-1])
 
 
+@pytest.mark.slow
 def test_a_reliable_plan_holds_on_new_paths():
     plan = design_reliable_release(Channel(), duration=7200, releases=100, reliability=0.9)
     run = simulate_delivery(plan, count=40_000, seed=77, reflect=False)

@@ -20,6 +20,7 @@ CHANNELS = {
 @pytest.mark.parametrize("isi", [False, True])
 @pytest.mark.parametrize("counting", ["gaussian", "poisson"])
 @pytest.mark.parametrize("name", CHANNELS)
+@pytest.mark.slow
 def test_the_links_ber_is_that_of_simulated_frames(name, counting, isi):
     channel, sampling_time = CHANNELS[name]
     link = OokLink(
@@ -57,6 +58,7 @@ def count_molecule_by_molecule(link, molecules, ones, rng):
 
 
 @pytest.mark.parametrize("receiver", ["absorbing", "passive"])
+@pytest.mark.slow
 def test_interference_is_that_of_single_molecules(receiver):
     channel = Channel(d_tx=0, r0=6e-6, a_rx=4e-6, degradation=2.0, receiver=receiver)
     sampling_time = 0.025 if receiver == "passive" else None

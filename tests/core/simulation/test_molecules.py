@@ -22,6 +22,7 @@ CHANNELS = {
 @pytest.mark.parametrize(
     "times", [np.geomspace(0.01, 10, 20), np.array([0.3])], ids=["short steps", "one step"]
 )
+@pytest.mark.slow
 def test_molecules_follow_the_channels_formula(channel, times):
     fractions = simulate_molecules(channel, times, count=200_000)
     assert_fractions_agree(fractions, 200_000, channel.absorption_at(channel.r0, times))

@@ -32,6 +32,7 @@ def notices(result):
     ("page", "key"),
     [(page, row.key) for page in FORMS for row in FORMS[page].parameters.values() if row.group == "Main"],
 )
+@pytest.mark.slow
 def test_each_main_slider_has_a_drawable_answer_at_both_ends(page, key, end):
     scenario, problems = build_scenario(page, SMALL[page]).merged(
         {key: stops(FORMS[page].parameters[key])[end]}, from_boxes=True
@@ -49,6 +50,7 @@ def test_each_main_slider_has_a_drawable_answer_at_both_ends(page, key, end):
 @pytest.mark.parametrize(
     ("page", "index"), [(page, index) for page in FORMS for index in range(len(MODELS[page].experiments))]
 )
+@pytest.mark.slow
 def test_an_explanation_follows_the_settings(page, index):
     experiment = MODELS[page].experiments[index]
     scenario = build_scenario(page, experiment.settings | SMALL[page])

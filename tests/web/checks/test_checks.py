@@ -18,6 +18,7 @@ OWN_PLOTS = {"channel": {"molecules"}, "drug": {"simulated_deviation"}, "ook": s
 
 
 @pytest.mark.parametrize("name", SMALL)
+@pytest.mark.slow
 def test_points_fall_on_the_pages_plots_and_tighten(name):
     request = request_for(name, samples=8000, **SMALL[name])
     chunks = run_chunks(name, request)
@@ -53,6 +54,7 @@ def test_points_fall_on_the_pages_plots_and_tighten(name):
         ("drug", mc.ReleasePlan, "success_probability", "Theorem 3's P_θ"),
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_curve_is_objected_to(monkeypatch, name, owner, method, named):
     request = request_for(name, samples=20_000, seed=len(method), **SMALL[name])
     first_chunk = JOB_KINDS[name].run_chunk(request, 0, lambda fraction: None)
@@ -89,6 +91,7 @@ def test_a_wrong_ber_is_objected_to():
         ("ook", {"bits": 6, "duration": 60, "molecules": 2000, "counting": "poisson", "isi": True}, []),
     ],
 )
+@pytest.mark.slow
 def test_what_the_analysis_leaves_out_is_named(name, settings, causes):
     answer = run(name, samples=15_000, **settings)
     assert answer.number("agrees").value == 1
@@ -111,11 +114,13 @@ def test_what_the_analysis_leaves_out_is_named(name, settings, causes):
         ("ook", {"bits": 4, "receiver": "passive", "sampling_time": 0.3, "d_tx": 0, "d_rx": 0}),
     ],
 )
+@pytest.mark.slow
 def test_point_masses_and_rare_events_raise_no_false_alarm(name, settings):
     assert notices(run(name, samples=400, **settings), "error") == ""
 
 
 @pytest.mark.parametrize("name", SMALL)
+@pytest.mark.slow
 def test_random_settings_raise_no_false_alarm(name):
     rng, judged = np.random.default_rng(5), 0
     for seed in range(8):

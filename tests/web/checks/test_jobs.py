@@ -65,6 +65,7 @@ def test_too_large_a_design_is_refused(name, settings, limit):
 
 
 @pytest.mark.parametrize(("name", "is_cut_down"), [("channel", False), ("drug", True)])
+@pytest.mark.slow
 def test_an_automatic_count_below_100000_is_explained(name, is_cut_down):
     request = request_for(name)
     answer = summary(name, request, [JOB_KINDS[name].run_chunk(request, 0, lambda fraction: None)])

@@ -37,6 +37,7 @@ def small_plan(**changes):
     )
 
 
+@pytest.mark.slow
 def test_table_one_from_a_process_whose_console_has_no_greek():
     command = [sys.executable, "-m", "mobmc_web.cli", "drug"]
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
@@ -79,6 +80,7 @@ def test_options_override_the_scenario_file(mobmc, tmp_path):
     assert printed["total"] == pytest.approx(small_plan(beta=0.5, target=2, d_tx=2e-14).total)
 
 
+@pytest.mark.slow
 def test_out_writes_the_plots_and_a_scenario_that_gives_the_same(mobmc, tmp_path):
     (schedule := tmp_path / "plan.csv").write_bytes(sample_schedule())
     folder = tmp_path / "new" / "results"
@@ -99,6 +101,7 @@ def test_out_writes_the_plots_and_a_scenario_that_gives_the_same(mobmc, tmp_path
     assert again | {"notices": []} == json.loads(first) | {"notices": []}
 
 
+@pytest.mark.slow
 def test_a_sweep_over_two_parameters(mobmc, tmp_path):
     printed = mobmc(
         *SMALL, "--sweep", "beta=0,0.5", "--sweep", "d-tx=1e-15:0.1 um2/s:3:log", "--out", tmp_path

@@ -51,6 +51,7 @@ def numbers_on_screen(scenario):
 
 
 @pytest.mark.parametrize(("page", "values"), CASES)
+@pytest.mark.slow
 def test_prints_every_number_on_the_screen(page, values, capsys):
     scenario = build_scenario(page, values)
     exec(python_script(scenario), {})
@@ -59,6 +60,7 @@ def test_prints_every_number_on_the_screen(page, values, capsys):
     )
 
 
+@pytest.mark.slow
 def test_runs_on_its_own_and_a_name_stays_text():
     name = "θ '''\"\"\"\\ coding: utf-7 \n print('total = 0') #"
     scenario = build_scenario("drug", {"name": name})
@@ -72,6 +74,7 @@ def test_runs_on_its_own_and_a_name_stays_text():
 
 
 @pytest.mark.parametrize(("page", "values"), CASES)
+@pytest.mark.slow
 def test_uses_public_names_only(page, values):
     for node in ast.walk(ast.parse(python_script(build_scenario(page, values)))):
         if isinstance(node, ast.Import | ast.ImportFrom):

@@ -27,6 +27,7 @@ def held_job(gate, tmp_path):
     return submit
 
 
+@pytest.mark.slow
 def test_a_killed_workers_job_finishes_elsewhere(site, held_job, gate, tmp_path):
     site.configure(worker_timeout_seconds=1)
     worker = site.start_process()
@@ -42,6 +43,7 @@ def test_a_killed_workers_job_finishes_elsewhere(site, held_job, gate, tmp_path)
     assert sorted(chunk for chunk, _ in toy.runs(tmp_path)) == [0, 1, 2, 3, 3, 4, 5]
 
 
+@pytest.mark.slow
 def test_a_worker_that_was_given_up_for_dead_does_no_harm(redis_site, held_job, gate):
     redis_site.configure(worker_timeout_seconds=1)
     worker = redis_site.start_process()
@@ -56,6 +58,7 @@ def test_a_worker_that_was_given_up_for_dead_does_no_harm(redis_site, held_job, 
     assert redis_site.queue.status(job).summary["draws"] == DRAWS
 
 
+@pytest.mark.slow
 def test_orderly_restarts_do_not_count_against_a_job(site, gate, tmp_path):
     site.configure(worker_timeout_seconds=600)
     job = site.submit(chunks=6, gate=gate, notes=tmp_path)
@@ -69,6 +72,7 @@ def test_orderly_restarts_do_not_count_against_a_job(site, gate, tmp_path):
     assert site.outcome(job).summary["draws"] == DRAWS
 
 
+@pytest.mark.slow
 def test_a_job_that_kills_its_workers_fails(site):
     site.configure(worker_timeout_seconds=1)
     job = site.submit(fault="crash")
@@ -79,6 +83,7 @@ def test_a_job_that_kills_its_workers_fails(site):
     assert any(worker.popen.poll() is None for worker in workers)
 
 
+@pytest.mark.slow
 def test_cancelled_work_that_never_ticks_is_ended_with_its_process(site, tmp_path):
     worker = site.start_process()
     job = site.submit(fault="never ticks", notes=tmp_path)
@@ -114,6 +119,7 @@ def test_lost_and_doubled_messages_change_nothing(site, tmp_path):
     assert len(toy.runs(tmp_path)) == 6
 
 
+@pytest.mark.slow
 def test_a_refusal_past_the_end_of_a_job_does_not_fail_it(site, tmp_path):
     site.start_thread()
     site.start_thread()
@@ -128,6 +134,7 @@ def test_chunks_from_two_releases_are_never_mixed(site):
     assert "submitted to mobmc 1, but its worker runs 2" in failed.message
 
 
+@pytest.mark.slow
 def test_jobs_and_results_survive_a_crash_of_redis(redis_site, redis_server, held_job, gate):
     worker = redis_site.start_process()
     earlier = redis_site.submit(chunks=6)
@@ -226,6 +233,7 @@ def test_a_damaged_database_is_reported_without_its_path(sqlite_site, tmp_path):
     assert str(tmp_path) not in str(raised.value)
 
 
+@pytest.mark.slow
 def test_a_worker_lowers_its_priority_and_stops_with_its_parent(sqlite_site):
     sqlite_site.configure(worker_nice=2)
     worker = sqlite_site.start_process()

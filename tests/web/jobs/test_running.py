@@ -55,6 +55,7 @@ def test_time_left_follows_the_pace_and_the_workers(sqlite_site, workers, second
 
 
 @pytest.mark.parametrize("workers", [1, 4])
+@pytest.mark.slow
 def test_a_job_stops_at_the_shortest_complete_run_whatever_the_workers(site, workers, tmp_path):
     draws = [toy.draw(index) for index in range(500)]
     needed = next(count for count, total in enumerate(accumulate(draws), 1) if total >= 6)
@@ -65,6 +66,7 @@ def test_a_job_stops_at_the_shortest_complete_run_whatever_the_workers(site, wor
     assert max(chunk for chunk, _ in toy.runs(tmp_path)) < needed + 2 * workers + 2
 
 
+@pytest.mark.slow
 def test_two_worker_processes_share_one_job(site, gate, tmp_path):
     site.configure(worker_timeout_seconds=600)
     workers = {site.start_process().pid for _ in range(2)}

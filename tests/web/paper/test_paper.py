@@ -45,6 +45,7 @@ def test_the_rule_for_a_verdict(printed, ours, verdict):
         ("lowers the worst BER", 0.41555 / 0.36163, "Differs", 2.728e-5 / 3.819e-6),
     ],
 )
+@pytest.mark.slow
 def test_claims_against_reference_values(words, ours, verdict, alternative):
     found = claim(words)
     assert (found.ours.value, found.ours.verdict) == (pytest.approx(ours, rel=1e-4), verdict)
@@ -60,6 +61,7 @@ def test_the_frame_claims_need_a_slower_receiver():
     assert answer(frame.ours.scenario).number("longest_frame").value == frame.ours.value
 
 
+@pytest.mark.slow
 def test_figures_against_reference_values():
     mean = curve("fig2", "t = 3600 s")
     assert np.interp(0.17, mean.x, mean.y) == pytest.approx(0.0428441, rel=1e-3)
@@ -90,6 +92,7 @@ def test_a_link_opens_the_curve_that_it_names():
         )
 
 
+@pytest.mark.slow
 def test_the_command_writes_figures_data_and_table(tmp_path, capsys, monkeypatch):
     assert {f"fig{number}" for number in range(2, 10)} <= paper.FIGURES.keys()
     monkeypatch.setattr(paper, "FIGURES", {key: paper.FIGURES[key] for key in ("fig2", "fig5", "fig8")})

@@ -36,7 +36,7 @@ def headline(scenario: Scenario) -> Answer:
             "threshold",
             "Threshold ξ",
             best.threshold,
-            rounded(best.threshold, 4),
+            f"{best.threshold:,.0f}" if best.threshold % 1 == 0 else rounded(best.threshold, 4),
             "chosen with the release" if designs_jointly(scenario) and best is not uniform else how,
         ),
         Number(

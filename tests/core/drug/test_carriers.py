@@ -163,3 +163,10 @@ def test_a_reliable_plan_holds_in_the_simulation(physics, setting):
 def test_bad_arguments_are_named(setting):
     with pytest.raises(mc.ParameterError, match=f"^{next(iter(setting))} "):
         mc.design_release(Channel(), **setting)
+
+
+def test_a_swarm_whose_far_carriers_deliver_nothing_has_a_chance():
+    channel = Channel(d_rx=1e-11, d_x=1e-12, r0=2.4e-6)
+    plan = mc.design_formulation(channel, "power_law", releases=60, target=9.0, carriers=900_000)
+    times = plan.interval * np.arange(2, 61, 3)
+    assert plan.success_probability(times).min() >= plan.cantelli_bound - 0.005

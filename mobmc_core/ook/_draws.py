@@ -11,7 +11,6 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, ndtri
-from scipy.stats import qmc
 
 from mobmc_core._validation import Floats
 
@@ -42,6 +41,8 @@ class Draws:
 def draws(bits: int, samples: int) -> Draws:
     """A Sobol net spreads the numbers that matter most evenly. `samples` is a power of 2."""
     dimensions = 3 + _QUASI_RANDOM_BITS + 3 * _QUASI_RANDOM_STEPS
+    from scipy.stats import qmc  # Slow to load, and only interference needs it.
+
     even = qmc.Sobol(dimensions, rng=0).random(samples).T + 2.0**-31  # Never exactly 0.
     generator, length = np.random.default_rng(0), max(bits, _QUASI_RANDOM_BITS)
     ranks, dips = generator.random((2, length, samples), dtype=np.float32)

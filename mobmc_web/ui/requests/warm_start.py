@@ -2,6 +2,8 @@
 
 import gc
 
+import scipy.stats  # noqa: F401  The core loads it late.
+
 from mobmc_web.topics.registry import MODELS
 from mobmc_web.ui.requests import answering
 

@@ -170,3 +170,11 @@ def test_a_swarm_whose_far_carriers_deliver_nothing_has_a_chance():
     plan = mc.design_formulation(channel, "power_law", releases=60, target=9.0, carriers=900_000)
     times = plan.interval * np.arange(2, 61, 3)
     assert plan.success_probability(times).min() >= plan.cantelli_bound - 0.005
+
+
+def test_the_walked_carriers_of_a_large_swarm_have_its_mean_and_the_scatter_of_sixteen():
+    plan = mc.design_release(Channel(d_tx=1e-13), 900, 30, carriers=1600)
+    run = mc.simulate_delivery(plan, 900, 400, reflect=False)
+    walked = run.walked_rate
+    assert walked.mean == pytest.approx(plan.mean_rate(900), abs=4 * walked.std[0] / 20)
+    assert walked.std / run.rate.std == pytest.approx(10, rel=0.25)

@@ -26,6 +26,8 @@ READINGS = 20
 JOB_PATIENCE_SECONDS = 600
 # From the third quarter of the run to the last, a peak may rise by this much.
 ALLOWED_GROWTH = 0.05
+# The folder swells and shrinks with SQLite's log, which is emptied at about 4 MB. So it gets a bound instead.
+MOST_DISK_MB = RESULTS_MB + 5
 
 
 @dataclass(frozen=True)
@@ -99,8 +101,10 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=100)
     args = parser.parse_args()
     readings = soak(args.changes, args.jobs)
-    quarter, level = READINGS // 4, True
-    for name in vars(readings[0]):
+    quarter, disk_mb = READINGS // 4, max(reading.disk_mb for reading in readings)
+    level = disk_mb <= MOST_DISK_MB
+    print(f"disk_mb: at most {disk_mb:.1f}")
+    for name in ("web_mb", "worker_mb", "open_files"):
         values = [getattr(reading, name) for reading in readings]
         growth = max(values[-quarter:]) / max(values[-2 * quarter : -quarter]) - 1
         level &= growth <= ALLOWED_GROWTH

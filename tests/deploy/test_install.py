@@ -104,7 +104,12 @@ def test_the_installed_app_is_whole(source_of, repository, tmp_path, monkeypatch
             assert app.get(asset.relative_to(ROOT).as_posix()).content == asset.read_bytes(), asset
         for page in ("channel", "drug", "ook"):
             assert app.ask("headline", page=page)["answer"]["numbers"]
-        tracks = requests.post(f"{app.url}file/tracks", mc.sample_tracks().getvalue(), timeout=60)
+        tracks = requests.post(
+            f"{app.url}file/tracks",
+            mc.sample_tracks().getvalue(),
+            headers={"Content-Type": "application/octet-stream"},
+            timeout=60,
+        )
         assert "Diffusion coefficient" in tracks.text
         # Matplotlib loads only now.
         assert app.ask("download", page="drug", format="png", plot="release")["filename"].endswith(".png")

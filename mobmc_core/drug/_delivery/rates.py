@@ -66,19 +66,19 @@ class MomentTable:
         inner = np.flatnonzero((release > _EXACT_ENDS) & (lag > _EXACT_ENDS * self._interval))
         if inner.size < _WORTH_INTERPOLATING:
             return self(release, lag)
-        # Both moments are smooth in the logarithm of release time over lag.
+        # The mean is smooth in the logarithm of release time over lag.
         place = np.log(release[inner] * self._interval / lag[inner])
         nodes = (place[-1] + place[0] + (place[-1] - place[0]) * _ALONG_NODES) / 2
         ends = np.delete(np.arange(release.size), inner)
         asked = np.concatenate([release[ends], t / self._interval / (1 + np.exp(-nodes))])
         found = np.array(self(asked, t - asked * self._interval))
-        logs = np.log(found[:, ends.size :] + 1e-300) @ _ALONG_FROM_VALUES.T
-        if np.abs(logs[0, -3:]).max() > _ALONG_TOLERANCE:
+        log_mean = _ALONG_FROM_VALUES @ np.log(found[0, ends.size :] + 1e-300)
+        if np.abs(log_mean[-3:]).max() > _ALONG_TOLERANCE:
             return self(release, lag)
         moments = np.empty((2, release.size))
         moments[:, ends] = found[:, : ends.size]
         scaled = (2 * place - place[-1] - place[0]) / (place[-1] - place[0])
-        moments[0, inner] = np.exp(chebval(scaled, logs[0]))
+        moments[0, inner] = np.exp(chebval(scaled, log_mean))
         # The deviation can dip sharply, and serves only to tell a release that varies at all.
         moments[1, inner] = np.interp(place, nodes, found[1, ends.size :])
         return moments[0], moments[1]

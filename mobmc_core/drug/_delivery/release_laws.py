@@ -63,10 +63,9 @@ def of_a_swarm(
         return values.reshape(1, -1), np.repeat(chances, _DRAWS).reshape(1, -1) / _DRAWS
     mean = np.vecdot(rates, masses)[..., None]
     deviation = np.sqrt(np.vecdot((rates - mean) ** 2, masses))[..., None] + 1e-100
-    distance = (rates - mean) / deviation
-    skew = np.vecdot(masses * distance * distance, distance)[
-        ..., None
-    ]  # The masses first, or a cube overflows.
+    standard = (rates - mean) / deviation
+    # The masses first, or a cube overflows.
+    skew = np.vecdot(masses * standard * standard, standard)[..., None]
     scores, shares = (_gamma_scores if fine else _two_scores)(np.clip(skew / np.sqrt(carriers), -1e3, 1e3))
     values = np.maximum(mean + deviation / np.sqrt(carriers) * scores, 0.0)
     return values.reshape(t.size, -1), (chances * shares).reshape(t.size, -1)

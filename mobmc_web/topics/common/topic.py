@@ -26,9 +26,8 @@ class Section:
     plots_only: bool = False  # It has no number, sentence or notice, so the command can skip it.
     on_request: bool = False  # Its numbers are costly, so a sweep has them only when they are asked for.
     brief: Compute | None = None  # The same numbers and notices, without the cost of the plots.
-    applies: Callable[[Scenario], bool] = lambda _: (
-        True
-    )  # Where it does not, it is empty, and waits in no queue.
+    # Where it does not apply, it is empty, and waits in no queue.
+    applies: Callable[[Scenario], bool] = lambda _: True
 
     @property
     def name(self) -> str:

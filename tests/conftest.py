@@ -54,8 +54,9 @@ def browser(request):
 def site(tmp_path_factory):
     """The address of the whole app, worker included, ending in a slash."""
     environment = environment_with(data_dir=tmp_path_factory.mktemp("data"), job_workers=1)
-    with Process([sys.executable, "app.py", "--port", 0], environment) as server:
+    with Process([sys.executable, "app.py", "--port", 0], environment, processor_seconds=3600) as server:
         yield wait_for(lambda: re.search(r"http://\S+", server.log))[0].rstrip("/") + "/"
+        assert "starting another" not in server.log
 
 
 @pytest.fixture

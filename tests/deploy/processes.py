@@ -14,9 +14,12 @@ from pathlib import Path
 import psutil
 import redis
 
+from mobmc_web.serving.web_process import THREADS
+
 ROOT = Path(__file__).parents[2]
 PATIENCE_SECONDS = 90
-MEMORY_CAP_BYTES = 2 * 1024**3
+# Linux counts each thread's whole stack of 8 MB, though it stays nearly untouched.
+MEMORY_CAP_BYTES = 2 * 1024**3 + THREADS * 8 * 1024**2
 PROCESSOR_CAP_SECONDS = 300
 
 # A shell starts background commands with Ctrl-C ignored, and children would inherit that.

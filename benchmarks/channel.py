@@ -21,7 +21,7 @@ _PHYSICS: dict[str, Settings] = {
 }
 # Bouncing costs most where carriers often touch.
 _PLACES: tuple[Settings, ...] = ({}, {"r0": 3e-6, "degradation": 0.01})
-_ROUNDS = 3
+_ROUNDS = 5
 _TIMES = np.geomspace(1, 1e5, 80)
 _CALLS = count()
 
@@ -84,9 +84,10 @@ def _seconds(work: Work, settings: Settings) -> float:
 def ratios(work: Work) -> dict[str, float]:
     """For each physics, its time over the paper's channel's, at the place where that is greatest."""
     cases = [[place | physics for physics in ({}, *_PHYSICS.values())] for place in _PLACES]
-    rounds = [[[_seconds(work, case) for case in row] for row in cases] for _ in range(_ROUNDS)]
-    least = np.min(rounds, axis=0)
-    return dict(zip(_PHYSICS, (least[:, 1:] / least[:, :1]).max(axis=0).tolist(), strict=True))
+    rounds = np.array([[[_seconds(work, case) for case in row] for row in cases] for _ in range(_ROUNDS)])
+    # Ratios within a round, since a machine's speed drifts.
+    typical = np.median(rounds[..., 1:] / rounds[..., :1], axis=0)
+    return dict(zip(_PHYSICS, typical.max(axis=0).tolist(), strict=True))
 
 
 def measure() -> Iterator[Row]:

@@ -1,10 +1,11 @@
 """How long the channel remembers its state."""
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebval, chebvander
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel._motions.base import Motion
-from mobmc_core.channel._quadrature import ROWS_AT_ONCE, log_moment, log_variance, panel_edges, rule
+from mobmc_core.channel._quadrature import ROWS_AT_ONCE, log_moment, log_variance, panel_edges, panel_nodes
 from mobmc_core.channel._responses import Cir
 
 # The rule for a step's Gaussian that the edge cuts off, and how many standard deviations of it count:
@@ -13,6 +14,10 @@ _CUT_RULES = ((np.polynomial.legendre.leggauss(20), 6.4), (np.polynomial.legendr
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(6)
 _CLEAR_RULE = _NODES, _WEIGHTS * np.exp(_NODES**2 / 2)
 _OUTER_RULE = np.polynomial.legendre.leggauss(7)
+_KNOTS = chebpts1(24)
+_TO_SERIES = np.linalg.inv(chebvander(_KNOTS, _KNOTS.size - 1)).T
+_SERIES_TOLERANCE = 1e-8
+_SMOOTH_STEP = 0.1
 _VALUES_IN_CACHE = 12_000
 _AROUND_EDGE = np.array([-6.0, -2.0, 2.0, 6.0])
 _NARROW = np.log(0.2)  # Below this coefficient of variation, E[h1·h2] − m1·m2 would lose digits.
@@ -39,21 +44,22 @@ def _correlate(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Float
     narrow = std - mean < _NARROW
     reach = np.hypot(cir.stray, onward)
 
+    steepness = np.where(narrow, 0.0, 0.5 / cir.stray**2 + 0.5 / reach**2)
+
     def log_size(r: Floats) -> Floats:
-        """Roughly how the integrand varies beside the density."""
-        return np.where(
-            narrow, 0.0, cir.log_outside(r) - 0.5 * (np.maximum(r - cir.receiver.radius, 0) / reach) ** 2
-        )
+        """Roughly how the integrand varies beside the density: the Gaussians of both h."""
+        return -steepness * np.square(np.maximum(r - cir.receiver.radius, 0))
 
     edges = panel_edges(log_size, cir, motion, first, np.where(narrow, motion.floor, cir.edge))
     around_edge = np.clip(
         cir.edge - motion.start + onward * _AROUND_EDGE, edges[:, :1], edges.max(axis=1)[:, None]
     )
-    offsets, log_mass = rule(np.hstack([edges, around_edge]), motion, first, _OUTER_RULE)
+    offsets, log_weights = panel_nodes(np.hstack([edges, around_edge]), _OUTER_RULE)
     r = motion.start + offsets
-    size = log_size(r) + log_mass
+    size = log_size(r) + log_weights - 0.5 * np.square(offsets / first)
     row, node = np.nonzero(size > size.max(axis=1, keepdims=True) - np.where(narrow, 2, 1) * _NEGLIGIBLE_LOG)
-    r, half_mass, chosen = r[row, node], log_mass[row, node] / 2, cir.rows((row, 0))
+    r, chosen = r[row, node], cir.rows((row, 0))
+    half_mass = (log_weights[row, node] + motion.log_density(offsets[row, node], first[row, 0])) / 2
 
     def scores(log_values: Floats, log_mean: Floats, log_std: Floats) -> Floats:
         """In deviations, times the root of each node's mass, which keeps both factors in range."""
@@ -61,7 +67,9 @@ def _correlate(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Float
         centre = np.where(narrow, log_mean, -np.inf)[row, 0]
         return np.exp(np.minimum(log_values + scale, 50.0)) - np.exp(centre + scale)
 
-    later = _log_mean_after(chosen, motion, r, onward[row, 0], narrow[row, 0])
+    later = cir.receiver.log_mean_cir(r, chosen.delay, onward[row, 0]) if motion.gaussian else None
+    if later is None:
+        later = _interpolated_log_mean_after(cir, motion, row, r, onward[:, 0], narrow[:, 0])
     products = scores(chosen.log_value(r), mean, std) * scores(later, later_mean, later_std)
     uncentred = np.where(narrow, 0.0, np.exp(mean - std + later_mean - later_std))
     return np.clip(np.bincount(row, products, len(first))[:, None] - uncentred, -1.0, 1.0)
@@ -76,13 +84,34 @@ def _log_mean_and_std(cir: Cir, motion: Motion, spread: Floats) -> tuple[Floats,
     return log_mean[back], log_std[back]
 
 
+def _interpolated_log_mean_after(
+    cir: Cir, motion: Motion, row: np.ndarray, r: Floats, spread: Floats, narrow: np.ndarray
+) -> Floats:
+    """`_log_mean_after` at each r of the ascending `row`, from a Chebyshev series in log r where that converges."""
+
+    def direct(rows: np.ndarray, at: Floats) -> Floats:
+        return _log_mean_after(cir.rows((rows, 0)), motion, at, spread[rows], narrow[rows])
+
+    starts, logs = np.searchsorted(row, np.arange(spread.size)), np.log(r)
+    low, high = np.minimum.reduceat(logs, starts), np.maximum.reduceat(logs, starts)
+    # A short step feels the edge within a layer too thin for a series. A narrow h needs more digits than one has.
+    tried = np.flatnonzero(~narrow & (high > low) & (spread > _SMOOTH_STEP * np.exp(high)))
+    middle, half = (high + low) / 2, (high - low) / 2
+    knots = np.exp(middle[tried, None] + half[tried, None] * _KNOTS)
+    series = np.full((spread.size, _KNOTS.size), np.inf)
+    series[tried] = direct(np.repeat(tried, _KNOTS.size), knots.ravel()).reshape(knots.shape) @ _TO_SERIES
+    smooth = (np.abs(series[:, -3:]).max(axis=1) < _SERIES_TOLERANCE)[row]
+    result, rows = np.empty(r.size), row[smooth]
+    result[smooth] = chebval((logs[smooth] - middle[rows]) / half[rows], series.T[:, rows], tensor=False)
+    result[~smooth] = direct(row[~smooth], r[~smooth])
+    return result
+
+
 def _log_mean_after(cir: Cir, motion: Motion, r: Floats, spread: Floats, narrow: np.ndarray) -> Floats:
     """log E[h] after a step from each r. All arrays are flat.
 
     Both h and the step's density are a Gaussian times a slow factor, so the nodes follow their product.
     """
-    if motion.gaussian and (closed := cir.receiver.log_mean_cir(r, cir.delay, spread)) is not None:
-        return closed
     total = np.hypot(cir.stray, spread)
     deviation, pull = cir.stray * spread / total, (cir.receiver.radius - r) * (spread / total) ** 2
     edge = (cir.edge - r - pull) / deviation

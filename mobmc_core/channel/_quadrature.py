@@ -31,7 +31,8 @@ def panel_edges(
     low, high = np.maximum(inner - r0, -56 * spread), 14 * spread
     for _ in range(16):
         grid = low + (high - low) * _SCAN
-        height = log_factor(r0 + grid) + motion.log_density(grid, spread)
+        # The rest of the density varies too slowly to matter here.
+        height = log_factor(r0 + grid) - 0.5 * np.square(grid / spread)
         matters = height >= height.max(axis=1, keepdims=True) - _NEGLIGIBLE_LOG
         first = np.maximum(matters.argmax(axis=1) - 1, 0)
         last = np.minimum(_SCAN.size - matters[:, ::-1].argmax(axis=1), _SCAN.size - 1)
@@ -44,16 +45,19 @@ def panel_edges(
     return np.clip(np.hstack([low + (high - low) * _PANELS, toward_pole, around_surface]), low, high)
 
 
-def rule(
-    edges: Floats, motion: Motion, spread: Floats, gauss: tuple[Floats, Floats] = _GAUSS
-) -> tuple[Floats, Floats]:
+def rule(edges: Floats, motion: Motion, spread: Floats) -> tuple[Floats, Floats]:
     """Gauss-Legendre offsets on the panels, and the logs of their probabilities."""
+    offsets, log_weights = panel_nodes(edges, _GAUSS)
+    return offsets, log_weights + motion.log_density(offsets, spread)
+
+
+def panel_nodes(edges: Floats, gauss: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
+    """Offsets on the panels, and the logs of their weights."""
     edges, (nodes, weights) = np.sort(edges, axis=1), gauss
     half = np.diff(edges, axis=1)[:, :, None] / 2
     offsets = (edges[:, :-1, None] + half * (1 + nodes)).reshape(len(edges), -1)
     with np.errstate(divide="ignore"):
-        log_weights = np.log(half * weights).reshape(len(edges), -1)
-    return offsets, log_weights + motion.log_density(offsets, spread)
+        return offsets, np.log(half * weights).reshape(len(edges), -1)
 
 
 def log_moment(response: Response, motion: Motion, spread: Floats, order: int) -> Floats:

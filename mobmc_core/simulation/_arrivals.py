@@ -6,17 +6,26 @@ from scipy.special import erfc, erfcx
 from mobmc_core._validation import Floats
 from mobmc_core.channel import Channel
 
-_FAR = 30.0  # From here the series of 1 − √π·z·erfcx(z) is better than the difference.
+_FAR = 30.0  # From here, three levels of erfcx's continued fraction are right to 1e-8.
 
 
 def reactive_factor(channel: Channel, reactivity: float, gap: Floats, lag: Floats) -> Floats:
-    """h·r·τ^1.5·exp(gap²/(4·D1·τ) + kτ)·√(4π·D1)/a, which for a perfect absorber is the gap."""
+    """1 − √π·s·erfcx(u + s). Times 2·w·τ, it takes the place that the gap has in a perfect absorber's h."""
     root = np.sqrt(channel.d1 * lag)
-    u = gap / (2 * root)
-    z = u + (reactivity / channel.d1 + 1 / channel.a_rx) * root
-    scaled, small = np.sqrt(np.pi) * erfcx(z), 0.5 / z**2
-    rest = np.where(z < _FAR, 1 - z * scaled, small * (1 - 3 * small * (1 - 5 * small * (1 - 7 * small))))
-    return 2 * reactivity * lag * (rest + u * scaled)
+    u, s = gap * (0.5 / root), (reactivity / channel.d1 + 1 / channel.a_rx) * root
+    z = u + s
+    # √π·erfcx(z) = 1/(z + rest). All is in place, since this runs for every term of a simulation.
+    rest = 1.5 / z
+    for numerator in (1.0, 0.5):
+        rest += z
+        np.divide(numerator, rest, out=rest)
+    if np.min(s) < _FAR:
+        near = z < _FAR
+        rest[near] = 1 / (np.sqrt(np.pi) * erfcx(z[near])) - z[near]
+    u += rest
+    z += rest
+    u /= z
+    return u
 
 
 def absorbed(channel: Channel, distance: Floats, lag: Floats) -> Floats:

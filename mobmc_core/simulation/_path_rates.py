@@ -86,9 +86,11 @@ class PathRates:
             terms = self._delay[block] * (-1 / lag)[:, None]
             np.exp(terms, out=terms)
             terms *= self._weight[block]
+            scale = lag**-1.5 * np.exp(-self._degradation * (degraded_until - released))
             if self._gap is not None and (reactivity := self._channel.reactivity):
                 terms *= reactive_factor(self._channel, reactivity, self._gap[block], lag[:, None])
-            total += (lag**-1.5 * np.exp(-self._degradation * (degraded_until - released))) @ terms
+                scale *= 2 * reactivity * lag
+            total += scale @ terms
         return total
 
 

@@ -95,7 +95,8 @@ def _until_answered(client: Client, lane: str, deadline: float, **request: Any) 
         reply = client.ask(lane, **request)
         if not reply.get("pending") and not reply.get("busy"):
             return reply
-        time.sleep(max(began + 0.4 - time.perf_counter(), 0))
+        pause = 1.0 if reply.get("pending", {}).get("state") == "waiting" else 0.4
+        time.sleep(max(began + pause - time.perf_counter(), 0))
     return None
 
 
@@ -103,25 +104,32 @@ def _visit(client: Client, page: str, record: _Record) -> None:
     """A main slider every few seconds: the headline, then the other sections until the next move."""
     sliders = [row for row in FORMS[page].parameters.values() if row.group == "Main"]
     query, tab = f"r0={random.uniform(9.5e-6, 10.5e-6)}", {"page": page, "visitor": secrets.token_hex(8)}
-    first = time.perf_counter() + random.uniform(0, _PAUSE_SECONDS)
-    for due in first + _PAUSE_SECONDS * np.arange(_MOVES):
-        time.sleep(max(due - time.perf_counter(), 0))
-        row = random.choice(sliders)
-        try:
+    first, fetching = time.perf_counter() + random.uniform(0, _PAUSE_SECONDS), []
+    # As on the page, a move does not wait for a section that is still on its way.
+    with ThreadPoolExecutor(1) as section_lane:
+        for due in first + _PAUSE_SECONDS * np.arange(_MOVES):
+            time.sleep(max(due - time.perf_counter(), 0))
+            row = random.choice(sliders)
             edits = {row.key: random.choice(stops(row))}
-            reply = _until_answered(client, "headline", due + 2 * _SECONDS, query=query, edits=edits, **tab)
-            record.main_plots.append(time.perf_counter() - due)
-            if reply is None:
-                raise TimeoutError("no main plot")
-            query, moves_on = reply["query"], due + _PAUSE_SECONDS - 0.5
-            parts = [
-                _until_answered(client, "section", moves_on, query=query, section=name, **tab)
-                for name in (reply.get("sections", []) if "answer" in reply else [])
-            ]
-            record.errors += [part["error"] for part in parts if part and "error" in part]
-            record.whole_pages += None not in parts
-        except (OSError, KeyError) as error:
-            record.errors.append(repr(error))
+            try:
+                reply = _until_answered(
+                    client, "headline", due + 2 * _SECONDS, query=query, edits=edits, **tab
+                )
+                record.main_plots.append(time.perf_counter() - due)
+                if reply is None:
+                    raise TimeoutError("no main plot")
+                query, names = reply["query"], reply.get("sections", []) if "answer" in reply else []
+                asked = [{"query": query, "section": name, **tab} for name in names]
+                fetching.append(section_lane.submit(_fetch, client, asked, due + _PAUSE_SECONDS, record))
+            except (OSError, KeyError) as error:
+                record.errors.append(repr(error))
+    record.errors += [repr(fault) for each in fetching if (fault := each.exception())]
+
+
+def _fetch(client: Client, sections: list[dict[str, str]], moves_on: float, record: _Record) -> None:
+    parts = [_until_answered(client, "section", moves_on, **request) for request in sections]
+    record.errors += [part["error"] for part in parts if part and "error" in part]
+    record.whole_pages += None not in parts and time.perf_counter() < moves_on
 
 
 def _visit_slowly(client: Client, page: str, settings: str, record: _Record) -> None:

@@ -1,5 +1,7 @@
 """Argument checks whose errors name the parameter."""
 
+import math
+import operator
 from collections.abc import Collection
 from typing import Any
 
@@ -7,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+_COMPARISONS = {"above": operator.gt, "at_least": operator.ge, "below": operator.lt, "at_most": operator.le}
 
 
 class ParameterError(ValueError):
@@ -57,19 +60,24 @@ def checked_array(
     array = real_array(name, value)
     if np.isinf(array).any():
         raise ParameterError(name, "must be finite")
-    for bound, holds, words in (
-        (above, np.greater, "greater than"),
-        (at_least, np.greater_equal, "at least"),
-        (below, np.less, "less than"),
-        (at_most, np.less_equal, "at most"),
+    for kind, bound, words in (
+        ("above", above, "greater than"),
+        ("at_least", at_least, "at least"),
+        ("below", below, "less than"),
+        ("at_most", at_most, "at most"),
     ):
-        if bound is not None and not (within := holds(array, bound)).all():
+        if bound is not None and not (within := _COMPARISONS[kind](array, bound)).all():
             raise ParameterError(name, f"must be {words} {bound:g}, not {array[~within].flat[0]:g}")
     return array
 
 
 def checked_number(name: str, value: Any, **bounds: float | None) -> float:
     """One finite float within the bounds of `checked_array`."""
+    if type(value) is float and math.isfinite(value):
+        # NumPy would take many times as long over one number.
+        holding = (bound is None or _COMPARISONS[kind](value, bound) for kind, bound in bounds.items())
+        if all(holding):
+            return value
     array = checked_array(name, value, **bounds)
     if array.ndim:
         raise ParameterError(name, f"must be a single number, not an array of shape {array.shape}")

@@ -26,7 +26,7 @@ async function untilComputed(lane, request, givesUp) {
     showWaiting(lane, waits ? reply.pending : null);
     if (!waits) return reply;
     // The server holds a request while it can. When it cannot, asking again at once would only load it.
-    await sleep(400 - (performance.now() - began));
+    await sleep((reply.pending.state === "waiting" ? 1000 : 400) - (performance.now() - began));
   }
 }
 

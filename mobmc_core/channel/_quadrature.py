@@ -3,12 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import logsumexp
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel._motions.base import Motion
 from mobmc_core.channel._responses import Response
-from mobmc_core.channel._special import Real
+from mobmc_core.channel._special import Real, flushed_exp
 
 _GAUSS = np.polynomial.legendre.leggauss(12)
 _SCAN = np.linspace(0, 1, 33)
@@ -64,12 +63,18 @@ def log_moment(response: Response, motion: Motion, spread: Floats, order: int) -
     """log E[value ** order], as a column."""
     edges = panel_edges(lambda r: order * response.log_outside(r), response, motion, spread, response.edge)
     offsets, log_mass = rule(edges, motion, spread)
-    outside = logsumexp(
-        order * response.log_outside(motion.start + offsets) + log_mass, axis=1, keepdims=True
-    )
+    outside = _log_row_sums(order * response.log_outside(motion.start + offsets) + log_mass)
     return np.logaddexp(
         outside, order * response.log_inside + motion.log_cdf(response.receiver.inner, spread)
     )
+
+
+def _log_row_sums(logs: Floats) -> Floats:
+    """SciPy's `logsumexp` took a third of a moment's time."""
+    top = logs.max(axis=1, keepdims=True)
+    top[~np.isfinite(top)] = 0.0
+    with np.errstate(divide="ignore"):
+        return top + np.log(flushed_exp(logs - top).sum(axis=1, keepdims=True))
 
 
 def log_variance(response: Response, motion: Motion, spread: Floats, log_mean: Floats) -> Floats:

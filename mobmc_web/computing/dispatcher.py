@@ -3,7 +3,8 @@
 Main plots have children of their own, and all else has children of a lower priority. A call that overruns its
 processor time keeps its child, which drops to the lowest priority and is replaced. That child holds what the
 call has cached, so its visitors' next calls go there too, until one of their main plots is quick again. A slow
-call is stopped when all its visitors have moved on or left.
+call is stopped when all its visitors have moved on or left. Calls wait in the order in which their settings
+were first seen, so a visitor who pauses gets a whole page, and does not queue anew for each part of it.
 """
 
 import threading
@@ -21,9 +22,10 @@ from mobmc_web.computing.child import CallFailed, Child
 _MOST_WAITING_BYTES = 64_000_000
 _MOST_WAITING_CALLS = 1000
 _MOST_REMEMBERED_BYTES = 48_000_000
-# A request waits this long for its result before its visitor is told to ask again.
-_HOLD_SECONDS = 0.5
-MOST_HELD_REQUESTS = 48
+# A request waits for its result before its visitor is told to ask again: one turn, if the work is slow. A full
+# server holds it longer, since the asking would take the time that the work needs.
+_TURN_SECONDS, _MOST_TURNS = 0.5, 4
+_MOST_HELD_REQUESTS = 128
 
 
 @dataclass(eq=False)
@@ -50,8 +52,9 @@ class Dispatcher:
         self._allowed_seconds = {True: urgent_seconds, False: other_seconds}
         self._niceness = {"urgent": 0, "other": round(0.6 * niceness), "slow": niceness}
         self._lock = threading.Lock()
-        self._held = threading.Semaphore(MOST_HELD_REQUESTS)
-        self._tasks: dict[bytes, Task] = {}  # Oldest first.
+        self._held = threading.Semaphore(_MOST_HELD_REQUESTS)
+        self._tasks: dict[bytes, Task] = {}
+        self._first_seen: dict[int, float] = {}  # By the hash of a subject, oldest first.
         self._remembered: OrderedDict[bytes, bytes] = OrderedDict()
         self._remembered_bytes = 0
         self._stations: list[_Station] = []
@@ -61,7 +64,7 @@ class Dispatcher:
                 self._open_station(lane)
 
     def ask(self, call: Call, visitor: str) -> Data | Pending:
-        """The result, if it is ready within half a second. A ValueError comes back as {"error": its text}."""
+        """The result, if it is ready soon. A ValueError comes back as {"error": its text}."""
         key = call.key
         with self._lock:
             if call.urgent:
@@ -71,14 +74,14 @@ class Dispatcher:
                 return orjson.loads(result)
             if key not in self._tasks and self._is_full():
                 return Pending(0.0, "waiting")
-            task = self._tasks.setdefault(key, Task(call))
+            task = self._tasks.setdefault(key, Task(call, self._rank(call.subject)))
             task.asked_at[visitor] = time.monotonic()
-            self._dispatch()
+            self._offer(task)
         # Threads are few, and a main plot must always find one.
         if call.urgent:
-            task.ended.wait(_HOLD_SECONDS)
+            _hold(task, visitor)
         elif self._held.acquire(blocking=False):
-            task.ended.wait(_HOLD_SECONDS)
+            _hold(task, visitor)
             self._held.release()
         if task.fault:
             raise CallFailed(task.fault)
@@ -95,6 +98,13 @@ class Dispatcher:
             if task.call.subject not in (None, subject):
                 task.asked_at.pop(visitor, None)
 
+    def _rank(self, subject: str | None) -> float:
+        if subject is None:
+            return time.monotonic()
+        if len(self._first_seen) > _MOST_WAITING_CALLS:
+            del self._first_seen[next(iter(self._first_seen))]
+        return self._first_seen.setdefault(hash(subject), time.monotonic())
+
     def _is_full(self) -> bool:
         self._drop_unwanted()
         waiting_bytes = sum(len(task.call.message) for task in self._tasks.values())
@@ -106,10 +116,13 @@ class Dispatcher:
 
     def _dispatch(self) -> None:
         self._drop_unwanted()
-        for task in self._tasks.values():
-            if not task.running and (station := self._station_for(task)):
-                task.running, station.task = True, task
-                station.wake.set()
+        for task in sorted(self._tasks.values(), key=lambda task: task.rank):
+            self._offer(task)
+
+    def _offer(self, task: Task) -> None:
+        if not task.running and (station := self._station_for(task)):
+            task.running, station.task = True, task
+            station.wake.set()
 
     def _station_for(self, task: Task) -> _Station | None:
         idle = [station for station in self._stations if station.task is None]
@@ -211,3 +224,9 @@ class Dispatcher:
         self._remembered_bytes += len(result)
         while self._remembered_bytes > _MOST_REMEMBERED_BYTES and len(self._remembered) > 1:
             self._remembered_bytes -= len(self._remembered.popitem(last=False)[1])
+
+
+def _hold(task: Task, visitor: str) -> None:
+    for _ in range(_MOST_TURNS):
+        if task.ended.wait(_TURN_SECONDS) or task.slow or visitor not in task.asked_at:
+            return

@@ -21,8 +21,8 @@ from mobmc_web.serving.supervisor import APP_DID_NOT_LOAD, on_stop_signal, when_
 if TYPE_CHECKING:
     from flask import Flask
 
-# Most of them only wait for a computing process.
-THREADS = 160
+# Most of them only wait for a computing process: two for each visitor of a full class.
+THREADS = 256
 # A browser opens six. Windows can watch 512 sockets at most.
 CONNECTIONS = 500 if sys.platform == "win32" else 2000
 SILENT_SECONDS = 60

@@ -1,6 +1,7 @@
 """The one list of topics. Navigation, routes, commands, jobs, exports and the settings' manual read it."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from mobmc_web.results import Answer
@@ -14,6 +15,7 @@ TOPICS: tuple[Topic, ...] = (channel.TOPIC, drug.TOPIC, ook.TOPIC, measure.TOPIC
 MODELS = {topic.name: topic for topic in TOPICS if isinstance(topic, ModelTopic)}
 FORMS = {name: topic.form for name, topic in MODELS.items()}
 JOB_KINDS = {job.name: job.kind for topic in MODELS.values() for job in topic.jobs}
+_LONGEST_REMEMBERED_LINK = 1500
 
 
 def build_scenario(page: str, values: Mapping[str, Any] | None = None) -> Scenario:
@@ -21,7 +23,15 @@ def build_scenario(page: str, values: Mapping[str, Any] | None = None) -> Scenar
 
 
 def linked_scenario(page: str, query: str) -> Scenario:
-    return Scenario.from_query(form_named(page, FORMS), query)
+    form = form_named(page, FORMS)
+    is_short = isinstance(query, str) and len(query) < _LONGEST_REMEMBERED_LINK
+    return _remembered(form.page, query) if is_short else Scenario.from_query(form, query)
+
+
+@lru_cache(maxsize=512)
+def _remembered(page: str, query: str) -> Scenario:
+    """Each part of a page, and each request that waits for one, names the same link."""
+    return Scenario.from_query(FORMS[page], query)
 
 
 def load_scenario(data: bytes) -> Scenario:

@@ -1,6 +1,8 @@
 """Slow work leaves the quick lane, is done once, and stops when nobody wants it."""
 
 import os
+from contextlib import closing
+from dataclasses import replace
 from itertools import count
 
 import psutil
@@ -94,3 +96,17 @@ def test_a_refusal_is_an_answer_and_a_fault_spares_the_next_call(dispatcher):
         with pytest.raises(CallFailed, match=words):
             result(dispatcher, Call(toys.fail, {"how": how}), "v")
     assert result(dispatcher, Call(toys.where, {}), "v")["niceness"] == min(os.nice(0) + 1, 19)
+
+
+def test_a_visitor_who_has_paused_longest_goes_first(spin, tmp_path, monkeypatch):
+    monkeypatch.setattr(calls, "PATIENCE_SECONDS", 1e4)
+    monkeypatch.setattr("mobmc_web.computing.dispatcher._TURN_SECONDS", 0.01)
+    with closing(Dispatcher(toys.__name__, 1, 2, other_seconds=1e4)) as dispatcher:
+        for subject in ("paused", "moving"):
+            result(dispatcher, quick(subject), subject)
+        dispatcher.ask(replace(spin("in the way"), urgent=False), "another")
+        parts = {name: Call(toys.when, {"for": name}, subject=name) for name in ("moving", "paused")}
+        assert all(dispatcher.ask(part, name).state == "waiting" for name, part in parts.items())
+        (tmp_path / "gate").touch()
+        moving, paused = (result(dispatcher, part, name)["time"] for name, part in parts.items())
+    assert paused < moving

@@ -1,6 +1,7 @@
 """Calls whose course a test controls through files."""
 
 import os
+import time
 from pathlib import Path
 
 
@@ -21,3 +22,7 @@ def fail(argument):
     if argument["how"] == "exit":
         os._exit(1)
     raise {"refuse": ValueError, "break": KeyError}[argument["how"]]("a visitor's words")
+
+
+def when(argument):
+    return {"time": time.monotonic_ns()}

@@ -5,7 +5,7 @@ search goes on from there, until the two agree.
 """
 
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from mobmc_core._validation import Floats
 from mobmc_core.ook._descent import Candidate, Search, best_of
 from mobmc_core.ook._enumerated import EnumeratedReception
 from mobmc_core.ook._interference import InterferingBits, Reception
+from mobmc_core.ook._isolated import IsolatedBits
 from mobmc_core.ook._objective import Objective
 from mobmc_core.ook._shapes import starting_releases
 from mobmc_core.ook._sketch import InterferingSketch
@@ -31,14 +32,14 @@ _MOST_STEPS = 200
 
 def best_threshold(model: InterferingBits, objective: str, alpha: Floats, reception: Reception) -> float:
     """For the release `alpha`, whose `reception` gives the full error rates."""
-    sketch, full = InterferingSketch(model), Objective.named(objective, alpha.size)
+    sketch, full = InterferingSketch.of(model), Objective.named(objective, alpha.size)
     coefficients = sketch.shapes.nearest(alpha)
     if model.exact:
         threshold = search_threshold(reception.errors, full, _grid(model, sketch, coefficients), model.whole)
         if model.feedback and model.isolated.counts.whole and isinstance(reception, EnumeratedReception):
             return _best_step(reception, full, threshold)
         return threshold
-    rough = _rough_threshold(model, sketch, sketch.shapes.objective(objective), coefficients)
+    rough = _rough_threshold(model.isolated, model.feedback, objective, tuple(coefficients))
     step = 0.05 * np.sqrt(abs(rough) + sketch.noise) + 0.005 * abs(rough - sketch.noise) + 0.01
     precision = 0.1 if model.feedback else 1e-4
     return polish_threshold(lambda level: full(reception.errors(level)), rough, step, model.whole, precision)
@@ -58,11 +59,15 @@ def _grid(model: InterferingBits, sketch: InterferingSketch, coefficients: Float
     return np.unique(np.floor(np.append(grid, grid[-1] + 2))) if model.whole else grid
 
 
+@lru_cache(maxsize=4)
 def _rough_threshold(
-    model: InterferingBits, sketch: InterferingSketch, objective: Objective, coefficients: Floats
+    isolated: IsolatedBits, feedback: bool, objective: str, release: tuple[float, ...]
 ) -> float:
-    grid = _grid(model, sketch, coefficients)
-    return search_threshold(partial(sketch.errors, coefficients), objective, grid, model.whole, rough=True)
+    """Remembered, since a joint design starts from the uniform release that it is shown beside."""
+    model, coefficients = InterferingBits(isolated, feedback), np.array(release)
+    sketch = InterferingSketch.of(model)
+    errors, grid = partial(sketch.errors, coefficients), _grid(model, sketch, coefficients)
+    return search_threshold(errors, sketch.shapes.objective(objective), grid, model.whole, rough=True)
 
 
 def _best_step(reception: EnumeratedReception, objective: Objective, near: float) -> float:
@@ -76,8 +81,8 @@ def _best_step(reception: EnumeratedReception, objective: Objective, near: float
 
 class _Designer:
     def __init__(self, model: InterferingBits, objective: str, molecules: float) -> None:
-        self._model, self._sketch = model, InterferingSketch(model)
-        self._shapes = self._sketch.shapes
+        self._model, self._sketch = model, InterferingSketch.of(model)
+        self._shapes, self._objective = self._sketch.shapes, objective
         self._search = Search(self._sketch, self._shapes.objective(objective), molecules, _TOLERANCE)
         releases = starting_releases(model.isolated.slots, molecules, objective)
         self._starts = [self._shapes.nearest(alpha) for alpha in releases]
@@ -124,9 +129,9 @@ class _Designer:
 
     def _begin(self, coefficients: Floats, threshold: float | None) -> Candidate:
         """A start from which gradients are of use: at its best threshold, or else at its best dose."""
-        search = self._search
+        search, model = self._search, self._model
         if threshold is None:
-            rough = _rough_threshold(self._model, self._sketch, search.objective, coefficients)
+            rough = _rough_threshold(model.isolated, model.feedback, self._objective, tuple(coefficients))
             return search.at(coefficients, rough)
         low, high, log_factor, tried = -24.0, 0.0, 0.0, []
         for _ in range(10):

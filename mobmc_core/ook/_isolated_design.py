@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from mobmc_core._validation import Floats
 from mobmc_core.ook._counts import NEGLIGIBLE
 from mobmc_core.ook._isolated import IsolatedBits
-from mobmc_core.ook._threshold import refine_threshold
+from mobmc_core.ook._threshold import refine_threshold, zoom_threshold
 
 # Thresholds to scan, in deviations of the noise above its mean. False alarms underflow before the last.
 _SCORES = np.array([0.0, 0.3, 1.0, 2.0, 3.0, 4.5, 6.0, 8.0, 11.0, 15.0, 20.0, 27.0, 33.0, 38.0])
@@ -34,20 +34,18 @@ def best_threshold(model: IsolatedBits, alpha: float) -> float:
     one minimum, and so has the largest of them. The search follows only bits that have been the worst.
     """
     spreads, grid = model.slots.spreads, threshold_grid(model)
+    watched, whole = [spreads.size - 1], model.counts.whole
 
-    def ber(bits: list[int], thresholds: Floats) -> Floats:
-        cases = np.tile(spreads[bits], thresholds.size)
-        flat = model.ber(cases, np.full(cases.size, alpha), np.repeat(thresholds, len(bits)))
-        return flat.reshape(thresholds.size, len(bits))
+    def worst(thresholds: Floats) -> Floats:
+        cases = np.tile(spreads[watched], thresholds.size)
+        flat = model.ber(cases, np.full(cases.size, alpha), np.repeat(thresholds, len(watched)))
+        return flat.reshape(thresholds.size, len(watched)).max(axis=1)
 
-    watched = [spreads.size - 1]
     while True:
-        threshold = refine_threshold(
-            lambda value: ber(watched, np.array([value])).max(),
-            grid,
-            ber(watched, grid).max(axis=1),
-            model.counts.whole,
-        )
+        values = worst(grid)
+        threshold = None if whole else zoom_threshold(worst, grid, values)
+        if threshold is None:
+            threshold = refine_threshold(lambda value: worst(np.array([value])).item(), grid, values, whole)
         errors = model.ber(spreads, np.full(spreads.size, alpha), threshold)
         if errors.max() <= errors[watched].max() * (1 + _TOLERANCE) + NEGLIGIBLE:
             return threshold

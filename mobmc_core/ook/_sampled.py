@@ -117,7 +117,7 @@ class SampledReception:
     ) -> Floats:
         counts, noise = self._model.counts, np.float64(self._model.noise)
         if expected is None and counts.whole:
-            return poisson_tail(threshold, float(noise), not value)(noise + mean[value])[0]
+            return poisson_tail(threshold, float(noise), not value)(noise + mean[value])
         level = threshold if expected is None else np.float64(threshold) + expected[value]
         level = np.floor(level) if counts.whole else level
         return counts.tail(level, noise + mean[value], noise + variance[value], above=not value)

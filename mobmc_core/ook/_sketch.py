@@ -1,5 +1,6 @@
 """Quick, smooth error rates of the watched bits, with their gradients, for a search to descend on."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Protocol
@@ -65,7 +66,7 @@ def _loads(slots: Slots, scatter: bool, expected: bool) -> tuple[Singles, Floats
     return histories.loads(shapes.basis, scatter=scatter, expected=expected), histories.weights
 
 
-class InterferingSketch:
+class InterferingSketch(ABC):
     """From few samples, and with right earlier decisions. `match` scales it to the full answer at one point.
 
     Each sampled count is linear in the coefficients, so the samples are drawn and summed once.
@@ -77,9 +78,12 @@ class InterferingSketch:
         self.floor = 10 * NEGLIGIBLE + unreached(isolated.slots, _SAMPLES)
         self._model, self._counts = model, isolated.counts
         self._loads, self._weights = _loads(isolated.slots, not isolated.counts.whole, model.feedback)
-        self._used = (True, not isolated.counts.whole, model.feedback)
         self._factors = np.ones((2, self.shapes.watched.size))
         self._coefficients, self._threshold = np.zeros(0), np.nan
+
+    @staticmethod
+    def of(model: InterferingBits) -> "InterferingSketch":
+        return _TabledSketch(model) if model.whole else _FormulaSketch(model)
 
     def errors(self, coefficients: Floats, threshold: float) -> Floats:
         self._move_to(coefficients, threshold)
@@ -87,16 +91,7 @@ class InterferingSketch:
 
     def slopes(self, coefficients: Floats, threshold: float) -> Floats:
         self._move_to(coefficients, threshold)
-        # Relative to each bit's error rate, single precision has the range for them.
-        unit = (self._factors * self._errors).sum(axis=0)[:, None] + NEGLIGIBLE
-        scale = _SIGNS * self._weights * (self._factors[:, :, None] / unit)
-        total = np.zeros((unit.size, coefficients.size))
-        for loads, slope in zip(self._loads, self._tail_slopes(), strict=True):
-            if slope is not None:
-                pull = np.clip(scale * slope, -1e18, 1e18)
-                pull[np.abs(pull) < 1e-18] = 0.0  # Subnormal numbers would slow the product down.
-                total += (loads @ pull.astype(np.float32)[..., None]).sum(axis=(0, -1))
-        return total * coefficients * unit / 2
+        return self._gradient() * coefficients / 2
 
     def match(self, coefficients: Floats, threshold: float, errors: Floats) -> None:
         self._move_to(coefficients, threshold)
@@ -112,23 +107,86 @@ class InterferingSketch:
 
     def _move_to(self, coefficients: Floats, threshold: float) -> None:
         if not np.array_equal(coefficients, self._coefficients):
-            single = coefficients.astype(np.float32)
-            mean, variance, expected = (
-                (single @ loads).astype(float) if used else np.zeros(())
-                for loads, used in zip(self._loads, self._used, strict=True)
-            )
-            self._mean, self._variance, self._expected = self.noise + mean, self.noise + variance, expected
+            self._release(coefficients.astype(np.float32))
             self._coefficients, self._threshold = coefficients.copy(), np.nan
         if threshold != self._threshold:
             self._model.tick()
             self._threshold = threshold
-            self._tails = [self._tail(value) for value in (0, 1)]
-            self._errors = np.vecdot([tail[0] for tail in self._tails], self._weights)
+            self._errors = self._decide()
+
+    @abstractmethod
+    def _release(self, coefficients: Singles) -> None:
+        """Work out each sample's count."""
+
+    @abstractmethod
+    def _decide(self) -> Floats:
+        """The false alarms and misses of those counts, before `match`."""
+
+    @abstractmethod
+    def _gradient(self) -> Floats:
+        """Of their matched sum, by each coefficient."""
+
+
+class _TabledSketch(InterferingSketch):
+    """Poisson counts against one threshold."""
+
+    def __init__(self, model: InterferingBits) -> None:
+        super().__init__(model)
+        self._log_weights = np.log(np.maximum(self._weights, 1e-300)).astype(np.float32)
+
+    def _release(self, coefficients: Singles) -> None:
+        self._mean = coefficients @ self._loads[0]
+        self._mean += np.float32(self.noise + 1e-20)
+        self._log_mean = np.log(self._mean)
+
+    def _decide(self) -> Floats:
+        self._tails = [
+            poisson_tail(self._threshold, self.noise, not value, _TABLE_SIZE).roughly(*logs)
+            for value, logs in enumerate(zip(self._log_mean, self._log_weights, strict=True))
+        ]
+        return np.array([tail.largest * tail.share.sum(axis=1) for tail in self._tails])
+
+    def _gradient(self) -> Floats:
+        total = np.zeros(())
+        for value, tail in enumerate(self._tails):
+            pull = tail.share * tail.log_slope / self._mean[value]
+            pull *= np.abs(pull) > 1e-20  # Subnormal numbers would slow the product down.
+            total = total + (self._factors[value] * tail.largest)[:, None] * np.matvec(
+                self._loads[0, value], pull
+            )
+        return total
+
+
+class _FormulaSketch(InterferingSketch):
+    """Gaussian counts, or a threshold that feedback moves from sample to sample."""
+
+    def _release(self, coefficients: Singles) -> None:
+        mean, variance, expected = (
+            (coefficients @ loads).astype(float) if used else np.zeros(())
+            for loads, used in zip(
+                self._loads, (True, not self._counts.whole, self._model.feedback), strict=True
+            )
+        )
+        self._mean, self._variance, self._expected = self.noise + mean, self.noise + variance, expected
+
+    def _decide(self) -> Floats:
+        self._tails = [self._tail(value) for value in (0, 1)]
+        return np.vecdot([tail[0] for tail in self._tails], self._weights)
+
+    def _gradient(self) -> Floats:
+        # Relative to each bit's error rate, single precision has the range for them.
+        unit = (self._factors * self._errors).sum(axis=0)[:, None] + NEGLIGIBLE
+        scale = _SIGNS * self._weights * (self._factors[:, :, None] / unit)
+        total = np.zeros((unit.size, self._coefficients.size))
+        for loads, slope in zip(self._loads, self._tail_slopes(), strict=True):
+            if slope is not None:
+                pull = np.clip(scale * slope, -1e18, 1e18)
+                pull[np.abs(pull) < 1e-18] = 0.0  # Subnormal numbers would slow the product down.
+                total += (loads @ pull.astype(np.float32)[..., None]).sum(axis=(0, -1))
+        return total * unit
 
     def _tail(self, value: int) -> tuple[Floats, ...]:
         """The chance of error for each sample, and whatever comes with it that the slopes can use."""
-        if self._model.whole:
-            return poisson_tail(self._threshold, self.noise, not value, _TABLE_SIZE)(self._mean[value])
         level = self._threshold + (self._expected[value] if self._model.feedback else 0.0)
         if self._counts.whole:
             return smooth_poisson_tail(level, self._mean[value], above=not value)
@@ -137,8 +195,6 @@ class InterferingSketch:
     def _tail_slopes(self) -> tuple[Floats, Floats | None, Floats | None]:
         """The derivatives of Pr(a 1 is decided) by the mean, by the variance and by what is subtracted."""
         parts = [np.array(part) for part in zip(*self._tails, strict=True)]
-        if self._model.whole:
-            return _SIGNS * parts[0] * parts[1] / np.maximum(self._mean, 1e-30), None, None
         if self._counts.whole:
             return parts[1], None, parts[2]
         by_mean, by_variance = self._counts.slopes(

@@ -1,17 +1,28 @@
 """Chances of error for many sampled counts at once, faster than their formulas."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
 from mobmc_core._validation import Floats
 from mobmc_core.ook._counts import COUNTS, Real
+from mobmc_core.ook._draws import Singles
 
 _TABLE_SIZE = 4096
 # Below this mean, the log of either tail is linear in the log of the mean.
 _FAINT_MEAN = 1e-5
 _LOG_FLOOR = -702.0
+_SINGLE_LOG_FLOOR = -35.0
+
+
+class RoughTail(NamedTuple):
+    """A sample's weighted tail is its `share` of its row's `largest`, which is beyond the range of single precision."""
+
+    largest: Floats
+    share: Singles
+    log_slope: Singles  # Of the tail's log, by the log of the mean.
 
 
 class PoissonTail:
@@ -26,19 +37,38 @@ class PoissonTail:
         exact = COUNTS["poisson"].tail(threshold, np.exp(grid), 0.0, above=above)
         self._start, self._table = grid[0], np.log(np.maximum(exact, np.exp(_LOG_FLOOR)))
         self._rises = np.diff(self._table, append=self._table[-1])
+        self._single_table, self._single_rises = (
+            self._table.astype(np.float32),
+            self._rises.astype(np.float32),
+        )
 
-    def __call__(self, mean: Floats) -> tuple[Floats, Floats]:
-        """The tail, and the derivative of its log by the log of the mean."""
+    def __call__(self, mean: Floats) -> Floats:
         place = np.log(np.maximum(mean, 1e-300))
         place -= self._start
         place /= self._step
         cell = np.clip(place, 0, self._table.size - 1).astype(np.intp)
         place -= cell
-        rises = self._rises.take(cell)
-        place *= rises
+        place *= self._rises.take(cell)
         place += self._table.take(cell)
-        rises /= self._step
-        return np.exp(np.clip(place, _LOG_FLOOR, 0.0, out=place), out=place), rises
+        return np.exp(np.clip(place, _LOG_FLOOR, 0.0, out=place), out=place)
+
+    def roughly(self, log_mean: Singles, log_weights: Singles) -> RoughTail:
+        """For rows of weighted samples, in single precision, which is several times as quick."""
+        place = log_mean - np.float32(self._start)
+        place *= np.float32(1 / self._step)
+        floor = np.floor(np.clip(place, 0, self._table.size - 1))
+        cell = floor.astype(np.intp)
+        rises = self._single_rises.take(cell, mode="clip")
+        place -= floor
+        place *= rises
+        place += self._single_table.take(cell, mode="clip")
+        np.minimum(place, 0.0, out=place)
+        place += log_weights
+        top = np.maximum(place.max(axis=1, keepdims=True), _LOG_FLOOR)
+        place -= top
+        rises *= np.float32(1 / self._step)
+        np.exp(np.maximum(place, _SINGLE_LOG_FLOOR, out=place), out=place)
+        return RoughTail(np.exp(top[:, 0].astype(float)), place, rises)
 
 
 @lru_cache(maxsize=64)

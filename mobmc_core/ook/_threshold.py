@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebder, chebpts2, chebvander
 from scipy.optimize import minimize_scalar
 
 from mobmc_core._validation import Floats
@@ -17,10 +18,16 @@ _GOLDEN = (3 - math.sqrt(5)) / 2
 _MOST_SPLITS = 30
 _MOST_ROUGH_SPLITS = 6
 _MOST_STRIDES = 12
+_MOST_ZOOMS = 4
+_PRECISION = 1e-6
+_NODES = chebpts2(13)
+_TO_SLOPES = chebder(np.linalg.inv(chebvander(_NODES, _NODES.size - 1)))
+_FINE = np.linspace(-1, 1, 2001)
+_FINE_TERMS = chebvander(_FINE, _NODES.size - 2)
 
 
 def refine_threshold(
-    ber: Callable[[float], float], grid: Floats, values: Floats, whole: bool, precision: float = 1e-6
+    ber: Callable[[float], float], grid: Floats, values: Floats, whole: bool, precision: float = _PRECISION
 ) -> float:
     """The minimum of `ber` between the neighbours of the best of `values`, which it takes on `grid`.
 
@@ -49,6 +56,27 @@ def refine_threshold(
         options={"xatol": precision * (high - low)},
     )
     return float(best + found.x if found.fun < math.log(least) else best)
+
+
+def zoom_threshold(bers: Callable[[Floats], Floats], grid: Floats, values: Floats) -> float | None:
+    """As `refine_threshold`, in a few calls with many thresholds each. None unless the minimum is smooth."""
+    width = 0.0
+    for _ in range(_MOST_ZOOMS):
+        at = int(np.argmin(values))
+        if not 0 < at < grid.size - 1 or values[at] <= NEGLIGIBLE:
+            return None
+        middle, half = (grid[at + 1] + grid[at - 1]) / 2, (grid[at + 1] - grid[at - 1]) / 2
+        grid, width = middle + half * _NODES, width or 2 * half
+        values = bers(grid)
+        series = _TO_SLOPES @ np.log(np.maximum(values, NEGLIGIBLE))
+        slopes = _FINE_TERMS @ series
+        turns = np.flatnonzero(np.diff(slopes > 0))
+        if turns.size == 1 and slopes[-1] > 0:
+            around = np.s_[turns[0] : turns[0] + 2]
+            curvature = (np.diff(slopes[around]) / np.diff(_FINE[around])).item()
+            if half * np.abs(series[-2:]).sum() < _PRECISION * width * curvature:
+                return float(middle + half * np.interp(0.0, slopes[around], _FINE[around]))
+    return None
 
 
 def polish_threshold(
@@ -92,5 +120,5 @@ def search_threshold(
             break
         middle = float(middles[np.argmin(bounds)])
         found[middle] = errors(middle)
-    precision = 0.03 if rough else 1e-6
+    precision = 0.03 if rough else _PRECISION
     return refine_threshold(lambda threshold: objective(errors(threshold)), grid, values, whole, precision)

@@ -1,8 +1,10 @@
 """The `mobmc` command."""
 
+import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from mobmc_web.cli.parser import Parser
 from mobmc_web.serving import commands as serving
@@ -40,12 +42,27 @@ def _parser(arguments: list[str]) -> Parser:
     serving.add_commands(commands)
     # The process that only watches over the server has no use for NumPy and SciPy.
     if not arguments or arguments[0] not in commands.choices:
-        from mobmc_core import __version__
-        from mobmc_web.cli import topic_commands
+        with _loading():
+            from mobmc_core import __version__
+            from mobmc_web.cli import topic_commands
 
         parser.add_argument("--version", action="version", version=f"mobmc {__version__}")
         topic_commands.add_commands(commands)
     return parser
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Modules last as long as the process, so the collector need not go through them: now, later or at exit."""
+    if "mobmc_core" in sys.modules or not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _tolerate_any_console() -> None:

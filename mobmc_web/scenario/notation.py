@@ -2,12 +2,18 @@
 
 import math
 import re
+from functools import lru_cache
 
 
 def exact(value: float) -> str:
     """The shortest text that reads back as the same float."""
     if value == 0 or 1e-3 <= abs(value) < 1e6 or not math.isfinite(value):
         return repr(float(value)).removesuffix(".0")
+    return _scientific(value)
+
+
+@lru_cache(maxsize=1024)
+def _scientific(value: float) -> str:
     digits = next(text for places in range(17) if float(text := f"{value:.{places}e}") == value)
     return re.sub(r"e\+?(-?)0*", r"e\1", digits)
 

@@ -1,5 +1,7 @@
 """Tidy CSV tables: one row a point, SI units in the headers, every digit kept."""
 
+import csv
+import io
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -58,16 +60,20 @@ def csv_text(
     table: Mapping[str, Sequence[Any]] | Sequence[Mapping[str, Any]], scenario: Scenario | None
 ) -> str:
     """Columns or rows as CSV. The provenance goes in columns, since comment lines trip up most readers."""
-    import pandas as pd
+    if not isinstance(table, Mapping):
+        headers = {key: None for row in table for key in row}
+        table = {key: [row.get(key) for row in table] for key in headers}
+    size, origin = max(map(len, table.values()), default=0), provenance(scenario)
+    columns = {**table, **{key: [value] * size for key, value in origin.items() if key not in table}}
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, columns))
+    writer.writerows(zip(*(map(_cell, column) for column in columns.values()), strict=True))
+    return text.getvalue()
 
-    origin = provenance(scenario)
-    frame = pd.DataFrame(table)
-    frame = frame.assign(**{key: value for key, value in origin.items() if key not in frame})
-    for header in frame.select_dtypes(exclude=["number", "bool"]):
-        frame[header] = frame[header].map({cell: _as_text(cell) for cell in frame[header].dropna().unique()})
-    return frame.rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
 
-
-def _as_text(cell: Any) -> Any:
-    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
-    return _FORMULA_START.sub(r"\1'", cell) if isinstance(cell, str) else cell
+def _cell(value: Any) -> Any:
+    """NaN is left empty. A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, str):
+        return _FORMULA_START.sub(r"\1'", value)
+    return None if value != value else value

@@ -111,7 +111,7 @@ def _formulation(
     return mc.design_formulation(channel, law, parameters=dict(given), **program)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _releases_at_rest(still: mc.Channel, **program: Any) -> tuple[Floats, Floats]:
     plan = mc.design_release(still, **program)
     return plan.constant_baseline().alpha, plan.alpha

@@ -23,11 +23,10 @@ class Section:
     """
 
     compute: Compute
-    plots_only: bool = False  # It has no number, sentence or notice, so the command can skip it.
-    on_request: bool = False  # Its numbers are costly, so a sweep has them only when they are asked for.
-    brief: Compute | None = None  # The same numbers and notices, without the cost of the plots.
-    # Where it does not apply, it is empty, and waits in no queue.
-    applies: Callable[[Scenario], bool] = lambda _: True
+    plots_only: bool  # It has no number, sentence or notice, so the command can skip it.
+    on_request: bool  # Its numbers are costly, so a sweep has them only when they are asked for.
+    brief: Compute | None  # The same numbers and notices, without the cost of the plots.
+    applies: Callable[[Scenario], bool]  # Where it does not, it is empty, and waits in no queue.
 
     @property
     def name(self) -> str:
@@ -49,8 +48,14 @@ def _remembered(compute: Compute, scenario: Scenario) -> Answer:
     return compute(scenario)
 
 
-def section(**options: Any) -> Callable[[Compute], Section]:
-    return lambda compute: Section(compute, **options)
+def section(
+    *,
+    plots_only: bool = False,
+    on_request: bool = False,
+    brief: Compute | None = None,
+    applies: Callable[[Scenario], bool] = lambda _: True,
+) -> Callable[[Compute], Section]:
+    return lambda compute: Section(compute, plots_only, on_request, brief, applies)
 
 
 @dataclass(frozen=True)

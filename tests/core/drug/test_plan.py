@@ -8,6 +8,7 @@ import pytest
 from mobmc_core._validation import ParameterError
 from mobmc_core.channel import Channel
 from mobmc_core.drug import Ramp, design_release
+from mobmc_core.drug._delivery.rates import MomentTable
 from tests.core.drug.reference import plain_kernels, rates_at, sample_distances
 
 # Channel, then the arguments of design_release: mild; far drift; degradation; late arrival; a tight spread.
@@ -45,6 +46,15 @@ def test_moments_of_the_rate(physics):
     assert plan.mean_rate(t) == pytest.approx(mean @ alpha, rel=1e-6)
     assert plan.rate_std(t, "bound") == pytest.approx(deviation @ alpha, rel=1e-5)
     assert plan.rate_std(t) == pytest.approx(np.sqrt(deviation**2 @ alpha**2), rel=1e-5)
+
+
+@pytest.mark.parametrize("physics", [{}, {"d_tx": 1e-12}, {"d_tx": 1e-13, "r0": 3e-5}])
+@pytest.mark.parametrize("t", [4000.5, 7000.0])
+def test_the_mean_of_each_release_is_right_where_it_is_interpolated(physics, t):
+    plan = design_release(Channel(**physics), 7000, 700, beta=0, onset=100)
+    times, releases = np.array([t]), np.arange(1, int(np.ceil(t / 10)))
+    mean, _ = MomentTable(plan._program, times).along(releases, t)
+    assert mean == pytest.approx(plain_kernels(plan.channel, 10, 700, times)[0][0, releases], rel=1e-5)
 
 
 @pytest.mark.parametrize(

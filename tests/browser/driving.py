@@ -1,12 +1,24 @@
 """What a user does on a working page."""
 
-from playwright.sync_api import expect
+import re
+
+from playwright.sync_api import Error, expect
 
 from tests.browser.firefox import saved_by
 
 
+def go_to(page, address):
+    """In Firefox, Playwright now and then takes one navigation for two, and reports the first as interrupted."""
+    try:
+        page.goto(address)
+    except Error as error:
+        if not re.search(r'to "(.*)" is interrupted by another navigation to "\1"', error.message):
+            raise
+        page.wait_for_load_state()
+
+
 def visit(page, address):
-    page.goto(address)
+    go_to(page, address)
     settle(page)
 
 

@@ -4,11 +4,11 @@ import pytest
 from playwright.sync_api import expect
 
 import mobmc_core as mc
-from tests.browser.driving import downloaded, drop, number, settle
+from tests.browser.driving import downloaded, drop, go_to, number, settle
 
 
 def open_page(page, site):
-    page.goto(f"{site}measure")
+    go_to(page, f"{site}measure")
     expect(page.locator(".measure")).to_have_attribute("data-state", "ready")
     return page.locator("#reader-tracks"), page.locator("#reader-release")
 

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import mobmc_core as mc
-from tests.browser.driving import choose, curve, number, settle, thumb, type_value, unfold, visit
+from tests.browser.driving import choose, curve, go_to, number, settle, thumb, type_value, unfold, visit
 
 pytestmark = pytest.mark.firefox_too
 
@@ -14,13 +14,13 @@ WORKING_PAGES = ("channel", "drug-delivery", "ook")
 
 
 def test_front_page_leads_to_the_others(page, site):
-    page.goto(site)
+    go_to(page, site)
     expect(page.locator(".hero img")).to_have_js_property("complete", True)
     expect(page.locator("a.way")).to_have_count(5)
     page.locator("a.way", has_text="Drug delivery").click()
     expect(page.locator("#sentence")).to_contain_text("7.58 million molecules")
     expect(page.locator("#sentence")).to_contain_text("54% fewer")
-    page.goto(f"{site}nowhere")
+    go_to(page, f"{site}nowhere")
     expect(page.locator("h1")).to_have_text("There is no such page")
 
 

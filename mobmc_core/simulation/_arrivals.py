@@ -15,11 +15,15 @@ def reactive_factor(channel: Channel, reactivity: float, gap: Floats, lag: Float
     u, s = gap * (0.5 / root), (reactivity / channel.d1 + 1 / channel.a_rx) * root
     z = u + s
     # √π·erfcx(z) = 1/(z + rest). All is in place, since this runs for every term of a simulation.
-    rest = 1.5 / z
-    for numerator in (1.0, 0.5):
-        rest += z
-        np.divide(numerator, rest, out=rest)
-    if np.min(s) < _FAR:
+    if np.min(s) >= _FAR:
+        # Below the first level s may stand for z, which moves the result by under 1/(2·s⁴) of itself.
+        rest = z + 1 / (s + 1.5 / s)
+        np.divide(0.5, rest, out=rest)
+    else:
+        rest = 1.5 / z
+        for numerator in (1.0, 0.5):
+            rest += z
+            np.divide(numerator, rest, out=rest)
         near = z < _FAR
         rest[near] = 1 / (np.sqrt(np.pi) * erfcx(z[near])) - z[near]
     u += rest

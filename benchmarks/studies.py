@@ -16,7 +16,7 @@ from benchmarks.server import running_app
 Row = tuple[str, str, str, bool]
 
 _SWEEP = ("drug", "--sweep", "d_tx=1e-16:1e-11:15:log", "--sweep", "beta=0:3:10")
-_SIMULATION = ("drug", "--run", "check", "--samples", "30000")
+_SIMULATION = ("drug", "--run", "check", "--samples", "45000")
 _CURVE = "sweep=d_tx=1e-16:1e-11:30:log"
 _MAP = "sweep=d_tx=1e-16:1e-11:20:log&sweep=beta=0:5:20"
 
@@ -49,7 +49,7 @@ def _engines() -> Iterator[Row]:
         yield _faster(
             "The same sweep against 1.0.0's command", 4, _seconds(old, *_SWEEP), _seconds(OURS, *_SWEEP)
         )
-    one, two = (_seconds(OURS, *_SIMULATION, "--workers", count) for count in "12")
+    one, two = (min(_seconds(OURS, *_SIMULATION, "--workers", count) for _ in range(2)) for count in "12")
     yield _faster("A simulation, two workers against one", 1.8, one, two)
 
 

@@ -42,15 +42,18 @@ def _faster(what: str, goal: float, slow: float, quick: float) -> Row:
     )
 
 
+def _two_workers(what: str, goal: float, words: tuple[str, ...]) -> Row:
+    one, two = (min(_seconds(OURS, *words, "--workers", count) for _ in range(2)) for count in "12")
+    return _faster(f"{what}, two workers against one", goal, one, two)
+
+
 def _engines() -> Iterator[Row]:
-    one, two = (min(_seconds(OURS, *_SWEEP, "--workers", count) for _ in range(2)) for count in "12")
-    yield _faster("A sweep of 150 drug settings, two workers against one", 1.7, one, two)
+    yield _two_workers("A sweep of 150 drug settings", 1.7, _SWEEP)
     with released() as old:
         yield _faster(
             "The same sweep against 1.0.0's command", 4, _seconds(old, *_SWEEP), _seconds(OURS, *_SWEEP)
         )
-    one, two = (min(_seconds(OURS, *_SIMULATION, "--workers", count) for _ in range(2)) for count in "12")
-    yield _faster("A simulation, two workers against one", 1.8, one, two)
+    yield _two_workers("A simulation", 1.8, _SIMULATION)
 
 
 def _seconds_and_megabytes(points: int) -> tuple[float, float]:

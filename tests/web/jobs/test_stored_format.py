@@ -21,11 +21,13 @@ JOB = "ff4fbe04b186e518c3be9aef"
 
 
 @pytest.fixture
-def site_with_old_job(site, tmp_path, monkeypatch):
+def site_with_old_job(site, tmp_path, monkeypatch, request):
     """Filled without the app's own code, so that the names of files, tables and keys are frozen too."""
     (tmp_path / "data").mkdir()
     with closing(sqlite3.connect(tmp_path / "data" / "jobs.sqlite3")) as database:
-        database.executescript((FROZEN / "format-1.sql").read_text(encoding="utf-8"))
+        database.executescript(
+            (FROZEN / getattr(request, "param", "format-1.sql")).read_text(encoding="utf-8")
+        )
         rows = database.execute("select queue, key, value from kv").fetchall()
     if url := site.environment.get("MOBMC_REDIS_URL"):
         with redis.Redis.from_url(url) as client:
@@ -52,6 +54,17 @@ def test_the_frozen_job_opens(site_with_old_job):
     assert (scenario.name, scenario["molecules"], scenario["seed"]) == ("Frozen link", 1500, 7)
 
 
+@pytest.mark.parametrize("site_with_old_job", ["format-1-drug-and-sweep.sql"], indirect=True)
+def test_frozen_jobs_of_the_drug_page_open(site_with_old_job):
+    for job in ("f47f70a317af8af729e1ad3b", "6655d707d9eb40b425a3cf87"):
+        reply = HANDLERS["job"]({"action": "status", "id": job, "withQuery": True})
+        assert (reply["state"], linked_scenario("drug", reply["query"]).name) == ("done", "Gel β")
+        assert reply["answer"]["numbers"]
+    reply = HANDLERS["sweep"]({"action": "status", "id": "6676f1f32408d7954806efff", "withQuery": True})
+    doses = reply["plot"]["curves"][0]["traces"][0]["y"]
+    assert doses.tolist() == [138037.28255598494, 144399.6695628902, 383478.51280293625]
+
+
 def test_a_job_from_a_newer_release_is_declined_in_words(site_with_old_job):
     results = site_with_old_job.queue.store.results
     results.put(f"{JOB}/outcome", results.read(f"{JOB}/outcome") | {"format": FORMAT + 1})
@@ -61,4 +74,4 @@ def test_a_job_from_a_newer_release_is_declined_in_words(site_with_old_job):
 
 
 def test_every_format_so_far_is_frozen():
-    assert {path.name for path in FROZEN.iterdir()} == {f"format-{n}.sql" for n in range(1, FORMAT + 1)}
+    assert {path.name for path in FROZEN.iterdir()} >= {f"format-{n}.sql" for n in range(1, FORMAT + 1)}

@@ -95,7 +95,7 @@ class JobQueue:
         # In this order, a job that ends between two readings is still found whole.
         board = self.read_board()
         job = board.jobs.get(job_id)
-        summary = self.store.scratch.read(f"{job_id}/summary") if job and job.summarized else None
+        summary = self.summary_so_far(job) if job else None
         if job:
             self._end_if_overdue(job, board.now)
         if outcome := self.archive.outcome(job_id):
@@ -103,6 +103,9 @@ class JobQueue:
         # Workers that cannot write look dead. If that is the cause, say so.
         message = "" if board.workers or not job else self.store.write_fault() or NO_WORKER
         return unfinished_status(job, board, summary, message) if job else None
+
+    def summary_so_far(self, job: Job) -> Data | None:
+        return self.store.scratch.read(f"{job.id}/summary") if job.summarized else None
 
     def request_of(self, job_id: str) -> str | None:
         return self.archive.request(job_id) if _is_job_id(job_id) else None
@@ -112,7 +115,9 @@ class JobQueue:
         job = self.read_board().jobs.get(job_id) if _is_job_id(job_id) else None
         if job is None or not hmac.compare_digest(job.owner_hash, _hash(owner)):
             return False
-        is_full, cancelled = self.store.write_fault(), self.end(job, "cancelled", "The job was cancelled.")
+        is_full = self.store.write_fault()
+        so_far = None if is_full else self.summary_so_far(job)
+        cancelled = self.end(job, "cancelled", "The job was cancelled.", so_far)
         with suppress(QueueUnavailable):
             if cancelled and is_full:  # cancelling is how room is made, and no worker may be there to help
                 self.store.results.delete(f"{job_id}/request")

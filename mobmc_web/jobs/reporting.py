@@ -14,7 +14,7 @@ class JobStatus:
     state: Literal["queued", "running", "done", "failed", "cancelled"]
     kind: str
     message: str  # for the visitor, on a failure, a cancellation or a lack of workers; or empty
-    summary: Data | None  # the result so far; None if the job failed or was cancelled
+    summary: Data | None  # the result so far, which a job that is cancelled or runs out of time keeps
     revision: int  # changes whenever the summary does; -1 at the end
     workers: int  # live ones, on the whole queue
     progress: float = 0.0  # from 0 to 1; a job that may stop early can jump to 1

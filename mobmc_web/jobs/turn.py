@@ -48,7 +48,8 @@ class Turn:
 
     def fail_for_time(self) -> None:
         limit = f"{self._queue.limits.job_minutes:g} minutes of computing"
-        self._queue.end(self.job, "failed", f"The job passed the limit of {limit}. Ask for fewer samples.")
+        text = f"The job passed the limit of {limit}. Ask for fewer samples."
+        self._queue.end(self.job, "failed", text, self._queue.summary_so_far(self.job))
 
     def _tick(self, fraction: float) -> None:
         if self.stop_by:

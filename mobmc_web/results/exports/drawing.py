@@ -69,7 +69,7 @@ def draw(described: dict[str, Any], table: Any) -> Figure:
 def draw_curves(axes: Any, described: dict[str, Any], shown: Any) -> dict[str, Any]:
     legend = {}
     for curve in described["curves"]:
-        x, y, *ends = shown[slice(*curve["rows"])].T
+        x, y, *ends = shown[np.setdiff1d(np.arange(*curve["rows"]), described["not_computed"])].T
         colour = curve["line"]["color"]
         if curve["extra"] == "bars":
             axes.vlines(x, *ends, color=colour, linewidth=0.6)
@@ -132,6 +132,6 @@ def set_axis(axes: Any, name: str, axis: dict[str, Any]) -> None:
     if axis.get("names"):
         axes.set_xticks(range(len(axis["names"])), axis["names"])
     elif name == "x" and not axis["log"]:
-        axes.locator_params(axis="x", nbins=6)  # More would make long labels touch.
+        axes.locator_params(axis="x", nbins=6, integer=axis["whole"])  # More would make long labels touch.
     if axis["range"]:
         axes.set(**{f"{name}lim": axis["range"]})

@@ -15,7 +15,7 @@ from mobmc_web.results.exports.line_styles import line_styles
 from mobmc_web.results.exports.provenance import provenance_line
 from mobmc_web.results.exports.tables import table_columns, with_unit
 from mobmc_web.results.exports.typesetting import for_matplotlib
-from mobmc_web.results.sweep_plot import SweepPlot
+from mobmc_web.results.sweep_plot import PENDING, SweepPlot
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.notation import exact, pretty_unit
 
@@ -63,10 +63,13 @@ def description(plot: Plot, columns: int) -> dict[str, Any]:
         "x": _axis(plot.x, [series.x for series in plot.series]),
         "y": _axis(plot.y, [series.y for series in plot.series]),
         "gaps": [],
+        "not_computed": [],
     }
     if not isinstance(plot, SweepPlot):
         return described | _curves(plot.series, width)
-    described["gaps"] = np.flatnonzero(np.ravel(plot.reasons) != "").tolist()
+    reasons = np.ravel(plot.reasons)
+    described["gaps"] = np.flatnonzero((reasons != "") & (reasons != PENDING)).tolist()
+    described["not_computed"] = np.flatnonzero(reasons == PENDING).tolist()
     described["x"]["names"] = [for_matplotlib(name) for name in plot.x_names]
     if plot.is_map and plot.second:
         levels = {level: for_matplotlib(re.sub("^-", "−", exact(level))) for level in plot.levels}
@@ -99,6 +102,7 @@ def _axis(axis: Axis, values: list[Any]) -> dict[str, Any]:
         "factor": float(axis.factor),
         "log": bool(axis.log) and any((np.isfinite(each) & (np.asarray(each) > 0)).any() for each in values),
         "range": [float(end / axis.factor) for end in ends],
+        "whole": all((np.nan_to_num(np.asarray(each) / axis.factor) % 1 == 0).all() for each in values),
     }
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from mobmc_web.results import Plot
+from mobmc_web.results.exports.as_shown import with_distinct_names
 from mobmc_web.results.exports.bundle import plot_bundle
 from mobmc_web.results.exports.matlab import plot_mat
 from mobmc_web.results.exports.picture import plot_pictures
@@ -31,6 +32,7 @@ def plot_file(
     """
     if not isinstance(format, str) or format not in FORMATS:
         raise ValueError(f"The format must be one of {', '.join(FORMATS)}, not {format!r:.40}.")
+    plot = with_distinct_names(plot)
     if format == "csv":
         return plot_csv(plot, scenario)
     if format == "mat":

@@ -10,6 +10,7 @@ import mobmc_core as mc
 from mobmc_core.inputs._release import RELEASE_LIMITS
 from mobmc_core.inputs._tracks import TRACK_LIMITS
 from mobmc_web.results.exports import plot_file
+from mobmc_web.results.exports.as_shown import without
 from mobmc_web.results.figures import answer_view
 from mobmc_web.scenario import query_fields
 from mobmc_web.topics.common.table_reading import reading_of, refusals_with
@@ -20,7 +21,7 @@ from mobmc_web.topics.measure.tracks import diffusion_in, lags_in
 from mobmc_web.ui.cards import plot_card
 from mobmc_web.ui.elements import attributes, button, file_chooser
 from mobmc_web.ui.requests.files import attachment
-from mobmc_web.ui.requests.lanes import Handler, Message, field
+from mobmc_web.ui.requests.lanes import Handler, Message, field, hidden_in
 from mobmc_web.ui.requests.large_files import MAX_FILE_BYTES, progress_of
 from mobmc_web.ui.requests.picks import LABELS, picks_in, reading_view
 
@@ -54,7 +55,7 @@ def layout() -> Component:
         RELEASE_LIMITS.bytes,
         [plot_card("fits", _LAWS, hidden=True), plot_card("residuals", hidden=True)],
         f"Laws within 2 of the best in AICc fit about as well. The drug page opens with {CARRIERS:,} carriers, "
-        "which you can change there. Its links carry the fitted law, not your data.",
+        "unless you have set their number there. Its links carry the fitted law, not your data.",
     )
     about = (
         "From two files of yours to a load that you can prepare. The server reads a file, and does not keep it. "
@@ -158,7 +159,9 @@ def _reply(find: Callable[[], Finding], request: Message) -> Message:
     for plot in found.answer.plots:
         if plot.id == request.get("plot"):
             kind = request.get("format", "")
-            return attachment(f"mobmc-{plot.id}.{kind}", plot_file(plot, None, kind))
+            return attachment(
+                f"mobmc-{plot.id}.{kind}", plot_file(without(plot, hidden_in(request)), None, kind)
+            )
     uses = [{"label": use.label, "changes": urlencode(use.texts)} for use in found.uses]
     return {
         "answer": answer_view(found.answer),

@@ -4,6 +4,7 @@ from dash import dcc, get_relative_path, html
 from dash.development.base_component import Component
 
 from mobmc_web.results.exports import plot_file
+from mobmc_web.results.exports.as_shown import without
 from mobmc_web.results.figures import plot_view
 from mobmc_web.topics.paper import contents, source
 from mobmc_web.topics.paper.claim import RULE, Finding
@@ -13,7 +14,7 @@ from mobmc_web.ui.cards import plot_card
 from mobmc_web.ui.elements import button, with_subscripts
 from mobmc_web.ui.requests.computed import computed
 from mobmc_web.ui.requests.files import attachment
-from mobmc_web.ui.requests.lanes import Handler, Message, field
+from mobmc_web.ui.requests.lanes import Handler, Message, field, hidden_in
 
 _HEADINGS = ("Where", "What", "The paper", "Ours", "Verdict")
 
@@ -109,7 +110,8 @@ def _download(request: Message) -> Message:
     name, format = field(request, "figure", str), field(request, "format", str)
     if name == "claims":
         return attachment("mobmc-claims.csv", claims_csv(contents.claims()))
-    return attachment(f"mobmc-{name}.{format}", plot_file(contents.plot_of(name), None, format))
+    plot = without(contents.plot_of(name), hidden_in(request))
+    return attachment(f"mobmc-{name}.{format}", plot_file(plot, None, format))
 
 
 HANDLERS: dict[str, Handler] = {

@@ -14,6 +14,7 @@ let edits = new Map(); // what the user changed and the server has not yet accep
 let link = null; // a whole scenario to open
 let changed = false;
 let sending = false;
+let unread = false; // The server has yet to read the newest settings.
 let sections = [];
 let lastSectionAt = 0;
 let fetchingSections = false;
@@ -25,21 +26,29 @@ export async function untilSettled() {
   while (sending) await sleep(10);
 }
 
+/** Sooner than that: the newest settings are read, though their answer may be on its way. */
+export async function untilRead() {
+  while (sending && unread) await sleep(10);
+}
+
 export function edit(key, text, typed) {
   noteMove();
   edits.set(key, { text, typed });
   send();
 }
 
-/** Replaces all settings. `fromAddress` means that the address already says so. */
-export function open(query, { fromAddress = false } = {}) {
-  link = { query, fromAddress };
+/**
+ * Replaces all settings. `fromAddress` means that the address already says so.
+ * `changes` are made to `query`, which the server must have accepted before.
+ */
+export function open(query, { fromAddress = false, changes } = {}) {
+  link = { start: changes === undefined ? { link: query } : { query, link: changes }, fromAddress };
   edits = new Map();
   send();
 }
 
 async function send() {
-  changed = true;
+  changed = unread = true;
   if (sending) return;
   sending = true;
   document.body.dataset.state = "busy";
@@ -55,12 +64,12 @@ async function exchange() {
   const [opened, sent] = [link, new Map(edits)];
   [link, changed] = [null, false];
   const texts = Object.fromEntries([...sent].map(([key, { text }]) => [key, text]));
-  const start = opened ? { link: opened.query } : { query: state.query };
+  const start = opened?.start ?? { query: state.query };
   const reply = await ask("headline", { page: state.page, ...start, edits: texts }, () => true);
   if (link) return; // Another scenario has been opened meanwhile.
   if (reply.error) return showRefusal([reply.error + outdated()], true);
 
-  state.query = reply.query;
+  [state.query, unread] = [reply.query, changed];
   showSettings(reply, sent);
   announce("accepted");
   if (!opened?.fromAddress) record();

@@ -1,56 +1,130 @@
-// One channel across the pages: the physical settings that the user changed go along to the next page.
+// Trips between the pages of one tab. Each page is found as it was left, but for the channel, which they share.
 import { differences, fieldsOf } from "./address.js";
-import { isControl, nameOf } from "./controls.js";
-import { actions, button, byId, element, on, remembered, withSubscripts } from "./dom.js";
+import { untilRead } from "./answers.js";
+import { describe, isControl } from "./controls.js";
+import { actions, button, byId, element, on, remembered, sleep, withSubscripts } from "./dom.js";
+import { goTo } from "./long-links.js";
 import { change } from "./remedies.js";
-import { state } from "./state.js";
+import { currentLink, state } from "./state.js";
+import { changesBetween, overlaid, readLink } from "./view.js";
+
+const LONGEST_WAIT_MS = 5000; // for the server to read a value that was typed just before the click
 
 const session = (key, value) => remembered(key, value, "sessionStorage");
 let channelKeys = [];
-let brought = new URLSearchParams(); // what came from the page before
+let shared = null; // the settings of this page that the channel has heard of
+let brought = {}; // by key: the value `before` the arrival, and the one `after` it
+let leftBehind = [];
+let arrival = null; // the settings before an arrival, until the server has read its changes
 
-/** The changed physical settings of the last working page. */
+/** The physical settings that the user has moved from their defaults. */
 export const carriedChannel = () => new URLSearchParams(session("channel") ?? "");
 
-/** Has the page at `path` take them along. A pasted address is not announced, so it means just what it says. */
-export const announceVisit = (path) => session("visiting", path);
+/** What the page held when it was left, and the channel at that time. */
+const memoryOf = (page) => ({ link: "", channel: "", brought: {}, ...JSON.parse(session(`view-${page}`) || "{}") });
 
-addEventListener("click", ({ target, ctrlKey, metaKey, shiftKey }) => {
-  const link = target.closest?.("nav a, a.way");
-  if (link && !(ctrlKey || metaKey || shiftKey)) announceVisit(link.pathname);
+export const lastSettings = (page) => fieldsOf(readLink(memoryOf(page).link, "").query);
+
+function remember() {
+  if (!state.query) return;
+  const memory = JSON.stringify({ link: currentLink(), channel: carriedChannel().toString(), brought });
+  // With no room for this view, an older one must not come back in its place.
+  if (session(`view-${state.page}`, memory) === null) session(`view-${state.page}`, "");
+}
+
+/** Opens the page at `path` as it was left, with `changes`. A pasted address means just what it says. */
+export async function travelTo(path, changes = "") {
+  await Promise.race([sleep(0).then(untilRead), sleep(LONGEST_WAIT_MS)]);
+  remember();
+  session("visiting", path);
+  goTo(path + changes);
+}
+
+addEventListener("click", (event) => {
+  const link = event.target.closest?.("nav a, a.way");
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+  event.preventDefault();
+  if (link.pathname === location.pathname) scrollTo(0, 0);
+  else travelTo(link.pathname);
 });
 
-/** The link to open: with the carried settings, if the user came here from within the app. */
-export function withCarried(link, keys) {
+/** The view to open for the address's `own`, and the changes to make to its settings. */
+export function arriving(own, keys) {
   channelKeys = keys;
-  const invited = session("visiting") === location.pathname;
-  announceVisit("");
-  if (!invited) return link;
-  const own = fieldsOf(link);
-  brought = new URLSearchParams([...carriedChannel()].filter(([key]) => !own.has(key)));
-  return new URLSearchParams([...[...brought].filter(([key]) => isControl(key)), ...own]).toString();
+  const [invited, memory] = [session("visiting") === location.pathname, memoryOf(state.page)];
+  session("visiting", "");
+  const view = readLink(memory.link, state.defaults);
+  if (invited || !differences(view.query, own.query).length) brought = memory.brought;
+  if (!invited) return [own];
+  const [channel, defaults] = [carriedChannel(), fieldsOf(state.defaults)];
+  const moved = differences(memory.channel, channel.toString());
+  leftBehind = moved.filter((key) => !isControl(key) && channel.has(key));
+  const changes = new URLSearchParams(moved.filter(isControl).map((key) => [key, channel.get(key) ?? defaults.get(key)]));
+  arrival = view.query || state.defaults;
+  shared = overlaid(arrival, changes);
+  return [view, overlaid(changes.toString(), own.query)];
 }
 
-function follow() {
-  const fields = fieldsOf(state.query);
-  const changed = differences(state.defaults, state.query).filter((key) => channelKeys.includes(key));
-  brought = new URLSearchParams([...brought].filter(([key, value]) => !isControl(key) || fields.get(key) === value));
-  session("channel", new URLSearchParams({ ...Object.fromEntries(brought), ...Object.fromEntries(changed.map((key) => [key, fields.get(key)])) }));
-  const kept = changed.filter((key) => brought.has(key));
-  const left = [...brought.keys()].filter((key) => !isControl(key));
-  const sentences = [
-    kept.length ? `Brought along from the last page: ${kept.map(nameOf).join(", ")}. ` : "",
-    left.length ? `This page has no choice of ${left.join(" or ")}, so that was left behind. ` : "",
-  ];
-  const back = Object.assign(button("Use this page's defaults", "leaveCarried"), { className: "remedy", hidden: !kept.length });
-  byId("carried").replaceChildren(...(sentences.join("") ? [element("div", "notice", ...withSubscripts(sentences.join("")), back)] : []));
+/** Tells the channel what has changed on this page, which at first is everything. */
+function share() {
+  const [channel, fields, defaults] = [carriedChannel(), fieldsOf(state.query), fieldsOf(state.defaults)];
+  const changed = shared === null ? channelKeys : differences(shared, state.query);
+  for (const key of changed.filter((key) => channelKeys.includes(key) && isControl(key))) {
+    if (fields.get(key) === defaults.get(key)) channel.delete(key);
+    else channel.set(key, fields.get(key));
+  }
+  session("channel", channel);
+  shared = state.query;
 }
 
-actions.leaveCarried = () => {
-  const defaults = fieldsOf(state.defaults);
-  const keys = [...brought.keys()].filter(isControl);
-  brought = new URLSearchParams();
-  change(new URLSearchParams(keys.map((key) => [key, defaults.get(key)])).toString());
+function noteArrival() {
+  const before = fieldsOf(arrival);
+  for (const [key, after] of changesBetween(arrival, state.query)) {
+    if (isControl(key)) brought[key] = { before: before.get(key), after };
+  }
+  arrival = null;
+}
+
+function showNotice() {
+  const [fields, defaults] = [fieldsOf(state.query), fieldsOf(state.defaults)];
+  brought = Object.fromEntries(Object.entries(brought).filter(([key, { after }]) => fields.get(key) === after));
+  const keys = Object.keys(brought);
+  const text = [
+    keys.length ? `Brought along from another page: ${keys.map(describe).join(", ")}. ` : "",
+    leftBehind.length ? `This page has no choice of ${leftBehind.join(" or ")}, so that was left behind. ` : "",
+  ].join("");
+  const isAway = (moment) => keys.some((key) => brought[key][moment] !== defaults.get(key));
+  const ways = [
+    ...(isAway("before") ? [button("Undo", "leaveCarried", { to: "before" })] : []),
+    ...(isAway("after") ? [button("Use this page's defaults", "leaveCarried", { to: "defaults" })] : []),
+  ].flatMap((way) => [Object.assign(way, { className: "remedy" }), " "]);
+  const note = element("div", "notice", element("span", "", ...withSubscripts(text), ...ways), button("Close", "closeCarried"));
+  if (note.textContent !== byId("carried").textContent) byId("carried").replaceChildren(...(text ? [note] : []));
+}
+
+actions.closeCarried = () => {
+  [brought, leftBehind] = [{}, []];
+  showNotice();
+  byId("sentence").focus({ preventScroll: true });
 };
 
-on("accepted", follow);
+actions.leaveCarried = ({ to }) => {
+  const defaults = fieldsOf(state.defaults);
+  const changes = Object.entries(brought).map(([key, { before }]) => [key, to === "before" ? before : defaults.get(key)]);
+  shared = overlaid(shared, changes); // The page that they came from keeps them.
+  change(changes);
+  actions.closeCarried();
+};
+
+on("accepted", () => {
+  share();
+  if (arrival) noteArrival();
+});
+// Not during a drag, as the notice moves what is below it.
+on("recorded", showNotice);
+addEventListener("pagehide", remember);
+addEventListener("pageshow", ({ persisted }) => {
+  if (!persisted || !state.query) return;
+  shared = null;
+  share();
+});

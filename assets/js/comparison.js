@@ -1,9 +1,11 @@
 // The table of kept curves: each can be named, and gone back to.
 import { fieldsOf } from "./address.js";
-import { open } from "./answers.js";
 import { actions, button, element, saveFile, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
+import { outdatingNumbers, presentDisplay } from "./outdating.js";
+import { change } from "./remedies.js";
 import { state } from "./state.js";
+import { overlaid } from "./view.js";
 
 const holder = element("div", "table-scroll");
 const saves = [button("Save as CSV", "saveComparison", { format: "csv" }), button("Save as LaTeX", "saveComparison", { format: "tex" })];
@@ -11,11 +13,8 @@ const fold = element("details", "comparison", element("summary", "", "Compare in
 let shownFor = "";
 let rename = () => {};
 
-export function withName(query, name) {
-  const fields = fieldsOf(query);
-  fields.set("name", name);
-  return fields.toString();
-}
+export const withName = (query, name) => overlaid(query, { name });
+const compared = (format) => ask("comparison", { page: state.page, kept: state.kept, like: presentDisplay(), format });
 
 /** The fold, which keeps its state from one call to the next. `renamed` gets a curve's place and its new name. */
 export function comparison(renamed) {
@@ -25,11 +24,12 @@ export function comparison(renamed) {
 }
 
 async function fill() {
-  const wanted = state.kept.map((query) => withName(query, "")).join("\n");
-  if (!fold.open || !wanted || wanted === shownFor) return;
+  if (!fold.open || !state.kept.length) return;
+  const wanted = [presentDisplay(), ...state.kept.map((query) => withName(query, ""))].join("\n");
+  if (wanted === shownFor) return showNames();
   shownFor = wanted;
   holder.replaceChildren(element("p", "help", "Computing…"));
-  const { rows, error } = await ask("comparison", { page: state.page, kept: state.kept });
+  const { rows, error } = await compared();
   if (wanted !== shownFor) return;
   if (error) return holder.replaceChildren(element("p", "notice error", error));
   const [head, ...body] = rows;
@@ -40,13 +40,25 @@ async function fill() {
   holder.replaceChildren(element("table", "", element("thead", "", titles), element("tbody", "", ...body.map(row))));
 }
 
+const nameAt = (place) => fieldsOf(state.kept[place]).get("name") ?? "";
+
+/** Back or a file can bring the same curves under other names. */
+function showNames() {
+  holder.querySelectorAll("input").forEach((box, place) => {
+    if (box !== document.activeElement) box.value = nameAt(place);
+  });
+}
+
 function nameBox(place) {
-  const value = fieldsOf(state.kept[place]).get("name") ?? "";
-  const box = Object.assign(element("input"), { value, placeholder: `Curve ${place + 1}`, maxLength: 60, ariaLabel: `Name of curve ${place + 1}` });
+  const box = Object.assign(element("input"), { value: nameAt(place), placeholder: `Curve ${place + 1}`, maxLength: 60, ariaLabel: `Name of curve ${place + 1}` });
   box.addEventListener("change", () => rename(place, box.value.trim()));
   return box;
 }
 
 fold.addEventListener("toggle", fill);
-actions.returnToKept = ({ place }) => open(state.kept[place]);
-actions.saveComparison = async ({ format }) => saveFile(await ask("comparison", { page: state.page, kept: state.kept, format }));
+// The name stays with the curve, and the page goes on showing results as it does.
+actions.returnToKept = ({ place }) => {
+  const fields = fieldsOf(state.kept[place]);
+  change(outdatingNumbers(state.query, state.kept[place]).map((key) => [key, fields.get(key) ?? ""]));
+};
+actions.saveComparison = async ({ format }) => saveFile(await compared(format));

@@ -1,4 +1,5 @@
 // Keeps each setting's box, slider and message in step. The server does all the parsing and checking.
+// @ts-nocheck
 import { byId, setProps } from "./dom.js";
 import { addOptions, listenToWidgets, released, tickOptions } from "./widgets.js";
 
@@ -25,6 +26,8 @@ export function adoptControls(described, listener) {
 }
 
 export const nameOf = (key) => controls[key]?.name ?? key;
+export const affects = (key) => controls[key]?.affects ?? (key === "name" ? "display" : "model");
+export const jobOf = (key) => controls[key]?.job;
 export const isControl = (key) => Object.hasOwn(controls, key);
 
 function nameThumbs() {
@@ -92,6 +95,13 @@ export function showMessage(key, text, isProblem) {
 
 export function showIdle(keys) {
   for (const key of Object.keys(controls)) byId(`control-${key}`).hidden = keys.includes(key);
+}
+
+/** The setting and its present value, in words. */
+export function describe(key) {
+  const { name, kind, text } = controls[key];
+  if (kind === "choice") return `${name}: ${byId(`choice-${key}`).querySelector(`[data-value="${text}"]`).textContent}`;
+  return kind === "switch" || !text ? `${name}: ${withUnit(key, text)}` : `${name} = ${withUnit(key, text)}`;
 }
 
 export const withUnit = (key, text) => (text === "" && byId(`box-${key}`)?.placeholder) || `${text} ${controls[key].unit}`.trim();

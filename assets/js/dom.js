@@ -84,11 +84,21 @@ export function closeMenus(except) {
   }
 }
 
+let lastAction;
 document.addEventListener("click", (event) => {
   const pressed = event.target.closest("[data-action]");
+  // The first click of a double click can put Cancel under the pointer.
+  if (event.detail > 1 && pressed && pressed.dataset.action !== lastAction) return;
+  lastAction = pressed?.dataset.action;
   closeMenus(pressed ? null : event.target.closest(".menu"));
   if (pressed) actions[pressed.dataset.action]({ ...pressed.dataset }, pressed);
 });
+
+document.addEventListener(
+  "toggle",
+  ({ target }) => target.matches(".menu[open]") && target.querySelector(".menu-items").scrollIntoView({ block: "nearest" }),
+  true,
+);
 
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") closeMenus();

@@ -5,16 +5,17 @@ import { actions, button, byId, element, saveFile, toast } from "./dom.js";
 import { drawnJobs } from "./jobs.js";
 import { ask } from "./lanes.js";
 import { fitsLink, TOO_LONG } from "./long-links.js";
-import { viewIn } from "./plots.js";
-import { currentAddress, state } from "./state.js";
+import { presentDisplay } from "./outdating.js";
+import { hiddenIn, viewIn } from "./plots.js";
+import { currentAddress, currentView, state } from "./state.js";
+import { linkOf } from "./view.js";
 
 actions.download = async ({ card, format }) => {
   await untilSettled();
-  const request = { page: state.page, format, query: card ? state.shown : state.query, study: state.sweep?.study ?? "" };
   const job = card && state.jobs.get(byId(`card-${card}`).closest(".job")?.id.replace("job-", ""));
-  if (job) Object.assign(request, { query: job.query, jobs: [job.id] });
-  else if (card) Object.assign(request, { kept: state.kept, jobs: drawnJobs() });
-  saveFile(await ask("download", { ...request, plot: viewIn(card)?.id }));
+  const view = { ...currentView(), query: card ? state.shown : state.query };
+  const source = job ? { query: job.query, jobs: [job.id], like: presentDisplay() } : { query: linkOf(view), jobs: drawnJobs() };
+  saveFile(await ask("download", { page: state.page, format, ...source, plot: viewIn(card)?.id, hidden: hiddenIn(card) }));
 };
 
 actions.copyLink = async () => {

@@ -1,26 +1,22 @@
 // Follows the worker's jobs, and draws a result only on the settings that it was run for.
-import { differences } from "./address.js";
 import { open, untilSettled } from "./answers.js";
 import { nameOf } from "./controls.js";
 import { actions, byId, element, on, remembered, sleep, toast, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { setLayer } from "./layers.js";
+import { outdatingJob, presentDisplay } from "./outdating.js";
 import { draw } from "./plots.js";
 import { record, state } from "./state.js";
 import { notice, tile } from "./summary.js";
 
 const POLL_MS = 500;
-// Settings that leave a result as valid as it was, unless they are the subject of that kind of job.
-const ASIDE = ["name", "samples", "seed", "reliability", "frames"];
-const SUBJECT = { reliable: "reliability", frames: "frames" };
 
 // Only the browser that started a job knows this secret, so nobody else can cancel it.
 const randomSecret = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 export const owner = remembered("owner") ?? remembered("owner", randomSecret()) ?? randomSecret();
 
 export const isActive = (job) => ["starting", "queued", "running"].includes(job?.state);
-const changedSettings = (kind, job) =>
-  job.query ? differences(job.query, state.shown).filter((key) => key === SUBJECT[kind] || !ASIDE.includes(key)) : [];
+const changedSettings = (kind, job) => (job.query ? outdatingJob(job.query, kind) : []);
 
 /** The jobs whose points are on the page's plots now. */
 export const drawnJobs = () => [...state.jobs.values()].filter((job) => job.drawn).map((job) => job.id);
@@ -33,9 +29,29 @@ export function resumeJob(kind, id) {
   follow(kind, job);
 }
 
+export function dropFinishedJobs() {
+  for (const [kind, job] of state.jobs) if (!isActive(job)) drop(kind);
+}
+
+function drop(kind) {
+  state.jobs.delete(kind);
+  show(kind);
+}
+
+/** Asks for a job's news. Its result is sent again if the page now shows results in another way. */
+export function statusRequest(job) {
+  const revision = job.like === presentDisplay() ? job.revision : undefined;
+  job.like = presentDisplay();
+  return { action: "status", id: job.id, revision, withQuery: !job.query, page: state.page, like: job.like };
+}
+
+export const hasNews = (job) => isActive(job) || (Boolean(job.id) && job.like !== presentDisplay());
+
 async function follow(kind, job) {
-  while (state.jobs.get(kind) === job && isActive(job)) {
-    const reply = await ask("job", { action: "status", id: job.id, revision: job.revision, withQuery: !job.query });
+  if (job.followed) return;
+  job.followed = true;
+  while (state.jobs.get(kind) === job && hasNews(job)) {
+    const reply = await ask("job", statusRequest(job));
     if (state.jobs.get(kind) !== job) return;
     if (reply.error) Object.assign(job, { text: reply.error, state: reply.retry ? "queued" : "failed" });
     else Object.assign(job, reply);
@@ -43,6 +59,7 @@ async function follow(kind, job) {
     show(kind);
     await sleep(POLL_MS);
   }
+  job.followed = false;
 }
 
 function show(kind) {
@@ -80,14 +97,16 @@ function showResult(kind, card, answer) {
   const own = answer?.plots.filter((plot) => !isOnPage(plot)) ?? [];
   card.querySelectorAll(".plot-card").forEach((frame, place) => {
     frame.hidden = !own[place];
-    if (own[place]) draw(`${kind}-${place}`, own[place]);
+    if (own[place]) draw(`${kind}-${place}`, { ...own[place], subject: state.jobs.get(kind).id });
   });
 }
+
+const showProgress = (kind) => byId(`job-${kind}`).querySelector(".job-status").scrollIntoView({ block: "nearest", behavior: "smooth" });
 
 actions.startJob = async ({ job: kind }) => {
   await untilSettled();
   const before = state.jobs.get(kind);
-  if (before?.state === "starting") return;
+  if (before?.state === "starting" || (isActive(before) && before.query === state.shown)) return showProgress(kind);
   if (state.shown !== state.query) return toast("These settings have no answer to work on. Mend them first.", "error");
   const job = { state: "starting", text: "Sending the job…", query: state.shown };
   state.jobs.set(kind, job);
@@ -96,7 +115,7 @@ actions.startJob = async ({ job: kind }) => {
   const reply = await ask("job", { action: "start", kind, query: job.query, owner });
   Object.assign(job, reply.error ? { state: "failed", text: reply.error } : { state: "queued", id: reply.id });
   show(kind);
-  byId(`job-${kind}`).querySelector(".job-status").scrollIntoView({ block: "nearest", behavior: "smooth" });
+  showProgress(kind);
   record({ replace: true });
   follow(kind, job);
 };
@@ -111,9 +130,10 @@ actions.cancelJob = async ({ job: kind }) => {
 actions.restoreJob = ({ job: kind }) => open(state.jobs.get(kind).query);
 
 actions.removeJob = ({ job: kind }) => {
-  state.jobs.delete(kind);
-  show(kind);
+  drop(kind);
+  byId(`job-${kind}`).querySelector(".job-start").focus({ preventScroll: true });
   record({ replace: true });
 };
 
 on("answered", () => state.jobs.forEach((_, kind) => show(kind)));
+on("settled", () => state.jobs.forEach((job, kind) => job.id && follow(kind, job)));

@@ -1,24 +1,18 @@
 // The address at which a class joins, large enough for a projector, with a QR code of the present page.
-import { differences, fieldsOf } from "./address.js";
 import { showDialog } from "./dialogs.js";
 import { actions, button, element, site } from "./dom.js";
 import { ask } from "./lanes.js";
-import { state } from "./state.js";
+import { currentView, state } from "./state.js";
+import { linkOf } from "./view.js";
 
-/** The page, with only the settings that differ from the defaults: a short address makes a coarse code. */
+/** The `view`, and its `settings` alone in case that is too long. Defaults are left out, for a coarser code. */
 function presentView() {
   const route = location.pathname.slice(site.root.length);
-  if (!state.query) return route;
-  const fields = fieldsOf(state.query);
-  const changed = differences(state.defaults, state.query);
-  const pairs = ["v", ...changed].map((key) => [key, fields.get(key) ?? ""]);
-  return changed.length ? `${route}?${new URLSearchParams(pairs)}` : route;
+  const brief = (view) => route + (state.query ? linkOf(view, state.defaults).replace(/^\?v=1$/, "") : "");
+  return { view: brief(currentView()), settings: brief({ query: state.query, kept: [], study: "", jobs: [] }) };
 }
 
-function wayIn({ address, code, opensView }) {
-  const about = opensView
-    ? "The code opens this page, with these settings."
-    : "These settings are too long for a code, so it opens the front page.";
+function wayIn({ address, code, about }) {
   return [
     element("strong", "join-address", address.replace(/\/$/, "")),
     Object.assign(element("img"), { src: code, alt: "QR code to join" }),
@@ -27,7 +21,7 @@ function wayIn({ address, code, opensView }) {
 }
 
 actions.join = async () => {
-  const reply = await ask("join", { root: location.origin + site.root, view: presentView() });
+  const reply = await ask("join", { root: location.origin + site.root, ...presentView() });
   if (document.querySelector("dialog[open]")) return;
   const ways = reply.ways ?? [];
   const shown = element("div", "", ...(reply.error ? [element("p", "notice warning", reply.error)] : wayIn(ways[0])));

@@ -1,32 +1,38 @@
 // "Keep this curve".
-import { differences } from "./address.js";
 import { untilSettled } from "./answers.js";
 import { comparison, withName } from "./comparison.js";
 import { look } from "./display.js";
 import { actions, button, byId, element, on, toast, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { setLayer } from "./layers.js";
+import { outdatingNumbers, presentDisplay } from "./outdating.js";
 import { record, state } from "./state.js";
 
 let colours = [];
-const replies = new Map(); // by query; null while on its way
+const replies = new Map(); // by query
+const askedLike = new Map(); // by query: the display that was last asked for
 
 export function startKept(info) {
   colours = info.keptColours;
   on("restyled", show);
+  on("settled", loadOutdated);
 }
 
 export function setKept(queries) {
   state.kept = queries.slice(0, colours.length);
-  for (const query of replies.keys()) if (!state.kept.includes(query)) replies.delete(query);
-  for (const query of state.kept) if (!replies.has(query)) load(query);
+  for (const known of [replies, askedLike]) for (const query of known.keys()) if (!state.kept.includes(query)) known.delete(query);
+  loadOutdated();
   show();
 }
 
-async function load(query) {
-  replies.set(query, null);
-  const reply = await ask("kept", { page: state.page, query });
-  if (replies.has(query)) replies.set(query, reply);
+function loadOutdated() {
+  for (const query of state.kept) if (askedLike.get(query) !== presentDisplay()) load(query, presentDisplay());
+}
+
+async function load(query, like) {
+  askedLike.set(query, like);
+  const reply = await ask("kept", { page: state.page, query, like });
+  if (askedLike.has(query)) replies.set(query, reply);
   show();
 }
 
@@ -41,6 +47,7 @@ function show() {
     return element("span", "chip", key, element("span", "", ...label), remove);
   });
   const list = byId("kept");
+  const focused = list.querySelector(".chip :focus")?.dataset.place;
   if (!chips.length) list.replaceChildren();
   else {
     // The table stays in place, or a name that is being typed would lose the focus.
@@ -48,6 +55,7 @@ function show() {
     for (const node of [...list.children]) if (node !== table) node.remove();
     if (!table.isConnected) list.append(table);
     table.before(element("span", "help", "Kept:"), ...chips);
+    chips[focused]?.lastChild.focus();
   }
   const overlays = state.kept.flatMap((query, place) =>
     Object.entries(replies.get(query)?.curves ?? {}).map(([id, curves]) => ({
@@ -66,7 +74,7 @@ function rename(place, name) {
 actions.keep = async () => {
   await untilSettled();
   if (!state.shown) return toast("There is no curve to keep yet.");
-  if (state.kept.some((query) => differences(query, state.shown).every((key) => key === "name"))) return toast("This curve is already kept.");
+  if (state.kept.some((query) => !outdatingNumbers(query, state.shown).length)) return toast("This curve is already kept.");
   if (state.kept.length === colours.length) return toast(`At most ${colours.length} curves can be kept. Remove one first.`);
   setKept([...state.kept, withName(state.shown, "")]);
   record();
@@ -74,5 +82,6 @@ actions.keep = async () => {
 
 actions.unkeep = ({ place }) => {
   setKept(state.kept.toSpliced(Number(place), 1));
+  document.querySelector("[data-action=keep]").focus({ preventScroll: true });
   record();
 };

@@ -1,11 +1,12 @@
 // The page for measurements: each reader with its file, its columns, its options and what was found.
-import { announceVisit, carriedChannel } from "./carried.js";
+import { fieldsOf } from "./address.js";
+import { carriedChannel, lastSettings, travelTo } from "./carried.js";
 import { actions, button, byId, element, remembered, saveFile, site, toast, withSubscripts } from "./dom.js";
 import { box, formOf, labelled, select } from "./fields.js";
 import { ask } from "./lanes.js";
 import { sendFile } from "./large-files.js";
 import { Picker } from "./picker.js";
-import { caption, draw } from "./plots.js";
+import { caption, draw, hiddenIn } from "./plots.js";
 import { notice, tile } from "./summary.js";
 import { forgetFile, keepFile, keptFile } from "./tab-files.js";
 
@@ -89,6 +90,7 @@ class Reader {
     this.picker.clear();
     for (const name of ["options", "status", "result"]) this.part(name).replaceChildren();
     for (const node of this.card.querySelectorAll(".reader-forget, progress, .plots > *")) node.hidden = true;
+    offerMeasuredD();
     this.card.querySelector("[type=file]").focus();
   }
 
@@ -128,8 +130,9 @@ class Reader {
       if (isNeeded && !input.value) input.placeholder = "needed";
     }
     if (reply.error) return this.refuse(file, reply);
-    this.shown = { file, fields };
+    this.shown = { file, fields, uses: reply.uses };
     this.show(reply);
+    offerMeasuredD();
   }
 
   /** The option that a refusal asks for, if it is not about the columns. */
@@ -143,7 +146,7 @@ class Reader {
 
   show({ answer, understood, uses, table }) {
     const offers = uses.map(({ label, changes }, place) => {
-      const offer = Object.assign(button("", "useOnDrugPage", { changes }), { className: place ? "" : "primary" });
+      const offer = Object.assign(button("", "useOnDrugPage", { changes, reader: this.kind }), { className: place ? "" : "primary" });
       offer.append(element("span", "", ...withSubscripts(label)));
       return offer;
     });
@@ -151,16 +154,37 @@ class Reader {
     this.part("result").replaceChildren(
       element("div", "numbers", ...answer.numbers.map(tile)),
       element("p", "sentence", ...withSubscripts(answer.sentence)),
-      table.length ? ranking(table, offers) : element("div", "button-row", ...offers),
+      ...(table.length ? [ranking(table, offers), withMeasuredD] : [element("div", "button-row", ...offers)]),
       ...answer.notices.map(notice),
       element("div", "notice good understood", element("strong", "", `Read “${this.shown.file.name}”`), facts),
     );
     for (const plot of answer.plots) {
       byId(`card-${plot.id}`).hidden = false;
-      draw(plot.id, plot);
+      draw(plot.id, { ...plot, subject: this.shown });
       caption(plot.id);
     }
   }
+}
+
+const tick = Object.assign(element("input"), { type: "checkbox" });
+const withMeasuredD = element("label", "option with-measured", tick, element("span"));
+const lastUseOfD = (changes) => remembered("use-of-d", changes, "sessionStorage");
+const measuredD = (key) => readers.tracks.shown?.uses.find(({ changes }) => changes.startsWith(`${key}=`))?.changes;
+
+/** The tracks are taken for the carriers', unless the user has used them as the receiver's. */
+function offerMeasuredD() {
+  const changes = measuredD("d_tx");
+  withMeasuredD.hidden = !changes;
+  if (!changes || changes === tick.value) return;
+  Object.assign(tick, { value: changes, checked: lastUseOfD() !== measuredD("d_rx") });
+  withMeasuredD.lastChild.replaceChildren(...withSubscripts(`Find the load with the measured D as D_Tx: ${fieldsOf(changes).get("d_tx")} m²/s`));
+}
+
+/** A load that was typed for another law would hide the least one. The user's own number of carriers stays. */
+function lawOnDrugPage(law) {
+  const changes = fieldsOf([law, "load=", tick.checked && !withMeasuredD.hidden ? tick.value : ""].join("&"));
+  if (Number(lastSettings("drug").get("carriers")) > 1) changes.delete("carriers");
+  return changes;
 }
 
 function ranking([head, ...rows], offers) {
@@ -183,13 +207,13 @@ export async function start({ drugRoute }) {
     else readers[reader].take(new File([atob(reply.base64)], reply.filename));
   };
   actions.forgetFile = ({ reader }) => readers[reader].forget();
-  actions.useOnDrugPage = ({ changes }) => {
-    announceVisit(drugPath);
-    location.assign(`${drugPath}?${changes}`);
+  actions.useOnDrugPage = ({ changes, reader }) => {
+    if (reader === "tracks") lastUseOfD(changes);
+    travelTo(drugPath, `?${reader === "tracks" ? changes : lawOnDrugPage(changes)}`);
   };
   actions.download = async ({ card, format }) => {
     const reader = Object.values(readers).find((each) => each.card.contains(byId(`card-${card}`)));
-    const reply = await reader.send(reader.shown.file, { ...reader.shown.fields, plot: card, format });
+    const reply = await reader.send(reader.shown.file, { ...reader.shown.fields, plot: card, format, hidden: hiddenIn(card) });
     if (reply) saveFile(reply);
   };
   await Promise.all(Object.values(readers).map((reader) => reader.restore()));

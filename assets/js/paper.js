@@ -1,10 +1,10 @@
 // Fills the paper's page: the figures one by one, those in sight first, and the table of claims.
 import { actions, byId, element, saveFile, site, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
-import { draw } from "./plots.js";
+import { draw, hiddenIn } from "./plots.js";
 
 export async function start({ figures }) {
-  const download = async (figure, format) => saveFile(await ask("paper-download", { figure, format }));
+  const download = async (figure, format) => saveFile(await ask("paper-download", { figure, format, hidden: hiddenIn(figure) }));
   actions.download = ({ card, format }) => download(card, format);
   actions.downloadClaims = () => download("claims", "csv");
 

@@ -33,7 +33,7 @@ export function layout({ view, zoom }, curves, traces, plot, style) {
     const { type, range: given } = view.layout[name];
     const range = zoomed ? rescaled(zoom[name], factor) : (given ?? (name === "yaxis" ? aroundFlat(traces, type) : undefined));
     const room = name === "xaxis" ? Math.max(3, Math.floor(plot.clientWidth / size / 6.5)) : 6;
-    const ticks = type === "log" ? decadeTicks(range, traces, name[0], room) : { nticks: room + 1 };
+    const ticks = type === "log" ? decadeTicks(range, traces, name[0], room) : evenTicks(range, name === "xaxis" ? traces : [], room);
     return { type, ...(range && { range }), ...ticks, tickangle: 0 };
   };
   const axis = (name, factor) => ({
@@ -91,6 +91,15 @@ function aroundFlat(traces, type) {
 function leftMargin(traces) {
   const tallest = Math.max(...traces.map((trace) => Math.max(...trace.y)));
   return tallest > 0.05 && tallest < 5000 ? 5.4 : 6.8;
+}
+
+/** Data at whole numbers only, such as bits, get no tick between two of them. */
+function evenTicks(range, traces, room) {
+  const points = traces.filter((trace) => trace.customdata); // A sweep's, which a map has among its outlines.
+  const places = (points.length ? points : traces).flatMap((trace) => trace.x);
+  const isWhole = places.length > 0 && places.every(Number.isInteger);
+  const span = isWhole && (range ? range[1] - range[0] : Math.max(...places) - Math.min(...places) || 1);
+  return span >= 1 && span <= room ? { dtick: 1 } : { nticks: room + 1 };
 }
 
 /** Plotly's own labels between the decades collide, so a wide axis gets whole decades only. */

@@ -13,15 +13,23 @@ const plotlyLoaded = new Promise((resume) =>
   window.Plotly ? resume() : byId("plotly-script").addEventListener("load", resume),
 );
 
-/** Shows `view` in the card `id`: at once if it is `urgent`, and otherwise between frames. */
+/**
+ * Shows `view` in the card `id`: at once if it is `urgent`, and otherwise between frames.
+ * The zoom and the hidden curves last while its `subject` stays the same.
+ */
 export function draw(id, view, urgent = false) {
   if (!cards.has(id)) adopt(id);
-  cards.get(id).view = view;
+  const card = cards.get(id);
+  if (view.subject !== card.view?.subject) Object.assign(card, { zoom: {}, hidden: new Set() });
+  card.view = view;
   if (urgent && window.Plotly) render(id);
   else redraw(id);
 }
 
 export const viewIn = (id) => cards.get(id)?.view;
+
+/** The names of the curves that are switched off, as a download's request has them. */
+export const hiddenIn = (id) => [...(cards.get(id)?.hidden ?? [])].join("\n");
 
 function adopt(id) {
   const card = { zoom: {}, hidden: new Set(), size: "" };
@@ -68,7 +76,7 @@ function render(id) {
   plot.setAttribute("aria-label", `Plot: ${view.title}. Its Save menu has the data.`);
   card.size = sizeOf(plot);
   if (!plot.clientWidth) return;
-  const curves = view.curves.filter((curve) => !card.hidden.has(curve.name));
+  const curves = view.curves.filter((curve) => curve.kept || !card.hidden.has(curve.name));
   const traces = curves.flatMap((curve) => curve.traces.map((trace) => styled(trace, curve, view, style)));
   const first = !plot.on;
   window.Plotly.react(plot, traces, layout(card, curves, traces, plot, style), CONFIG);

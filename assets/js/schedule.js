@@ -1,10 +1,11 @@
 // Under an upload button: what was understood of the schedule or release profile in use, or why a file was refused.
 import { fieldsOf } from "./address.js";
-import { open, untilSettled } from "./answers.js";
+import { untilSettled } from "./answers.js";
+import { travelTo } from "./carried.js";
 import { byId, element, on, site, toast } from "./dom.js";
 import { ask } from "./lanes.js";
-import { goTo } from "./long-links.js";
 import { Picker } from "./picker.js";
+import { change } from "./remedies.js";
 import { failureOf, sendHeld } from "./sending.js";
 import { state } from "./state.js";
 import { notice } from "./summary.js";
@@ -81,14 +82,13 @@ class TableUpload {
     const lasting = this.others.includes("interpolation") && reply.outline?.gives_lengths;
     stored(key, { name: file.name, notices: reply.notices, lasting, molarMass: reply.by_mass && file.molarMass });
     await keepFile(key, file, file.base64.length);
-    if (!here) return goTo(site.root + reply.link);
+    const changes = new URLSearchParams([this.name, this.chooser, ...this.others].map((name) => [name, read.get(name)]));
+    if (!here) return travelTo(site.root + reply.link.split("?")[0], `?#${changes}`);
     files.set(key, file);
     await untilSettled();
-    const fields = fieldsOf(state.query);
-    for (const name of [this.name, this.chooser, ...this.others]) fields.set(name, read.get(name));
     Object.assign(this, { shown: null, arriving: true });
     this.dropRefusal();
-    open(fields.toString(), { fromAddress: replace });
+    change(changes, { fromAddress: replace });
   }
 
   async readAgain(file, picks, options) {

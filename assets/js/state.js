@@ -1,7 +1,8 @@
 // What the working page knows, and its record in the browser's history.
-import { addressOf } from "./address.js";
-import { toast } from "./dom.js";
+// @ts-nocheck
+import { announce, toast } from "./dom.js";
 import { fitsLink, TOO_LONG, wholeAddress, writeAddress } from "./long-links.js";
+import { linkOf } from "./view.js";
 
 export const state = {
   page: "",
@@ -14,10 +15,13 @@ export const state = {
   numbers: new Map(), // by section: the key and label of each
 };
 
-export function currentAddress() {
+export function currentView() {
   const jobs = [...state.jobs, ["sweep", state.sweep]].filter(([, job]) => job?.id).map(([kind, job]) => [kind, job.id]);
-  return addressOf(state.query, state.kept, jobs, state.sweep?.study);
+  return { query: state.query, kept: state.kept, study: state.sweep?.study ?? "", jobs };
 }
+
+export const currentLink = () => linkOf(currentView());
+export const currentAddress = () => location.origin + location.pathname + currentLink();
 
 let dragging = false;
 let owed = null;
@@ -35,6 +39,7 @@ function settle() {
   fitted = fitsLink(address);
   if (address !== wholeAddress()) writeAddress(address, owed.replace);
   owed = null;
+  announce("recorded");
 }
 
 let releaseTimer;

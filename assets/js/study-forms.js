@@ -15,28 +15,60 @@ function choose(choice, value) {
   if ([...choice.options].some((option) => option.value === value)) choice.value = value;
 }
 
-/** One setting with its range. `use()` says whether it makes a curve, a family or a map. */
+const SPACINGS = [["even", "Even steps"], ["log", "Log steps"], ["list", "A list"]];
+
+/** One setting with its values. `use()` says whether it makes a curve, a family or a map. */
 function axisFields(title, settings, use, optional) {
   const key = select("key", [...(optional ? [["", "Nothing"]] : []), ...settings.map((each) => [each.key, plain(each.name)])]);
-  const [from, to, count] = ["from", "to", "count"].map((name) => box(name));
-  const log = Object.assign(element("input"), { type: "checkbox" });
-  const range = [labelled("From", from), labelled("To", to), labelled("Points", count), element("label", "tick", log, "Log scale")];
+  const spacing = select("spacing", SPACINGS);
+  const boxes = { from: box("from"), to: box("to"), count: box("count"), list: box("list") };
+  Object.assign(boxes.list, { maxLength: 4000, placeholder: "such as 0, 0.4, 1" });
+  const labels = [labelled("In", spacing), ...Object.values(boxes).map((input) => labelled("Points", input))];
   const chosen = () => settings.find((each) => each.key === key.value);
-  function show(given) {
-    const values = given ?? { ...chosen()?.[use() === "family" ? "family" : "curve"], count: POINTS[use()] };
+  const usual = () => ({ ...chosen()?.[use() === "family" ? "family" : "curve"], count: POINTS[use()] });
+  let text = ""; // The values exactly as they were loaded, until the user changes them.
+  let typed = []; // The fields that no suggestion may overwrite.
+
+  function showBoxes() {
     const unit = chosen()?.unit ? ` (${chosen().unit})` : "";
-    for (const label of range) label.hidden = label.querySelector("input").disabled = !chosen()?.curve;
-    [from.value, to.value, count.value, log.checked] = [values.from ?? "", values.to ?? "", values.count ?? "", Boolean(values.log)];
-    [range[0].firstChild.textContent, range[1].firstChild.textContent] = [`From${unit}`, `To${unit}`];
+    for (const [name, words] of Object.entries({ from: "From", to: "To", list: "Values" })) boxes[name].previousSibling.textContent = words + unit;
+    spacing.parentNode.hidden = !chosen()?.curve;
+    for (const [name, input] of Object.entries(boxes)) {
+      input.parentNode.hidden = input.disabled = !chosen()?.curve || (name === "list") !== (spacing.value === "list");
+    }
   }
+  function fill(values, names) {
+    const all = { ...values, spacing: values.list !== undefined ? "list" : values.log ? "log" : "even" };
+    for (const name of names) (boxes[name] ?? spacing).value = all[name] ?? "";
+    showBoxes();
+  }
+  const everything = ["spacing", ...Object.keys(boxes)];
+  function show(given) {
+    [text, typed] = [given?.text ?? "", given ? (given.typed ?? everything) : []];
+    fill(given ?? usual(), everything);
+  }
+  /** The ends and the spacing make one range, so a change to any of them keeps all three. */
+  const suggest = () => fill(usual(), [...(typed.some((name) => name !== "count") ? [] : ["from", "to", "spacing"]), ...(typed.includes("count") ? [] : ["count"])]);
+
+  const row = element("div", "fields", labelled(title, key), ...labels);
+  row.addEventListener("input", ({ target: { name } }) => {
+    if (everything.includes(name)) [text, typed] = ["", [...new Set([...typed, name])]];
+  });
   key.addEventListener("change", () => show());
-  const read = () => ({ key: key.value, from: from.value, to: to.value, count: count.value, log: log.checked });
-  return { row: element("div", "fields", labelled(title, key), ...range), key, count, show, read, chosen };
+  spacing.addEventListener("change", showBoxes);
+  function read() {
+    const list = spacing.value === "list" ? boxes.list.value : undefined;
+    return { key: key.value, from: boxes.from.value, to: boxes.to.value, count: boxes.count.value, log: spacing.value === "log", list, text, typed };
+  }
+  return { row, key, show, suggest, read, chosen };
 }
 
-/** `filled` is what an earlier form's `read` gave. */
-export function sweepForm(settings, filled, run, ...buttons) {
+/** `filled` is what an earlier form's `read` gave, or a loaded sweep, which may use what the page does not offer. */
+export function sweepForm(offered, filled, run, ...buttons) {
+  const loaded = (filled?.axes ?? []).filter((axis) => axis.name && !offered.some(({ key }) => key === axis.key));
+  const settings = [...offered, ...loaded.map((axis) => ({ ...axis, curve: axis.numeric && axis, family: axis }))];
   const number = numberChoice();
+  if (filled?.axes[0]?.name && filled.plot && !sectionOf(filled.plot)) number.append(new Option(filled.plot, filled.plot));
   const scale = select("scale", [["", "Automatic"], ["linear", "Linear"], ["log", "Logarithmic"]]);
   const draw = select("draw", [["curves", "A family of curves"], ["map", "A heat map"]]);
   const isMap = () => draw.value === "map" && !draw.parentNode.hidden;
@@ -45,10 +77,7 @@ export function sweepForm(settings, filled, run, ...buttons) {
   second.row.append(labelled("Draw as", draw));
   const offerMap = () => (draw.parentNode.hidden = !(first.chosen()?.curve && second.chosen()?.curve));
   for (const axis of [first, second]) axis.key.addEventListener("change", offerMap);
-  draw.addEventListener("change", () => {
-    second.show();
-    first.count.value = POINTS[isMap() ? "map" : "curve"];
-  });
+  draw.addEventListener("change", () => [first, second].forEach((axis) => axis.suggest()));
   const read = () => ({
     plot: number.value,
     scale: scale.value,

@@ -51,8 +51,9 @@ actions.closeStudy = () => {
 
 let filledFrom = null;
 function follow() {
-  const { form } = state.sweep ?? {};
-  if (form && form !== filledFrom && document.body.dataset.state === "ready") buildForms((filledFrom = form));
+  // A sweep that the form itself started must not undo what has been typed since.
+  const { form, asked } = state.sweep ?? {};
+  if (form && !asked && form !== filledFrom && document.body.dataset.state === "ready") buildForms((filledFrom = form));
   else buildForms();
 }
 on("settled", follow);

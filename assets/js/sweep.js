@@ -1,35 +1,52 @@
 // Runs a sweep on the worker, draws its points as they come, and marks the present setting.
-import { differences, fieldsOf } from "./address.js";
+import { fieldsOf } from "./address.js";
 import { open, untilSettled } from "./answers.js";
 import { nameOf } from "./controls.js";
 import { actions, announce, byId, on, saveFile, sleep, toast, withSubscripts } from "./dom.js";
 import { copy } from "./files.js";
-import { isActive, owner } from "./jobs.js";
+import { hasNews, isActive, owner, statusRequest } from "./jobs.js";
 import { ask } from "./lanes.js";
-import { draw } from "./plots.js";
+import { outdatingNumbers, presentDisplay } from "./outdating.js";
+import { draw, hiddenIn } from "./plots.js";
 import { change } from "./remedies.js";
 import { record, state } from "./state.js";
 
 const POLL_MS = 200;
-const ASIDE = ["name", "samples", "reliability", "frames", "window", "link_plots", "amounts"];
 const MARK = { name: "Present setting", colour: "#1F2937", band: false, traces: [] };
 
-/** `what` is a form's fields, or has the `study` as a link writes it. */
-export async function startSweep(what, { replace = false } = {}) {
-  await untilSettled();
-  const before = state.sweep;
-  if (isActive(before) && before.id) await ask("job", { action: "cancel", id: before.id, owner });
-  const reply = await ask("sweep", { action: "start", page: state.page, query: state.query, owner, ...what });
-  if (reply.error) return showStatus(reply.error, "failed");
-  state.sweep = { id: reply.id, study: reply.study, state: "queued", text: "Starting…", asked: Boolean(what.axes) };
-  record({ replace });
-  follow(state.sweep);
+let newest = null; // the sweep that was last asked for, which the server may not have taken yet
+let refusal = "";
+
+export function stopSweep(sweep) {
+  if (isActive(sweep) && sweep.id) ask("job", { action: "cancel", id: sweep.id, owner });
 }
 
-/** The sweep of an address or a file. It is computed anew if the worker no longer has it. */
+/** `what` is a form's fields, or has the `study` as a link writes it. A refusal leaves the last sweep as it is. */
+export async function startSweep(what, { replace = false } = {}) {
+  const before = state.sweep;
+  await untilSettled();
+  const request = JSON.stringify([state.query, what]);
+  if ((what.study && state.sweep !== before) || (isActive(newest) && newest.request === request)) return;
+  const sweep = (newest = { request, state: "queued", text: "Starting…", asked: Boolean(what.axes) });
+  const { id, study, error } = await ask("sweep", { action: "start", page: state.page, query: state.query, owner, ...what });
+  Object.assign(sweep, { id, study });
+  if (sweep !== newest) return stopSweep(sweep);
+  refusal = error ?? "";
+  if (error) {
+    newest = null;
+    if (what.study) before.state = "failed";
+    return show();
+  }
+  stopSweep(state.sweep);
+  state.sweep = sweep;
+  record({ replace });
+  follow(sweep);
+}
+
+/** The sweep of a view, or none. It is computed anew if the worker no longer has it. */
 export function restoreSweep(study, id) {
-  const present = state.sweep;
-  if (study && id && present?.id === id) return;
+  if (study && id && state.sweep?.id === id) return;
+  [newest, refusal] = [null, ""];
   state.sweep = study ? { id, study, state: "starting", text: "Looking for the sweep…" } : null;
   if (study) byId("study").hidden = false;
   show();
@@ -38,18 +55,18 @@ export function restoreSweep(study, id) {
 }
 
 async function follow(sweep) {
-  while (state.sweep === sweep && isActive(sweep)) {
-    const reply = await ask("sweep", { action: "status", id: sweep.id, revision: sweep.revision, withQuery: !sweep.query });
+  if (sweep.followed) return;
+  sweep.followed = true;
+  while (state.sweep === sweep && hasNews(sweep)) {
+    const reply = await ask("sweep", statusRequest(sweep));
     if (state.sweep !== sweep) return;
-    if (reply.unknown) {
-      sweep.id = undefined;
-      return startSweep({ study: sweep.study }, { replace: true });
-    }
+    if (reply.unknown) return restoreSweep(sweep.study);
     Object.assign(sweep, reply.error ? { text: reply.error, state: reply.retry ? "queued" : "failed" } : reply);
     if (reply.form) announce("sweepKnown");
     show();
     await sleep(POLL_MS);
   }
+  sweep.followed = false;
 }
 
 function showStatus(text, kind) {
@@ -59,7 +76,7 @@ function showStatus(text, kind) {
 
 function otherSettings({ query, form }) {
   const swept = form?.axes.map(({ key }) => key) ?? [];
-  return query && state.query ? differences(query, state.query).filter((key) => !swept.includes(key) && !ASIDE.includes(key)) : [];
+  return query && state.query ? outdatingNumbers(query, state.query).filter((key) => !swept.includes(key)) : [];
 }
 
 function show() {
@@ -70,12 +87,13 @@ function show() {
   Object.assign(byId("sweep-progress"), { hidden: !isActive(sweep), value: sweep.progress ?? 0 });
   const appears = byId("card-sweep").hidden && sweep.plot && sweep.asked;
   byId("card-sweep").hidden = byId("sweep-copies").hidden = !sweep.plot;
-  if (others.length) showStatus(`This sweep belongs to other settings (changed: ${others.map(nameOf).join(", ")}). Sweep again to update it.`, "elsewhere");
+  if (refusal) showStatus(refusal, "failed");
+  else if (others.length) showStatus(`This sweep belongs to other settings (changed: ${others.map(nameOf).join(", ")}). Sweep again to update it.`, "elsewhere");
   else showStatus(sweep.state === "done" ? "" : (sweep.text ?? ""), sweep.state ?? "");
   if (!sweep.plot) return;
   if (appears) byId("card-sweep").scrollIntoView({ block: "nearest", behavior: "smooth" });
   const note = "Click a point to move the sliders there.";
-  draw("sweep", { ...sweep.plot, note, curves: [...sweep.plot.curves, ...presentMark(sweep.form)], onClick: change });
+  draw("sweep", { ...sweep.plot, subject: sweep.id, note, curves: [...sweep.plot.curves, ...presentMark(sweep.form)], onClick: change });
 }
 
 function presentMark({ axes, draw: drawing }) {
@@ -91,7 +109,7 @@ function presentMark({ axes, draw: drawing }) {
   return [{ ...MARK, style: "rings", raw: true, traces: [{ x: [x], y: [y], mode: "markers", marker, hoverinfo: "skip" }] }];
 }
 
-const exported = (format) => ask("sweep", { action: "download", id: state.sweep.id, format });
+const exported = (format) => ask("sweep", { action: "download", id: state.sweep.id, format, like: presentDisplay(), hidden: hiddenIn("sweep") });
 
 actions.downloadSweep = async ({ format }) => saveFile(await exported(format));
 
@@ -109,10 +127,11 @@ actions.cancelSweep = async () => {
 actions.restoreSweep = () => open(state.sweep.query);
 
 actions.removeSweep = () => {
-  if (isActive(state.sweep)) ask("job", { action: "cancel", id: state.sweep.id, owner });
-  state.sweep = null;
-  show();
+  stopSweep(state.sweep);
+  restoreSweep("");
+  byId("sweep-form").querySelector("select")?.focus({ preventScroll: true });
   record();
 };
 
 on("accepted", () => state.sweep && show());
+on("settled", () => state.sweep?.id && follow(state.sweep));

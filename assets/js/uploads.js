@@ -1,13 +1,16 @@
 // Files that the user chooses, or drops on the page.
-import { open, untilSettled } from "./answers.js";
+import { untilSettled } from "./answers.js";
 import { closeMenus, element, site, toast } from "./dom.js";
 import { goTo } from "./long-links.js";
 import { tables } from "./schedule.js";
 import { failureOf, send } from "./sending.js";
 import { state } from "./state.js";
-import { restoreSweep } from "./sweep.js";
 
-export function startUploads() {
+let showFile = () => {};
+
+/** `show` gets the link of a scenario file for this page. */
+export function startUploads(show) {
+  showFile = show;
   for (const label of document.querySelectorAll("[data-upload]")) {
     const input = Object.assign(element("input", "unseen"), { type: "file", accept: label.dataset.accept });
     input.addEventListener("change", async () => {
@@ -28,9 +31,8 @@ async function load(file, purpose) {
   if (table) return table.take(held, reply);
   if (reply.error) return toast(failureOf(file, reply), "error");
   toast(`Loaded “${file.name}”.`, "good");
-  if (reply.page !== state.page) return goTo(site.root + reply.link);
-  open(reply.query);
-  if (reply.study) restoreSweep(reply.study);
+  if (reply.page === state.page) showFile(reply.link);
+  else goTo(site.root + reply.link);
 }
 
 // Other pages have files of their own kinds.

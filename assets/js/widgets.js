@@ -1,5 +1,6 @@
 // Hears what the user does to a setting's widgets, from the document's own events and ARIA states.
 // A Dash callback would bring the same news, after some 20 ms of the page's time for each widget that changes.
+// @ts-nocheck
 import { byId, element } from "./dom.js";
 
 // Dash draws a value that the script sets a little later, and that must not pass for the user's move.

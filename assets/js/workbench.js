@@ -1,22 +1,23 @@
 // Starts one of the three working pages.
-import { readAddress } from "./address.js";
 import { edit, isBusy, open } from "./answers.js";
 import "./calculator.js";
-import { withCarried } from "./carried.js";
+import { arriving } from "./carried.js";
 import { adoptControls } from "./controls.js";
 import { actions } from "./dom.js";
 import { adoptExperiments } from "./experiments.js";
 import "./files.js";
-import { resumeJob } from "./jobs.js";
+import { dropFinishedJobs, resumeJob } from "./jobs.js";
 import { setKept, startKept } from "./kept.js";
+import { wholeAddress } from "./long-links.js";
 import { measureMainPlot } from "./pinned-plot.js";
 import "./receptors.js";
 import "./remedies.js";
 import "./scene.js";
 import { endGesture, state } from "./state.js";
 import "./study.js";
-import { restoreSweep } from "./sweep.js";
+import { restoreSweep, stopSweep } from "./sweep.js";
 import { startUploads } from "./uploads.js";
+import { readLink } from "./view.js";
 
 export function startWorkbench(info) {
   state.page = info.page;
@@ -25,21 +26,31 @@ export function startWorkbench(info) {
   adoptExperiments(info.experiments);
   measureMainPlot();
   startKept(info);
-  startUploads();
+  startUploads(showFile);
   actions.open = ({ query }) => {
     actions.endExperiment();
     open(query);
   };
   // The slider's last change reaches us just after the pointer is lifted.
   for (const name of ["pointerup", "pointercancel"]) addEventListener(name, () => setTimeout(endGesture, 30, isBusy), true);
-  addEventListener("popstate", () => restore());
-  restore((link) => withCarried(link, info.channelKeys));
+  const addressed = () => readLink(wholeAddress(), state.defaults);
+  addEventListener("popstate", () => showView(addressed(), { fromAddress: true }));
+  const [view, changes] = arriving(addressed(), info.channelKeys);
+  showView(view, { fromAddress: true, changes });
 }
 
-function restore(completed = (link) => link) {
-  const { link, kept, jobs, study } = readAddress();
-  open(completed(link), { fromAddress: true });
+/** Every way of restoring a view ends here. */
+function showView({ query, kept, study, jobs }, options) {
+  open(query, options);
   setKept(kept);
   for (const [kind, id] of jobs) resumeJob(kind, id);
   restoreSweep(study, jobs.find(([kind]) => kind === "sweep")?.[1]);
+}
+
+/** A file takes the place of all that the page held, which Back brings back. */
+function showFile(link) {
+  actions.endExperiment();
+  dropFinishedJobs();
+  stopSweep(state.sweep);
+  showView(readLink(link, state.defaults));
 }

@@ -8,7 +8,7 @@ from mobmc_web.cli import engines, schedule_options, solve, sweep
 from mobmc_web.results import Answer
 from mobmc_web.results.exports import report
 from mobmc_web.scenario import Parameter, Scenario
-from mobmc_web.scenario.file import MAX_BYTES, load_with_study
+from mobmc_web.scenario.file import MAX_BYTES, load_view
 from mobmc_web.scenario.notation import link_text
 from mobmc_web.scenario.study import Study
 from mobmc_web.studies.sweep import Sweep, job_answer
@@ -151,9 +151,9 @@ def _saved(path: Path, page: str) -> tuple[Scenario, Study | None]:
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     try:
-        scenario, study = load_with_study(data, FORMS)
+        view = load_view(data, FORMS)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    if scenario.page != page:
-        raise ValueError(f"{path} is a scenario of another page. Run: mobmc {scenario.page} {path}")
-    return scenario, study
+    if view.scenario.page != page:
+        raise ValueError(f"{path} is a scenario of another page. Run: mobmc {view.scenario.page} {path}")
+    return view.scenario, view.study

@@ -1,4 +1,4 @@
-"""A scenario as a TOML file that people can read and edit."""
+"""A page's view as a TOML file that people can read and edit."""
 
 import difflib
 import re
@@ -17,9 +17,11 @@ from mobmc_web.scenario.notation import exact
 from mobmc_web.scenario.parameter import Parameter
 from mobmc_web.scenario.scenario import Scenario, form_named
 from mobmc_web.scenario.study import Study
+from mobmc_web.scenario.view import View, refuse_too_many, unnamed
 
-# Format 2 is format 1 and a [study]. A new setting needs no new format, as its default keeps old results.
-FORMAT, FORMAT_WITH_STUDY = 1, 2
+# Format 2 adds a [study], and 3 the [[kept]] curves. A file has the lowest format that holds it.
+# A new setting needs no new format, as its default keeps old results.
+FORMATS = (1, 2, 3)
 MAX_BYTES = 6_000_000  # Holds the longest tables at full precision.
 
 _MAX_ROWS = 100_000 + MOST_PROFILE_ROWS
@@ -29,11 +31,16 @@ _DOTTED_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]
 
 
 def dump_scenario(scenario: Scenario, study: Study | None = None) -> str:
-    """Every setting with its unit. `load_scenario` gives back exactly the same values."""
+    return dump_view(View(scenario, study=study))
+
+
+def dump_view(view: View) -> str:
+    """Every setting with its unit. `load_view` gives back exactly the same values."""
+    scenario = view.scenario
     lines = [
         f"# Saved by mobmc {mc.__version__}. Load it on its page, or run: mobmc {scenario.page} FILE",
         '# A value with a unit goes in quotes, as in "24 h". A bare number is in SI units.',
-        _assignment("format", FORMAT_WITH_STUDY if study else FORMAT),
+        _assignment("format", 3 if view.kept else 2 if view.study else 1),
         _assignment("page", scenario.page),
         _assignment("name", scenario.name),
     ]
@@ -43,40 +50,96 @@ def dump_scenario(scenario: Scenario, study: Study | None = None) -> str:
             empty = f' ("" means {row.when_empty})' if row.when_empty else ""
             lines.append(f"{_assignment(row.key, _typed(row, scenario[row.key])):<32} # {row.label}{empty}")
     for key, table in scenario.tables.items():
-        pairs = zip(table.times.tolist(), table.rates.tolist(), strict=True)
-        lines += ["", f"# The {key}: time in s, rate in 1/s", f"{key} = ["]
-        lines += [*(f"  [{time!r}, {rate!r}]," for time, rate in pairs), "]"]
-    if study:
+        lines += ["", f"# The {key}: time in s, rate in 1/s", *_table_lines(key, table)]
+    if view.study:
         lines += ["", "# A sweep, in the words of the command's options", "[study]"]
-        lines += [_assignment(key, value) for key, value in study.fields.items()]
-    return "\n".join(lines) + "\n"
+        lines += [_assignment(key, value) for key, value in view.study.fields.items()]
+    for curve in view.kept:
+        lines += [
+            "",
+            "# A kept curve. What it leaves out is as above.",
+            "[[kept]]",
+            *_kept_lines(curve, scenario),
+        ]
+    text = "\n".join(lines) + "\n"
+    if view.kept and (len(text.encode()) > MAX_BYTES or _has_too_many_signs(text)):
+        raise ValueError(
+            f"The kept curves have tables of their own, and one file holds {_MAX_ROWS:,} rows in all. "
+            "Go back to such a curve, remove it, and save it in a file of its own."
+        )
+    return text
+
+
+def _kept_lines(curve: Scenario, scenario: Scenario) -> list[str]:
+    """It has all its settings, so that an edit to those above leaves it as it was kept."""
+    lines = [_assignment("name", curve.name)]
+    lines += [_assignment(key, _typed(row, curve[key])) for key, row in curve.parameters.items()]
+    for key in TABLES:
+        own, above = (_table_lines(key, each.tables.get(key)) for each in (curve, scenario))
+        lines += own if own != above else []
+    return lines
+
+
+def _table_lines(key: str, table: mc.Schedule | None) -> list[str]:
+    if table is None:
+        return [f"{key} = []"]
+    pairs = zip(table.times.tolist(), table.rates.tolist(), strict=True)
+    return [f"{key} = [", *(f"  [{time!r}, {rate!r}]," for time, rate in pairs), "]"]
 
 
 def load_scenario(data: bytes, forms: Mapping[str, Form]) -> Scenario:
-    return load_with_study(data, forms)[0]
+    return load_view(data, forms).scenario
 
 
-def load_with_study(data: bytes, forms: Mapping[str, Form]) -> tuple[Scenario, Study | None]:
-    """The scenario in a file's content, and any study. Settings that it leaves out have their defaults.
+def load_view(data: bytes, forms: Mapping[str, Form]) -> View:
+    """The view in a file's content. Settings that it leaves out have their defaults.
 
     The ValueError names the key or the line, and the cause.
     """
     settings = _parse(data)
-    version = _take(settings, "format", f"format = {FORMAT}")
-    if isinstance(version, bool) or version not in (1, 2, "1", "2"):
-        raise ValueError(f"The file has format {quoted(str(version))}, and this release reads format 1 or 2.")
-    study = _take(settings, "study")
+    version = _take(settings, "format", "format = 1")
+    if isinstance(version, bool) or version not in (*FORMATS, *map(str, FORMATS)):
+        raise ValueError(
+            f"The file has format {quoted(str(version))}, and this release reads formats 1 to {FORMATS[-1]}."
+        )
+    study, kept = _take(settings, "study"), _take(settings, "kept")
     page = _take(settings, "page", " or ".join(f'page = "{page}"' for page in forms))
     form = form_named(page.strip().lower() if isinstance(page, str) else page, forms)
-    for table, choice in TABLES.items() if form.has_schedule else ():
-        if (rows := _take(settings, table)) is not None:
+    scenario = _changed(Scenario.build(form), settings, may_drop_tables=False)
+    return View(
+        scenario,
+        () if kept is None else _kept(kept, scenario),
+        None if study is None else _study(study, scenario),
+    )
+
+
+def _changed(scenario: Scenario, settings: dict[str, Any], *, may_drop_tables: bool) -> Scenario:
+    for table, choice in TABLES.items() if scenario.form.has_schedule else ():
+        rows = _take(settings, table)
+        if may_drop_tables and rows == []:
+            settings[table] = None
+        elif rows is not None:
             settings[table] = _table(table, rows)
             settings.setdefault(*choice)
     for key, value in settings.items():
         if isinstance(value, dict):
             raise ValueError(f"A scenario has no sections such as {quoted(key)}: write each key on its own.")
-    scenario = Scenario.build(form, settings)
-    return scenario, None if study is None else _study(study, scenario)
+    return scenario.changed(settings)
+
+
+def _kept(sections: Any, scenario: Scenario) -> tuple[Scenario, ...]:
+    if not (isinstance(sections, list) and all(isinstance(each, dict) for each in sections)):
+        raise ValueError(
+            "A kept curve is a section: [[kept]], with two brackets, and under it lines such as beta = 0."
+        )
+    refuse_too_many(len(sections))
+    curves = []
+    for number, settings in enumerate(sections, start=1):
+        try:
+            curves.append(_changed(unnamed(scenario), settings, may_drop_tables=True))
+        except ValueError as error:
+            raise ValueError(f"Kept curve {number}: {error}") from None
+    return tuple(curves)
 
 
 def _study(fields: Any, scenario: Scenario) -> Study:
@@ -114,8 +177,7 @@ def _parse(data: bytes) -> dict[str, Any]:
     if len(data) > MAX_BYTES:
         raise ValueError(f"The file is larger than {MAX_BYTES // 10**6} MB, which is the limit.")
     text = _text(data)
-    too_many_signs = any(text.count(sign) > most for sign, most in _MOST_SIGNS.items())
-    if too_many_signs or any(islice(_DOTTED_KEY.finditer(text), 100, None)):
+    if _has_too_many_signs(text) or any(islice(_DOTTED_KEY.finditer(text), 100, None)):
         raise ValueError(
             f"The file holds more than a scenario can: its settings and {_MAX_ROWS:,} rows of tables."
         )
@@ -125,6 +187,10 @@ def _parse(data: bytes) -> dict[str, Any]:
         raise ValueError(_syntax_message(str(error), text)) from None
     except (RecursionError, ValueError):
         raise ValueError("The file has brackets nested too deeply, or a number that is too long.") from None
+
+
+def _has_too_many_signs(text: str) -> bool:
+    return any(text.count(sign) > most for sign, most in _MOST_SIGNS.items())
 
 
 def _text(data: bytes) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import mobmc_core as mc
 from mobmc_web.scenario.amounts import in_molecules
@@ -56,6 +56,10 @@ class Parameter:
     when_empty: str = ""  # What None means. Without it, the setting needs a value.
     shown_when: tuple[str, tuple[Any, ...]] | None = None  # (another key, its values)
     is_amount: bool = False  # of molecules, or their rate, which may be typed in moles or by mass
+    # What a change outdates. "model": every result. "report": some of the page's numbers, and no simulation.
+    # "display": nothing, as it only picks what is shown. "worker": nothing, but for the result of its `job`.
+    affects: Literal["model", "report", "display", "worker"] = "model"
+    job: str = ""
 
     @property
     def box_unit(self) -> str:

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -19,8 +19,9 @@ LINK_VERSION = "1"
 MAX_NAME_LENGTH = 200
 _MAX_LINK_LENGTH = 3_000_000
 _MAX_LINK_FIELDS = 200
-# Parts of a link that restore the view (kept curves, jobs, a study), and that the browser handles.
+# The parts of a link that are no settings: see `view.py`.
 _VIEW_KEYS = ("keep", "job", "sweep", "plot", "draw", "scale")
+_CHANGED = " (changed)"
 _GEOMETRY = ("r0", "a_rx", "a_tx")
 _SURFACE = ("receiver", "reactivity")
 
@@ -92,6 +93,25 @@ class Scenario:
         if schedule is not None and schedule.interpolation != merged["interpolation"]:
             schedule = mc.Schedule(schedule.times, schedule.rates, merged["interpolation"])
         return Scenario(self.form, MappingProxyType(merged), name, schedule, profile), problems
+
+    def displayed_like(self, other: "Scenario") -> "Scenario":
+        """These settings, shown as the `other` is. That may be by mass, so a missing molar mass comes from it too."""
+        shown = {key: other[key] for key, row in self.parameters.items() if row.affects == "display"}
+        if "molar_mass" in self.values and self["molar_mass"] is None:
+            shown["molar_mass"] = other["molar_mass"]
+        return self.changed(shown)
+
+    def derived_from(self, before: "Scenario") -> "Scenario":
+        """A name stands for the settings that it was given to, so it is marked once they have changed."""
+        if not self.name or self.name != before.name or self.name.endswith(_CHANGED):
+            return self
+        if self._model == before._model:
+            return self
+        return replace(self, name=self.name[: MAX_NAME_LENGTH - len(_CHANGED)] + _CHANGED)
+
+    @property
+    def _model(self) -> tuple[Any, ...]:
+        return self.tables, [self[key] for key, row in self.parameters.items() if row.affects == "model"]
 
     def __getitem__(self, key: str) -> Any:
         return self.values[key]

@@ -57,12 +57,12 @@ RECEIVER = Parameter(
 SAMPLING = (
     Parameter(
         key="samples", group="Worker", label="Realisations", kind="count", default=None,
-        when_empty="automatic", limits=(100, 10**8),
+        when_empty="automatic", limits=(100, 10**8), affects="worker",
         help="Automatic takes 100,000, or what fits in half a minute.",
     ),
     Parameter(
         key="seed", group="Worker", label="Seed", kind="count", default=0,
-        limits=(0, 2**32 - 1), help="The same seed gives the same random numbers.",
+        limits=(0, 2**32 - 1), affects="worker", help="The same seed gives the same random numbers.",
     ),
 )
 # fmt: on

@@ -125,7 +125,8 @@ def setting_text(row: Parameter, value: Any) -> str:
     return f"{row.symbol} = {row.describe(value)}" if row.symbol else f"{row.label}: {row.describe(value)}"
 
 
-def _list(row: Parameter, text: str) -> Span:
+def list_items(text: str) -> list[str]:
+    """The ValueError is part of a sentence, to follow the list's name."""
     if ";" not in text and re.search(r"\d,0\d", text):
         raise ValueError(
             "is ambiguous: commas separate values here. Use semicolons between values that have commas"
@@ -133,7 +134,11 @@ def _list(row: Parameter, text: str) -> Span:
     items = text.split(";" if ";" in text else ",")
     if len(items) > MAX_POINTS:
         raise ValueError(f"has too many values: {_TOO_MANY}")
-    values = [row.read(item) for item in items]
+    return items
+
+
+def _list(row: Parameter, text: str) -> Span:
+    values = [row.read(item) for item in list_items(text)]
     is_wide = Span(row, values, False).is_numeric and 0 < 99 * min(values) < max(values)
     return Span(row, values, is_wide)
 

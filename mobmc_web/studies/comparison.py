@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from mobmc_web.results import Number
+from mobmc_web.results.exports.as_shown import distinct
 from mobmc_web.results.exports.latex import latex_value, table_source
+from mobmc_web.results.exports.provenance import provenance
 from mobmc_web.results.exports.tables import csv_file, with_unit
 from mobmc_web.results.exports.typesetting import for_latex
 from mobmc_web.scenario import Parameter, Scenario
@@ -34,7 +36,9 @@ class Comparison:
 
     @property
     def names(self) -> list[str]:
-        return [scenario.name or f"Curve {place}" for place, scenario in enumerate(self.scenarios, 1)]
+        return distinct(
+            (each.name or f"Curve {place}", place) for place, each in enumerate(self.scenarios, 1)
+        )
 
     @property
     def labels(self) -> list[str]:
@@ -87,7 +91,9 @@ class Comparison:
                 row[with_unit(key, number.unit)] = number.value
                 row |= {f"{key} uncertainty": uncertainty_of(number)} if uncertainty_of(number) else {}
             rows.append(row)
-        return csv_file(rows, self.scenarios[0])
+        for row, scenario in zip(rows, self.scenarios, strict=True):
+            row |= provenance(scenario)
+        return csv_file(rows, None)
 
     def _settings(self, place: int, write: Any) -> list[str]:
         scenario = self.scenarios[place]

@@ -17,10 +17,10 @@ def kept_label(scenario: Scenario) -> str:
     return ", ".join(f"{row.symbol or row.label} = {row.describe(scenario[row.key])}" for row in named)
 
 
-def kept_curves(scenario: Scenario, place: int) -> dict[str, list[Series]]:
-    """By plot id, as plain lines in the colour of their place in the list."""
+def kept_curves(scenario: Scenario, place: int, like: Scenario) -> dict[str, list[Series]]:
+    """By plot id, as plain lines in the colour of their place in the list. The page displays them `like` this."""
     plain = {"name": kept_label(scenario), "role": f"kept{place}", "style": "line", "low": None, "high": None}
     return {
         plot.id: [replace(series, **plain) for series in plot.series if series.keep]  # type: ignore[arg-type]
-        for plot in answer(scenario).plots
+        for plot in answer(scenario.displayed_like(like)).plots
     }

@@ -4,9 +4,6 @@ from typing import NamedTuple
 
 from mobmc_web.scenario import Parameter, Scenario
 
-# These change how results are shown or checked, and no number of the page.
-_NOT_STUDIED = ("Window", "Worker")
-
 
 class Range(NamedTuple):
     low: float
@@ -15,7 +12,10 @@ class Range(NamedTuple):
 
 
 def studied_rows(scenario: Scenario) -> list[Parameter]:
-    return [row for row in scenario.form.rows if row.group not in _NOT_STUDIED and scenario.applies(row.key)]
+    """The settings that change a number of the page."""
+    return [
+        row for row in scenario.form.rows if row.affects in ("model", "report") and scenario.applies(row.key)
+    ]
 
 
 def is_numeric(row: Parameter) -> bool:

@@ -13,7 +13,8 @@ from mobmc_web.ui.stops import stops
 
 def description(row: Parameter) -> dict[str, Any]:
     """What the script needs to know to drive the control."""
-    return {"name": row.name, "kind": row.kind, "unit": pretty_unit(row.box_unit), "stops": stops(row)}
+    shown = {"name": row.name, "kind": row.kind, "unit": pretty_unit(row.box_unit), "stops": stops(row)}
+    return shown | {"affects": row.affects, "job": row.job}
 
 
 def box_state(row: Parameter, value: Any) -> str:

@@ -18,7 +18,7 @@ from mobmc_web.ui.study_card import study_card
 
 # Pages place these groups beside what they act on.
 _PLACED_BY_PAGE = ("Main", "Window", "Worker")
-_REMARKS = ("carried", "kept", "explanation", "notices")
+_REMARKS = ("kept", "explanation", "notices")
 
 
 def controls_of(topic: ModelTopic, *keys: str) -> list[Component]:
@@ -43,8 +43,9 @@ def workbench(
         start="Run the simulation",
     )
     summary = [
+        html.Div(id="carried", role="status"),
         html.Div(id="numbers", className="numbers"),
-        html.P(id="sentence", className="sentence", **attributes(aria_live="polite")),
+        html.P(id="sentence", className="sentence", tabIndex=-1, **attributes(aria_live="polite")),
     ]
     results = [
         _toolbar(topic),
@@ -71,7 +72,6 @@ def _page_info(topic: ModelTopic) -> dict[str, Any]:
         "page": topic.name,
         "defaults": topic.scenario().query,
         "channelKeys": [field.name for field in fields(mc.Channel)],
-        "mostKept": len(KEPT_COLOURS),
         "keptColours": KEPT_COLOURS,
         "experiments": [
             {

@@ -8,12 +8,13 @@ import numpy as np
 
 from mobmc_core.inputs import Schedule, parse_quantity, read_target
 from mobmc_core.inputs._schedules.roles import SCHEDULES
-from mobmc_web.scenario.file import dump_scenario
-from mobmc_web.topics.registry import FORMS, build_scenario, linked_scenario, load_scenario
+from mobmc_web.scenario.file import dump_scenario, dump_view, load_view
+from mobmc_web.topics.registry import FORMS, build_scenario, linked_scenario
 from tests.core.inputs.layouts import READ
 from tests.core.inputs.test_schedule_table import CELLS, CLEAN, workbook
 from tests.fuzz.fuzzer import mutated, random_choices
 from tests.fuzz.measurements import ReleaseTables, TrackTables
+from tests.web.views import random_view
 
 
 class Quantities:
@@ -118,15 +119,16 @@ class ScenarioFiles:
     def __init__(self):
         self.samples = [dump_scenario(scenario).encode() for scenario in scenarios()]
         self.samples.append(b'format = 1\npage = "drug"\nbeta = 2\nschedule = [[0, 1], ["8 h", "3 /min"]]\n')
+        self.samples += [dump_view(random_view(page, 0, least_kept=1)).encode() for page in FORMS]
 
     def make_input(self, rng):
         return mutated(rng.choice(self.samples), rng, self.samples)
 
     def read(self, data):
-        return load_scenario(data)
+        return load_view(data, FORMS)
 
-    def check(self, scenario):
-        assert load_scenario(dump_scenario(scenario).encode()) == scenario
+    def check(self, view):
+        assert load_view(dump_view(view).encode(), FORMS) == view
 
 
 READERS = {

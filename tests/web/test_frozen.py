@@ -3,8 +3,9 @@
 from pathlib import Path
 
 import mobmc_core as mc
-from mobmc_web.scenario.file import load_with_study
+from mobmc_web.scenario.file import load_view
 from mobmc_web.scenario.study import Study
+from mobmc_web.scenario.view import View
 from mobmc_web.topics.registry import FORMS, linked_scenario, load_scenario
 
 FROZEN = Path(__file__).parent / "frozen"
@@ -33,9 +34,25 @@ def test_a_link_of_format_1_opens_whole():
 
 def test_a_study_opens_from_a_file_of_format_2_and_from_a_link():
     study = Study(("d_tx=1e-15:1e-13:5:log:round", "beta=0,0.4,1"), "total", "map", "log")
-    scenario, saved = load_with_study((FROZEN / "scenario-2.toml").read_bytes(), FORMS)
+    saved = load_view((FROZEN / "scenario-2.toml").read_bytes(), FORMS)
     query = (FROZEN / "link-1-study.txt").read_text().strip().partition("?")[2]
-    assert_whole(scenario)
+    assert_whole(saved.scenario)
     assert_whole(linked_scenario("drug", query))
-    assert saved == Study.from_query(query) == study
-    assert load_with_study((FROZEN / "scenario-1.toml").read_bytes(), FORMS)[1] is None
+    assert saved.study == Study.from_query(query) == study
+    assert load_view((FROZEN / "scenario-1.toml").read_bytes(), FORMS).study is None
+
+
+def test_a_link_of_format_1_brings_its_kept_curves():
+    query = (FROZEN / "link-1-view.txt").read_text().strip().partition("?")[2]
+    view = View.from_query(linked_scenario("drug", query), query)
+    assert [(curve.name, curve["beta"], curve.schedule is None) for curve in view.kept] == [
+        ("No margin", 0, True),
+        ("50% & “more” = θ+1", 0.4, False),
+    ]
+    saved = load_view((FROZEN / "scenario-2-by-mass.toml").read_bytes(), FORMS)
+    assert (saved.scenario, saved.study, saved.kept) == (view.scenario, view.study, ())
+    assert (view.scenario.name, view.scenario["molar_mass"], view.scenario["amounts"]) == (
+        "Gel β",
+        0.5435,
+        "mass",
+    )

@@ -68,7 +68,7 @@ def test_a_code_page_is_not_guessed():
         ('fromat = 1\npage = "drug"', "Did you mean “format”"),
         ("", "lacks the line format = 1"),
         ("format = 1", 'page = "channel"'),
-        ("format = 3\nnew_key = 1", 'format "3".*reads format 1 or 2'),
+        ("format = 4\nnew_key = 1", 'format "4".*reads formats 1 to 3'),
         (START + "study = 1", "section"),
         (START + "[study]", "needs a sweep"),
         (START + '[study]\nsweep = "beta=0:99:5"', "study's sweep.*must be from"),

@@ -69,12 +69,12 @@ _ROWS = (
     ),
     Parameter(
         key="molar_mass", group="Target", label="Molar mass", default=None, when_empty="not given",
-        unit="kg/mol", shown_unit="g/mol", limits=(1e-3, 1e5),
+        unit="kg/mol", shown_unit="g/mol", limits=(1e-3, 1e5), affects="report",
         help="The drug's. With it, a rate or a load can be typed by mass, as in 2 fg/h.",
     ),
     Parameter(
         key="amounts", group="Target", label="Show amounts", kind="choice", default="molecules",
-        choices=(("molecules", "As molecules"), ("moles", "In moles"), ("mass", "By mass")),
+        choices=(("molecules", "As molecules"), ("moles", "In moles"), ("mass", "By mass")), affects="display",
         help="For the numbers and plots. Data and JSON stay in molecules.",
     ),
     Parameter(
@@ -116,7 +116,7 @@ _ROWS = (
     Parameter(
         key="measured_until", group="Carriers", label="Measured until", default=None,
         when_empty="not measured", unit="s", shown_unit="h", limits=(1e-9, 1e12), shown_when=_A_LAW,
-        help="The end of the assay that the law was fitted to.",
+        affects="report", help="The end of the assay that the law was fitted to.",
     ),
     Parameter(
         key="releases", group="Releases", label="Releases", symbol="I", latex="I", kind="count",
@@ -130,19 +130,19 @@ _ROWS = (
     ),
     Parameter(
         key="window", group="Window", label="Position of the close-up", default=0.333,
-        shown_unit="%", limits=(0, 1), slider=Slider(0, 1, step=0.001),
+        shown_unit="%", limits=(0, 1), slider=Slider(0, 1, step=0.001), affects="display",
         help="Where in the treatment period the two close-ups look.",
     ),
     *shared.physics(),
     *shared.CHANNEL_MODEL,
     Parameter(
         key="shared_path", group="Model", label="True reliability", kind="switch",
-        default=False, help="Add the results for all releases sharing one carrier's path.",
+        default=False, affects="display", help="Add the results for all releases sharing one carrier's path.",
     ),
     Parameter(
         key="ceiling", group="Model", label="Toxic ceiling", symbol="g_max",
         latex=r"g_\mathrm{max}", default=None, when_empty="none", unit="1/s", limits=(1e-6, 1e15), is_amount=True,
-        help="Reports the chance that the absorption rate passes it.",
+        affects="report", help="Reports the chance that the absorption rate passes it.",
     ),
     Parameter(
         key="cap", group="Model", label="Largest release", symbol="α_max",
@@ -151,7 +151,7 @@ _ROWS = (
     ),
     Parameter(
         key="reliability", group="Worker", label="Wanted reliability", default=0.95,
-        shown_unit="%", limits=(0.5, 0.99), slider=Slider(0.5, 0.99, step=0.01),
+        shown_unit="%", limits=(0.5, 0.99), slider=Slider(0.5, 0.99, step=0.01), affects="worker", job="reliable",
         help="The chance of being on target at each check.",
     ),
     *shared.SAMPLING,

@@ -79,11 +79,12 @@ _ROWS = (
     ),
     Parameter(
         key="link_plots", group="Window", label="Show the threshold, bit duration, counts and taps", kind="switch",
-        default=False, help="The plots that most papers give, under the selected model.",
+        default=False, affects="display", help="The plots that most papers give, under the selected model.",
     ),
     Parameter(
         key="frames", group="Worker", label="Frames in a row", kind="count", default=10,
-        limits=(2, 50), slider=Slider(2, 50, step=1), help="For the run over several frames.",
+        limits=(2, 50), slider=Slider(2, 50, step=1), affects="worker", job="frames",
+        help="For the run over several frames.",
     ),
     *shared.SAMPLING,
 )

@@ -9,7 +9,7 @@ from mobmc_web.studies.kept import kept_curves, kept_label
 from mobmc_web.topics.registry import topic_of
 from mobmc_web.ui.controls import box_state
 from mobmc_web.ui.requests.computed import result_of
-from mobmc_web.ui.requests.lanes import Message, field, scenario_of
+from mobmc_web.ui.requests.lanes import Message, displayed, field, scenario_of
 
 _MOST_EDITS = 100
 
@@ -56,14 +56,14 @@ def section_view(request: Message) -> Message:
 
 def kept(request: Message) -> Message:
     scenario = scenario_of(request)
-    curves = {
-        plot: [curve_view(each) for each in series] for plot, series in kept_curves(scenario, 0).items()
-    }
+    held = kept_curves(scenario, 0, displayed(scenario, request))
+    curves = {plot: [curve_view(each) for each in series] for plot, series in held.items()}
     return {"label": kept_label(scenario), "curves": curves}
 
 
 def _resolve(request: Message) -> tuple[Scenario, Problems]:
-    scenario, problems = scenario_of(request), Problems()
+    scenario = before = scenario_of(request)
+    problems = Problems()
     try:
         scenario, problems = scenario.merged(query_fields(field(request, "link", str, "")))
     except ScenarioError as error:
@@ -72,7 +72,7 @@ def _resolve(request: Message) -> tuple[Scenario, Problems]:
     if len(edits) > _MOST_EDITS:
         raise ValueError(f"A request changes at most {_MOST_EDITS} settings.")
     scenario, typed_problems = scenario.merged(edits, from_boxes=True)
-    return scenario, problems | typed_problems
+    return scenario.derived_from(before), problems | typed_problems
 
 
 def _with_fallback(scenario: Scenario, key: str, problem: str) -> str:

@@ -1,23 +1,24 @@
 """Downloads."""
 
 import base64
-from dataclasses import replace
+from itertools import chain
 
-from mobmc_web.results import KEPT_COLOURS, Plot, exports
-from mobmc_web.scenario import Scenario
-from mobmc_web.scenario.file import dump_scenario
-from mobmc_web.scenario.study import Study
+from mobmc_web.results import Plot, exports
+from mobmc_web.results.exports.as_shown import without
+from mobmc_web.scenario.file import dump_view
+from mobmc_web.scenario.view import View
 from mobmc_web.studies.kept import kept_curves
 from mobmc_web.topics.common.script import python_script
-from mobmc_web.topics.registry import answer, linked_scenario, topic_of
+from mobmc_web.topics.registry import answer, topic_of
 from mobmc_web.ui.requests.job_requests import result_of
-from mobmc_web.ui.requests.lanes import Message, field, scenario_of
+from mobmc_web.ui.requests.lanes import Message, field, hidden_in, view_of
 
 _MOST_JOBS_DRAWN = 3
 
 
 def download(request: Message) -> Message:
-    scenario, kind = scenario_of(request), field(request, "format", str)
+    view, kind = view_of(request), field(request, "format", str)
+    scenario = view.scenario
     stem = f"mobmc-{scenario.page}"
     if kind in (samples := topic_of(scenario).samples):
         return attachment(kind, samples[kind]())
@@ -26,29 +27,26 @@ def download(request: Message) -> Message:
     if kind == "tex":
         return attachment(f"{stem}-parameters.tex", exports.latex_table(scenario).encode())
     if kind == "toml":
-        study = field(request, "study", str, "")
-        return attachment(
-            f"{stem}.toml", dump_scenario(scenario, Study.from_query(study) if study else None).encode()
-        )
-    plot = _plot_on_screen(scenario, request)
-    return attachment(f"{stem}-{plot.id}.{kind}", exports.plot_file(plot, scenario, kind))
+        return attachment(f"{stem}.toml", dump_view(view).encode())
+    plot = _plot_on_screen(view, request)
+    extras = {"scenario.toml": dump_view(view)} if kind.endswith("zip") else {}
+    return attachment(f"{stem}-{plot.id}.{kind}", exports.plot_file(plot, scenario, kind, extras))
 
 
 def attachment(filename: str, content: bytes) -> Message:
     return {"filename": filename, "base64": base64.b64encode(content).decode()}
 
 
-def _plot_on_screen(scenario: Scenario, request: Message) -> Plot:
-    """With the kept curves and the simulated points that are drawn over it."""
-    kept, job_ids = field(request, "kept", list, []), field(request, "jobs", list, [])
-    if len(kept) > len(KEPT_COLOURS) or len(job_ids) > _MOST_JOBS_DRAWN:
-        raise ValueError(f"A plot holds at most {len(KEPT_COLOURS)} kept curves and {_MOST_JOBS_DRAWN} jobs.")
-    everything = sum((result_of(str(job_id)) for job_id in job_ids), answer(scenario))
+def _plot_on_screen(view: View, request: Message) -> Plot:
+    """With the kept curves and the simulated points that are drawn over it, and without what is switched off."""
+    if len(job_ids := field(request, "jobs", list, [])) > _MOST_JOBS_DRAWN:
+        raise ValueError(f"A plot holds the points of at most {_MOST_JOBS_DRAWN} jobs.")
+    everything = sum((result_of(str(job_id)) for job_id in job_ids), answer(view.scenario))
     try:
         plot = everything.plot(field(request, "plot", str))
     except KeyError:
         raise ValueError("There is no such plot for these settings.") from None
-    for place, query in enumerate(kept):
-        held = kept_curves(linked_scenario(scenario.page, query), place).get(plot.id, [])
-        plot = replace(plot, series=(*plot.series, *held))
-    return plot
+    kept = (
+        kept_curves(curve, place, view.scenario).get(plot.id, []) for place, curve in enumerate(view.kept)
+    )
+    return without(plot, hidden_in(request), added=chain.from_iterable(kept))

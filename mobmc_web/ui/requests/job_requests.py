@@ -8,6 +8,9 @@ from mobmc_web.results.figures import answer_view
 from mobmc_web.results.formatting import duration
 from mobmc_web.ui.requests.lanes import Message, field
 
+# A part of a simulation is no verdict.
+_ENDED_EARLY = ("failed", "cancelled")
+
 
 def hand_queue_to(server: flask.Flask, queue: JobQueue) -> None:
     server.extensions[__name__] = queue
@@ -51,7 +54,7 @@ def _status(job_id: str, known_revision: object, with_query: bool) -> Message:
     reply = status_view(status)
     if with_query:
         reply["query"] = _queue().request_of(job_id)
-    if status.summary is not None and status.revision != known_revision:
+    if status.summary is not None and status.revision != known_revision and status.state not in _ENDED_EARLY:
         reply["answer"] = answer_view(Answer.from_data(status.summary))
     return reply
 

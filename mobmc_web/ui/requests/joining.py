@@ -9,8 +9,8 @@ import segno
 
 from mobmc_web.ui.requests.lanes import Handler, Message, field
 
-# A longer address makes a code too fine to scan from the back of a room.
-_LONGEST_CODED = 300
+# In bytes: the longest address that scans from the back of a room, and the longest that scans from a screen at all.
+_LONGEST_COARSE, _LONGEST_CODED = 300, 1200
 _LONGEST_ROOT = 500
 _MOST_HOSTS = 8
 
@@ -18,6 +18,7 @@ _PRIVATE = (
     "No other device can reach this app. Connect this computer to the students' network, "
     "and start the app with “mobmc serve --host 0.0.0.0”."
 )
+_SHARE = "A link or a scenario file holds everything."
 _RELAYED = (
     "This app runs in a container or behind a tunnel, and cannot see the address that students need. "
     "Open this page at the computer's network address, in place of “localhost”, and ask again."
@@ -25,23 +26,27 @@ _RELAYED = (
 
 
 def joining(network_hosts: Callable[[], list[str]]) -> Handler:
-    """The lane. A request has the app's `root` address as the browser sees it, and the `view` under that."""
+    """The lane. A request has the app's `root` address as the browser sees it, and the `view` under that.
+
+    Its `settings` are the view without the kept curves, the study and the jobs.
+    """
 
     def join(request: Message) -> Message:
         root, view = field(request, "root", str), field(request, "view", str, "")
+        settings = field(request, "settings", str, view)
         parts = urlsplit(root)
         if parts.scheme not in ("http", "https") or not parts.hostname or len(root) > _LONGEST_ROOT:
             raise ValueError(
                 f"The request's “root” must be a web address of at most {_LONGEST_ROOT} characters."
             )
         if not _is_local(parts.hostname):
-            return {"ways": [_way(root, view)]}  # It reached this browser, proxy or not.
+            return {"ways": [_way(root, view, settings)]}  # It reached this browser, proxy or not.
         if not _is_local(flask.request.remote_addr or ""):
             raise ValueError(_RELAYED)
         if not (hosts := network_hosts()[:_MOST_HOSTS]):
             raise ValueError(_PRIVATE)
         port = f":{parts.port}" if parts.port else ""
-        return {"ways": [_way(parts._replace(netloc=host + port).geturl(), view) for host in hosts]}
+        return {"ways": [_way(parts._replace(netloc=host + port).geturl(), view, settings) for host in hosts]}
 
     return join
 
@@ -54,7 +59,18 @@ def _is_local(host: str) -> bool:
     return address.is_loopback or address.is_unspecified
 
 
-def _way(root: str, view: str) -> Message:
-    whole = len((root + view).encode()) <= _LONGEST_CODED
-    code = segno.make_qr(root + view if whole else root, error="L")
-    return {"address": root, "code": code.svg_data_uri(light="white", omitsize=True), "opensView": whole}
+def _way(root: str, view: str, settings: str) -> Message:
+    choices = (
+        (view, "The code opens this page as it is now."),
+        (
+            settings,
+            f"The kept curves and the study are too long for a code, so it has the settings alone. {_SHARE}",
+        ),
+        ("", f"These settings are too long for a code, so it opens the front page. {_SHARE}"),
+    )
+    fitting = (each for each in choices if len((root + each[0]).encode()) <= _LONGEST_CODED)
+    coded, about = next(fitting, choices[-1])
+    if len((root + coded).encode()) > _LONGEST_COARSE:
+        about += " Its pattern is fine, so scan it from close by."
+    code = segno.make_qr(root + coded, error="L").svg_data_uri(light="white", omitsize=True)
+    return {"address": root, "code": code, "opensView": coded == view, "about": about}

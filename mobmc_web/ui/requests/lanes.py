@@ -5,11 +5,14 @@ a slider passes meanwhile are skipped, so no queue of stale requests builds up.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from dash import Dash, Input, Output
 
 from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.study import Study
+from mobmc_web.scenario.view import View, refuse_too_many
 from mobmc_web.topics.registry import linked_scenario
 
 Message = dict[str, Any]
@@ -50,3 +53,24 @@ def field(request: Message, name: str, kind: type[Kind], default: Kind | None = 
 
 def scenario_of(request: Message) -> Scenario:
     return linked_scenario(field(request, "page", str), field(request, "query", str, ""))
+
+
+def view_of(request: Message) -> View:
+    """From a "query" that is a whole link, or from the "kept" queries and the "study" beside it."""
+    view = View.from_query(scenario_of(request), field(request, "query", str, ""))
+    refuse_too_many(len(kept := field(request, "kept", list, [])))
+    if kept:
+        view = replace(view, kept=tuple(linked_scenario(view.scenario.page, query) for query in kept))
+    study = field(request, "study", str, "")
+    return replace(view, study=Study.from_query(study)) if study else view
+
+
+def displayed(scenario: Scenario, request: Message) -> Scenario:
+    """Earlier settings, shown as the page now shows its own, which are the request's "like"."""
+    like = field(request, "like", str, "")
+    return scenario.displayed_like(linked_scenario(scenario.page, like)) if like else scenario
+
+
+def hidden_in(request: Message) -> list[str]:
+    """The names of the curves that the user has switched off, which come one to a line."""
+    return field(request, "hidden", str, "").splitlines()

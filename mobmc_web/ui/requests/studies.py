@@ -1,9 +1,12 @@
 """Requests for a sweep, a search or a comparison."""
 
+from collections.abc import Callable
+from typing import Any
 from urllib.parse import urlencode
 
 from mobmc_web.jobs import QueueUnavailable
 from mobmc_web.results import KEPT_COLOURS, exports
+from mobmc_web.results.exports.as_shown import without
 from mobmc_web.results.figures import answer_view
 from mobmc_web.results.sweep_plot import SweepPlot
 from mobmc_web.results.sweep_view import sweep_view
@@ -11,16 +14,16 @@ from mobmc_web.scenario import Parameter, Scenario
 from mobmc_web.scenario.file import dump_scenario
 from mobmc_web.scenario.form import TABLES
 from mobmc_web.scenario.notation import link_text, pretty_unit
-from mobmc_web.scenario.study import Span, Study, tidied
+from mobmc_web.scenario.study import Span, Study, list_items, tidied
 from mobmc_web.studies import solve as solving
 from mobmc_web.studies.comparison import Comparison
-from mobmc_web.studies.live import SWEEP_JOB, LiveSweep, readings_in
+from mobmc_web.studies.live import MOST_VALUES, SWEEP_JOB, LiveSweep, readings_in
 from mobmc_web.studies.ranges import Range, family_range, is_numeric, studied_rows, usual_range
 from mobmc_web.studies.script import SCENARIO_FILE, study_command, study_script
 from mobmc_web.topics.registry import linked_scenario
 from mobmc_web.ui.requests import job_requests
 from mobmc_web.ui.requests.files import attachment
-from mobmc_web.ui.requests.lanes import Message, field, scenario_of
+from mobmc_web.ui.requests.lanes import Message, displayed, field, hidden_in, scenario_of
 
 
 def offers(request: Message) -> Message:
@@ -65,7 +68,10 @@ def sweep(request: Message) -> Message:
     status, live = found[0], LiveSweep.from_request(found[1])
     readings = readings_in(status.summary)
     if action == "download":
-        return _download(live, live.grid.plot(readings), field(request, "format", str))
+        kind = field(request, "format", str)
+        if not readings and kind not in ("command", "py"):
+            raise ValueError("The sweep has no points to save. Sweep again.")
+        return _download(live, without(live.grid.plot(readings), hidden_in(request)), kind)
     reply = job_requests.status_view(status)
     if request.get("withQuery"):
         reply |= {"query": live.scenario.query, "study": live.study.query, "form": _as_form(live)}
@@ -89,23 +95,38 @@ def _span_text(scenario: Scenario, axis: Message) -> str:
     row = scenario.parameters.get(field(axis, "key", str))
     if row is None:
         raise ValueError("Choose a setting of this page to sweep.")
+    if untouched := field(axis, "text", str, ""):
+        return untouched  # The boxes round what they show.
     if not is_numeric(row):
         # A table's choice would need a file.
         usable = [value for value, _ in row.choices if value in scenario.tables or value not in TABLES]
         return f"{row.key}={','.join(usable or ('off', 'on'))}"
-    ends = []
-    for end in ("from", "to"):
+
+    def read(box: str, texts: Callable[[str], list[str]] = lambda text: [text]) -> list[Any]:
+        molar_mass = scenario.values.get("molar_mass")
         try:
-            value = row.read(
-                field(axis, end, str), from_box=True, molar_mass=scenario.values.get("molar_mass")
-            )
+            return [
+                row.read(each, from_box=True, molar_mass=molar_mass) for each in texts(field(axis, box, str))
+            ]
         except ValueError as error:
-            raise ValueError(f"“{end.capitalize()}” of {row.name} {error}.") from None
-        ends.append(link_text(value))
-    count = field(axis, "count", str).strip()
-    if not (count.isascii() and count.isdecimal()):
-        raise ValueError(f"“Points” of {row.name} must be a whole number.")
-    return f"{row.key}={':'.join(ends)}:{count}{':log' * bool(axis.get('log'))}:round"
+            raise ValueError(f"“{box.capitalize()}” of {row.name} {error}.") from None
+
+    if "list" in axis:
+        return (
+            f"{row.key}={','.join(map(link_text, read('list', lambda text: list_items(text.rstrip(',; ')))))}"
+        )
+    ends, count, log = read("from") + read("to"), field(axis, "count", str).strip(), bool(axis.get("log"))
+    if not (count.isascii() and count.isdecimal() and len(count) < 9 and 2 <= int(count) <= MOST_VALUES):
+        raise ValueError(
+            f"“Points” of {row.name} must be a whole number from 2 to {MOST_VALUES}. For one value, choose a list."
+        )
+    if None in ends or ends[0] == ends[1]:
+        raise ValueError(f"“From” and “To” of {row.name} must be two different numbers.")
+    if log and min(ends) <= 0:
+        raise ValueError(
+            f"Logarithmic steps of {row.name} cannot reach 0. Start above it, or choose even steps."
+        )
+    return f"{row.key}={':'.join(map(link_text, ends))}:{count}{':log' * log}:round"
 
 
 def _as_form(live: LiveSweep) -> Message:
@@ -115,12 +136,15 @@ def _as_form(live: LiveSweep) -> Message:
             "values": [*map(link_text, span.values)],
             "numeric": span.is_numeric,
         }
+        entry |= {"name": span.row.name, "unit": pretty_unit(span.row.box_unit), "text": texts[span.row.key]}
         if span.is_numeric:
-            entry |= _typed(span.row, Range(span.values[0], span.values[-1], span.log)) | {
-                "count": len(span.values)
-            }
+            entry |= _typed(span.row, Range(span.values[0], span.values[-1], span.log))
+            entry["count"] = len(span.values)
+        if is_numeric(span.row) and ":" not in entry["text"]:
+            entry["list"] = ", ".join(map(span.row.box_text, span.values))
         return entry
 
+    texts = {Span.read(live.scenario, text).row.key: text for text in live.study.sweep}
     grid = live.grid
     return {
         "axes": [axis(span) for span in (grid.x, grid.second) if span],
@@ -153,7 +177,7 @@ def comparison(request: Message) -> Message:
     if not 1 <= len(kept) <= len(KEPT_COLOURS):
         raise ValueError(f"A comparison takes 1 to {len(KEPT_COLOURS)} kept curves.")
     table, kind = (
-        Comparison.of([linked_scenario(page, query) for query in kept]),
+        Comparison.of([displayed(linked_scenario(page, query), request) for query in kept]),
         field(request, "format", str, ""),
     )
     if kind not in ("", "csv", "tex"):

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 from mobmc_core.inputs._text import decode
-from mobmc_web.scenario.file import load_with_study
+from mobmc_web.scenario.file import load_view
 from mobmc_web.scenario.form import TABLES
 from mobmc_web.topics.registry import FORMS
 from mobmc_web.ui.requests.lanes import Message, field
@@ -29,10 +29,9 @@ def upload(request: Message) -> Message:
 
 
 def _read_scenario(content: bytes, request: Message) -> Message:
-    scenario, study = load_with_study(content, FORMS)
-    view = study.query if study else ""
-    link = scenario.link + (view and ("&" if "#" in scenario.link else "#") + view)
-    return {"page": scenario.page, "query": scenario.query, "link": link, "study": view}
+    view = load_view(content, FORMS)
+    study = view.study.query if view.study else ""
+    return {"page": view.scenario.page, "query": view.scenario.query, "link": view.link, "study": study}
 
 
 # By purpose. Each replies with the settings to open: their "page", "query" and "link".

@@ -98,7 +98,7 @@ function showNotice() {
     ...(isAway("before") ? [button("Undo", "leaveCarried", { to: "before" })] : []),
     ...(isAway("after") ? [button("Use this page's defaults", "leaveCarried", { to: "defaults" })] : []),
   ].flatMap((way) => [Object.assign(way, { className: "remedy" }), " "]);
-  const note = element("div", "notice", element("span", "", ...withSubscripts(text), ...ways), button("Close", "closeCarried"));
+  const note = element("div", "notice", ...withSubscripts(text), ...ways, button("Close", "closeCarried"));
   if (note.textContent !== byId("carried").textContent) byId("carried").replaceChildren(...(text ? [note] : []));
 }
 

@@ -167,7 +167,7 @@ class Reader {
 }
 
 const tick = Object.assign(element("input"), { type: "checkbox" });
-const withMeasuredD = element("label", "option with-measured", tick, element("span"));
+const withMeasuredD = element("label", "with-measured", tick, element("span"));
 const lastUseOfD = (changes) => remembered("use-of-d", changes, "sessionStorage");
 const measuredD = (key) => readers.tracks.shown?.uses.find(({ changes }) => changes.startsWith(`${key}=`))?.changes;
 
@@ -177,7 +177,7 @@ function offerMeasuredD() {
   withMeasuredD.hidden = !changes;
   if (!changes || changes === tick.value) return;
   Object.assign(tick, { value: changes, checked: lastUseOfD() !== measuredD("d_rx") });
-  withMeasuredD.lastChild.replaceChildren(...withSubscripts(`Find the load with the measured D as D_Tx: ${fieldsOf(changes).get("d_tx")} m²/s`));
+  withMeasuredD.lastChild.replaceChildren(...withSubscripts(`Take the measured D along as D_Tx: ${fieldsOf(changes).get("d_tx")} m²/s`));
 }
 
 /** A load that was typed for another law would hide the least one. The user's own number of carriers stays. */

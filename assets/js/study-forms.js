@@ -15,7 +15,7 @@ function choose(choice, value) {
   if ([...choice.options].some((option) => option.value === value)) choice.value = value;
 }
 
-const SPACINGS = [["even", "Even steps"], ["log", "Log steps"], ["list", "A list"]];
+const SPACINGS = [["even", "Even"], ["log", "Logarithmic"], ["list", "A list"]];
 
 /** One setting with its values. `use()` says whether it makes a curve, a family or a map. */
 function axisFields(title, settings, use, optional) {
@@ -23,7 +23,7 @@ function axisFields(title, settings, use, optional) {
   const spacing = select("spacing", SPACINGS);
   const boxes = { from: box("from"), to: box("to"), count: box("count"), list: box("list") };
   Object.assign(boxes.list, { maxLength: 4000, placeholder: "such as 0, 0.4, 1" });
-  const labels = [labelled("In", spacing), ...Object.values(boxes).map((input) => labelled("Points", input))];
+  const labels = [labelled("Spacing", spacing), ...Object.values(boxes).map((input) => labelled("Points", input))];
   const chosen = () => settings.find((each) => each.key === key.value);
   const usual = () => ({ ...chosen()?.[use() === "family" ? "family" : "curve"], count: POINTS[use()] });
   let text = ""; // The values exactly as they were loaded, until the user changes them.

@@ -20,7 +20,7 @@ def start(page, kind, state):
 @pytest.mark.parametrize(
     ("kind", "address", "plot"),
     [
-        ("channel", "channel?samples=5000", "cir_tau"),
+        ("channel", "channel?samples=40000", "cir_tau"),
         ("drug", "drug-delivery?samples=2000&releases=200&duration=5760", "success"),
         ("ook", "ook?samples=20000", "ber"),
     ],

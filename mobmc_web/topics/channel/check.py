@@ -20,6 +20,7 @@ from mobmc_web.topics.common.estimates import (
     Deviation,
     Estimate,
     Mean,
+    Rate,
     Share,
     response_bounds,
 )
@@ -140,7 +141,10 @@ def _comparisons(scenario: Scenario, totals: Totals, run: str) -> dict[str, Comp
         moments, law = totals.moments(f"{run} {key}"), quantity.law
         mean, deviation = Mean(moments, quantity.bounds), Deviation(moments, quantity.bounds)
         found[f"{key} mean"] = Comparison(f"the mean of {quantity.name}", mean, Analytic(law.mean()))
-        found[f"{key} std"] = Comparison(f"the deviation of {quantity.name}", deviation, Analytic(law.std()))
+        # Along a whole curve, the deviation is largest where it comes from carriers too rare to sample.
+        found[f"{key} std"] = Comparison(
+            f"the deviation of {quantity.name}", deviation, Analytic(law.std()), needed=key == quantity.name
+        )
     for symbol, bins in grid_of(scenario).bins.items():
         law = quantities[symbol].law
         cumulative = Share(totals.events(f"{run} {symbol}_cdf"), totals.count)
@@ -148,7 +152,7 @@ def _comparisons(scenario: Scenario, totals: Totals, run: str) -> dict[str, Comp
             f"the CDF of {symbol}", cumulative, Analytic(law.cdf(bins.centre))
         )
         density, expected = (
-            Share(totals.events(f"{run} {symbol}_pdf"), totals.count, 1 / bins.width),
+            Rate(totals.events(f"{run} {symbol}_pdf"), totals.count, 1 / bins.width),
             bins.average(law.pdf, _closest_values(scenario)[symbol]),
         )
         found[f"{symbol}_pdf"] = Comparison(
@@ -170,7 +174,7 @@ def _molecule_comparison(scenario: Scenario, totals: Totals) -> Comparison:
         scale, expected = np.ones(bins.width.size), channel.cir_at(channel.r0, bins.centre)
     else:
         scale, expected = 1 / bins.width, bins.average(lambda tau: channel.cir_at(channel.r0, tau))
-    seen = Share(totals.events("molecules"), totals.count * _MOLECULES_PER_PATH, scale)
+    seen = Rate(totals.events("molecules"), totals.count * _MOLECULES_PER_PATH, scale)
     return Comparison("the CIR of single molecules", seen, Analytic(expected, _QUADRATURE_SLACK * expected))
 
 

@@ -55,6 +55,10 @@ class Share:
         return low * self.scale, high * self.scale
 
 
+class Rate(Share):
+    """A share whose order of magnitude matters, as an error rate's or a density's does."""
+
+
 @dataclass(frozen=True)
 class LargestShare:
     """The largest of several shares, which lie along the last axis of `counts`."""
@@ -106,16 +110,19 @@ class Deviation:
     def value(self) -> Floats:
         return self.moments.std
 
+    @property
+    def resolution(self) -> Floats:
+        """Squares lose what lies below the rounding of the mean, or below the smallest float."""
+        return 1e-7 * self.moments.mean + 1e-75
+
     def interval(self, risk: float) -> Bounds:
         mean, variance = self.moments.mean, self.moments.variance
         usual = -ndtri(risk / 2) * self.moments.variance_error
         unseen = _unseen_share(risk, self.moments.count)
         farthest = np.maximum(np.abs(self.bounds[1] - mean), np.abs(mean - self.bounds[0]))
-        # Squares lose what lies below the rounding of the mean, or below the smallest float.
-        resolution = 1e-7 * mean + 1e-75
         return (
-            np.sqrt(np.maximum(variance * (1 - unseen) - usual, 0)) - resolution,
-            np.sqrt(variance + usual + unseen * farthest**2) + resolution,
+            np.sqrt(np.maximum(variance * (1 - unseen) - usual, 0)) - self.resolution,
+            np.sqrt(variance + usual + unseen * farthest**2) + self.resolution,
         )
 
 
@@ -136,6 +143,21 @@ class Widened:
 
 
 @dataclass(frozen=True)
+class AtLeast:
+    """An estimate that leaves out something which can only add to it."""
+
+    estimate: Estimate
+
+    @property
+    def value(self) -> Floats:
+        return self.estimate.value
+
+    def interval(self, risk: float) -> Bounds:
+        low, _ = self.estimate.interval(risk)
+        return low, np.full_like(low, np.inf)
+
+
+@dataclass(frozen=True)
 class BandEdge:
     """A mean plus `multiple` deviations."""
 
@@ -151,6 +173,24 @@ class BandEdge:
         low, high = self.mean.interval(risk)
         shifts = self.multiple * np.array(self.deviation.interval(risk))
         return low + shifts.min(axis=0), high + shifts.max(axis=0)
+
+
+def numerical_error(estimate: Estimate) -> Floats:
+    """The part of an interval's reach that no number of samples narrows."""
+    match estimate:
+        case Analytic():
+            return estimate.interval(1.0)[1] - estimate.value
+        case Widened():
+            return np.add(numerical_error(estimate.estimate), estimate.slack)
+        case Deviation():
+            return estimate.resolution
+    return np.zeros_like(estimate.value)
+
+
+def sampling_error(estimate: Estimate) -> Floats:
+    """The rest of the 95% interval's reach, on its longer side."""
+    low, high = estimate.interval(0.05)
+    return np.maximum(np.maximum(high - estimate.value, estimate.value - low) - numerical_error(estimate), 0)
 
 
 def _unseen_share(risk: float, count: int) -> float:

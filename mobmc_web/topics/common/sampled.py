@@ -101,9 +101,9 @@ class SampledCheck(ABC):
         scenario, totals = scenario_of(self.form, request), Totals(chunks)
         workload = self.workload(scenario)
         final = len(chunks) == workload.chunks or self.is_complete(request, chunks)
-        return (
-            self.report(scenario, totals, final) + workload.account(totals.count, self.realisations)
-        ).to_data()
+        answer = self.report(scenario, totals, final) + workload.account(totals.count, self.realisations)
+        notices = tuple(workload.advised(notice, totals.count) for notice in answer.notices)
+        return replace(answer, notices=notices).to_data()
 
 
 def _plain(value: Moments | np.ndarray) -> list:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from mobmc_web.results import Answer, Notice, Number
+from mobmc_web.results import Answer, Notice, Number, Remedy
 from mobmc_web.results.formatting import count
 from mobmc_web.scenario import Scenario
 
@@ -12,6 +12,7 @@ _FEWEST_SAMPLES = 100
 _CHUNK_SECONDS = 1.0
 # Even a quick job comes in several chunks, so that its intervals are seen to tighten.
 _FEWEST_CHUNKS = 8
+_WORTH_TRYING = 3
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,18 @@ AFTER_DESIGN = Allowance(automatic=10, most=60)
 
 
 @dataclass(frozen=True)
+class TooFew(Notice):
+    """A question that about `growth` times the realisations would settle. `Workload.advised` adds how many."""
+
+    growth: float = math.inf
+
+
+@dataclass(frozen=True)
 class Workload:
     samples: int
     chunks: int
     reduced: bool  # whether an automatic count was cut down to fit the time
+    most: int  # the largest count that the job takes
 
     @classmethod
     def of(
@@ -59,10 +68,25 @@ class Workload:
         if chunks is None:
             wanted = max(math.ceil(samples * seconds_each / _CHUNK_SECONDS), _FEWEST_CHUNKS)
             chunks = max(min(wanted, samples // least_chunk), 1)
-        return cls(samples, chunks, scenario["samples"] is None and samples < USUAL_SAMPLES)
+        return cls(samples, chunks, scenario["samples"] is None and samples < USUAL_SAMPLES, most)
 
     def chunk_size(self, index: int) -> int:
         return self.samples * (index + 1) // self.chunks - self.samples * index // self.chunks
+
+    def advised(self, notice: Notice, done: int) -> Notice:
+        if not isinstance(notice, TooFew):
+            return notice
+        wanted = done * notice.growth
+        # The growth is a rough figure, so the largest run is worth a try even if it looks somewhat too small.
+        if wanted > _WORTH_TRYING * self.most or self.most < 2 * done:
+            needed = "far more" if wanted > 1e12 else f"about {count(_rounded_down(wanted))}"
+            text = f"That would take {needed} realisations, and this job takes at most {count(self.most)}."
+            return Notice(f"{notice.text} {text}", notice.level)
+        samples = _rounded_down(min(wanted, self.most))
+        remedy = Remedy(f"Use {samples:,} realisations", {"samples": samples})
+        return Notice(
+            f"{notice.text} A run with {samples:,} realisations may settle it.", notice.level, remedy
+        )
 
     def account(self, done: int, what: str) -> Answer:
         """The number of realisations behind a result, and the reason if it is fewer than usual."""

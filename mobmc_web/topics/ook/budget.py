@@ -5,11 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_web.results import Answer, Axis, Plot, Series
+from mobmc_web.results import Answer, Axis, Series
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.ook.designs import designs_of, link_of, score
-from mobmc_web.topics.ook.rates import NAMES, SMALLEST_BER, model_name
+from mobmc_web.topics.ook.rates import NAMES, ber_plot, model_name
 
 BUDGETS = np.geomspace(1e2, 1e7, 11)
 
@@ -19,18 +19,18 @@ def budget(scenario: Scenario) -> Answer:
     link = link_of(scenario)
     budgets, uniform, best = _curves(scenario.changed({"molecules": 1}))
     here = score(link, designs_of(scenario)[1].ber)
-    floor = max(min(1e-12, here / 10), min(best.min(), here) / 3, SMALLEST_BER)
-    plot = Plot(
+    plot = ber_plot(
         "ber_budget",
         f"What more molecules buy, {model_name(link)}",
         Axis("Molecules a frame A", log=True),
-        Axis(NAMES[link.objective], log=True, range=(floor, 1.0)),
         (
             Series("Uniform", budgets, uniform, "uniform", "dash"),
             Series("Best release", budgets, best, "design", keep=True),
             Series("This design", [scenario["molecules"]], [here], "design", "points"),
         ),
+        here,
         "" if link.isi else "This model has no interference, which in truth grows with the molecules.",
+        NAMES[link.objective],
     )
     return Answer(plots=(plot,))
 

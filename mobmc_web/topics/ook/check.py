@@ -6,16 +6,19 @@ import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_web.results import Answer, Axis, Plot
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.common.estimates import Analytic, Share
-from mobmc_web.topics.common.points import log_points, overlay, points, some_of
+from mobmc_web.topics.common.estimates import Analytic, Rate, Share
+from mobmc_web.topics.common.points import log_points, overlay, points
 from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals, scenario_of
-from mobmc_web.topics.common.verdict import Comparison, verdict
+from mobmc_web.topics.common.verdict import Comparison
 from mobmc_web.topics.common.workload import Workload
 from mobmc_web.topics.ook import link_runs, particles
+from mobmc_web.topics.ook.bit_errors import Computed, compared, counted, stored_design
 from mobmc_web.topics.ook.budget import BUDGETS
 from mobmc_web.topics.ook.designs import delivery_of, designs_of, link_of, real_link
 from mobmc_web.topics.ook.frame import frame
-from mobmc_web.topics.ook.link_runs import REAL, Run, ber_points, errors, expected_ber, ladder, like
+from mobmc_web.topics.ook.link_runs import REAL, Run, ladder, like
+from mobmc_web.topics.ook.link_verdict import Trial, stored_motion
+from mobmc_web.topics.ook.rates import NAMES
 from mobmc_web.topics.ook.settings import FORM
 from mobmc_web.work.kind import Data
 
@@ -37,9 +40,9 @@ class OokCheck(SampledCheck):
     def is_complete(self, request: str, chunks: list[Data]) -> bool:
         scenario, totals = scenario_of(self.form, request), Totals(chunks)
         own = like(link_of(scenario))
-        shown = (own.key("uniform"), own.key("best"), REAL.key("best"))
+        shown = (own.errors(totals, "uniform"), own.errors(totals, "best"), REAL.errors(totals, "best"))
         is_automatic = scenario["samples"] is None and particles.errors(totals) is None
-        return is_automatic and all(totals.events(key).max() >= ENOUGH_ERRORS for key in shown)
+        return is_automatic and all(each.wrong.max() >= ENOUGH_ERRORS for each in shown)
 
     def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
         link, (uniform, best) = link_of(scenario), designs_of(scenario)
@@ -55,67 +58,48 @@ class OokCheck(SampledCheck):
         )
         if draw.is_first:
             analysed = {"uniform": uniform, "best": best, "delivered": delivery_of(scenario).independent}
-            tally |= {name: link_runs.stored_ber(design) for name, design in analysed.items()}
+            tally |= {name: stored_design(design) for name, design in analysed.items()}
+            tally |= stored_motion(delivery_of(scenario))
         return tally
 
     def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:
         link, times = link_of(scenario), _efficiency_times(scenario)
-        own = like(link)
+        own, trial = like(link), Trial(link, totals, "best")
         efficient = Share(totals.events("efficient"), totals.count)
-        chance = link.channel.absorption(times, link.sampling_time or link.interval).sf(scenario["psi"])
+        chance = Analytic(
+            link.channel.absorption(times, link.sampling_time or link.interval).sf(scenario["psi"])
+        )
+        uniform = own.errors(totals, "uniform")
         like_for_like = [
-            Comparison(
-                "the uniform release's BER", errors(totals, "uniform", own), expected_ber(totals, "uniform")
-            ),
-            Comparison("the best release's BER", errors(totals, "best", own), expected_ber(totals, "best")),
-            Comparison("Pr(p > ψ)", efficient, Analytic(chance)),
+            *compared(uniform, Computed(*totals.stored("uniform")), "the uniform release's"),
+            *compared(trial.errors(own), trial.promised, "the best release's"),
+            Comparison("Pr(p > ψ)", efficient, chance),
         ]
         if link != real_link(link):
-            seen, expected = errors(totals, "best", _DELIVERED), expected_ber(totals, "delivered")
-            like_for_like.append(Comparison("the BER really delivered", seen, expected))
-        bit_points = (
-            *ber_points("Uniform, simulated", totals, "uniform", own, "uniform"),
-            *ber_points("Best, simulated", totals, "best", own, "simulation"),
-            *ber_points("Best, real channel", totals, "best", REAL, "real"),
-        )
-        if (followed := particles.errors(totals)) is not None:
-            shown = some_of(link.bits)
-            seen = Share(followed.events[shown], followed.trials)
-            bit_points += (*log_points("Best, particles", shown + 1, seen, "static"),)
-        plots: tuple[Plot, ...] = (
-            Plot("ber", "Error rate of each bit", Axis("Bit i"), Axis("BER", log=True), bit_points),
+            delivered = Computed(*totals.stored("delivered"))
+            like_for_like += compared(trial.errors(_DELIVERED), delivered, "the really delivered")
+        bit_points = [
+            *uniform.points("Uniform, simulated", "uniform"),
+            *trial.errors(own).points("Best, simulated", "simulation"),
+            *trial.errors(REAL).points(f"Best, {trial.real_name}", "real"),
+        ]
+        if followed := particles.errors(totals):
+            bit_points += followed.points("Best, particles", "static")
+        plots = [
+            Plot("ber", "Error rate of each bit", Axis("Bit i"), Axis("BER", log=True), tuple(bit_points)),
             overlay(frame(scenario).plot("efficiency"), points("Simulated", times, efficient)),
-        )
+        ]
         if _checks_budgets(link):
-            budgets = Share(totals.events("budgets"), totals.count)
-            like_for_like.append(
-                Comparison("the worst BER against A", budgets, Analytic(totals.stored("budget ber")))
-            )
-            axes = Axis("Molecules a frame A", log=True), Axis("Worst BER", log=True)
-            plots += (
-                Plot(
-                    "ber_budget",
-                    "What more molecules buy",
-                    *axes,
-                    tuple(log_points("Simulated", BUDGETS, budgets)),
-                ),
-            )
+            like_for_like.append(budgets := _budget_comparison(link, totals))
+            axes = Axis("Molecules a frame A", log=True), Axis(NAMES[link.objective], log=True)
+            series = tuple(log_points("Simulated", BUDGETS, budgets.simulated))
+            plots.append(Plot("ber_budget", "What more molecules buy", *axes, series))
         reflected = Comparison(
-            "Pr(p > ψ)", Share(totals.events("efficient, reflected"), totals.count), Analytic(chance)
+            "Pr(p > ψ)", Share(totals.events("efficient, reflected"), totals.count), chance
         )
-        judged = verdict(
-            like_for_like,
-            link_runs.omissions(link, totals, "best", reflected),
-            final=final,
-            overall=link_runs.overall(totals, "best"),
-        )
-        rest = Answer(notices=particles.notices(totals), plots=plots)
-        return (
-            link_runs.real_numbers(totals, "best")
-            + judged
-            + link_runs.worst_bits(link, totals, "best")
-            + rest
-        )
+        obstacle = particles.obstacle(scenario, totals) if trial.motion_matters else None
+        judged = trial.verdict(like_for_like, obstacle, final=final, reflected=[reflected])
+        return trial.real_rates() + judged + trial.own_rates() + Answer(plots=tuple(plots))
 
 
 def _runs_of_best(link: mc.OokLink) -> list[Run]:
@@ -130,20 +114,28 @@ def _costs(link: mc.OokLink) -> list[float]:
 
 def _checks_budgets(link: mc.OokLink) -> bool:
     """With interference, each budget would cost as much as the whole check."""
-    return not link.isi and link.objective == "worst"
+    return not link.isi
 
 
 def _send_budgets(scenario: Scenario, draw: Draw) -> Tally:
-    """For each budget's best design, the errors in its worst bit."""
+    """The errors of each budget's best design, and its error rates."""
     link, seen, expected = link_of(scenario), [], []
     if not _checks_budgets(link):
         return {}
     for molecules, part in zip(BUDGETS, draw.split([1] * BUDGETS.size), strict=True):
         _, best = designs_of(scenario.changed({"molecules": molecules}))
-        (wrong,) = link_runs.send(link, [("best", best, like(link))], part).values()
-        seen.append(np.asarray(wrong)[best.ber.argmax()])
-        expected.append(best.max_ber)
-    return {"budgets": np.array(seen), "budget ber": np.array(expected)}
+        (sent,) = link_runs.send(link, [("best", best, like(link))], part).values()
+        seen.append(sent)
+        expected.append(best.ber)
+    return {"budgets": np.array(seen), "budget ber": np.array(expected if draw.is_first else [])}
+
+
+def _budget_comparison(link: mc.OokLink, totals: Totals) -> Comparison:
+    seen, ber = counted(totals.events("budgets")), totals.stored("budget ber")
+    if link.objective == "mean":
+        return Comparison("the mean BER against A", seen.mean, Analytic(ber.mean(axis=1)))
+    worst = Rate(seen.wrong[np.arange(BUDGETS.size), ber.argmax(axis=1)], seen.frames)
+    return Comparison("the worst BER against A", worst, Analytic(ber.max(axis=1)))
 
 
 def _efficiency_times(scenario: Scenario) -> Floats:

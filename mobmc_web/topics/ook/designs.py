@@ -33,6 +33,11 @@ def real_link(link: mc.OokLink) -> mc.OokLink:
     return replace(link, counting="poisson", isi=True, memory=None)
 
 
+def cuts_memory(link: mc.OokLink) -> bool:
+    """Whether its interference leaves out some of the frame's earlier bits."""
+    return link.isi and link.memory is not None and link.memory < link.bits - 1
+
+
 def designs_jointly(scenario: Scenario) -> bool:
     return scenario["design"] == "joint" and scenario["threshold"] is None
 
@@ -71,11 +76,11 @@ class Delivery:
 
 
 def delivery_of(scenario: Scenario) -> Delivery:
-    return _delivery(link_of(scenario), designs_of(scenario)[1])
+    return delivery_for(link_of(scenario), designs_of(scenario)[1])
 
 
 @lru_cache(maxsize=32)
-def _delivery(link: mc.OokLink, design: mc.OokDesign) -> Delivery:
+def delivery_for(link: mc.OokLink, design: mc.OokDesign) -> Delivery:
     real = real_link(link)
     plain = design if link == real else real.evaluate(design.alpha, design.threshold)
     is_poor = score(real, plain.ber) > 0.5 / _WORTH_CORRECTING

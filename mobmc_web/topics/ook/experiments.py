@@ -48,7 +48,7 @@ def _decay(scenario: Scenario) -> str:
 
 
 def _feedback(scenario: Scenario) -> str:
-    fixed, fed_back = detectors(scenario.changed({"isi": True})).numbers
+    fixed, fed_back = detectors(scenario.changed({"isi": True})).numbers[:2]
     return (
         f"With its best design, a fixed threshold reaches an error rate of {fixed.text}. A receiver that remembers "
         f"its decisions can subtract the latecomers that it expects, and reaches {fed_back.text}. It cannot remove "
@@ -58,7 +58,7 @@ def _feedback(scenario: Scenario) -> str:
 
 
 def _gain_of_feedback(scenario: Scenario) -> int:
-    fixed, fed_back = detectors(scenario).numbers
+    fixed, fed_back = detectors(scenario).numbers[:2]
     return bracket(fed_back.value / fixed.value, 0.8, 1.25)
 
 

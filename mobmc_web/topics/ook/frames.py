@@ -1,17 +1,22 @@
 """Several OOK frames along one path, each designed anew, beside the first design kept throughout."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import mobmc_core as mc
+from mobmc_core._validation import Floats
 from mobmc_web.results import Answer, Axis, Notice, Plot, Series
 from mobmc_web.results.formatting import rounded
 from mobmc_web.scenario import Scenario, ScenarioError
-from mobmc_web.topics.common.estimates import LargestShare
+from mobmc_web.topics.common.estimates import Estimate, LargestShare
 from mobmc_web.topics.common.points import RISK, log_points, number
 from mobmc_web.topics.common.sampled import scenario_of
 from mobmc_web.topics.common.workload import Allowance, Workload
-from mobmc_web.topics.ook.designs import designs_of, link_of
+from mobmc_web.topics.ook.bit_errors import counted, stored_run
+from mobmc_web.topics.ook.designs import cuts_memory, designs_of, link_of
 from mobmc_web.topics.ook.link_runs import Run
+from mobmc_web.topics.ook.rates import NAMES, key_for
 from mobmc_web.topics.ook.settings import FORM
 from mobmc_web.work.kind import Data, Tick
 
@@ -47,8 +52,8 @@ class FramesRun:
         )
         return {
             "distance": frame.distance,
-            "redesigned": frame.redesigned.errors.tolist(),
-            "kept": frame.kept.errors.tolist(),
+            "redesigned": stored_run(frame.redesigned).tolist(),
+            "kept": stored_run(frame.kept).tolist(),
         }
 
     def is_complete(self, request: str, chunks: list[Data]) -> bool:
@@ -60,21 +65,31 @@ class FramesRun:
         redesigned, kept, distances = (
             np.array([chunk[key] for chunk in chunks], float) for key in ("redesigned", "kept", "distance")
         )
-        new, old = LargestShare(redesigned, workload.samples), LargestShare(kept, workload.samples)
-        numbers = (
-            number(
-                "redesigned_ber",
-                "Worst BER, designed anew",
-                LargestShare(redesigned.ravel(), workload.samples),
-            ),
-            number("kept_ber", "Worst BER, first design kept", LargestShare(kept.ravel(), workload.samples)),
+        objective = scenario["objective"]
+        new, old = counted(redesigned).score(objective), counted(kept).score(objective)
+        numbers = tuple(
+            replace(
+                number(key_for(name, which), f"{NAMES[which]}, {label}", _over_all_frames(runs, which)),
+                aside=which != objective,
+            )
+            for which in NAMES
+            for name, label, runs in (
+                ("redesigned", "designed anew", redesigned),
+                ("kept", "first design kept", kept),
+            )
         )
         rates = (
             *log_points("First design kept", frames, old, "uniform"),
             *log_points("Designed anew", frames, new, "design"),
         )
         plots = (
-            Plot("frames_ber", "Worst bit of each frame", Axis("Frame"), Axis("Worst BER", log=True), rates),
+            Plot(
+                "frames_ber",
+                f"{NAMES[objective]} of each frame",
+                Axis("Frame"),
+                Axis(NAMES[objective], log=True),
+                rates,
+            ),
             Plot(
                 "frames_distance",
                 "Distance when each frame starts",
@@ -83,8 +98,15 @@ class FramesRun:
                 (Series("This run", frames, distances, "distance", "linepoints"),),
             ),
         )
-        answer = Answer(_sentence(new, old), numbers, (_assumptions(scenario),), plots)
+        answer = Answer(_sentence(new, old, objective), numbers, (_assumptions(scenario),), plots)
         return (answer + workload.account(workload.samples, "repeats of each frame")).to_data()
+
+
+def _over_all_frames(runs: Floats, objective: str) -> Estimate:
+    if objective == "mean":
+        return counted(runs.sum(axis=0)).mean
+    each = counted(runs)
+    return LargestShare(each.wrong.ravel(), each.frames)
 
 
 def _workload(scenario: Scenario) -> Workload:
@@ -95,22 +117,25 @@ def _workload(scenario: Scenario) -> Workload:
     )
 
 
-def _sentence(new: LargestShare, old: LargestShare) -> str:
+def _sentence(new: Estimate, old: Estimate, objective: str) -> str:
     frames = new.value.size
     (new_low, new_high), (old_low, old_high) = new.interval(RISK / frames), old.interval(RISK / frames)
     better, worse = np.count_nonzero(new_high < old_low), np.count_nonzero(old_high < new_low)
     if not better + worse:
         return "In this run, designing each frame anew changes nothing beyond sampling error."
     harm = f", and raises it in {worse}" if worse else ""
-    return f"In this run, designing anew clearly lowers the worst BER in {better} of {frames} frames{harm}."
+    return f"In this run, designing anew clearly lowers the {objective} BER in {better} of {frames} frames{harm}."
 
 
 def _assumptions(scenario: Scenario) -> Notice:
+    link = link_of(scenario)
     interference = (
         "Bits interfere within a frame, but each frame starts in an empty channel."
-        if scenario["isi"]
+        if link.isi
         else "Interference is left out, as under “Model”."
     )
+    if cuts_memory(link):
+        interference += f" The memory is cut at L = {link.memory}, as under “Model”."
     return Notice(
         "This is one carrier's path; another seed gives another. Each frame is repeated from its starting "
         f"distance, with binomial counts and reflection. {interference}"

@@ -1,15 +1,26 @@
 """The design under the selected model. The sentence waits for what it really delivers."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+import mobmc_core as mc
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.results.formatting import rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.ook.designs import designs_jointly, designs_of, link_of, score
-from mobmc_web.topics.ook.rates import NAMES, ber_series, ber_text, error_text, line_style, model_name
+from mobmc_web.topics.ook.rates import (
+    NAMES,
+    ber_plot,
+    ber_series,
+    ber_text,
+    error_text,
+    line_style,
+    model_name,
+    threshold_text,
+)
 
 
 @section()
@@ -36,7 +47,7 @@ def headline(scenario: Scenario) -> Answer:
             "threshold",
             "Threshold ξ",
             best.threshold,
-            f"{best.threshold:,.0f}" if best.threshold % 1 == 0 else rounded(best.threshold, 4),
+            threshold_text(best.threshold),
             "chosen with the release" if designs_jointly(scenario) and best is not uniform else how,
         ),
         Number(
@@ -47,8 +58,20 @@ def headline(scenario: Scenario) -> Answer:
             f"in this model, from {ber_text(plain)}",
         ),
         rates[1],
+        *_uniform_numbers(uniform),
     )
     return Answer("", numbers, _notices(scenario), _plots(scenario))
+
+
+def _uniform_numbers(uniform: mc.OokDesign) -> Iterator[Number]:
+    for key, objective, value in (
+        ("uniform_max_ber", "worst", uniform.max_ber),
+        ("uniform_mean_ber", "mean", uniform.mean_ber),
+    ):
+        label = f"{NAMES[objective]}, uniform release"
+        yield Number(key, label, value, ber_text(value), error_text(uniform, objective), aside=True)
+    text = threshold_text(uniform.threshold)
+    yield Number("uniform_threshold", "Threshold ξ, uniform release", uniform.threshold, text, aside=True)
 
 
 def _plots(scenario: Scenario) -> tuple[Plot, Plot]:
@@ -72,7 +95,7 @@ def _plots(scenario: Scenario) -> tuple[Plot, Plot]:
         ber_series("Uniform", uniform, "uniform", "dash"),
         replace(ber_series("Best release", best, "design", style), keep=True),
     )
-    return release, Plot("ber", "Error rate of each bit", Axis("Bit i"), Axis("BER", log=True), curves)
+    return release, ber_plot("ber", "Error rate of each bit", Axis("Bit i"), curves, score(link, best.ber))
 
 
 def _notices(scenario: Scenario) -> tuple[Notice, ...]:

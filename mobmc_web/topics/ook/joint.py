@@ -1,17 +1,20 @@
 """The OOK threshold and release chosen together, beside the page's two-step design, with both simulated."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
-from mobmc_web.results.formatting import rounded
+import mobmc_core as mc
+from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Remedy, Series
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.common.points import number
 from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
-from mobmc_web.topics.common.verdict import Comparison, verdict
 from mobmc_web.topics.common.workload import AFTER_DESIGN, Workload
 from mobmc_web.topics.ook import link_runs
-from mobmc_web.topics.ook.designs import delivery_of, designs_of, link_of
-from mobmc_web.topics.ook.link_runs import REAL, ber_points, errors, expected_ber, ladder, like
+from mobmc_web.topics.ook.bit_errors import compared, stored_design
+from mobmc_web.topics.ook.designs import delivery_for, designs_jointly, designs_of, link_of, score
+from mobmc_web.topics.ook.link_runs import REAL, ladder, like
+from mobmc_web.topics.ook.link_verdict import Trial, rate_numbers, stored_motion
+from mobmc_web.topics.ook.rates import NAMES, ber_plot, ber_text, key_for, line_style, threshold_text
 from mobmc_web.topics.ook.settings import FORM
 
 
@@ -33,70 +36,74 @@ class JointDesign(SampledCheck):
         orders = [("stepwise", stepwise, REAL), *(("joint", joint, run) for run in ladder(link))]
         tally = link_runs.send(link, orders, sending) | {"converged": np.array(joint.converged)}
         for name, design in (("stepwise", stepwise), ("joint", joint)):
-            tally[name] = link_runs.stored_ber(design)
+            tally[name] = stored_design(design)
             tally |= {f"{name} alpha": design.alpha, f"{name} threshold": np.array(design.threshold)}
-        return tally
+        return tally | stored_motion(delivery_for(link, joint))
 
     def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:
         link = link_of(scenario)
-        joint, stepwise = expected_ber(totals, "joint"), expected_ber(totals, "stepwise")
-        worst, before = float(joint.value.max()), float(stepwise.value.max())
-        threshold = float(totals.stored("joint threshold"))
-        sentence = f"With threshold and release chosen one by one, it gives {rounded(before)}."
-        numbers = (
-            Number(
-                "joint_ber", "Worst BER, together", worst, rounded(worst), f"{rounded(before)} one by one"
-            ),
-            Number(
-                "threshold",
-                "Threshold ξ",
-                threshold,
-                rounded(threshold, 4),
-                f"{rounded(float(totals.stored('stepwise threshold')), 4)} one by one",
-            ),
-        )
+        joint = Trial(link, totals, "joint")
+        before = ber_text(score(link, totals.stored("stepwise")[0]))
+        sentence = f"With threshold and release chosen one by one, the formula gives {before}."
         notices = []
-        if delivery_of(scenario).shares_path:
-            text = (
-                "This simulation takes molecules as independent. “Check by simulation” follows the particles."
-            )
-            notices.append(Notice(text))
         if not totals.stored("converged"):
             notices.append(Notice("The search stopped early, so a better design may exist.", "warning"))
-        elif link.isi:
-            notices.append(Notice("With interference the search is local, so a better design may exist."))
-        comparison = Comparison("the BER", errors(totals, "joint", like(link)), joint)
-        judged = verdict(
-            [comparison],
-            link_runs.omissions(link, totals, "joint"),
-            final=final,
-            overall=link_runs.overall(totals, "joint"),
+        elif link.isi or link.objective == "mean":
+            notices.append(Notice("The search is local, so a better design may exist."))
+        rival = rate_numbers(
+            link,
+            "stepwise_real",
+            f"simulated, one by one, {joint.real_name}",
+            REAL.errors(totals, "stepwise"),
         )
-        rival = number("stepwise_real_ber", "The same, one by one", link_runs.worst_real(totals, "stepwise"))
+        like_for_like = compared(joint.errors(like(link)), joint.promised)
         return (
-            link_runs.real_numbers(totals, "joint")
-            + Answer(sentence, numbers, tuple(notices), _plots(totals))
-            + link_runs.worst_bits(link, totals, "joint")
-            + Answer(numbers=(rival,))
-            + judged
+            joint.real_rates()
+            + Answer(numbers=rival)
+            + Answer(sentence, _numbers(link, totals), tuple(notices), _plots(joint))
+            + joint.own_rates()
+            + joint.verdict(like_for_like, _no_particles(scenario), final=final)
         )
 
 
-def _plots(totals: Totals) -> tuple[Plot, Plot]:
-    bits = np.arange(1, totals.stored("joint alpha").size + 1)
-    style = "linepoints" if bits.size <= 60 else "line"
+def _no_particles(scenario: Scenario) -> Notice:
+    text = (
+        "The receiver's motion matters here, and this job takes molecules as independent. With this design on the "
+        "page, “Check by simulation” follows as many frames of particles as it can."
+    )
+    remedy = Remedy("Put this design on the page", {"design": "joint", "threshold": None})
+    return Notice(text, "warning", None if designs_jointly(scenario) else remedy)
+
+
+def _numbers(link: mc.OokLink, totals: Totals) -> tuple[Number, ...]:
+    numbers = []
+    for objective, name in NAMES.items():
+        together, before = (
+            score(replace(link, objective=objective), totals.stored(design)[0])
+            for design in ("joint", "stepwise")
+        )
+        label, detail = f"{name}, together", f"{ber_text(before)} one by one"
+        key, aside = key_for("joint", objective), objective != link.objective
+        numbers.append(Number(key, label, together, ber_text(together), detail, aside=aside))
+    together, before = (float(totals.stored(f"{design} threshold")) for design in ("joint", "stepwise"))
+    detail = f"{threshold_text(before)} one by one"
+    return *numbers, Number("threshold", "Threshold ξ", together, threshold_text(together), detail)
+
+
+def _plots(joint: Trial) -> tuple[Plot, Plot]:
+    link, totals = joint.link, joint.totals
+    bits, style = np.arange(1, link.bits + 1), line_style(link.bits)
     designs = (("stepwise", "One by one", "uniform"), ("joint", "Together", "design"))
     releases = tuple(
         Series(label, bits, totals.stored(f"{name} alpha"), role, style) for name, label, role in designs
     )
     rates = []
     for name, label, role in designs:
-        rates.append(
-            Series(label, bits, expected_ber(totals, name).value, role, "line" if bits.size > 1 else style)
-        )
-        rates += ber_points(f"{label}, real channel", totals, name, REAL, role)
+        rates.append(Series(label, bits, totals.stored(name)[0], role, "line" if bits.size > 1 else style))
+        rates += REAL.errors(totals, name).points(f"{label}, {joint.real_name}", role)
     note = "Lines are the selected model. Points are simulated with binomial counts, interference and reflection."
+    own = score(link, joint.promised.ber)
     return (
         Plot("joint_release", "Molecules released for a 1", Axis("Bit i"), Axis("Molecules α_i"), releases),
-        Plot("joint_ber", "Error rate of each bit", Axis("Bit i"), Axis("BER", log=True), tuple(rates), note),
+        ber_plot("joint_ber", "Error rate of each bit", Axis("Bit i"), rates, own, note),
     )

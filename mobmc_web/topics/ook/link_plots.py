@@ -7,35 +7,63 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_web.results import Answer, Axis, Plot, Series
-from mobmc_web.results.formatting import duration, rounded
+from mobmc_web.results.formatting import duration
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
-from mobmc_web.topics.ook.designs import designs_of, link_of
-from mobmc_web.topics.ook.rates import SMALLEST_BER
+from mobmc_web.topics.ook.designs import cuts_memory, designs_of, link_of, score
+from mobmc_web.topics.ook.rates import ber_plot, threshold_text
 
 _THRESHOLDS = 80
+_ZOOMS, _ZOOMED = 2, 12
 _DURATIONS = np.geomspace(0.1, 10, 9)
 _MOST_TAPS = 20
 
 
 @section(plots_only=True, applies=lambda scenario: scenario["link_plots"])
 def link_plots(scenario: Scenario) -> Answer:
-    link, best = link_of(scenario), designs_of(scenario)[1]
-    thresholds = _thresholds(link, best)
+    link, (uniform, best) = link_of(scenario), designs_of(scenario)
+    thresholds, own = _thresholds(link, best), score(link, best.ber)
     alarms, misses = link.error_chances(best.alpha, thresholds)
-    mark = Series(f"ξ = {rounded(best.threshold, 4)}", [best.threshold], 0.0, "reference", "mark")
-    against_threshold = Plot(
+    mark = Series(f"ξ = {threshold_text(best.threshold)}", [best.threshold], 0.0, "reference", "mark")
+    curves = _mean_and_worst(*_valley(link, best, thresholds, (alarms + misses) / 2), "Best release")
+    if uniform is not best:
+        fewer = np.union1d(thresholds[::3], thresholds[-1:])  # With feedback, each threshold is costly.
+        valley = _valley(link, uniform, fewer, _ber(link, uniform, fewer))
+        curves += tuple(
+            replace(each, role="uniform", keep=False) for each in _mean_and_worst(*valley, "Uniform")
+        )
+    against_threshold = ber_plot(
         "ber_threshold",
         "BER against the threshold",
         Axis("Threshold ξ"),
-        _ber_axis((alarms + misses) / 2),
-        (*_mean_and_worst(thresholds, (alarms + misses) / 2), mark),
-        "For the release on screen.",
+        (*curves, mark),
+        own,
+        "Each release stays as it is on screen while the threshold varies."
+        if uniform is not best
+        else "The best release is the uniform one here.",
     )
     counts = _counts(link, thresholds, 1 - alarms.mean(axis=1), misses.mean(axis=1), mark)
     return Answer(
-        plots=(against_threshold, _against_duration(link, scenario["molecules"]), counts, _taps(link))
+        plots=(against_threshold, _against_duration(link, scenario["molecules"], own), counts, _taps(link))
     )
+
+
+def _ber(link: mc.OokLink, design: mc.OokDesign, thresholds: Floats) -> Floats:
+    return np.mean(link.error_chances(design.alpha, thresholds), axis=0)
+
+
+def _valley(link: mc.OokLink, design: mc.OokDesign, thresholds: Floats, ber: Floats) -> tuple[Floats, Floats]:
+    """The curve with more thresholds: the design's own, and some around the lowest point. A valley can be narrow."""
+    more = np.array([design.threshold])
+    for _ in range(_ZOOMS + 1):
+        if (more := np.setdiff1d(more, thresholds)).size:
+            order = np.argsort(thresholds := np.r_[thresholds, more])
+            thresholds, ber = thresholds[order], np.vstack([ber, _ber(link, design, more)])[order]
+        at = int(np.argmin([score(link, row) for row in ber]))
+        more = np.linspace(thresholds[max(at - 1, 0)], thresholds[min(at + 1, thresholds.size - 1)], _ZOOMED)
+        if link.counting == "poisson":
+            more = np.floor(more)
+    return thresholds, ber
 
 
 def _thresholds(link: mc.OokLink, design: mc.OokDesign) -> Floats:
@@ -54,28 +82,25 @@ def _thresholds(link: mc.OokLink, design: mc.OokDesign) -> Floats:
     return np.arange(np.floor(low) - 1 if low < -3 else -1.0, high + 1, np.ceil((high - low) / _THRESHOLDS))
 
 
-def _ber_axis(ber: Floats) -> Axis:
-    return Axis("BER", log=True, range=(max(ber.mean(axis=1).min() / 3, SMALLEST_BER), 1.0))
-
-
-def _mean_and_worst(x: Floats, ber: Floats) -> tuple[Series, Series]:
-    return Series("Mean", x, ber.mean(axis=1), "design", keep=True), Series(
-        "Worst bit", x, ber.max(axis=1), "uniform", "dash"
+def _mean_and_worst(x: Floats, ber: Floats, release: str) -> tuple[Series, ...]:
+    return (
+        Series(f"{release}, mean", x, ber.mean(axis=1), "design", keep=True),
+        Series(f"{release}, worst bit", x, ber.max(axis=1), "design", "dash"),
     )
 
 
-def _against_duration(link: mc.OokLink, molecules: float) -> Plot:
+def _against_duration(link: mc.OokLink, molecules: float, own: float) -> Plot:
     factors = _DURATIONS[_DURATIONS * link.interval >= (link.sampling_time or 0)]
     ber = np.array(
         [replace(link, duration=link.duration * each).best_threshold(molecules).ber for each in factors]
     )
     mark = Series(f"T_b = {duration(link.interval)}", [link.interval], 0.0, "reference", "mark")
-    return Plot(
+    return ber_plot(
         "ber_interval",
         "BER against the bit duration",
         Axis("Bit duration T_b", "s", log=True),
-        _ber_axis(ber),
-        (*_mean_and_worst(factors * link.interval, ber), mark),
+        (*_mean_and_worst(factors * link.interval, ber, "Uniform"), mark),
+        own,
         "For a uniform release of the same bits, with the best threshold at each duration.",
     )
 
@@ -104,6 +129,8 @@ def _taps(link: mc.OokLink) -> Plot:
     note = "Lag 0 is the signal, and the others are interference" + (
         "." if link.isi else ", which this model leaves out."
     )
+    if cuts_memory(link):
+        note += f" This model leaves out those after lag {link.memory}."
     return Plot(
         "taps",
         "The channel's taps",

@@ -34,7 +34,7 @@ MEANINGS = Meanings(
         "detectors": "The bit error rate (BER) of two receivers. One compares each count with a threshold; the "
         "other first subtracts the latecomers that it expects from its earlier decisions.",
         "ber_threshold": "A low threshold reads noise and latecomers as 1, and a high one misses weak 1s. The best "
-        "lies at the bottom of the valley.",
+        "lies at the bottom of the valley, which is drawn for the best release and for the uniform one.",
         "ber_interval": "Short bits send faster, but their molecules spill into the next. Long bits gather more, "
         "but the frame lasts longer and the distance grows uncertain.",
         "counts": "How many molecules the receiver counts when a 0 or a 1 was sent. The less the two curves "
@@ -47,7 +47,7 @@ MEANINGS = Meanings(
         "paper's way of fixing the threshold first.",
         "joint_ber": "The chance that each bit is read wrongly, when threshold and release are chosen together "
         "and when they are chosen one by one. Lower is better.",
-        "frames_ber": "The error rate of each frame's worst bit, as the carrier drifts on. Measuring the "
+        "frames_ber": "The error rate of each frame, as the carrier wanders on. Measuring the "
         "distance and designing anew is compared with keeping the first design.",
         "frames_distance": "Where the carrier happened to be when each frame began, in this one simulated run. "
         "The farther it is, the fewer molecules arrive.",

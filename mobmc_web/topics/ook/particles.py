@@ -2,24 +2,30 @@
 
 import math
 
-import numpy as np
-
 import mobmc_core as mc
 from mobmc_core.simulation import derived_seed
+from mobmc_core.simulation._particles import MOST_PARTICLES
 from mobmc_web.results import Notice
+from mobmc_web.results.formatting import rounded, time_unit
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.common.estimates import Share
 from mobmc_web.topics.common.sampled import Draw, Tally, Totals
-from mobmc_web.topics.ook.designs import delivery_of, designs_of, link_of, real_link
+from mobmc_web.topics.ook.bit_errors import Counted, counted, stored_run
+from mobmc_web.topics.ook.designs import delivery_of, designs_of, link_of, real_link, score
 
 _SECONDS = 30
 _FEWEST_FRAMES = 8
+# With this many errors, a 95% interval is half as wide as the verdict's margin.
+_ERRORS_TO_SETTLE = 250
+_MOST_FRAMES_NAMED = 1e7
+
+
+def _seconds_a_frame(scenario: Scenario) -> float:
+    """By an estimate: a clock would tie the result to the machine."""
+    return float(1.4e-6 * scenario["molecules"] * math.sqrt(scenario["bits"]) + 2e-4 * scenario["bits"])
 
 
 def frames_that_fit(scenario: Scenario) -> int:
-    """By an estimate of their cost: a clock would tie the result to the machine."""
-    each = 1.4e-6 * scenario["molecules"] * math.sqrt(scenario["bits"]) + 2e-4 * scenario["bits"]
-    return int(_SECONDS / each)
+    return int(_SECONDS / _seconds_a_frame(scenario))
 
 
 def are_followed(scenario: Scenario) -> bool:
@@ -29,7 +35,7 @@ def are_followed(scenario: Scenario) -> bool:
 def send(scenario: Scenario, draw: Draw, samples: int) -> Tally:
     """This chunk's share of the frames, if the whole run has `samples` of the other kinds."""
     if not are_followed(scenario):
-        return {"too many particles": np.array(delivery_of(scenario).shares_path)}
+        return {}
     best, frames = (
         designs_of(scenario)[1],
         math.ceil(draw.count * min(frames_that_fit(scenario) / samples, 1)),
@@ -38,31 +44,31 @@ def send(scenario: Scenario, draw: Draw, samples: int) -> Tally:
     run = mc.simulate_link(
         link, best.alpha, best.threshold, frames, seed, counting="particles", progress=draw.tick
     )
-    return {
-        "particles": run.errors,
-        "particle frames": np.array(run.count),
-        "particle squares": np.array(run.squares),
-    }
+    return {"particles": stored_run(run)}
 
 
-def errors(totals: Totals) -> Share | None:
-    if "particles" not in totals.chunks[0]:
+def errors(totals: Totals) -> Counted | None:
+    return counted(totals.events("particles")) if "particles" in totals.chunks[0] else None
+
+
+def obstacle(scenario: Scenario, totals: Totals) -> Notice | None:
+    """Why more realisations would not show the receiver's motion, and what would."""
+    followed = errors(totals)
+    if followed and followed.frames == totals.count:
         return None
-    return Share(totals.events("particles"), int(totals.events("particle frames")))
-
-
-def mean_errors(totals: Totals) -> Share:
-    """Errors come in bursts, so a burst counts as one event."""
-    wrong, frames = totals.events("particles"), totals.events("particle frames")
-    burst = max(float(totals.events("particle squares") / wrong.sum()), 1.0) if wrong.any() else 1.0
-    return Share(wrong.sum() / burst, frames * wrong.size / burst)
-
-
-def notices(totals: Totals) -> tuple[Notice, ...]:
-    if not totals.chunks[0].get("too many particles"):
-        return ()
-    text = (
-        "The receiver's motion matters here, but there are too many molecules to follow one by one. This "
-        "simulation takes them as independent, so its real error rate is too low. Take fewer molecules or bits."
+    text = "The receiver's motion matters here, and only following every molecule can show its effect. " + (
+        f"The {followed.frames:,} frames of particles that fit in this check are too few, whatever the realisations."
+        if followed
+        else "There are too many molecules for that, so none was followed."
     )
-    return (Notice(text, "warning"),)
+    text += " With fewer molecules or bits, the check follows more frames."
+    rate = score(link_of(scenario), totals.stored("with motion"))
+    if scenario["molecules"] <= MOST_PARTICLES and rate * _MOST_FRAMES_NAMED > _ERRORS_TO_SETTLE:
+        frames = float(f"{_ERRORS_TO_SETTLE / rate:.1g}")
+        seconds = frames * _seconds_a_frame(scenario)
+        unit, length = time_unit(seconds)
+        text += (
+            f" This link would take about {rounded(frames, 1)} frames, or {rounded(seconds / length, 1)} {unit} "
+            'on one core, with simulate_link(counting="particles") in Python.'
+        )
+    return Notice(text, "warning")

@@ -10,7 +10,7 @@ from mobmc_web.results.formatting import percent, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.ook.designs import delivery_of, designs_of, link_of, real_link, score
-from mobmc_web.topics.ook.rates import NAMES, ber_series, ber_text, error_text, model_name
+from mobmc_web.topics.ook.rates import NAMES, PHRASES, ber_series, ber_text, error_text, model_name
 
 # Counts are binomial, and Poisson's law fits them only while a small share of a release arrives.
 _POISSON_HOLDS_BELOW = 0.15
@@ -70,10 +70,9 @@ def real(scenario: Scenario) -> Answer:
 
 def _sentence(scenario: Scenario) -> str:
     link, (uniform, best) = link_of(scenario), designs_of(scenario)
-    which = "mean error rate" if link.objective == "mean" else "worst bit's error rate"
     delivered = ber_text(score(link, delivery_of(scenario).ber))
     promised, plain = (ber_text(score(link, design.ber)) for design in (best, uniform))
-    sentence = f"On a real channel, the {which} is {delivered}."
+    sentence = f"On a real channel, the {PHRASES[link.objective]} is {delivered}."
     if link != real_link(link):
         model = "The paper's model" if model_name(link) == "paper's model" else "The selected model"
         return f"{sentence} {model} promises {promised}."

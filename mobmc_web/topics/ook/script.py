@@ -27,6 +27,9 @@ def script(scenario: Scenario) -> Script:
         "mean_ber": "best.mean_ber",
         "threshold": "best.threshold",
         **({"gain": f"uniform.{rate} / best.{rate}"} if score(link, best.ber) > 0 else {}),
+        "uniform_max_ber": "uniform.max_ber",
+        "uniform_mean_ber": "uniform.mean_ber",
+        "uniform_threshold": "uniform.threshold",
         "real_ber": "delivered.max()",
         "real_mean_ber": "delivered.mean()",
         "longest_frame": "longest_frame",
@@ -34,7 +37,9 @@ def script(scenario: Scenario) -> Script:
     if link.isi:
         other = "fixed" if link.detector == "feedback" else "feedback"
         statements += _design(scenario.changed({"detector": other, "threshold": None}), "other_", rate)
-        numbers |= {f"{link.detector}_ber": f"best.{rate}", f"{other}_ber": f"other_best.{rate}"}
+        for detector, prefix in ((link.detector, ""), (other, "other_")):
+            numbers[f"{detector}_ber"] = f"{prefix}best.{rate}"
+            numbers[f"uniform_{detector}_ber"] = f"{prefix}uniform.{rate}"
     return statements, numbers
 
 

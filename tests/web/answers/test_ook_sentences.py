@@ -45,13 +45,13 @@ def test_a_shared_receiver_is_warned_of_and_counted():
 def test_the_check_follows_particles_where_the_receiver_matters():
     answer = run("ook", samples=2000, counting="poisson", **ONE_BIT)
     assert answer.number("real_ber").value == pytest.approx(0.074, abs=0.02)
-    assert (answer.number("agrees").value, answer.number("real_agrees").value) == (1, 0)
+    assert (answer.number("agrees").text, answer.number("real_agrees").text) == ("Not known", "No")
     assert "particles" in answer.sentence and "the receiver's motion" in answer.sentence
 
 
 @pytest.mark.parametrize("job", ["ook", "joint"])
 def test_a_correct_formula_that_the_channel_does_not_follow_gets_two_verdicts(job):
-    answer = run(job, samples=3000, bits=8, duration=80, molecules=8000)
+    answer = run(job, samples=20_000, bits=8, duration=80, molecules=1000)
     assert (answer.number("agrees").value, answer.number("real_agrees").value) == (1, 0)
     assert answer.sentence.startswith(
         f"On the real channel the worst bit's error rate is {answer.number('real_ber').text}"

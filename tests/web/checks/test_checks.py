@@ -20,12 +20,13 @@ OWN_PLOTS = {"channel": {"molecules"}, "drug": {"simulated_deviation"}, "ook": s
 @pytest.mark.parametrize("name", SMALL)
 @pytest.mark.slow
 def test_points_fall_on_the_pages_plots_and_tighten(name):
-    request = request_for(name, samples=8000, **SMALL[name])
+    samples = {"channel": 40_000, "drug": 8000, "ook": 100_000}[name]
+    request = request_for(name, samples=samples, **SMALL[name])
     chunks = run_chunks(name, request)
     early, final = summary(name, request, chunks[:1]), summary(name, request, chunks)
     assert "so far" in early.sentence
     assert "so far" not in final.sentence
-    assert (final.number("agrees").value, final.number("samples").value) == (1, 8000)
+    assert (final.number("agrees").value, final.number("samples").value) == (1, samples)
 
     page = {plot.id: plot for plot in answer(linked_scenario(name, request)).plots}
     assert {plot.id for plot in final.plots} - set(page) == OWN_PLOTS[name]
@@ -56,7 +57,9 @@ def test_points_fall_on_the_pages_plots_and_tighten(name):
 )
 @pytest.mark.slow
 def test_a_wrong_curve_is_objected_to(monkeypatch, name, owner, method, named):
-    request = request_for(name, samples=20_000, seed=len(method), **SMALL[name])
+    request = request_for(
+        name, samples=200_000 if name == "channel" else 20_000, seed=len(method), **SMALL[name]
+    )
     first_chunk = JOB_KINDS[name].run_chunk(request, 0, lambda fraction: None)
     assert summary(name, request, [first_chunk]).number("agrees").value == 1
 
@@ -72,7 +75,7 @@ def test_a_wrong_ber_is_objected_to():
     chunks = run_chunks("ook", request)
     assert summary("ook", request, chunks).number("agrees").value == 1
     chunks[0]["best"] = (1.2 * np.array(chunks[0]["best"])).tolist()
-    assert "the best release's BER" in notices(summary("ook", request, chunks), "error")
+    assert "the best release's mean BER" in notices(summary("ook", request, chunks), "error")
 
 
 @pytest.mark.parametrize(
@@ -87,13 +90,28 @@ def test_a_wrong_ber_is_objected_to():
             {"releases": 30, "duration": 300, "r0": 2e-6, "a_tx": 8e-7},
             ["the shared path", "reflection"],
         ),
-        ("ook", {"bits": 6, "duration": 60, "molecules": 2000}, ["Gaussian counts", "interference"]),
-        ("ook", {"bits": 6, "duration": 60, "molecules": 2000, "counting": "poisson", "isi": True}, []),
+        (
+            "ook",
+            {"bits": 6, "duration": 60, "molecules": 1000, "samples": 50_000},
+            ["Gaussian counts", "interference"],
+        ),
+        (
+            "ook",
+            {
+                "bits": 6,
+                "duration": 60,
+                "molecules": 2000,
+                "counting": "poisson",
+                "isi": True,
+                "samples": 50_000,
+            },
+            [],
+        ),
     ],
 )
 @pytest.mark.slow
 def test_what_the_analysis_leaves_out_is_named(name, settings, causes):
-    answer = run(name, samples=15_000, **settings)
+    answer = run(name, **{"samples": 15_000} | settings)
     assert answer.number("agrees").value == 1
     known = ["the shared path", "Gaussian counts", "Poisson counts", "interference", "reflection"]
     assert [cause for cause in known if cause in answer.sentence] == causes
@@ -139,7 +157,7 @@ def test_a_ber_too_small_to_see_is_reported_as_a_bound():
     answer = run("ook", samples=1000, bits=3, duration=30, molecules=1e5)
     assert answer.number("max_ber").value == pytest.approx(3.7e-3, rel=0.01)
     assert answer.number("max_ber").text.startswith("below")
-    assert "too rare" in notices(answer, "info")
+    assert "too small to confirm" in notices(answer, "info")
     assert all(series.y.min() > 0 for series in answer.plot("ber").series)
 
 

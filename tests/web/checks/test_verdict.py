@@ -3,9 +3,19 @@ import pytest
 from scipy import stats
 
 from mobmc_core import Channel, Moments, simulate_distances
-from mobmc_web.topics.common.estimates import Analytic, Deviation, LargestShare, Mean, Share, response_bounds
+from mobmc_web.results import Notice
+from mobmc_web.topics.common.estimates import (
+    Analytic,
+    AtLeast,
+    Deviation,
+    LargestShare,
+    Mean,
+    Rate,
+    Share,
+    response_bounds,
+)
 from mobmc_web.topics.common.points import log_points, number
-from mobmc_web.topics.common.verdict import Comparison, differences, reflection, verdict
+from mobmc_web.topics.common.verdict import Comparison, Omission, differences, reflection, verdict
 
 CHANCES = np.linspace(0.01, 0.99, 30)
 
@@ -51,6 +61,64 @@ def test_a_cause_is_named_only_once_like_for_like_agrees():
         [Comparison("the CDF", coin_tosses(CHANCES), Analytic(CHANCES / 2))], bounced, final=True
     )
     assert "reflection" not in repr(failing)
+
+
+def rate_against(formula, truth, trials, seed=0):
+    seen = Rate(np.random.default_rng(seed).binomial(trials, [truth]).astype(float), trials)
+    return Comparison("the BER", seen, Analytic(np.array([formula])))
+
+
+def answers(*arguments, **options):
+    judged = verdict(*arguments, final=True, **options)
+    return judged.number("agrees").text, judged.number("real_agrees").text
+
+
+@pytest.mark.parametrize("trials", [100, 10_000, 100_000, 300_000, 1_000_000])
+@pytest.mark.parametrize("truth", [0.0, 0.74e-3, 1.26e-3])
+def test_a_formula_that_is_off_by_the_margin_hardly_ever_gets_a_yes(truth, trials):
+    said = [answers([rate_against(1e-3, truth, trials, seed)], [])[0] for seed in range(200)]
+    assert said.count("Yes") <= 10
+
+
+@pytest.mark.parametrize("trials", [1000, 30_000])
+def test_the_sample_that_is_asked_for_settles_it(trials):
+    judged = verdict([rate_against(1e-3, 1e-3, trials)], [], final=True)
+    assert judged.number("agrees").text == "Not known" and np.isnan(judged.number("real_agrees").value)
+    enough = round(trials * judged.notices[0].growth)
+    assert enough < 1_000_000
+    said = [answers([rate_against(1e-3, 1e-3, enough, seed)], []) for seed in range(100)]
+    assert said.count(("Yes", "Yes")) >= 85
+
+
+def test_a_probability_near_zero_is_confirmed_where_a_rate_is_not():
+    events, formula = np.zeros(3), Analytic(np.full(3, 1e-9))
+    assert answers([Comparison("P", Share(events, 1000), formula)], []) == ("Yes", "Yes")
+    assert answers([Comparison("BER", Rate(events, 1000), formula)], []) == ("Not known", "Not known")
+
+
+@pytest.mark.parametrize("comparisons", [[], [rate_against(0.01, 0.01, 50)]], ids=["not run", "too small"])
+def test_an_effect_that_the_run_cannot_show_forbids_a_yes_and_is_not_called_harmless(comparisons):
+    right = [rate_against(0.01, 0.01, 10**6)]
+    judged = verdict(right, [Omission("wind", "it blows", comparisons, Notice("Build a fan."))], final=True)
+    assert (judged.number("agrees").text, judged.number("real_agrees").text) == ("Yes", "Not known")
+    assert [notice.text for notice in judged.notices[:-1]] == ["Build a fan."]
+    assert judged.notices[-1].level == "info"
+
+
+@pytest.mark.parametrize(("truth", "expected"), [(0.02, "No"), (0.005, "Not known")])
+def test_an_effect_that_was_not_run_may_cancel_another_only_in_its_own_direction(truth, expected):
+    seen = rate_against(0.01, truth, 10**6)
+    omissions = [reflection([seen]), Omission("wind", "it only adds errors", [])]
+    overall = [Comparison("the BER", AtLeast(seen.simulated), seen.expected, needed=False)]
+    assert answers([rate_against(0.01, 0.01, 10**6)], omissions, overall=overall) == ("Yes", expected)
+
+
+def test_a_difference_without_a_known_cause_clears_no_cause():
+    right = [rate_against(0.01, 0.01, 10**6)]
+    judged = verdict(right, [reflection(right)], final=True, overall=[rate_against(0.01, 0.012, 10**6)])
+    assert judged.number("real_agrees").text == "No"
+    assert judged.notices[0].text == "This sample cannot tell the effect of reflection."
+    assert "No effect" not in repr(judged)
 
 
 @pytest.mark.parametrize("count", [10, 300])

@@ -91,7 +91,7 @@ def _growth(comparison: Comparison) -> float:
         at, margin = np.arange(size.size), PROBABILITY_MARGIN
     else:
         at, margin = np.atleast_1d(size.argmax()), MARGIN * size.max()
-    allowed = np.maximum(margin, rounding[at])
+    allowed = np.maximum(margin, 2 * rounding[at])
     if np.all(gap[at] + noise[at] <= allowed):
         return 1.0
     with np.errstate(divide="ignore", over="ignore"):

@@ -7,6 +7,7 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Remedy, Series
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.points import RISK
 from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
 from mobmc_web.topics.common.workload import AFTER_DESIGN, Workload
 from mobmc_web.topics.ook import link_runs
@@ -50,11 +51,17 @@ class JointDesign(SampledCheck):
             notices.append(Notice("The search stopped early, so a better design may exist.", "warning"))
         elif link.isi or link.objective == "mean":
             notices.append(Notice("The search is local, so a better design may exist."))
+        stepwise = REAL.errors(totals, "stepwise")
+        (low, high), (least, most) = (
+            each.score(link.objective).interval(RISK) for each in (joint.errors(REAL), stepwise)
+        )
+        if low <= most and least <= high:
+            sentence += " The simulation cannot tell the two designs apart."
         rival = rate_numbers(
             link,
             "stepwise_real",
             f"simulated, one by one, {joint.real_name}",
-            REAL.errors(totals, "stepwise"),
+            stepwise,
         )
         like_for_like = compared(joint.errors(like(link)), joint.promised)
         return (

@@ -25,13 +25,13 @@ def link_plots(scenario: Scenario) -> Answer:
     thresholds, own = _thresholds(link, best), score(link, best.ber)
     alarms, misses = link.error_chances(best.alpha, thresholds)
     mark = Series(f"ξ = {threshold_text(best.threshold)}", [best.threshold], 0.0, "reference", "mark")
-    curves = _mean_and_worst(*_valley(link, best, thresholds, (alarms + misses) / 2), "Best release")
+    curves = _mean_and_worst(
+        *_valley(link, best, thresholds, (alarms + misses) / 2), "Best release", "design"
+    )
     if uniform is not best:
         fewer = np.union1d(thresholds[::3], thresholds[-1:])  # With feedback, each threshold is costly.
         valley = _valley(link, uniform, fewer, _ber(link, uniform, fewer))
-        curves += tuple(
-            replace(each, role="uniform", keep=False) for each in _mean_and_worst(*valley, "Uniform")
-        )
+        curves += tuple(replace(each, keep=False) for each in _mean_and_worst(*valley, "Uniform", "uniform"))
     against_threshold = ber_plot(
         "ber_threshold",
         "BER against the threshold",
@@ -82,10 +82,10 @@ def _thresholds(link: mc.OokLink, design: mc.OokDesign) -> Floats:
     return np.arange(np.floor(low) - 1 if low < -3 else -1.0, high + 1, np.ceil((high - low) / _THRESHOLDS))
 
 
-def _mean_and_worst(x: Floats, ber: Floats, release: str) -> tuple[Series, ...]:
+def _mean_and_worst(x: Floats, ber: Floats, release: str, role: str) -> tuple[Series, ...]:
     return (
-        Series(f"{release}, mean", x, ber.mean(axis=1), "design", keep=True),
-        Series(f"{release}, worst bit", x, ber.max(axis=1), "design", "dash"),
+        Series(f"{release}, mean", x, ber.mean(axis=1), role, keep=True),
+        Series(f"{release}, worst bit", x, ber.max(axis=1), role, "dash"),
     )
 
 
@@ -99,7 +99,7 @@ def _against_duration(link: mc.OokLink, molecules: float, own: float) -> Plot:
         "ber_interval",
         "BER against the bit duration",
         Axis("Bit duration T_b", "s", log=True),
-        (*_mean_and_worst(factors * link.interval, ber, "Uniform"), mark),
+        (*_mean_and_worst(factors * link.interval, ber, "Uniform", "uniform"), mark),
         own,
         "For a uniform release of the same bits, with the best threshold at each duration.",
     )

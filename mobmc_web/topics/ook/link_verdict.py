@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import mobmc_core as mc
 from mobmc_web.results import Answer, Notice, Number
-from mobmc_web.topics.common.estimates import AtLeast, Rate
+from mobmc_web.results.formatting import rounded
+from mobmc_web.topics.common.estimates import AtLeast, Estimate, Rate
 from mobmc_web.topics.common.points import RISK, number
 from mobmc_web.topics.common.sampled import Tally, Totals
 from mobmc_web.topics.common.verdict import Comparison, Omission, reflection, verdict
@@ -15,8 +16,11 @@ from mobmc_web.topics.ook.designs import Delivery, score
 from mobmc_web.topics.ook.link_runs import REAL, Run, binomial, interfering, like
 from mobmc_web.topics.ook.rates import NAMES, PHRASES, ber_text, key_for
 
-# Particles lead the report once their interval reaches no lower than this share of their value.
-_SHARP_ENOUGH_TO_LEAD = 0.5
+
+def _is_sharp(rate: Estimate) -> bool:
+    """Whether its 95% interval lies within a factor of two."""
+    low, high = rate.interval(RISK)
+    return bool(rate.value / 2 < low and high < 2 * rate.value)
 
 
 def stored_motion(delivery: Delivery) -> Tally:
@@ -61,39 +65,43 @@ class Trial:
 
     def real_rates(self) -> Answer:
         """The error rates of the fullest run that can tell them, and of the other one if there are two."""
-        independent, followed = self.errors(REAL), particles.errors(self.totals)
-        runs = [("independent", self.real_name, independent)]
+        link, independent, followed = self.link, self.errors(REAL), particles.errors(self.totals)
+        if not self.motion_matters:
+            numbers = rate_numbers(link, "real", "simulated, real channel", independent)
+            return Answer(f"On the real channel {self._said(independent)}", numbers)
+        runs = [("independent", "independent molecules", independent)]
         if followed:
             runs.append(("particle", f"{followed.frames:,} frames of particles", followed))
-            seen = followed.score(self.link.objective)
-            if seen.interval(RISK)[0] > _SHARP_ENOUGH_TO_LEAD * seen.value:
-                runs.reverse()
-        (first, label, leading), *others = runs
-        numbers = rate_numbers(self.link, "real", f"simulated, {label}", leading)
-        sentence = self._sentence(first == "particle", leading.frames, numbers[0].text)
-        if self.motion_matters and first != "particle":
-            numbers = tuple(
-                replace(each, detail=f"{each.detail}; leaves out the receiver's motion") for each in numbers
+        if followed and _is_sharp(followed.score(link.objective)):
+            runs.reverse()
+            caveat = ""
+            sentence = (
+                f"On the real channel, in {followed.frames:,} frames of particles, {self._said(followed)}"
             )
-        if self.motion_matters:
-            # Programs find each run under its own key, whichever leads.
-            numbers += tuple(replace(each, aside=True) for each in rate_numbers(self.link, *runs[0]))
-        for run in others:
-            numbers += rate_numbers(self.link, *run)
+        else:
+            caveat = "; leaves out the receiver's motion"
+            estimate = ber_text(score(link, self.totals.stored("with motion")))
+            sentence = (
+                f"With independent molecules, in {independent.frames:,} frames, {self._said(independent)} By an "
+                f"estimate, the receiver's motion raises it to {estimate}."
+            )
+        # For programs, the leading run is also under the keys that every check has.
+        leading = rate_numbers(link, "real", "leading run", runs[0][2])
+        numbers = (
+            *(each for run in runs for each in rate_numbers(link, *run)),
+            *(replace(each, detail=each.detail + caveat, aside=True) for each in leading),
+        )
         return Answer(sentence, numbers)
 
-    def _sentence(self, of_particles: bool, frames: int, rate: str) -> str:
-        said = f"the {PHRASES[self.link.objective]} is {rate}."
-        formula = f"The formula gives {ber_text(score(self.link, self.promised.ber))}."
-        if of_particles:
-            return f"On the real channel, in {frames:,} frames of particles, {said} {formula}"
-        if not self.motion_matters:
-            return f"On the real channel {said} {formula}"
-        estimate = ber_text(score(self.link, self.totals.stored("with motion")))
-        return (
-            f"With independent molecules, in {frames:,} frames, {said} {formula} By an estimate, the receiver's "
-            f"motion raises it to {estimate}."
-        )
+    def _said(self, seen: Counted) -> str:
+        rate = seen.score(self.link.objective)
+        low, high = map(float, rate.interval(RISK))
+        if _is_sharp(rate):
+            text = rounded(float(rate.value))
+        else:
+            text = f"between {rounded(low, 2)} and {rounded(high, 2)}" if low else f"below {rounded(high, 2)}"
+        promised = ber_text(score(self.link, self.promised.ber))
+        return f"the {PHRASES[self.link.objective]} is {text}. The formula gives {promised}."
 
     def own_rates(self) -> Answer:
         """Under the formula's own assumptions. The worst bit is the formula's, so that luck does not pick it."""

@@ -2,6 +2,15 @@
 
 from mobmc_web.topics.common.teaching import Meanings
 
+_INDEPENDENT = (
+    "The simulated error rate if each molecule met a receiver of its own. In truth all meet the same moving "
+    "receiver, which makes the counts vary more and the errors more frequent."
+)
+_PARTICLES = (
+    "The error rate when every molecule is followed on its way to one moving receiver. That is slow, so there "
+    "are few frames: mind the interval."
+)
+
 MEANINGS = Meanings(
     numbers={
         "max_ber": "The bit error rate (BER) is the chance that a bit is read wrongly: 0.001 is one in a "
@@ -12,6 +21,10 @@ MEANINGS = Meanings(
         "frame, as the selected model predicts it.",
         "real_mean_ber": "The mean bit error rate (BER) of the same design when molecules are counted whole, and "
         "the latecomers of all earlier bits too. Where the two rates differ, trust this one.",
+        "independent_ber": _INDEPENDENT,
+        "independent_mean_ber": _INDEPENDENT,
+        "particle_ber": _PARTICLES,
+        "particle_mean_ber": _PARTICLES,
         "fixed_ber": "The error rate of a receiver that compares each count with one threshold.",
         "feedback_ber": "The error rate of a receiver that first subtracts the latecomers that it expects from "
         "the bits that it has already decided.",

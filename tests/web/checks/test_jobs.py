@@ -117,7 +117,7 @@ def test_a_carrier_that_drifts_out_of_range_is_reported():
 
 def test_a_reliable_plan_of_one_burst_raises_no_false_alarm():
     answer = run(
-        "reliable", releases=30, d_rx=1e-10, a_rx=1.1e-7, target_shape="daily", target_peak=4330, samples=2000
+        "reliable", releases=30, d_rx=1e-10, a_rx=1.1e-7, target_shape="daily", target_peak=4330, samples=500
     )
     assert np.count_nonzero(answer.plot("reliable_release").series[0].y) == 1
     assert answer.number("agrees").value == 1

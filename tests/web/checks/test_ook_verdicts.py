@@ -34,7 +34,7 @@ def test_a_few_frames_of_particles_stand_beside_the_many_others(monkeypatch):
     monkeypatch.setattr(particles, "_SECONDS", 0.3)
     answer = run("ook", samples=20_000, **FAST_RECEIVER | {"molecules": 1e4, "duration": 2})
     leading, second, *_ = tiles(answer)
-    assert leading.value == answer.number("independent_ber").value
+    assert leading.value == answer.number("independent_ber").value == answer.number("real_ber").value
     assert f"in 20,000 frames, the worst bit's error rate is {leading.text}" in answer.sentence
     assert second.key == "particle_ber" and "16 frames of particles" in second.label
     assert answer.number("real_agrees").text == "Not known"
@@ -78,6 +78,12 @@ def test_the_means_of_a_joint_design_are_those_of_the_core():
     assert answer.number("joint_ber").value == design.max_ber
     sent = mc.simulate_link(link, design.alpha, design.threshold, 40_000, seed=7)
     assert answer.number("real_mean_ber").value == pytest.approx(sent.mean_ber, rel=0.08)
+
+
+def test_a_handful_of_errors_gives_a_range_and_ranks_no_design():
+    answer = run("joint", samples=10_000, bits=10, duration=100, objective="mean", **FULL)
+    assert answer.sentence.startswith("On the real channel the mean error rate is between")
+    assert "cannot tell the two designs apart" in answer.sentence
 
 
 def test_the_mean_against_the_budget_gets_its_points_whatever_plots_are_shown():

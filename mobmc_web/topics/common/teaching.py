@@ -47,7 +47,7 @@ class Meanings:
 COMMON = Meanings(
     numbers={
         "real_agrees": "Whether a simulation without the formula's simplifications gives what the formula does. "
-        "If not, believe the simulation.",
+        "If not, believe the simulation. “Not known” means that this run was too small, or lacked an effect.",
         "agrees": "Whether a simulation that makes the formula's own simplifications gives the same. It tests the "
         "computation, and says nothing of how well the formula describes a real channel.",
     },

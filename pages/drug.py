@@ -60,7 +60,8 @@ def layout() -> Component:
     reliable = job_card(
         "reliable",
         "Design for a reliability",
-        "Ask for a probability instead of guessing β. The plan is fitted to sampled paths, and tested on others.",
+        "Ask for a probability instead of guessing β. This makes a plan of its own, fitted to sampled "
+        "paths and tested on others.",
         controls_of(TOPIC, "reliability"),
         start="Design the plan",
     )
@@ -82,6 +83,7 @@ def layout() -> Component:
             section_head("What a carrier must hold", numbers_of="payload"),
         ],
         jobs=[reliable],
-        check_about="Follows whole carrier paths under this plan, and the paper's independent draws beside them.",
+        check_about="Are the curves above right? Follows whole carrier paths under the page's plan, and the paper's "
+        "independent draws beside them. It does not ask whether the plan is enough.",
         additions={"Target": schedule, "Carriers": profile, "Model": [absorbing]},
     )

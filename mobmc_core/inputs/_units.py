@@ -29,7 +29,7 @@ _RESPELLINGS = {
 # Counts are plain numbers here, where pint takes a molecule as an amount in moles.
 _COUNT = re.compile(r"(?i)(?:molecule|particle|release|bit|sample|check)s?")
 _ALIASES = {"hz": "Hz", "HZ": "Hz", "HR": "h", "Hr": "h", "khz": "kHz", "cp": "cP", "wk": "week", "°K": "K"}
-_MULTIPLES = {"thousand": 10**3, "million": 10**6, "billion": 10**9}
+_MULTIPLES = {"thousand": 10**3, "million": 10**6, "billion": 10**9, "trillion": 10**12}
 _RATIOS = {"percent", "permille", "ppm", "count"}
 # To pint these are plain numbers, which would make 60 rpm a rate of 6.28 molecules a second.
 _ANGLES = {"radian", "steradian"}

@@ -40,6 +40,8 @@ class Axis:
     factor: float = 1.0
     log: bool = False
     range: tuple[float, float] | None = None  # in SI; None fits the data
+    # For molecules or their rate, which “Show amounts” converts: the value that chooses the unit's prefix.
+    typical_amount: float | None = None
 
     @classmethod
     def time(cls, label: str, span: float) -> "Axis":
@@ -93,6 +95,9 @@ class Number:
     detail: str = ""
     unit: str = ""
     aside: bool = False  # The command prints it, and the page gives it no tile.
+    kind: str = ""  # "amount" of molecules, "percentage" or "ratio": what `unit` cannot say of `text`
+    is_least: bool = False  # An amount that just suffices, so its text is rounded up.
+    is_repeat: bool = False  # Another number says the same. Only programs get this one, for its released key.
 
 
 @dataclass(frozen=True)

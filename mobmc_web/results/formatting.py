@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import ROUND_CEILING, Context
 
 # A lone letter, an underscore and its subscript, as in D_Tx.
 SUBSCRIPT = re.compile(r"(?<!\w)([^\W\d_])_([^\W_]+)")
@@ -22,8 +23,15 @@ def rounded(value: float, digits: int = 3) -> str:
     return f"{mantissa.replace('-', '−')} × 10{str(power).translate(_SUPERSCRIPTS)}"
 
 
-def count(value: float) -> str:
+def rounded_up(value: float, digits: int = 3) -> float:
+    """The least number of so many digits that is not below `value`, but for the noise of arithmetic."""
+    return float(Context(digits, ROUND_CEILING).create_decimal(f"{value:.10g}"))
+
+
+def count(value: float, *, up: bool = False) -> str:
     """7.58 million, or 5,493."""
+    if up:
+        value = rounded_up(value, len(str(int(value))) if 100 <= value < 999_500 else 3)
     for size, word in _LARGE_WORDS:
         if size <= float(f"{value:.3g}") < 1000 * size:
             return f"{rounded(value / size)} {word}"
@@ -37,6 +45,14 @@ def percent(share: float) -> str:
     if 0.999 < share < 1:
         return "over 99.9%"
     return f"{share:.1%}" if 0 < abs(share) < 0.1 or 0.9 < share < 1 else f"{share:,.0%}"
+
+
+def signed_percent(change: float, plus: str = "+") -> str:
+    """For a change, which is no share: it can pass 100%, and its sign counts however small it is."""
+    if math.isnan(change):
+        return "—"
+    size = 100 * abs(change)
+    return f"{plus if change > 0 else '−' * (change < 0)}{rounded(size, 3 if size > 90 else 2)}%"
 
 
 def time_unit(seconds: float) -> tuple[str, float]:

@@ -58,7 +58,7 @@ def unknown_number(key: str, known: list[str]) -> str:
 
 
 def uncertainty_of(number: Number) -> str:
-    return number.detail if "±" in number.detail else ""
+    return number.detail if "±" in number.detail or "% confidence" in number.detail else ""
 
 
 def warnings_in(answer: Answer) -> str:

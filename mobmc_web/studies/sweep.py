@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mobmc_web.results import Answer
+from mobmc_web.results.units import in_chosen_amounts
 from mobmc_web.scenario import Scenario
 from mobmc_web.studies.figure import Grid, Reading
 from mobmc_web.studies.numbers import NOT_GIVEN, warnings_in
@@ -115,6 +116,7 @@ def usual_sections(topic: ModelTopic, *, costly: bool = False) -> list[str]:
 def job_answer(scenario: Scenario, job: str, engine: Engine, progress: Tick) -> Answer:
     """The keys of its numbers start with "run_": a simulated max_ber must not replace the page's."""
     answer = Answer.from_data(run(JOB_KINDS[job], scenario.query, engine, progress))
+    answer = in_chosen_amounts(answer, scenario)
     return replace(answer, numbers=tuple(replace(each, key=JOB_PREFIX + each.key) for each in answer.numbers))
 
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from mobmc_web.results import Answer
+from mobmc_web.results.units import in_chosen_amounts
 from mobmc_web.scenario import Form, Scenario
 from mobmc_web.topics.common.script import Script
 from mobmc_web.topics.common.teaching import Experiment, Meanings
@@ -40,12 +41,12 @@ class Section:
         """For a sweep, which meets each scenario once and draws none."""
         if not self.applies(scenario):
             return Answer()
-        return replace((self.brief or self.compute)(scenario), plots=())
+        return in_chosen_amounts(replace((self.brief or self.compute)(scenario), plots=()), scenario)
 
 
 @lru_cache(maxsize=32)
 def _remembered(compute: Compute, scenario: Scenario) -> Answer:
-    return compute(scenario)
+    return in_chosen_amounts(compute(scenario), scenario)
 
 
 def section(

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import mobmc_core as mc
 from mobmc_web.results import Answer, Notice, Remedy
-from mobmc_web.results.formatting import count, duration, percent, rounded
+from mobmc_web.results.formatting import duration, percent, rounded
+from mobmc_web.results.units import Amounts
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.remedies import Trouble, with_remedy
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.formulation import rival_of
 from mobmc_web.topics.drug.plans import baselines_of, given_parameters, held_by, is_free, is_given, plan_of
 from mobmc_web.topics.drug.tables import Table, extension
-from mobmc_web.topics.drug.units import Amounts
 
 _ABSURD_BURST = 100
 _ABSURD_DOSE = 10
@@ -27,8 +28,8 @@ def advice(scenario: Scenario) -> Answer:
     notices = []
     if plan.burst_ratio > _ABSURD_BURST or (plan.alpha.size > 4 and plan.alpha.max() > plan.total / 2):
         text = (
-            f"This plan needs a burst of {count(plan.alpha.max())} molecules, {rounded(plan.burst_ratio, 2)} times "
-            "an ordinary release."
+            f"This plan needs a burst of {Amounts.of(scenario).phrase(plan.alpha.max())}, "
+            f"{rounded(plan.burst_ratio, 2)} times an ordinary release."
         )
         notices.append(_with_remedy(scenario, text, "burst", lambda each: float(each.alpha.max())))
     elif baselines and plan.total > _ABSURD_DOSE * baselines[1].total:
@@ -55,7 +56,8 @@ def rounding_notices(plan: mc.ReleasePlan, cap: float | None) -> tuple[Notice, .
 
 
 def _with_remedy(scenario: Scenario, text: str, name: str, size: Callable[[mc.ReleasePlan], float]) -> Notice:
-    trouble = Trouble(name, lambda each: size(plan_of(each)), Amounts.of(scenario).text)
+    in_words = partial(Amounts.of(scenario).text, least=not is_free(scenario))
+    trouble = Trouble(name, lambda each: size(plan_of(each)), in_words)
     return with_remedy(scenario, text, trouble, _candidates(scenario, plan_of(scenario)))
 
 

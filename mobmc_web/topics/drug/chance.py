@@ -8,7 +8,7 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_web.results import Answer, Notice, Number, Remedy
-from mobmc_web.results.formatting import percent
+from mobmc_web.results.formatting import duration, percent
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.plans import is_given, plan_of
@@ -39,16 +39,26 @@ def along_paths(
 
 
 def estimate(key: str, label: str, share: float, error: float, paths: int, *, aside: bool = False) -> Number:
-    detail = f"± {max(100 * Z95 * error, 0.1):.1f} points (95%), {paths:,} paths"
-    return Number(key, label, share, percent(share), detail, aside=aside)
+    """An interval that would pass 0 or 100% is given by its other end."""
+    # Paths that all agree show no scatter. The rule of three then says what they may have missed.
+    reach = max(Z95 * error, 3 / paths if share in (0, 1) else 0.0, 1e-3)
+    if share + reach > 1:
+        interval = f"at least {max(math.floor(1000 * (share - reach) + 1e-9), 0) / 10:.1f}% (95% confidence)"
+    elif share < reach:
+        interval = f"at most {math.ceil(1000 * (share + reach) - 1e-9) / 10:.1f}% (95% confidence)"
+    else:
+        interval = f"± {100 * reach:.1f} points (95%)"
+    detail = f"{interval}, {paths:,} paths"
+    return Number(key, label, share, percent(share), detail, aside=aside, kind="percentage")
 
 
 @section(on_request=True)
 def chance(scenario: Scenario) -> Answer:
     plan = plan_of(scenario)
     if not asked_checks(plan).size:
+        reason = "no check asks for anything"
         return Answer(
-            numbers=(Number("on_target", "Time really on target", np.nan, "—", "no check asks for anything"),)
+            numbers=(Number("on_target", "Time really on target", np.nan, "—", reason, kind="percentage"),)
         )
     found = along_paths(plan, tuple(asked_checks(plan)[check_sample(scenario)]), None, scenario["seed"])
     share, at_checks = found.share_on_target, float(found.success_probability.mean())
@@ -64,8 +74,20 @@ def chance(scenario: Scenario) -> Answer:
         f"In a real run the rate is on target {percent(share)} of the time, "
         f"and at {percent(at_checks)} of the checks."
     )
+    if is_given(scenario) and not plan.meets_checks:
+        sentence = _despite_the_rule(plan, share, scenario["seed"])
     dips = at_checks - share > _DIP_WORTH_SAYING + Z95 * (checks_error + found.share_error)
     return Answer(sentence, numbers, _between_checks(scenario) if dips else ())
+
+
+def _despite_the_rule(plan: mc.ReleasePlan, share: float, seed: int) -> str:
+    """A plan can break the rule at one check time, or by its margin alone, and still be nearly always on target."""
+    when = plan.check_margin().time
+    chance_then = float(along_paths(plan, (when,), None, seed).success_probability[0])
+    return (
+        f"How often the rate is on target is another question: in simulated runs, {percent(share)} of the time, "
+        f"and at {duration(when)} in {percent(chance_then)} of them."
+    )
 
 
 def _between_checks(scenario: Scenario) -> tuple[Notice, ...]:

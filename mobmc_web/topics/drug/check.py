@@ -26,7 +26,7 @@ from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
 from mobmc_web.topics.common.verdict import Comparison, Omission, reflection, verdict
 from mobmc_web.topics.common.workload import Workload
 from mobmc_web.topics.drug.plans import free_options, plan_of
-from mobmc_web.topics.drug.rates import period_times, window_times
+from mobmc_web.topics.drug.rates import period_times, rate_axis, window_times
 from mobmc_web.topics.drug.settings import FORM
 
 _PERIOD_POINTS = 24
@@ -236,14 +236,14 @@ def _plots(
     whole = np.s_[: period_times(plan, _PERIOD_POINTS).size]
     close_up = np.s_[whole.stop :]
     return (
-        plot("rate", "Mean absorption rate", Axis("Rate g", "1/s"), rates, whole),
-        plot("rate_window", "Mean absorption rate, close up", Axis("Rate g", "1/s"), rates, close_up),
+        plot("rate", "Mean absorption rate", rate_axis("Rate g", plan), rates, whole),
+        plot("rate_window", "Mean absorption rate, close up", rate_axis("Rate g", plan), rates, close_up),
         plot("success", "Chance of being on target", Axis("P_θ"), chances, whole),
         plot("success_window", "Chance of being on target, close up", Axis("P_θ"), chances, close_up),
         plot(
             "simulated_deviation",
             "Deviation of the rate at the checks",
-            Axis("Deviation of g", "1/s"),
+            rate_axis("Deviation of g", plan),
             deviations,
             whole,
         ),

@@ -5,14 +5,15 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_web.results import Answer, Axis, Number, Plot, Series
-from mobmc_web.results.formatting import duration, percent, rounded
+from mobmc_web.results.formatting import duration, percent, rounded, signed_percent
+from mobmc_web.results.units import Amounts, amount
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.formulation import formulation_answer
 from mobmc_web.topics.drug.plans import baselines_of, is_free, plan_of
-from mobmc_web.topics.drug.units import Amounts
 
 _AS_GOOD_AS_NONE = 1e-3
+_THE_SAME = 5e-4
 
 
 def _numbers(scenario: Scenario) -> Answer:
@@ -23,32 +24,25 @@ def _numbers(scenario: Scenario) -> Answer:
     saving = 1 - plan.total / constant if constant > 0 else np.nan
     peak = int(plan.alpha.argmax())
     numbers = (
-        Number(
-            "total",
-            "Total dose",
-            plan.total,
-            amounts.text(plan.total),
-            f"{amounts.beside(plan.total)}, least by the paper's rule",
-        ),
+        amount("total", "Total dose", plan.total, "molecules, least by the paper's rule"),
         Number(
             "saving",
-            "Against a constant release",
+            "Saving on a constant release",
             saving,
-            _comparison(saving, "less"),
-            f"which takes {amounts.text(constant)}" if baselines else "which cannot meet the target",
+            signed_percent(0.0 if abs(saving) < _THE_SAME else saving, plus=""),
+            _constant_release(constant, saving, amounts),
+            kind="percentage",
         ),
-        Number(
+        amount(
             "largest_release",
             "Largest release",
             plan.alpha[peak],
-            amounts.text(plan.alpha[peak]),
             f"at {duration(plan.times[peak])}; one every {duration(plan.interval)}",
         ),
-        Number(
+        amount(
             "rounding_cost",
-            "Rounding to whole molecules",
+            "Added by rounding",
             plan.rounding_cost,
-            f"+{plan.rounding_cost:,.0f}",
             f"{percent(plan.rounding_cost / plan.total)} of the dose" if plan.total else "",
             aside=True,
         ),
@@ -60,18 +54,16 @@ def _numbers(scenario: Scenario) -> Answer:
 def headline(scenario: Scenario) -> Answer:
     if not is_free(scenario):
         return formulation_answer(scenario, with_plot=True)
-    plot = _release_plot(plan_of(scenario), baselines_of(scenario), Amounts.of(scenario))
+    plot = _release_plot(plan_of(scenario), baselines_of(scenario))
     return _numbers(scenario) + Answer(plots=(plot,))
 
 
-def _comparison(saving: float, less: str) -> str:
-    if np.isnan(saving):
-        return "—"
-    if abs(saving) < 5e-4:
-        return "the same"
-    if saving <= -1:
-        return f"{rounded(1 - saving)}×"
-    return f"{percent(abs(saving))} {less if saving > 0 else 'more'}"
+def _constant_release(total: float, saving: float, amounts: Amounts) -> str:
+    if np.isnan(total):
+        return "which cannot meet the target"
+    if saving <= -_THE_SAME:
+        return f"this takes {rounded(1 - saving)} times its {amounts.text(total)}"
+    return f"which takes {amounts.text(total)}"
 
 
 def _sentence(plan: mc.ReleasePlan, saving: float, amounts: Amounts) -> str:
@@ -80,16 +72,15 @@ def _sentence(plan: mc.ReleasePlan, saving: float, amounts: Amounts) -> str:
             "No check asks for anything, so nothing need be released. See the onset and T_Rx under “Target”."
         )
     dose = f"{amounts.phrase(plan.total)} satisfy the paper's rule for {duration(plan.horizon)}"
-    if saving >= 5e-4:
-        return f"{dose}, {_comparison(saving, 'less' if amounts.unit else 'fewer')} than a constant release."
-    if saving <= -5e-4:
+    if saving >= _THE_SAME:
+        less = "less" if amounts.unit else "fewer"
+        return f"{dose}, {signed_percent(saving, plus='')} {less} than a constant release."
+    if saving <= -_THE_SAME:
         return f"{dose}. The constant release is smaller only because it ignores the drift."
     return f"{dose}."
 
 
-def _release_plot(
-    plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.ReleasePlan] | None, amounts: Amounts
-) -> Plot:
+def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.ReleasePlan] | None) -> Plot:
     style = "linepoints" if plan.alpha.size <= 60 else "line"
     series = [Series("Least dose", plan.times, plan.alpha, "design", style, keep=True)]
     if baselines:
@@ -105,7 +96,7 @@ def _release_plot(
         "release",
         "Molecules in each release" if plan.release == "pulse" else "Released in each interval",
         Axis.time("Release time t_i", plan.interval * plan.alpha.size),
-        amounts.axis(Axis("Molecules α_i", log=log, range=(floor, top) if top else None), top),
+        Axis("Molecules α_i", log=log, range=(floor, top) if top else None, typical_amount=top),
         tuple(series),
         _plot_note(plan, log),
     )

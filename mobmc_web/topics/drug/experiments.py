@@ -69,7 +69,7 @@ def _loads(scenario: Scenario) -> dict[str, float]:
 
 
 def _cheapest_law(scenario: Scenario) -> str:
-    loads = ", ".join(f"{LAWS[name].label} {count(load)}" for name, load in _loads(scenario).items())
+    loads = ", ".join(f"{LAWS[name].label} {count(load, up=True)}" for name, load in _loads(scenario).items())
     return (
         f"The least loads are: {loads}. The best shape of all needs {count(optimum_of(scenario).total)}. Carriers "
         "drift away, so the need is greatest at the end, just when a law that starts fast has least left to give."

@@ -8,11 +8,11 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_core.drug._kinetics import LAWS
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Remedy, Series
-from mobmc_web.results.formatting import duration, percent, rounded
+from mobmc_web.results.formatting import duration, percent, rounded, signed_percent
+from mobmc_web.results.units import Amounts, amount
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.drug.plans import held_by, is_given, optimum_of, plan_of
 from mobmc_web.topics.drug.tables import Table, cut_notices
-from mobmc_web.topics.drug.units import Amounts
 
 
 def rival_of(scenario: Scenario) -> mc.ReleasePlan | None:
@@ -36,20 +36,21 @@ def formulation_answer(scenario: Scenario, *, with_plot: bool = False) -> Answer
     ratio = load / rival.total if rival and rival.total else math.nan
     label = "Your dose" if scenario["kinetics"] == "profile" else "Your load" if given else "Least load"
     left = f"{percent(plan.total / load)} of the load" if load else ""
-    detail = amounts.beside(load) + ("" if amounts.unit else f", {_carried_by(plan)}")
+    detail = "molecules" if amounts.unit else f"molecules, {_carried_by(plan)}"
     profile = Table.in_use(scenario, "profile")
     if profile and profile.is_cut:
         detail = _part_released(profile, load, amounts)
     numbers = (
-        Number("load", label, load, amounts.text(load), detail),
+        amount("load", label, load, detail, least=not given),
         Number(
             "over_optimum",
             "Against the best shape",
             ratio,
             "—" if math.isnan(ratio) else f"{rounded(ratio)}×",
             f"which takes {amounts.text(rival.total)}" if rival else "none meets the target",
+            kind="ratio",
         ),
-        Number("total", "Released by T", plan.total, amounts.text(plan.total), left, aside=given),
+        amount("total", "Released by T", plan.total, left, least=not given, aside=given),
     )
     answer = Answer(numbers=numbers, notices=_extrapolation(scenario))
     answer += _judged(scenario, plan, amounts) if given else Answer(_designed(plan, amounts))
@@ -57,7 +58,7 @@ def formulation_answer(scenario: Scenario, *, with_plot: bool = False) -> Answer
         answer += _about_profile(scenario, profile, amounts)
     if not with_plot:
         return answer
-    plots = [_plot(plan, rival, amounts)]
+    plots = [_plot(plan, rival)]
     if profile:
         plots.append(
             profile.plot("profile", "Your profile, as it was read", "Release rate", "Release period")
@@ -70,7 +71,7 @@ def _part_released(profile: Table, load: float, amounts: Amounts) -> str:
     whole = profile.molecules(0.0, profile.end)
     if load * (1 + 1e-6) < whole < math.inf:
         return f"{by_then}, of {amounts.phrase(whole)} in {duration(profile.end)}"
-    return f"{amounts.beside(load)} {by_then}; the profile goes on"
+    return f"molecules {by_then}; the profile goes on"
 
 
 def _about_profile(scenario: Scenario, profile: Table, amounts: Amounts) -> Answer:
@@ -96,7 +97,7 @@ def _designed(plan: mc.ReleasePlan, amounts: Amounts) -> str:
         return "No check asks for anything, so nothing need be loaded. See the onset and T_Rx under “Target”."
     assert isinstance(plan, mc.FormulationPlan) and isinstance(plan.kinetics, mc.Kinetics)
     return (
-        f"A load of {amounts.phrase(plan.load)} satisfies the paper's rule for {duration(plan.horizon)}, "
+        f"A load of {amounts.phrase(plan.load, least=True)} satisfies the paper's rule for {duration(plan.horizon)}, "
         f"with this law: {LAWS[plan.kinetics.name].label}, {law_in_words(plan.kinetics)}."
     )
 
@@ -105,20 +106,31 @@ def _judged(scenario: Scenario, plan: mc.ReleasePlan, amounts: Amounts) -> Answe
     if not plan.target_at(plan.check_times).any():
         return Answer("No check asks for anything. See the onset and T_Rx under “Target”.")
     margin, when = plan.check_margin()
-    text = ("+" if margin > 0 else "−" * (margin < 0)) + percent(abs(margin))
-    number = Number(
-        "margin", "Margin at the worst check", margin, text, f"of the target, at {duration(when)}"
-    )
+    # The rule forgives a shortfall within the solver's tolerance, and so must the sign.
+    text = signed_percent(round(max(margin, 0.0), 5) if plan.meets_checks else margin)
+    detail = f"of the target, at {duration(when)}"
+    number = Number("margin", "Margin at the worst check", margin, text, detail, kind="percentage")
     needed = held_by(plan) / (1 + margin) if margin > -1 + 1e-9 else math.inf
     if plan.meets_checks:
         return Answer(
-            f"Your plan satisfies the paper's rule, and {amounts.phrase(needed)} would do.", (number,)
+            f"Your plan satisfies the paper's rule, and {amounts.phrase(needed, least=True)} would do.",
+            (number,),
         )
-    sentence = f"Your plan falls short of the paper's rule, most of all at {duration(when)}."
+    less = (
+        f", less {plan.beta:g} standard deviation{'s' * (plan.beta != 1)},"
+        if plan.beta * plan.channel.d2
+        else ""
+    )
+    sentence = (
+        f"Your plan falls short of the paper's rule, most of all at {duration(when)}: the mean rate{less} "
+        "must reach the target at every check time."
+    )
     if needed > scenario.parameters["load"].limits[1]:
         return Answer(f"{sentence} No multiple of it would satisfy the rule.", (number,))
     remedy = Remedy("Use the least load", {"load": None}) if scenario.applies("load") else None
-    return Answer(f"{sentence} In this shape it takes {amounts.phrase(needed)}.", (number,), remedy=remedy)
+    return Answer(
+        f"{sentence} In this shape it takes {amounts.phrase(needed, least=True)}.", (number,), remedy=remedy
+    )
 
 
 def _extrapolation(scenario: Scenario) -> tuple[Notice, ...]:
@@ -138,7 +150,7 @@ def _extrapolation(scenario: Scenario) -> tuple[Notice, ...]:
     )
 
 
-def _plot(plan: mc.ReleasePlan, rival: mc.ReleasePlan | None, amounts: Amounts) -> Plot:
+def _plot(plan: mc.ReleasePlan, rival: mc.ReleasePlan | None) -> Plot:
     style = "linepoints" if plan.alpha.size <= 60 else "line"
     name = "This law" if isinstance(plan, mc.FormulationPlan) else "Your profile"
     series = [Series(name, plan.times, plan.alpha, "design", style, keep=True)]
@@ -152,7 +164,7 @@ def _plot(plan: mc.ReleasePlan, rival: mc.ReleasePlan | None, amounts: Amounts) 
         "release",
         "Released in each interval",
         Axis.time("Release time t_i", plan.interval * plan.alpha.size),
-        amounts.axis(Axis("Molecules α_i", log=log, range=span if top else None), top),
+        Axis("Molecules α_i", log=log, range=span if top else None, typical_amount=top),
         tuple(series),
         "Where this plan lies above the best shape, drug is wasted; its weakest moment sets the load."
         + " The axis is logarithmic." * log,

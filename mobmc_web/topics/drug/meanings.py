@@ -14,8 +14,9 @@ MEANINGS = Meanings(
         "on_target": "The share of the treatment in which the absorption rate is at or above the target, "
         "averaged over simulated paths of the carrier. The rule looks only at the checks, and only at the mean and "
         "deviation, so it does not promise 100%.",
-        "saving": "The dose, compared with releasing the same amount every time. That amount is set for a "
-        "carrier that stays still, and must be enough for the first check, when no earlier molecules help.",
+        "saving": "How much less drug this takes than releasing the same amount every time; below 0, it takes more. "
+        "That amount is set for a carrier that stays still, and must be enough for the first check, when no earlier "
+        "molecules help.",
         "largest_release": "The most molecules that the plan lets go at one time. A real carrier must be able "
         "to do that; if it cannot, set a limit under “Model”.",
         "load": "All the drug in the carriers at the start, including what never leaves during the treatment. A "

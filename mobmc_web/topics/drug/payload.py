@@ -4,11 +4,11 @@ import math
 
 import mobmc_core as mc
 from mobmc_web.results import Answer, Notice, Number, Remedy
-from mobmc_web.results.formatting import count, rounded
+from mobmc_web.results.formatting import count, rounded, rounded_up
+from mobmc_web.results.units import amount
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
-from mobmc_web.topics.drug.plans import plan_of
-from mobmc_web.topics.drug.units import Amounts
+from mobmc_web.topics.drug.plans import is_free, is_given, plan_of
 
 # The paper's own carrier is overfull, so its model draws a warning only well beyond that.
 _TOLERATED_IN_THE_PAPERS_MODEL = 10
@@ -16,16 +16,12 @@ _TOLERATED_IN_THE_PAPERS_MODEL = 10
 
 @section(on_request=True)
 def payload(scenario: Scenario) -> Answer:
-    plan, amounts = plan_of(scenario), Amounts.of(scenario)
+    plan = plan_of(scenario)
     held = plan.payload(scenario["molar_mass"])
     radius = f"a radius of {_length(plan.channel.a_tx)}"
     numbers = (
-        Number(
-            "payload",
-            "In each carrier",
-            held.molecules,
-            amounts.text(held.molecules),
-            amounts.beside(held.molecules),
+        amount(
+            "payload", "In each carrier", held.molecules, least=not (is_free(scenario) or is_given(scenario))
         ),
         Number(
             "concentration",
@@ -57,10 +53,14 @@ def _remedy(scenario: Scenario, held: mc.Payload) -> Remedy | None:
 
 
 def _what_would_do(held: mc.Payload) -> str:
-    radius = f"a radius of {_length(held.radius_needed)}"
+    radius = f"a radius of {_length(rounded_up(held.radius_needed))}"
     if (needed := held.carriers_needed) is None:
         return radius
-    return f"{needed:,} carriers, or {radius}" if needed < 1e6 else f"{count(needed)} carriers, or {radius}"
+    return (
+        f"{needed:,} carriers, or {radius}"
+        if needed < 1e6
+        else f"{count(needed, up=True)} carriers, or {radius}"
+    )
 
 
 def _length(metres: float) -> str:

@@ -12,7 +12,6 @@ from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.chance import Z95, along_paths, estimate
 from mobmc_web.topics.drug.plans import baselines_of, plan_of
-from mobmc_web.topics.drug.units import Amounts
 
 _WINDOW_INTERVALS = 3
 SUCCESS_POINTS = 20
@@ -49,7 +48,7 @@ def rates(scenario: Scenario) -> Answer:
         "rate",
         "Absorption rate at the checks",
         _period_axis(plan),
-        _rate_axis(scenario, series, log),
+        _g_axis(plan, series, log),
         series,
         "Each point ends an interval, just before the next release." if plan.release == "pulse" else "",
     )
@@ -71,7 +70,7 @@ def window(scenario: Scenario) -> Answer:
                 "rate_window",
                 "Absorption rate, close up",
                 axis,
-                _rate_axis(scenario, series, plan.release == "pulse"),
+                _g_axis(plan, series, plan.release == "pulse"),
                 series,
                 where,
             ),
@@ -103,6 +102,13 @@ def _shared_path(scenario: Scenario) -> Answer:
         )
 
     worst = int(found.success_probability[whole].argmin())
+    share = estimate(
+        "share_on_target",
+        "Share of the period on target",
+        found.share_on_target,
+        found.share_error,
+        found.paths,
+    )
     numbers = [
         estimate(
             "path_success",
@@ -111,14 +117,7 @@ def _shared_path(scenario: Scenario) -> Answer:
             found.success_error[worst],
             found.paths,
         ),
-        estimate(
-            "share_on_target",
-            "Share of the period on target",
-            found.share_on_target,
-            found.share_error,
-            found.paths,
-            aside=True,
-        ),
+        replace(share, aside=True, is_repeat=True),
     ]
     if found.ceiling_probability is not None and found.ceiling_error is not None:
         label = "Chance of ever passing the ceiling"
@@ -132,7 +131,7 @@ def _shared_path(scenario: Scenario) -> Answer:
         "deviation",
         "Deviation of the rate at the checks",
         _period_axis(plan),
-        Axis("Deviation of g", "1/s"),
+        rate_axis("Deviation of g", plan),
         (
             Series(
                 "One shared path, 95% interval", times, deviation, "real",
@@ -163,16 +162,21 @@ def _success_plot(plan: mc.ReleasePlan, series: tuple[Series, ...]) -> Plot:
     )
 
 
+def rate_axis(label: str, plan: mc.ReleasePlan) -> Axis:
+    """The target chooses the prefix, so that all rates of a page have one unit."""
+    return Axis(label, "1/s", typical_amount=float(plan.target_at(plan.check_times).max(initial=0)) or 1.0)
+
+
 def _period_axis(plan: mc.ReleasePlan) -> Axis:
     return replace(Axis.time("Time t", plan.horizon), range=(0.0, plan.horizon))
 
 
-def _rate_axis(scenario: Scenario, series: tuple[Series, ...], log: bool) -> Axis:
+def _g_axis(plan: mc.ReleasePlan, series: tuple[Series, ...], log: bool) -> Axis:
     top = max(np.max(np.asarray(series[0].high)), *(np.max(each.y) for each in series))
     wanted = np.max(series[1].y)
     span = (min(wanted or top, top) / 10, 1.5 * top) if log else (0.0, 1.08 * top)
-    axis = Axis("Rate g", "1/s", log=log, range=span) if top else Axis("Rate g", "1/s")
-    return Amounts.of(scenario).axis(axis, wanted or top)
+    axis = rate_axis("Rate g", plan)
+    return replace(axis, log=log, range=span) if top else axis
 
 
 def _rate_series(scenario: Scenario, times: Floats) -> tuple[Series, ...]:

@@ -1,16 +1,20 @@
 """A release plan designed for a reliability, beside the plan that Chebyshev's bound would need."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import mobmc_core as mc
-from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
-from mobmc_web.results.formatting import count, percent
+from mobmc_web.results import Answer, Axis, Notice, Plot, Series
+from mobmc_web.results.formatting import percent, rounded
+from mobmc_web.results.units import amount
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.estimates import Share, Widened
 from mobmc_web.topics.common.points import points, some_of
 from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
 from mobmc_web.topics.common.verdict import Comparison, verdict
 from mobmc_web.topics.common.workload import AFTER_DESIGN, Workload
+from mobmc_web.topics.drug.chance import estimate
 from mobmc_web.topics.drug.check import on_the_line, real_motion, seconds_a_path
 from mobmc_web.topics.drug.plans import free_options, is_free, target_of
 from mobmc_web.topics.drug.settings import FORM
@@ -75,31 +79,38 @@ class ReliableDesign(SampledCheck):
         validated, paths = totals.stored("validated"), int(totals.stored("validation paths"))
         free, reflected = (Share(totals.events(name), totals.count) for name in ("free", "reflected"))
         stated = Share(np.rint(validated[some_of(validated.size)] * paths), paths)
+        slack = totals.stored("free undecided")
+        if free_options(scenario)["release"] == "steady":
+            # To be safe, the design releases from where the carrier is at the end of each interval. This run
+            # releases from where it starts, and so may do better.
+            slack = np.maximum(slack, free.value - stated.value)
+        motion = real_motion(scenario, [Comparison("P_θ", reflected, free)])
         judged = verdict(
-            [Comparison("the validated reliability", free, Widened(stated, totals.stored("free undecided")))],
-            [real_motion(scenario, [Comparison("P_θ", reflected, free)])],
-            final=final,
+            [Comparison("the validated reliability", free, Widened(stated, slack))], [motion], final=final
         )
+        # The simulation's card asks its questions of the page's plan, and can rightly answer otherwise.
+        questions = {
+            "real_agrees": f"Is this plan's reliability the same with {motion.name}?",
+            "agrees": "Does a simulation confirm this plan's reliability?",
+        }
+        numbers = tuple(replace(each, label=questions.get(each.key, each.label)) for each in judged.numbers)
         plots = (_release_plot(totals), _success_plot(scenario, totals, reflected))
-        return _result(scenario, totals) + Answer(notices=judged.notices, numbers=judged.numbers, plots=plots)
+        return _result(scenario, totals) + Answer(notices=judged.notices, numbers=numbers, plots=plots)
 
 
 def _result(scenario: Scenario, totals: Totals) -> Answer:
     wanted, paths = scenario["reliability"], int(totals.stored("validation paths"))
     total, chebyshev = float(totals.stored("alpha").sum()), totals.stored("chebyshev")
     worst, error = float(totals.stored("validated").min()), np.sqrt(wanted * (1 - wanted) / paths)
+    # The words name no amount, since they are stored and the unit is chosen when they are shown.
     sentence = (
-        f"{count(total)} molecules meet the target with a probability of {worst:.1%} or more at each check."
+        f"The plan designed for {100 * wanted:.4g}% meets the target with a probability of {worst:.1%} or more at "
+        "each check time."
     )
+    least = estimate("worst_reliability", "Least reliability", worst, error, paths)
     numbers = [
-        Number("total", f"Dose for {100 * wanted:.4g}%", total, count(total), "molecules"),
-        Number(
-            "worst_reliability",
-            "Least reliability",
-            worst,
-            f"{worst:.1%}",
-            f"± {196 * error:.1f} points, on {paths:,} paths that it was not fitted to",
-        ),
+        amount("total", f"Dose for {100 * wanted:.4g}%", total),
+        replace(least, text=f"{worst:.1%}", detail=f"{least.detail} that it was not fitted to"),
     ]
     notices = [Notice("The plan is fitted to sampled paths by a heuristic. A smaller dose may do.")]
     if not is_free(scenario):
@@ -108,11 +119,11 @@ def _result(scenario: Scenario, totals: Totals) -> Answer:
         )
     if chebyshev.size:
         needed = float(chebyshev.sum())
-        sentence += f" Chebyshev's bound would need {count(needed)}."
+        sentence += f" Chebyshev's bound would need {rounded(needed / total)} times the dose."
         saving = (
             f"this plan saves {percent(1 - total / needed)}" if total < needed else "this plan saves nothing"
         )
-        numbers.append(Number("chebyshev_total", "Dose by Chebyshev's bound", needed, count(needed), saving))
+        numbers.append(amount("chebyshev_total", "Dose by Chebyshev's bound", needed, saving))
     else:
         notices.append(Notice("No plan meets the margin that Chebyshev's bound would need."))
     if worst < wanted - _TOLERATED_ERRORS * error:
@@ -128,7 +139,7 @@ def _release_plot(totals: Totals) -> Plot:
     if chebyshev.size:
         series.append(Series("By Chebyshev's bound", times, chebyshev, "uniform", style))
     bursts = chebyshev.max(initial=0) > 30 * alpha.max()
-    y_axis = Axis("Molecules α_i", log=bool(bursts))
+    y_axis = Axis("Molecules α_i", log=bool(bursts), typical_amount=float(alpha.max()))
     return Plot(
         "reliable_release", "Molecules in each release", Axis.time("Time", times[-1]), y_axis, tuple(series)
     )

@@ -5,11 +5,11 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import duration
+from mobmc_web.results.units import Amounts
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.missed_rows import check_spacing, enough_releases, missed_rows
 from mobmc_web.topics.drug.tables import Table, cut_notices
-from mobmc_web.topics.drug.units import Amounts
 
 
 @section(applies=lambda scenario: scenario["target_shape"] == "schedule")

@@ -9,10 +9,10 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_web.results import Axis, Notice, Plot, Remedy, Series
 from mobmc_web.results.formatting import duration, time_unit
+from mobmc_web.results.units import Amounts
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.form import TABLES
 from mobmc_web.topics.drug.missed_rows import enough_releases, missed_rows
-from mobmc_web.topics.drug.units import Amounts
 
 _HOUR, _DAY = 3600.0, 86400.0
 _UNIT_NAMES = {"d": "days", "h": "hours", "min": "minutes", "s": "seconds"}
@@ -79,7 +79,7 @@ class Table:
             plot_id,
             title,
             Axis.time("Time t", last),
-            Axis(rate, "1/s", range=(-0.02 * top, top) if top else None),
+            Axis(rate, "1/s", range=(-0.02 * top, top) if top else None, typical_amount=top / 1.08),
             (
                 Series(rate, times, rates, "cir", "steps" if rows.interpolation == "steps" else "line"),
                 Series(f"{limit}, {self.limit_name}", [self.limit], 0.0, "reference", "mark"),

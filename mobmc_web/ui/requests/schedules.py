@@ -8,6 +8,7 @@ from mobmc_core.inputs._schedules import BY_MASS
 from mobmc_web.results.figures import notice_view
 from mobmc_web.results.formatting import time_unit
 from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.amounts import Unit, chosen_unit
 from mobmc_web.topics.common.schedule_file import with_schedule
 from mobmc_web.topics.common.table_reading import reading_of
 from mobmc_web.topics.registry import MODELS
@@ -76,16 +77,21 @@ def _columns(reading: mc.TableReading | None) -> Message:
 
 def preview(request: Message) -> Message:
     """The header, the first rows and the last, of a table in the request's settings."""
-    schedule = scenario_of(request).tables.get(field(request, "table", str, "schedule"))
+    scenario = scenario_of(request)
+    schedule = scenario.tables.get(field(request, "table", str, "schedule"))
     if schedule is None:
         raise ValueError("These settings have no such table.")
     size = schedule.times.size
     unit, seconds = time_unit(schedule.times[-1])
+    chosen = chosen_unit(scenario.values)
+    rate = chosen.fitting(float(schedule.rates.max()), rate=True) if chosen else Unit("1/s")
     shown = sorted({*range(min(size, _PREVIEW_ROWS)), size - 1})
-    rows = [[f"{schedule.times[row] / seconds:.6g}", f"{schedule.rates[row]:.6g}"] for row in shown]
+    rows = [
+        [f"{schedule.times[row] / seconds:.6g}", f"{schedule.rates[row] / rate.size:.6g}"] for row in shown
+    ]
     if size > len(shown):
         rows.insert(-1, ["…", f"{size - len(shown):,} more"])
-    return {"rows": [[f"Time ({unit})", "Rate (1/s)"], *rows]}
+    return {"rows": [[f"Time ({unit})", f"Rate ({rate.name})"], *rows]}
 
 
 def _scenario_for(request: Message) -> Scenario:

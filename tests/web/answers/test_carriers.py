@@ -44,7 +44,7 @@ def test_a_given_load_is_judged():
     scenario = TOPIC.scenario({"kinetics": "zero_order", "carriers": 10, "load": 5e6})
     said = headline(scenario)
     assert said.number("margin").value == pytest.approx(5e6 / LOADS["zero_order"] - 1, abs=1e-3)
-    assert "falls short" in said.sentence and "6.10 million" in said.sentence
+    assert "falls short" in said.sentence and "6.11 million" in said.sentence
     assert "satisfies" in headline(scenario.changed(said.remedy.settings)).sentence
 
 
@@ -67,7 +67,7 @@ def test_a_treatment_past_the_assay_is_warned_of():
 def test_the_papers_payload_is_a_plain_figure_and_a_real_one_a_warning():
     papers = payload(TOPIC.scenario())
     assert (papers.number("concentration").text, papers.notices) == ("3.0 mol/L", ())
-    assert "4 carriers, or a radius of 144 nm" in papers.number("concentration").detail
+    assert "4 carriers, or a radius of 145 nm" in papers.number("concentration").detail
     scenario = TOPIC.scenario({"release": "steady", "beta": 0})
     (notice,) = payload(scenario).notices
     assert not payload(scenario.changed(notice.remedy.settings)).notices

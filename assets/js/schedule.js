@@ -156,7 +156,7 @@ class TableUpload {
 
   async showPreview() {
     const key = this.keyInUse();
-    const wanted = `${key} ${setting("interpolation")} ${setting("molar_mass")}`;
+    const wanted = `${key} ${setting("interpolation")} ${setting("molar_mass")} ${setting("amounts")}`;
     if (wanted === this.shown) return;
     this.shown = wanted;
     const place = this.place("preview");

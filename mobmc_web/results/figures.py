@@ -29,7 +29,7 @@ def answer_view(answer: Answer) -> View:
             for n in answer.numbers
             if not n.aside
         ],
-        "asides": [{"key": n.key, "label": n.label} for n in answer.numbers if n.aside],
+        "asides": [{"key": n.key, "label": n.label} for n in answer.numbers if n.aside and not n.is_repeat],
         "notices": [notice_view(notice) for notice in answer.notices],
         "plots": [plot_view(plot) for plot in answer.plots],
     }

@@ -21,6 +21,7 @@ def as_text(answer: Answer) -> str:
     numbers = [
         f"  {number.label:<{width}}  {number.text}" + (f"  ({number.detail})" if number.detail else "")
         for number in answer.numbers
+        if not number.is_repeat
     ]
     notices = [
         ("Warning: " if notice.level in ("warning", "error") else "") + notice.text + _offer(notice.remedy)

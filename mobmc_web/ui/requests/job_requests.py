@@ -6,6 +6,9 @@ from mobmc_web.jobs import JobQueue, JobStatus, QueueUnavailable
 from mobmc_web.results import Answer
 from mobmc_web.results.figures import answer_view
 from mobmc_web.results.formatting import duration
+from mobmc_web.results.units import in_chosen_amounts
+from mobmc_web.scenario import Scenario
+from mobmc_web.topics.registry import MODELS, linked_scenario
 from mobmc_web.ui.requests.lanes import Message, field
 
 
@@ -21,9 +24,26 @@ def result_of(job_id: str) -> Answer:
     """The job's result so far, which is empty if it has none."""
     try:
         status = _queue().status(job_id)
+        return _answer_of(job_id, status) if status else Answer()
     except QueueUnavailable as error:
         raise ValueError(f"The job's result cannot be fetched. {error}") from None
-    return Answer.from_data(status.summary) if status and status.summary else Answer()
+
+
+def _answer_of(job_id: str, status: JobStatus) -> Answer:
+    answer, scenario = (
+        Answer.from_data(status.summary) if status.summary else Answer(),
+        _scenario_of(job_id, status),
+    )
+    return in_chosen_amounts(answer, scenario) if scenario else answer
+
+
+def _scenario_of(job_id: str, status: JobStatus) -> Scenario | None:
+    """None for a sweep, which is no topic's job."""
+    page = next(
+        (name for name, topic in MODELS.items() for job in topic.jobs if job.name == status.kind), None
+    )
+    query = _queue().request_of(job_id) if page else None
+    return linked_scenario(page, query) if page and query is not None else None
 
 
 def handle(request: Message) -> Message:
@@ -52,7 +72,7 @@ def _status(job_id: str, known_revision: object, with_query: bool) -> Message:
     if with_query:
         reply["query"] = _queue().request_of(job_id)
     if status.summary is not None and status.revision != known_revision:
-        reply["answer"] = answer_view(Answer.from_data(status.summary))
+        reply["answer"] = answer_view(_answer_of(job_id, status))
     return reply
 
 

@@ -39,9 +39,18 @@ def chosen_unit(settings: Mapping[str, Any]) -> Unit | None:
     return None
 
 
-def in_molecules(text: str | float, unit: str, molar_mass: float | None) -> float:
-    """`unit` is "" for an amount and "1/s" for a rate."""
+def is_bare(text: str | float) -> bool:
+    """Whether it is a number and no more, which alone can be read in any unit."""
+    with suppress(ValueError):
+        return mc.parse_quantity(text, "m") == mc.parse_quantity(text, "s")
+    return bool(re.fullmatch(r"[\d,\s]+", str(text)))
+
+
+def in_molecules(text: str | float, unit: str, molar_mass: float | None, bare: float | None = None) -> float:
+    """`unit` is "" for an amount and "1/s" for a rate. A number with no unit counts in `bare` of those."""
     per_time = unit.removeprefix("1")
+    if bare and is_bare(text):
+        return _tidy(mc.parse_quantity(text, "") * bare)
     if not unit and (match := _THOUSANDS.fullmatch(str(text))):
         return float(match[1] + match[2])
     try:

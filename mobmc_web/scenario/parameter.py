@@ -1,11 +1,12 @@
 """What describes one setting, and how its text becomes a checked value."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mobmc_core as mc
-from mobmc_web.scenario.amounts import in_molecules
+from mobmc_web.scenario.amounts import chosen_unit, in_molecules
 from mobmc_web.scenario.notation import exact, pretty_unit
 
 # SI units in one of each unit that a box may show.
@@ -56,6 +57,15 @@ class Parameter:
     when_empty: str = ""  # What None means. Without it, the setting needs a value.
     shown_when: tuple[str, tuple[Any, ...]] | None = None  # (another key, its values)
     is_amount: bool = False  # of molecules, or their rate, which may be typed in moles or by mass
+    typical: float | None = None  # of an amount with no default. It chooses the prefix of the box's unit.
+    molecules_per_box_unit: float | None = None  # Set by `shown_with`.
+
+    def shown_with(self, settings: Mapping[str, Any]) -> "Parameter":
+        """The row with its box in the unit that “Show amounts” chooses. The unit does not move with the value."""
+        if not self.is_amount or (chosen := chosen_unit(settings)) is None:
+            return self
+        name, size = chosen.fitting(self.typical or 1.0, rate=bool(self.unit))
+        return replace(self, shown_unit=name, molecules_per_box_unit=size)
 
     @property
     def box_unit(self) -> str:
@@ -63,7 +73,7 @@ class Parameter:
 
     @property
     def si_per_box_unit(self) -> float:
-        return _SI_PER_UNIT.get(self.shown_unit, 1.0)
+        return self.molecules_per_box_unit or _SI_PER_UNIT.get(self.shown_unit, 1.0)
 
     @property
     def name(self) -> str:
@@ -100,7 +110,10 @@ class Parameter:
             return ""
         if self.kind == "count" and value < 10**6 and value == int(value):
             return str(int(value))
-        return exact(value if self.si_per_box_unit == 1 else float(f"{value / self.si_per_box_unit:.12g}"))
+        digits = 6 if self.molecules_per_box_unit else 12
+        return exact(
+            value if self.si_per_box_unit == 1 else float(f"{value / self.si_per_box_unit:.{digits}g}")
+        )
 
     def describe(self, value: Any) -> str:
         """The value with its unit, for people."""
@@ -116,6 +129,8 @@ class Parameter:
         """For messages: in the box's unit if the number is tidy there, or else in one in which it is."""
         if self.kind == "count" and number == int(number) and abs(number) < 1e15:
             return f"{int(number):,}"
+        if self.molecules_per_box_unit:
+            return self.describe(number)
         for unit in (self.box_unit, *_UNITS_OF.get(self.unit, ())):
             shown = float(f"{number / _SI_PER_UNIT.get(unit, 1.0):.12g}")
             if 1 <= abs(shown) < 1000 and shown == float(f"{shown:.4g}"):
@@ -135,7 +150,9 @@ class Parameter:
             raise ValueError(f"must be a number, not {str(value).lower()}")
         try:
             if self.is_amount:
-                return in_molecules(value, self.unit, molar_mass)
+                return in_molecules(
+                    value, self.unit, molar_mass, self.molecules_per_box_unit if from_box else None
+                )
             if from_box and self.shown_unit:
                 # Rounding keeps 10 µm at exactly 1e-5 m.
                 return float(f"{mc.parse_quantity(value, self.shown_unit) * self.si_per_box_unit:.15g}")

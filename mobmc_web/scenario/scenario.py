@@ -110,6 +110,10 @@ class Scenario:
     def page(self) -> str:
         return self.form.page
 
+    def shown(self, key: str) -> Parameter:
+        """A setting's row, with an amount in the chosen unit."""
+        return self.parameters[key].shown_with(self.values)
+
     def applies(self, key: str) -> bool:
         """False for a setting that another one makes idle, such as a ramp's end under a constant target."""
         condition = self.parameters[key].shown_when
@@ -157,7 +161,7 @@ class Scenario:
             return _checked_table(key, value)
         if key not in self.parameters:
             raise ValueError(self._unknown(str(key)[:40]))
-        row = self.parameters[key]
+        row = self.shown(key) if from_box else self.parameters[key]
         try:
             return row.read(value, from_box=from_box, molar_mass=molar_mass)
         except ValueError as error:

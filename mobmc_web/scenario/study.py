@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 from urllib.parse import parse_qs, urlencode
 
@@ -46,7 +47,8 @@ class Span:
             raise ValueError(scenario.merged({key: listed})[1][key])
         row = scenario.parameters[key]
         try:
-            return _range(row, listed) if ":" in listed else _list(row, listed)
+            read = partial(row.read, molar_mass=scenario.values.get("molar_mass"))
+            return _range(row, listed, read) if ":" in listed else _list(row, listed, read)
         except ValueError as error:
             raise ValueError(f"{row.name_with_key} {error}") from None
 
@@ -125,7 +127,7 @@ def setting_text(row: Parameter, value: Any) -> str:
     return f"{row.symbol} = {row.describe(value)}" if row.symbol else f"{row.label}: {row.describe(value)}"
 
 
-def _list(row: Parameter, text: str) -> Span:
+def _list(row: Parameter, text: str, read: Callable[[str], Any]) -> Span:
     if ";" not in text and re.search(r"\d,0\d", text):
         raise ValueError(
             "is ambiguous: commas separate values here. Use semicolons between values that have commas"
@@ -133,18 +135,18 @@ def _list(row: Parameter, text: str) -> Span:
     items = text.split(";" if ";" in text else ",")
     if len(items) > MAX_POINTS:
         raise ValueError(f"has too many values: {_TOO_MANY}")
-    values = [row.read(item) for item in items]
+    values = [read(item) for item in items]
     is_wide = Span(row, values, False).is_numeric and 0 < 99 * min(values) < max(values)
     return Span(row, values, is_wide)
 
 
-def _range(row: Parameter, text: str) -> Span:
+def _range(row: Parameter, text: str, read: Callable[[str], Any]) -> Span:
     match = _RANGE.fullmatch(text)
     if not match or row.kind not in ("number", "count") or int(match[3]) < 2:
         raise ValueError(
             "needs a list, or numbers as FROM:TO:COUNT or FROM:TO:COUNT:log, with a COUNT of 2 or more"
         )
-    first, last, count, log = row.read(match[1]), row.read(match[2]), int(match[3]), bool(match[4])
+    first, last, count, log = read(match[1]), read(match[2]), int(match[3]), bool(match[4])
     if count > MAX_POINTS:
         raise ValueError(f"has too many values: {_TOO_MANY}")
     if first is None or last is None or (log and min(first, last) <= 0):

@@ -28,7 +28,7 @@ def usual_range(row: Parameter, present: float | None) -> Range:
     if row.slider:
         low, high, log = row.slider.low, row.slider.high, row.slider.step is None
         return Range(min(low, present), max(high, present), log) if present else Range(low, high, log)
-    if present:
+    if present := present or row.typical:
         return Range(max(least, present / 10), min(most, present * 10), True)
     low = max(least, min(1e-3, most / 1e6))
     return Range(low, min(most, low * 1e6), True)

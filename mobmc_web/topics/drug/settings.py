@@ -34,7 +34,7 @@ _ROWS = (
         key="target", group="Target", label="Target rate", symbol="θ", latex=r"\theta",
         default=1.0, unit="1/s", limits=(1e-6, 1e9), slider=Slider(0.01, 100), is_amount=True,
         shown_when=("target_shape", ("constant", "ramp", "daily")),
-        help="Molecules to absorb each second: a ramp's start, a cycle's mean.",
+        help="How fast drug must be absorbed: a ramp's start, a cycle's mean.",
     ),
     Parameter(
         key="target_end", group="Target", label="Final rate", symbol="θ_end",
@@ -75,7 +75,7 @@ _ROWS = (
     Parameter(
         key="amounts", group="Target", label="Show amounts", kind="choice", default="molecules",
         choices=(("molecules", "As molecules"), ("moles", "In moles"), ("mass", "By mass")),
-        help="For the numbers and plots. Data and JSON stay in molecules.",
+        help="For the boxes, numbers and plots. Data and JSON stay in molecules.",
     ),
     Parameter(
         key="carriers", group="Carriers", label="Carriers", symbol="M", latex="M", kind="count",
@@ -110,7 +110,7 @@ _ROWS = (
     ),
     Parameter(
         key="load", group="Carriers", label="Load", symbol="Q", latex="Q",
-        default=None, when_empty="the least", limits=(1, 1e18), is_amount=True, shown_when=_A_LAW,
+        default=None, when_empty="the least", limits=(1, 1e18), is_amount=True, typical=1e7, shown_when=_A_LAW,
         help="In all carriers together. Give one to see what it delivers.",
     ),
     Parameter(
@@ -147,7 +147,7 @@ _ROWS = (
     Parameter(
         key="cap", group="Model", label="Largest release", symbol="α_max",
         latex=r"\alpha_\mathrm{max}", default=None, when_empty="no limit", limits=(1, 1e18), is_amount=True,
-        shown_when=("kinetics", ("free",)), help="The most molecules that the carriers can let go in one interval.",
+        typical=5e3, shown_when=("kinetics", ("free",)), help="The most that the carriers can let go in one interval.",
     ),
     Parameter(
         key="reliability", group="Worker", label="Wanted reliability", default=0.95,

@@ -1,32 +1,47 @@
 // The study card: its forms follow the page, and a search's answer is offered with one click.
+import { differences } from "./address.js";
 import { untilSettled } from "./answers.js";
 import { actions, button, byId, element, on, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { state } from "./state.js";
-import { sectionOf, solveForm, sweepForm } from "./study-forms.js";
+import { keepingUnit, sectionOf, solveForm, sweepForm } from "./study-forms.js";
 import { notice, offer } from "./summary.js";
 import { startSweep } from "./sweep.js";
 
+// Settings that change no number that a search found.
+const DISPLAY = ["name", "window", "shared_path", "amounts"];
+
 let builtFor = "";
+let units = new Map(); // of the settings, as the sweep's form shows them
 let solving = null;
 
 async function buildForms(sweepFilled) {
   if (byId("study").hidden || !state.query) return;
   const { settings, error } = await ask("offers", { page: state.page, query: state.query });
   if (error) return;
-  const offered = JSON.stringify([settings.map(({ key }) => key), [...state.numbers.values()].flat()]);
-  if (offered === builtFor && !sweepFilled) return;
-  builtFor = offered;
   const [sweep, solve] = ["sweep-form", "solve-form"].map(byId);
+  const numbers = [...state.numbers.values()].flat().map(({ key, label }) => [key, label]);
+  const offered = JSON.stringify([settings.map(({ key, unit }) => [key, unit]), numbers]);
+  if (offered === builtFor && !sweepFilled) return solve.firstChild.showUnit();
+  builtFor = offered;
+  const filled = inUnitsOf(settings, sweepFilled ?? sweep.firstChild?.read());
   const cancel = Object.assign(button("Cancel", "cancelSweep"), { type: "button", className: "sweep-cancel" });
   const run = (form) => startSweep({ ...form, section: sectionOf(form.plot) });
-  sweep.replaceChildren(sweepForm(settings, sweepFilled ?? sweep.firstChild?.read(), run, cancel));
+  sweep.replaceChildren(sweepForm(settings, filled, run, cancel));
   solve.replaceChildren(solveForm(settings, solve.firstChild?.read(), solveFor));
+}
+
+/** “Show amounts” may have changed the unit of a range since it was typed or swept. */
+function inUnitsOf(settings, form) {
+  const earlier = units;
+  units = new Map(settings.map(({ key, unit }) => [key, unit]));
+  const kept = (axis, end) => axis[end] && keepingUnit(axis[end], axis.unit ?? earlier.get(axis.key), units.get(axis.key));
+  return form && { ...form, axes: form.axes.map((axis) => ({ ...axis, from: kept(axis, "from"), to: kept(axis, "to") })) };
 }
 
 async function solveFor(form) {
   await untilSettled();
-  const mine = (solving = { query: state.query });
+  const mine = (solving = { query: state.query, form });
   const place = byId("solution");
   place.replaceChildren(element("p", "help", "Searching…"));
   const request = { page: state.page, query: state.query, ...form, section: sectionOf(form.number) };
@@ -58,9 +73,12 @@ function follow() {
 on("settled", follow);
 on("sweepKnown", follow);
 
-// An answer holds only for the settings that it was found for.
+// An answer holds only for the settings that it was found for. The solved one is free, so "Use" keeps the focus.
 on("accepted", () => {
-  if (!solving || solving.query === state.query) return;
-  solving = null;
-  byId("solution").replaceChildren();
+  if (!solving) return;
+  const changed = differences(solving.query, state.query);
+  if (changed.some((key) => key !== solving.form.key && !DISPLAY.includes(key))) {
+    solving = null;
+    byId("solution").replaceChildren();
+  } else if (changed.includes("amounts")) solveFor(solving.form);
 });

@@ -28,14 +28,14 @@ def rounded_up(value: float, digits: int = 3) -> float:
     return float(Context(digits, ROUND_CEILING).create_decimal(f"{value:.10g}"))
 
 
-def count(value: float, *, up: bool = False) -> str:
+def count(value: float, digits: int = 3, *, up: bool = False) -> str:
     """7.58 million, or 5,493."""
     if up:
-        value = rounded_up(value, len(str(int(value))) if 100 <= value < 999_500 else 3)
+        value = rounded_up(value, len(str(int(value))) if 100 <= value < 999_500 else digits)
     for size, word in _LARGE_WORDS:
-        if size <= float(f"{value:.3g}") < 1000 * size:
-            return f"{rounded(value / size)} {word}"
-    return f"{value:,.0f}" if 100 <= value < 1e6 else rounded(value)
+        if size <= float(f"{value:.{digits}g}") < 1000 * size:
+            return f"{rounded(value / size, digits)} {word}"
+    return f"{value:,.0f}" if 100 <= value < 1e6 else rounded(value, digits)
 
 
 def percent(share: float) -> str:

@@ -1,14 +1,57 @@
 """The unit in which a page shows a quantity. Answers are made and stored in SI units and molecules."""
 
+import math
+import re
 from dataclasses import dataclass, replace
 
 import mobmc_core as mc
 from mobmc_web.results.answer import Answer, Axis, Number
-from mobmc_web.results.formatting import count, rounded, rounded_up
+from mobmc_web.results.formatting import count, rounded, rounded_up, time_unit
 from mobmc_web.scenario import Scenario
-from mobmc_web.scenario.amounts import Unit, chosen_unit
+from mobmc_web.scenario.amounts import Unit, chosen_unit, in_molecules, is_bare
+from mobmc_web.scenario.notation import pretty_unit
 
 _MOLECULES = "molecules"
+_MOLAR = (Unit("mol/L", 1e3), Unit("mmol/L", 1.0), Unit("µmol/L", 1e-3))
+_TIMES_SIGN = re.compile(r"(?<=[\d\s])[×x]\s*$")
+
+
+def shown_unit(kind: str, unit: str, value: float, amounts: Unit | None = None) -> Unit:
+    """The unit in which a tile shows a `Number` of this kind, unit and value. Sweeps and Solve use it too."""
+    value = abs(value) if math.isfinite(value) else 0.0
+    if kind == "amount":
+        return amounts.fitting(value) if amounts else Unit(_MOLECULES)
+    if kind:
+        return {"percentage": Unit("%", 0.01), "ratio": Unit("×")}[kind]
+    if unit == "s":
+        return Unit(*time_unit(value))
+    if unit == "mol/m^3":
+        return next((each for each in _MOLAR if value >= each.size), _MOLAR[-1])
+    return Unit("µm", 1e-6) if unit == "m" else Unit(unit)
+
+
+def tile_units(answer: Answer, scenario: Scenario) -> dict[str, str]:
+    amounts = chosen_unit(scenario.values)
+    return {n.key: shown_unit(n.kind, n.unit, n.value, amounts).name for n in answer.numbers}
+
+
+def quantity_text(number: Number, value: float, amounts: Unit | None, digits: int) -> str:
+    """Any value of this number, in the unit that its tile would have."""
+    name, size = shown_unit(number.kind, number.unit, value, amounts)
+    if name == _MOLECULES:
+        return f"{count(value, digits)} {name}"
+    return (
+        rounded(value / size, digits) + " " * (name not in "%×") + pretty_unit(name).removeprefix("1")
+    ).strip()
+
+
+def read_quantity(text: str, number: Number, scenario: Scenario, bare_unit: str = "") -> float:
+    """A typed value of this number, in SI units or molecules. Without a unit it is in `bare_unit`, or else SI."""
+    if bare_unit not in ("", number.unit, _MOLECULES) and is_bare(text):
+        return mc.parse_quantity(text, "") * read_quantity(f"1 {bare_unit}", number, scenario)
+    if number.kind == "amount":
+        return in_molecules(text, "", scenario.values.get("molar_mass"))
+    return mc.parse_quantity(_TIMES_SIGN.sub("", text) if number.kind == "ratio" else text, number.unit)
 
 
 @dataclass(frozen=True)
@@ -77,7 +120,7 @@ def _reworded(label: str) -> str:
 
 
 def _number_in(unit: Unit, number: Number) -> Number:
-    if number.kind != "amount" or number.value == float("inf"):
+    if number.kind != "amount" or math.isinf(number.value):
         return number
     detail = f"{number.text} {number.detail}" if number.detail.startswith(_MOLECULES) else number.detail
     return replace(number, text=Amounts(unit).text(number.value, least=number.is_least), detail=detail)

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mobmc_web.results import KEPT_COLOURS, Axis, Series
-from mobmc_web.results.formatting import time_unit
 from mobmc_web.results.sweep_plot import PENDING, SweepPlot
+from mobmc_web.results.units import shown_unit
 from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.amounts import Unit
 from mobmc_web.scenario.study import Span, Study, fit_a_map, setting_text
+from mobmc_web.studies.numbers import amounts_while_varying
 
 MOST_CURVES = len(KEPT_COLOURS)
 
@@ -29,6 +31,7 @@ class Reading(NamedTuple):
     unit: str = ""
     uncertainty: str = ""
     warnings: str = ""
+    kind: str = ""
 
 
 @dataclass(frozen=True)
@@ -68,11 +71,20 @@ class Grid:
         ends = [self.points[0], self.points[-1], self.points[len(self.points) // 2]]
         return [self.scenario, *(self.scenario.merged(point)[0] for point in ends)]
 
-    def plot(self, readings: Mapping[int, Reading]) -> SweepPlot:
-        """`readings` are by place in `points`. Any that is missing is a gap."""
+    def plot(self, readings: Mapping[int, Reading], display: Scenario | None = None) -> SweepPlot:
+        """`readings` are by place in `points`. Any that is missing is a gap.
+
+        Amounts are in the unit that `display` chooses, or else the study's own scenario.
+        """
+        display = display or self.scenario
+        amounts = amounts_while_varying(display, [span.row.key for span in self._spans])
+
+        def shown(span: Span) -> Span:
+            return replace(span, row=display.shown(span.row.key)) if amounts else span
+
         every = [readings.get(place, Reading(None, PENDING)) for place in range(len(self.points))]
         values = np.array([math.nan if each.value is None else each.value for each in every])
-        number = _number_axis([each for each in every if each.label], values, self.study)
+        number = _number_axis([each for each in every if each.label], values, self.study, amounts)
         width = len(self.x.values)
 
         def by_curve(texts: list[str]) -> tuple[tuple[str, ...], ...]:
@@ -80,7 +92,7 @@ class Grid:
 
         x = self.x.values if self.x.is_numeric else list(range(len(self.x.values)))
         if self.second:
-            row = self.second.row
+            row = shown(self.second).row
             looks = [
                 (setting_text(row, value), f"kept{place % MOST_CURVES}")
                 for place, value in enumerate(self.second.values)
@@ -91,19 +103,21 @@ class Grid:
         plot = SweepPlot(
             "sweep",
             f"{number.label} against {' and '.join(span.row.symbol or span.row.label.lower() for span in self._spans)}",
-            _setting_axis(self.x),
+            _setting_axis(shown(self.x)),
             number,
             tuple(
                 Series(name, x, y, role, style)
                 for (name, role), y in zip(looks, values.reshape(-1, width), strict=True)
             ),
-            reasons=by_curve([_reason(each, number.log) for each in every]),
+            reasons=by_curve([_reason(each, number) for each in every]),
             remarks=by_curve([f"{each.uncertainty} {each.warnings}".strip() for each in every]),
-            x_names=() if self.x.is_numeric else tuple(map(self.x.row.describe, self.x.values)),
+            x_names=() if self.x.is_numeric else tuple(map(shown(self.x).row.describe, self.x.values)),
             is_map=self.is_map,
         )
         if self.second and self.second.is_numeric:
-            return replace(plot, second=_setting_axis(self.second), second_values=tuple(self.second.values))
+            return replace(
+                plot, second=_setting_axis(shown(self.second)), second_values=tuple(self.second.values)
+            )
         return plot
 
     @staticmethod
@@ -124,29 +138,30 @@ def _setting_axis(span: Span) -> Axis:
     return Axis(row.name, row.unit, row.shown_unit, row.si_per_box_unit, span.log)
 
 
-def _number_axis(readings: list[Reading], values: Any, study: Study) -> Axis:
+def _number_axis(readings: list[Reading], values: Any, study: Study, amounts: Unit | None) -> Axis:
     # A label can name the model, which the sweep may change.
     words = zip(*(label.split() for label in {each.label for each in readings}), strict=False)
     label = " ".join(same[0] for same in takewhile(lambda each: len(set(each)) == 1, words)).rstrip(",")
-    units = {each.unit for each in readings}
-    unit = units.pop() if len(units) == 1 else ""
+    units = {(each.kind, each.unit) for each in readings}
+    kind, unit = units.pop() if len(units) == 1 else ("", "")
     finite = values[np.isfinite(values)]
     positive = finite[finite > 0]
     is_positive = positive.size > finite.size / 2 and finite.min() >= 0
     is_wide = is_positive and positive.max() > _LOG_ABOVE_RATIO * positive.min()
     log = positive.size > 0 and (study.scale == "log" if study.scale else bool(is_wide))
     typical = float(np.median(positive)) if positive.size else 0.0
-    shown = time_unit(typical) if unit == "s" else ("µm", 1e-6) if unit == "m" else ("", 1.0)
+    shown = shown_unit(kind, unit, typical, amounts)
     return Axis(label or study.plot or "Number", unit, *shown, log)
 
 
-def _reason(reading: Reading, log: bool) -> str:
+def _reason(reading: Reading, axis: Axis) -> str:
     if reading.value is None:
         return reading.text
     if math.isnan(reading.value):
         return "The number is undefined here."
     if math.isinf(reading.value):
         return "The number is infinite here."
-    if log and reading.value <= 0:
-        return f"The number is {reading.value:.3g} here, which a logarithmic scale cannot show."
+    if axis.log and reading.value <= 0:
+        shown = f"{reading.value / axis.factor:.3g} {axis.shown_unit}".strip()
+        return f"The number is {shown} here, which a logarithmic scale cannot show."
     return ""

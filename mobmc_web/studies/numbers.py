@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from mobmc_web.results import Answer, Number
 from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.amounts import Unit, chosen_unit
 from mobmc_web.topics.registry import topic_of
 
 NOT_GIVEN = "These settings do not give this number."
@@ -55,6 +56,11 @@ def unknown_number(key: str, known: list[str]) -> str:
     guesses = difflib.get_close_matches(key.lower(), known, n=1)
     hint = f" Did you mean “{guesses[0]}”?" if guesses else ""
     return f"“{key[:40]}” is not a number of these settings.{hint} They give {', '.join(known)}."
+
+
+def amounts_while_varying(scenario: Scenario, keys: Iterable[str]) -> Unit | None:
+    """The chosen unit of amounts. If a study varies that unit itself, it counts molecules."""
+    return None if {"amounts", "molar_mass"} & set(keys) else chosen_unit(scenario.values)
 
 
 def uncertainty_of(number: Number) -> str:

@@ -5,13 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-import mobmc_core as mc
 from mobmc_web.results import Answer, Notice, Number, Remedy
-from mobmc_web.results.formatting import duration, rounded
+from mobmc_web.results.units import quantity_text, read_quantity
 from mobmc_web.scenario import Parameter, Scenario
-from mobmc_web.scenario.notation import pretty_unit
+from mobmc_web.scenario.amounts import Unit
 from mobmc_web.scenario.study import tidied
-from mobmc_web.studies.numbers import Source, find_number
+from mobmc_web.studies.numbers import Source, amounts_while_varying, find_number
 from mobmc_web.studies.ranges import is_numeric, usual_range
 from mobmc_web.studies.search import TOLERANCE, Crossing, Search
 
@@ -29,13 +28,18 @@ class Solution:
     answer: Answer
 
 
-def solve(scenario: Scenario, key: str, number_key: str, wanted: str, section: str = "") -> Solution:
-    """`wanted` is typed text. Naming the number's `section` spares looking for it."""
+def solve(
+    scenario: Scenario, key: str, number_key: str, wanted: str, section: str = "", bare_unit: str = ""
+) -> Solution:
+    """`wanted` is typed text, which is in `bare_unit` or else SI if it names no unit.
+
+    Naming the number's `section` spares looking for it.
+    """
     row = _numeric_row(scenario, key)
     present, usual = scenario[key], usual_range(row, scenario[key])
     source, number = _number(scenario, row, number_key, section)
     try:
-        goal = float(mc.parse_quantity(wanted, number.unit))
+        goal = read_quantity(wanted, number, scenario, bare_unit)
     except ValueError as error:
         raise ValueError(f"The wanted value of “{number.label}” was not understood: {error}.") from None
     refusals: list[str] = []
@@ -51,8 +55,12 @@ def solve(scenario: Scenario, key: str, number_key: str, wanted: str, section: s
     found = search.crossings(usual, row.limits, present)
     if not search.found:
         raise ValueError(refusals[0] if refusals else f"“{number.label}” is undefined at these settings.")
-    usable = [_tidied(each, row, search) for each in found if row.kind == "count" or _is_close(each, goal)]
-    words = _Words(row, number, goal)
+    # A least amount is shown rounded up, so a trace too much would read as a whole digit more.
+    most = goal * (1 - 1e-6) if number.is_least else math.inf
+    usable = [
+        _tidied(each, row, search, most) for each in found if row.kind == "count" or _is_close(each, goal)
+    ]
+    words = _Words(row, number, goal, amounts_while_varying(scenario, [key]))
     if not usable:
         return Solution(key, None, [], Answer(notices=(Notice(words.none(search.found, found), "warning"),)))
     origin = (usual.high if usual.log and row.when_empty else usual.low) if present is None else present
@@ -63,7 +71,7 @@ def solve(scenario: Scenario, key: str, number_key: str, wanted: str, section: s
 def _numeric_row(scenario: Scenario, key: str) -> Parameter:
     if key not in scenario.parameters:
         raise ValueError(scenario.merged({key: "1"})[1].get(key, f"“{key}” is not a numeric setting."))
-    row = scenario.parameters[key]
+    row = scenario.shown(key)
     if not is_numeric(row):
         raise ValueError(f"{row.name} is not a number, so it cannot be solved for. Sweep it instead.")
     if not scenario.applies(key):
@@ -83,14 +91,17 @@ def _is_close(crossing: Crossing, goal: float) -> bool:
     return crossing.beyond is None or abs(crossing.y - goal) <= _SMALL_STEP * abs(goal)
 
 
-def _tidied(crossing: Crossing, row: Parameter, search: Search) -> Crossing:
+def _tidied(crossing: Crossing, row: Parameter, search: Search, most: float) -> Crossing:
     """With no more digits than the tolerance needs. A large amount without a unit is whole, if it can be."""
     if row.kind == "count":
         return crossing
     x = crossing.x
-    wholes = [float(round(x))] if not row.unit and abs(round(x) - x) <= TOLERANCE / 2 * x else []
-    for value in dict.fromkeys([*wholes, *(tidied(row, x, x * share) for share in (2e-4, 1e-5, 1e-7))]):
-        if search.meets(y := search.at(value), abs(crossing.y) + 1e-3) or y == crossing.y:
+    wholes = [float(round(x))] if not row.box_unit and abs(round(x) - x) <= TOLERANCE / 2 * x else []
+    sides = (0,) if math.isinf(most) else (0, -2, 2)
+    near = (tidied(row, x * (1 + side * share), x * share) for share in (2e-4, 1e-5, 1e-7) for side in sides)
+    for value in dict.fromkeys([*wholes, *near]):
+        y = search.at(value)
+        if (search.meets(y, abs(crossing.y) + 1e-3) and y <= most) or y == crossing.y:
             return replace(crossing, x=value, y=y)
     return crossing
 
@@ -100,6 +111,7 @@ class _Words:
     row: Parameter
     number: Number
     goal: float
+    amounts: Unit | None
 
     def answer(self, nearest: Crossing, crossings: list[Crossing]) -> Answer:
         sentence = f"“{self.number.label}” is {self._amount(nearest.y)} at {self._setting(nearest.x)}."
@@ -148,8 +160,4 @@ class _Words:
         return f"{self._name} = {self.row.describe(value)}"
 
     def _amount(self, value: float) -> str:
-        if self.number.unit == "s":
-            return duration(value)
-        if self.number.unit == "m":
-            return f"{rounded(value * 1e6, 4)} µm"
-        return f"{rounded(value, 4)} {pretty_unit(self.number.unit).removeprefix('1')}".strip()
+        return quantity_text(self.number, value, self.amounts, digits=4)

@@ -72,7 +72,9 @@ class Sweep:
         for index, chunk in chunks.items():
             cells, place = chunk["cells"], places[tuple(self.settings(index).values())]
             if key in chunk["labels"]:
-                readings[place] = Reading(cells[key], "", chunk["labels"][key], chunk["units"][key])
+                readings[place] = Reading(
+                    cells[key], "", chunk["labels"][key], chunk["units"][key], kind=chunk["kinds"][key]
+                )
             else:
                 readings[place] = Reading(None, cells["error"] or NOT_GIVEN)
         return readings
@@ -99,6 +101,7 @@ class SweepKind:
         return {
             "units": {number.key: number.unit for number in answer.numbers},
             "labels": {number.key: number.label for number in answer.numbers},
+            "kinds": {number.key: number.kind for number in answer.numbers},
             "cells": numbers | {"warnings": warnings_in(answer), "error": ""},
         }
 

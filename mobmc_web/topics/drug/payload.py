@@ -5,7 +5,7 @@ import math
 import mobmc_core as mc
 from mobmc_web.results import Answer, Notice, Number, Remedy
 from mobmc_web.results.formatting import count, rounded, rounded_up
-from mobmc_web.results.units import amount
+from mobmc_web.results.units import amount, shown_unit
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.plans import is_free, is_given, plan_of
@@ -70,7 +70,5 @@ def _length(metres: float) -> str:
 def _molar(concentration: float) -> str:
     if math.isinf(concentration):
         return "∞"
-    unit, size = next(
-        (each for each in (("mol/L", 1e3), ("mmol/L", 1.0)) if concentration >= each[1]), ("µmol/L", 1e-3)
-    )
+    unit, size = shown_unit("", "mol/m^3", concentration)
     return f"{rounded(concentration / size, 2)} {unit}"

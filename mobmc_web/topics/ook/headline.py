@@ -45,6 +45,7 @@ def headline(scenario: Scenario) -> Answer:
             gain,
             f"{rounded(gain)}×" if reached > 0 else "—",
             f"in this model, from {ber_text(plain)}",
+            kind="ratio",
         ),
         rates[1],
     )

@@ -67,13 +67,26 @@ export function sweepForm(settings, filled, run, ...buttons) {
   return Object.assign(formOf(rows, () => run(read())), { read });
 }
 
+/** A number that was typed while its box had the unit `before` keeps its meaning under `now`. */
+export const keepingUnit = (text, before, now) => (before !== now && /^[-−+\d.,e\s]+$/i.test(text) ? `${text} ${before || "molecules"}` : text);
+
 export function solveForm(settings, filled, run) {
   const key = select("key", settings.filter((each) => each.curve).map((each) => [each.key, plain(each.name)]));
   const [number, wanted] = [numberChoice(), box("wanted", filled?.wanted)];
-  wanted.placeholder = "such as 1e7";
   choose(key, filled?.key);
   choose(number, filled?.number);
-  const read = () => ({ key: key.value, number: number.value, wanted: wanted.value });
-  const fields = [labelled("Find", key), labelled("At which", number), labelled("Equals", wanted), element("button", "primary", "Solve")];
-  return Object.assign(formOf([element("div", "fields", ...fields)], () => run(read())), { read });
+  const equals = labelled("Equals", wanted);
+  let shown = filled ?? {};
+  // A bare number is in the tile's unit, which can change with the tile's value.
+  function showUnit() {
+    const unit = numbers().find((each) => each.key === number.value)?.unit ?? "";
+    if (shown.number === number.value) wanted.value = keepingUnit(wanted.value, shown.unit, unit);
+    shown = { number: number.value, unit };
+    equals.firstChild.textContent = unit ? `Equals (${unit})` : "Equals";
+  }
+  number.addEventListener("change", showUnit);
+  showUnit();
+  const read = () => ({ key: key.value, wanted: wanted.value, ...shown });
+  const fields = [labelled("Find", key), labelled("At which", number), equals, element("button", "primary", "Solve")];
+  return Object.assign(formOf([element("div", "fields", ...fields)], () => run(read())), { read, showUnit });
 }

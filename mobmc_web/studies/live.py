@@ -81,7 +81,7 @@ class LiveSweep:
         except ValueError as error:
             return Reading(None, str(error))
         texts = number.text, number.label, number.unit, uncertainty_of(number), warnings_in(answer)
-        return Reading(float(number.value), *texts)
+        return Reading(float(number.value), *texts, number.kind)
 
 
 class LiveSweepKind:

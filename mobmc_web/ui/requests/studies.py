@@ -31,14 +31,18 @@ def offers(request: Message) -> Message:
         entry: Message = {"key": row.key, "name": row.name, "unit": pretty_unit(row.box_unit)}
         if is_numeric(row):
             ranges = {"curve": usual_range, "family": family_range}
-            entry |= {use: _typed(row, choose(row, scenario[row.key])) for use, choose in ranges.items()}
+            # What is round in molecules is not so by mass.
+            slack = 0.05 if row.molecules_per_box_unit else 1e-6
+            entry |= {
+                use: _typed(row, choose(row, scenario[row.key]), slack) for use, choose in ranges.items()
+            }
         return entry
 
-    return {"settings": [offer(row) for row in studied_rows(scenario)]}
+    return {"settings": [offer(scenario.shown(row.key)) for row in studied_rows(scenario)]}
 
 
-def _typed(row: Parameter, span: Range) -> Message:
-    low, high = (round(end) if row.kind == "count" else tidied(row, end, end * 1e-6) for end in span[:2])
+def _typed(row: Parameter, span: Range, slack: float = 1e-6) -> Message:
+    low, high = (round(end) if row.kind == "count" else tidied(row, end, end * slack) for end in span[:2])
     return {"from": row.box_text(low), "to": row.box_text(high), "log": span.log}
 
 
@@ -93,7 +97,7 @@ def _span_text(scenario: Scenario, axis: Message) -> str:
         # A table's choice would need a file.
         usable = [value for value, _ in row.choices if value in scenario.tables or value not in TABLES]
         return f"{row.key}={','.join(usable or ('off', 'on'))}"
-    ends = []
+    row, ends = scenario.shown(row.key), []
     for end in ("from", "to"):
         try:
             value = row.read(
@@ -105,7 +109,8 @@ def _span_text(scenario: Scenario, axis: Message) -> str:
     count = field(axis, "count", str).strip()
     if not (count.isascii() and count.isdecimal()):
         raise ValueError(f"“Points” of {row.name} must be a whole number.")
-    return f"{row.key}={':'.join(ends)}:{count}{':log' * bool(axis.get('log'))}:round"
+    rounding = "" if row.molecules_per_box_unit else ":round"  # It would round the count of molecules.
+    return f"{row.key}={':'.join(ends)}:{count}{':log' * bool(axis.get('log'))}{rounding}"
 
 
 def _as_form(live: LiveSweep) -> Message:
@@ -116,8 +121,10 @@ def _as_form(live: LiveSweep) -> Message:
             "numeric": span.is_numeric,
         }
         if span.is_numeric:
-            entry |= _typed(span.row, Range(span.values[0], span.values[-1], span.log)) | {
-                "count": len(span.values)
+            row = live.scenario.shown(span.row.key)
+            entry |= _typed(row, Range(span.values[0], span.values[-1], span.log)) | {
+                "count": len(span.values),
+                "unit": pretty_unit(row.box_unit),
             }
         return entry
 
@@ -144,7 +151,8 @@ def _download(live: LiveSweep, plot: SweepPlot, kind: str) -> Message:
 
 def solve(request: Message) -> Message:
     key, number, wanted = (field(request, name, str) for name in ("key", "number", "wanted"))
-    solution = solving.solve(scenario_of(request), key, number, wanted, field(request, "section", str, ""))
+    section, unit = (field(request, name, str, "") for name in ("section", "unit"))
+    solution = solving.solve(scenario_of(request), key, number, wanted, section, unit)
     return {"answer": answer_view(solution.answer)}
 
 

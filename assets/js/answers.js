@@ -1,6 +1,6 @@
 // Sends the settings and shows the answer: the headline first, then the costlier sections one by one.
 import { isCalm, noteMove } from "./calm.js";
-import { isControl, showIdle, showMessage, showValue, withUnit } from "./controls.js";
+import { isControl, showIdle, showMessage, showUnit, showValue, withUnit } from "./controls.js";
 import { announce, byId, element, inSight, sleep, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { cardsOf, setLayer } from "./layers.js";
@@ -87,7 +87,8 @@ async function slowAnswer(early) {
   return { answer: late.answer };
 }
 
-function showSettings({ texts, problems, refusal, idle, name }, sent) {
+function showSettings({ texts, boxes, problems, refusal, idle, name }, sent) {
+  for (const [key, box] of Object.entries(boxes)) showUnit(key, box);
   for (const [key, text] of Object.entries(texts)) {
     const problem = problems[key] ?? (refusal?.key === key ? refusal.text + outdated() : "");
     const accepted = edits.has(key) && edits.get(key) === sent.get(key) && !problems[key];
@@ -146,8 +147,8 @@ const isInSight = (name) =>
 
 const failure = (text) => ({ numbers: [], notices: [{ text: `Some plots could not be updated. ${text}`, level: "error" }] });
 
-function showSection(name, query, { sentence, remedy, numbers, asides = [], notices, plots }) {
-  state.numbers.set(name, [...numbers, ...asides].map(({ key, label }) => ({ key, label })));
+function showSection(name, query, { sentence, remedy, numbers, asides = [], units = {}, notices, plots }) {
+  state.numbers.set(name, [...numbers, ...asides].map(({ key, label }) => ({ key, label, unit: units[key] })));
   answeredFor.delete(name);
   answeredFor.set(name, query);
   holder("sentence", name).replaceChildren(...(sentence ? [...withSubscripts(sentence), ...offer(remedy), " "] : []));

@@ -54,6 +54,12 @@ function widgetValues(key, text) {
   ];
 }
 
+/** The unit of an amount's box and slider follows “Show amounts”. */
+export function showUnit(key, { unit, stops }) {
+  if (controls[key].unit !== unit) byId(`control-${key}`).querySelector(".unit").textContent = unit;
+  Object.assign(controls[key], { unit, stops });
+}
+
 export function showValue(key, text) {
   controls[key].text = text;
   for (const [id, value] of widgetValues(key, text)) {

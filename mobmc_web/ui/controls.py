@@ -6,7 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from mobmc_web.scenario import Parameter
-from mobmc_web.scenario.notation import link_text, pretty_unit
+from mobmc_web.scenario.notation import exact, link_text, pretty_unit
 from mobmc_web.ui.elements import attributes, with_subscripts
 from mobmc_web.ui.stops import stops
 
@@ -14,6 +14,14 @@ from mobmc_web.ui.stops import stops
 def description(row: Parameter) -> dict[str, Any]:
     """What the script needs to know to drive the control."""
     return {"name": row.name, "kind": row.kind, "unit": pretty_unit(row.box_unit), "stops": stops(row)}
+
+
+def amount_box(row: Parameter, shown: Parameter) -> dict[str, Any]:
+    """What “Show amounts” changes in an amount's `description`. The slider keeps its number of stops."""
+    texts = stops(row)
+    if size := shown.molecules_per_box_unit:
+        texts = [exact(float(f"{float(text) / size:.3g}")) for text in texts]
+    return {"unit": pretty_unit(shown.box_unit), "stops": texts}
 
 
 def box_state(row: Parameter, value: Any) -> str:

@@ -4,10 +4,11 @@ import mobmc_core as mc
 from mobmc_web.computing import Call
 from mobmc_web.results import Answer
 from mobmc_web.results.figures import answer_view, curve_view
+from mobmc_web.results.units import tile_units
 from mobmc_web.scenario import Problems, Scenario, ScenarioError, query_fields
 from mobmc_web.studies.kept import kept_curves, kept_label
 from mobmc_web.topics.registry import topic_of
-from mobmc_web.ui.controls import box_state
+from mobmc_web.ui.controls import amount_box, box_state
 from mobmc_web.ui.requests.computed import result_of
 from mobmc_web.ui.requests.lanes import Message, field, scenario_of
 
@@ -20,7 +21,12 @@ def headline(request: Message) -> Message:
     reply: Message = {
         "query": scenario.query,
         "name": scenario.name,
-        "texts": {key: box_state(row, scenario[key]) for key, row in scenario.parameters.items()},
+        "texts": {key: box_state(scenario.shown(key), scenario[key]) for key in scenario.parameters},
+        "boxes": {
+            key: amount_box(row, scenario.shown(key))
+            for key, row in scenario.parameters.items()
+            if row.is_amount
+        },
         "idle": [key for key in scenario.parameters if not scenario.applies(key)],
         "problems": {key: _with_fallback(scenario, key, text) for key, text in problems.items()},
     }
@@ -49,7 +55,8 @@ def _section(scenario: Scenario, name: str, request: Message, *, urgent: bool = 
 def section_view(request: Message) -> Message:
     scenario = scenario_of(request)
     try:
-        return {"answer": answer_view(topic_of(scenario).section(request["section"])(scenario))}
+        answer = topic_of(scenario).section(request["section"])(scenario)
+        return {"answer": answer_view(answer) | {"units": tile_units(answer, scenario)}}
     except mc.ParameterError as error:
         return {"refusal": {"key": error.parameter, "text": _refusal(scenario, error)}}
 
@@ -78,7 +85,7 @@ def _resolve(request: Message) -> tuple[Scenario, Problems]:
 def _with_fallback(scenario: Scenario, key: str, problem: str) -> str:
     if key not in scenario.parameters:
         return problem
-    return f"{problem} The results use {scenario.parameters[key].describe(scenario[key])}."
+    return f"{problem} The results use {scenario.shown(key).describe(scenario[key])}."
 
 
 def _refusal(scenario: Scenario, error: mc.ParameterError) -> str:

@@ -92,7 +92,8 @@ class Comparison:
     def _settings(self, place: int, write: Any) -> list[str]:
         scenario = self.scenarios[place]
         return [
-            write(row, scenario[row.key]) if scenario.applies(row.key) else _NONE for row in self.settings
+            write(scenario.shown(row.key), scenario[row.key]) if scenario.applies(row.key) else _NONE
+            for row in self.settings
         ]
 
     def _rest(self, place: int) -> list[str]:

@@ -14,7 +14,9 @@ def kept_label(scenario: Scenario) -> str:
         return scenario.name
     rows = studied_rows(scenario)
     named = rows[:2] + [row for row in rows[2:] if scenario[row.key] != row.default]
-    return ", ".join(f"{row.symbol or row.label} = {row.describe(scenario[row.key])}" for row in named)
+    return ", ".join(
+        f"{row.symbol or row.label} = {scenario.shown(row.key).describe(scenario[row.key])}" for row in named
+    )
 
 
 def kept_curves(scenario: Scenario, place: int) -> dict[str, list[Series]]:

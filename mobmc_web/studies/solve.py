@@ -114,7 +114,9 @@ class _Words:
     amounts: Unit | None
 
     def answer(self, nearest: Crossing, crossings: list[Crossing]) -> Answer:
-        sentence = f"“{self.number.label}” is {self._amount(nearest.y)} at {self._setting(nearest.x)}."
+        # What is left of 0 within the tolerance has no digits worth reading.
+        reached = nearest.y if self.goal or nearest.beyond else 0.0
+        sentence = f"“{self.number.label}” is {self._amount(reached)} at {self._setting(nearest.x)}."
         if nearest.beyond is not None:
             x, y = nearest.beyond
             step = f"{self._setting(x)} gives" if self.row.kind == "count" else "there it steps to"

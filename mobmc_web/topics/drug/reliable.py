@@ -139,7 +139,8 @@ def _release_plot(totals: Totals) -> Plot:
     if chebyshev.size:
         series.append(Series("By Chebyshev's bound", times, chebyshev, "uniform", style))
     bursts = chebyshev.max(initial=0) > 30 * alpha.max()
-    y_axis = Axis("Molecules α_i", log=bool(bursts), typical_amount=float(alpha.max()))
+    top = float(chebyshev.max(initial=alpha.max()))
+    y_axis = Axis("Molecules α_i", log=bool(bursts), typical_amount=top)
     return Plot(
         "reliable_release", "Molecules in each release", Axis.time("Time", times[-1]), y_axis, tuple(series)
     )

@@ -87,6 +87,16 @@ def test_the_solved_setting_gives_the_tile_that_was_asked_for(settings, key, num
     assert re.search(r"[a-z%×]+$", tile)[0] in solution.answer.sentence
 
 
+def test_the_load_with_no_margin_is_the_least_one():
+    scenario = build_scenario("drug", LAW | {"load": 1e6})
+    solution = solve(scenario, "load", "margin", "0", bare_unit="%")
+    assert re.fullmatch(r".* is 0% at Q = [\d.]+ fg\.", solution.answer.sentence)
+    assert solution.value == pytest.approx(
+        headline(build_scenario("drug", LAW)).number("load").value, rel=1e-5
+    )
+    assert "satisfies" in headline(scenario.changed({"load": solution.value})).sentence
+
+
 def test_a_mass_without_a_molar_mass_and_a_wrong_unit_are_refused_by_name():
     for wanted, cause in (("100 fg", "needs the molar mass"), ("3 m", "wrong dimension")):
         with pytest.raises(ValueError, match=f"“Total dose” was not understood: .*{cause}"):

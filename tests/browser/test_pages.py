@@ -85,7 +85,7 @@ def test_true_reliability_joins_theorem_3(page, site):
     expect(page.locator("#card-deviation")).to_be_hidden()
     unfold(page, "Model")
     type_value(page, "ceiling", "400")
-    expect(page.locator("[data-number=ceiling_probability]")).to_contain_text("points (95%)")
+    expect(page.locator("[data-number=ceiling_probability]")).to_contain_text("100%at least 99.")
     expect(page.locator("#card-deviation")).to_be_visible()
     assert len(curve(page, "success", "One shared path")) == len(curve(page, "success", "Theorem 3"))
     type_value(page, "cap", "100")

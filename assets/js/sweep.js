@@ -109,7 +109,7 @@ function presentMark({ axes, draw: drawing }) {
   return [{ ...MARK, style: "rings", raw: true, traces: [{ x: [x], y: [y], mode: "markers", marker, hoverinfo: "skip" }] }];
 }
 
-const exported = (format) => ask("sweep", { action: "download", id: state.sweep.id, format, like: presentDisplay(), hidden: hiddenIn("sweep") });
+const exported = (format) => ask("sweep", { action: "download", id: state.sweep.id, format, page: state.page, like: presentDisplay(), hidden: hiddenIn("sweep") });
 
 actions.downloadSweep = async ({ format }) => saveFile(await exported(format));
 

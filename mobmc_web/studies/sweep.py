@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mobmc_web.results import Answer
+from mobmc_web.results.units import in_chosen_amounts
 from mobmc_web.scenario import Scenario
 from mobmc_web.studies.figure import Grid, Reading
 from mobmc_web.studies.numbers import NOT_GIVEN, warnings_in
@@ -71,7 +72,9 @@ class Sweep:
         for index, chunk in chunks.items():
             cells, place = chunk["cells"], places[tuple(self.settings(index).values())]
             if key in chunk["labels"]:
-                readings[place] = Reading(cells[key], "", chunk["labels"][key], chunk["units"][key])
+                readings[place] = Reading(
+                    cells[key], "", chunk["labels"][key], chunk["units"][key], kind=chunk["kinds"][key]
+                )
             else:
                 readings[place] = Reading(None, cells["error"] or NOT_GIVEN)
         return readings
@@ -98,6 +101,7 @@ class SweepKind:
         return {
             "units": {number.key: number.unit for number in answer.numbers},
             "labels": {number.key: number.label for number in answer.numbers},
+            "kinds": {number.key: number.kind for number in answer.numbers},
             "cells": numbers | {"warnings": warnings_in(answer), "error": ""},
         }
 
@@ -115,6 +119,7 @@ def usual_sections(topic: ModelTopic, *, costly: bool = False) -> list[str]:
 def job_answer(scenario: Scenario, job: str, engine: Engine, progress: Tick) -> Answer:
     """The keys of its numbers start with "run_": a simulated max_ber must not replace the page's."""
     answer = Answer.from_data(run(JOB_KINDS[job], scenario.query, engine, progress))
+    answer = in_chosen_amounts(answer, scenario)
     return replace(answer, numbers=tuple(replace(each, key=JOB_PREFIX + each.key) for each in answer.numbers))
 
 

@@ -50,7 +50,7 @@ def saved_view(page):
 
 def assert_shows(page, view):
     """On the screen, in the address, and in the file that the page would save."""
-    labels = [re.sub(r"\b(\w)_", r"\1", kept_label(each)) for each in view.kept]
+    labels = [re.sub(r"\b(\w)_", r"\1", kept_label(each, view.scenario)) for each in view.kept]
     expect(page.locator(".chip > span")).to_have_text(labels)
     headline = answer(view.scenario).numbers[0]
     expect(number(page, headline.key)).to_have_text(headline.text)

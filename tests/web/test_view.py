@@ -13,7 +13,7 @@ from mobmc_web.scenario.file import dump_view, load_view
 from mobmc_web.scenario.view import MOST_KEPT, View
 from mobmc_web.studies.ranges import studied_rows
 from mobmc_web.topics.registry import FORMS, JOB_KINDS, answer, build_scenario
-from mobmc_web.ui.requests import answering, files, studies
+from mobmc_web.ui.requests import answering, files, studies, study_forms
 from tests.web.checks.running import run
 from tests.web.views import random_view, view_at
 
@@ -162,7 +162,7 @@ def test_only_the_model_changes_a_simulated_number(job):
     ],
 )
 def test_the_sweeps_form_takes_a_list_or_a_range(axis, text):
-    assert studies._from_form(build_scenario("drug"), {"axes": [axis]}).sweep == (text,)
+    assert study_forms.from_form(build_scenario("drug"), {"axes": [axis]}).sweep == (text,)
 
 
 @pytest.mark.parametrize(
@@ -172,11 +172,11 @@ def test_the_sweeps_form_takes_a_list_or_a_range(axis, text):
         ({"count": "9" * 5000}, "“Points”"),
         ({"log": True}, "cannot reach 0"),
         ({"to": "0"}, "two different numbers"),
-        ({"list": "0, much"}, "“List” of Safety margin β was not understood"),
+        ({"list": "0, much"}, "“Values” of Safety margin β was not understood"),
     ],
 )
 def test_the_sweeps_form_is_refused_in_its_own_words(axis, message):
     with pytest.raises(ValueError, match=message):
-        studies._from_form(
+        study_forms.from_form(
             build_scenario("drug"), {"axes": [{"key": "beta", "from": "0", "to": "2", "count": "3"} | axis]}
         )

@@ -11,7 +11,7 @@ from mobmc_web.studies.kept import kept_curves
 from mobmc_web.topics.common.script import python_script
 from mobmc_web.topics.registry import answer, topic_of
 from mobmc_web.ui.requests.job_requests import result_of
-from mobmc_web.ui.requests.lanes import Message, field, hidden_in, view_of
+from mobmc_web.ui.requests.lanes import Message, display_of, field, hidden_in, view_of
 
 _MOST_JOBS_DRAWN = 3
 
@@ -41,7 +41,8 @@ def _plot_on_screen(view: View, request: Message) -> Plot:
     """With the kept curves and the simulated points that are drawn over it, and without what is switched off."""
     if len(job_ids := field(request, "jobs", list, [])) > _MOST_JOBS_DRAWN:
         raise ValueError(f"A plot holds the points of at most {_MOST_JOBS_DRAWN} jobs.")
-    everything = sum((result_of(str(job_id)) for job_id in job_ids), answer(view.scenario))
+    like = display_of(request) or view.scenario
+    everything = sum((result_of(str(job_id), like) for job_id in job_ids), answer(view.scenario))
     try:
         plot = everything.plot(field(request, "plot", str))
     except KeyError:

@@ -6,7 +6,9 @@ from mobmc_web.jobs import JobQueue, JobStatus, QueueUnavailable
 from mobmc_web.results import Answer
 from mobmc_web.results.figures import answer_view
 from mobmc_web.results.formatting import duration
-from mobmc_web.ui.requests.lanes import Message, field
+from mobmc_web.results.units import in_chosen_amounts
+from mobmc_web.scenario import Scenario
+from mobmc_web.ui.requests.lanes import Message, display_of, field
 
 # A part of a simulation is no verdict.
 _ENDED_EARLY = ("failed", "cancelled")
@@ -20,13 +22,19 @@ def _queue() -> JobQueue:
     return flask.current_app.extensions[__name__]
 
 
-def result_of(job_id: str) -> Answer:
+def result_of(job_id: str, like: Scenario) -> Answer:
     """The job's result so far, which is empty if it has none."""
     try:
         status = _queue().status(job_id)
     except QueueUnavailable as error:
         raise ValueError(f"The job's result cannot be fetched. {error}") from None
-    return Answer.from_data(status.summary) if status and status.summary else Answer()
+    return _answer_of(status, like) if status else Answer()
+
+
+def _answer_of(status: JobStatus, like: Scenario | None) -> Answer:
+    """A result is stored in molecules, and shown `like` the page that asks."""
+    answer = Answer.from_data(status.summary) if status.summary else Answer()
+    return in_chosen_amounts(answer, like) if like else answer
 
 
 def handle(request: Message) -> Message:
@@ -38,13 +46,13 @@ def handle(request: Message) -> Message:
         if action == "cancel":
             return {"cancelled": _queue().cancel(field(request, "id", str), field(request, "owner", str))}
         if action == "status":
-            return _status(field(request, "id", str), request.get("revision"), bool(request.get("withQuery")))
+            return _status(field(request, "id", str), request)
     except QueueUnavailable as error:
         return {"error": str(error), "retry": True}
     raise ValueError("The action must be start, cancel or status.")
 
 
-def _status(job_id: str, known_revision: object, with_query: bool) -> Message:
+def _status(job_id: str, request: Message) -> Message:
     status = _queue().status(job_id)
     if status is None:
         return {
@@ -52,10 +60,10 @@ def _status(job_id: str, known_revision: object, with_query: bool) -> Message:
             "text": "This job is unknown here, or its result has expired. Run it again.",
         }
     reply = status_view(status)
-    if with_query:
+    if request.get("withQuery"):
         reply["query"] = _queue().request_of(job_id)
-    if status.summary is not None and status.revision != known_revision and status.state not in _ENDED_EARLY:
-        reply["answer"] = answer_view(Answer.from_data(status.summary))
+    if status.summary and status.revision != request.get("revision") and status.state not in _ENDED_EARLY:
+        reply["answer"] = answer_view(_answer_of(status, display_of(request)))
     return reply
 
 

@@ -65,10 +65,14 @@ def view_of(request: Message) -> View:
     return replace(view, study=Study.from_query(study)) if study else view
 
 
-def displayed(scenario: Scenario, request: Message) -> Scenario:
-    """Earlier settings, shown as the page now shows its own, which are the request's "like"."""
+def display_of(request: Message) -> Scenario | None:
+    """The page's present way of showing results, which earlier results follow."""
     like = field(request, "like", str, "")
-    return scenario.displayed_like(linked_scenario(scenario.page, like)) if like else scenario
+    return linked_scenario(field(request, "page", str), like) if like else None
+
+
+def displayed(scenario: Scenario, request: Message) -> Scenario:
+    return scenario.displayed_like(display_of(request) or scenario)
 
 
 def hidden_in(request: Message) -> list[str]:

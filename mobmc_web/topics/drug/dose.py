@@ -62,7 +62,7 @@ def _constant_release(total: float, saving: float, amounts: Amounts) -> str:
     if np.isnan(total):
         return "which cannot meet the target"
     if saving <= -_THE_SAME:
-        return f"this takes {rounded(1 - saving)} times its {amounts.text(total)}"
+        return f"{rounded(1 - saving)} times the {amounts.text(total)} that it takes"
     return f"which takes {amounts.text(total)}"
 
 

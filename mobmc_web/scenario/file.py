@@ -15,7 +15,7 @@ from mobmc_core.inputs._text import decode, quoted
 from mobmc_web.scenario.form import MOST_PROFILE_ROWS, TABLES, Form
 from mobmc_web.scenario.notation import exact
 from mobmc_web.scenario.parameter import Parameter
-from mobmc_web.scenario.scenario import Scenario, form_named
+from mobmc_web.scenario.scenario import Scenario, ScenarioError, form_named
 from mobmc_web.scenario.study import Study
 from mobmc_web.scenario.view import View, refuse_too_many, unnamed
 
@@ -153,7 +153,7 @@ def _study(fields: Any, scenario: Scenario) -> Study:
     try:
         study.spans(scenario)
     except ValueError as error:
-        raise ValueError(f"The study's sweep: {str(error).rstrip('.')}.") from None
+        raise ScenarioError({"study": f"The study's sweep: {str(error).rstrip('.')}."}) from None
     return study
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from mobmc_web.scenario.form import TABLES
 from mobmc_web.scenario.parameter import Parameter
-from mobmc_web.scenario.scenario import Scenario
+from mobmc_web.scenario.scenario import Scenario, ScenarioError
 
 MAX_POINTS = 10_000
 KEYS = ("sweep", "plot", "draw", "scale")
@@ -65,7 +65,9 @@ class Study:
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any]) -> "Study":
         for key in fields.keys() - set(KEYS):
-            raise ValueError(f"“{key[:40]}” is not a key of a study, which has {', '.join(KEYS)}.")
+            raise ScenarioError(
+                {"study": f"“{key[:40]}” is not a key of a study, which has {', '.join(KEYS)}."}
+            )
         sweep = fields.get("sweep", [])
         sweep = [sweep] if isinstance(sweep, str) else sweep
         if not (isinstance(sweep, list | tuple) and sweep and all(isinstance(each, str) for each in sweep)):

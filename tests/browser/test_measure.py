@@ -1,5 +1,7 @@
 """From two files to a load."""
 
+import math
+
 import pytest
 from playwright.sync_api import expect
 
@@ -28,7 +30,7 @@ def test_two_files_lead_to_a_load(page, site):
     release.get_by_text("Find the load").first.click()
     fit = mc.fit_kinetics(mc.read_release(mc.sample_release())["liposome"], "first_order")
     load = mc.design_formulation(mc.Channel(d_tx=2.07e-14), fit, carriers=1000).load
-    expect(number(page, "load")).to_have_text(f"{load / 1e6:.3g} million")
+    expect(number(page, "load")).to_have_text(f"{math.ceil(load / 1e5) / 10} million")
     expect(page.locator("#carried")).to_contain_text("Carrier diffusion")
 
 

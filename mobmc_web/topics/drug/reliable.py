@@ -104,8 +104,8 @@ def _result(scenario: Scenario, totals: Totals) -> Answer:
     worst, error = float(totals.stored("validated").min()), np.sqrt(wanted * (1 - wanted) / paths)
     # The words name no amount, since they are stored and the unit is chosen when they are shown.
     sentence = (
-        f"The plan designed for {100 * wanted:.4g}% meets the target with a probability of {min(worst, 0.999):.1%} or more "
-        "at each check time."
+        f"The plan designed for {100 * wanted:.4g}% meets the target with a probability of "
+        f"{min(worst, 0.999):.1%} or more at each check time."
     )
     least = estimate("worst_reliability", "Least reliability", worst, error, paths)
     numbers = [

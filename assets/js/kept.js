@@ -25,7 +25,8 @@ export function setKept(queries) {
   show();
 }
 
-function loadOutdated() {
+async function loadOutdated() {
+  await untilSettled(); // A view that is being opened may be shown in another way.
   for (const query of state.kept) if (askedLike.get(query) !== presentDisplay()) load(query, presentDisplay());
 }
 

@@ -21,6 +21,7 @@ export const outdatingNumbers = (before, after) =>
 
 /** The present settings that choose how results are shown. Earlier results are shown likewise. */
 export function presentDisplay() {
-  const chosen = [...fieldsOf(state.shown)].filter(([key]) => key !== "name" && ["display", "report"].includes(affects(key)));
+  const [settings] = state.shown.split("#"); // A schedule can be long, and each poll of a job asks for this.
+  const chosen = [...fieldsOf(settings)].filter(([key]) => key !== "name" && ["display", "report"].includes(affects(key)));
   return new URLSearchParams(chosen).toString();
 }

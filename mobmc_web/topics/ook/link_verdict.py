@@ -89,7 +89,7 @@ class Trial:
         leading = rate_numbers(link, "real", "leading run", runs[0][2])
         numbers = (
             *(each for run in runs for each in rate_numbers(link, *run)),
-            *(replace(each, detail=each.detail + caveat, aside=True) for each in leading),
+            *(replace(each, detail=each.detail + caveat, aside=True, is_repeat=True) for each in leading),
         )
         return Answer(sentence, numbers)
 

@@ -71,10 +71,6 @@ def display_of(request: Message) -> Scenario | None:
     return linked_scenario(field(request, "page", str), like) if like else None
 
 
-def displayed(scenario: Scenario, request: Message) -> Scenario:
-    return scenario.displayed_like(display_of(request) or scenario)
-
-
 def hidden_in(request: Message) -> list[str]:
     """The names of the curves that the user has switched off, which come one to a line."""
     return field(request, "hidden", str, "").splitlines()

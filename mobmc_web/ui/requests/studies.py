@@ -18,7 +18,7 @@ from mobmc_web.studies.script import SCENARIO_FILE, study_command, study_script
 from mobmc_web.topics.registry import linked_scenario
 from mobmc_web.ui.requests import job_requests
 from mobmc_web.ui.requests.files import attachment
-from mobmc_web.ui.requests.lanes import Message, display_of, displayed, field, hidden_in, scenario_of
+from mobmc_web.ui.requests.lanes import Message, display_of, field, hidden_in, scenario_of
 from mobmc_web.ui.requests.study_forms import as_form, from_form
 
 
@@ -84,10 +84,9 @@ def comparison(request: Message) -> Message:
     page, kept = field(request, "page", str), field(request, "kept", list)
     if not 1 <= len(kept) <= len(KEPT_COLOURS):
         raise ValueError(f"A comparison takes 1 to {len(KEPT_COLOURS)} kept curves.")
-    table, kind = (
-        Comparison.of([displayed(linked_scenario(page, query), request) for query in kept]),
-        field(request, "format", str, ""),
-    )
+    scenarios, like = [linked_scenario(page, query) for query in kept], display_of(request)
+    table = Comparison.of([each.displayed_like(like or each) for each in scenarios])
+    kind = field(request, "format", str, "")
     if kind not in ("", "csv", "tex"):
         raise ValueError("The format must be csv or tex.")
     if kind:

@@ -2,7 +2,6 @@
 import { byId } from "./dom.js";
 import { draw } from "./plots.js";
 
-const MOST_DECADES = 12;
 const layers = new Map();
 
 /** Replaces a layer with `plots`. Overlays have curves only, and wait for a layer that has axes. */
@@ -26,17 +25,10 @@ function compose(id, urgent) {
   draw(id, { ...base, layout: withRoomFor(under, base), curves: [...under, ...base.curves, ...over] }, urgent);
 }
 
-/** The axis suits the live curve. It is raised for a kept one, and a vanishing one lowers it by `MOST_DECADES` at most. */
-function withRoomFor(kept, { layout, factors, curves }) {
+/** A fixed range suits the live curve, so it is raised where a kept one would be cut off. */
+function withRoomFor(kept, { layout, factors }) {
   const { range, type } = layout.yaxis;
-  const heights = (some) => some.flatMap((curve) => curve.traces.flatMap((trace) => trace.y)).map((y) => y / factors.y);
-  const ranging = (...ends) => ({ ...layout, yaxis: { ...layout.yaxis, range: ends } });
-  if (!kept.length) return layout;
-  if (type !== "log") {
-    const highest = Math.max(...heights(kept));
-    return !range || highest <= range[1] ? layout : ranging(range[0], 1.05 * highest);
-  }
-  const [live, held] = [curves, kept].map((some) => heights(some).filter((y) => y > 0).map(Math.log10));
-  const floor = Math.min(...live) - MOST_DECADES;
-  return range || !live.length || Math.min(...held) >= floor ? layout : ranging(floor, Math.max(...live, ...held) + 0.3);
+  if (!kept.length || !range || type === "log") return layout;
+  const highest = Math.max(...kept.flatMap((curve) => curve.traces.flatMap((trace) => trace.y))) / factors.y;
+  return highest <= range[1] ? layout : { ...layout, yaxis: { ...layout.yaxis, range: [range[0], 1.05 * highest] } };
 }

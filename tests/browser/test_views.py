@@ -273,3 +273,10 @@ def test_a_double_click_starts_one_job_and_a_cancelled_sweep_is_saved_as_drawn(p
     assert 2 <= len(saved) < 200
     expect(page.locator("#plot-sweep .point")).to_have_count(len(saved))
     assert "No value" not in bundle.read("figure.svg").decode()
+
+
+def test_a_kept_curve_far_below_the_others_clips_none(page, site):
+    visit(page, f"{site}ook#keep=molecules=1e7%26name=Many")
+    lowest, highest = min(curve(page, "ber", "Many")), max(curve(page, "ber", "Really delivered"))
+    low, high = page.evaluate("document.getElementById('plot-ber')._fullLayout.yaxis.range")
+    assert 10**low <= lowest < highest <= 10**high

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test quick test-install lint docs bench
+.PHONY: run test quick test-install test-platforms lint docs bench
 
 run: .venv/.runtime
 	$(BIN)/mobmc serve $(ARGS)
@@ -15,6 +15,11 @@ quick: .venv/.development
 
 test-install: .venv/.development
 	$(BIN)/pytest -m install
+
+# Windows under wine, WebKit, the container, another address and TeX.
+test-platforms: .venv/.development
+	@sh tests/system-packages.sh platforms
+	$(BIN)/pytest tests/platforms $(ARGS)
 
 lint: .venv/.development node_modules/.installed
 	$(BIN)/ruff check .

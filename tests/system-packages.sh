@@ -1,15 +1,27 @@
 #!/bin/sh
-# The tests drive real browsers, Redis, nginx and Poppler. Install whichever is missing, or say what to install.
+# The tests drive real programs. Install whichever is missing, or say what to install.
+# With the argument "platforms", these are the programs of `make test-platforms`.
 set -eu
 PATH="$PATH:/usr/sbin"
 has() { command -v "$1" >/dev/null 2>&1; }
 
 missing=""
 [ -n "${MOBMC_TEST_CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome || missing="chromium"
-[ -n "${MOBMC_TEST_FIREFOX:-}" ] || has firefox-esr || has firefox || missing="$missing firefox-esr"
-has redis-server || missing="$missing redis-server"
-has nginx || missing="$missing nginx-light"
 has pdffonts || missing="$missing poppler-utils"
+if [ "${1:-}" = platforms ]; then
+    has wine || missing="$missing wine wine64"
+    has ld || missing="$missing binutils"
+    has WebKitWebDriver || missing="$missing webkit2gtk-driver"
+    has Xvfb || missing="$missing xvfb"
+    has buildah || missing="$missing buildah"
+    has debootstrap || missing="$missing debootstrap"
+    has ip || missing="$missing iproute2"
+    has pdflatex || missing="$missing texlive-latex-recommended"
+else
+    [ -n "${MOBMC_TEST_FIREFOX:-}" ] || has firefox-esr || has firefox || missing="$missing firefox-esr"
+    has redis-server || missing="$missing redis-server"
+    has nginx || missing="$missing nginx-light"
+fi
 [ -n "$missing" ] || exit 0
 
 if ! has apt-get; then

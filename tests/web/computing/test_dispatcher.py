@@ -104,7 +104,8 @@ def test_a_visitor_who_has_paused_longest_goes_first(spin, tmp_path, monkeypatch
     with closing(Dispatcher(toys.__name__, 1, 2, other_seconds=1e4)) as dispatcher:
         for subject in ("paused", "moving"):
             result(dispatcher, quick(subject), subject)
-        dispatcher.ask(replace(spin("in the way"), urgent=False), "another")
+        in_the_way = replace(spin("in the way"), urgent=False)
+        wait_for(lambda: dispatcher.ask(in_the_way, "another").state == "running")
         parts = {name: Call(toys.when, {"for": name}, subject=name) for name in ("moving", "paused")}
         assert all(dispatcher.ask(part, name).state == "waiting" for name, part in parts.items())
         (tmp_path / "gate").touch()

@@ -2,6 +2,7 @@
 
 import os
 import time
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -26,3 +27,18 @@ def fail(argument):
 
 def when(argument):
     return {"time": time.monotonic_ns()}
+
+
+def stubborn(argument):
+    """Like compiled code, it runs on after an interruption."""
+    while True:
+        with suppress(BaseException):
+            return spin(argument)
+
+
+def misreport(argument):
+    """Like a library that turns any exception into one of its own."""
+    try:
+        return spin(argument)
+    except BaseException:
+        raise ValueError("not the real cause") from None

@@ -2,6 +2,7 @@
 
 from mobmc_web.scenario import Parameter
 from mobmc_web.topics.registry import FORMS
+from mobmc_web.work.streams import write_utf8
 
 _HEAD = """# Settings
 
@@ -39,4 +40,5 @@ def _cells(row: Parameter, pages: list[str]) -> list[str]:
 
 
 if __name__ == "__main__":
+    write_utf8()
     print(reference(), end="")

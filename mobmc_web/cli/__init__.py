@@ -1,32 +1,32 @@
 """The `mobmc` command."""
 
 import gc
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from mobmc_web.cli import saving
 from mobmc_web.cli.parser import Parser
 from mobmc_web.serving import commands as serving
+from mobmc_web.work.streams import write_utf8
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
-    _tolerate_any_console()
+    write_utf8()
     try:
         parser = _parser(arguments)
         options = parser.parse_args(arguments)
         if options.command is None:
             parser.print_help()
             return BAD_INPUT
-        status = options.run(options)
+        status = saving.run(options) if "out" in options else options.run(options)
         sys.stdout.flush()
         return status
     except BrokenPipeError:
-        # As in `mobmc … | head`. Python would complain once more on leaving.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        saving.discard_output()
         return 1
     except OSError as error:
         return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
@@ -63,13 +63,6 @@ def _loading() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
-
-
-def _tolerate_any_console() -> None:
-    """A console or pipe in a legacy code page must not turn θ into a crash."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
 
 
 def _refuse(message: str, *notes: str) -> int:

@@ -4,9 +4,10 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from mobmc_web.cli import engines, schedule_options, solve, sweep
+from mobmc_web.cli import engines, places, schedule_options, solve, sweep
 from mobmc_web.results import Answer
 from mobmc_web.results.exports import report
+from mobmc_web.results.exports.picture import PICTURES
 from mobmc_web.scenario import Parameter, Scenario
 from mobmc_web.scenario.file import MAX_BYTES, load_view
 from mobmc_web.scenario.notation import link_text
@@ -17,6 +18,7 @@ from mobmc_web.topics.registry import FORMS, MODELS, topic_of
 from mobmc_web.work import Engine
 from mobmc_web.work.progress import progress_bar
 
+_FILES, _PLOT_ENDINGS = ("scenario.toml", "result.json", "parameters.tex"), ("csv", "mat", *PICTURES)
 _VALUES = 'A value may carry a unit, as in --r0 "12 um". A bare number is in SI units.'
 
 
@@ -89,7 +91,7 @@ def _run(options: argparse.Namespace) -> int:
     engine = engines.chosen(options, has_work=bool(study or job))
     schedule_options.require_tables(scenario)
     if options.out:
-        options.out.mkdir(parents=True, exist_ok=True)  # Fail before the work, not after it.
+        places.require_files(options.out, sweep.FILES if study else _FILES)
     if study:
         schedule_options.tell(understood)
         output = sweep.Output(options.json, options.out, options.columns)
@@ -99,9 +101,7 @@ def _run(options: argparse.Namespace) -> int:
     if solution := solve.solution_of(options, scenario):
         more = {"solved": {solution.key: solution.value}, "crossings": solution.crossings}
         scenario = scenario.changed(more["solved"])
-    answer = Answer(notices=understood.notices) + _answer(
-        scenario, job, engine, with_plots=options.out is not None
-    )
+    answer = Answer(notices=understood.notices) + _answer(scenario, job, engine, options.out)
     if options.out:
         report.write_folder(options.out, scenario, answer, options.columns, more)
     if not options.json:
@@ -112,11 +112,15 @@ def _run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _answer(scenario: Scenario, job: str | None, engine: Engine, *, with_plots: bool) -> Answer:
-    sections = [section for section in topic_of(scenario).sections if with_plots or not section.plots_only]
+def _answer(scenario: Scenario, job: str | None, engine: Engine, folder: Path | None) -> Answer:
+    sections = [section for section in topic_of(scenario).sections if folder or not section.plots_only]
     answer = sum((section(scenario) for section in sections), Answer())
     if job is None:
         return answer
+    if folder:  # The plots' names are known only now.
+        places.require_files(
+            folder, [f"{plot.id}.{ending}" for plot in answer.plots for ending in _PLOT_ENDINGS]
+        )
     with progress_bar(1, "Simulating") as bar:
         return answer + job_answer(scenario, job, engine, lambda done: bar.update(done - bar.n))
 

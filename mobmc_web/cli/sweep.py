@@ -21,6 +21,7 @@ from mobmc_web.studies.sweep import JOB_PREFIX, Sweep, SweepKind, usual_sections
 from mobmc_web.topics.registry import topic_of
 from mobmc_web.work.progress import progress_bar
 
+FILES = ("scenario.toml", "study.toml", *(f"sweep.{ending}" for ending in ("csv", "mat", *PICTURES)))
 _NO_SWEEP = "none"
 
 

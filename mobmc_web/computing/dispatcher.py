@@ -60,10 +60,9 @@ class Dispatcher:
         *,
         urgent_seconds: float = 0.35,
         other_seconds: float = 2.5,
-        start_method: str = START_METHOD,
     ) -> None:
-        self._new_child = partial(Child, preload, start_method)
-        self._starts_cold = start_method == "spawn"
+        self._new_child = partial(Child, preload, START_METHOD)
+        self._starts_cold = START_METHOD == "spawn"
         self._cores, self._most_slow = cores, 2 * cores + 2
         self._allowed_seconds = {True: urgent_seconds, False: other_seconds}
         self._niceness = {"spare": 0, "urgent": 0, "other": round(0.6 * niceness), "slow": niceness}

@@ -23,12 +23,7 @@ class Server:
         self.folder = folder
         self.warm = []
         self.dispatcher = Dispatcher(
-            "tests.web.computing.cold_start",
-            1,
-            0,
-            urgent_seconds=0.05,
-            other_seconds=0.05,
-            start_method="spawn",
+            "tests.web.computing.cold_start", 1, 0, urgent_seconds=0.05, other_seconds=0.05
         )
 
     def started(self):
@@ -62,6 +57,11 @@ class Server:
         log = self.folder / call.subject
         wait_for(lambda: self.dispatcher.ask(call, visitor) and self.dispatcher._tasks[call.key].slow)
         return int(wait_for(lambda: log.exists() and log.read_text().split())[0])
+
+
+@pytest.fixture(autouse=True)
+def without_fork(monkeypatch):
+    monkeypatch.setattr("mobmc_web.computing.dispatcher.START_METHOD", "spawn")
 
 
 @pytest.fixture
@@ -153,7 +153,7 @@ def test_the_number_of_children_is_bounded(server):
 
 
 def test_children_that_cannot_load_fail_the_call_and_are_not_started_for_ever():
-    with closing(Dispatcher("no_such_module", 1, 0, start_method="spawn")) as dispatcher:
+    with closing(Dispatcher("no_such_module", 1, 0)) as dispatcher:
         dispatcher.wait_until_started()
         wait_for(lambda: not dispatcher._stations)
         with pytest.raises(CallFailed, match="no process could be started"):

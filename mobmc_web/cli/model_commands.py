@@ -53,7 +53,7 @@ def _add_options(parser: argparse.ArgumentParser, topic: ModelTopic) -> None:
         help="also run this simulation or long design",
     )
     engines.add_options(parser)
-    parser.add_argument("--name", help="a name to record in the exports")
+    parser.add_argument("--name", type=_as_typed, help="a name to record in the exports")
     groups = {}
     for key, row in topic.form.parameters.items():
         if row.group not in groups:
@@ -62,6 +62,11 @@ def _add_options(parser: argparse.ArgumentParser, topic: ModelTopic) -> None:
         groups[row.group].add_argument(*flags, dest=key, help=_help(row), **_form(row))
     if topic.form.has_schedule:
         schedule_options.add_options(groups["Target"])
+
+
+def _as_typed(text: str) -> str:
+    """In an ASCII locale, Python leaves the bytes of other letters undecoded."""
+    return text.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def _form(row: Parameter) -> dict[str, Any]:

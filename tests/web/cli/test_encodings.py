@@ -36,6 +36,11 @@ def test_names_and_refusals_keep_their_letters(python, tmp_path):
     assert NAME in python("-m", "mobmc_web.cli", "measure", "release", path, "--curve", "other")[1]
 
 
+def test_a_name_reaches_the_printed_table(python):
+    printed, _ = python("-m", "mobmc_web.cli", "channel", "--d-tx", "0", "--sweep", "t=1,2", "--name", NAME)
+    assert printed.endswith(f",{NAME}\n")
+
+
 def test_the_table_of_settings_is_the_same(python):
     assert python("-m", "mobmc_web.cli.settings_manual")[0] == (ROOT / "docs/settings.md").read_text("utf-8")
 

@@ -134,7 +134,8 @@ def test_read_only_places_are_refused(out):
     Path("closed").mkdir(0o555)
     for folder in ("out", "closed"):
         run = command(*SWEEP, "--out", folder, before=BOUND_BY_PERMISSIONS)
-        assert run.returncode == 2 and "Permission denied" in run.stderr and not run.stdout
+        assert run.returncode == 2 and not run.stdout
+        assert run.stderr.startswith("mobmc: --out: cannot ") and "Permission denied" in run.stderr
 
 
 def test_a_file_that_is_opened_during_the_sweep_is_kept_and_so_is_an_earlier_rescue(out, monkeypatch):

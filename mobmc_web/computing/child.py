@@ -21,7 +21,7 @@ from mobmc_web.computing.calls import encode
 
 START_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
 # A reply is one of these bytes, and then its content. Nothing that a visitor sent is ever pickled.
-_READY, _RESULT, _FAULT, _OVERRUN, _INTERRUPTED = b"Y", b"R", b"F", b"O", b"I"
+_READY, _TAKEN, _RESULT, _FAULT, _OVERRUN, _INTERRUPTED = b"Y", b"T", b"R", b"F", b"O", b"I"
 _TICK_SECONDS = 0.05
 
 
@@ -52,7 +52,12 @@ class Child:
     def run(self, message: bytes, allowed_seconds: float, goes_on: Callable[[bool], bool]) -> bytes | None:
         """The result. None after `interrupt`, or if the process was ended as `goes_on(has overrun)` said no."""
         self._calls += 1
-        self._connection.send_bytes(b"%d %f %b" % (self._calls, allowed_seconds, message))
+        try:
+            self._connection.send_bytes(b"%d %f %b" % (self._calls, allowed_seconds, message))
+            self._connection.recv_bytes()
+        except (EOFError, OSError):  # It died before it took the call, which another child can still answer.
+            self.end()
+            return None
         overrun = False
         while True:
             if self._connection.poll(_TICK_SECONDS):
@@ -131,6 +136,7 @@ def _serve(connection: Connection, interruptions: Connection, preload: str) -> N
         connection.send_bytes(_READY)
         while True:
             number, seconds, message = connection.recv_bytes().split(b" ", 2)
+            connection.send_bytes(_TAKEN)
             deadline.append(time.process_time() + float(seconds))
             reply = calls.reply_to(int(number), message)
             with sending:

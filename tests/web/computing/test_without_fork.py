@@ -140,6 +140,17 @@ def test_children_that_die_are_stood_in_for_and_replaced(server):
     assert server.quick() in server.warm[STAFF:]
 
 
+def test_a_call_that_a_dying_child_never_took_goes_to_another(server):
+    server.let_load(STAFF)
+    dying = psutil.Process(server.quick())
+    dying.suspend()
+    wait_for(lambda: dying.status() == psutil.STATUS_STOPPED)
+    call = Call(toys.where, {}, urgent=True)
+    assert server.dispatcher.ask(call, "visitor").state == "running"
+    dying.kill()
+    assert server.result(call, "visitor")["pid"] in set(server.warm) - {dying.pid}
+
+
 def test_the_number_of_children_is_bounded(server):
     server.let_load(STAFF)
     for name in "abcd":

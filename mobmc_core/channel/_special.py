@@ -34,7 +34,7 @@ def erfcx_and_fall(z: Real) -> tuple[Floats, Floats]:
     fall = np.asarray(1 / SQRT_PI - z * value)
     far = np.asarray(z > _SERIES_FROM)
     if far.any():
-        y = 0.5 / np.square(np.asarray(z)[far])
+        y = 0.5 * np.square(1 / np.asarray(z)[far])
         fall[far] = y / SQRT_PI * (1 - y * (3 - y * (15 - y * (105 - y * (945 - 10395 * y)))))
     return value, fall
 

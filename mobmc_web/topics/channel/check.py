@@ -233,7 +233,7 @@ def _molecule_plot(scenario: Scenario, seen: Estimate) -> Plot:
         "molecules",
         "The CIR, molecule by molecule",
         axes.x,
-        replace(axes.y, range=(0.0, 1.5 * top) if (top := float(np.max(formula.y))) > 0 else None),
+        replace(axes.y, log=False, range=(0.0, 1.5 * top) if (top := float(np.max(formula.y))) > 0 else None),
         (formula, points("Simulated molecules", bins.centre, seen)),
         "Each molecule walks on its own from the starting distance. This checks the formula that the rest builds on.",
     )

@@ -18,15 +18,23 @@ from mobmc_web.scenario.file import dump_scenario
 _REDRAW = """# Written by {origin}. Run it to redraw figure.pdf from data.csv, and edit FIGURE to restyle it.
 {drawing}
 
+{fonts}
+
 FIGURE = {figure}
 
 if __name__ == "__main__":
+    import sys
+
     import matplotlib.style
 
     folder = Path(__file__).parent
     with matplotlib.style.context(STYLE, after_reset=True):
         for ending in {endings}:
-            draw(FIGURE, read_table(folder / "data.csv", {columns})).savefig(folder / f"figure.{{ending}}")
+            figure = draw(FIGURE, read_table(folder / "data.csv", {columns}), set_fonts)
+            figure.savefig(folder / f"figure.{{ending}}")
+    names = " ".join(curve["label"] for curve in FIGURE.get("curves", []))
+    if warning := boxes_warning(names, STYLE["font.family"]):
+        print(warning, file=sys.stderr)
 """
 
 
@@ -46,11 +54,12 @@ def plot_bundle(plot: Plot, scenario: Scenario | None, columns: int, extras: Map
 
 def _redrawing_script(plot: Plot, scenario: Scenario | None, columns: int) -> str:
     """The very code that drew the figure, so the two cannot differ."""
-    from mobmc_web.results.exports import drawing
+    from mobmc_web.results.exports import drawing, fonts
 
     return _REDRAW.format(
         origin=provenance_line(scenario),
         drawing=inspect.getsource(drawing),
+        fonts=inspect.getsource(fonts),
         figure=pprint.pformat(description(plot, columns), width=110, compact=True, sort_dicts=False),
         endings=PICTURES,
         columns=len(table_columns(plot)),

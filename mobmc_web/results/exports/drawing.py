@@ -2,6 +2,7 @@
 
 import csv
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -46,8 +47,8 @@ def read_table(path: Path, columns: int) -> Any:
     )
 
 
-def draw(described: dict[str, Any], table: Any) -> Figure:
-    """`table` is in SI units, and each curve names its rows in it."""
+def draw(described: dict[str, Any], table: Any, set_fonts: Callable[[Any, dict[str, str]], None]) -> Figure:
+    """`table` is in SI units, and each curve names its rows in it. `set_fonts` fits a name's fonts to its letters."""
     figure = Figure(layout="constrained")
     axes = figure.add_subplot()
     factors = [described["x"]["factor"], *[described["y"]["factor"]] * (table.shape[1] - 1)]
@@ -60,7 +61,9 @@ def draw(described: dict[str, Any], table: Any) -> Figure:
     # matplotlib fills a legend column by column, and neighbours belong side by side.
     labels = [label for column in range(columns) for label in list(legend)[column::columns]]
     if labels:
-        figure.legend([legend[label] for label in labels], labels, loc="outside lower center", ncols=columns)
+        keys = [legend[label] for label in labels]
+        for name in figure.legend(keys, labels, loc="outside lower center", ncols=columns).get_texts():
+            set_fonts(name, described.get("plain_labels", {}))
     rows = math.ceil(sum(label.count("\n") + 1 for label in labels) / columns)
     figure.set_size_inches(described["width"], described["height"] + LEGEND_ROW * rows)
     return figure

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
+from mobmc_web.results.exports.latex_layout import parts_that_fit, set_text
+from mobmc_web.results.exports.latex_letters import font_advice
 from mobmc_web.results.exports.provenance import provenance_line
 from mobmc_web.results.exports.typesetting import for_latex
 from mobmc_web.scenario import Parameter, Scenario
@@ -20,27 +23,38 @@ def latex_table(scenario: Scenario) -> str:
         if row.group not in _LEFT_OUT and scenario.applies(key)
     ]
     caption = f"Parameters: {for_latex(scenario.name, symbols=False)}" if scenario.name else "Parameters"
-    return table_source(scenario, caption, "llr", [("Parameter", "Symbol", "Value"), *rows])
+    return table_source(scenario, caption, "llr", [("Parameter", "Symbol", "Value"), *rows], "table")
 
 
-def table_source(scenario: Scenario, caption: str, alignment: str, rows: Sequence[Sequence[str]]) -> str:
-    """The caption and the cells are LaTeX already. The first row is the head."""
-    # A bracket or a star that starts a row would be read as an option of the line break before it.
-    head, *body = (re.sub(r"^(?=[\[*])", "{}", " & ".join(row)) for row in rows)
-    lines = [
-        f"% {provenance_line(scenario)}",
-        r"\begin{table}",
-        r"  \centering",
-        rf"  \caption{{{caption}}}",
-        rf"  \begin{{tabular}}{{{alignment}}}",
-        r"    \hline",
-        rf"    {head} \\",
-        r"    \hline",
-        *(rf"    {row} \\" for row in body),
-        r"    \hline",
-        r"  \end{tabular}",
-        r"\end{table}",
-    ]
+def table_source(
+    scenario: Scenario, caption: str, alignment: str, rows: Sequence[Sequence[str]], kind: str = "table*"
+) -> str:
+    """The caption and the cells are LaTeX already. The first row is the head.
+
+    What would not fit on a page goes on in further tables. A `table*` spans both columns of a journal.
+    """
+    lines = [f"% {provenance_line(scenario)}"]
+    preparation = [r"  \providecommand{\namefont}{}\tracinglostchars=3"]
+    if advice := font_advice(" ".join([caption, *chain.from_iterable(rows)])):
+        lines += advice
+    for place, (columns, part) in enumerate(parts_that_fit(rows)):
+        # A bracket or a star that starts a row would be read as an option of the line break before it.
+        head, *body = (re.sub(r"^(?=[\[*])", "{}", " & ".join(row)) for row in part)
+        lines += [
+            rf"\begin{{{kind}}}",
+            *(preparation if advice else ()),
+            r"  \centering",
+            rf"  \caption{{{set_text(caption)}{', continued' if place else ''}}}",
+            r"  \smallskip\footnotesize\setlength{\tabcolsep}{0.5em}\renewcommand{\arraystretch}{1.15}",
+            rf"  \begin{{tabular}}{{@{{}}{''.join(alignment[column] for column in columns)}@{{}}}}",
+            r"    \hline",
+            rf"    {head} \\",
+            r"    \hline",
+            *(rf"    {row} \\" for row in body),
+            r"    \hline",
+            r"  \end{tabular}",
+            rf"\end{{{kind}}}",
+        ]
     return "\n".join(lines) + "\n"
 
 

@@ -4,6 +4,8 @@ import io
 import re
 import textwrap
 import threading
+import unicodedata
+import warnings
 from collections.abc import Iterable
 from itertools import accumulate
 from typing import Any
@@ -26,7 +28,7 @@ _SIZES = {1: (3.5, 2.4), 2: (7.16, 3.1)}
 _LEGEND_LETTERS_PER_INCH = 16
 _LEGEND_KEY_LETTERS = 9
 # matplotlib's settings, fonts and formula parser are shared by all threads.
-_DRAWING = threading.Lock()
+DRAWING = threading.Lock()
 
 
 def plot_pictures(
@@ -35,7 +37,7 @@ def plot_pictures(
     """The picture has no title, which is the caption's job. Its metadata hold title, settings and curves' names."""
     import matplotlib.style
 
-    from mobmc_web.results.exports import drawing
+    from mobmc_web.results.exports import drawing, fonts
 
     title = (f"{scenario.name}: " if scenario and scenario.name else "") + plot.title
     about = provenance_line(scenario) + (f", {scenario.link.partition('#')[0]}" if scenario else "")
@@ -46,12 +48,26 @@ def plot_pictures(
         "png": {"Description": about},
     }
     files = {}
-    with _DRAWING, matplotlib.style.context(drawing.STYLE, after_reset=True), np.errstate(all="ignore"):
+    style = matplotlib.style.context(drawing.STYLE, after_reset=True)
+    with DRAWING, style, np.errstate(all="ignore"), warnings.catch_warnings():
+        # `font_warning` says it once, and says what to do.
+        warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from")
         for format in formats:
-            figure = drawing.draw(description(plot, columns), _table(plot))
+            figure = drawing.draw(description(plot, columns), _table(plot), fonts.set_fonts)
             figure.savefig(file := io.BytesIO(), format=format, metadata={"Title": title} | metadata[format])
             files[format] = file.getvalue()
     return files
+
+
+def font_warning(plot: Plot) -> str:
+    """What to install, if the pictures of the plot have boxes in place of letters."""
+    names = [series.name for series in plot.series if not series.name.isascii()]
+    if not names:
+        return ""
+    from mobmc_web.results.exports import drawing, fonts
+
+    with DRAWING:
+        return fonts.boxes_warning(" ".join(names), drawing.STYLE["font.family"])
 
 
 def description(plot: Plot, columns: int) -> dict[str, Any]:
@@ -112,15 +128,22 @@ def _curves(curves: tuple[Series, ...], width: float) -> dict[str, Any]:
     names = list(dict.fromkeys(series.name for series in curves if series.name))
 
     def fit_in(columns: int) -> bool:
-        widest = (max(map(len, names[column::columns])) for column in range(columns))
+        widths = [len(name) * _letter_width(name) for name in names]
+        widest = (max(widths[column::columns]) for column in range(columns))
         return sum(widest) + columns * _LEGEND_KEY_LETTERS <= letters + _LEGEND_KEY_LETTERS
 
+    def label(name: str, *, formulas: bool = True) -> str:
+        lines = textwrap.wrap(name, int(letters / _letter_width(name)))
+        return "\n".join(map(for_matplotlib, lines)) if formulas else "\n".join(lines).replace("$", r"\$")
+
+    plain = {label(name): label(name, formulas=False) for name in names}
     starts = [0, *accumulate(int(np.size(series.x)) for series in curves)]
     return {
         "legend_columns": max(filter(fit_in, range(1, min(len(names), 4) + 1)), default=1),
+        "plain_labels": {text: plain[text] for text in plain if text != plain[text] and not text.isascii()},
         "curves": [
             {
-                "label": "\n".join(map(for_matplotlib, textwrap.wrap(series.name, letters))),
+                "label": label(series.name),
                 "rows": starts[place : place + 2],
                 "line": line,
                 "extra": _extra(series),
@@ -128,6 +151,13 @@ def _curves(curves: tuple[Series, ...], width: float) -> dict[str, Any]:
             for place, (series, line) in enumerate(zip(curves, line_styles(curves), strict=True))
         ],
     }
+
+
+def _letter_width(name: str) -> float:
+    """As a multiple of that in plain English."""
+    if any(unicodedata.east_asian_width(letter) in "WF" for letter in name):
+        return 2.3
+    return 1.5 if name.isupper() else 1
 
 
 def _extra(series: Series) -> str:

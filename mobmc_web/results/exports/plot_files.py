@@ -6,7 +6,7 @@ from mobmc_web.results import Plot
 from mobmc_web.results.exports.as_shown import with_distinct_names
 from mobmc_web.results.exports.bundle import plot_bundle
 from mobmc_web.results.exports.matlab import plot_mat
-from mobmc_web.results.exports.picture import plot_pictures
+from mobmc_web.results.exports.picture import font_warning, plot_pictures
 from mobmc_web.results.exports.tables import plot_csv
 from mobmc_web.scenario import Scenario
 
@@ -41,3 +41,8 @@ def plot_file(
     if ending == "zip":
         return plot_bundle(plot, scenario, columns, extras or {})
     return plot_pictures(plot, scenario, [ending], columns)[ending]
+
+
+def file_warning(plot: Plot, format: str) -> str:
+    """What the user must know of the file that `plot_file` gives, if anything."""
+    return font_warning(plot) if format.removeprefix(WIDE) in _WITH_A_FIGURE else ""

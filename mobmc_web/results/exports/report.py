@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 
 from mobmc_web.results import Answer, Plot, Remedy
 from mobmc_web.results.exports import latex_table, plot_file
-from mobmc_web.results.exports.picture import PICTURES, plot_pictures
+from mobmc_web.results.exports.picture import PICTURES, font_warning, plot_pictures
 from mobmc_web.results.exports.provenance import provenance
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.file import dump_scenario
@@ -98,3 +99,5 @@ def write_plot(folder: Path, plot: Plot, scenario: Scenario | None, columns: int
     files = {ending: plot_file(plot, scenario, ending) for ending in ("csv", "mat")}
     for ending, content in (files | plot_pictures(plot, scenario, PICTURES, columns)).items():
         (folder / f"{plot.id}.{ending}").write_bytes(content)
+    if warning := font_warning(plot):
+        print(f"mobmc: {plot.id}.pdf, .svg and .png: {warning}", file=sys.stderr)

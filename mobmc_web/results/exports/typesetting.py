@@ -28,12 +28,24 @@ _SIGNS = {
     "∞": "infty",
     "·": "cdot",
 }
+_MORE_LATEX_SIGNS = {
+    "≠": "neq",
+    "∼": "sim",
+    "∝": "propto",
+    "√": "surd",
+    "∂": "partial",
+    "∆": "Delta",
+    "→": "to",
+}
 _LATEX_ESCAPES = (
     {sign: "\\" + sign for sign in "&%$#_{}"}
     | {sign: f"$\\{name}$" for sign, name in _SIGNS.items()}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "ο": "o", "ϑ": r"$\vartheta$", "ϕ": r"$\phi$", "−": "$-$"}
-    | {"—": "---", "–": "--", "“": "``", "”": "''", "’": "'"}
+    | {"—": "---", "–": "--", "“": "``", "”": "''", "‘": "`", "’": "'"}
+    | {'"': r"\texttt{\char34}", "`": r"\textasciigrave{}", "\N{ZERO WIDTH NON-JOINER}": r"\/"}
+    | {sign: f"$\\{name}$" for sign, name in _MORE_LATEX_SIGNS.items()}
+    | {sign: f"$_{digit}$" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 )
 _MATLAB_ESCAPES = (
     {sign: "\\" + sign for sign in "\\_^{}"}
@@ -49,11 +61,13 @@ def for_latex(text: str, *, symbols: bool = True) -> str:
         return f"${_tex(match)}$" if symbols or match["raised"] else escaped(match[0])
 
     def escaped(plain: str) -> str:
+        # TeX would join two hyphens into a dash.
         return "".join(
-            _LATEX_ESCAPES.get(each) or (f"${name}$" if (name := _greek(each)) else each) for each in plain
+            _LATEX_ESCAPES.get(each) or (f"${name}$" if (name := _greek(each)) else each)
+            for each in re.sub("-(?=-)", "-\N{ZERO WIDTH NON-JOINER}", plain)
         )
 
-    return _translated(text, formula, escaped)
+    return _translated(unicodedata.normalize("NFC", text), formula, escaped)
 
 
 def for_matplotlib(text: str, *, symbols: bool = True) -> str:

@@ -120,9 +120,9 @@ def test_latex_is_plain_and_a_name_stays_text(page):
     table = latex_table(build_scenario(page, {"name": MARKUP + " β 5 µm"}))
     assert table.isascii()
     caption = re.search(r"\\caption\{(.*)\}\n", table)[1]
-    assert not set(re.sub(r"\\text[a-z]+\{\}|\\[&%$#_{}]|\$\\(beta|mu)\$", "", caption)) & set(
-        "\\{}$&%#_^~<>"
-    )
+    assert not set(
+        re.sub(r"\\(text[a-z]+|allowbreak)\{\}|\\texttt\{\\char34\}|\\[&%$#_{}]|\$\\(beta|mu)\$", "", caption)
+    ) & set("\\{}$&%#_^~<>")
 
 
 def test_latex_typesets_a_power_in_a_name():

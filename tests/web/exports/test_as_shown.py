@@ -3,7 +3,7 @@
 import numpy as np
 
 from mobmc_web.results import Axis, Plot, Series
-from mobmc_web.results.exports import drawing, picture
+from mobmc_web.results.exports import drawing, fonts, picture
 from mobmc_web.results.exports.as_shown import distinct, without
 from mobmc_web.scenario.study import Study
 from mobmc_web.studies.figure import Grid, Reading
@@ -11,7 +11,7 @@ from mobmc_web.topics.registry import build_scenario
 
 
 def drawn(plot):
-    return drawing.draw(picture.description(plot, 1), picture._table(plot)).axes[0]
+    return drawing.draw(picture.description(plot, 1), picture._table(plot), fonts.set_fonts).axes[0]
 
 
 def test_bits_get_no_tick_between_them():

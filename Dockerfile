@@ -10,6 +10,9 @@ COPY . .
 RUN /opt/mobmc/bin/pip install --no-deps . && /opt/mobmc/bin/pip check
 
 FROM ${BASE_IMAGE}
+# For Chinese, Japanese and Korean names in saved figures, since a visitor cannot install a font here.
+ARG FONTS=fonts-wqy-microhei
+RUN apt-get update && apt-get install --yes --no-install-recommends ${FONTS} && rm -rf /var/lib/apt/lists/*
 RUN useradd --uid 10001 --create-home mobmc && install -d -o mobmc -g mobmc /data
 COPY --from=build /opt/mobmc /opt/mobmc
 ENV PATH=/opt/mobmc/bin:/usr/local/bin:/usr/bin:/bin MOBMC_HOST=0.0.0.0 MOBMC_PORT=8050 MOBMC_DATA_DIR=/data

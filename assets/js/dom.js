@@ -53,6 +53,7 @@ export function saveFile(reply) {
   const bytes = Uint8Array.from(atob(reply.base64), (letter) => letter.charCodeAt(0));
   const [name, content] = [reply.filename, new Blob([bytes])];
   const saveAsText = () => download(`${name}.txt`, content);
+  if (reply.warning) toast(reply.warning, "warning");
   if (!isHeldBack(name)) return download(name, content);
   if (name.endsWith(".toml")) {
     saveAsText();
@@ -63,7 +64,7 @@ export function saveFile(reply) {
     `Over plain http this browser holds “${name}” back. Choose Keep in its list of downloads. ` +
     "If it offers no Keep, save the file as .txt, then remove that ending.";
   const offer = Object.assign(element("button", "remedy", "Save as .txt"), { onclick: saveAsText });
-  toast(advice, "warning", offer);
+  toast(reply.warning ? `${advice} ${reply.warning}` : advice, "warning", offer);
 }
 
 /** A value that this browser keeps. Reads as null where storage is switched off. */

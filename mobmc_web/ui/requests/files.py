@@ -30,7 +30,8 @@ def download(request: Message) -> Message:
         return attachment(f"{stem}.toml", dump_view(view).encode())
     plot = _plot_on_screen(view, request)
     extras = {"scenario.toml": dump_view(view)} if kind.endswith("zip") else {}
-    return attachment(f"{stem}-{plot.id}.{kind}", exports.plot_file(plot, scenario, kind, extras))
+    saved = attachment(f"{stem}-{plot.id}.{kind}", exports.plot_file(plot, scenario, kind, extras))
+    return saved | ({"warning": warning} if (warning := exports.file_warning(plot, kind)) else {})
 
 
 def attachment(filename: str, content: bytes) -> Message:

@@ -40,7 +40,7 @@ def compute({names}):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "scenario.toml").write_text(SCENARIO, encoding="utf-8")
         command = [sys.executable, "-m", "mobmc_web.cli", {page!r}, Path(folder, "scenario.toml"), "--json"]
-        run = subprocess.run([*command, *options], capture_output=True, text=True)
+        run = subprocess.run([*command, *options], capture_output=True, encoding="utf-8")
     if run.returncode:
         raise ValueError(run.stderr.strip())
     number = json.loads(run.stdout).get({number!r})

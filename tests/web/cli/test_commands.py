@@ -64,8 +64,8 @@ def test_json_is_strict_about_infinity(mobmc):
 def test_help_lists_every_parameter(capsys, page):
     with pytest.raises(SystemExit):
         main([page, "--help"])
-    listed = capsys.readouterr().out
-    assert all(f"--{key.replace('_', '-')} " in listed for key in FORMS[page].parameters)
+    listed = capsys.readouterr().out.replace(",", " ").split()
+    assert all(f"--{key.replace('_', '-')}" in listed for key in FORMS[page].parameters)
 
 
 def test_version(capsys):

@@ -1,11 +1,13 @@
 import io
 import re
 
+import flask
 import zxingcpp
 from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks.chromium import CLASSROOM_HOST
+from mobmc_web.ui.requests.joining import joining
 from tests.browser.driving import choose, settle, thumb, type_value, visit
 
 LINE_WIDTH = "document.getElementById('plot-release').data[0].line.width"
@@ -68,3 +70,25 @@ def test_the_qr_code_opens_the_teachers_view(page, site):
     visit(page, f"{site}drug-delivery")
     choose(page, "Share", "Address and QR code")
     expect(page.locator("dialog")).to_contain_text("--host 0.0.0.0")
+
+
+def test_the_teacher_chooses_the_network_and_the_tab_remembers_it(page, site):
+    def answer_for_two_networks(route):
+        with flask.Flask(__name__).test_request_context(environ_base={"REMOTE_ADDR": "127.0.0.1"}):
+            join = joining(lambda: ["192.0.2.7", "198.51.100.1"])
+            route.fulfill(json=join(route.request.post_data_json["request"]))
+
+    def expect_code_for(host):
+        expect(page.locator(".join-address")).to_contain_text(host)
+        picture = Image.open(io.BytesIO(page.locator("dialog img").screenshot()))
+        assert zxingcpp.read_barcode(picture).text == f"{site.replace('127.0.0.1', host)}channel?v=1&t=77"
+
+    page.route("**/api/join", answer_for_two_networks)
+    visit(page, f"{site}channel?t=77")
+    choose(page, "Share", "Address and QR code")
+    expect_code_for("192.0.2.7")
+    page.get_by_role("combobox", name="Network").select_option(index=1)
+    expect_code_for("198.51.100.1")
+    page.keyboard.press("Escape")
+    choose(page, "Share", "Address and QR code")
+    expect_code_for("198.51.100.1")

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 import flask
 import segno
 
+from mobmc_web.ui.networks import Kind, Network, networks
 from mobmc_web.ui.requests.lanes import Handler, Message, field
 
 # In bytes: the longest address that scans from the back of a room, and the longest that scans from a screen at all.
@@ -23,6 +24,10 @@ _RELAYED = (
     "This app runs in a container or behind a tunnel, and cannot see the address that students need. "
     "Open this page at the computer's network address, in place of “localhost”, and ask again."
 )
+_DOUBTS = {
+    Kind.VPN: "This looks like a VPN's address, which only devices on that VPN can reach.",
+    Kind.VIRTUAL: "This looks like the network of a container or a virtual machine, which phones cannot reach.",
+}
 
 
 def joining(network_hosts: Callable[[], list[str]]) -> Handler:
@@ -46,9 +51,22 @@ def joining(network_hosts: Callable[[], list[str]]) -> Handler:
         if not (hosts := network_hosts()[:_MOST_HOSTS]):
             raise ValueError(_PRIVATE)
         port = f":{parts.port}" if parts.port else ""
-        return {"ways": [_way(parts._replace(netloc=host + port).geturl(), view, settings) for host in hosts]}
+        roots = {host: parts._replace(netloc=host + port).geturl() for host in hosts}
+        known = {str(each.address): each for each in reversed(networks())}
+        return {
+            "ways": [
+                _way(roots[host], view, settings) | _describe(host, known.get(host.strip("[]")))
+                for host in hosts
+            ]
+        }
 
     return join
+
+
+def _describe(host: str, network: Network | None) -> Message:
+    if network is None:
+        return {"network": host}
+    return {"network": f"{network.label}: {host}", "warning": _DOUBTS.get(network.kind, "")}
 
 
 def _is_local(host: str) -> bool:

@@ -1,5 +1,6 @@
 // A large schedule makes an address that Firefox refuses. The tab's history then holds what the address cannot.
 // @ts-nocheck
+import { presentEntry, writeEntry, writeNow } from "./history-writes.js";
 
 // Firefox stops at 1 MiB, and Chromium at 2 MiB. A link should open in both.
 const LONGEST_ADDRESS = 1_000_000;
@@ -13,16 +14,15 @@ export const fitsLink = (address) => address.length <= LONGEST_ADDRESS;
 const shortened = (address) => address.split("#")[0];
 
 /** The present address, with whatever did not fit. */
-export const wholeAddress = () => history.state?.address ?? location.href;
+export const wholeAddress = () => presentEntry().data?.address ?? presentEntry().url;
 
 export function writeAddress(address, replace) {
-  const write = replace ? "replaceState" : "pushState";
-  if (fitsLink(address)) history[write](null, "", address);
-  else history[write]({ address }, "", shortened(address));
+  writeEntry(fitsLink(address) ? { data: null, url: address } : { data: { address }, url: shortened(address) }, replace);
 }
 
 /** Opens another page of the app, however long its link. */
 export function goTo(link) {
+  writeNow(); // Back should find this page as it was left.
   const address = location.origin + link;
   if (fitsLink(address)) return location.assign(address);
   try {

@@ -43,18 +43,23 @@ function settle() {
 }
 
 let releaseTimer;
-addEventListener("pointerdown", ({ target }) => {
+
+function beginGesture({ target }) {
   clearTimeout(releaseTimer);
   dragging = Boolean(target.closest?.(".dash-slider-container"));
   if (!dragging && owed) settle();
-}, true);
+}
+addEventListener("pointerdown", beginGesture, true);
+// A key that is held down drags the slider too.
+addEventListener("keydown", (event) => event.repeat && beginGesture(event), true);
 
-/** Called when no answer is outstanding, so that a drag's entry holds its last value. */
+/** Waits until no answer is outstanding, so that a drag's entry holds its last value. */
 export function endGesture(isBusy) {
-  if (isBusy()) {
-    releaseTimer = setTimeout(() => endGesture(isBusy), 20);
-    return;
-  }
-  dragging = false;
-  if (owed) settle();
+  clearTimeout(releaseTimer);
+  // The slider's last change reaches us just after it is let go.
+  releaseTimer = setTimeout(() => {
+    if (isBusy()) return endGesture(isBusy);
+    dragging = false;
+    if (owed) settle();
+  }, 30);
 }

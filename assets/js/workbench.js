@@ -31,8 +31,8 @@ export function startWorkbench(info) {
     actions.endExperiment();
     open(query);
   };
-  // The slider's last change reaches us just after the pointer is lifted.
-  for (const name of ["pointerup", "pointercancel"]) addEventListener(name, () => setTimeout(endGesture, 30, isBusy), true);
+  for (const name of ["pointerup", "pointercancel", "keyup"]) addEventListener(name, () => endGesture(isBusy), true);
+  addEventListener("blur", () => endGesture(isBusy)); // The key or the button may be let go in another window.
   const addressed = () => readLink(wholeAddress(), state.defaults);
   addEventListener("popstate", () => showView(addressed(), { fromAddress: true }));
   const [view, changes] = arriving(addressed(), info.channelKeys);

@@ -83,3 +83,15 @@ def drop(page, selector, name, text):
         target.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
     }"""
     page.locator(selector).evaluate(script, [name, text])
+
+
+def keep_and_drop_often(times):
+    """A script that changes the view twice `times` times. It waits for no server, so no machine is too slow for it."""
+    return f"""(async () => {{
+        const remover = () => document.querySelector("#kept .chip button");
+        for (let turn = 0; turn < {times}; turn++) {{
+            document.querySelector("[data-action=keep]").click();
+            for (let wait = 0; wait < 100 && !remover(); wait++) await null;
+            remover().click();
+        }}
+    }})()"""

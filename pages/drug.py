@@ -33,7 +33,7 @@ $F = 1 - e^{-(k_\mathrm{r}t)^n}$ with $n = 1$ or any."""
 def _table_upload(table: str, label: str, about: str, *buttons: Component) -> list[Component]:
     return [
         html.Div(
-            [file_chooser(label, table, ".csv,.tsv,.txt,.xlsx", LIMITS.bytes), *buttons],
+            [file_chooser(label, table, LIMITS.bytes), *buttons],
             className="button-row",
         ),
         html.P(about, className="help"),

@@ -24,6 +24,7 @@ from mobmc_web.ui.requests.files import attachment
 from mobmc_web.ui.requests.lanes import Handler, Message, field, hidden_in
 from mobmc_web.ui.requests.large_files import MAX_FILE_BYTES, progress_of
 from mobmc_web.ui.requests.picks import LABELS, picks_in, reading_view
+from mobmc_web.ui.requests.uploads import SCENARIO_HEAD_BYTES, refuse_scenario
 
 _MSD = r"""In $d$ dimensions, with localisation noise $\sigma$ and an exposure $t_\mathrm{e}$:
 $$\mathrm{MSD}(\tau) = 2dD\tau + 2d\,(\sigma^2 - Dt_\mathrm{e}/3)$$"""
@@ -77,7 +78,7 @@ def _reader(
     kind: str, title: str, about: str, most_bytes: int, plots: list[Component], footnote: str
 ) -> Component:
     ways_in = [
-        file_chooser("Choose a file…", kind, ".csv,.tsv,.txt,.xlsx", most_bytes, kind="button primary"),
+        file_chooser("Choose a file…", kind, most_bytes, kind="button primary"),
         button("Try a made-up sample", "trySample", reader=kind),
         button("Download the sample", "saveSample", kind="quiet", reader=kind),
         html.Button(
@@ -147,6 +148,8 @@ def _release(request: Message) -> Message:
 
 def _reply(find: Callable[[], Finding], request: Message) -> Message:
     try:
+        with open(request["path"], "rb") as file:
+            refuse_scenario(file.read(SCENARIO_HEAD_BYTES))
         found = find()
     except mc.ParameterError as error:
         reason = error.reason.replace("frame_time", "the frame time")

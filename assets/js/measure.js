@@ -3,6 +3,7 @@ import { fieldsOf } from "./address.js";
 import { carriedChannel, lastSettings, travelTo } from "./carried.js";
 import { actions, button, byId, element, remembered, saveFile, site, toast, withSubscripts } from "./dom.js";
 import { box, formOf, labelled, select } from "./fields.js";
+import { addFileInput } from "./file-choosers.js";
 import { ask } from "./lanes.js";
 import { sendFile } from "./large-files.js";
 import { Picker } from "./picker.js";
@@ -42,12 +43,7 @@ class Reader {
     this.card = byId(`reader-${kind}`);
     const chooser = this.card.querySelector("[data-upload]");
     this.mostBytes = Number(chooser.dataset.mostBytes);
-    const input = Object.assign(element("input", "unseen"), { type: "file", accept: chooser.dataset.accept });
-    input.addEventListener("change", () => {
-      if (input.files[0]) this.take(input.files[0]);
-      input.value = "";
-    });
-    chooser.append(input);
+    addFileInput(chooser, (file) => this.take(file));
     this.card.addEventListener("drop", ({ dataTransfer: { files } }) =>
       files.length === 1 ? this.take(files[0]) : toast("Drop one file at a time.", "error"),
     );
@@ -190,7 +186,7 @@ function lawOnDrugPage(law) {
 function ranking([head, ...rows], offers) {
   const cells = (tag, texts) => texts.map((text) => element(tag, "", ...withSubscripts(text)));
   const row = ([law, ...rest], place) => element("tr", "", ...cells("td", [law]), element("td", "", offers[place]), ...cells("td", rest));
-  const titles = element("tr", "", ...cells("th", head.toSpliced(1, 0, "On the drug page")));
+  const titles = element("tr", "", ...cells("th", [head[0], "On the drug page", ...head.slice(1)]));
   return element("div", "table-scroll", element("table", "", element("thead", "", titles), element("tbody", "", ...rows.map(row))));
 }
 

@@ -1,6 +1,7 @@
 // Files that the user chooses, or drops on the page.
 import { untilSettled } from "./answers.js";
-import { closeMenus, element, site, toast } from "./dom.js";
+import { closeMenus, site, toast } from "./dom.js";
+import { addFileInput } from "./file-choosers.js";
 import { goTo } from "./long-links.js";
 import { tables } from "./schedule.js";
 import { failureOf, send } from "./sending.js";
@@ -12,14 +13,10 @@ let showFile = () => {};
 export function startUploads(show) {
   showFile = show;
   for (const label of document.querySelectorAll("[data-upload]")) {
-    const input = Object.assign(element("input", "unseen"), { type: "file", accept: label.dataset.accept });
-    input.addEventListener("change", async () => {
-      const [file] = input.files;
+    addFileInput(label, (file) => {
       closeMenus();
-      if (file) await load(file, label.dataset.upload);
-      input.value = ""; // So that choosing the same file again, once mended, counts as a change.
+      return load(file, label.dataset.upload);
     });
-    label.append(input);
   }
 }
 

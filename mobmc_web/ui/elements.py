@@ -25,15 +25,9 @@ def button(label: Any, action: str, *, kind: str = "", title: str | None = None,
     return html.Button(label, className=kind, title=title, **attributes(data_action=action, **extra))
 
 
-def file_chooser(
-    label: str, purpose: str, accept: str, most_bytes: int, *, kind: str = "button"
-) -> Component:
+def file_chooser(label: str, purpose: str, most_bytes: int, *, kind: str = "button") -> Component:
     """The script adds a native file input, which can refuse a large file before reading it."""
-    return html.Label(
-        label,
-        className=kind,
-        **attributes(data_upload=purpose, data_accept=accept, data_most_bytes=most_bytes),
-    )
+    return html.Label(label, className=kind, **attributes(data_upload=purpose, data_most_bytes=most_bytes))
 
 
 def explainer(card: str) -> Component:

@@ -126,7 +126,7 @@ def _toolbar(topic: ModelTopic) -> Component:
         button("Copy as Python", "copyPython"),
         button("Parameters as a LaTeX table", "download", format="tex"),
         button("Save scenario", "download", format="toml"),
-        file_chooser("Load scenario…", "scenario", ".toml,.txt", scenario_file.MAX_BYTES, kind=""),
+        file_chooser("Load scenario…", "scenario", scenario_file.MAX_BYTES, kind=""),
     ]
     return html.Div(
         [

@@ -85,3 +85,23 @@ def test_a_scenario_is_saved_and_loaded_and_a_failed_load_changes_nothing(page, 
     expect(number(page, "cir_mean")).to_have_text("0.0428 /s")
     upload(page, "scenario", "link.toml", saved)
     expect(number(page, "max_ber")).to_have_text("8.13 × 10⁻⁹")
+
+
+@pytest.mark.parametrize(
+    ("route", "purposes"),
+    [("drug-delivery", ["scenario", "schedule", "profile"]), ("measure", ["tracks", "release"])],
+)
+def test_a_chooser_offers_every_file_and_says_when_one_is_of_the_wrong_kind(page, site, route, purposes):
+    photo, scenario = b"\xff\xd8\xff\xe0\0\x10JFIF\0" + bytes(range(256)), b'format = 1\npage = "drug"\n'
+    page.goto(site + route)
+    expect(page.locator("[data-state=ready]")).to_be_attached()
+    # iOS greys out the endings in `accept` that it does not know.
+    expect(page.locator("[type=file]:not([accept])")).to_have_count(len(purposes))
+    expect(page.locator("[type=file]")).to_have_count(len(purposes))
+    for purpose in purposes:
+        wrong = [(photo, "is not a table"), (scenario, "is a scenario, not a table")]
+        if purpose == "scenario":
+            wrong = [(photo, "is not a scenario"), (b"time,rate\n0,1\n", "is not a scenario")]
+        for place, (content, cause) in enumerate(wrong):
+            upload(page, purpose, f"{purpose}-{place}", content)
+            expect(page.locator(".notice.error", has_text=f"“{purpose}-{place}”")).to_contain_text(cause)

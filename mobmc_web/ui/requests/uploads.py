@@ -13,7 +13,12 @@ from mobmc_web.topics.registry import FORMS
 from mobmc_web.ui.requests.lanes import Message, field
 from mobmc_web.ui.requests.schedules import read_table
 
+SCENARIO_HEAD_BYTES = 4096
 _SCENARIO_LINE = re.compile(r"""^\s*(?:format\s*=\s*["']?\d|page\s*=\s*["'])""", re.MULTILINE)
+_NO_SCENARIO = (
+    "The file is not a scenario. Choose one that Share → Save scenario wrote: "
+    "it ends in .toml or .toml.txt, and begins with its format and its page."
+)
 
 
 def upload(request: Message) -> Message:
@@ -25,11 +30,24 @@ def upload(request: Message) -> Message:
     purpose = field(request, "purpose", str, "") or ("scenario" if _is_scenario(content) else "schedule")
     if purpose not in UPLOADS:
         raise ValueError(f"An upload's purpose must be one of {', '.join(UPLOADS)}.")
+    if purpose in TABLES:
+        refuse_scenario(content)
     return UPLOADS[purpose](content, request)
 
 
+def refuse_scenario(content: bytes) -> None:
+    """For a chooser of tables, which offers every file."""
+    if _is_scenario(content):
+        raise ValueError("The file is a scenario, not a table. Open it with Share → Load scenario.")
+
+
 def _read_scenario(content: bytes, request: Message) -> Message:
-    view = load_view(content, FORMS)
+    try:
+        view = load_view(content, FORMS)
+    except ValueError:
+        if _is_scenario(content):
+            raise
+        raise ValueError(_NO_SCENARIO) from None
     study = view.study.query if view.study else ""
     return {"page": view.scenario.page, "query": view.scenario.query, "link": view.link, "study": study}
 
@@ -43,6 +61,6 @@ UPLOADS: dict[str, Callable[[bytes, Message], Message]] = {
 
 def _is_scenario(content: bytes) -> bool:
     try:
-        return bool(_SCENARIO_LINE.search(decode(content[:4096])[0]))
+        return bool(_SCENARIO_LINE.search(decode(content[:SCENARIO_HEAD_BYTES])[0]))
     except ValueError:
         return False

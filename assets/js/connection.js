@@ -4,8 +4,10 @@ import { byId, element, site, sleep } from "./dom.js";
 let outage = null;
 
 async function reachable() {
+  const patience = new AbortController();
+  setTimeout(() => patience.abort(), 10_000);
   try {
-    return (await fetch(`${site.root}healthz`, { signal: AbortSignal.timeout(10_000) })).ok;
+    return (await fetch(`${site.root}healthz`, { signal: patience.signal })).ok;
   } catch {
     return false;
   }

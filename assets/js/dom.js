@@ -28,7 +28,7 @@ export function inSight(node) {
 
 /** "D_Tx" as nodes, with the subscript lowered. */
 export function withSubscripts(text) {
-  const parts = text.split(/(?<![\p{L}\p{N}_])(\p{L})_([\p{L}\p{N}]+)/u);
+  const parts = text.split(/((?:^|[^\p{L}\p{N}_])\p{L})_([\p{L}\p{N}]+)/u);
   return parts.map((part, index) => (index % 3 === 2 ? element("sub", "", part) : part));
 }
 

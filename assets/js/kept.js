@@ -68,7 +68,7 @@ function show() {
 }
 
 function rename(place, name) {
-  setKept(state.kept.with(place, withName(state.kept[place], name)));
+  setKept(state.kept.map((curve, at) => (at === Number(place) ? withName(curve, name) : curve)));
   record({ replace: true });
 }
 
@@ -82,7 +82,7 @@ actions.keep = async () => {
 };
 
 actions.unkeep = ({ place }) => {
-  setKept(state.kept.toSpliced(Number(place), 1));
+  setKept(state.kept.filter((_, at) => at !== Number(place)));
   document.querySelector("[data-action=keep]").focus({ preventScroll: true });
   record();
 };

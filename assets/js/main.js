@@ -2,6 +2,7 @@
 import { watchConnection } from "./connection.js";
 import "./display.js";
 import { byId, site } from "./dom.js";
+import "./formulas.js";
 import "./joining.js";
 import "./keyboard.js";
 import { startWorkbench } from "./workbench.js";

@@ -1,7 +1,7 @@
 // Draws the views of figures.py into plot cards, keeping each plot's zoom.
 import { isCalm } from "./calm.js";
 import { look } from "./display.js";
-import { actions, byId, element, inSight, on, setProps, withSubscripts } from "./dom.js";
+import { actions, byId, element, inSight, on, withSubscripts } from "./dom.js";
 import { layout, styled } from "./plot-style.js";
 
 const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false };
@@ -124,14 +124,3 @@ actions.toggleCurve = ({ card, name }) => {
 };
 
 on("restyled", () => cards.forEach((_, id) => redraw(id)));
-
-// MathJax is large, so it loads only when a formula is first opened.
-document.addEventListener(
-  "toggle",
-  ({ target }) => {
-    if (!target.dataset.formula) return;
-    const props = { children: target.dataset.formula, mathjax: true };
-    setProps(target.lastChild.id, { children: { namespace: "dash_core_components", type: "Markdown", props } });
-  },
-  true,
-);

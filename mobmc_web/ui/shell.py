@@ -25,6 +25,8 @@ PRELOADS
 </head>
 <body>
 <noscript>mobmc needs JavaScript.</noscript>
+<p id="too-old">This browser is too old for mobmc, so the page may not work. Update it, or use another device.
+mobmc needs at least Safari 15.4, iOS 15.4, Chrome 108 or Firefox 121.</p>
 {%app_entry%}
 <footer>
 {%config%}

@@ -6,6 +6,14 @@ from playwright.sync_api import Error, expect
 
 from tests.browser.firefox import saved_by
 
+# Records 250 changes of the view. It draws none of them, so that even a slow machine passes 100 in 10 s.
+FLOOD_OF_CHANGES = """import("./assets/js/state.js").then(({ record, state }) => {
+    for (let turn = 1; turn <= 250; turn++) {
+        state.kept = turn % 2 ? [state.query] : [];
+        record();
+    }
+})"""
+
 
 def go_to(page, address):
     """In Firefox, Playwright now and then takes one navigation for two, and reports the first as interrupted."""
@@ -83,15 +91,3 @@ def drop(page, selector, name, text):
         target.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
     }"""
     page.locator(selector).evaluate(script, [name, text])
-
-
-def keep_and_drop_often(times):
-    """A script that changes the view twice `times` times. It waits for no server, so no machine is too slow for it."""
-    return f"""(async () => {{
-        const remover = () => document.querySelector("#kept .chip button");
-        for (let turn = 0; turn < {times}; turn++) {{
-            document.querySelector("[data-action=keep]").click();
-            for (let wait = 0; wait < 100 && !remover(); wait++) await null;
-            remover().click();
-        }}
-    }})()"""

@@ -38,7 +38,7 @@ const isInAll = ({ __compat }) =>
 const { api, javascript } = compatibility;
 const owners = /** @type {[string, Identifier][]} */ (Object.entries({ ...api, ...javascript.builtins }));
 const members = owners.flatMap(([owner, features]) =>
-  Object.entries(features)
+  /** @type {[string, Identifier][]} */ (Object.entries(features))
     .map(([key, feature]) => ({ owner, name: key.replace(/_static$/, ""), isStatic: key.endsWith("_static"), feature }))
     // The other entries are constructors, events and remarks.
     .filter(({ name }) => name !== owner && /^[a-zA-Z]\w*$/.test(name) && !name.includes("_")),

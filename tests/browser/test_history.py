@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import choose, go_back, keep_and_drop_often, settle, thumb, type_value, visit
+from tests.browser.driving import FLOOD_OF_CHANGES, choose, go_back, settle, thumb, type_value, visit
 
 # The older and stricter of WebKit's two limits. `refusing` makes it refuse every write.
 WEBKITS_HISTORY = """
@@ -33,7 +33,7 @@ def safari(page, site):
 
 
 def test_a_flood_of_changes_stays_under_the_limit_and_the_last_reaches_the_address(safari):
-    safari.evaluate(keep_and_drop_often(60))
+    safari.evaluate(FLOOD_OF_CHANGES)
     type_value(safari, "t", "77")
     assert safari.evaluate("refusals") == 0
     expect(safari).to_have_url(re.compile(r"[?&]t=77(&[^#]*)?$"))
@@ -84,8 +84,9 @@ def test_a_key_that_is_held_down_is_one_step_for_back(safari):
             safari.keyboard.down("ArrowRight")
         settle(safari)
     safari.keyboard.up("ArrowRight")
-    last = safari.locator("#box-t").input_value()
-    safari.wait_for_function("last => new URLSearchParams(location.search).get('t') === last", arg=last)
+    safari.wait_for_function(
+        "() => new URLSearchParams(location.search).get('t') === document.getElementById('box-t').value"
+    )
     assert safari.evaluate("history.length") == entries + 2
 
 

@@ -4,7 +4,6 @@ import json
 import re
 import subprocess
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driving import choose, curve, downloaded, number, settle, thumb, visit

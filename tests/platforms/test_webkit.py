@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
-from tests.browser.driving import keep_and_drop_often
+from tests.browser.driving import FLOOD_OF_CHANGES
 from tests.deploy.processes import wait_for
 from tests.platforms.webkit import hearing_errors, launch_webkit
 
@@ -123,11 +123,25 @@ def test_a_slider_still_works_after_more_changes_than_webkit_lets_a_page_record(
     tab.driver.get(site + route)
     tab.find(READY)
     first, thumb = tab.value(key), tab.find(f"#control-{key} [role=slider]")
-    tab.run(f"return {keep_and_drop_often(60)}")
+    tab.run(f"return {FLOOD_OF_CHANGES}")
     thumb.send_keys(Keys.ARROW_LEFT)
     wait_for(lambda: tab.value(key) != first)
     until_the_address_follows(tab, key)
     assert "keep=" not in tab.driver.current_url
+
+
+def test_a_slider_is_answered_while_webkit_refuses_to_record_it(tab, site):
+    tab.driver.get(f"{site}channel")
+    tab.find(READY)
+    first, thumb = tab.value("t"), tab.find("#control-t [role=slider]")
+    refusal = tab.run(
+        """try { for (let turn = 0; turn < 999; turn++) history.replaceState(null, "", location.href); }
+        catch (error) { return error.message; }"""
+    )
+    assert "more than 100 times" in refusal
+    thumb.send_keys(Keys.ARROW_LEFT)
+    wait_for(lambda: tab.value("t") != first)
+    until_the_address_follows(tab, "t")
 
 
 def test_a_measurement_is_uploaded_and_its_link_leads_to_the_drug_page(tab, site):

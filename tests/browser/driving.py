@@ -6,6 +6,14 @@ from playwright.sync_api import Error, expect
 
 from tests.browser.firefox import saved_by
 
+# Records 250 changes of the view. It draws none of them, so that even a slow machine passes 100 in 10 s.
+FLOOD_OF_CHANGES = """import("./assets/js/state.js").then(({ record, state }) => {
+    for (let turn = 1; turn <= 250; turn++) {
+        state.kept = turn % 2 ? [state.query] : [];
+        record();
+    }
+})"""
+
 
 def go_to(page, address):
     """In Firefox, Playwright now and then takes one navigation for two, and reports the first as interrupted."""

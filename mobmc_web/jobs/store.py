@@ -3,6 +3,7 @@
 import json
 import os
 import sqlite3
+import sys
 import time
 from contextlib import suppress
 from functools import partial
@@ -16,6 +17,8 @@ from huey.storage import PriorityRedisStorage, SqliteStorage
 
 DATABASE_NAME = "jobs.sqlite3"
 REDIS_SECONDS = 1.0
+# For each process. A web server has more threads, which wait their turn.
+REDIS_CONNECTIONS = 100
 # After a time-out, fail at once for this long, or polling visitors would tie up every web thread.
 REST_SECONDS = 2.0
 # A full Redis refuses to store, except in a script whose first write takes no memory.
@@ -79,7 +82,9 @@ class Store:
     def __init__(self, data_dir: Path, redis_url: str) -> None:
         self._path = data_dir / DATABASE_NAME
         timeouts: Any = {"socket_timeout": REDIS_SECONDS, "socket_connect_timeout": REDIS_SECONDS}
-        self._pool = redis_url and redis.ConnectionPool.from_url(redis_url, **timeouts)
+        self._pool = redis_url and redis.BlockingConnectionPool.from_url(
+            redis_url, max_connections=REDIS_CONNECTIONS, timeout=5 * REDIS_SECONDS, **timeouts
+        )
         self._opened: dict[tuple[str, tuple[int, int]], Any] = {}
         self._resting_until, self._fault = 0.0, ""
         self.board = Table("mobmc_board", self)  # huey's queue, and the records that board.py describes
@@ -129,7 +134,9 @@ class Store:
         return self._opened.setdefault((table, self._place()), storage)
 
     def _place(self) -> tuple[int, int]:
-        return os.getpid(), 0 if self._pool else self._path.stat().st_ino
+        # Windows lets nobody delete an open database, and opens the file anew for each look at it.
+        stays = self._pool or sys.platform == "win32"
+        return os.getpid(), 0 if stays else self._path.stat().st_ino
 
 
 def _in_words(error: Exception) -> str:

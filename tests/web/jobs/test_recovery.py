@@ -2,6 +2,8 @@
 
 import shutil
 import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
@@ -9,6 +11,7 @@ import pytest
 from mobmc_web.jobs import QueueUnavailable, store
 from mobmc_web.jobs.board import Pulse
 from mobmc_web.jobs.worker import MAX_ATTEMPTS
+from mobmc_web.serving.web_process import THREADS
 from tests.deploy.processes import wait_for
 from tests.web.work import toy
 
@@ -164,6 +167,24 @@ def test_a_frozen_redis_is_waited_for_only_once(redis_site, redis_server, monkey
             redis_site.queue.status(job)
         causes.append(type(raised.value.__cause__).__name__)
     assert causes == ["TimeoutError", "NoneType", "NoneType"]
+
+
+def test_every_thread_of_a_web_server_gets_its_turn_at_a_slow_redis(redis_site, redis_server, monkeypatch):
+    monkeypatch.setattr(store, "REDIS_SECONDS", 600)
+    queue, together = redis_site.new_client(), threading.Barrier(THREADS)
+
+    def write():
+        together.wait()
+        return queue.store.write_fault()
+
+    redis_server.client.client_pause(600_000, all=False)  # holds each write, and so its connection
+    with ThreadPoolExecutor(THREADS) as threads:
+        try:
+            faults = [threads.submit(write) for _ in range(THREADS)]
+            wait_for(lambda: redis_server.client.info()["blocked_clients"] >= store.REDIS_CONNECTIONS)
+        finally:
+            redis_server.client.client_unpause()
+    assert {fault.result() for fault in faults} == {""}
 
 
 def test_a_full_redis_refuses_jobs_and_still_gives_results(redis_site, redis_server):

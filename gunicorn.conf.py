@@ -5,8 +5,9 @@ import signal
 from typing import Any
 
 from mobmc_web.serving import load_settings
+from mobmc_web.serving.connections import CONNECTIONS
 from mobmc_web.serving.supervisor import ONE_BLAS_THREAD, Child, stop_children
-from mobmc_web.serving.web_process import CONNECTIONS, THREADS
+from mobmc_web.serving.web_process import THREADS
 from mobmc_web.work.machine import can_fork_after_loading
 
 os.environ.update(ONE_BLAS_THREAD)

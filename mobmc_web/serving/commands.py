@@ -1,15 +1,14 @@
 """The commands `mobmc serve` and `mobmc worker`."""
 
 import argparse
-import errno
 import os
 import socket
 import sys
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 from mobmc_web.serving.addresses import network_hosts, url_host
+from mobmc_web.serving.listening import listen
 from mobmc_web.serving.logs import configure_logging
 from mobmc_web.serving.settings import Settings, load_settings, read_setting, variable_of
 from mobmc_web.serving.supervisor import Child, job_workers, supervise
@@ -59,7 +58,7 @@ def _serve(args: argparse.Namespace) -> int:
     try:
         environment = _environment_with(args)
         settings = load_settings(environment)
-        listener = _listen(settings)
+        listener = listen(settings.host, settings.port)
     except ValueError as error:
         return _refuse(error)
     configure_logging()
@@ -72,12 +71,11 @@ def _serve(args: argparse.Namespace) -> int:
 
 
 def _web_servers(listener: socket.socket, count: int) -> list[Child]:
-    server = partial(Child, "web server", "mobmc_web.serving.web_process", essential=True)
-    if sys.platform == "win32":  # A child there cannot inherit a socket by its number.
-        listener.close()
-        return [server()]
-    # The socket stays open here, so a request waits, and is not refused, while a server loads.
-    return [server([str(listener.fileno())], [listener.fileno()]) for _ in range(count)]
+    """The socket stays open here, so a request waits, and is not refused, while a server loads."""
+    if sys.platform == "win32":  # Several processes on one socket have not been tried there.
+        count = 1
+    number, module = listener.fileno(), "mobmc_web.serving.web_process"
+    return [Child("web server", module, [str(number)], [number], essential=True) for _ in range(count)]
 
 
 def _work(args: argparse.Namespace) -> int:
@@ -95,23 +93,6 @@ def _work(args: argparse.Namespace) -> int:
 def _refuse(error: ValueError) -> int:
     print(f"mobmc: {error}", file=sys.stderr)
     return 2
-
-
-def _listen(settings: Settings) -> socket.socket:
-    host, port = settings.host, settings.port
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family, backlog=1024)
-    except (OSError, TypeError) as error:
-        code = getattr(error, "errno", None)
-        if code == errno.EADDRINUSE:
-            raise ValueError(
-                f"port {port} is already in use, perhaps by another mobmc. "
-                f"Stop that program, or choose another port: --port {port + 1 if port < 65535 else 8050}"
-            ) from None
-        if code == errno.EACCES:
-            raise ValueError(f"this user may not listen on port {port}. Try --port 8050") from None
-        raise ValueError(f"cannot listen on {host!r}: --host must be an address of this machine") from None
 
 
 def _greeting(settings: Settings, port: int) -> str:

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 STOP_SECONDS = 8.0  # within the ten that Docker allows
 # A child that dies younger than this is restarted after a growing pause.
@@ -32,7 +33,7 @@ class Child:
     name: str
     module: str
     arguments: Sequence[str] = ()
-    descriptors: Sequence[int] = ()
+    sockets: Sequence[int] = ()
     essential: bool = False
     process: subprocess.Popen[bytes] | None = None
     started: float = 0.0
@@ -44,7 +45,7 @@ class Child:
         command = [sys.executable, "-P", "-m", self.module, *self.arguments]
         # The child watches this pipe: see `when_parent_is_gone`.
         self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, env=_child_environment(environment), pass_fds=self.descriptors
+            command, stdin=subprocess.PIPE, env=_child_environment(environment), **_passing(self.sockets)
         )
         self.started = time.monotonic()
 
@@ -85,6 +86,15 @@ def supervise(children: Sequence[Child], environment: Mapping[str, str]) -> int:
         return 0
     finally:
         stop_children(children)
+
+
+def _passing(sockets: Sequence[int]) -> dict[str, Any]:
+    """Popen's options for a child that inherits these sockets, under the same numbers."""
+    if sys.platform == "win32":
+        for handle in sockets:
+            os.set_handle_inheritable(handle, True)
+        return {"startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": list(sockets)})}
+    return {"pass_fds": sockets}
 
 
 def _child_environment(environment: Mapping[str, str]) -> dict[str, str]:

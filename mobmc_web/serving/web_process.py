@@ -13,8 +13,9 @@ import sys
 import traceback
 from typing import TYPE_CHECKING, Any
 
-import waitress
+from waitress import create_server, wasyncore
 
+from mobmc_web.serving.connections import EXTRA_SOCKETS, allowed_connections, make_room
 from mobmc_web.serving.settings import Settings, load_settings
 from mobmc_web.serving.supervisor import APP_DID_NOT_LOAD, on_stop_signal, when_parent_is_gone
 
@@ -23,8 +24,6 @@ if TYPE_CHECKING:
 
 # Most of them only wait for a computing process: two for each visitor of a full class.
 THREADS = 256
-# A browser opens six. Windows can watch 512 sockets at most.
-CONNECTIONS = 500 if sys.platform == "win32" else 2000
 SILENT_SECONDS = 60
 
 
@@ -44,16 +43,20 @@ def load_app(settings: Settings) -> "Flask":
     return app.server
 
 
-def serve(server: "Flask", **where: Any) -> None:
+def serve(app: "Flask", listener: socket.socket) -> None:
     from mobmc_web.serving.request_limits import LARGEST_BODY_BYTES, MAX_BODY_BYTES
 
+    logging.basicConfig()
     logging.getLogger("waitress").setLevel(logging.WARNING)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    waitress.serve(
-        server,
+    allowed = allowed_connections()
+    watched: dict[int, Any] = {}
+    server = create_server(
+        app,
+        map=watched,
+        sockets=[listener],
         threads=THREADS,
-        connection_limit=_allowed_connections(),
-        asyncore_use_poll=True,
+        connection_limit=allowed + EXTRA_SOCKETS,
         channel_timeout=SILENT_SECONDS,
         cleanup_interval=10,
         max_request_body_size=2 * LARGEST_BODY_BYTES,  # Up to there, the app refuses in its own words.
@@ -61,22 +64,10 @@ def serve(server: "Flask", **where: Any) -> None:
         inbuf_overflow=MAX_BODY_BYTES,
         outbuf_overflow=64_000_000,
         recv_bytes=262_144,
-        **where,
     )
-
-
-def _allowed_connections() -> int:
-    """Raises the limit on open files, which starts at 256 on macOS and often at 1024 on Linux."""
-    if sys.platform == "win32":
-        return CONNECTIONS
-    import resource
-
-    spare = 200  # for the computing processes, the queue and the app's own files
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    wanted = CONNECTIONS + spare if hard == resource.RLIM_INFINITY else min(CONNECTIONS + spare, hard)
-    if soft != resource.RLIM_INFINITY and soft < wanted:
-        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
-    return max(wanted - spare, wanted // 4)
+    while watched:  # waitress's own loop, a turn at a time
+        wasyncore.loop(timeout=1.0, use_poll=True, map=watched, count=1)
+        make_room(server.active_channels.values(), allowed)
 
 
 def _stop() -> None:
@@ -86,8 +77,8 @@ def _stop() -> None:
     os._exit(0)
 
 
-def main(arguments: list[str]) -> None:
-    """The one argument, where processes can share a socket, is the descriptor of a listening one."""
+def main(listener: int) -> None:
+    """`listener` is the number of the supervisor's listening socket."""
     on_stop_signal(_stop)
     # Ctrl-C is the supervisor's to handle. Children inherit this, so none prints a traceback while it loads.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -98,11 +89,8 @@ def main(arguments: list[str]) -> None:
     except Exception:
         traceback.print_exc()
         sys.exit(APP_DID_NOT_LOAD)
-    if arguments:
-        serve(server, sockets=[socket.socket(fileno=int(arguments[0]))])
-    else:
-        serve(server, host=settings.host, port=settings.port)
+    serve(server, socket.socket(fileno=listener))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main(int(sys.argv[1]))

@@ -1,6 +1,8 @@
 """Starting and stopping the app, in each of the ways that the manual gives."""
 
+import errno
 import os
+import re
 import runpy
 import signal
 import socket
@@ -9,13 +11,10 @@ import sys
 import psutil
 import pytest
 
+from mobmc_web.serving import commands
 from mobmc_web.serving.commands import serve_main
 from tests.deploy.processes import ROOT, is_listening, wait_until_gone
 from tests.deploy.running_app import SHORT_JOB, App, child_running, undisturbed_result
-
-AS_ON_WINDOWS = (
-    "import sys, mobmc_web.serving.commands as c; sys.platform = 'win32'; sys.exit(c.serve_main([]))"
-)
 
 
 def test_serve_is_private_and_healthy_and_ctrl_c_ends_it_quietly(tmp_path):
@@ -55,13 +54,16 @@ def test_several_web_processes_share_the_port(tmp_path):
         assert not is_listening(app.port)
 
 
-def test_a_web_process_can_open_the_port_itself_as_on_windows(tmp_path):
-    with App([sys.executable, "-c", AS_ON_WINDOWS], data_dir=tmp_path) as app:
-        assert child_running("web_process", app).cmdline()[-1].endswith("web_process")
-        app.check_pages()
-        assert app.result(app.start_job(SHORT_JOB)) == undisturbed_result(SHORT_JOB)
-        assert app.stop() == 0
-        assert not is_listening(app.port)
+@pytest.mark.parametrize("platform", ["linux", "win32"])
+def test_the_printed_address_takes_connections_before_the_app_has_loaded(platform, monkeypatch, capsys):
+    def connect_and_start_nothing(children, environment):
+        assert is_listening(int(re.search(r"http://127.0.0.1:(\d+)", capsys.readouterr().out)[1]))
+        return 7
+
+    monkeypatch.setattr(commands, "supervise", connect_and_start_nothing)
+    monkeypatch.setattr(commands, "configure_logging", lambda: None)
+    monkeypatch.setattr(sys, "platform", platform)
+    assert serve_main(["--host", "127.0.0.1", "--port", "0"]) == 7
 
 
 @pytest.mark.parametrize(("platform", "preloads"), [("linux", True), ("darwin", False)])
@@ -83,13 +85,39 @@ def test_gunicorn_started_by_hand_brings_job_workers_and_takes_them_away(tmp_pat
         wait_until_gone(family)
 
 
+def advised_port(message):
+    return int(re.search(r"--port (\d+)", message)[1])
+
+
 def test_a_taken_port_is_explained(capsys):
     with socket.create_server(("127.0.0.1", 0)) as other:
         port = other.getsockname()[1]
         assert serve_main(["--port", str(port)]) == 2
     message = capsys.readouterr().err
     assert f"port {port} is already in use" in message
-    assert "--port" in message
+    assert advised_port(message) != port
+
+
+# Windows denies access to a port that it has reserved, or that a program holds for itself alone.
+@pytest.mark.parametrize("code", [errno.EADDRINUSE, errno.EACCES])
+@pytest.mark.parametrize(
+    ("port", "refused", "advised"),
+    [
+        (8050, range(8050, 8053), 8053),
+        (80, [80, 8050], 8051),
+        (65535, [65535], 8050),
+        (8050, range(1, 65536), 0),
+    ],
+)
+def test_the_advised_port_is_free(code, port, refused, advised, monkeypatch, capsys):
+    def create_server(address, **_):
+        if address[1] in refused:
+            raise OSError(code, os.strerror(code))
+        return socket.socket()
+
+    monkeypatch.setattr(socket, "create_server", create_server)
+    assert serve_main(["--port", str(port)]) == 2
+    assert advised_port(capsys.readouterr().err) == advised
 
 
 @pytest.mark.parametrize("option", ["--port", "--job-workers"])

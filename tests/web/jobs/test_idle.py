@@ -4,7 +4,6 @@ import gc
 import os
 import sqlite3
 import threading
-import time
 import tracemalloc
 from types import SimpleNamespace
 
@@ -37,7 +36,7 @@ def test_an_idle_worker_holds_no_more_files_or_memory(sqlite_site, tmp_path, mon
 
     monkeypatch.setattr(sqlite3, "connect", counted_connect)
     monkeypatch.setattr(worker, "time", SimpleNamespace(monotonic=lambda: 60 * rounds, sleep=end_round))
-    monkeypatch.setattr(queue.store, "now", lambda began=time.time(): began + 60 * rounds)
+    monkeypatch.setattr(queue.store, "now", lambda: 60 * rounds)
     idle = worker.Worker(queue, stop, on_stuck=lambda: None)
     idle.consumer = SimpleNamespace(check_worker_health=lambda: None, stop=lambda graceful: None)
     tracemalloc.start()

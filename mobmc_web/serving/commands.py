@@ -74,8 +74,9 @@ def _web_servers(listener: socket.socket, count: int) -> list[Child]:
     """The socket stays open here, so a request waits, and is not refused, while a server loads."""
     if sys.platform == "win32":  # Several processes on one socket have not been tried there.
         count = 1
-    number, module = listener.fileno(), "mobmc_web.serving.web_process"
-    return [Child("web server", module, [str(number)], [number], essential=True) for _ in range(count)]
+    return [
+        Child("web server", "mobmc_web.serving.web_process", listener, essential=True) for _ in range(count)
+    ]
 
 
 def _work(args: argparse.Namespace) -> int:

@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -10,7 +11,8 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+
+from mobmc_web.serving.handover import start_with_listener
 
 STOP_SECONDS = 8.0  # within the ten that Docker allows
 # A child that dies younger than this is restarted after a growing pause.
@@ -32,8 +34,7 @@ class Child:
 
     name: str
     module: str
-    arguments: Sequence[str] = ()
-    sockets: Sequence[int] = ()
+    listener: socket.socket | None = None
     essential: bool = False
     process: subprocess.Popen[bytes] | None = None
     started: float = 0.0
@@ -42,11 +43,13 @@ class Child:
 
     def start(self, environment: Mapping[str, str]) -> None:
         # -P keeps the working folder, and any stray numpy.py in it, off the import path.
-        command = [sys.executable, "-P", "-m", self.module, *self.arguments]
-        # The child watches this pipe: see `when_parent_is_gone`.
-        self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, env=_child_environment(environment), **_passing(self.sockets)
-        )
+        command = [sys.executable, "-P", "-m", self.module]
+        environment = _child_environment(environment)
+        # The child watches the pipe of its standard input: see `when_parent_is_gone`.
+        if self.listener:
+            self.process = start_with_listener(command, environment, self.listener)
+        else:
+            self.process = subprocess.Popen(command, stdin=subprocess.PIPE, env=environment)
         self.started = time.monotonic()
 
     def schedule_restart(self) -> None:
@@ -86,15 +89,6 @@ def supervise(children: Sequence[Child], environment: Mapping[str, str]) -> int:
         return 0
     finally:
         stop_children(children)
-
-
-def _passing(sockets: Sequence[int]) -> dict[str, Any]:
-    """Popen's options for a child that inherits these sockets, under the same numbers."""
-    if sys.platform == "win32":
-        for handle in sockets:
-            os.set_handle_inheritable(handle, True)
-        return {"startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": list(sockets)})}
-    return {"pass_fds": sockets}
 
 
 def _child_environment(environment: Mapping[str, str]) -> dict[str, str]:

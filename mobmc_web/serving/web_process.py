@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 from waitress import create_server, wasyncore
 
 from mobmc_web.serving.connections import EXTRA_SOCKETS, allowed_connections, make_room
+from mobmc_web.serving.handover import take_listener
 from mobmc_web.serving.settings import Settings, load_settings
 from mobmc_web.serving.supervisor import APP_DID_NOT_LOAD, on_stop_signal, when_parent_is_gone
 
@@ -77,11 +78,11 @@ def _stop() -> None:
     os._exit(0)
 
 
-def main(listener: int) -> None:
-    """`listener` is the number of the supervisor's listening socket."""
+def main() -> None:
     on_stop_signal(_stop)
     # Ctrl-C is the supervisor's to handle. Children inherit this, so none prints a traceback while it loads.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    listener = take_listener()  # first, since it may need standard input
     when_parent_is_gone(_stop)
     settings = load_settings()
     try:
@@ -89,8 +90,8 @@ def main(listener: int) -> None:
     except Exception:
         traceback.print_exc()
         sys.exit(APP_DID_NOT_LOAD)
-    serve(server, socket.socket(fileno=listener))
+    serve(server, listener)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main()

@@ -200,5 +200,5 @@ def test_a_sweep_does_not_begin_while_its_file_is_locked(windows):
 
 def test_redirected_output_is_utf8(windows):
     assert windows.run(PYTHON, "-c", "import sys; print(sys.stdout.encoding)").stdout.strip() == b"cp1252"
-    assert "θ" in windows.run(MOBMC, "drug", "--help").stdout.decode("utf-8")
+    assert "θ 对照" in windows.run(MOBMC, *SWEEP, "--name", "θ 对照").stdout.decode("utf-8")
     assert "θ 对照" in windows.run(MOBMC, "drug", "--schedule", "θ 对照.csv", status=2).stderr.decode("utf-8")

@@ -19,6 +19,7 @@ from mobmc_web.serving.connections import EXTRA_SOCKETS, allowed_connections, ma
 from mobmc_web.serving.handover import take_listener
 from mobmc_web.serving.settings import Settings, load_settings
 from mobmc_web.serving.supervisor import APP_DID_NOT_LOAD, on_stop_signal, when_parent_is_gone
+from mobmc_web.work.windows_job import take_children_along
 
 if TYPE_CHECKING:
     from flask import Flask
@@ -84,6 +85,7 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     listener = take_listener()  # first, since it may need standard input
     when_parent_is_gone(_stop)
+    take_children_along()
     settings = load_settings()
     try:
         server = load_app(settings)

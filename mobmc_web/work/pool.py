@@ -17,6 +17,7 @@ from typing import Any
 from mobmc_web.work.engine import EngineError, Finished, ThisProcess, attempt, in_flight, one_thread
 from mobmc_web.work.kind import Data, JobKind, Tick
 from mobmc_web.work.machine import can_fork_after_loading, usable_cores
+from mobmc_web.work.windows_job import take_children_along
 
 # Work shorter than this does not repay starting workers. A spawned one must load NumPy and SciPy anew.
 WORTH_SECONDS = {"fork": 0.3, "spawn": 3.0}
@@ -69,6 +70,7 @@ def _while_quick(
 
 
 def _shared(kind: JobKind, request: str, indices: range, tick: Tick, workers: int, method: str) -> Finished:
+    take_children_along()
     context = multiprocessing.get_context(method)
     lifeline, held_end = context.Pipe(duplex=False)
     executor = ProcessPoolExecutor(workers, context, _begin, (kind, request, lifeline, held_end))

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 from mobmc_web.jobs.store import DATABASE_NAME
 from tests.browser.driving import downloaded, number, thumb, visit
-from tests.deploy.processes import PATIENCE_SECONDS, Process, environment_with, is_listening, wait_for
+from tests.deploy.processes import Process, environment_with, is_listening, wait_for
 from tests.deploy.running_app import MOBMC as LINUX_MOBMC
 from tests.deploy.running_app import SHORT_JOB, App
 from tests.platforms.wine import new_windows, readme_steps
@@ -139,7 +139,7 @@ def test_the_address_takes_connections_once_it_is_printed(windows):
         windows.command(MOBMC, "serve"), environment_with(port=0, job_workers=0), windows.clone
     ) as app:
         port = int(wait_for(lambda: re.search(r"http://127.0.0.1:(\d+)/", app.log))[1])
-        with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=PATIENCE_SECONDS)) as visitor:
+        with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=600)) as visitor:
             visitor.request("GET", "/")
             assert visitor.getresponse().status == 200
     wait_for(lambda: not windows.programs())

@@ -78,12 +78,15 @@ def totals_on_linux():
     return pytest.approx(found, rel=1e-6)
 
 
+@pytest.fixture(scope="class")
+def app(windows):
+    with serving(windows) as app:
+        yield app
+        assert "Traceback" not in app.log and "starting another" not in app.log
+
+
 class TestServer:
-    @pytest.fixture(scope="class")
-    def app(self, windows):
-        with serving(windows) as app:
-            yield app
-            assert "Traceback" not in app.log and "starting another" not in app.log
+    """These share one server, which has ended before the other tests count processes."""
 
     def test_a_slider_moves_its_numbers(self, app, page):
         visit(page, f"{app.url}channel")

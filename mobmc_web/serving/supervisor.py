@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -10,6 +11,8 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+from mobmc_web.serving.handover import start_with_listener
 
 STOP_SECONDS = 8.0  # within the ten that Docker allows
 # A child that dies younger than this is restarted after a growing pause.
@@ -31,8 +34,7 @@ class Child:
 
     name: str
     module: str
-    arguments: Sequence[str] = ()
-    descriptors: Sequence[int] = ()
+    listener: socket.socket | None = None
     essential: bool = False
     process: subprocess.Popen[bytes] | None = None
     started: float = 0.0
@@ -41,11 +43,13 @@ class Child:
 
     def start(self, environment: Mapping[str, str]) -> None:
         # -P keeps the working folder, and any stray numpy.py in it, off the import path.
-        command = [sys.executable, "-P", "-m", self.module, *self.arguments]
-        # The child watches this pipe: see `when_parent_is_gone`.
-        self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, env=_child_environment(environment), pass_fds=self.descriptors
-        )
+        command = [sys.executable, "-P", "-m", self.module]
+        environment = _child_environment(environment)
+        # The child watches the pipe of its standard input: see `when_parent_is_gone`.
+        if self.listener:
+            self.process = start_with_listener(command, environment, self.listener)
+        else:
+            self.process = subprocess.Popen(command, stdin=subprocess.PIPE, env=environment)
         self.started = time.monotonic()
 
     def schedule_restart(self) -> None:

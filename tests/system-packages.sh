@@ -9,6 +9,10 @@ missing=""
 [ -n "${MOBMC_TEST_CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome || missing="chromium"
 has pdffonts || missing="$missing poppler-utils"
 if [ "${1:-}" = platforms ]; then
+    if [ "$(id -u)" != 0 ] || ! has micromamba; then
+        echo "These tests need root, for namespaces and chroots, and micromamba, for Pythons that Debian lacks." >&2
+        exit 1
+    fi
     has wine || missing="$missing wine wine64"
     has ld || missing="$missing binutils"
     has WebKitWebDriver || missing="$missing webkit2gtk-driver"
@@ -17,6 +21,11 @@ if [ "${1:-}" = platforms ]; then
     has debootstrap || missing="$missing debootstrap"
     has ip || missing="$missing iproute2"
     has pdflatex || missing="$missing texlive-latex-recommended"
+    has xelatex || missing="$missing texlive-xetex"
+    for file in luaotfload.sty:texlive-luatex lmodern.sty:lmodern; do
+        kpsewhich "${file%:*}" >/dev/null 2>&1 || missing="$missing ${file#*:}"
+    done
+    fc-list 2>/dev/null | grep -q "Noto Sans CJK" || missing="$missing fonts-noto-cjk"
 else
     [ -n "${MOBMC_TEST_FIREFOX:-}" ] || has firefox-esr || has firefox || missing="$missing firefox-esr"
     has redis-server || missing="$missing redis-server"

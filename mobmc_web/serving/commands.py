@@ -12,6 +12,7 @@ from mobmc_web.serving.listening import listen
 from mobmc_web.serving.logs import configure_logging
 from mobmc_web.serving.settings import Settings, load_settings, read_setting, variable_of
 from mobmc_web.serving.supervisor import Child, job_workers, supervise
+from mobmc_web.work.streams import write_utf8
 
 _CONTAINER_MARKS = ("/.dockerenv", "/run/.containerenv")
 
@@ -29,6 +30,7 @@ def add_commands(subparsers: Any) -> None:
 
 def serve_main(argv: Sequence[str] | None = None) -> int:
     """`mobmc serve` as a program of its own, for `python app.py`."""
+    write_utf8()
     parser = argparse.ArgumentParser(description="Run the dashboard and its job workers.")
     _add_serve_options(parser)
     return _serve(parser.parse_args(argv))

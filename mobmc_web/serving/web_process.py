@@ -41,6 +41,7 @@ def load_app(settings: Settings) -> "Flask":
         app.enable_dev_tools(debug=True, dev_tools_hot_reload=False, dev_tools_disable_version_check=True)
     if (status := app.server.test_client().get("/").status_code) != 200:
         raise RuntimeError(f"the home page answers with status {status}")
+    dispatcher().wait_until_started()
     gc.freeze()  # The collector then has little to go through.
     return app.server
 

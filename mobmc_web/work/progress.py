@@ -10,6 +10,7 @@ def progress_bar(total: float, description: str) -> Any:
     """Shows once the work has taken a second. A log file gets a few updates, a terminal many."""
     from tqdm import tqdm
 
+    tqdm.monitor_interval = 0  # Its thread would be running when a sweep forks, which can deadlock.
     is_terminal = sys.stderr.isatty()
     return tqdm(
         total=total,

@@ -13,6 +13,7 @@ MOST_WALKED = 16  # Carriers of one swarm.
 _STEPS_PER_PULSE = 64
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(160)
 _REACH = 6.5
+_NARROWEST = 1e-11
 
 
 def walk_swarms(
@@ -66,7 +67,9 @@ class _Swarms:
 def distance_laws(channel: Channel, times: Floats, *, reflect: bool) -> tuple[Floats, Floats]:
     """Distances and their probabilities, a row for each time: an endless swarm. The last is inside the receiver."""
     channel = replace(channel, reflect=reflect or channel.reflect)
-    later = np.maximum(times, 1e-12 * times.max() + 1e-12)[:, None]
+    # A law must be wider than the rounding of r0, or it would fall between the nodes.
+    earliest = max(1e-12 * times.max() + 1e-12, (_NARROWEST * channel.r0) ** 2 / (2 * channel.d2))
+    later = np.maximum(times, earliest)[:, None]
     law, reach = channel.distance(later), _REACH * np.sqrt(2 * channel.d2 * later)
     low = np.maximum(channel.r0 - reach, channel.contact if channel.reflect else channel.a_rx)
     places = (1 + _NODES) / 2

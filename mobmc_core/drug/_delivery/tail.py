@@ -48,6 +48,8 @@ class TailFit:
         spread = channel.a_rx * float(motion.spread(program.duration / 30)) / channel.r0**2
         goal = min(_FIT_GOAL, 0.01 * spread / np.sqrt(program.independent_carriers) + 1e-7)
         rates, weights, error = _choose_rates(response, ages, probes, survival, goal)
+        if error > _FIT_LIMIT:
+            raise _too_coarse(program, last_time)
         functions = np.exp(-np.outer(ages[::2] - interval, rates))
         tails = response.before_decay(distances[:, None], lags[::2]) * survival[::2]
         amplitudes = least_squares(functions, weights, tails) * np.exp(-channel.degradation * interval)
@@ -78,8 +80,16 @@ def _choose_rates(
         if fits[-1][0] <= goal:
             break
     error, rates = min(fits, key=lambda fit: fit[0])
-    if error > _FIT_LIMIT:
-        raise ParameterError(
-            "model", "'path' cannot be computed for this channel: its fit of h is too coarse"
-        )
     return rates, weights, float(error)
+
+
+def _too_coarse(program: Program, last_time: float) -> ParameterError:
+    """Decaying exponentials cannot follow a response that rises steeply for long: that of late molecules."""
+    channel, arrival = program.channel, program.response.arrival_delay
+    if arrival > last_time:
+        parameter = "duration" if program.horizon == program.duration else "horizon"
+        cause = f"is far shorter than the {arrival:.3g} s that molecules take to arrive"
+    else:
+        parameter = "d_tx" if channel.d_tx >= channel.d_rx else "d_rx"
+        cause = "takes the carrier so far that its molecules arrive very late"
+    return ParameterError(parameter, f"{cause}, so the rate along one path cannot be computed accurately")

@@ -10,6 +10,7 @@ from mobmc_core._validation import Floats
 from mobmc_web.results import Answer, Notice, Number, Remedy
 from mobmc_web.results.formatting import duration, percent
 from mobmc_web.scenario import Scenario
+from mobmc_web.scenario.scenario import Refusal
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.plans import is_given, plan_of
 
@@ -56,11 +57,13 @@ def estimate(key: str, label: str, share: float, error: float, paths: int, *, as
 def chance(scenario: Scenario) -> Answer:
     plan = plan_of(scenario)
     if not asked_checks(plan).size:
-        reason = "no check asks for anything"
-        return Answer(
-            numbers=(Number("on_target", "Time really on target", np.nan, "—", reason, kind="percentage"),)
-        )
-    found = along_paths(plan, tuple(asked_checks(plan)[check_sample(scenario)]), None, scenario["seed"])
+        return _unknown("no check asks for anything")
+    try:
+        with scenario.refusals_in_words():
+            times = tuple(asked_checks(plan)[check_sample(scenario)])
+            found = along_paths(plan, times, None, scenario["seed"])
+    except Refusal as refusal:  # The plan and the other numbers still stand.
+        return _unknown("cannot be computed here") + Answer(notices=(Notice(str(refusal), "warning"),))
     share, at_checks = found.share_on_target, float(found.success_probability.mean())
     # The checks share their paths, so the mean of their errors is a bound on the mean's.
     checks_error = float(found.success_error.mean())
@@ -78,6 +81,12 @@ def chance(scenario: Scenario) -> Answer:
         sentence = _despite_the_rule(plan, share, scenario["seed"])
     dips = at_checks - share > _DIP_WORTH_SAYING + Z95 * (checks_error + found.share_error)
     return Answer(sentence, numbers, _between_checks(scenario) if dips else ())
+
+
+def _unknown(reason: str) -> Answer:
+    return Answer(
+        numbers=(Number("on_target", "Time really on target", np.nan, "—", reason, kind="percentage"),)
+    )
 
 
 def _despite_the_rule(plan: mc.ReleasePlan, share: float, seed: int) -> str:

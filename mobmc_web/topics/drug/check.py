@@ -171,7 +171,7 @@ def _rate_bounds(plan: mc.ReleasePlan, time: float) -> Bounds:
     def response(r: Any, lag: Floats) -> Floats:
         if plan.release == "pulse":
             return channel.cir_at(r, lag)
-        earlier = channel.absorption_at(r, np.maximum(lag - plan.interval, 1e-300)) * (lag > plan.interval)
+        earlier = channel.absorption_at(r, np.maximum(lag - plan.interval, 0.0))
         return (channel.absorption_at(r, lag) - earlier) / plan.interval
 
     still = response(channel.r0, lags)

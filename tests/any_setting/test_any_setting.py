@@ -59,8 +59,8 @@ def test_the_draws_reach_every_choice_and_both_limits_of_every_box(page):
     ("page", "settings"),
     [
         ("channel", {"d_tx": 1e-11, "t": 1e4}),
-        ("drug", {"releases": 5, "release": "steady", "degradation": 0.1, "d_x": 1e-12}),
-        ("drug", {"releases": 5, "release": "steady", "reactivity": 1e-5, "d_x": 1e-12}),
+        ("drug", {"releases": 1, "duration": 1e6, "release": "steady", "degradation": 0.1}),
+        ("drug", {"releases": 1, "duration": 1e6, "release": "steady", "reactivity": 1e-5}),
         ("drug", {"releases": 5, "carriers": 1000, "d_tx": 1e-200}),
         ("drug", _TOO_EARLY),
     ],

@@ -3,6 +3,7 @@
 The server is waitress, which reads a whole request before it gives it a thread: a phone that stalls holds none.
 """
 
+import ctypes
 import gc
 import logging
 import multiprocessing
@@ -80,10 +81,16 @@ def _stop() -> None:
     os._exit(0)
 
 
+def _ignore_ctrl_c() -> None:
+    """It is the supervisor's to handle. Children inherit this, so none prints a traceback while it loads."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "win32":  # There they inherit only the console's own switch.
+        ctypes.WinDLL("kernel32").SetConsoleCtrlHandler(None, True)
+
+
 def main() -> None:
     on_stop_signal(_stop)
-    # Ctrl-C is the supervisor's to handle. Children inherit this, so none prints a traceback while it loads.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _ignore_ctrl_c()
     listener = take_listener()  # first, since it may need standard input
     when_parent_is_gone(_stop)
     take_children_along()

@@ -20,7 +20,10 @@ _PASSED_HEADERS = ("Content-Type", "Content-Security-Policy", "Cache-Control")
 # It goes before the first script of a page.
 _LISTENER = b"""{
   const note = (error) => (sessionStorage.errors = `${sessionStorage.errors ?? ""}${error}\\n`);
-  addEventListener("error", ({ message, target }) => note(message ?? `${target.src} did not load`), true);
+  addEventListener("error", ({ message, target }) => {
+    // This one is no fault: it says that a change of size will be reported in the next frame.
+    if (!message?.startsWith("ResizeObserver loop")) note(message ?? `${target.src} did not load`);
+  }, true);
   addEventListener("unhandledrejection", ({ reason }) => note(reason));
   console.error = note;
 }

@@ -9,6 +9,9 @@ from tests.any_setting.capped import MOST_BYTES, MOST_SECONDS, outcomes, shrunk
 from tests.any_setting.draws import PAGES, REACHES, draw
 from tests.any_setting.questions import questions
 
+# Of the time, so that slow cases of one page do not crowd out the others. Any other page has 4.
+_SHARES = {"measure": 1, "drug": 12}
+
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
@@ -19,8 +22,7 @@ def main():
 
     spent, cases, everything, kinds = dict.fromkeys(options.page or PAGES, 0.0), Counter(), [], set()
     while sum(spent.values()) < 60 * options.minutes:
-        # Each page gets the same time, so that slow cases of one do not crowd out the others.
-        page, start = min(spent, key=spent.get), time.monotonic()
+        page, start = min(spent, key=lambda page: spent[page] / _SHARES.get(page, 4)), time.monotonic()
         seed = options.seed + cases[page]
         case = draw(page, REACHES[seed % len(REACHES)], seed)
         for outcome in outcomes(questions, case):

@@ -75,6 +75,7 @@ def test_a_plan_stands_when_its_paths_cannot_be_computed():
     assert math.isnan(answer.number("on_target").value)
     # The peak of h is at (r0 − a)²/(6·D).
     assert answer.notices[0].text.startswith("Release period T is far shorter than the 200 s")
+    assert "on_target" not in topic_of(scenario).script(scenario)[1]
 
 
 def plotted(y, **axis):

@@ -6,7 +6,7 @@ from typing import Any
 import mobmc_core as mc
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.script import Script, arguments_of, call, listed, literal
-from mobmc_web.topics.drug.chance import asked_checks, check_sample
+from mobmc_web.topics.drug.chance import asked_checks, chance, check_sample
 from mobmc_web.topics.drug.formulation import rival_of
 from mobmc_web.topics.drug.laws import laws
 from mobmc_web.topics.drug.plans import (
@@ -33,7 +33,7 @@ def script(scenario: Scenario) -> Script:
         design = call(f"{number.key} = mc.design_formulation", "channel", law, "target=target", **program)
         statements.append(f"{design}.load" if math.isfinite(number.value) else f'{number.key} = float("inf")')
         numbers[number.key] = number.key
-    if asked_checks(plan_of(scenario)).size:
+    if not math.isnan(chance(scenario).number("on_target").value):
         sample = check_sample(scenario)
         statements += [
             f"checks = plan.check_times[plan.target_at(plan.check_times) > 0][{sample.start}::{sample.step}]",

@@ -1,9 +1,9 @@
-"""Molecular communication between things that drift. SI units in; arrays and frozen results out.
+"""Molecular communication between things that diffuse. SI units in; arrays and frozen results out.
 
 The names in `__all__` are the public interface. Everything else is private.
 """
 
-from mobmc_core._validation import ParameterError
+from mobmc_core._validation import InputError, ParameterError
 from mobmc_core._version import __version__
 from mobmc_core.channel import Channel, Distribution, receptor_reactivity
 from mobmc_core.drug import (
@@ -65,6 +65,7 @@ __all__ = [
     "Distribution",
     "FittedKinetics",
     "FormulationPlan",
+    "InputError",
     "Kinetics",
     "Margin",
     "Moments",

@@ -12,7 +12,22 @@ Floats = NDArray[np.float64]
 _COMPARISONS = {"above": operator.gt, "at_least": operator.ge, "below": operator.lt, "at_most": operator.le}
 
 
-class ParameterError(ValueError):
+class InputError(ValueError):
+    """A mistake in what the caller gave: a value, a text or a file. The message names the cause.
+
+    Any other exception from mobmc, a plain `ValueError` included, is a fault of mobmc's own.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> try:
+        ...     mc.parse_quantity("5 kg", "m")
+        ... except mc.InputError:
+        ...     print("refused")
+        refused
+    """
+
+
+class ParameterError(InputError):
     """A bad or unusable value. `parameter` names the argument to change.
 
     Examples:

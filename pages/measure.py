@@ -108,7 +108,7 @@ def _reader(
 
 def _sample(request: Message) -> Message:
     if (kind := field(request, "reader", str)) not in _SAMPLES:
-        raise ValueError(f"The reader must be {' or '.join(_SAMPLES)}.")
+        raise mc.InputError(f"The reader must be {' or '.join(_SAMPLES)}.")
     return attachment(f"made-up-{kind}.csv", _SAMPLES[kind]().getvalue())
 
 
@@ -156,7 +156,7 @@ def _reply(find: Callable[[], Finding], request: Message) -> Message:
         needs = getattr(error, "missing", (error.parameter,))
         label = _LABELS.get(error.parameter, f"The {error.parameter}")
         return {"error": f"{label} {reason.rstrip('.')}.", "needs": needs} | reading_view(reading_of(error))
-    except ValueError as error:
+    except mc.InputError as error:
         text = str(error)
         return {"error": f"{text[:1].upper()}{text[1:].rstrip('.')}."} | reading_view(reading_of(error))
     for plot in found.answer.plots:

@@ -7,22 +7,52 @@ never test their kind. Only the names that `mobmc_core` exports are public.
 from mobmc_core.channel._distributions import Distribution
 from mobmc_core.channel._grid import cir_moments
 from mobmc_core.channel._model import Channel, absorber_of, motion_of, receiver_of
-from mobmc_core.channel._motions.base import Motion
+from mobmc_core.channel._motions.base import Motion, PlaceTable, Rule
+from mobmc_core.channel._motions.carrier import CarrierMotion
+from mobmc_core.channel._motions.radial import RadialMotion
+from mobmc_core.channel._parts import MOTIONS, RECEIVERS
 from mobmc_core.channel._receivers.absorber import Absorber
-from mobmc_core.channel._receivers.base import Receiver
-from mobmc_core.channel._receivers.reactive import receptor_reactivity
+from mobmc_core.channel._receivers.base import Places, Receiver
+from mobmc_core.channel._receivers.reactive import long_run_uptake, receptor_coverage, receptor_reactivity
+from mobmc_core.channel._scales import (
+    faster_mover,
+    fullest_delay,
+    held_still,
+    nearest_distance,
+    response_bounds,
+    share_ever_touching,
+    touching_share,
+    travel_time,
+)
 from mobmc_core.channel._shared_path import shared_variance
 
 __all__ = [
+    "MOTIONS",
+    "RECEIVERS",
     "Absorber",
+    "CarrierMotion",
     "Channel",
     "Distribution",
     "Motion",
+    "PlaceTable",
+    "Places",
+    "RadialMotion",
     "Receiver",
+    "Rule",
     "absorber_of",
     "cir_moments",
+    "faster_mover",
+    "fullest_delay",
+    "held_still",
+    "long_run_uptake",
     "motion_of",
+    "nearest_distance",
     "receiver_of",
+    "receptor_coverage",
     "receptor_reactivity",
+    "response_bounds",
+    "share_ever_touching",
     "shared_variance",
+    "touching_share",
+    "travel_time",
 ]

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebval, chebvander
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel._motions.base import Motion
+from mobmc_core.channel._motions.radial import RadialMotion
 from mobmc_core.channel._quadrature import ROWS_AT_ONCE, log_moment, log_variance, panel_edges, panel_nodes
 from mobmc_core.channel._responses import Cir
 
@@ -24,7 +24,7 @@ _NARROW = np.log(0.2)  # Below this coefficient of variation, E[h1·h2] − m1·
 _NEGLIGIBLE_LOG = 21.0
 
 
-def correlation(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Floats:
+def correlation(cir: Cir, motion: RadialMotion, first: Floats, onward: Floats) -> Floats:
     """Pearson correlation of h after a spread of `first`, and after a further spread of `onward`.
 
     All arrays are flat, and the spreads are positive.
@@ -36,7 +36,7 @@ def correlation(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Floa
     return result
 
 
-def _correlate(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Floats:
+def _correlate(cir: Cir, motion: RadialMotion, first: Floats, onward: Floats) -> Floats:
     # The distance is a Markov process, so given r(t1) the later h has the mean of a fresh start from there.
     (mean, std), (later_mean, later_std) = (
         _log_mean_and_std(cir, motion, spread) for spread in (first, np.hypot(first, onward))
@@ -75,7 +75,7 @@ def _correlate(cir: Cir, motion: Motion, first: Floats, onward: Floats) -> Float
     return np.clip(np.bincount(row, products, len(first))[:, None] - uncentred, -1.0, 1.0)
 
 
-def _log_mean_and_std(cir: Cir, motion: Motion, spread: Floats) -> tuple[Floats, Floats]:
+def _log_mean_and_std(cir: Cir, motion: RadialMotion, spread: Floats) -> tuple[Floats, Floats]:
     # Rows that differ only in their lag share their earlier moments.
     _, distinct, back = np.unique((spread + 1j * cir.delay)[:, 0], return_index=True, return_inverse=True)
     cir, spread = cir.rows(distinct), spread[distinct]
@@ -85,7 +85,7 @@ def _log_mean_and_std(cir: Cir, motion: Motion, spread: Floats) -> tuple[Floats,
 
 
 def _interpolated_log_mean_after(
-    cir: Cir, motion: Motion, row: np.ndarray, r: Floats, spread: Floats, narrow: np.ndarray
+    cir: Cir, motion: RadialMotion, row: np.ndarray, r: Floats, spread: Floats, narrow: np.ndarray
 ) -> Floats:
     """`_log_mean_after` at each r of the ascending `row`, from a Chebyshev series in log r where that converges."""
 
@@ -107,7 +107,7 @@ def _interpolated_log_mean_after(
     return result
 
 
-def _log_mean_after(cir: Cir, motion: Motion, r: Floats, spread: Floats, narrow: np.ndarray) -> Floats:
+def _log_mean_after(cir: Cir, motion: RadialMotion, r: Floats, spread: Floats, narrow: np.ndarray) -> Floats:
     """log E[h] after a step from each r. All arrays are flat.
 
     Both h and the step's density are a Gaussian times a slow factor, so the nodes follow their product.

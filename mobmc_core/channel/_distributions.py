@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from mobmc_core._validation import Floats, ParameterError, checked_array, real_array
 from mobmc_core.channel._bisection import first_true
-from mobmc_core.channel._motions.base import Motion
+from mobmc_core.channel._motions.radial import RadialMotion
 from mobmc_core.channel._quadrature import ROWS_AT_ONCE, log_moment, log_variance
 from mobmc_core.channel._responses import Response
 from mobmc_core.channel._special import Real
@@ -34,7 +34,7 @@ class Distribution(ABC):
         (1000,)
     """
 
-    def __init__(self, motion: Motion, spread: Floats) -> None:
+    def __init__(self, motion: RadialMotion, spread: Floats) -> None:
         self._motion, self._r0 = motion, motion.start
         self._moves = spread > 1e-100 * self._r0
         # Still cases get a harmless stand-in, and their results are replaced afterwards.
@@ -179,7 +179,7 @@ class DistanceDistribution(Distribution):
 class ResponseDistribution(Distribution):
     """A response at the random distance: Theorems 1 and 2, and Corollaries 1 to 3."""
 
-    def __init__(self, motion: Motion, spread: Floats, response: Response) -> None:
+    def __init__(self, motion: RadialMotion, spread: Floats, response: Response) -> None:
         super().__init__(motion, spread)
         self._response = response
 

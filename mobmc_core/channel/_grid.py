@@ -3,19 +3,17 @@
 One quadrature rule over the distance serves the whole grid, so the integrals are matrix products.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 from scipy.interpolate import make_interp_spline
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel._model import Channel, absorber_of, motion_of
-from mobmc_core.channel._motions.base import Motion
+from mobmc_core.channel._motions.radial import RadialMotion
 from mobmc_core.channel._special import TINY, Real, flushed_exp
 
 _NODES, _WEIGHTS = leggauss(14)
-_REACH = 13.0  # Standard deviations of the carrier's drift that the rule covers.
+_REACH = 13.0  # Standard deviations of the carrier's displacement that the rule covers.
 
 _TO_SERIES = np.linalg.inv(legvander(_NODES, _NODES.size - 1))
 _STEP_NODES, _STEP_WEIGHTS = leggauss(28)
@@ -60,9 +58,9 @@ def cir_moments(
     about_start = mass @ (rates - at_start) ** 2 - (mean - at_start) ** 2
     variance = np.maximum(np.where(np.abs(mean - at_start) < mean, about_start, about_zero), 0.0)
     if knots.size:
-        # Unlike σ², this scale has no dips, which a spline would not follow.
+        # Unlike σ², this scale has no deep minima, which a spline would not follow.
         scale = variance + mean**2 / (1 + (motion.start / spread[:, None]) ** 2) + TINY
-        at_knots = _covariance(channel, np.exp(knots), edges, finest, rates - at_start)
+        at_knots = _covariance(motion, receiver.inner, np.exp(knots), edges, finest, rates - at_start)
         at_knots = np.minimum(at_knots, variance[t.size :]) / scale[t.size :]
         mean, variance, scale = mean[: t.size], variance[: t.size], scale[: t.size]
         shared = np.clip(scale * make_interp_spline(knots, at_knots, k=7)(np.log(t)), 0.0, variance)
@@ -86,7 +84,7 @@ def _shortest_time(lag: Floats, window: float | None, degradation: float) -> flo
     return float(min(lag.min(), since.min(initial=np.inf), 1 / degradation if degradation else np.inf))
 
 
-def _step_density(motion: Motion, start: Real, offset: Floats, spread: Real) -> Floats:
+def _step_density(motion: RadialMotion, start: Real, offset: Floats, spread: Real) -> Floats:
     return motion.amplitude(start, start + offset, spread) * flushed_exp(-0.5 * (offset / spread) ** 2)
 
 
@@ -108,13 +106,15 @@ def _rule(edges: Floats, nodes: Floats, weights: Floats) -> tuple[Floats, Floats
     return (edges[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()
 
 
-def _covariance(channel: Channel, t: Floats, edges: Floats, finest: float, values: Floats) -> Floats:
+def _covariance(
+    motion: RadialMotion, inner: float, t: Floats, edges: Floats, finest: float, values: Floats
+) -> Floats:
     """C: the variance, over the receiver's own motion, of the mean over a carrier's own motion.
 
     `values` has a row for each node of the panels between `edges`, and a last one for inside the receiver.
     """
-    shared, own = motion_of(replace(channel, d_tx=0.0)), motion_of(replace(channel, d_rx=0.0))
-    lowest, gap = shared.floor - shared.start, shared.start - max(shared.floor, channel.a_rx)
+    shared, own = motion.of_receiver_alone(), motion.of_carrier_alone()
+    lowest, gap = shared.floor - shared.start, shared.start - max(shared.floor, inner)
     result = np.empty((t.size, values.shape[1]))
     for row, (spread, step) in enumerate(zip(shared.spread(t), own.spread(t), strict=True)):
         bulk = spread * _SHARED_PANELS
@@ -135,7 +135,7 @@ def _covariance(channel: Channel, t: Floats, edges: Floats, finest: float, value
     return result
 
 
-def _step_weights(motion: Motion, starts: Floats, spread: float, edges: Floats) -> tuple[int, Floats]:
+def _step_weights(motion: RadialMotion, starts: Floats, spread: float, edges: Floats) -> tuple[int, Floats]:
     """The matrix that takes values at the panels' nodes to their means after a step from each of `starts`.
 
     It covers only the nodes within reach, from the index that is returned with it. In a panel that is

@@ -1,6 +1,6 @@
 """The channel's parameters, and the questions that one can ask of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,19 +14,18 @@ from mobmc_core.channel._distributions import (
     ResponseDistribution,
     broadcast,
 )
-from mobmc_core.channel._motions.base import Motion
 from mobmc_core.channel._motions.bouncing import BouncingMotion
+from mobmc_core.channel._motions.carrier import Brownian
 from mobmc_core.channel._motions.free import FreeMotion
+from mobmc_core.channel._motions.radial import RadialMotion
+from mobmc_core.channel._parts import MOTIONS, RECEIVERS, checked_carrier
 from mobmc_core.channel._receivers.absorber import Absorber
 from mobmc_core.channel._receivers.base import Receiver
-from mobmc_core.channel._receivers.passive import PassiveReceiver
-from mobmc_core.channel._receivers.perfect import PerfectAbsorber
 from mobmc_core.channel._receivers.reactive import ReactiveAbsorber
 from mobmc_core.channel._responses import Absorption, Cir
 
-RECEIVERS: dict[str, type[Receiver]] = {"absorbing": PerfectAbsorber, "passive": PassiveReceiver}
-# Lags searched for the coherence time, as multiples of t.
-_LAG_RATIOS = np.geomspace(1e-12, 1e6, 19)
+# Lags searched for the coherence time, as multiples of t. Only a motion that slows down needs the long ones.
+_LAG_RATIOS, _LONG_LAG_RATIOS = np.geomspace(1e-12, 1e6, 19), np.geomspace(1e6, 1e24, 19)
 
 
 @dataclass(frozen=True)
@@ -41,10 +40,11 @@ class Channel:
         r0: distance between the centres at t = 0, in m.
         a_rx, a_tx: radii, in m.
         degradation: first-order decay rate of the molecules, in 1/s.
-        receiver: "absorbing", or "passive" for one that counts the molecules inside it.
+        receiver: "absorbing", "passive" for one that counts the molecules inside it, or the name of your own.
         reactivity: w in m/s, for a receiver that absorbs only some of what touches it: the flux into
             its surface is w times the concentration there. None for the paper's, which absorbs all.
         reflect: whether the carrier bounces off the receiver at a_tx + a_rx. The paper's passes through.
+        motion: how the carrier moves: "brownian", or the name of your own. The manual shows how to write one.
 
     Examples:
         >>> import mobmc_core as mc
@@ -67,6 +67,7 @@ class Channel:
     receiver: str = "absorbing"
     reactivity: float | None = None
     reflect: bool = False
+    motion: str = field(default="brownian", kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("d_tx", "d_rx", "a_tx", "degradation"):
@@ -81,6 +82,12 @@ class Channel:
                 raise ParameterError(
                     "reactivity", f"needs an absorbing receiver: a {self.receiver} one absorbs nothing"
                 )
+            if self.receiver != "absorbing":
+                raise ParameterError(
+                    "reactivity",
+                    f"is for the receiver 'absorbing' only: {self.receiver!r} has its own surface",
+                )
+        checked_carrier(self.motion, self.d_tx)
         if not isinstance(self.reflect, bool | np.bool_):
             raise ParameterError("reflect", f"must be True or False, not {self.reflect!r:.60}")
         object.__setattr__(self, "reflect", bool(self.reflect))
@@ -214,7 +221,8 @@ class Channel:
             t2=checked_array("t2", t2, at_least=0),
             tau=checked_array("tau", tau, above=0),
         )
-        first, onward = self._spread(np.minimum(t1, t2)), self._spread(np.abs(t2 - t1))
+        earlier = np.minimum(t1, t2)
+        first, onward = self._spread(earlier), motion_of(self).step_spread(earlier, np.abs(t2 - t1))
         result = np.where(onward > 0, 0.0, 1.0)
         varies = (first > 0) & (onward > 0)
         result[varies] = correlation(self._cir(tau[varies]), motion_of(self), first[varies], onward[varies])
@@ -223,7 +231,8 @@ class Channel:
     def coherence_time(self, t: ArrayLike, tau: ArrayLike, *, level: float = 0.5) -> Any:
         """The least lag, in s, at which the correlation of h(t, τ) and h(t + lag, τ) falls to `level`.
 
-        The channel is not stationary, so this depends on t. It is inf if nothing moves, and 0 at t = 0.
+        The channel is not stationary, so this depends on t. It is 0 at t = 0, and inf if the correlation
+        never falls so far, as when nothing moves.
 
         Examples:
             >>> import mobmc_core as mc
@@ -234,16 +243,24 @@ class Channel:
         level = checked_number("level", level, at_least=0.01, at_most=0.99)
         if self.d2 == 0:
             return np.full(t.shape, np.inf)[()]
-        t, tau = t[..., None], tau[..., None]
-        ratios = np.broadcast_to(_LAG_RATIOS, (*t.shape[:-1], _LAG_RATIOS.size))
+        lags = np.where(t > 0, np.inf, 0.0)
+        for ratios in (_LAG_RATIOS, _LONG_LAG_RATIOS):
+            if (sought := np.isinf(lags)).any():
+                lags[sought] = self._first_lag(t[sought, None], tau[sought, None], level, ratios)
+        return lags[()]
+
+    def _first_lag(self, t: Floats, tau: Floats, level: float, ratios: Floats) -> Floats:
+        """For a column of times, the lag at which the correlation falls to `level` among these ratios, or inf."""
+        ratios, found = np.broadcast_to(ratios, (len(t), ratios.size)), np.zeros(len(t), dtype=bool)
         for _ in range(4):
             excess = self.cir_correlation(t, t * (1 + ratios), tau) - level
+            found |= (excess <= 0).any(axis=-1)
             after = np.maximum((excess <= 0).argmax(axis=-1), 1)[..., None]
             low, high = (np.take_along_axis(ratios, index, -1) for index in (after - 1, after))
             ratios = low * (high / low) ** np.linspace(0, 1, 13)
         above, below = (np.take_along_axis(excess, index, -1) for index in (after - 1, after))
         share = np.clip(above / np.maximum(above - below, 1e-300), 0, 1)
-        return (t * (low + share * (high - low)))[..., 0][()]
+        return np.where(found, (t * (low + share * (high - low)))[:, 0], np.inf)
 
     def _spread(self, t: Floats) -> Floats:
         return motion_of(self).spread(t)
@@ -269,8 +286,9 @@ def absorber_of(channel: Channel) -> Absorber:
     return receiver
 
 
-def motion_of(channel: Channel) -> Motion:
-    """The motion of the channel's carrier. Only here is its kind chosen."""
+def motion_of(channel: Channel) -> RadialMotion:
+    """The motion of the channel's carrier, seen from its receiver. Only here is its kind chosen."""
+    kind = MOTIONS[channel.motion] if channel.d_tx else Brownian
     if channel.reflect:
-        return BouncingMotion(channel.r0, channel.d2, channel.contact)
-    return FreeMotion(channel.r0, channel.d2)
+        return BouncingMotion(channel.r0, kind(channel.d_tx), channel.d_rx, channel.contact)
+    return FreeMotion(channel.r0, kind(channel.d_tx), channel.d_rx)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel._motions.base import Motion
+from mobmc_core.channel._motions.radial import RadialMotion
 from mobmc_core.channel._responses import Response
 from mobmc_core.channel._special import Real, flushed_exp
 
@@ -20,7 +20,11 @@ ROWS_AT_ONCE = 512
 
 
 def panel_edges(
-    log_factor: Callable[[Floats], Floats], response: Response, motion: Motion, spread: Floats, inner: Real
+    log_factor: Callable[[Floats], Floats],
+    response: Response,
+    motion: RadialMotion,
+    spread: Floats,
+    inner: Real,
 ) -> Floats:
     """Panel edges that cover the mass of exp(log_factor(r)) times the distance's density, for r > inner.
 
@@ -44,7 +48,7 @@ def panel_edges(
     return np.clip(np.hstack([low + (high - low) * _PANELS, toward_pole, around_surface]), low, high)
 
 
-def rule(edges: Floats, motion: Motion, spread: Floats) -> tuple[Floats, Floats]:
+def rule(edges: Floats, motion: RadialMotion, spread: Floats) -> tuple[Floats, Floats]:
     """Gauss-Legendre offsets on the panels, and the logs of their probabilities."""
     offsets, log_weights = panel_nodes(edges, _GAUSS)
     return offsets, log_weights + motion.log_density(offsets, spread)
@@ -59,7 +63,7 @@ def panel_nodes(edges: Floats, gauss: tuple[Floats, Floats]) -> tuple[Floats, Fl
         return offsets, np.log(half * weights).reshape(len(edges), -1)
 
 
-def log_moment(response: Response, motion: Motion, spread: Floats, order: int) -> Floats:
+def log_moment(response: Response, motion: RadialMotion, spread: Floats, order: int) -> Floats:
     """log E[value ** order], as a column."""
     edges = panel_edges(lambda r: order * response.log_outside(r), response, motion, spread, response.edge)
     offsets, log_mass = rule(edges, motion, spread)
@@ -77,7 +81,7 @@ def _log_row_sums(logs: Floats) -> Floats:
         return top + np.log(flushed_exp(logs - top).sum(axis=1, keepdims=True))
 
 
-def log_variance(response: Response, motion: Motion, spread: Floats, log_mean: Floats) -> Floats:
+def log_variance(response: Response, motion: RadialMotion, spread: Floats, log_mean: Floats) -> Floats:
     """log Var[value], as a column."""
     log_square = log_moment(response, motion, spread, 2)
     share = -np.expm1(np.minimum(2 * log_mean - log_square, 0.0))
@@ -88,7 +92,7 @@ def log_variance(response: Response, motion: Motion, spread: Floats, log_mean: F
     return result
 
 
-def _log_narrow_variance(response: Response, motion: Motion, spread: Floats) -> Floats:
+def _log_narrow_variance(response: Response, motion: RadialMotion, spread: Floats) -> Floats:
     r0, edges = motion.start, panel_edges(np.zeros_like, response, motion, spread, response.edge)
     offsets, log_mass = rule(edges, motion, spread)
     at_start = response.log_outside(r0)

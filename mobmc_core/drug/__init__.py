@@ -1,5 +1,6 @@
 """Controlled drug release: the least dose that keeps the absorption rate on target, and what it delivers."""
 
+from mobmc_core.drug._delivery.bounds import rate_bounds
 from mobmc_core.drug._delivery.path_statistics import PathStatistics
 from mobmc_core.drug._design import (
     design_formulation,
@@ -31,4 +32,5 @@ __all__ = [
     "design_release",
     "design_reliable_release",
     "evaluate_release",
+    "rate_bounds",
 ]

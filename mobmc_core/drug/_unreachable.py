@@ -44,7 +44,7 @@ def cap_too_low(program: Program, earliest: int, latest: int) -> UnreachableTarg
     start = _clock(high) if earliest == latest else f"a time between {_clock(low)} and {_clock(high)}"
     return UnreachableTargetError(
         "cap",
-        f"of {program.cap:g} molecules a release makes the target unreachable from {start} on. Raise the cap",
+        f"of {program.cap:g} molecules per release makes the target unreachable from {start} on. Raise the cap",
         float(high),
     )
 
@@ -54,10 +54,10 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
     channel, time = program.channel, float(program.check_times[check])
     lags = time - program.release_times[: program.releases_before(np.array(time))]
     response = program.response
-    at_rest = Response(replace(channel, degradation=0.0), response.window)(channel.r0, lags)
+    at_rest = Response(replace(channel, degradation=0.0), response.window)(response.start, lags)
     needed = demands[check] / MAX_DOSE
     # A cause is blamed once it leaves less than a thousandfold margin for the others.
-    lost = response(channel.r0, lags).max() < 1e3 * needed
+    lost = response(response.start, lags).max() < 1e3 * needed
     outcome = f"the check at {_clock(time)} would need more than {MAX_DOSE:.0e} molecules"
     if at_rest.max() < 1e3 * needed and time < response.arrival_delay:
         parameter = "onset"
@@ -76,9 +76,9 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
         reason = f"destroys the molecules before they count: {outcome}. Lower it"
         if channel.degradation * (program.interval - response.window) > 1:
             reason += ", or release more often"
-    elif program.beta > 0 and channel.d2 > 0:
+    elif program.beta > 0 and program.motion.moves:
         parameter = "beta"
-        reason = f"is too large for this much drift: later releases lower the margin, and {outcome}"
+        reason = f"is too large for a carrier that wanders this far: later releases lower the margin, and {outcome}"
     elif channel.degradation > 0:
         parameter, reason = "degradation", f"leaves too few molecules to reach the receiver: {outcome}"
     else:
@@ -113,7 +113,7 @@ def uncertified(program: Program, lower_bound: float, total: float) -> Parameter
     elif program.cap and total == np.inf:
         parameter = "cap"
     else:
-        parameter = "beta" if program.beta * channel.d2 > 0 else "onset"
+        parameter = "beta" if program.beta and program.motion.moves else "onset"
     known = f"lies between {lower_bound:.6g} and {total:.6g}"
     if total == np.inf:
         known = f"is at least {lower_bound:.6g}"
@@ -128,7 +128,7 @@ def unreliable(program: Program, reliability: float, check: int) -> UnreachableT
     time = float(program.check_times[check])
     if program.cap is not None:
         reason = (
-            f"of {program.cap:g} molecules a release puts a reliability of {reliability:g} out of reach "
+            f"of {program.cap:g} molecules per release puts a reliability of {reliability:g} out of reach "
             f"from {_clock(time)} on, even with every release at the cap"
         )
         return UnreachableTargetError("cap", reason, time)

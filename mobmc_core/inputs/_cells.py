@@ -12,6 +12,8 @@ from operator import mul
 import numpy as np
 from numpy.typing import NDArray
 
+from mobmc_core._validation import InputError
+
 from .._validation import Floats
 from ._column import Column
 from ._number import decimal_mark_shown, split_number
@@ -111,10 +113,10 @@ class Cells:
     def split(self, cell: str, clock: tuple[int, ...] = ()) -> tuple[Decimal, str]:
         """A cell's number, and the unit after it. A ValueError says what the cell "is" or "has"."""
         if len(cell) > MAX_LENGTH:
-            raise ValueError(f"is longer than {MAX_LENGTH} characters")
+            raise InputError(f"is longer than {MAX_LENGTH} characters")
         text = plain(cell).removeprefix("'")  # A spreadsheet's mark for a number kept as text.
         if DATE.match(text):
-            raise ValueError("is a date, where a number should be")
+            raise InputError("is a date, where a number should be")
         if _CLOCK.fullmatch(text):
             parts = text.replace(",", ".").split(":")
             sizes = (3600, 60, 1) if len(parts) == 3 else clock
@@ -122,7 +124,7 @@ class Cells:
                 return sum(map(mul, map(Decimal, parts), sizes), Decimal(0)), "s"
         number, unit = split_number(text, self.decimal_mark)
         if unit.startswith(":"):
-            raise ValueError(
+            raise InputError(
                 "may be hours and minutes, or minutes and seconds. Write h:mm:ss, or give h:mm as the unit"
             )
         return number, unit and (table_unit(unit) or unit.lower())
@@ -156,12 +158,12 @@ class Cells:
             elif is_point and len(cell) < 30 and cell.isascii() and cell.replace(".", "", 1).isdigit():
                 yield float(cell)
             elif not cell:
-                raise ValueError(f"row {self.rows[position]}: the cell in {column.label} is empty")
+                raise InputError(f"row {self.rows[position]}: the cell in {column.label} is empty")
             else:
                 try:
                     yield convert(*self.split(cell, clock), unit)
                 except ValueError as error:
-                    raise ValueError(
+                    raise InputError(
                         f"row {self.rows[position]}: {quoted(cell)} in {column.label} {error}"
                     ) from None
 

@@ -3,6 +3,8 @@
 import re
 from decimal import Decimal
 
+from mobmc_core._validation import InputError
+
 from ._text import quoted
 
 UNSAVED = "#UNSAVED"  # Stands for a workbook's formula that was saved without its value.
@@ -36,12 +38,12 @@ def split_number(text: str, decimal_mark: str = "") -> tuple[Decimal, str]:
         return Decimal(text), ""  # Most cells of a long table.
     match = next(filter(None, (form.match(text) for form in _FORMS)), None)
     if match is None:
-        raise ValueError("does not start with a number")
+        raise InputError("does not start with a number")
     parts = match.groupdict()
     sign, digits = parts.pop("sign"), parts.pop("digits") or "1"
     exponent = int(next(filter(None, parts.values()), "0").replace(" ", ""))
     if abs(exponent) > _LARGEST_EXPONENT:
-        raise ValueError(f"is too {'large' if exponent > 0 else 'small'} a number")
+        raise InputError(f"is too {'large' if exponent > 0 else 'small'} a number")
     return Decimal(f"{sign}{_with_point(digits, decimal_mark)}e{exponent}"), text[match.end() :].strip()
 
 
@@ -77,11 +79,11 @@ def _with_point(written: str, decimal_mark: str) -> str:
             return whole
         if decimal_mark == "?" or (last == "," and decimal_mark == ""):
             fraction = f"{float(digits.replace(',', '.')):g}"
-            raise ValueError(
+            raise InputError(
                 f"is ambiguous: the {'comma' if last == ',' else 'point'} may mark thousands or decimals. "
                 f"Write {whole} or {fraction if last == ',' else digits + '0'}"
             )
     whole, _, fraction = digits.rpartition(last)
     if whole and not whole.isdigit() and not _GROUPED[_other(last)].fullmatch(whole):
-        raise ValueError(f"has misplaced points or commas in {quoted(written)}")
+        raise InputError(f"has misplaced points or commas in {quoted(written)}")
     return f"{whole.replace(_other(last), '')}.{fraction}"

@@ -5,6 +5,8 @@ from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
 
+from mobmc_core._validation import InputError
+
 from .._validation import checked_number
 from ._number import split_number
 from ._text import plain, quoted
@@ -36,15 +38,15 @@ def parse_quantity(text: str | float, unit: str) -> float:
     if not isinstance(text, str):
         return checked_number("the value", text)
     if len(text.strip()) > MAX_LENGTH:
-        raise ValueError(f"{quoted(text)} is too long: a value has at most {MAX_LENGTH} characters")
+        raise InputError(f"{quoted(text)} is too long: a value has at most {MAX_LENGTH} characters")
     cleaned = _PUNCTUATION.sub("", _LEAD_IN.sub("", plain(text)))
     if not cleaned:
-        raise ValueError("the value is empty: type a number")
+        raise InputError("the value is empty: type a number")
     try:
         number, written_unit = split_number(cleaned)
         return convert(number, written_unit, plain(unit))
     except ValueError as error:
-        raise ValueError(f"{quoted(text)} {error}") from None
+        raise InputError(f"{quoted(text)} {error}") from None
 
 
 def convert(number: Decimal, written_unit: str, unit: str) -> float:
@@ -55,9 +57,9 @@ def convert(number: Decimal, written_unit: str, unit: str) -> float:
     try:
         value = top / (bottom * divisor)  # Whole numbers up to here, so there is one rounding.
     except OverflowError:
-        raise ValueError("is too large a number") from None
+        raise InputError("is too large a number") from None
     if top and not value:
-        raise ValueError("is too small a number")
+        raise InputError("is too small a number")
     return value
 
 
@@ -86,4 +88,4 @@ def _matching_unit(written: str, wanted: Unit, wanted_name: str) -> Unit:
     with suppress(ValueError):
         if parse_unit(written.lower()).dimension == wanted.dimension:
             advice = f"Did you mean {quoted(written.lower())}?"
-    raise ValueError(f"has the wrong dimension: it is {given.kind}, and {wanted.kind} is needed. {advice}")
+    raise InputError(f"has the wrong dimension: it is {given.kind}, and {wanted.kind} is needed. {advice}")

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Protocol
 
+from mobmc_core._validation import InputError
+
 from ._text import decode, wide_encoding
 
 HEAD_ROWS = 100  # The header must be among this many rows that are not empty.
@@ -99,13 +101,13 @@ class TextSheet:
         try:
             for cells in reader:
                 if reader.line_num > number and any(map(_HIDDEN_ROW.search, cells)):
-                    raise ValueError(
+                    raise InputError(
                         f"row {number}: a quotation mark is never closed, and hides the rows below"
                     )
                 yield number, cells
                 number = reader.line_num + 1
         except csv.Error:
-            raise ValueError(
+            raise InputError(
                 f"row {number}: a cell is too long, or a quotation mark is never closed"
             ) from None
 
@@ -140,11 +142,11 @@ def text_sheets(data: bytes, limits: Limits) -> list[TextSheet]:
     while data.startswith(b"\xef\xbb\xbf"):
         data = data[3:]
     if b"\x00" in data or data.startswith(b"%PDF"):
-        raise ValueError("the file is not a table. Use CSV, TSV or xlsx")
+        raise InputError("the file is not a table. Use CSV, TSV or xlsx")
     for form, start in _NOT_TABLES.items():
         if start.match(data):
             advice = ". From TrackMate, export the table of spots" * (b"TrackMate" in data[:1000])
-            raise ValueError(f"the file is {form}, not a table. Export the data as CSV, TSV or xlsx{advice}")
+            raise InputError(f"the file is {form}, not a table. Export the data as CSV, TSV or xlsx{advice}")
     _check_length(data, limits)
     sheets: list[TextSheet] = []
     for codec, encoding in encodings.items():
@@ -173,7 +175,7 @@ def _check_length(data: bytes, limits: Limits) -> None:
     lines = max(data.count(b"\n"), data.count(b"\r") - data.count(b"\r\n"))
     most = limits.rows + HEAD_ROWS
     if lines > limits.lines or (lines > most and any(islice(_FILLED_LINE.finditer(data), most, None))):
-        raise ValueError(limits.too_many_rows)
+        raise InputError(limits.too_many_rows)
 
 
 def _blocks(data: bytes, codec: str, progress: Progress | None = None) -> Iterator[list[str]]:
@@ -182,7 +184,7 @@ def _blocks(data: bytes, codec: str, progress: Progress | None = None) -> Iterat
     stream = io.TextIOWrapper(file, codec, errors="replace")
     while lines := stream.readlines(_BLOCK):
         if len(lines[-1]) > _MAX_LINE:
-            raise ValueError(f"the file has a line of more than {_MAX_LINE:,} characters, which is the limit")
+            raise InputError(f"the file has a line of more than {_MAX_LINE:,} characters, which is the limit")
         yield lines
         if progress:
             progress(file.tell() / len(data))

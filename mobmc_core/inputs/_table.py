@@ -16,6 +16,8 @@ from typing import BinaryIO
 
 import numpy as np
 
+from mobmc_core._validation import InputError
+
 from ._cells import JOINT, Cells
 from ._column import Column
 from ._header import Header, Recast, Score, find_header, head_of
@@ -105,20 +107,20 @@ class Table:
                 held.pop()
                 found.skipped.append(found.rows.pop())
             if len(found.rows) > self._limits.rows + (_MAX_FOOTNOTES if more else 0):
-                raise ValueError(self._limits.too_many_rows)
+                raise InputError(self._limits.too_many_rows)
             first = len(found.rows) - len(held)
             batch, held = (held[:-_MAX_FOOTNOTES], held[-_MAX_FOOTNOTES:]) if more else (held, [])
             for index, cells in zip(indices, zip(*batch, strict=True), strict=False):
                 batches[index].append(JOINT.join(cells))
                 if index in indices[:needed] and UNSAVED in cells:
-                    raise ValueError(
+                    raise InputError(
                         f"row {found.rows[first + cells.index(UNSAVED)]}: the cell in {self.columns[index].label} "
                         "is a formula saved without its value. Open the workbook in a spreadsheet, and save it again"
                     )
             if not more:
                 break
         if not found.rows:
-            raise ValueError(f"row {self.header_row}: the header has no rows of numbers below it")
+            raise InputError(f"row {self.header_row}: the header has no rows of numbers below it")
         sheet = self._header.sheet
         return Cells(
             np.array(found.rows),
@@ -169,7 +171,7 @@ class Table:
                 continue
             if len(cells) > width and any(cell.lstrip().lstrip("-")[:1].isdigit() for cell in cells[width:]):
                 if header.sheet.separator in (",", " ") or cells[width].strip():
-                    raise ValueError(
+                    raise InputError(
                         f"row {number}: there are more numbers than the header has columns. "
                         "Name every column, and if commas mark decimals, separate the columns by semicolons"
                     )
@@ -202,7 +204,7 @@ def open_table(
     """
     data = _content(source, limits)
     if data.startswith(_OLD_EXCEL):
-        raise ValueError("the file is an old .xls workbook or has a password. Save it as plain .xlsx or CSV")
+        raise InputError("the file is an old .xls workbook or has a password. Save it as plain .xlsx or CSV")
     is_workbook = data.startswith(b"PK\x03\x04")
     book = worksheets(data, limits) if is_workbook else []
     chosen = choose([sheet.name for sheet in book]) if choose else None
@@ -212,11 +214,11 @@ def open_table(
     header = find_header([*(likely if is_workbook else text_sheets(data, limits))], limits, score, recast)
     if header is None:
         what = "file" if chosen is None else "sheet"
-        raise ValueError(
+        raise InputError(
             f"the {what} is empty, or lacks a column. It needs columns of numbers under a header"
         )
     if len(header.columns) > limits.columns:
-        raise ValueError(f"the table has more than {limits.columns:,} columns, which is the limit")
+        raise InputError(f"the table has more than {limits.columns:,} columns, which is the limit")
     others = [sheet for sheet in book if sheet.name != header.sheet.name and _holds_numbers(sheet, limits)]
     alike = [sheet.name for sheet in others[:_MAX_SHEETS] if _suits(sheet, limits, score, recast)]
     return Table(header, limits, {sheet.name: sheet.name in alike for sheet in others})
@@ -242,17 +244,17 @@ def _content(source: Source, limits: Limits) -> bytes:
                 _check_size(os.fstat(file.fileno()).st_size, limits)
                 return _content(file, limits)
         except OSError as error:
-            raise ValueError(f"cannot read {quoted(os.fspath(source), 200)}: {error.strerror}") from None
+            raise InputError(f"cannot read {quoted(os.fspath(source), 200)}: {error.strerror}") from None
     data = source.read(limits.bytes + 1) if hasattr(source, "read") else None
     if not isinstance(data, bytes):
-        raise ValueError("source must be a path, or a file open in binary mode")
+        raise InputError("source must be a path, or a file open in binary mode")
     _check_size(len(data), limits)
     return data
 
 
 def _check_size(size: int, limits: Limits) -> None:
     if size > limits.bytes:
-        raise ValueError(f"the file is larger than {limits.bytes / 1e6:g} MB, which is the limit")
+        raise InputError(f"the file is larger than {limits.bytes / 1e6:g} MB, which is the limit")
 
 
 def _spelling(cells: Sequence[str]) -> list[str]:

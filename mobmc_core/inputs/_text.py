@@ -4,6 +4,8 @@ import codecs
 import re
 import unicodedata
 
+from mobmc_core._validation import InputError
+
 # U+F0xx are the Symbol font's glyphs as Word and PDF readers copy them. A soft hyphen
 # often stands for a minus there, so dropping it would turn 10^-7 into 107.
 _MINUSES = "\u2212\u2010\u2011\u2012\u2013\u2014\u2015\u02d7\u00ad\uf02d"
@@ -54,7 +56,7 @@ def decode(data: bytes) -> tuple[str, str]:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         if encoding != "UTF-8":
-            raise ValueError(f"the file is not text, or is damaged {encoding}. Save it as UTF-8") from None
+            raise InputError(f"the file is not text, or is damaged {encoding}. Save it as UTF-8") from None
         # Code pages agree on digits and nearly all on µ, so a wrong guess garbles names only.
         if data.decode(errors="ignore").isascii():
             text, encoding = data.decode("cp1252", errors="replace"), "Windows-1252"

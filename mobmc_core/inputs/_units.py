@@ -8,6 +8,8 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
 
+from mobmc_core._validation import InputError
+
 from ._text import quoted
 
 Dimension = frozenset[tuple[str, int]]
@@ -100,7 +102,7 @@ def parse_unit(text: str) -> Unit:
     if len(terms) == 1 and terms[0][1] == 1:
         return terms[0][0]
     if any(unit.offset for unit, _ in terms):
-        raise ValueError("combines a temperature scale with other units")
+        raise InputError("combines a temperature scale with other units")
     powers: Counter[str] = Counter()
     scale = Fraction(1)
     for unit, power in terms:
@@ -126,7 +128,7 @@ def _terms(written: str) -> list[tuple[str, int]]:
         if match["name"]:
             power = int((match["bracketed"] or match["power"] or "1").replace(" ", ""))
             if power == 0:
-                raise ValueError(f"has a zero power in {quoted(written)}")
+                raise InputError(f"has a zero power in {quoted(written)}")
             terms.append((match["name"], sign * power))
             awaits_name = False
         elif match["slash"]:
@@ -136,7 +138,7 @@ def _terms(written: str) -> list[tuple[str, int]]:
         elif match["close"] and outer_signs:
             sign = outer_signs.pop()
     if position < len(text) or awaits_name or (text and not terms):
-        raise ValueError(
+        raise InputError(
             f"has {quoted(written)} where a unit should be. Write one number and its unit, without arithmetic"
         )
     return terms
@@ -161,7 +163,7 @@ def _named_unit(written: str) -> Unit:
         for spelling in (written, written.lower() if len(written) > 2 else written):
             if unit := _look_up(_ALIASES.get(spelling, spelling)):
                 return unit
-    raise ValueError(f"has an unknown unit, {quoted(written)}")
+    raise InputError(f"has an unknown unit, {quoted(written)}")
 
 
 def _look_up(spelling: str) -> Unit | None:

@@ -12,6 +12,8 @@ from functools import lru_cache
 from itertools import islice, repeat
 from typing import Any
 
+from mobmc_core._validation import InputError
+
 from ._number import UNSAVED
 from ._sheets import HEAD_ROWS, Limits, Progress, Row
 from ._text import quoted
@@ -58,9 +60,9 @@ class Worksheet:
                     progress(number / max(stated_rows or self.limits.rows, number))
                 yield number, cells
         except Exception:  # As on opening.
-            raise ValueError(f"row {number + 1}: the worksheet is damaged here") from None
+            raise InputError(f"row {number + 1}: the worksheet is damaged here") from None
         if number > self.limits.lines:
-            raise ValueError(self.limits.too_many_rows)
+            raise InputError(self.limits.too_many_rows)
 
     def _texts(self) -> Iterator[list[str]]:
         formulas = self._cells(self.formulas) if self.formulas else repeat(())
@@ -92,8 +94,8 @@ def worksheets(data: bytes, limits: Limits) -> list[Worksheet]:
             pairs = zip(_load(data, data_only=True), formulas, strict=False)
             return [Worksheet(*pair, limits) for pair in pairs]
     except Exception:  # A damaged archive fails in zipfile, zlib, expat or openpyxl, each in its own way.
-        raise ValueError("the file is damaged, or is not an xlsx workbook. Save it as xlsx or CSV") from None
-    raise ValueError(excess)
+        raise InputError("the file is damaged, or is not an xlsx workbook. Save it as xlsx or CSV") from None
+    raise InputError(excess)
 
 
 def _load(data: bytes, *, data_only: bool) -> Any:

@@ -2,6 +2,17 @@
 
 from mobmc_core.ook._design import OokDesign
 from mobmc_core.ook._frame import max_frame_duration
+from mobmc_core.ook._full_model import FULL_MODEL, FullRates, full_link, full_rates, score, share_past_poisson
 from mobmc_core.ook._link import OokLink
 
-__all__ = ["OokDesign", "OokLink", "max_frame_duration"]
+__all__ = [
+    "FULL_MODEL",
+    "FullRates",
+    "OokDesign",
+    "OokLink",
+    "full_link",
+    "full_rates",
+    "max_frame_duration",
+    "score",
+    "share_past_poisson",
+]

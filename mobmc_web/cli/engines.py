@@ -2,6 +2,7 @@
 
 import argparse
 
+from mobmc_core import InputError
 from mobmc_web.work import Engine, Pool
 
 MAX_WORKERS = 1024
@@ -24,7 +25,7 @@ def chosen(options: argparse.Namespace, *, has_work: bool) -> Engine:
     if options.cluster is None:
         return Pool(options.workers)
     if not has_work:
-        raise ValueError("--cluster has an effect only with --sweep or --run")
+        raise InputError("--cluster has an effect only with --sweep or --run")
     from mobmc_web.work.cluster import Cluster
 
     return Cluster(options.cluster)

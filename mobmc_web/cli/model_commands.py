@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from mobmc_core import InputError
 from mobmc_web.cli import engines, places, schedule_options, solve, sweep
 from mobmc_web.results import Answer
 from mobmc_web.results.exports import report
@@ -89,7 +90,7 @@ def _run(options: argparse.Namespace) -> int:
     scenario, understood = schedule_options.applied(options, saved.changed(given))
     study = sweep.chosen_study(options, None if options.solve else saved_study)
     if study and (options.solve or options.wanted):
-        raise ValueError("--solve and --sweep cannot be used together")
+        raise InputError("--solve and --sweep cannot be used together")
     job = next((job.name for job in topic.jobs if job.option == options.job), None)
     grid = Sweep(scenario, sweep.axes_of(scenario, study), [], job)
     _require_effect([*given, *grid.axes], grid)
@@ -147,7 +148,7 @@ def _require_effect(keys: list[str], grid: Sweep) -> None:
     for key in idle:
         if (row := rows[key]).shown_when:
             other, values = row.shown_when
-            raise ValueError(
+            raise InputError(
                 f"{_flag(key)} has an effect only with {_flag(other)} {' or '.join(map(link_text, values))}"
             )
 
@@ -162,7 +163,7 @@ def _saved(path: Path, page: str) -> tuple[Scenario, Study | None]:
     try:
         view = load_view(data, FORMS)
     except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {error}") from None
     if view.scenario.page != page:
-        raise ValueError(f"{path} is a scenario of another page. Run: mobmc {view.scenario.page} {path}")
+        raise InputError(f"{path} is a scenario of another page. Run: mobmc {view.scenario.page} {path}")
     return view.scenario, view.study

@@ -5,6 +5,8 @@ import difflib
 import re
 from typing import Any, NoReturn
 
+from mobmc_core import InputError
+
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -26,4 +28,4 @@ class Parser(argparse.ArgumentParser):
         return options, unknown
 
     def error(self, message: str) -> NoReturn:
-        raise ValueError(message)
+        raise InputError(message)

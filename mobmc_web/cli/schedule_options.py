@@ -58,7 +58,7 @@ def applied(options: argparse.Namespace, scenario: Scenario) -> tuple[Scenario, 
     tables = [table for table in TABLES if getattr(options, table) is not None]
     if picks and len(tables) != 1:
         flag = _FLAGS[next(iter(picks))]
-        raise ValueError(
+        raise mc.InputError(
             f"{flag} has an effect only with --schedule FILE or with --profile FILE, one at a time"
         )
     understood = _mass_doubt(options.molar_mass)
@@ -71,7 +71,7 @@ def applied(options: argparse.Namespace, scenario: Scenario) -> tuple[Scenario, 
 def require_tables(scenario: Scenario) -> None:
     for table, (key, choice) in TABLES.items():
         if scenario.values.get(key) == choice and table not in scenario.tables:
-            raise ValueError(f"{key} is “{choice}”, but none is given. Add --{table} FILE")
+            raise mc.InputError(f"{key} is “{choice}”, but none is given. Add --{table} FILE")
 
 
 def _with_table(
@@ -79,14 +79,14 @@ def _with_table(
 ) -> tuple[Scenario, tuple[Notice, ...]]:
     key, choice = TABLES[table]
     if getattr(options, key) is not None and scenario[key] != choice:
-        raise ValueError(f"--{table} has an effect only with --{key.replace('_', '-')} {choice}")
+        raise mc.InputError(f"--{table} has an effect only with --{key.replace('_', '-')} {choice}")
     try:
         return with_schedule(scenario, getattr(options, table), table, **picks)
     except mc.ParameterError as error:
         flag = _FLAGS.get(error.parameter, "--molar-mass")
         example = ', as in --molar-mass "543.5 g/mol"' if error.parameter == "molar_mass" else ""
         raise table_reading.refusal(f"--{table}: {flag} {error.reason}{example}", error) from None
-    except ValueError as error:
+    except mc.InputError as error:
         raise table_reading.refusal(f"--{table}: {error}", error) from None
 
 
@@ -94,7 +94,7 @@ def _mass_doubt(text: str | None) -> tuple[Notice, ...]:
     """A bare number is in SI units, though every label gives a molar mass in g/mol."""
     try:
         bare = mc.parse_quantity(text or "", "")
-    except ValueError:
+    except mc.InputError:
         return ()
     doubt = f'--molar-mass {bare:g} is read as {bare:g} kg/mol. If it is in g/mol, write "{bare:g} g/mol".'
     return (Notice(doubt, "warning"),) if bare >= _LIKELY_GRAMS else ()

@@ -2,6 +2,7 @@
 
 import argparse
 
+from mobmc_core import InputError
 from mobmc_web.scenario import Scenario
 from mobmc_web.studies.solve import Solution, solve
 
@@ -22,9 +23,9 @@ def solution_of(options: argparse.Namespace, scenario: Scenario) -> Solution | N
         return None
     key, (number, _, wanted) = options.solve, (options.wanted or "").partition("=")
     if not (key and number.strip() and wanted.strip()):
-        raise ValueError("write --solve KEY --for NUMBER=VALUE, as in --solve d_tx --for total=1e7")
+        raise InputError("write --solve KEY --for NUMBER=VALUE, as in --solve d_tx --for total=1e7")
     key, number = (name.strip().replace("-", "_") for name in (key, number))
     solution = solve(scenario, key, number, wanted)
     if solution.value is None:
-        raise ValueError(solution.answer.notices[0].text)
+        raise InputError(solution.answer.notices[0].text)
     return solution

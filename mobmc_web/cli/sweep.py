@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from mobmc_core import InputError
 from mobmc_web import work
 from mobmc_web.results.exports import plot_file
 from mobmc_web.results.exports.picture import PICTURES, plot_pictures
@@ -60,7 +61,7 @@ def chosen_study(options: argparse.Namespace, saved: Study | None) -> Study | No
     elif saved:
         return Study.from_fields(saved.fields | given)
     for key in given:
-        raise ValueError(f"--{key} has an effect only with --sweep")
+        raise InputError(f"--{key} has an effect only with --sweep")
     return None
 
 
@@ -68,7 +69,7 @@ def axes_of(scenario: Scenario, study: Study | None) -> dict[str, list[Any]]:
     try:
         return {span.row.key: span.values for span in study.spans(scenario)} if study else {}
     except ValueError as error:
-        raise ValueError(f"--sweep: {error}") from None
+        raise InputError(f"--sweep: {error}") from None
 
 
 def with_sections(sweep: Sweep, study: Study, *, costly: bool) -> Sweep:
@@ -79,7 +80,7 @@ def with_sections(sweep: Sweep, study: Study, *, costly: bool) -> Sweep:
         try:
             needed.append(find_number(study.plot, Grid(sweep.scenario, study).probes())[0].section)
         except ValueError as error:
-            raise ValueError(f"--plot: {error}") from None
+            raise InputError(f"--plot: {error}") from None
     return replace(sweep, sections=[each.name for each in topic.sections if each.name in needed])
 
 
@@ -96,7 +97,7 @@ def run(sweep: Sweep, study: Study, engine: work.Engine, output: Output) -> None
         raise
     errors = [error for _, chunk in sorted(finished.items()) if (error := chunk["cells"]["error"])]
     if len(errors) == sweep.size:
-        raise ValueError(errors[0])
+        raise InputError(errors[0])
     _write_table(sweep, study, finished, output)
     if output.folder:
         _write_figure(sweep, study, finished, output.folder, output.columns)
@@ -128,7 +129,7 @@ def _write_figure(
 ) -> None:
     known = list({key: None for index in sorted(chunks) for key in chunks[index]["labels"]})
     if study.plot.startswith(JOB_PREFIX) and study.plot not in known:
-        raise ValueError(f"--plot: {unknown_number(study.plot, known)}")
+        raise InputError(f"--plot: {unknown_number(study.plot, known)}")
     grid = Grid(sweep.scenario, study)
     plot = grid.plot(sweep.readings(chunks, grid, study.plot or known[0]))
     files = plot_pictures(plot, sweep.scenario, PICTURES, columns) | {

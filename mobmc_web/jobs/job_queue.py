@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from huey.api import Task
 
+from mobmc_core import InputError
 from mobmc_web.jobs.archive import Archive, Ending, Outcome
 from mobmc_web.jobs.board import JOB_ID, Board, Job
 from mobmc_web.jobs.reporting import JobStatus, finished_status, unfinished_status
@@ -48,22 +49,22 @@ class JobQueue:
     def submit(self, kind: str, request: str, owner: str) -> str:
         """The new job's id, or a ValueError. `owner` is a random secret that the browser keeps."""
         if not isinstance(kind, str) or kind not in self.kinds:
-            raise ValueError(f"The kind of job must be one of {', '.join(self.kinds)}.")
+            raise InputError(f"The kind of job must be one of {', '.join(self.kinds)}.")
         if not isinstance(request, str) or len(request) > MAX_REQUEST_LENGTH:
-            raise ValueError(f"A job's settings must be text of at most {MAX_REQUEST_LENGTH:,} characters.")
+            raise InputError(f"A job's settings must be text of at most {MAX_REQUEST_LENGTH:,} characters.")
         if not _hash(owner):
-            raise ValueError("A job needs an owner's key of 8 to 200 characters. Reload the page.")
+            raise InputError("A job needs an owner's key of 8 to 200 characters. Reload the page.")
         try:
             return self._admit(kind, request, _hash(owner))
         except QueueUnavailable as error:
             log.error("job refused: %s", error)
-            raise ValueError(str(error)) from error
+            raise InputError(str(error)) from error
 
     def _admit(self, kind: str, request: str, owner_hash: str) -> str:
         job_id = secrets.token_hex(12)
         board = self._board_with_room(job_id, owner_hash)
         if not 1 <= (chunks := self.kinds[kind].chunk_count(request)) <= MAX_CHUNKS:
-            raise ValueError(f"The job has {chunks:,} parts, and the limit is 1 to {MAX_CHUNKS:,}.")
+            raise InputError(f"The job has {chunks:,} parts, and the limit is 1 to {MAX_CHUNKS:,}.")
         self.archive.trim(board.now, self.limits.results_mb * 1e6, unfinished=set(board.jobs))
         ticket = {"kind": kind, "owner_hash": owner_hash, "chunks": chunks, "submitted": board.now}
         try:
@@ -83,9 +84,9 @@ class JobQueue:
         owners = [job.owner_hash for job in board.line if job.id != job_id]
         if owners.count(owner_hash) >= MAX_JOBS_PER_OWNER:
             reached = f"You have reached the limit of {MAX_JOBS_PER_OWNER} unfinished jobs."
-            raise ValueError(f"{reached} Wait for one, or cancel it.")
+            raise InputError(f"{reached} Wait for one, or cancel it.")
         if len(owners) >= limit:
-            raise ValueError(f"The queue is at its limit of {limit} jobs. Try again in a few minutes.")
+            raise InputError(f"The queue is at its limit of {limit} jobs. Try again in a few minutes.")
         return board
 
     def status(self, job_id: str) -> JobStatus | None:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from huey.api import Task
 from huey.exceptions import TaskTimeout
 
+from mobmc_core import InputError
 from mobmc_web.jobs.board import Job
 from mobmc_web.jobs.job_queue import JobQueue
 from mobmc_web.jobs.store import Json, QueueUnavailable
@@ -60,7 +61,7 @@ class Turn:
     def _work(self) -> None:
         queue, job = self._queue, self._job_in_need()
         if (request := queue.archive.request(job.id)) is None:
-            raise ValueError("The job's settings were lost from the server's storage.")
+            raise InputError("The job's settings were lost from the server's storage.")
         if self.chunk not in job.stored:
             self._tick(0.0)
             result = attempt(queue.kinds[job.kind], request, self.chunk, self._tick)
@@ -87,7 +88,7 @@ class Turn:
             job.size += int(cost["size"])
             if job.size > MAX_BYTES_PER_JOB:
                 limit = f"{MAX_BYTES_PER_JOB / 1e6:g} MB of working data"
-                raise ValueError(f"The job passed the limit of {limit}. Ask for fewer samples.")
+                raise InputError(f"The job passed the limit of {limit}. Ask for fewer samples.")
             chunks = self._first_chunks(job.merged)
             if job.merged == job.chunks or kind.is_complete(request, chunks):
                 self._queue.end(job, "done", "", kind.summarize(request, chunks))
@@ -107,6 +108,6 @@ class Turn:
         while len(self._loaded) < count:
             chunk = self._queue.store.scratch.read(f"{self.job.id}/chunk/{len(self._loaded)}")
             if not isinstance(chunk, dict):  # a refusal counts only now: the job might have ended before it
-                raise ValueError(chunk or "Part of the job's work was lost from the server's storage.")
+                raise InputError(chunk or "Part of the job's work was lost from the server's storage.")
             self._loaded.append(chunk)
         return self._loaded[:count]

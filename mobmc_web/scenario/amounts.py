@@ -64,7 +64,7 @@ def in_molecules(text: str | float, unit: str, molar_mass: float | None, bare: f
     except ValueError:
         raise refusal from None
     if molar_mass is None:
-        raise ValueError("it is by mass, which needs the molar mass too")
+        raise mc.InputError("it is by mass, which needs the molar mass too")
     return _tidy(mass / molar_mass * Avogadro)
 
 

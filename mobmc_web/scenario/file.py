@@ -63,7 +63,7 @@ def dump_view(view: View) -> str:
         ]
     text = "\n".join(lines) + "\n"
     if view.kept and (len(text.encode()) > MAX_BYTES or _has_too_many_signs(text)):
-        raise ValueError(
+        raise mc.InputError(
             f"The kept curves have tables of their own, and one file holds {_MAX_ROWS:,} rows in all. "
             "Go back to such a curve, remove it, and save it in a file of its own."
         )
@@ -99,7 +99,7 @@ def load_view(data: bytes, forms: Mapping[str, Form]) -> View:
     settings = _parse(data)
     version = _take(settings, "format", "format = 1")
     if isinstance(version, bool) or version not in (*FORMATS, *map(str, FORMATS)):
-        raise ValueError(
+        raise mc.InputError(
             f"The file has format {quoted(str(version))}, and this release reads formats 1 to {FORMATS[-1]}."
         )
     study, kept = _take(settings, "study"), _take(settings, "kept")
@@ -123,13 +123,15 @@ def _changed(scenario: Scenario, settings: dict[str, Any], *, may_drop_tables: b
             settings.setdefault(*choice)
     for key, value in settings.items():
         if isinstance(value, dict):
-            raise ValueError(f"A scenario has no sections such as {quoted(key)}: write each key on its own.")
+            raise mc.InputError(
+                f"A scenario has no sections such as {quoted(key)}: write each key on its own."
+            )
     return scenario.changed(settings)
 
 
 def _kept(sections: Any, scenario: Scenario) -> tuple[Scenario, ...]:
     if not (isinstance(sections, list) and all(isinstance(each, dict) for each in sections)):
-        raise ValueError(
+        raise mc.InputError(
             "A kept curve is a section: [[kept]], with two brackets, and under it lines such as beta = 0."
         )
     refuse_too_many(len(sections))
@@ -138,17 +140,17 @@ def _kept(sections: Any, scenario: Scenario) -> tuple[Scenario, ...]:
         try:
             curves.append(_changed(unnamed(scenario), settings, may_drop_tables=True))
         except ValueError as error:
-            raise ValueError(f"Kept curve {number}: {error}") from None
+            raise mc.InputError(f"Kept curve {number}: {error}") from None
     return tuple(curves)
 
 
 def _study(fields: Any, scenario: Scenario) -> Study:
     if not isinstance(fields, dict):
-        raise ValueError(
+        raise mc.InputError(
             'A study is a section: [study], and under it a line such as sweep = ["beta=0:2:11"].'
         )
     for key in fields.keys() & {*scenario.parameters, "name", *TABLES}:
-        raise ValueError(f"“{key}” is a setting, so its line belongs above [study].")
+        raise mc.InputError(f"“{key}” is a setting, so its line belongs above [study].")
     study = Study.from_fields(fields)
     try:
         study.spans(scenario)
@@ -175,18 +177,20 @@ def _typed(row: Parameter, value: Any) -> Any:
 
 def _parse(data: bytes) -> dict[str, Any]:
     if len(data) > MAX_BYTES:
-        raise ValueError(f"The file is larger than {MAX_BYTES // 10**6} MB, which is the limit.")
+        raise mc.InputError(f"The file is larger than {MAX_BYTES // 10**6} MB, which is the limit.")
     text = _text(data)
     if _has_too_many_signs(text) or any(islice(_DOTTED_KEY.finditer(text), 100, None)):
-        raise ValueError(
+        raise mc.InputError(
             f"The file holds more than a scenario can: its settings and {_MAX_ROWS:,} rows of tables."
         )
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise ValueError(_syntax_message(str(error), text)) from None
+        raise mc.InputError(_syntax_message(str(error), text)) from None
     except (RecursionError, ValueError):
-        raise ValueError("The file has brackets nested too deeply, or a number that is too long.") from None
+        raise mc.InputError(
+            "The file has brackets nested too deeply, or a number that is too long."
+        ) from None
 
 
 def _has_too_many_signs(text: str) -> bool:
@@ -199,7 +203,7 @@ def _text(data: bytes) -> str:
     except ValueError:
         text, encoding = "", ""
     if not encoding.startswith("UTF") or "\x00" in text:
-        raise ValueError("The file is not text in UTF-8, as TOML must be. Save it with that encoding.")
+        raise mc.InputError("The file is not text in UTF-8, as TOML must be. Save it with that encoding.")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
@@ -222,34 +226,34 @@ def _take(settings: dict[str, Any], key: str, needed_line: str = "") -> Any:
         return settings.pop(key)
     for written in settings:
         if difflib.get_close_matches(written.lower()[:40], [key], cutoff=0.75):
-            raise ValueError(f"{quoted(written)} is not a key of a scenario. Did you mean “{key}”?")
+            raise mc.InputError(f"{quoted(written)} is not a key of a scenario. Did you mean “{key}”?")
     if needed_line:
-        raise ValueError(f"The file is not a scenario, or lacks the line {needed_line}.")
+        raise mc.InputError(f"The file is not a scenario, or lacks the line {needed_line}.")
     return None
 
 
 def _table(key: str, rows: Any) -> mc.Schedule:
     if not isinstance(rows, list):
-        raise ValueError(f'The {key} must be a list of [time, rate] rows, such as [[0, 1], ["8 h", 2]].')
+        raise mc.InputError(f'The {key} must be a list of [time, rate] rows, such as [[0, 1], ["8 h", 2]].')
     times, rates = [], []
     for number, row in enumerate(rows, start=1):
         if not isinstance(row, list) or len(row) != 2:
-            raise ValueError(f"Row {number} of the {key} must be a pair, [time, rate].")
+            raise mc.InputError(f"Row {number} of the {key} must be a pair, [time, rate].")
         try:
             times.append(_cell(row[0], "s"))
             rates.append(_cell(row[1], "1/s"))
         except ValueError as error:
-            raise ValueError(f"Row {number} of the {key}: {error}.") from None
+            raise mc.InputError(f"Row {number} of the {key}: {error}.") from None
         if number > 1 and times[-1] <= times[-2]:
-            raise ValueError(f"Row {number} of the {key}: times must increase.")
+            raise mc.InputError(f"Row {number} of the {key}: times must increase.")
     try:
         return mc.Schedule(times, rates)
     except ValueError as error:
-        raise ValueError(f"The {key}'s {error}.") from None
+        raise mc.InputError(f"The {key}'s {error}.") from None
 
 
 def _cell(value: Any, unit: str) -> float:
     is_plain = type(value) in (int, float) and 0 <= value < 1e300  # Spares long tables the slower checks.
     if (number := float(value) if is_plain else mc.parse_quantity(value, unit)) < 0:
-        raise ValueError(f"{number:g} {unit} is negative")
+        raise mc.InputError(f"{number:g} {unit} is negative")
     return number

@@ -98,9 +98,9 @@ class Parameter:
         if value is None or (isinstance(value, str) and not value.strip()):
             if self.when_empty:
                 return None
-            raise ValueError("is empty, and needs a value")
+            raise mc.InputError("is empty, and needs a value")
         if not isinstance(value, str | int | float):
-            raise ValueError(f"must be a number or text, not a {type(value).__name__}")
+            raise mc.InputError(f"must be a number or text, not a {type(value).__name__}")
         if self.kind == "switch":
             return self._pick(value, _SWITCH_WORDS, "on or off")
         if self.kind == "choice":
@@ -146,12 +146,12 @@ class Parameter:
     def _pick(self, value: Any, options: dict[str, Any], listed: str) -> Any:
         word = str(value).strip().lower()
         if word not in options:
-            raise ValueError(f"must be {listed}, not “{word[:40]}”")
+            raise mc.InputError(f"must be {listed}, not “{word[:40]}”")
         return options[word]
 
     def _number(self, value: str | float, from_box: bool, molar_mass: float | None) -> float:
         if isinstance(value, bool):
-            raise ValueError(f"must be a number, not {str(value).lower()}")
+            raise mc.InputError(f"must be a number, not {str(value).lower()}")
         try:
             if self.is_amount:
                 return in_molecules(
@@ -162,16 +162,16 @@ class Parameter:
                 return float(f"{mc.parse_quantity(value, self.shown_unit) * self.si_per_box_unit:.15g}")
             return float(mc.parse_quantity(value, self.unit))
         except ValueError as error:
-            raise ValueError(f"was not understood: {error}") from None
+            raise mc.InputError(f"was not understood: {error}") from None
 
     def _within_limits(self, number: float) -> float:
         low, high = self.limits
         if not low <= number <= high:
-            raise ValueError(
+            raise mc.InputError(
                 f"must be from {self.spoken(low)} to {self.spoken(high)}, not {self.spoken(number)}"
             )
         if self.kind != "count":
             return number + 0.0  # Never -0.0.
         if number != int(number):
-            raise ValueError(f"must be a whole number, not {number:g}")
+            raise mc.InputError(f"must be a whole number, not {number:g}")
         return int(number)

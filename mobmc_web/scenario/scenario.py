@@ -29,7 +29,7 @@ _SURFACE = ("receiver", "reactivity")
 Problems = dict[str, str]
 
 
-class ScenarioError(ValueError):
+class ScenarioError(mc.InputError):
     def __init__(self, problems: Problems) -> None:
         # Messages quote what was typed, and a control character could garble a terminal or a log.
         super().__init__(_printable(" ".join(list(dict.fromkeys(problems.values()))[:3])))
@@ -180,12 +180,12 @@ class Scenario:
         if key in TABLES and self.form.has_schedule:
             return _checked_table(key, value)
         if key not in self.parameters:
-            raise ValueError(self._unknown(str(key)[:40]))
+            raise mc.InputError(self._unknown(str(key)[:40]))
         row = self.shown(key) if from_box else self.parameters[key]
         try:
             return row.read(value, from_box=from_box, molar_mass=molar_mass)
         except ValueError as error:
-            raise ValueError(f"{row.name if from_box else row.name_with_key} {error}.") from None
+            raise mc.InputError(f"{row.name if from_box else row.name_with_key} {error}.") from None
 
     def _unknown(self, key: str) -> str:
         if key in self.form.absent:
@@ -234,7 +234,7 @@ def _idle_reactivity(values: Mapping[str, Any]) -> str:
 
 def _checked_name(name: Any) -> str:
     if not isinstance(name, str) or len(name) > MAX_NAME_LENGTH:
-        raise ValueError(f"The name must be text of at most {MAX_NAME_LENGTH} characters.")
+        raise mc.InputError(f"The name must be text of at most {MAX_NAME_LENGTH} characters.")
     # Line breaks and control characters have no place in a title, a comment or a cell.
     return _printable(name).strip()
 
@@ -248,11 +248,11 @@ def _checked_table(key: str, table: Any) -> mc.Schedule | None:
         try:
             table = schedule_link.unpack(table) if table else None
         except ValueError as error:
-            raise ValueError(f"The link's {key} {error}.") from None
+            raise mc.InputError(f"The link's {key} {error}.") from None
     if table is not None and not isinstance(table, mc.Schedule):
-        raise ValueError(f"The {key} must be a table of times and rates.")
+        raise mc.InputError(f"The {key} must be a table of times and rates.")
     if key == "profile" and table is not None and table.times.size > MOST_PROFILE_ROWS:
-        raise ValueError(
+        raise mc.InputError(
             f"A release profile has at most {MOST_PROFILE_ROWS:,} rows, not {table.times.size:,}."
         )
     return table

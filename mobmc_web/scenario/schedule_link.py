@@ -28,14 +28,14 @@ def unpack(text: str) -> mc.Schedule:
     try:
         raw = inflater.decompress(base64.urlsafe_b64decode(text + "=="), _MAX_BYTES + 1)
     except (ValueError, zlib.error):
-        raise ValueError("is damaged: copy the whole link again") from None
+        raise mc.InputError("is damaged: copy the whole link again") from None
     if len(raw) > _MAX_BYTES:
-        raise ValueError("has more than 100,000 rows")
+        raise mc.InputError("has more than 100,000 rows")
     if not inflater.eof or not raw or len(raw) % 16:
-        raise ValueError("is cut short: copy the whole link again")
+        raise mc.InputError("is cut short: copy the whole link again")
     steps = np.frombuffer(raw, np.uint8).reshape(8, -1).T.copy().view("<i8")
     times, rates = steps.cumsum().astype("<i8").view("<f8").reshape(2, -1)
     try:
         return mc.Schedule(times, rates)
     except ValueError as error:
-        raise ValueError(f"is damaged: its {error}") from None
+        raise mc.InputError(f"is damaged: its {error}") from None

@@ -1,6 +1,10 @@
 """The settings that several pages have."""
 
+from mobmc_core.channel import MOTIONS, RECEIVERS
+from mobmc_web.scenario.extensions import load_extensions
 from mobmc_web.scenario.parameter import Parameter, Slider
+
+load_extensions()
 
 # fmt: off
 CARRIER_DIFFUSION = Parameter(
@@ -48,11 +52,6 @@ CHANNEL_MODEL = (
         help="Off the receiver, as a real one does. The paper's passes through.",
     ),
 )
-RECEIVER = Parameter(
-    key="receiver", group="Model", label="Receiver", kind="choice",
-    default="absorbing", choices=(("absorbing", "Absorbing"), ("passive", "Passive")),
-    help="A passive one counts the molecules inside it, and takes none.",
-)
 
 SAMPLING = (
     Parameter(
@@ -76,3 +75,29 @@ def physics(d_rx: float = 0.0) -> tuple[Parameter, ...]:
         slider=Slider(1e-16, 1e-10, zero=True), help="How fast the receiver drifts. 0 anchors it.",
     )  # fmt: skip
     return receiver_diffusion, *_MEDIUM_AND_SPHERES
+
+
+def parts(*, absorbing: bool = False) -> tuple[Parameter, ...]:
+    """The choices of receiver and of motion, where there is more than one. `absorbing` leaves out the others."""
+    receivers = [name for name, kind in RECEIVERS.items() if kind.absorbs or not absorbing]
+    receiver_help = (
+        "What takes up the drug."
+        if absorbing
+        else "A passive one counts the molecules inside it, and takes none."
+    )
+    rows = (
+        ("receiver", "Receiver", receivers, receiver_help),
+        ("motion", "Carrier's motion", list(MOTIONS), "How the carrier moves. The paper's is Brownian."),
+    )
+    return tuple(
+        Parameter(
+            key=key, group="Model", label=label, kind="choice", default=names[0], help=text,
+            choices=tuple((name, name.replace("_", " ").capitalize()) for name in names),
+        )
+        for key, label, names, text in rows
+        if len(names) > 1
+    )  # fmt: skip
+
+
+def passive_receivers() -> tuple[str, ...]:
+    return tuple(name for name, kind in RECEIVERS.items() if not kind.absorbs)

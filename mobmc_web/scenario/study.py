@@ -10,6 +10,7 @@ from urllib.parse import parse_qs, urlencode
 
 import numpy as np
 
+from mobmc_core import InputError
 from mobmc_web.scenario.form import TABLES
 from mobmc_web.scenario.parameter import Parameter
 from mobmc_web.scenario.scenario import Scenario, ScenarioError
@@ -42,15 +43,15 @@ class Span:
         name, _, listed = text.partition("=")
         key = name.strip().replace("-", "_")
         if not listed.strip() or key in ("name", *TABLES):
-            raise ValueError("write KEY=VALUES, such as beta=0,1,2 or d_tx=1e-15:1e-13:5:log")
+            raise InputError("write KEY=VALUES, such as beta=0,1,2 or d_tx=1e-15:1e-13:5:log")
         if key not in scenario.parameters:
-            raise ValueError(scenario.merged({key: listed})[1][key])
+            raise InputError(scenario.merged({key: listed})[1][key])
         row = scenario.parameters[key]
         try:
             read = partial(row.read, molar_mass=scenario.values.get("molar_mass"))
             return _range(row, listed, read) if ":" in listed else _list(row, listed, read)
         except ValueError as error:
-            raise ValueError(f"{row.name_with_key} {error}") from None
+            raise InputError(f"{row.name_with_key} {error}") from None
 
 
 @dataclass(frozen=True)
@@ -71,15 +72,15 @@ class Study:
         sweep = fields.get("sweep", [])
         sweep = [sweep] if isinstance(sweep, str) else sweep
         if not (isinstance(sweep, list | tuple) and sweep and all(isinstance(each, str) for each in sweep)):
-            raise ValueError('A study needs a sweep, such as sweep = ["beta=0:2:11"].')
+            raise InputError('A study needs a sweep, such as sweep = ["beta=0:2:11"].')
         if sum(map(len, sweep)) > _MOST_CHARACTERS:
-            raise ValueError(f"A sweep is at most {_MOST_CHARACTERS:,} characters long.")
+            raise InputError(f"A sweep is at most {_MOST_CHARACTERS:,} characters long.")
         plot, draw, scale = (fields.get(key) or "" for key in KEYS[1:])
         if not (isinstance(plot, str) and re.fullmatch(r"[A-Za-z0-9_-]{0,60}", plot)):
-            raise ValueError(f"“plot” must be a number's key, as --json prints it, not {plot!r:.40}.")
+            raise InputError(f"“plot” must be a number's key, as --json prints it, not {plot!r:.40}.")
         for key, value, options in (("draw", draw, DRAWINGS), ("scale", scale, SCALES)):
             if value and value not in options:
-                raise ValueError(f"“{key}” must be {' or '.join(options)}, not {value!r:.40}.")
+                raise InputError(f"“{key}” must be {' or '.join(options)}, not {value!r:.40}.")
         return cls(tuple(sweep), plot.replace("-", "_"), draw, scale)
 
     @classmethod
@@ -101,11 +102,11 @@ class Study:
         """The ValueError is part of a sentence, to follow the name of the option or key."""
         spans = [Span.read(scenario, text) for text in self.sweep[:3]]
         if len(spans) > 2 or len({span.row.key for span in spans}) < len(spans):
-            raise ValueError("take one setting, or two different ones")
+            raise InputError("take one setting, or two different ones")
         if math.prod(len(span.values) for span in spans) > MAX_POINTS:
-            raise ValueError(_TOO_MANY)
+            raise InputError(_TOO_MANY)
         if self.draw == "map" and not fit_a_map(spans):
-            raise ValueError("a map needs two numeric settings, with two or more values each")
+            raise InputError("a map needs two numeric settings, with two or more values each")
         return spans
 
 
@@ -132,12 +133,12 @@ def setting_text(row: Parameter, value: Any) -> str:
 def list_items(text: str) -> list[str]:
     """The ValueError is part of a sentence, to follow the list's name."""
     if ";" not in text and re.search(r"\d,0\d", text):
-        raise ValueError(
+        raise InputError(
             "is ambiguous: commas separate values here. Use semicolons between values that have commas"
         )
     items = text.split(";" if ";" in text else ",")
     if len(items) > MAX_POINTS:
-        raise ValueError(f"has too many values: {_TOO_MANY}")
+        raise InputError(f"has too many values: {_TOO_MANY}")
     return items
 
 
@@ -150,14 +151,14 @@ def _list(row: Parameter, text: str, read: Callable[[str], Any]) -> Span:
 def _range(row: Parameter, text: str, read: Callable[[str], Any]) -> Span:
     match = _RANGE.fullmatch(text)
     if not match or row.kind not in ("number", "count") or int(match[3]) < 2:
-        raise ValueError(
+        raise InputError(
             "needs a list, or numbers as FROM:TO:COUNT or FROM:TO:COUNT:log, with a COUNT of 2 or more"
         )
     first, last, count, log = read(match[1]), read(match[2]), int(match[3]), bool(match[4])
     if count > MAX_POINTS:
-        raise ValueError(f"has too many values: {_TOO_MANY}")
+        raise InputError(f"has too many values: {_TOO_MANY}")
     if first is None or last is None or (log and min(first, last) <= 0):
-        raise ValueError("needs a number at each end, and both above 0 on a log scale")
+        raise InputError("needs a number at each end, and both above 0 on a log scale")
     spaced = (np.geomspace if log else np.linspace)(first, last, count)
     # Rounding gives 1e-14 where the spacing gives 9.999999999999998e-15.
     values = [round(value) if row.kind == "count" else float(f"{value:.13g}") for value in spaced]

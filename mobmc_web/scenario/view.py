@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from urllib.parse import parse_qs, quote_plus
 
+from mobmc_core import InputError
 from mobmc_web.scenario import schedule_link
 from mobmc_web.scenario.form import TABLES
 from mobmc_web.scenario.notation import link_text
@@ -48,7 +49,7 @@ class View:
 
 def refuse_too_many(kept: int) -> None:
     if kept > MOST_KEPT:
-        raise ValueError(f"A page keeps at most {MOST_KEPT} curves, not {kept:,}.")
+        raise InputError(f"A page keeps at most {MOST_KEPT} curves, not {kept:,}.")
 
 
 def unnamed(scenario: Scenario) -> Scenario:

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+from mobmc_core import InputError
 from mobmc_web.serving.addresses import network_hosts, url_host
 from mobmc_web.serving.listening import listen
 from mobmc_web.serving.logs import configure_logging
@@ -86,7 +87,7 @@ def _work(args: argparse.Namespace) -> int:
         environment = _environment_with(args)
         settings = load_settings(environment)
         if not settings.job_workers:
-            raise ValueError("--job-workers (MOBMC_JOB_WORKERS) must be at least 1 for this command")
+            raise InputError("--job-workers (MOBMC_JOB_WORKERS) must be at least 1 for this command")
     except ValueError as error:
         return _refuse(error)
     configure_logging()

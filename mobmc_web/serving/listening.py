@@ -4,6 +4,7 @@ import errno
 import socket
 from contextlib import suppress
 
+from mobmc_core import InputError
 from mobmc_web.serving.settings import Settings
 
 _DENIED = (errno.EACCES, getattr(errno, "WSAEACCES", errno.EACCES))
@@ -21,8 +22,8 @@ def listen(host: str, port: int) -> socket.socket:
     elif code in _DENIED:
         cause = f"this user may not listen on port {port}: the system or another program reserves it. Choose"
     else:
-        raise ValueError(f"cannot listen on {host!r}: --host must be an address of this machine")
-    raise ValueError(f"{cause} another port: --port {_free_port(host, port)}")
+        raise InputError(f"cannot listen on {host!r}: --host must be an address of this machine")
+    raise InputError(f"{cause} another port: --port {_free_port(host, port)}")
 
 
 def _open(host: str, port: int) -> socket.socket:

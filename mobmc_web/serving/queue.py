@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from mobmc_core import __version__
 from mobmc_web.jobs import JobQueue, Limits, Store
+from mobmc_web.scenario.extensions import load_extensions
 from mobmc_web.serving.settings import Settings
 from mobmc_web.studies.live import SWEEP_JOB, LiveSweepKind
 from mobmc_web.topics.registry import JOB_KINDS
@@ -19,4 +20,6 @@ def make_queue(settings: Settings, kinds: Mapping[str, JobKind], release: str) -
 @lru_cache(maxsize=4)
 def open_queue(settings: Settings) -> JobQueue:
     """It connects to nothing until it is used."""
-    return make_queue(settings, JOB_KINDS | {SWEEP_JOB: LiveSweepKind()}, __version__)
+    # With other extensions it is another program, whose chunks must not join those of this one.
+    release = f"{__version__}+{digest[:8]}" if (digest := load_extensions()) else __version__
+    return make_queue(settings, JOB_KINDS | {SWEEP_JOB: LiveSweepKind()}, release)

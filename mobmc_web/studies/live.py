@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from mobmc_core import InputError
 from mobmc_web.results import Answer
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.study import Study
@@ -46,14 +47,14 @@ class LiveSweep:
         try:
             sizes = [len(span.values) for span in (grid.x, grid.second) if span]
         except ValueError as error:
-            raise ValueError(f"The sweep was not understood: {str(error).rstrip('.')}.") from None
+            raise InputError(f"The sweep was not understood: {str(error).rstrip('.')}.") from None
         if math.prod(sizes) > MOST_POINTS or max(sizes) > MOST_VALUES:
-            raise ValueError(
+            raise InputError(
                 f"On a page, a sweep takes at most {MOST_VALUES} values of a setting and {MOST_POINTS:,} points. "
                 "The command takes more."
             )
         if not grid.is_map and max(sizes[1:], default=1) > MOST_CURVES:
-            raise ValueError(f"A family has at most {MOST_CURVES} curves. Take fewer, or draw a heat map.")
+            raise InputError(f"A family has at most {MOST_CURVES} curves. Take fewer, or draw a heat map.")
         if self.section:
             topic_of(self.scenario).section(self.section)
         return grid
@@ -120,7 +121,7 @@ def _texts_in(request: str) -> list[str]:
     except (ValueError, RecursionError):
         texts = None
     if not (isinstance(texts, list) and len(texts) == 4 and all(isinstance(each, str) for each in texts)):
-        raise ValueError("A sweep's request is a JSON list of four texts: page, settings, study and section.")
+        raise InputError("A sweep's request is a JSON list of four texts: page, settings, study and section.")
     return texts
 
 

@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from mobmc_core import InputError
 from mobmc_web.results import Answer, Number
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.amounts import Unit, chosen_unit
@@ -26,7 +27,7 @@ class Source:
         for number in answer.numbers:
             if number.key == self.key:
                 return number, answer
-        raise ValueError(NOT_GIVEN)
+        raise InputError(NOT_GIVEN)
 
 
 def find_number(key: str, scenarios: Iterable[Scenario]) -> tuple[Source, Number]:
@@ -49,7 +50,7 @@ def find_number(key: str, scenarios: Iterable[Scenario]) -> tuple[Source, Number
                 if key in (number.key, ""):
                     return Source(number.key, section.name), number
                 known[number.key] = None
-    raise refusal if refusal and not known else ValueError(unknown_number(key, list(known)))
+    raise refusal if refusal and not known else InputError(unknown_number(key, list(known)))
 
 
 def unknown_number(key: str, known: list[str]) -> str:

@@ -42,7 +42,7 @@ def compute({names}):
         command = [sys.executable, "-m", "mobmc_web.cli", {page!r}, Path(folder, "scenario.toml"), "--json"]
         run = subprocess.run([*command, *options], capture_output=True, encoding="utf-8")
     if run.returncode:
-        raise ValueError(run.stderr.strip())
+        raise mc.InputError(run.stderr.strip())
     number = json.loads(run.stdout).get({number!r})
     return float("nan" if number is None else number)
 """

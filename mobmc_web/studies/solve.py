@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from mobmc_core import InputError
 from mobmc_web.results import Answer, Notice, Number, Remedy
 from mobmc_web.results.units import quantity_text, read_quantity
 from mobmc_web.scenario import Parameter, Scenario
@@ -41,7 +42,7 @@ def solve(
     try:
         goal = read_quantity(wanted, number, scenario, bare_unit)
     except ValueError as error:
-        raise ValueError(f"The wanted value of “{number.label}” was not understood: {error}.") from None
+        raise InputError(f"The wanted value of “{number.label}” was not understood: {error}.") from None
     refusals: list[str] = []
 
     def number_at(value: float) -> float:
@@ -54,7 +55,7 @@ def solve(
     search = Search(number_at, goal, whole=row.kind == "count")
     found = search.crossings(usual, row.limits, present)
     if not search.found:
-        raise ValueError(refusals[0] if refusals else f"“{number.label}” is undefined at these settings.")
+        raise InputError(refusals[0] if refusals else f"“{number.label}” is undefined at these settings.")
     # A least amount is shown rounded up, so a trace too much would read as a whole digit more.
     most = goal * (1 - 1e-6) if number.is_least else math.inf
     usable = [
@@ -70,12 +71,12 @@ def solve(
 
 def _numeric_row(scenario: Scenario, key: str) -> Parameter:
     if key not in scenario.parameters:
-        raise ValueError(scenario.merged({key: "1"})[1].get(key, f"“{key}” is not a numeric setting."))
+        raise InputError(scenario.merged({key: "1"})[1].get(key, f"“{key}” is not a numeric setting."))
     row = scenario.shown(key)
     if not is_numeric(row):
-        raise ValueError(f"{row.name} is not a number, so it cannot be solved for. Sweep it instead.")
+        raise InputError(f"{row.name} is not a number, so it cannot be solved for. Sweep it instead.")
     if not scenario.applies(key):
-        raise ValueError(f"{row.name} has no effect with these settings.")
+        raise InputError(f"{row.name} has no effect with these settings.")
     return row
 
 

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import islice
 from typing import Any, Protocol
 
+from mobmc_core import InputError
 from mobmc_web.work.kind import Data, JobKind, Tick
 
 # Each chunk's number, with its data or with what it raised, in the order of finishing.
@@ -78,7 +79,7 @@ def attempt(kind: JobKind, request: str, index: int, tick: Tick = lambda _: None
     try:
         return kind.run_chunk(request, index, tick)
     except ValueError as error:
-        return ValueError(str(error))  # a subclass might not survive the way back from a worker
+        return InputError(str(error))  # a subclass might not survive the way back from a worker
 
 
 def in_flight(

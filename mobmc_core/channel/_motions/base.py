@@ -1,120 +1,96 @@
-"""What the rest of the package may ask of any motion."""
+"""Where the carrier is, seen from the receiver: what the rest of the package may ask of any motion.
+
+A *place* is one element of a NumPy array. Whoever asks may index, reshape and pass on such arrays, and only
+a receiver looks inside. Arguments are not checked.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mobmc_core._validation import Floats
+from mobmc_core.channel._motions.carrier import CarrierMotion
+from mobmc_core.channel._receivers.base import Places, Receiver
 from mobmc_core.channel._special import Real
 
-Singles = NDArray[np.float32]
+
+class Rule(NamedTuple):
+    """A quadrature rule: places and their probabilities, along the last axis."""
+
+    places: Places
+    weights: Floats
+
+
+class Walkers(ABC):
+    """Sampled paths of groups of carriers, one interval after another. Each group has one receiver."""
+
+    places: Places  # Of every carrier now, group by group.
+
+    @abstractmethod
+    def step(self) -> None: ...
+
+    @abstractmethod
+    def given_receiver(self) -> Rule:
+        """The law of a carrier's place now: a row for each path of the receiver, or one for lone carriers."""
+
+
+class PlaceTable(ABC):
+    """Places so close together that a smooth function of the place can be looked up in a table."""
+
+    places: Places
+
+    @abstractmethod
+    def rows(self, places: Places) -> Floats:
+        """Where these lie among the table's places, as fractional indices. They may lie past either end."""
 
 
 @dataclass(frozen=True)
 class Motion(ABC):
-    """The distance, a Markov process from `start` (m) with the relative `diffusivity` (m²/s).
+    """The carrier leaves the place `start`, and the receiver diffuses with `receiver_diffusivity` (m²/s)."""
 
-    It never falls below `floor` (m). Time enters as the `spread` > 0 that a free step would have along one
-    axis. An `offset` is r − start, which keeps its digits when the spread is tiny. Arguments broadcast,
-    and are not checked.
-    """
-
-    start: float
-    diffusivity: float
-    floor: float = 0.0
-
-    # Whether the displacement is a Gaussian vector, as a receiver's `log_mean_cir` assumes.
-    gaussian: ClassVar[bool] = False
+    start: Any
+    carrier: CarrierMotion
+    receiver_diffusivity: float
 
     @property
     def moves(self) -> bool:
-        return self.diffusivity > 0
+        return self.carrier.diffusivity > 0 or self.receiver_diffusivity > 0
 
     def spread(self, t: Real) -> Floats:
-        return np.asarray(np.sqrt(2 * self.diffusivity * np.asarray(t)))
+        """The deviation of the free displacement along one axis after t, in m."""
+        return self.step_spread(0.0, t)
+
+    def step_spread(self, t: Real, elapsed: Real) -> Floats:
+        """The same for the step from t to t + elapsed."""
+        variance = self.carrier.step_variance(t, elapsed) + 2 * self.receiver_diffusivity * elapsed
+        return np.asarray(np.sqrt(variance))
 
     @abstractmethod
-    def _image_factor(self, start: Real, r: Floats, spread: Real) -> Floats:
-        """The density of a step from `start` to r >= floor, over r/start times the normal density of r − start."""
+    def rule(self, t: Floats, receiver: Receiver, lag: Floats, negligible: Floats, nodes: int) -> Rule:
+        """A row for each time t > 0, over the places whose rate at `lag` is more than `negligible` (1/s).
 
-    def amplitude(self, start: Real, r: Real, spread: Real) -> Floats:
-        """The density, in 1/m, of a step from `start` to r, over exp(−(r − start)²/(2·spread²))."""
-        possible = np.maximum(r, self.floor)
-        values = self._image_factor(start, possible, spread)
-        values *= possible
-        values /= np.sqrt(2 * np.pi) * spread * start
-        if self.floor:
-            # The slack keeps a node on the floor there, however it was rounded.
-            values *= r >= self.floor - 1e-14 * start
-        return values
-
-    def density(self, offset: Real, spread: Real, start: Real | None = None) -> Floats:
-        """The density, in 1/m, at start + offset. `start` replaces the motion's own."""
-        start = self.start if start is None else start
-        return self.amplitude(start, start + offset, spread) * np.exp(-0.5 * np.square(offset / spread))
-
-    def log_density(self, offset: Real, spread: Real) -> Floats:
-        return self.log_step_density(self.start, self.start + offset, offset, spread)
-
-    def log_density_at(self, r: Real, spread: Real) -> Floats:
-        return self.log_step_density(self.start, r, r - self.start, spread)
-
-    def log_step_density(self, start: Real, r: Real, offset: Real, spread: Real) -> Floats:
-        with np.errstate(divide="ignore"):
-            return np.log(self.amplitude(start, r, spread)) - 0.5 * np.square(offset / spread)
-
-    def cdf(self, r: Real, spread: Real) -> Floats:
-        return np.exp(self.log_cdf(r, spread))
-
-    @abstractmethod
-    def log_cdf(self, r: Real, spread: Real) -> Floats: ...
-
-    @abstractmethod
-    def sf(self, r: Real, spread: Real) -> Floats: ...
-
-    @abstractmethod
-    def mean(self, spread: Floats) -> Floats: ...
-
-    @abstractmethod
-    def variance(self, spread: Floats) -> Floats: ...
-
-    def step(self, r: Floats, spread: Real, generator: np.random.Generator) -> Floats:
-        """A random next distance for each r, exact at any spread >= 0."""
-        along = r + spread * generator.standard_normal(r.shape)
-        # The two axes across the line to the receiver add a squared length that is exponential.
-        across = 2 * spread**2 * generator.standard_exponential(r.shape)
-        return self.bounced(r, np.sqrt(along * along + across), spread, generator)
-
-    @abstractmethod
-    def bounced(self, r: Floats, free_end: Floats, spread: Real, generator: np.random.Generator) -> Floats:
-        """Where steps from r end that, left free, would have ended at `free_end`. It has the shape of r."""
-
-    def sample(self, spread: Floats, generator: np.random.Generator) -> Floats:
-        """A random distance for each spread >= 0."""
-        return self.step(np.full(spread.shape, self.start), spread, generator)
-
-    @abstractmethod
-    def bridge(
-        self, final: Floats, spread: float, turn: Floats, walk: Singles, dips: Singles, elapsed: Singles
-    ) -> Singles:
-        """(r/start)² on paths that end at `final`·start, at n + 1 moments back from there: (n + 1, paths).
-
-        `spread` is that of a whole path, and `elapsed` holds the moments as shares of it, rising from 0 to 1.
-        The paths are made from the caller's random numbers: `turn` (paths) and `dips` (n, paths) are
-        uniform, and `walk` (3, n + 1, paths) is a standard Brownian motion at `elapsed`.
+        The weights leave out the other places, so they may sum to less than 1.
         """
 
+    @abstractmethod
+    def swarm_rule(self, t: Floats, receiver: Receiver, shared: int, own: int) -> tuple[Floats, Rule]:
+        """The chances of `shared` places of the receiver, and for each a rule of about `own` for a carrier.
 
-def squared_bridge(walk: Singles, elapsed: Singles, spread: float, ends: list[tuple[Real, Real]]) -> Singles:
-    """The squared length of a 3-D Brownian bridge. `ends` holds the first and last position on each axis."""
-    stride = float(spread) if spread > 1e-12 else 0.0
-    squared = np.full(walk.shape[1:], 1e-30, dtype=np.float32)
-    for (first, last), axis in zip(ends, walk, strict=True):
-        position = stride * axis
-        position += elapsed[:, None] * (last - first - position[-1]).astype(np.float32)
-        position += np.asarray(first, dtype=np.float32)
-        squared += np.square(position, out=position)
-    return squared
+        The shapes are (times, shared) and (times, shared, nodes).
+        """
+
+    @abstractmethod
+    def walkers(
+        self, receiver: Receiver, groups: int, size: int, interval: float, generator: np.random.Generator
+    ) -> Walkers:
+        """`groups` of `size` carriers, all at the start."""
+
+    @abstractmethod
+    def table(self, receiver: Receiver, duration: float) -> PlaceTable:
+        """Covers all that a carrier can reach within `duration`. The start is one of its places."""
+
+    @abstractmethod
+    def share_deviation(self, receiver: Receiver, t: float) -> float:
+        """Roughly the deviation of the share ever received from a release at t, while that is small."""

@@ -5,13 +5,13 @@ from scipy.special import erfc, erfcx, log_ndtr, ndtr, ndtri_exp
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel import _radial as radial
-from mobmc_core.channel._motions.base import Motion, Singles, squared_bridge
+from mobmc_core.channel._motions.radial import RadialMotion, Singles, squared_bridge
 from mobmc_core.channel._special import SQRT_PI, Real, robin_bracket
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
-class BouncingMotion(Motion):
+class BouncingMotion(RadialMotion):
     """The distance is reflected at `floor`, c.
 
     With the gaps x = r − c and x0 = start − c, v = 2·spread², u = (x + x0)/√v and s = √v/(2c):
@@ -108,20 +108,26 @@ class BouncingMotion(Motion):
         return ends.reshape(np.shape(free_end))
 
     def bridge(
-        self, final: Floats, spread: float, turn: Floats, walk: Singles, dips: Singles, elapsed: Singles
+        self,
+        final: Floats,
+        spread: float,
+        end_rank: Floats,
+        walk: Singles,
+        minimum_ranks: Singles,
+        elapsed: Singles,
     ) -> Singles:
         """As in `bounced`, the path unfolds into a walk that descends to 0: the length of a 3-D bridge."""
         floor, spread = self.floor / self.start, spread / self.start
         if spread <= 1e-12:
             return np.ones(walk.shape[1:], dtype=np.float32)
         first, last = 1 - floor, np.maximum(final - floor, 0.0)
-        descent = _descent(first, last, spread, floor, turn)
+        descent = _descent(first, last, spread, floor, end_rank)
         height = np.sqrt(squared_bridge(walk, elapsed, spread, [(descent, 0.0), (0.0, 0.0), (0.0, 0.0)]))
 
         # The least height within each step, given that it stays above 0.
         variance, before, after = np.float32(spread**2) * np.diff(elapsed)[:, None], height[:-1], height[1:]
         chance = np.exp(np.maximum(before * after * (-2 / variance), -60))
-        chance += dips * (1 - chance)
+        chance += minimum_ranks * (1 - chance)
         lowest = height.copy()
         lowest[1:] = (before + after - np.sqrt(np.square(after - before) - 2 * variance * np.log(chance))) / 2
         for row in range(1, len(lowest)):

@@ -4,11 +4,11 @@ import numpy as np
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel import _radial as radial
-from mobmc_core.channel._motions.base import Motion, Singles, squared_bridge
+from mobmc_core.channel._motions.radial import RadialMotion, Singles, squared_bridge
 from mobmc_core.channel._special import Real
 
 
-class FreeMotion(Motion):
+class FreeMotion(RadialMotion):
     """Lemma 1: the distance is the length of a 3-D Gaussian vector."""
 
     gaussian = True
@@ -36,11 +36,17 @@ class FreeMotion(Motion):
         return np.hypot(self.start + x, np.hypot(y, z))
 
     def bridge(
-        self, final: Floats, spread: float, turn: Floats, walk: Singles, dips: Singles, elapsed: Singles
+        self,
+        final: Floats,
+        spread: float,
+        end_rank: Floats,
+        walk: Singles,
+        minimum_ranks: Singles,
+        elapsed: Singles,
     ) -> Singles:
         spread /= self.start
         # Given both distances, the angle between the two positions follows a von Mises-Fisher law.
         focus = final / spread**2
-        versine = np.minimum(-np.log1p(turn * np.expm1(-2 * focus)) / focus, 2.0)
+        versine = np.minimum(-np.log1p(end_rank * np.expm1(-2 * focus)) / focus, 2.0)
         across = np.sqrt(versine * (2 - versine))
         return squared_bridge(walk, elapsed, spread, [(final, 1 - versine), (0.0, across), (0.0, 0.0)])

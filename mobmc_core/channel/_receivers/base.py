@@ -2,12 +2,16 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel._special import Real
+
+# One element for each place of the carrier. Around a sphere in still fluid it is the distance.
+Places = NDArray[Any]
 
 
 @dataclass(frozen=True)

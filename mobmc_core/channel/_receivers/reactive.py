@@ -111,3 +111,13 @@ def receptor_reactivity(
             "receptors", f"must be at most {int(most):,}: that many of this size cover the whole receiver"
         )
     return receptors * receptor_radius * diffusivity / (np.pi * a_rx**2)
+
+
+def receptor_coverage(receptors: float, receptor_radius: float, a_rx: float) -> float:
+    """The share of the receiver's surface that the receptors cover."""
+    return receptors * (receptor_radius / (2 * a_rx)) ** 2
+
+
+def long_run_uptake(reactivity: float, a_rx: float, diffusivity: float) -> float:
+    """What a partly absorbing receiver takes up in the long run, as a share of what a perfect one would."""
+    return reactivity / (reactivity + diffusivity / a_rx)

@@ -52,17 +52,17 @@ def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> f
     age = response.age(lag)
     bands = np.floor(np.log([np.where(age > 0, age, 1e-30 * lag), release, size]).T / _GROUP_WIDTHS)
     _, group, counts = np.unique(bands @ [2.0**32, 2.0**16, 1], return_inverse=True, return_counts=True)
-    place, lag = (np.bincount(group, values) / counts for values in (release, lag))
+    middle, lag = (np.bincount(group, values) / counts for values in (release, lag))
     # Sized so that each group keeps its mean exactly.
     group_mean = np.bincount(group, size * mean) / counts / need
-    size = group_mean / table(place, lag)[0]
+    size = group_mean / table(middle, lag)[0]
 
     together = program.independent_carriers > 1 and program.channel.d_rx > 0
     terms = 1 if together else program.independent_carriers  # Of the sum, for each release.
 
     def laws(rows: slice, *, fine: bool) -> tuple[Floats, Floats]:
         law = of_a_swarm if together else of_one_carrier
-        values, masses = law(program, place[rows] * program.interval, lag[rows], size[rows], fine=fine)
+        values, masses = law(program, middle[rows] * program.interval, lag[rows], size[rows], fine=fine)
         if program.independent_carriers > 1 and not (together and fine):
             # Many carriers vary so little that the rule's small error in the mean would decide.
             values *= np.clip(group_mean[rows] / (np.vecdot(values, masses) + 1e-300), 0.9, 1.1)[:, None]
@@ -133,9 +133,9 @@ def _lattice_sum(terms: Floats, masses: Floats, counts: np.ndarray, cells: Float
     lattice = np.zeros(len(terms) * _LATTICE)
     # Three points keep each term's mean and variance. Two would add a variance that piles up.
     for move, share in ((-1, rest * (rest - 1) / 2), (0, 1 - rest**2), (1, rest * (rest + 1) / 2)):
-        places = rows + (nearest.astype(np.intp) + move) % _LATTICE
+        indices = rows + (nearest.astype(np.intp) + move) % _LATTICE
         weights = damped * share * np.exp(-move * _DAMPING / _LATTICE)
-        lattice += np.bincount(places.ravel(), weights.ravel(), lattice.size)
+        lattice += np.bincount(indices.ravel(), weights.ravel(), lattice.size)
     spectra = rfft(lattice.reshape(-1, _LATTICE))
     logs = counts @ np.log(np.abs(spectra) + 1e-300) + 1j * (counts @ np.angle(spectra))
     return irfft(np.exp(logs))[cells.astype(np.intp) % _LATTICE] * np.exp(cells * (_DAMPING / _LATTICE))

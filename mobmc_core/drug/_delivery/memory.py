@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg.blas import daxpy
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._delivery.tables import Place, Responses
+from mobmc_core.drug._delivery.tables import Located, Responses
 from mobmc_core.drug._kernel.program import Program
 
 _PATHS_IN_CACHE = 512
@@ -16,46 +16,46 @@ _PATHS_IN_CACHE = 512
 class Memory:
     """Rates have shape (lags, paths), with lags in s from the start of the current interval."""
 
-    def __init__(self, program: Program, responses: Responses, place: Place) -> None:
-        self._program, self._responses, self.place = program, responses, place
+    def __init__(self, program: Program, responses: Responses, located: Located) -> None:
+        self._program, self._responses, self.located = program, responses, located
         self._fit = fit = responses.fit
-        paths = len(place.distances)
+        paths = len(located.places)
         self._state = np.zeros((paths, fit.rates.size))
         self._decay = np.tile(np.exp(-fit.rates * program.interval), (min(paths, _PATHS_IN_CACHE), 1))
         self._gathered = np.zeros_like(self._decay)
         # A steady release that has just ended still falls too steeply for the tail's fit.
-        self._just_ended: tuple[float, Place] | None = None
+        self._just_ended: tuple[float, Located] | None = None
 
     def newest(self, lags: Floats) -> Floats:
         """The rate from one molecule of this interval's release."""
-        return self._responses.from_place(self.place, lags)
+        return self._responses.from_places(self.located, lags)
 
     def earlier(self, lags: Floats) -> Floats:
         """The rate that all earlier releases give."""
         rates = np.exp(-lags[:, None] * self._fit.rates) @ self._state.T
         if self._just_ended is not None:
-            release, place = self._just_ended
-            rates += release * self._responses.from_place(place, self._program.interval + lags)
+            release, located = self._just_ended
+            rates += release * self._responses.from_places(located, self._program.interval + lags)
         return rates
 
-    def advance(self, release: float, place: Place) -> None:
-        """Book this interval's release, and move on to the next interval, with the carriers at `place`."""
-        old: tuple[float, Place] | None = release, self.place
+    def advance(self, release: float, located: Located) -> None:
+        """Book this interval's release, and move on to the next interval, with the carriers now `located`."""
+        old: tuple[float, Located] | None = release, self.located
         if self._program.response.window:
             old, self._just_ended = self._just_ended, old
         if old is not None:
             self._add_to_tail(*old)
-        self.place = place
+        self.located = located
 
-    def _add_to_tail(self, release: float, place: Place) -> None:
+    def _add_to_tail(self, release: float, located: Located) -> None:
         for start in range(0, len(self._state), _PATHS_IN_CACHE):
             part = np.s_[start : start + _PATHS_IN_CACHE]
             state = self._state[part]
             gathered = self._gathered[: len(state)]
-            if place.masses is None:
-                self._fit.amplitudes.take(place.rows[part], axis=0, out=gathered, mode="clip")
+            if located.masses is None:
+                self._fit.amplitudes.take(located.rows[part], axis=0, out=gathered, mode="clip")
             else:
-                amplitudes = self._fit.amplitudes.take(place.rows[part], axis=0, mode="clip")
-                np.vecmat(place.masses[part], amplitudes, out=gathered)
+                amplitudes = self._fit.amplitudes.take(located.rows[part], axis=0, mode="clip")
+                np.vecmat(located.masses[part], amplitudes, out=gathered)
             state *= self._decay[: len(state)]
             daxpy(gathered.ravel(), state.ravel(), a=release)

@@ -6,8 +6,8 @@ import numpy as np
 
 from mobmc_core._validation import Floats
 from mobmc_core.drug._delivery.memory import Memory
-from mobmc_core.drug._delivery.swarm import Mixer, Sampling, Walkers
-from mobmc_core.drug._delivery.tables import Place, Responses
+from mobmc_core.drug._delivery.swarm import Mixer, Sampling
+from mobmc_core.drug._delivery.tables import Located, Responses
 from mobmc_core.drug._kernel.program import Program
 
 _PEAK_PHASES = np.linspace(0.0, 1.0, 9)
@@ -32,13 +32,18 @@ class PathRates:
     ) -> None:
         generator = np.random.default_rng(seed)
         self._program, self._responses, self._late, self.sampling = program, responses, late, sampling
-        self._fit = fit = responses.fit
-        self._mix, self._walkers = Mixer(sampling, generator), Walkers(program, sampling, generator)
+        self._table = table = responses.fit.table
+        self._mix = Mixer(sampling, generator)
+        self._walkers = program.motion.walkers(
+            program.response.receiver, sampling.groups, sampling.size, program.interval, generator
+        )
         if late:
             self._walkers.step()
-        self._carriers = Memory(program, responses, Place(fit, self._walkers.distances))
+        self._carriers = Memory(program, responses, Located(table, self._walkers.places))
         self._mean = (
-            Memory(program, responses, Place(fit, *self._walkers.cloud())) if sampling.centred else None
+            Memory(program, responses, Located(table, *self._walkers.given_receiver()))
+            if sampling.centred
+            else None
         )
         self._first_release, self._index = 0.0, 0
 
@@ -56,11 +61,11 @@ class PathRates:
 
     def peak(self, release: float, span: float) -> Floats:
         """Each sample's highest rate within `span` of the interval's start."""
-        response, distances = self._program.response, self._walkers.distances
+        response, places = self._program.response, self._walkers.places
         phases = np.maximum(_PEAK_PHASES, 1e-6) * span
         if response.window:
             return self.rates(release, phases).max(axis=0)
-        lag = np.minimum(response.receiver.peak_delay(distances, response.channel.degradation), span)
+        lag = np.minimum(response.receiver.peak_delay(places, response.channel.degradation), span)
         if self.sampling.carriers > 1:
             least = max(lag.min(), 1e-6 * lag.max())
             lags = np.geomspace(
@@ -69,10 +74,10 @@ class PathRates:
             return self.rates(release, np.append(lags, phases[2::2])).max(axis=0)
         # The rate when the newest pulse peaks, or the earlier releases' own highest if that is more.
         earlier = self.earlier(_PEAK_PHASES * span)
-        place = lag * ((_PEAK_PHASES.size - 1) / span * (1 - 1e-12))
-        before, path = place.astype(np.intp), np.arange(lag.size)
+        phase = lag * ((_PEAK_PHASES.size - 1) / span * (1 - 1e-12))
+        before, path = phase.astype(np.intp), np.arange(lag.size)
         low, high = earlier[before, path], earlier[before + 1, path]
-        at_peak = low + (high - low) * (place - before) + release * response(distances, lag)
+        at_peak = low + (high - low) * (phase - before) + release * response(places, lag)
         return np.maximum(at_peak, earlier.max(axis=0))
 
     def advance(self, release: float) -> None:
@@ -81,15 +86,15 @@ class PathRates:
             self._first_release, release = release, 0.0
         self._index += 1
         self._walkers.step()
-        self._carriers.advance(release, Place(self._fit, self._walkers.distances))
+        self._carriers.advance(release, Located(self._table, self._walkers.places))
         if self._mean is not None:
-            self._mean.advance(release, Place(self._fit, *self._walkers.cloud()))
+            self._mean.advance(release, Located(self._table, *self._walkers.given_receiver()))
 
     def _of_swarms(self, rates_of: Callable[[Memory], Floats]) -> Floats:
         return self._mix(rates_of(self._carriers), None if self._mean is None else rates_of(self._mean))
 
     def _first_rate(self, lags: Floats) -> Floats | float:
-        """A first release from r0 is not random, and can dwarf the rest, so it is kept exact."""
+        """A first release from the start is not random, and can dwarf the rest, so it is kept exact."""
         if not self._first_release:
             return 0.0
         return self._first_release * self._responses.from_start(self._index * self._program.interval + lags)

@@ -51,12 +51,12 @@ class MomentTable:
     def __call__(self, release: np.ndarray, lag: Floats) -> tuple[Floats, Floats]:
         """`release` counts intervals, and need not be whole. `lag` is in s."""
         if self._ended is None:
-            return self._response.before_decay(self._response.channel.r0, lag), np.zeros(lag.shape)
+            return self._response.before_decay(self._response.start, lag), np.zeros(lag.shape)
         age = self._response.age(lag)
-        places = np.log(np.stack([release, np.where(age > 0, age, lag) / self._interval], axis=-1))
-        logs = self._ended(places)
+        points = np.log(np.stack([release, np.where(age > 0, age, lag) / self._interval], axis=-1))
+        logs = self._ended(points)
         if self._running is not None:
-            logs[age == 0] = self._running(places[age == 0])
+            logs[age == 0] = self._running(points[age == 0])
         mean = np.exp(logs[..., 0])
         return mean, mean * np.sqrt(np.expm1(np.clip(logs[..., 1], 0.0, 700.0)))
 
@@ -67,8 +67,8 @@ class MomentTable:
         if inner.size < _WORTH_INTERPOLATING:
             return self(release, lag)
         # The mean is smooth in the logarithm of release time over lag.
-        place = np.log(release[inner] * self._interval / lag[inner])
-        nodes = (place[-1] + place[0] + (place[-1] - place[0]) * _ALONG_NODES) / 2
+        log_ratio = np.log(release[inner] * self._interval / lag[inner])
+        nodes = (log_ratio[-1] + log_ratio[0] + (log_ratio[-1] - log_ratio[0]) * _ALONG_NODES) / 2
         ends = np.delete(np.arange(release.size), inner)
         asked = np.concatenate([release[ends], t / self._interval / (1 + np.exp(-nodes))])
         found = np.array(self(asked, t - asked * self._interval))
@@ -77,10 +77,10 @@ class MomentTable:
             return self(release, lag)
         moments = np.empty((2, release.size))
         moments[:, ends] = found[:, : ends.size]
-        scaled = (2 * place - place[-1] - place[0]) / (place[-1] - place[0])
+        scaled = (2 * log_ratio - log_ratio[-1] - log_ratio[0]) / (log_ratio[-1] - log_ratio[0])
         moments[0, inner] = np.exp(chebval(scaled, log_mean))
-        # The deviation can dip sharply, and serves only to tell a release that varies at all.
-        moments[1, inner] = np.interp(place, nodes, found[1, ends.size :])
+        # The deviation can fall sharply, and serves only to tell a release that varies at all.
+        moments[1, inner] = np.interp(log_ratio, nodes, found[1, ends.size :])
         return moments[0], moments[1]
 
 
@@ -96,7 +96,7 @@ def _moment_spline(
     *,
     running: bool,
 ) -> NdBSpline:
-    """log m and log(1 + σ²/m²). Unlike log σ, the second has no dip where h is flat in the distance.
+    """log m and log(1 + σ²/m²). Unlike log σ, the second has no deep minimum where h is flat in the place.
 
     The response has a kink where a steady release ends. So there is a table over the age of those that have
     ended, and one over the lag of those still `running`.
@@ -120,7 +120,7 @@ def _moment_spline(
 
 def first_release_rate(program: Program, alpha: Floats, t: Floats) -> Floats:
     """What the release at t = 0 contributes. It is not random."""
-    return alpha[0] * program.response(program.channel.r0, np.maximum(t, 1e-30))
+    return alpha[0] * program.response(program.motion.start, np.maximum(t, 1e-30))
 
 
 def rate_moments(program: Program, alpha: Floats, t: Floats) -> RateMoments:

@@ -5,13 +5,11 @@ receiver has a path for each swarm, with up to 16 carriers of its own. Where tho
 their deviation is used, scaled to M, about the exact mean for that path of the receiver.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import motion_of
-from mobmc_core.drug._delivery.clouds import cloud
 from mobmc_core.drug._kernel.program import Program
 
 _MOST_IN_GROUP = 16
@@ -87,51 +85,3 @@ class Mixer:
             if digit:
                 sums += values.take(extra, axis=1)
         return sums
-
-
-class Walkers:
-    """The carriers' distances, one interval after another."""
-
-    def __init__(self, program: Program, sampling: Sampling, generator: np.random.Generator) -> None:
-        channel = program.channel
-        self._motion, self._generator, self._interval = program.motion, generator, program.interval
-        self._own, self._shared = motion_of(replace(channel, d_rx=0.0)), motion_of(replace(channel, d_tx=0.0))
-        self._inner, self._steps = program.response.receiver.inner, 0
-        self.distances = np.full(sampling.paths, channel.r0)
-        # The distance that a carrier with no motion of its own would have, for each path of the receiver.
-        self._centres = np.full(sampling.groups if sampling.size > 1 else 1, channel.r0)
-        self._positions = None
-        if sampling.size > 1:
-            self._positions = np.zeros((3, sampling.groups, sampling.size + 1))
-            self._positions[0] = channel.r0
-            self._lengths = self._positions[0].copy()
-
-    def cloud(self) -> tuple[Floats, Floats]:
-        """The law of a carrier's distance, for each path of the receiver."""
-        if not self._steps:
-            return self._centres[:, None], np.ones((self._centres.size, 1))
-        spread, nodes = self._own.spread(self._steps * self._interval), 96 if self._positions is None else 21
-        return cloud(self._own, self._inner, self._centres, spread, nodes)
-
-    def step(self) -> None:
-        self._steps += 1
-        if self._positions is None:
-            stride = float(self._motion.spread(self._interval))
-            self.distances = self._motion.step(self.distances, stride, self._generator)
-            return
-        moves = self._generator.standard_normal(self._positions.shape)
-        moves[..., 1:] *= self._own.spread(self._interval)
-        moves[..., :1] *= self._shared.spread(self._interval)
-        moves[..., 1:] += moves[..., :1]
-        self._positions += moves
-        free = np.sqrt(np.einsum("xgc,xgc->gc", self._positions, self._positions))
-        self._centres, carriers = (
-            motion.bounced(
-                self._lengths[:, part], free[:, part], motion.spread(self._interval), self._generator
-            )
-            for motion, part in ((self._shared, 0), (self._motion, np.s_[1:]))
-        )
-        # A bounce changes the distance, and keeps the direction.
-        self._lengths = np.column_stack([self._centres, carriers])
-        self._positions *= self._lengths / free
-        self.distances = carriers.ravel()

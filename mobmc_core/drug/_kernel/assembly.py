@@ -82,7 +82,7 @@ def build_matrix(
     error = _SAFETY * np.abs(approximation - margin)
     error += _QUADRATURE_ERROR * (mean + program.beta * deviation) * fitted_survival
 
-    first = response(channel.r0, program.check_times[:rows])
+    first = response(response.start, program.check_times[:rows])
     survival = np.exp(-exact_rate * spacing)
     to_releases = _interpolation(nodes, np.arange(-(-columns // block) * block).clip(1, nodes[-1]))
     matrix = _assemble(
@@ -104,13 +104,13 @@ def _quickest_block(states: int, checks: int, columns: int) -> int:
 
 
 def _kink_lag(program: Program) -> float:
-    """The lag at which h is flat in the distance at r0.
+    """The lag at which h is flat in the place at the start.
 
     A small drift has no first-order effect there, so σ dips almost to 0 and m − βσ has a kink.
     """
     if not (program.beta and program.motion.moves):
         return 0.0
-    return program.response.receiver.flat_delay(program.channel.r0) + program.response.window / 2
+    return program.response.receiver.flat_delay(program.motion.start) + program.response.window / 2
 
 
 def _chosen_releases(columns: int, spacing: float) -> tuple[np.ndarray, np.ndarray]:

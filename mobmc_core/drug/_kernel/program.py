@@ -15,7 +15,7 @@ from mobmc_core._validation import (
     checked_count,
     checked_number,
 )
-from mobmc_core.channel import Channel, Motion, absorber_of, motion_of
+from mobmc_core.channel import Channel, Motion, absorber_of, held_still, motion_of
 from mobmc_core.drug._kernel.response import RELEASES, Response
 
 Target = float | Callable[[Floats], ArrayLike]
@@ -86,8 +86,7 @@ class Program:
 
     def at_rest(self) -> "Program":
         """The same demands, without the cap, in a channel where only the molecules move."""
-        channel = replace(self.channel, d_tx=0.0, d_rx=0.0, d_x=self.channel.d1)
-        return replace(self, channel=channel, cap=None)
+        return replace(self, channel=held_still(self.channel), cap=None)
 
     def releases_before(self, t: Floats) -> np.ndarray:
         """How many releases come strictly before each time."""

@@ -1,32 +1,35 @@
 """The absorption rate that one molecule of a release gives, whether it is a pulse or steady."""
 
+from typing import Any
+
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import Channel, absorber_of, cir_moments
+from mobmc_core.channel import Channel, Places, absorber_of, cir_moments, motion_of
 
 RELEASES = ("pulse", "steady")
 _SAME_INSTANT = 1e-7  # Of the window. Rounding must not move a check past the end of a release.
 
 
 class Response:
-    """A function of the distance r and of the lag since the release began. It lasts `window`: 0 for a pulse.
+    """A function of the carrier's place and of the lag since the release began. It lasts `window`: 0 for a pulse.
 
     The rate is `before_decay` times `survival`. Tables and fits hold the first, which varies far less.
     """
 
     def __init__(self, channel: Channel, window: float, carriers: int = 1) -> None:
         self.channel, self.receiver = channel, absorber_of(channel)
+        self.start: Any = motion_of(channel).start
         self.window, self._carriers = window, carriers
 
-    def __call__(self, r: Floats | float, lag: Floats) -> Floats:
-        rates = self.before_decay(r, lag)
+    def __call__(self, places: Places, lag: Floats) -> Floats:
+        rates = self.before_decay(places, lag)
         return rates * self.survival(lag) if self.channel.degradation else rates
 
-    def before_decay(self, r: Floats | float, lag: Floats) -> Floats:
+    def before_decay(self, places: Places, lag: Floats) -> Floats:
         if not self.window:
-            return self.receiver.rate(r, lag)
-        return self.receiver.steady_rate(r, self._snapped(lag), self.window)
+            return self.receiver.rate(places, lag)
+        return self.receiver.steady_rate(places, self._snapped(lag), self.window)
 
     def age(self, lag: Floats) -> Floats:
         """The time since the release's last molecule left, and 0 until then."""
@@ -42,8 +45,8 @@ class Response:
 
     @property
     def arrival_delay(self) -> float:
-        """The lag at which h peaks for a carrier at r0, without degradation."""
-        return float(self.receiver.peak_delay(self.channel.r0))
+        """The lag at which h peaks for a carrier at its start, without degradation."""
+        return float(self.receiver.peak_delay(self.start))
 
     @property
     def exact_degradation(self) -> float:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mobmc_core._validation import InputError
+
 from .._cells import BLANKS
 from .._number import starts_like_number
 from .._roles import Columns, Field, words
@@ -36,7 +38,7 @@ def find_layout(columns: Columns) -> Layout:
     table, row = columns.table, columns.header_row
     times = columns.named(TIME) if columns.names(TIME) else _times(columns)
     if not times:
-        raise ValueError(_why_no_time(columns))
+        raise InputError(_why_no_time(columns))
     for time in times:
         columns.give(TIME, time)
     cells = table.read([time.column for time in times], table.columns, in_blocks=True)
@@ -67,7 +69,7 @@ def find_layout(columns: Columns) -> Layout:
         *map(heading, columns.take_all(VALUE, known or [each.field for each in _values(numeric, len(times))]))
     ]
     if not values or any(each.is_amount for each in values):
-        raise ValueError(_why_no_value([each for each in values if each.is_amount] or numeric, row))
+        raise InputError(_why_no_value([each for each in values if each.is_amount] or numeric, row))
     clocks = clocks_for([each.field for each in values], times, texts)
     # Only the times that some curve goes by keep the role.
     used = {time: columns.give(TIME, time) for clock in clocks for time in clock}
@@ -92,7 +94,7 @@ def _times(columns: Columns) -> list[Field]:
     numbered = [each.column.title for each in columns.fields if time_in(each.column.title)]
     may_run_across = len(numbered) > 3 and len(numbered) >= len(columns.fields) - 2
     if may_run_across and (not times or numbered[-1] != str(len(numbered))):
-        raise ValueError(
+        raise InputError(
             f"row {columns.header_row}: the times seem to run along this row. Transpose the table, so that they "
             f"run down a column, under a header {EXAMPLE}. If they already do, pick that column as the time"
         )

@@ -5,6 +5,8 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from mobmc_core._validation import InputError
+
 from ..._validation import Floats
 from .._cells import Cells
 from .._column import Column
@@ -151,6 +153,6 @@ def _guess_scale(columns: str, peaks: list[float], notes: list[str], doubts: lis
 def _refuse(cells: Cells, bad: NDArray[np.bool_], column: Column, why: str) -> None:
     if bad.any():
         place = int(np.argmax(bad))
-        raise ValueError(
+        raise InputError(
             f"row {cells.rows[place]}: {quoted(cells.texts(column)[place])} in {column.label} {why}"
         )

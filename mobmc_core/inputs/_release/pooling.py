@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mobmc_core._validation import InputError
+
 from ..._validation import Floats
 from .._roles import TableReading
 from .._roles.words import MEAN
@@ -126,7 +128,7 @@ def pools_of(
             name = f"{name} (column {one.heading.column.index + 1})".strip()
         pools[name or "release"].append(one)
     if len(pools) > MAX_CURVES:
-        raise ValueError(TOO_MANY_CURVES)
+        raise InputError(TOO_MANY_CURVES)
     return pools
 
 
@@ -141,7 +143,7 @@ def curve_of(
     for one, size in zip(members, sizes, strict=True):
         column = one.heading.column
         if not (column.title or any(column.below) or one.heading.field.is_named) and size < 0.4 * max(sizes):
-            raise ValueError(
+            raise InputError(
                 f"{column.label} has no title, and is too unlike its neighbour to be a replicate. "
                 'Title it, as "SD" if it is a deviation'
             )

@@ -4,6 +4,8 @@ import re
 
 import numpy as np
 
+from mobmc_core._validation import InputError
+
 from ..._validation import Floats, ParameterError, checked_choice
 from .._cells import Cells
 from .._roles import Columns, Name, Picked, PickedUnits, columns_of, words
@@ -69,8 +71,8 @@ def read_release(
         try:
             return _read(found, unit, scale, replicates)
         except ValueError as error:
-            if type(error) is ValueError and found.reading().source.endswith(TURNED):
-                raise ValueError(re.sub("^row", "column", str(error))) from None
+            if type(error) is InputError and found.reading().source.endswith(TURNED):
+                raise InputError(re.sub("^row", "column", str(error))) from None
             raise
 
 
@@ -114,14 +116,14 @@ def _series(
 ) -> list[Series]:
     groups, cells = grouping.groups(layout), grouping.cells
     if len(groups) * len(layout.values) > 12 * MAX_CURVES:
-        raise ValueError(TOO_MANY_CURVES)
+        raise InputError(TOO_MANY_CURVES)
     starts_with_titles = _numbers_the_replicates(layout, times, cells)
     series = []
     for (heading, clock), values in zip(layout.values, fractions, strict=True):
         seen = ~np.isnan(values)
         seen[0] &= not starts_with_titles
         if (untimed := seen & np.isnan(times[clock])).any():
-            raise ValueError(f"row {cells.rows[untimed][0]}: the cell in {clock[-1].label} has no time")
+            raise InputError(f"row {cells.rows[untimed][0]}: the cell in {clock[-1].label} has no time")
         title = name_of(heading)
         for (label, replicate), rows in groups.items():
             if (rows := rows[seen[rows]]).size:
@@ -129,7 +131,7 @@ def _series(
                 name = " ".join(filter(None, (label, shown)))
                 series.append(Series(heading, name, replicate, times[clock][rows], values[rows]))
     if not series:
-        raise ValueError(f"the column {layout.values[0][0].column.label} has no numbers")
+        raise InputError(f"the column {layout.values[0][0].column.label} has no numbers")
     return series
 
 

@@ -6,6 +6,8 @@ Each row keeps its number, so that a message still names the right one.
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
+from mobmc_core._validation import InputError
+
 from .._cells import BLANKS, UNTITLED_BLOCK
 from .._column import Column
 from .._header import filled_rows
@@ -47,7 +49,7 @@ def unstacked(sheet: Sheet, limits: Limits) -> Sheet | None:
     if len(rows) > _MOST_ROWS or not differ or not all(block.is_table for block in blocks):
         return None
     if sum(len(block.names) for block in blocks) > limits.columns:
-        raise ValueError(f"the blocks have more than {limits.columns:,} columns in all, which is the limit")
+        raise InputError(f"the blocks have more than {limits.columns:,} columns in all, which is the limit")
     # The first block's title must not stay over the header, where it would name every block.
     above = rows[: starts[0] - bool(blocks[0].title)]
     header = (rows[starts[0]][0], _header(blocks))

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import islice, pairwise, zip_longest
 
+from mobmc_core._validation import InputError
+
 from .._column import Column
 from .._number import starts_like_number
 from .._roles import field_of
@@ -46,7 +48,7 @@ def turned(sheet: Sheet, head: list[Row], limits: Limits) -> Sheet | None:
     )
     rows = [cells for _, cells in islice(filled, limits.columns)]
     if len(rows) >= limits.columns or any(any(cells[limits.columns :]) for cells in [*rows, top]):
-        raise ValueError(
+        raise InputError(
             f"a table whose times run along a row may have {limits.columns - 1} rows and columns at most"
         )
     first = [title or "time", *(f"{value} {unit}".strip() for value, unit in times)]

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from mobmc_core._validation import InputError
+
 from ..._validation import ParameterError
 from .._cells import Cells
 from .._column import Column
@@ -99,7 +101,7 @@ class Columns:
         rivals = [field for field in found[1:] if not _is_copy(field, found[0])]
         if rivals and not self.tie:
             first, second = found[0], rivals[0]
-            self.tie = ValueError(
+            self.tie = InputError(
                 f"row {self.header_row}: both {first.label} and {second.label} fit. Columns {first.column.index + 1} "
                 f"and {second.column.index + 1} could both be the {role.label.lower()}, so pick one"
             )

@@ -8,6 +8,8 @@ from decimal import Decimal
 from enum import Enum, auto
 from functools import lru_cache
 
+from mobmc_core._validation import InputError
+
 from .._number import starts_like_number
 from .._text import folded
 from .._unit_words import table_unit
@@ -161,12 +163,12 @@ def clock_in(text: str, *, without_colons: bool = False) -> Clock | None:
             digits = ".".join(re.findall("..", digits.zfill(len(digits) + len(digits) % 2)))
         digits = digits.replace(".", ":") if "." in digits else digits + ":00"
     if not re.fullmatch(r"\d+(?::[0-5]\d){1,3}(?:[.,]\d+)?", digits):
-        raise ValueError("is not a time: minutes and seconds have two digits, from 00 to 59")
+        raise InputError("is not a time: minutes and seconds have two digits, from 00 to 59")
     parts = [Decimal(part) for part in digits.replace(",", ".").split(":")]
     if has_half := bool(half) and half not in ("uhr", "o'clock"):
         is_late = half[0] == "p" or half in ("下午", "午後", "오후")
         if parts[0] > (23 if is_late else 12):
-            raise ValueError("is not a time of day")
+            raise InputError("is not a time of day")
         parts[0] = parts[0] % 12 + 12 * is_late
     zone = None if found["zone"] is None else _zone(found["zone"])
     return Clock(

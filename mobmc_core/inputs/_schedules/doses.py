@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
 
+from mobmc_core._validation import InputError
+
 from .._roles import words
 from .._roles.fields import Field, Kind
 from .._roles.moments import Content
@@ -62,12 +64,12 @@ def steps_of(rows: Rows, layout: Layout, timing: Timing, stopped: list[bool], dr
             rows, layout, timing, position, rates[position], amounts[position] if amounts else None
         )
         if first.rate and stopped[position]:
-            raise ValueError(
+            raise InputError(
                 f"row {first.row}: the pump is marked as off, but the row gives a dose. "
                 "Remove the row if that was not given, or else the mark"
             )
         if len(infusions) + count > MAX_ROWS:
-            raise ValueError(
+            raise InputError(
                 f"row {first.row}: the repeats make more than {MAX_ROWS:,} rows, which is the limit"
             )
         infusions += [
@@ -150,7 +152,7 @@ def _differences(rows: Rows, field: Field, timing: Timing, amounts: list[Decimal
     elif totals[0] > 0:
         rows.note(f"What {field.label} already holds at time 0 is not part of the target.")
     if len(times) < 2:
-        raise ValueError(f"row {rows.numbers[0]}: a cumulative amount needs a second row to give a rate")
+        raise InputError(f"row {rows.numbers[0]}: a cumulative amount needs a second row to give a rate")
     gains = _gains(rows, field, totals, added)
     rows.note(
         f"{field.label} is cumulative: the target is its rise from each row to the next, and 0 after the last."
@@ -168,7 +170,7 @@ def _infusion(
     stop = timing.stops[position] if timing.stops else None
     ending = layout.stop or layout.stop_day or layout.duration or timing.field
     if stop is not None and stop < start:
-        raise ValueError(
+        raise InputError(
             f"row {row}: the stop {quoted(rows.texts(ending.column)[position])} is earlier than the row's start"
         )
     if stop is not None and stop > start:
@@ -194,10 +196,10 @@ def _infusion(
             'or call the column "cumulative" if it is a running total',
         )
     if rate and stop is not None:
-        raise ValueError(f"row {row}: the rate lasts for no time. Give it a duration, or remove the row")
+        raise InputError(f"row {row}: the rate lasts for no time. Give it a duration, or remove the row")
     if rate:
         field = ending if timing.stops else layout.amount or ending
-        raise ValueError(f"row {row}: nothing says when the rate ends, as {field.label} is empty or 0 there")
+        raise InputError(f"row {row}: nothing says when the rate ends, as {field.label} is empty or 0 there")
     return _Infusion(start, start, _ZERO, row)
 
 
@@ -209,7 +211,7 @@ def _repeats(rows: Rows, layout: Layout) -> list[tuple[int, Decimal]]:
     intervals = [each or _ZERO for each in lengths_in(rows, interval, "interval")]
     if field is None:
         if any(intervals):
-            raise ValueError(
+            raise InputError(
                 f'{interval.label} may be the time between repeats, but no column counts them. Add one called "doses", '
                 'or call this one "duration" if it is how long each rate lasts'
             )
@@ -218,13 +220,13 @@ def _repeats(rows: Rows, layout: Layout) -> list[tuple[int, Decimal]]:
     def whole(cell: str, _unit: str) -> int:
         number, rest = rows.cells.split(cell)
         if rest not in ("", "x", "×") or not 0 <= number <= MAX_ROWS or number % 1:
-            raise ValueError(f"is not a whole number from 0 to {MAX_ROWS:,}")
+            raise InputError(f"is not a whole number from 0 to {MAX_ROWS:,}")
         return int(number)
 
     numbers = rows.each(field, "number of doses", whole)
     is_additional = field.kind is Kind.ADDITIONAL or (field.kind is Kind.REPEATS and 0 in numbers)
     if field.kind is Kind.REPEATS and not is_additional and any(numbers):
-        raise ValueError(
+        raise InputError(
             f'{field.label} may count the first dose, or only those after it. Call it "doses" or "additional doses"'
         )
     if is_additional:
@@ -232,12 +234,12 @@ def _repeats(rows: Rows, layout: Layout) -> list[tuple[int, Decimal]]:
     counts = [1 if number is None else number + is_additional for number in numbers]
     for position, (count, apart) in enumerate(zip(counts, intervals, strict=True)):
         if count > 1 and not apart:
-            raise ValueError(
+            raise InputError(
                 f"row {rows.numbers[position]}: the dose is repeated, but {interval.label} is empty or 0"
             )
     if max(counts) > 1:
         if not (layout.time or layout.day):
-            raise ValueError(f"{field.label} repeats steps that have no start. Add a column of start times")
+            raise InputError(f"{field.label} repeats steps that have no start. Add a column of start times")
         meaning = "the doses after the first" if is_additional else "all of a row's doses, with the first"
         rows.note(f"{field.label} counts {meaning}. There are {sum(counts):,} in all.")
     return list(zip(counts, intervals, strict=True))
@@ -246,7 +248,7 @@ def _repeats(rows: Rows, layout: Layout) -> list[tuple[int, Decimal]]:
 def _check_no_repeats(rows: Rows, layout: Layout) -> None:
     for position, (count, _) in enumerate(_repeats(rows, layout)):
         if count != 1:
-            raise ValueError(
+            raise InputError(
                 f"row {rows.numbers[position]}: the rate is repeated, but nothing says how long it lasts. "
                 "Add a duration"
             )
@@ -254,13 +256,13 @@ def _check_no_repeats(rows: Rows, layout: Layout) -> None:
 
 def _joined(rows: Rows, infusions: list[_Infusion]) -> Steps:
     if not infusions:
-        raise ValueError(f"row {rows.numbers[0]}: no row lasts for any time")
+        raise InputError(f"row {rows.numbers[0]}: no row lasts for any time")
     times: list[Decimal] = []
     rates: list[Decimal] = []
     for before, after in zip(infusions, [*infusions[1:], None], strict=True):
         if after and after.start < before.stop - before.slack:
             what = f"rows {min(before.row, after.row)} and {max(before.row, after.row)} overlap"
-            raise ValueError(
+            raise InputError(
                 f"{what if before.row != after.row else f'row {before.row}: the repeats overlap'}: one starts at "
                 f"{spoken(after.start)}, and the other lasts until {spoken(before.stop)}. "
                 "Where rates add up, write their sum as a row"
@@ -271,7 +273,7 @@ def _joined(rows: Rows, infusions: list[_Infusion]) -> Steps:
             times.append(before.stop)
             rates.append(_ZERO)
     if len(times) > MAX_ROWS:
-        raise ValueError(f"with their stops the doses make more than {MAX_ROWS:,} rows, which is the limit")
+        raise InputError(f"with their stops the doses make more than {MAX_ROWS:,} rows, which is the limit")
     between = "between the doses, and " if len(times) > len(infusions) + 1 else ""
     rows.note(f"The target is 0 {between}after the last stop, at {spoken(times[-1])}.")
     return Steps(times, rates)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from mobmc_core._validation import InputError
+
 from ..._validation import ParameterError
 from .._column import Column
 from .._roles import Columns, Field, Kind, Name, Role, words
@@ -71,7 +73,7 @@ def layout_of(columns: Columns, picks: Picks) -> Layout:
     if layout.interval:
         layout.repeats = _take_one_of(columns, (roles.DOSES, roles.ADDITIONAL), columns.guess(roles.DOSES))
     elif counts := columns.named(roles.DOSES) + columns.named(roles.ADDITIONAL):
-        raise ValueError(f"{counts[0].label} repeats doses, but no column gives the time between repeats")
+        raise InputError(f"{counts[0].label} repeats doses, but no column gives the time between repeats")
     marks = [_as(role, each) for role in (roles.STATE, roles.GROUP) for each in columns.take_all(role)]
     # One that the user has left without its role must not act.
     others = [
@@ -82,7 +84,7 @@ def layout_of(columns: Columns, picks: Picks) -> Layout:
     if not (layout.time or layout.day or layout.stop or layout.stop_day or layout.duration) or not (
         layout.rate or layout.amount
     ):
-        raise ValueError(_why_none(columns.fields, layout, columns.header_row))
+        raise InputError(_why_none(columns.fields, layout, columns.header_row))
     _share_time_units(layout, picks.time_unit)
     return layout
 

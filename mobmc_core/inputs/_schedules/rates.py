@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from mobmc_core._validation import InputError
+
 from ..._validation import ParameterError
 from .._roles.fields import Field, Kind
 from .._roles.header_units import Measure, kind_of, measure_of
@@ -47,7 +49,7 @@ def molecules_in(rows: Rows, field: Field, drug: Drug) -> list[Decimal | None]:
 
     def read(cell: str, unit_of_row: str) -> tuple[Decimal, str]:
         if is_rate and cell in ("-1", "-2") and field.words == "rate":
-            raise ValueError(
+            raise InputError(
                 "is negative. If it leaves the rate to a model, as in NONMEM, give the rate itself"
             )
         if cell == "0" and field.measure is not Measure.NONE:
@@ -55,7 +57,7 @@ def molecules_in(rows: Rows, field: Field, drug: Drug) -> list[Decimal | None]:
         number, unit = rows.quantity(cell, unit_of_row, field, noun)
         if measure_of(_known(unit)) not in fitting:
             kind = kind_of(unit if unit != field.unit else field.written) or f"in {quoted(unit)}"
-            raise ValueError(f"is {kind}, and not {'a rate' if is_rate else 'an amount'} of molecules")
+            raise InputError(f"is {kind}, and not {'a rate' if is_rate else 'an amount'} of molecules")
         return number, unit
 
     quantities = rows.each(field, noun, read)

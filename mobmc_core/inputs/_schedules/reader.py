@@ -8,6 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from mobmc_core._validation import InputError
+
 from ..._validation import ParameterError, checked_choice, checked_number
 from .._cells import Cells
 from .._roles import Columns, Field, Kind, Name, Picked, PickedUnits, columns_of, words
@@ -106,7 +108,7 @@ def _read(columns: Columns, picks: Picks, drug: Drug, interpolation: str) -> Sch
         # Any total shows whether the column is cumulative, which the refusal's reading should say.
         with suppress(ValueError):
             _read_rows(columns, layout, replace(drug, total=1.0), interpolation)
-        raise ValueError(
+        raise InputError(
             f"row {columns.header_row}: no column is a target rate. {taken_for(columns.fields)} "
             "A percentage needs a total"
         )
@@ -175,7 +177,7 @@ def _floats(steps: Steps, rows: Rows) -> tuple[list[float], list[float]]:
                     if is_lost
                     else f"too {'large' if value else 'small'} a number"
                 )
-                raise ValueError(f"{place} {noun} is {fault}")
+                raise InputError(f"{place} {noun} is {fault}")
     return times, rates
 
 

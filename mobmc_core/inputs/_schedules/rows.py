@@ -6,6 +6,8 @@ from decimal import Decimal
 from itertools import compress, repeat
 from typing import TypeVar
 
+from mobmc_core._validation import InputError
+
 from .._cells import BLANKS, Cells
 from .._column import Column
 from .._quantity import MAX_LENGTH
@@ -55,7 +57,7 @@ class Rows:
 
     def refusal(self, position: int, field: Field, noun: str, reason: object) -> ValueError:
         cell = self.texts(field.column)[position]
-        return ValueError(f"row {self.numbers[position]}: the {noun} {quoted(cell)} {reason}")
+        return InputError(f"row {self.numbers[position]}: the {noun} {quoted(cell)} {reason}")
 
     def each(self, field: Field, noun: str, read: Callable[[str, str], Value]) -> list[Value | None]:
         """What `read` makes of each cell and of the unit that its row gives it. None for a blank."""
@@ -66,7 +68,7 @@ class Rows:
             if pair not in known:
                 try:
                     if len(pair[0]) > MAX_LENGTH:
-                        raise ValueError(f"is longer than {MAX_LENGTH} characters")
+                        raise InputError(f"is longer than {MAX_LENGTH} characters")
                     known[pair] = None if pair[0].lower() in BLANKS else read(*pair)
                 except ValueError as error:
                     raise self.refusal(position, field, noun, error) from None
@@ -82,7 +84,7 @@ class Rows:
     def blank(self, position: int, field: Field, noun: str) -> ValueError:
         if self.texts(field.column)[position]:
             return self.refusal(position, field, noun, "is not a number")
-        return ValueError(
+        return InputError(
             f"row {self.numbers[position]}: the {noun} is empty, or is a formula saved without its value"
         )
 
@@ -90,14 +92,14 @@ class Rows:
         """A cell's number, which is not negative, and the unit that applies to it."""
         number, unit = self.cells.split(cell)
         if number < 0:
-            raise ValueError("is negative")
+            raise InputError("is negative")
         if unit_of_row and not unit:
             if not (unit := table_unit(unit_of_row)):
-                raise ValueError(f"has an unknown unit, {quoted(unit_of_row)}")
+                raise InputError(f"has an unknown unit, {quoted(unit_of_row)}")
             if field.unit and parse_unit(unit) != parse_unit(field.unit):
-                raise ValueError(f"has two units: {quoted(unit_of_row)} beside it, and that of {field.label}")
+                raise InputError(f"has two units: {quoted(unit_of_row)} beside it, and that of {field.label}")
         if field.is_scaled or not (unit or field.unit):
-            raise ValueError(_why_no_unit(field, noun))
+            raise InputError(_why_no_unit(field, noun))
         return number, unit or field.unit
 
     def _units(self, field: Field) -> list[str]:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import accumulate, pairwise
 
+from mobmc_core._validation import InputError
+
 from .._roles import words
 from .._roles.fields import Field, Kind
 from .._roles.moments import DAY, Content, Day
@@ -32,12 +34,12 @@ def timing_of(rows: Rows, layout: Layout) -> Timing:
         layout.duration and layout.duration.says(words.TIME_OR_DURATION) and not layout.duration.is_named
     )
     if layout.duration and layout.day and not layout.time and is_unsure:
-        raise ValueError(
+        raise InputError(
             f'{layout.duration.label} may be a time of day or a length. Call it "clock time" or "duration"'
         )
     if not (layout.time or layout.day):
         if layout.duration and layout.stop and is_unsure:
-            raise ValueError(
+            raise InputError(
                 f'{layout.duration.label} may be a start or a length. Call it "start" or "duration"'
             )
         return _without_starts(rows, layout, lengths)
@@ -48,7 +50,7 @@ def timing_of(rows: Rows, layout: Layout) -> Timing:
     is_start = timing.field.says(words.START) or timing.field.is_named
     if timing.stops is None and not is_start and _are_ends(timing, lengths):
         if not timing.field.says(words.TOTAL, words.CUMULATIVE):
-            raise ValueError(
+            raise InputError(
                 f"{timing.field.label} may be when each step starts or when it ends, as it is the running sum of "
                 f'{layout.duration.label}. Call it "start" or "stop"'
             )
@@ -88,7 +90,7 @@ def _without_starts(rows: Rows, layout: Layout, lengths: list[Decimal | None] | 
     else:
         timing = _with_starts(rows, Layout(time=layout.stop, day=layout.stop_day))
         if timing.is_shifted:
-            raise ValueError(
+            raise InputError(
                 f"{field.label} says when each step stops, but nothing says when the first starts. Add a start"
             )
         values = timing.starts
@@ -111,7 +113,7 @@ def _without_starts(rows: Rows, layout: Layout, lengths: list[Decimal | None] | 
             )
         return Timing(field, starts, [*values])
     if rising and field.says(words.TIME_OR_DURATION) and not field.says(words.DURATION):
-        raise ValueError(
+        raise InputError(
             f'{field.label} may be when each step starts, or how long it lasts. Call it "start" or "duration"'
         )
     rows.note(f"The steps follow one another from time 0, each for its length in {field.label}.")
@@ -132,7 +134,7 @@ def _with_starts(rows: Rows, layout: Layout) -> Timing:
     start_days = _days(rows, layout.day, time, [*starts])
     stop_days = _days(rows, layout.stop_day, stop, stops or [])
     if stop_days and not (start_days and stops):
-        raise ValueError(
+        raise InputError(
             f"{stop_days[0].label} gives the day of each stop. Give both starts and stops a day and a time"
         )
     days, *last_days = day_numbers(rows, [each for each in (start_days, stop_days) if each]) or [[]]
@@ -191,7 +193,7 @@ def _count_within_days(rows: Rows, day: Field, time: Field, days: list[int], tim
     if max(each.seconds for each in times) > DAY:
         if from_any_hour:
             return False
-        raise ValueError(
+        raise InputError(
             f"{time.label} is neither the time within each {day.label} nor the time since the start. "
             "Keep one of the two columns"
         )
@@ -203,7 +205,7 @@ def _count_within_days(rows: Rows, day: Field, time: Field, days: list[int], tim
         and day.kind is Kind.DATE
         and not time.says(words.CLOCK)
     ):
-        raise ValueError(
+        raise InputError(
             f"{time.label} may count from the start, or from each midnight in {day.label}. "
             'Call it "elapsed time", or "time of day"'
         )
@@ -235,7 +237,7 @@ def _by_days(rows: Rows, layout: Layout) -> Timing:
         )
         return _with_starts(rows, Layout(time=elapsed, stop=stop))
     if layout.stop:
-        raise ValueError(
+        raise InputError(
             f"{layout.stop.label} gives a time for each stop, but {field.label} only a day for each start. "
             "Add the start's time"
         )
@@ -259,7 +261,7 @@ def _last_day_counts(rows: Rows, field: Field, starts: list[int], stops: list[in
     if 0 in gaps and all(start < stop for start, stop in zip(starts, stops, strict=True)):
         return False
     if gaps != {1} and all(start != stop for start, stop in zip(starts, stops, strict=True)):
-        raise ValueError(
+        raise InputError(
             f"it is not clear whether a step lasts through its day in {field.label}. "
             "Add times of day, or give durations"
         )

@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
+from mobmc_core._validation import InputError
+
 from .._roles import words
 from .._roles.fields import Field, Kind
 from .._roles.header_units import Measure, measure_of
@@ -51,19 +53,19 @@ def times_in(rows: Rows, field: Field, noun: str, *, dated: bool = False, end: i
         text = folded(cell).removeprefix("'")
         if field.holds is Content.RANGES and is_moment:
             if not (ends := range_in(text)):
-                raise ValueError("is not a range, as the others are")
+                raise InputError("is not a range, as the others are")
             text = cell = ends[end]
         day, rest = split_day(text)
         if day is not None and not is_moment:
-            raise ValueError("is a date, where a length of time should be")
+            raise InputError("is a date, where a length of time should be")
         if clock := clock_in(rest, without_colons=without_colons or day is not None):
             is_of_day = clock.of_day or day is not None or (of_day and clock.parts[0] <= 24)
             if clock.of_day and not is_moment:
-                raise ValueError("is a time of day, where a length of time should be")
+                raise InputError("is a time of day, where a length of time should be")
             return Time(_clock_seconds(clock, field, unit, is_of_day), day, clock, is_of_day)
         if day is not None:
             if rest:
-                raise ValueError(
+                raise InputError(
                     f"has {quoted(rest)} where a clock should be. Write one such as 08:30 or 8:30 AM"
                 )
             return Time(Decimal(0), day, of_day=True)
@@ -88,17 +90,17 @@ def _seconds(rows: Rows, cell: str, unit: str, field: Field, noun: str) -> Decim
     if cell == "0" and (field.measure is Measure.TIME or field.holds is Content.CLOCKS):
         return Decimal(0)
     if re.fullmatch("0[0-9]{3}", cell) and cell != "0000" and field.unit in ("", "h"):
-        raise ValueError('may be a clock without its colon. If so, put "(hhmm)" in the header')
+        raise InputError('may be a clock without its colon. If so, put "(hhmm)" in the header')
     if (
         re.fullmatch(r"\d\d?/\d\d?|\d\d?\.\d\d?\.|\d\d?[ -][a-zA-Z]{3}", cell)
         and not field.unit
         and field.says(words.DATE)
     ):
-        raise ValueError("is a date without its year. Write dates such as 2031-05-30")
+        raise InputError("is a date without its year. Write dates such as 2031-05-30")
     number, unit = rows.quantity(cell, unit, field, noun)
     if measure_of(unit) is not Measure.TIME:
         parse_unit(unit)
-        raise ValueError(f"has no unit of time, but {quoted(unit)}. Use s, min, h or d")
+        raise InputError(f"has no unit of time, but {quoted(unit)}. Use s, min, h or d")
     scale = parse_unit(unit).scale
     return number * scale.numerator / scale.denominator
 
@@ -108,14 +110,14 @@ def _clock_seconds(clock: Clock, field: Field, unit_of_row: str, of_day: bool) -
     if len(clock.parts) != len(sizes) or (of_day and sizes[0] != 3600):
         in_hours = of_day or clock.in_hours or (field.unit or unit_of_row).startswith("h")
         if len(clock.parts) == 2 and not in_hours:
-            raise ValueError(
+            raise InputError(
                 'may be in hours or minutes. Put "(h:mm)" or "(mm:ss)" in the header, '
                 'or call the column "clock time" if it is the time of day'
             )
         sizes = (DAY, 3600, 60, 1) if len(clock.parts) == 4 else (3600, 60, 1)
     seconds = sum((part * size for part, size in zip(clock.parts, sizes, strict=False)), Decimal(0))
     if of_day and seconds > DAY:
-        raise ValueError("is not a time of day")
+        raise InputError("is not a time of day")
     return seconds
 
 
@@ -155,7 +157,7 @@ def days_in(rows: Rows, field: Field) -> list[Day | None]:
             return day
         if whole := re.fullmatch(r"(-?\d{1,5})(?:[.,]0+)?(?: ?d(?:ays?)?)?", text):
             return int(whole[1])
-        raise ValueError(
+        raise InputError(
             "is not a date with its year, or the number of a day. Write dates such as 2031-05-30"
         )
 
@@ -170,7 +172,7 @@ def day_numbers(rows: Rows, columns: list[tuple[Field, list[Day | None]]]) -> li
     written.pop(None, None)
     if len({type(day) for day in written}) > 1:
         field, position = max(written.values(), key=lambda place: place[1])
-        raise ValueError(
+        raise InputError(
             f"row {rows.numbers[position]}: {field.label} mixes dates, weekdays or numbers of days"
         )
     dates = {day: place for day, place in written.items() if isinstance(day, WrittenDate)}

@@ -3,6 +3,8 @@
 from contextlib import suppress
 from decimal import Decimal
 
+from mobmc_core._validation import InputError
+
 from .._cells import BLANKS
 from .._roles import words
 from .._roles.fields import Field, Kind
@@ -38,7 +40,7 @@ def keep_doses(rows: Rows, layout: Layout) -> None:
                 for dose, text in zip(is_dose, rows.texts(each.column), strict=True)
             ]
     if not any(is_dose):
-        raise ValueError(f"row {rows.numbers[0]}: none of the records is a dose")
+        raise InputError(f"row {rows.numbers[0]}: none of the records is a dose")
     if others := [str(number) for number, dose in zip(rows.numbers, is_dose, strict=True) if not dose]:
         rows.note(f"Rows skipped, as they give no dose: {listed(others)}.")
         rows.keep(is_dose)
@@ -200,7 +202,7 @@ def _counts_rows(each: Field, texts: list[str]) -> bool:
 
 def _object(rows: Rows, layout: Layout, each: Field, reason: str) -> None:
     if not layout.is_picked:
-        raise ValueError(reason)
+        raise InputError(reason)
     rows.doubt(f"{each.label} is not used, though it may change the schedule. Check that it does not.")
 
 

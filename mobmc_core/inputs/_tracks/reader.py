@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mobmc_core._validation import InputError
+
 from ..._validation import Floats, ParameterError, checked_number
 from .._quantity import parse_quantity
 from .._roles import Columns, Field, Name, Picked, PickedUnits, columns_of
@@ -106,7 +108,7 @@ def _read(
         notes, doubts = tuple(steps.notes), tuple(steps.doubts)
         return Tracks(labels, times, positions, notes=notes, doubts=doubts, reading=columns.reading())
     except ParameterError as error:
-        raise ValueError(f"the {error}. Check the column {scales.clock.label}") from None
+        raise InputError(f"the {error}. Check the column {scales.clock.label}") from None
 
 
 def _ask_for_scales(roles: TrackColumns, scales: Scales, pixel: bool, frame_time: bool) -> None:
@@ -184,7 +186,7 @@ class _Steps:
     def refuse_repeats(self, track: Integers, clock: Floats, points: NDArray[np.intp]) -> None:
         within, column, label = np.diff(track) == 0, self.roles.track, self.scales.clock.label
         if not within.any():
-            raise ValueError(
+            raise InputError(
                 f"no two rows share a value of {column.label}, so there are no tracks. Link the points first"
                 if column
                 else "the table has fewer than two points"
@@ -193,12 +195,12 @@ class _Steps:
             pair = twice[np.argmin(points[twice + 1])]
             first, second = self.cells.rows[points[pair : pair + 2]]
             if not column:
-                raise ValueError(
+                raise InputError(
                     f"row {second}: {label} repeats that of row {first}, and no column "
                     "tells the tracks apart. Link the points first, or pick that column as the track"
                 )
             name = self.cells.texts(column.column)[points[pair]]
-            raise ValueError(
+            raise InputError(
                 f"row {second}: track {quoted(name)} already has a point at this {label}, "
                 f"in row {first}. Remove repeated rows, and give each branch of a split track its own name"
             )
@@ -228,7 +230,7 @@ class _Steps:
             try:
                 return clock * parse_quantity(f"1 {unit}", "s")
             except ValueError:
-                raise ValueError(f"the column {label} is in {quoted(unit)}, which is not a time") from None
+                raise InputError(f"the column {label} is in {quoted(unit)}, which is not a time") from None
         step = 1.0 if self.scales.clock is self.roles.frame else usual_step(np.maximum(steps, 1e-100))
         self.notes.append(f"Time: {label}, with a step of {step:g} taken as a frame of {frame_time:g} s.")
         return clock * (frame_time / step)
@@ -249,4 +251,4 @@ class _Steps:
 
     def _refuse(self, bad: NDArray[np.bool_], column: Field, why: str) -> None:
         if bad.any():
-            raise ValueError(f"row {self.cells.rows[bad][0]}: the cell in {column.label} {why}")
+            raise InputError(f"row {self.cells.rows[bad][0]}: the cell in {column.label} {why}")

@@ -4,6 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 
+from mobmc_core._validation import InputError
+
 from .._column import Column
 from .._quantity import parse_quantity
 from .._roles import UNIT, Columns, Field, Reader, Role, named, words
@@ -104,10 +106,10 @@ def find_columns(columns: Columns, *, in_pixels: bool) -> TrackColumns:
     lacking = [name for name, axis in zip("xy", axes, strict=False) if not axis]
     lacking += [] if frame or time else ["the time or frame"]
     if lacking and not columns.header_row:
-        raise ValueError(f"row 1: the numbers have no header. Add one, {EXAMPLE}, or pick the columns")
+        raise InputError(f"row 1: the numbers have no header. Add one, {EXAMPLE}, or pick the columns")
     if lacking:
         every = [each.column for each in columns.fields]
-        raise ValueError(
+        raise InputError(
             f"row {columns.header_row}: no column holds {' or '.join(lacking)}, among {titles(every)}. {_advice(every)}"
         )
     return TrackColumns([*filter(None, axes)], track, frame, time, movie)

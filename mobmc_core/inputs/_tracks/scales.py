@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from mobmc_core._validation import InputError
+
 from .._cells import BLANKS, Cells
 from .._roles import Columns, Field
 from .._roles.header_units import Measure, measure_of
@@ -26,7 +28,7 @@ def scales_of(roles: TrackColumns, columns: Columns, cells: Cells, *, has_frame_
             texts = [text for text in dict.fromkeys(cells.texts(giver.column)) if text.lower() not in BLANKS]
             if texts and suits(unit := table_unit(texts[0][:40])):
                 if other := next((text for text in texts if table_unit(text[:40]) != unit), None):
-                    raise ValueError(
+                    raise InputError(
                         f"{giver.label} gives both {quoted(texts[0])} and {quoted(other)}. Use one unit"
                     )
                 return unit

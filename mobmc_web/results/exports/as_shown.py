@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import compress, count
 from typing import Any, TypeVar
 
+from mobmc_core import InputError
 from mobmc_web.results import Plot, Series
 from mobmc_web.results.sweep_plot import SweepPlot
 
@@ -20,7 +21,7 @@ def without(plot: AnyPlot, hidden: Collection[str], added: Iterable[Series] = ()
     parts: dict[str, Any] = {name: tuple(compress(getattr(plot, name), shown)) for name in by_series}
     parts["series"] += tuple(added)
     if hidden and not parts["series"]:
-        raise ValueError("Every curve is hidden. Click a name in the legend to bring one back.")
+        raise InputError("Every curve is hidden. Click a name in the legend to bring one back.")
     return replace(plot, **parts)
 
 

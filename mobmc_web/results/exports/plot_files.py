@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from mobmc_core import InputError
 from mobmc_web.results import Plot
 from mobmc_web.results.exports.as_shown import with_distinct_names
 from mobmc_web.results.exports.bundle import plot_bundle
@@ -31,7 +32,7 @@ def plot_file(
     A ZIP file also takes the `extras`, which are texts by file name.
     """
     if not isinstance(format, str) or format not in FORMATS:
-        raise ValueError(f"The format must be one of {', '.join(FORMATS)}, not {format!r:.40}.")
+        raise InputError(f"The format must be one of {', '.join(FORMATS)}, not {format!r:.40}.")
     plot = with_distinct_names(plot)
     if format == "csv":
         return plot_csv(plot, scenario)

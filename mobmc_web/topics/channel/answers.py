@@ -6,7 +6,7 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
-from mobmc_core.channel import receiver_of
+from mobmc_core.channel import receiver_of, travel_time
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.results.formatting import duration, percent, rounded
 from mobmc_web.scenario import Scenario
@@ -21,7 +21,7 @@ _NEGLIGIBLE = 1e-250
 def delay_range(scenario: Scenario) -> tuple[float, float]:
     """Around the delay at which the response peaks, and wide enough to hold the chosen one."""
     channel, tau = scenario.channel, scenario["tau"]
-    peak = (channel.r0 - channel.a_rx) ** 2 / (6 * channel.d1)
+    peak = travel_time(channel)
     return min(peak / 30, tau / 1.5), max(peak * 200, tau * 1.5)
 
 

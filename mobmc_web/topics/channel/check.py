@@ -7,7 +7,7 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
-from mobmc_core.channel import motion_of, receiver_of
+from mobmc_core.channel import nearest_distance, receiver_of, response_bounds
 from mobmc_core.simulation import Moments
 from mobmc_web.results import Answer, Plot, Series
 from mobmc_web.scenario import Scenario
@@ -22,7 +22,6 @@ from mobmc_web.topics.common.estimates import (
     Mean,
     Rate,
     Share,
-    response_bounds,
 )
 from mobmc_web.topics.common.points import RISK, log_points, number, overlay, points
 from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
@@ -164,7 +163,7 @@ def _comparisons(scenario: Scenario, totals: Totals, run: str) -> dict[str, Comp
 def _closest_values(scenario: Scenario) -> dict[str, float]:
     """r, h and p as near as a carrier can be outside the receiver. Their densities may jump there."""
     channel = scenario.channel
-    r = np.nextafter(max(motion_of(channel).floor, receiver_of(channel).inner), np.inf)
+    r = nearest_distance(channel)
     return {"r": r, "h": channel.cir_at(r, scenario["tau"]), "p": channel.absorption_at(r, scenario["t_b"])}
 
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import mobmc_core as mc
+from mobmc_core.channel import receptor_coverage, share_ever_touching
 from mobmc_web.results.formatting import count, duration, percent, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.teaching import Experiment, Prediction, bracket
@@ -33,7 +34,7 @@ def _escaping(scenario: Scenario) -> str:
     return (
         f"From {rounded(channel.r0 * 1e6)} µm, {percent(channel.absorption_at(channel.r0, scenario['t_b']))} of "
         f"the molecules are received within {duration(scenario['t_b'])}. However long an absorbing receiver "
-        f"waits, it gets at most a_rx/r_0 = {percent(channel.a_rx / channel.r0)}: in three dimensions the rest "
+        f"waits, it gets at most a_rx/r_0 = {percent(share_ever_touching(channel))}: in three dimensions the rest "
         "wander off and never return. Change the counting window to test it."
     )
 
@@ -53,7 +54,7 @@ def _as_receptors(scenario: Scenario) -> str:
     channel = scenario.channel
     radius = channel.a_rx / 1000
     receptors = (scenario["reactivity"] or 0.0) / mc.receptor_reactivity(1, radius, channel.a_rx, channel.d1)
-    covered = receptors * (radius / (2 * channel.a_rx)) ** 2
+    covered = receptor_coverage(receptors, radius, channel.a_rx)
     if receptors < 1 or covered > 0.05:
         return ""
     return (

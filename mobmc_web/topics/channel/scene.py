@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import mobmc_core as mc
-from mobmc_core.channel import receiver_of
+from mobmc_core.channel import fullest_delay, receiver_of
 from mobmc_web.results import COLOURS
 from mobmc_web.results.formatting import rounded
 from mobmc_web.scenario import Scenario
@@ -17,7 +17,7 @@ _BURSTS = 4
 def scene(scenario: Scenario, repeat: int) -> dict[str, Any]:
     """Positions are in units of r0, from the point midway between the two starts."""
     channel, seed = scenario.channel, (scenario["seed"] + repeat) % 2**32
-    run = mc.simulate_scene(channel, 2 * channel.r0**2 / channel.d1, _MOLECULES, seed, releases=_BURSTS)
+    run = mc.simulate_scene(channel, 12 * fullest_delay(channel), _MOLECULES, seed, releases=_BURSTS)
     carrier, receiver, molecules = (
         np.round(positions[..., :2] / channel.r0 + (0.5, 0), 3)
         for positions in (run.carrier, run.receiver, run.molecules)

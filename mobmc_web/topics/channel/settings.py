@@ -22,7 +22,7 @@ _ROWS = (
         help="p is the chance of being received within this time.",
     ),
     *shared.CHANNEL_MODEL,
-    shared.RECEIVER,
+    *shared.parts(),
     *shared.SAMPLING,
 )
 # fmt: on

@@ -1,6 +1,5 @@
 """Simulated and analytic values, each with the range in which its true value lies."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,14 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from mobmc_core import Channel
 from mobmc_core._validation import Floats
 from mobmc_core.simulation import Moments, binomial_interval
 
 Bounds = tuple[Floats, Floats]
-
-# A carrier strays this many deviations from r0 about once in 1e11 walks.
-_REACH = 7.0
 
 
 class Estimate(Protocol):
@@ -200,21 +195,3 @@ def _unseen_share(risk: float, count: int) -> float:
     of them does not show this, so intervals leave room for such an event at the samples' bound.
     """
     return float(np.log(2 / risk) / count)
-
-
-def response_bounds(
-    channel: Channel, response: Callable[[Floats, Floats], Floats], t: ArrayLike, delay: ArrayLike
-) -> Bounds:
-    """The least and greatest `response(r, delay)` over the distances that a carrier can reach by time t.
-
-    Distances past its reach still count, at a discount that grows as their chance falls.
-    """
-    t, delay = (array[..., None] for array in np.broadcast_arrays(t, delay))
-    spread = np.maximum(np.sqrt(2 * channel.d2 * t), 1e-12 * channel.r0)
-    around_start = channel.r0 + spread * np.linspace(-40, 40, 81)
-    near_receiver = channel.a_rx + np.sqrt(2 * channel.d1 * delay) * np.geomspace(1e-3, 40, 40)
-    distances = np.maximum(np.concatenate([around_start, near_receiver], axis=-1), 0)
-    discount = np.exp(np.minimum(_REACH**2 - ((distances - channel.r0) / spread) ** 2, 0) / 4)
-    at_start = response(np.asarray(channel.r0), delay)
-    values = at_start + (response(distances, delay) - at_start) * discount
-    return values.min(axis=-1), values.max(axis=-1)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+import mobmc_core as mc
 from mobmc_web.results import Notice, Remedy
 from mobmc_web.scenario import Scenario
 
@@ -23,7 +24,7 @@ def with_remedy(
     for reason, remedy in candidates:
         try:
             after = trouble.size(scenario.changed(remedy.settings))
-        except ValueError:
+        except mc.InputError:
             continue
         if 0 < after <= _WORTH_ADVISING * trouble.size(scenario):
             return Notice(

@@ -20,7 +20,7 @@ def with_schedule(
     """The scenario with the file as one of its `TABLES`, and what was understood. `picks` go to `read_target`."""
     try:
         molecules = None if total is None else in_molecules(total, "", scenario["molar_mass"])
-    except ValueError as error:
+    except mc.InputError as error:
         raise mc.ParameterError("total", f"must be a number of molecules: {error}") from None
     is_target = table == "schedule"
     joining = scenario["interpolation"] if is_target else "steps"
@@ -30,7 +30,7 @@ def with_schedule(
     except mc.ParameterError as error:
         error.reason = worded(error.reason)
         raise
-    except ValueError as error:
+    except mc.InputError as error:
         error.args = (worded(str(error)),)
         raise
     # Doses that have an end stay steps, whatever the setting was.

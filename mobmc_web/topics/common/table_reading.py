@@ -38,19 +38,19 @@ def picks_in(options: argparse.Namespace) -> dict[str, Any]:
     for text in options.picked_columns or ():
         role, equals, column = map(str.strip, text.partition("="))
         if not (role and equals):
-            raise ValueError("write --column ROLE=COLUMN, as in --column time=2")
+            raise mc.InputError("write --column ROLE=COLUMN, as in --column time=2")
         columns.setdefault(role.lower().replace("-", "_"), []).extend([column] if column else [])
     units = {}
     for text in options.picked_units or ():
         column, _, unit = map(str.strip, text.rpartition("="))
         if not (column and unit):
-            raise ValueError("write --unit COLUMN=UNIT, as in --unit time=min")
+            raise mc.InputError("write --unit COLUMN=UNIT, as in --unit time=min")
         units[column] = unit
     picks = {"columns": columns or None, "units": units or None, "sheet": options.sheet}
     return {name: value for name, value in picks.items() if value is not None}
 
 
-def reading_of(error: ValueError) -> mc.TableReading | None:
+def reading_of(error: mc.InputError) -> mc.TableReading | None:
     return getattr(error, "reading", None)
 
 
@@ -59,14 +59,14 @@ def refusals_with(reading: mc.TableReading | None) -> Iterator[None]:
     """A wrong role may come to light only after the reading, so later refusals carry it too."""
     try:
         yield
-    except ValueError as error:
+    except mc.InputError as error:
         vars(error).setdefault("reading", reading)
         raise
 
 
-def refusal(message: str, cause: ValueError) -> ValueError:
+def refusal(message: str, cause: mc.InputError) -> mc.InputError:
     """The `cause` in a command's words. Its notes, which the command prints, say how the file was read."""
-    error = ValueError(message)
+    error = mc.InputError(message)
     if reading := reading_of(cause):
         roles = ", ".join(role.name for role in reading.roles)
         hints = [

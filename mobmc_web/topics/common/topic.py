@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
+import mobmc_core as mc
 from mobmc_web.results import Answer
 from mobmc_web.results.units import in_chosen_amounts
 from mobmc_web.scenario import Form, Scenario
@@ -20,7 +21,7 @@ Compute = Callable[[Scenario], Answer]
 class Section:
     """A part of an answer, so that the quick first one reaches the screen before the costlier ones start.
 
-    Calling it raises a ValueError, usually a ParameterError, when the core refuses the scenario.
+    Calling it raises an InputError, usually a ParameterError, when the core refuses the scenario.
     """
 
     compute: Compute
@@ -118,7 +119,7 @@ class ModelTopic(Topic):
     def section(self, name: str) -> Section:
         named = {each.name: each for each in self.sections}
         if name not in named:
-            raise ValueError(f"The section must be one of {', '.join(named)}.")
+            raise mc.InputError(f"The section must be one of {', '.join(named)}.")
         return named[name]
 
     def answer(self, scenario: Scenario) -> Answer:

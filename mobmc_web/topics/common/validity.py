@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-import mobmc_core as mc
+from mobmc_core.channel import touching_share
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import percent
 from mobmc_web.scenario import Scenario
@@ -32,14 +32,6 @@ class Effect:
             if 0 < self.free < math.inf
             else math.copysign(math.inf, self.bouncing - self.free)
         )
-
-
-def touching_share(channel: mc.Channel, t: float) -> float:
-    """The share of carriers that touch the receiver by time t: the first passage of a 3-D Brownian motion."""
-    if t * channel.d2 == 0:
-        return 0.0
-    gap = channel.r0 - channel.contact
-    return channel.contact / channel.r0 * math.erfc(gap / math.sqrt(4 * channel.d2 * t))
 
 
 def contact_warning(

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import mobmc_core as mc
 from mobmc_web.results import Answer, Notice, Number, Remedy
 from mobmc_web.results.formatting import count
 from mobmc_web.scenario import Scenario
@@ -52,7 +53,7 @@ class Workload:
         least_chunk: int = 20,
         chunks: int | None = None,
     ) -> "Workload":
-        """The scenario's realisations, given what one costs. Raises ValueError if they would take too long."""
+        """The scenario's realisations, given what one costs. Raises InputError if they would take too long."""
         samples, most = (
             scenario["samples"],
             max(_rounded_down(allowance.most / seconds_each), _FEWEST_SAMPLES),
@@ -61,7 +62,7 @@ class Workload:
             fitting = _rounded_down(allowance.automatic / seconds_each)
             samples = min(max(fitting, _FEWEST_SAMPLES), USUAL_SAMPLES)
         if samples > most:
-            raise ValueError(
+            raise mc.InputError(
                 f"{count(samples)} realisations pass this job's limit of about {allowance.most:g} s of simulation. "
                 f"With these settings, ask for at most {most:,}."
             )

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import mobmc_core as mc
+from mobmc_core.channel import faster_mover, travel_time
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import duration, percent, rounded
 from mobmc_web.results.units import Amounts
@@ -64,8 +65,8 @@ def _with_remedy(scenario: Scenario, text: str, name: str, size: Callable[[mc.Re
 def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Remedy]]:
     """Changes with the start of a sentence on each, those for the likeliest cause first."""
     channel, beta = plan.channel, scenario["beta"]
-    onset = float(f"{(channel.r0 - channel.a_rx) ** 2 / (3 * channel.d1):.2g}")
-    mover = scenario.parameters["d_tx" if channel.d_tx >= channel.d_rx else "d_rx"]
+    onset = float(f"{2 * travel_time(channel):.2g}")
+    mover = scenario.parameters[faster_mover(channel)]
     uncertain = "Later releases are too uncertain to count, so an early one does their work."
     # To end the treatment at T would lessen the trouble only by dropping a part of the schedule.
     table = Table.in_use(scenario, "schedule")

@@ -1,12 +1,12 @@
 """The drug page's check: the plan on screen, delivered by simulated carriers."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.drug import rate_bounds
 from mobmc_core.simulation._swarms import MOST_WALKED
 from mobmc_web.results import Answer, Axis, Plot, Series
 from mobmc_web.results.formatting import duration
@@ -19,7 +19,6 @@ from mobmc_web.topics.common.estimates import (
     Mean,
     Share,
     Widened,
-    response_bounds,
 )
 from mobmc_web.topics.common.points import cut, number, points
 from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
@@ -161,25 +160,8 @@ def _analyse(plan: mc.ReleasePlan, times: Floats, seed: int, draw: Draw) -> Tall
 
 
 def _rate_bounds(plan: mc.ReleasePlan, time: float) -> Bounds:
-    """About the least and the most that g can be: each release at its worst distance, or at its best."""
-    channel, count = plan.channel, int(np.searchsorted(plan.times, time * (1 - 1e-12)))
-    released, lags = plan.times[:count], time - plan.times[:count]
-    # How far h can swing changes fastest among the first releases, and among the latest.
-    steps = np.geomspace(1, count, 24).round().astype(int) - 1
-    probed = np.union1d(steps, count - 1 - steps)
-
-    def response(r: Any, lag: Floats) -> Floats:
-        if plan.release == "pulse":
-            return channel.cir_at(r, lag)
-        earlier = channel.absorption_at(r, np.maximum(lag - plan.interval, 0.0))
-        return (channel.absorption_at(r, lag) - earlier) / plan.interval
-
-    still = response(channel.r0, lags)
-    swings = np.array(response_bounds(channel, response, released[probed], lags[probed])) - still[probed]
-    floor, ceiling = (
-        plan.alpha[:count] @ (still + np.interp(np.arange(count), probed, swing)) for swing in swings
-    )
-    return np.maximum(floor, 0), ceiling
+    window = plan.interval if plan.release == "steady" else 0.0
+    return rate_bounds(plan.channel, plan.times, plan.alpha, window, time)
 
 
 def _independent_analysis(totals: Totals, target: Floats) -> tuple[Analytic, Analytic, Analytic]:

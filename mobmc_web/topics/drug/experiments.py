@@ -1,5 +1,6 @@
 """Guided experiments for a class."""
 
+from mobmc_core.channel import travel_time
 from mobmc_core.drug._kinetics import LAWS
 from mobmc_web.results.formatting import count, duration, percent, rounded
 from mobmc_web.scenario import Scenario
@@ -33,18 +34,13 @@ def _price_of_safety(scenario: Scenario) -> str:
     )
 
 
-def _travel_time(scenario: Scenario) -> float:
-    channel = scenario.channel
-    return (channel.r0 - channel.a_rx) ** 2 / (6 * channel.d1)
-
-
 def _with_onset(scenario: Scenario) -> Scenario:
-    return scenario.changed({"onset": min(2 * _travel_time(scenario), plan_of(scenario).horizon)})
+    return scenario.changed({"onset": min(2 * travel_time(scenario.channel), plan_of(scenario).horizon)})
 
 
 def _too_early(scenario: Scenario) -> str:
     plan, channel = plan_of(scenario), scenario.channel
-    travel, later = _travel_time(scenario), plan_of(_with_onset(scenario))
+    travel, later = travel_time(scenario.channel), plan_of(_with_onset(scenario))
     return (
         f"Molecules need about {duration(travel)} to cross {rounded(channel.r0 * 1e6)} µm, and a release comes "
         f"every {duration(plan.interval)}. A check before they arrive can be met only by the rare fastest ones. "

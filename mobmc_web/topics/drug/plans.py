@@ -1,11 +1,11 @@
 """The plan that a scenario asks for, and those that it is compared with."""
 
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.channel import held_still
 from mobmc_core.drug._kinetics import LAWS
 from mobmc_web.scenario import Scenario
 
@@ -91,7 +91,7 @@ def baselines_of(scenario: Scenario) -> tuple[mc.ReleasePlan, mc.ReleasePlan] | 
         return None
     plan, channel = plan_of(scenario), scenario.channel
     # Neither depends on D_Tx or β, so the two main sliders need not solve them again.
-    still = replace(channel, d_tx=0.0, d_rx=0.0, d_x=channel.d1)
+    still = held_still(channel)
     program = program_of(scenario) | {"beta": 0.0, "carriers": 1, "release": plan.release}
     try:
         constant, static = _releases_at_rest(still, **program)

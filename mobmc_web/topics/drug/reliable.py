@@ -42,7 +42,7 @@ class ReliableDesign(SampledCheck):
         periods = (scenario["horizon"] or scenario["duration"]) / scenario["duration"]
         checks = round(periods * scenario["releases"] * scenario["checks_per_interval"])
         if checks > MOST_CHECKS:
-            raise ValueError(
+            raise mc.InputError(
                 f"A design for a reliability is limited to {MOST_CHECKS:,} checks, and this one has {checks:,}. "
                 "Take fewer releases, or fewer checks an interval."
             )
@@ -56,7 +56,7 @@ class ReliableDesign(SampledCheck):
         )
         asked = np.flatnonzero(plan.target_at(plan.check_times))
         if not asked.size:
-            raise ValueError("The target asks for nothing at any check, so there is nothing to design.")
+            raise mc.InputError("The target asks for nothing at any check, so there is nothing to design.")
         shown = some_of(asked.size)
         tally: Tally = {
             "release times": plan.times,

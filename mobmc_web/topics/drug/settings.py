@@ -135,6 +135,7 @@ _ROWS = (
     ),
     *shared.physics(),
     *shared.CHANNEL_MODEL,
+    *shared.parts(absorbing=True),
     Parameter(
         key="shared_path", group="Model", label="True reliability", kind="switch",
         default=False, affects="display", help="Add the results for all releases sharing one carrier's path.",

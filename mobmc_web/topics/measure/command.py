@@ -66,7 +66,7 @@ def _in_the_commands_words(options: argparse.Namespace) -> Iterator[None]:
         name = table_reading.FLAGS.get(key, f"--{key.replace('_', '-')}" if key in options else f"the {key}")
         reason = error.reason.replace("frame_time", "--frame-time")
         raise table_reading.refusal(f"{options.file}: {name} {reason}", error) from None
-    except ValueError as error:
+    except mc.InputError as error:
         raise table_reading.refusal(f"{options.file}: {error}", error) from None
 
 
@@ -114,7 +114,7 @@ def _fitted(
         name = name_meant(curves, options.curve)
         curves = {name: curves[name]}
     if options.out and len(curves) > 1:
-        raise ValueError(f"it has {len(curves):,} curves, and --out takes one. Name it with --curve")
+        raise mc.InputError(f"it has {len(curves):,} curves, and --out takes one. Name it with --curve")
     findings, refusals = {}, {}
     with progress_bar(len(curves), "Fitting") as bar:
         for name, curve in curves.items():
@@ -124,7 +124,7 @@ def _fitted(
                 refusals[name] = f"The curve {error.reason}."
             bar.update()
     if not findings:
-        raise ValueError(next(iter(refusals.values())))
+        raise mc.InputError(next(iter(refusals.values())))
     return findings, refusals
 
 

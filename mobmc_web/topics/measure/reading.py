@@ -25,5 +25,5 @@ def quantity(name: str, text: str | None, unit: str, size: float = 1.0) -> float
         return None
     try:
         return mc.parse_quantity(text, unit) * size
-    except ValueError as error:
+    except mc.InputError as error:
         raise mc.ParameterError(name, f"was not understood: {error}") from None

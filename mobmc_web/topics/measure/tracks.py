@@ -88,7 +88,7 @@ def diffusion_in(tracks: mc.Tracks, drug: Scenario, lags: tuple[int, int] | None
 def _dose(drug: Scenario, key: str, diffusion: float) -> float:
     try:
         return plan_of(drug.changed({key: diffusion})).total
-    except ValueError:
+    except mc.InputError:
         return math.nan
 
 

@@ -3,25 +3,27 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from mobmc_core.channel import faster_mover, fullest_delay
+from mobmc_core.ook import full_link, score
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import duration
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.remedies import Trouble, with_remedy
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.common.validity import Effect, contact_warning
-from mobmc_web.topics.ook.designs import delivery_of, designs_of, link_of, real_link, score
+from mobmc_web.topics.ook.designs import designs_of, full_rates_of, link_of
 from mobmc_web.topics.ook.rates import ber_text
 from mobmc_web.topics.ook.real import real_design
 
 _GUESSING = 0.4
 _LEAST_TOUCHING = 1e-4
-_REAL_RATE = Trouble("real error rate", lambda each: score(link_of(each), delivery_of(each).ber), ber_text)
+_REAL_RATE = Trouble("real error rate", lambda each: score(link_of(each), full_rates_of(each).ber), ber_text)
 
 
 @section(on_request=True)
 def advice(scenario: Scenario) -> Answer:
     link, best = link_of(scenario), designs_of(scenario)[1]
-    fullest = float(f"{link.channel.r0**2 / (6 * link.channel.d1):.2g}")
+    fullest = float(f"{fullest_delay(link.channel):.2g}")
     notices: tuple[Notice, ...] = ()
     if (
         scenario.applies("sampling_time")
@@ -48,10 +50,10 @@ def _rescues(scenario: Scenario) -> Iterator[tuple[str, Remedy]]:
         yield "With the threshold chosen for you,", Remedy("Free the threshold", {"threshold": None})
     yield "With ten times the molecules,", Remedy("Use ten times as many", scaled("molecules", 10))
     if link.channel.d2:
-        mover = scenario.parameters["d_tx" if link.channel.d_tx >= link.channel.d_rx else "d_rx"]
+        mover = scenario.parameters[faster_mover(link.channel)]
         yield "With slower drift,", Remedy(f"Lower {mover.symbol} tenfold", scaled(mover.key, 0.1))
     yield "With longer bits,", Remedy("Lengthen the frame tenfold", scaled("duration", 10))
-    if link != real_link(link):
+    if link != full_link(link):
         yield "Designed for the real channel,", real_design(scenario)
 
 

@@ -5,10 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from mobmc_core._validation import Floats
+from mobmc_core.ook import score
 from mobmc_web.results import Answer, Axis, Series
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
-from mobmc_web.topics.ook.designs import designs_of, link_of, score
+from mobmc_web.topics.ook.designs import designs_of, link_of
 from mobmc_web.topics.ook.rates import NAMES, ber_plot, model_name
 
 BUDGETS = np.geomspace(1e2, 1e7, 11)

@@ -4,6 +4,7 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.ook import full_link
 from mobmc_web.results import Answer, Axis, Plot
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.estimates import Analytic, Rate, Share
@@ -14,9 +15,9 @@ from mobmc_web.topics.common.workload import Workload
 from mobmc_web.topics.ook import link_runs, particles
 from mobmc_web.topics.ook.bit_errors import Computed, compared, counted, stored_design
 from mobmc_web.topics.ook.budget import BUDGETS
-from mobmc_web.topics.ook.designs import delivery_of, designs_of, link_of, real_link
+from mobmc_web.topics.ook.designs import designs_of, full_rates_of, link_of
 from mobmc_web.topics.ook.frame import frame
-from mobmc_web.topics.ook.link_runs import REAL, Run, ladder, like
+from mobmc_web.topics.ook.link_runs import FULL_AS_ANALYSED, FULL_WITH_BOUNCING, Run, ladder, like
 from mobmc_web.topics.ook.link_verdict import Trial, stored_motion
 from mobmc_web.topics.ook.rates import NAMES
 from mobmc_web.topics.ook.settings import FORM
@@ -26,8 +27,6 @@ from mobmc_web.work.kind import Data
 ENOUGH_ERRORS = 2000
 _EFFICIENCY_POINTS = 20
 _EFFICIENCY_SECONDS = 8e-6
-# The model behind the page's “really delivered”.
-_DELIVERED = Run("poisson", isi=True, forgets=False)
 
 
 class OokCheck(SampledCheck):
@@ -40,7 +39,11 @@ class OokCheck(SampledCheck):
     def is_complete(self, request: str, chunks: list[Data]) -> bool:
         scenario, totals = scenario_of(self.form, request), Totals(chunks)
         own = like(link_of(scenario))
-        shown = (own.errors(totals, "uniform"), own.errors(totals, "best"), REAL.errors(totals, "best"))
+        shown = (
+            own.errors(totals, "uniform"),
+            own.errors(totals, "best"),
+            FULL_WITH_BOUNCING.errors(totals, "best"),
+        )
         is_automatic = scenario["samples"] is None and particles.errors(totals) is None
         return is_automatic and all(each.wrong.max() >= ENOUGH_ERRORS for each in shown)
 
@@ -57,9 +60,9 @@ class OokCheck(SampledCheck):
             | particles.send(scenario, followed, self.workload(scenario).samples)
         )
         if draw.is_first:
-            analysed = {"uniform": uniform, "best": best, "delivered": delivery_of(scenario).independent}
+            analysed = {"uniform": uniform, "best": best, "delivered": full_rates_of(scenario).independent}
             tally |= {name: stored_design(design) for name, design in analysed.items()}
-            tally |= stored_motion(delivery_of(scenario))
+            tally |= stored_motion(full_rates_of(scenario))
         return tally
 
     def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:
@@ -75,13 +78,13 @@ class OokCheck(SampledCheck):
             *compared(trial.errors(own), trial.promised, "the best release's"),
             Comparison("Pr(p > ψ)", efficient, chance),
         ]
-        if link != real_link(link):
+        if link != full_link(link):
             delivered = Computed(*totals.stored("delivered"))
-            like_for_like += compared(trial.errors(_DELIVERED), delivered, "the really delivered")
+            like_for_like += compared(trial.errors(FULL_AS_ANALYSED), delivered, "the really delivered")
         bit_points = [
             *uniform.points("Uniform, simulated", "uniform"),
             *trial.errors(own).points("Best, simulated", "simulation"),
-            *trial.errors(REAL).points(f"Best, {trial.real_name}", "real"),
+            *trial.errors(FULL_WITH_BOUNCING).points(f"Best, {trial.real_name}", "real"),
         ]
         if followed := particles.errors(totals):
             bit_points += followed.points("Best, particles", "static")
@@ -103,7 +106,7 @@ class OokCheck(SampledCheck):
 
 
 def _runs_of_best(link: mc.OokLink) -> list[Run]:
-    return [*ladder(link), *([] if link == real_link(link) else [_DELIVERED])]
+    return [*ladder(link), *([] if link == full_link(link) else [FULL_AS_ANALYSED])]
 
 
 def _costs(link: mc.OokLink) -> list[float]:

@@ -1,9 +1,10 @@
 """The two detectors side by side, each with a design of its own."""
 
+from mobmc_core.ook import score
 from mobmc_web.results import Answer, Axis, Number
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
-from mobmc_web.topics.ook.designs import designs_of, link_of, score
+from mobmc_web.topics.ook.designs import designs_of, link_of
 from mobmc_web.topics.ook.rates import NAMES, ber_plot, ber_series, ber_text, error_text, model_name
 
 

@@ -40,7 +40,7 @@ class FramesRun:
             try:
                 moved = scenario.changed({"r0": link.channel.r0})
             except ScenarioError:
-                raise ValueError(
+                raise mc.InputError(
                     f"By frame {index + 1} the carrier is {rounded(link.channel.r0 * 1e6)} µm away, beyond the "
                     "limits of the starting distance. Take fewer or shorter frames."
                 ) from None

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 import mobmc_core as mc
+from mobmc_core.ook import score
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.results.formatting import rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
-from mobmc_web.topics.ook.designs import designs_jointly, designs_of, link_of, score
+from mobmc_web.topics.ook.designs import designs_jointly, designs_of, link_of
 from mobmc_web.topics.ook.rates import (
     NAMES,
     ber_plot,

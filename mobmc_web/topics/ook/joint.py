@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import mobmc_core as mc
+from mobmc_core.ook import full_rates, score
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Remedy, Series
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.points import RISK
@@ -12,8 +13,8 @@ from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
 from mobmc_web.topics.common.workload import AFTER_DESIGN, Workload
 from mobmc_web.topics.ook import link_runs
 from mobmc_web.topics.ook.bit_errors import compared, stored_design
-from mobmc_web.topics.ook.designs import delivery_for, designs_jointly, designs_of, link_of, score
-from mobmc_web.topics.ook.link_runs import REAL, ladder, like
+from mobmc_web.topics.ook.designs import designs_jointly, designs_of, link_of
+from mobmc_web.topics.ook.link_runs import FULL_WITH_BOUNCING, ladder, like
 from mobmc_web.topics.ook.link_verdict import Trial, rate_numbers, stored_motion
 from mobmc_web.topics.ook.rates import NAMES, ber_plot, ber_text, key_for, line_style, threshold_text
 from mobmc_web.topics.ook.settings import FORM
@@ -26,7 +27,10 @@ class JointDesign(SampledCheck):
     def workload(self, scenario: Scenario) -> Workload:
         link = link_of(scenario)
         return Workload.of(
-            scenario, sum(run.seconds(link) for run in [*ladder(link), REAL]), AFTER_DESIGN, chunks=1
+            scenario,
+            sum(run.seconds(link) for run in [*ladder(link), FULL_WITH_BOUNCING]),
+            AFTER_DESIGN,
+            chunks=1,
         )
 
     def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
@@ -34,12 +38,15 @@ class JointDesign(SampledCheck):
         designing, sending = draw.split([1 if link.isi else 0.05, 1])
         _, stepwise = designs_of(scenario.changed({"design": "sequential"}))
         joint = link.best_design(scenario["molecules"], designing.tick)
-        orders = [("stepwise", stepwise, REAL), *(("joint", joint, run) for run in ladder(link))]
+        orders = [
+            ("stepwise", stepwise, FULL_WITH_BOUNCING),
+            *(("joint", joint, run) for run in ladder(link)),
+        ]
         tally = link_runs.send(link, orders, sending) | {"converged": np.array(joint.converged)}
         for name, design in (("stepwise", stepwise), ("joint", joint)):
             tally[name] = stored_design(design)
             tally |= {f"{name} alpha": design.alpha, f"{name} threshold": np.array(design.threshold)}
-        return tally | stored_motion(delivery_for(link, joint))
+        return tally | stored_motion(full_rates(link, joint))
 
     def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:
         link = link_of(scenario)
@@ -51,9 +58,9 @@ class JointDesign(SampledCheck):
             notices.append(Notice("The search stopped early, so a better design may exist.", "warning"))
         elif link.isi or link.objective == "mean":
             notices.append(Notice("The search is local, so a better design may exist."))
-        stepwise = REAL.errors(totals, "stepwise")
+        stepwise = FULL_WITH_BOUNCING.errors(totals, "stepwise")
         (low, high), (least, most) = (
-            each.score(link.objective).interval(RISK) for each in (joint.errors(REAL), stepwise)
+            each.score(link.objective).interval(RISK) for each in (joint.errors(FULL_WITH_BOUNCING), stepwise)
         )
         if low <= most and least <= high:
             sentence += " The simulation cannot tell the two designs apart."
@@ -107,7 +114,7 @@ def _plots(joint: Trial) -> tuple[Plot, Plot]:
     rates = []
     for name, label, role in designs:
         rates.append(Series(label, bits, totals.stored(name)[0], role, "line" if bits.size > 1 else style))
-        rates += REAL.errors(totals, name).points(f"{label}, {joint.real_name}", role)
+        rates += FULL_WITH_BOUNCING.errors(totals, name).points(f"{label}, {joint.real_name}", role)
     note = "Lines are the selected model. Points are simulated with binomial counts, interference and reflection."
     own = score(link, joint.promised.ber)
     return (

@@ -6,11 +6,12 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.ook import score
 from mobmc_web.results import Answer, Axis, Plot, Series
 from mobmc_web.results.formatting import duration
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
-from mobmc_web.topics.ook.designs import cuts_memory, designs_of, link_of, score
+from mobmc_web.topics.ook.designs import cuts_memory, designs_of, link_of
 from mobmc_web.topics.ook.rates import ber_plot, threshold_text
 
 _THRESHOLDS = 80

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import mobmc_core as mc
+from mobmc_core.ook import FullRates, score
 from mobmc_web.results import Answer, Notice, Number
 from mobmc_web.results.formatting import rounded
 from mobmc_web.topics.common.estimates import AtLeast, Estimate, Rate
@@ -12,8 +13,7 @@ from mobmc_web.topics.common.sampled import Tally, Totals
 from mobmc_web.topics.common.verdict import Comparison, Omission, reflection, verdict
 from mobmc_web.topics.ook import particles
 from mobmc_web.topics.ook.bit_errors import Computed, Counted, compared
-from mobmc_web.topics.ook.designs import Delivery, score
-from mobmc_web.topics.ook.link_runs import REAL, Run, binomial, interfering, like
+from mobmc_web.topics.ook.link_runs import FULL_WITH_BOUNCING, Run, binomial, interfering, like
 from mobmc_web.topics.ook.rates import NAMES, PHRASES, ber_text, key_for
 
 
@@ -23,9 +23,9 @@ def _is_sharp(rate: Estimate) -> bool:
     return bool(rate.value / 2 < low and high < 2 * rate.value)
 
 
-def stored_motion(delivery: Delivery) -> Tally:
+def stored_motion(delivery: FullRates) -> Tally:
     """The estimate with the receiver's motion, if that matters."""
-    return {"with motion": delivery.ber} if delivery.shares_path else {}
+    return {"with motion": delivery.ber} if delivery.receiver_matters else {}
 
 
 def rate_numbers(link: mc.OokLink, name: str, label: str, seen: Counted) -> tuple[Number, ...]:
@@ -57,7 +57,7 @@ class Trial:
 
     @property
     def real_name(self) -> str:
-        """What the run `REAL` may be called."""
+        """What the run `FULL_WITH_BOUNCING` may be called."""
         return "independent molecules" if self.motion_matters else "real channel"
 
     def errors(self, run: Run) -> Counted:
@@ -65,7 +65,11 @@ class Trial:
 
     def real_rates(self) -> Answer:
         """The error rates of the fullest run that can tell them, and of the other one if there are two."""
-        link, independent, followed = self.link, self.errors(REAL), particles.errors(self.totals)
+        link, independent, followed = (
+            self.link,
+            self.errors(FULL_WITH_BOUNCING),
+            particles.errors(self.totals),
+        )
         if not self.motion_matters:
             numbers = rate_numbers(link, "real", "simulated, real channel", independent)
             return Answer(f"On the real channel {self._said(independent)}", numbers)
@@ -126,7 +130,7 @@ class Trial:
     ) -> Answer:
         """`obstacle` is that of the receiver's motion, and `reflected` adds to what reflection may change."""
         real, followed, worst = (
-            self.errors(REAL),
+            self.errors(FULL_WITH_BOUNCING),
             particles.errors(self.totals),
             self.link.objective == "worst",
         )

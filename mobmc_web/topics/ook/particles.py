@@ -3,6 +3,7 @@
 import math
 
 import mobmc_core as mc
+from mobmc_core.ook import full_link, score
 from mobmc_core.simulation import derived_seed
 from mobmc_core.simulation._particles import MOST_PARTICLES
 from mobmc_web.results import Notice
@@ -10,7 +11,7 @@ from mobmc_web.results.formatting import rounded, time_unit
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.sampled import Draw, Tally, Totals
 from mobmc_web.topics.ook.bit_errors import Counted, counted, stored_run
-from mobmc_web.topics.ook.designs import delivery_of, designs_of, link_of, real_link, score
+from mobmc_web.topics.ook.designs import designs_of, full_rates_of, link_of
 
 _SECONDS = 30
 _FEWEST_FRAMES = 8
@@ -29,7 +30,7 @@ def frames_that_fit(scenario: Scenario) -> int:
 
 
 def are_followed(scenario: Scenario) -> bool:
-    return delivery_of(scenario).shares_path and frames_that_fit(scenario) >= _FEWEST_FRAMES
+    return full_rates_of(scenario).receiver_matters and frames_that_fit(scenario) >= _FEWEST_FRAMES
 
 
 def send(scenario: Scenario, draw: Draw, samples: int) -> Tally:
@@ -40,7 +41,7 @@ def send(scenario: Scenario, draw: Draw, samples: int) -> Tally:
         designs_of(scenario)[1],
         math.ceil(draw.count * min(frames_that_fit(scenario) / samples, 1)),
     )
-    link, seed = real_link(link_of(scenario)), derived_seed(draw.seed, 0)
+    link, seed = full_link(link_of(scenario)), derived_seed(draw.seed, 0)
     run = mc.simulate_link(
         link, best.alpha, best.threshold, frames, seed, counting="particles", progress=draw.tick
     )

@@ -1,38 +1,30 @@
 """What the design on screen delivers on a real channel: whole molecules, and the latecomers of all earlier bits."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from mobmc_core.ook import FULL_MODEL, full_link, score, share_past_poisson
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Remedy, Series
 from mobmc_web.results.formatting import percent, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
-from mobmc_web.topics.ook.designs import delivery_of, designs_of, link_of, real_link, score
+from mobmc_web.topics.ook.designs import designs_of, full_rates_of, link_of
 from mobmc_web.topics.ook.rates import NAMES, PHRASES, ber_series, ber_text, error_text, model_name
 
-# Counts are binomial, and Poisson's law fits them only while a small share of a release arrives.
-_POISSON_HOLDS_BELOW = 0.15
 _WORTH_WARNING = 1.5
 _SHORT_OF_PROMISE = 1.1
-_FOR_THE_REAL_CHANNEL: dict[str, Any] = {
-    "counting": "poisson",
-    "isi": True,
-    "memory": None,
-    "design": "joint",
-    "threshold": None,
-}
 
 
 def real_design(scenario: Scenario) -> Remedy:
-    changes = {key: value for key, value in _FOR_THE_REAL_CHANNEL.items() if scenario[key] != value}
+    wanted = FULL_MODEL | {"design": "joint", "threshold": None}
+    changes = {key: value for key, value in wanted.items() if scenario[key] != value}
     return Remedy("Design for the real channel", changes)
 
 
 @section()
 def real(scenario: Scenario) -> Answer:
-    link, delivery = link_of(scenario), delivery_of(scenario)
+    link, delivery = link_of(scenario), full_rates_of(scenario)
     numbers = [
         Number(
             key,
@@ -40,7 +32,7 @@ def real(scenario: Scenario) -> Answer:
             value,
             ber_text(value),
             "an estimate, with the receiver's motion"
-            if delivery.shares_path
+            if delivery.receiver_matters
             else error_text(delivery.independent, objective) or "with Poisson counts and interference",
             aside=objective != link.objective,
         )
@@ -50,10 +42,10 @@ def real(scenario: Scenario) -> Answer:
         )
     ]
     series: tuple[Series, ...] = ()
-    if delivery.shares_path:
+    if delivery.receiver_matters:
         shown = replace(delivery.independent, ber=delivery.ber, ber_error=np.zeros(link.bits))
         series = (ber_series("Really delivered", shown, "real", "line"),)
-    elif link != real_link(link):
+    elif link != full_link(link):
         series = (ber_series("Really delivered", delivery.independent, "real", "line"),)
     # Where the promise is kept, a design for the real channel would gain nothing.
     falls_short = score(link, delivery.independent.ber) > _SHORT_OF_PROMISE * score(
@@ -70,22 +62,22 @@ def real(scenario: Scenario) -> Answer:
 
 def _sentence(scenario: Scenario) -> str:
     link, (uniform, best) = link_of(scenario), designs_of(scenario)
-    delivered = ber_text(score(link, delivery_of(scenario).ber))
+    delivered = ber_text(score(link, full_rates_of(scenario).ber))
     promised, plain = (ber_text(score(link, design.ber)) for design in (best, uniform))
     sentence = f"On a real channel, the {PHRASES[link.objective]} is {delivered}."
-    if link != real_link(link):
+    if link != full_link(link):
         model = "The paper's model" if model_name(link) == "paper's model" else "The selected model"
         return f"{sentence} {model} promises {promised}."
     if plain == promised:
         return f"{sentence} An uneven release gains next to nothing here."
-    if delivery_of(scenario).shares_path:
+    if full_rates_of(scenario).receiver_matters:
         return f"{sentence} With independent molecules it would be {promised}, and {plain} for a uniform release."
     return f"{sentence} A uniform release gives {plain}."
 
 
 def _shared_path(scenario: Scenario) -> tuple[Notice, ...]:
-    link, delivery = link_of(scenario), delivery_of(scenario)
-    if not delivery.shares_path:
+    link, delivery = link_of(scenario), full_rates_of(scenario)
+    if not delivery.receiver_matters:
         return ()
     shared, independent = score(link, delivery.ber), score(link, delivery.independent.ber)
     ratio = link.variance_ratio(delivery.independent.alpha.mean())
@@ -98,9 +90,7 @@ def _shared_path(scenario: Scenario) -> tuple[Notice, ...]:
 
 
 def _poisson_limit(scenario: Scenario) -> tuple[Notice, ...]:
-    link = link_of(scenario)
-    share = link.channel.absorption_at(link.channel.r0, link.sampling_time or link.interval)
-    if share <= _POISSON_HOLDS_BELOW:
+    if (share := share_past_poisson(link_of(scenario))) is None:
         return ()
     text = (
         f"{percent(share)} of a release is received, which is too much for Poisson counts to be exact. “Really "

@@ -1,15 +1,16 @@
 """The page's numbers as Python."""
 
 import mobmc_core as mc
+from mobmc_core.ook import full_link, score
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.script import Script, arguments_of, call, literal
-from mobmc_web.topics.ook.designs import delivery_of, designs_jointly, designs_of, link_of, real_link, score
+from mobmc_web.topics.ook.designs import designs_jointly, designs_of, full_rates_of, link_of
 
 
 def script(scenario: Scenario) -> Script:
     link, best = link_of(scenario), designs_of(scenario)[1]
     rate = "mean_ber" if link.objective == "mean" else "max_ber"
-    delivered = "shared_path_ber" if delivery_of(scenario).shares_path else "ber"
+    delivered = "shared_path_ber" if full_rates_of(scenario).receiver_matters else "ber"
     frame = {
         "psi": scenario["psi"],
         "probability": scenario["probability"],
@@ -18,7 +19,7 @@ def script(scenario: Scenario) -> Script:
     statements = [
         f"molecules = {literal(scenario['molecules'])}",
         *_design(scenario, "", rate),
-        _link("real", real_link(link)),
+        _link("real", full_link(link)),
         f"delivered = real.{delivered}(best.alpha, best.threshold)",
         call("longest_frame = mc.max_frame_duration", "channel", "link.interval", **frame),
     ]

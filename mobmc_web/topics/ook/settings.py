@@ -42,11 +42,11 @@ _ROWS = (
     ),
     *shared.physics(d_rx=SLOW_RECEIVER),
     *shared.CHANNEL_MODEL,
-    shared.RECEIVER,
+    *shared.parts(),
     Parameter(
         key="sampling_time", group="Model", label="Sampling time", symbol="t_s",
         latex=r"t_\mathrm{s}", default=None, when_empty="T/I", unit="s", limits=(1e-9, 1e6),
-        shown_when=("receiver", ("passive",)), help="When the receiver counts, after each bit starts.",
+        shown_when=("receiver", shared.passive_receivers()), help="When the receiver counts, after each bit starts.",
     ),
     Parameter(
         key="counting", group="Model", label="Counts", kind="choice", default="gaussian",

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+import mobmc_core as mc
 from mobmc_web.results import Plot
 from mobmc_web.topics.paper import channel, drug, drug_claims, ook
 from mobmc_web.topics.paper.claim import Claim
@@ -23,7 +24,7 @@ FIGURES = {figure.id: figure for _, _, figures in SECTIONS for figure in figures
 @cache
 def plot_of(figure_id: str) -> Plot:
     if figure_id not in FIGURES:
-        raise ValueError(f"The figure must be one of {', '.join(FIGURES)}.")
+        raise mc.InputError(f"The figure must be one of {', '.join(FIGURES)}.")
     return FIGURES[figure_id].plot()
 
 

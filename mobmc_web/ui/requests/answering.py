@@ -78,7 +78,7 @@ def _resolve(request: Message) -> tuple[Scenario, Problems]:
         problems = error.problems
     edits = field(request, "edits", dict, {})
     if len(edits) > _MOST_EDITS:
-        raise ValueError(f"A request changes at most {_MOST_EDITS} settings.")
+        raise mc.InputError(f"A request changes at most {_MOST_EDITS} settings.")
     scenario, typed_problems = scenario.merged(edits, from_boxes=True)
     return scenario.derived_from(before), problems | typed_problems
 

@@ -3,6 +3,7 @@
 import base64
 from itertools import chain
 
+from mobmc_core import InputError
 from mobmc_web.results import Plot, exports
 from mobmc_web.results.exports.as_shown import without
 from mobmc_web.scenario.file import dump_view
@@ -41,13 +42,13 @@ def attachment(filename: str, content: bytes) -> Message:
 def _plot_on_screen(view: View, request: Message) -> Plot:
     """With the kept curves and the simulated points that are drawn over it, and without what is switched off."""
     if len(job_ids := field(request, "jobs", list, [])) > _MOST_JOBS_DRAWN:
-        raise ValueError(f"A plot holds the points of at most {_MOST_JOBS_DRAWN} jobs.")
+        raise InputError(f"A plot holds the points of at most {_MOST_JOBS_DRAWN} jobs.")
     like = display_of(request) or view.scenario
     everything = sum((result_of(str(job_id), like) for job_id in job_ids), answer(view.scenario))
     try:
         plot = everything.plot(field(request, "plot", str))
     except KeyError:
-        raise ValueError("There is no such plot for these settings.") from None
+        raise InputError("There is no such plot for these settings.") from None
     kept = (
         kept_curves(curve, place, view.scenario).get(plot.id, []) for place, curve in enumerate(view.kept)
     )

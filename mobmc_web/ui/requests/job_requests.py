@@ -2,6 +2,7 @@
 
 import flask
 
+from mobmc_core import InputError
 from mobmc_web.jobs import JobQueue, JobStatus, QueueUnavailable
 from mobmc_web.results import Answer
 from mobmc_web.results.figures import answer_view
@@ -27,7 +28,7 @@ def result_of(job_id: str, like: Scenario) -> Answer:
     try:
         status = _queue().status(job_id)
     except QueueUnavailable as error:
-        raise ValueError(f"The job's result cannot be fetched. {error}") from None
+        raise InputError(f"The job's result cannot be fetched. {error}") from None
     return _answer_of(status, like) if status else Answer()
 
 
@@ -49,7 +50,7 @@ def handle(request: Message) -> Message:
             return _status(field(request, "id", str), request)
     except QueueUnavailable as error:
         return {"error": str(error), "retry": True}
-    raise ValueError("The action must be start, cancel or status.")
+    raise InputError("The action must be start, cancel or status.")
 
 
 def _status(job_id: str, request: Message) -> Message:

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 import flask
 import segno
 
+from mobmc_core import InputError
 from mobmc_web.ui.networks import Kind, Network, networks
 from mobmc_web.ui.requests.lanes import Handler, Message, field
 
@@ -41,15 +42,15 @@ def joining(network_hosts: Callable[[], list[str]]) -> Handler:
         settings = field(request, "settings", str, view)
         parts = urlsplit(root)
         if parts.scheme not in ("http", "https") or not parts.hostname or len(root) > _LONGEST_ROOT:
-            raise ValueError(
+            raise InputError(
                 f"The request's “root” must be a web address of at most {_LONGEST_ROOT} characters."
             )
         if not _is_local(parts.hostname):
             return {"ways": [_way(root, view, settings)]}  # It reached this browser, proxy or not.
         if not _is_local(flask.request.remote_addr or ""):
-            raise ValueError(_RELAYED)
+            raise InputError(_RELAYED)
         if not (hosts := network_hosts()[:_MOST_HOSTS]):
-            raise ValueError(_PRIVATE)
+            raise InputError(_PRIVATE)
         port = f":{parts.port}" if parts.port else ""
         roots = {host: parts._replace(netloc=host + port).geturl() for host in hosts}
         known = {str(each.address): each for each in reversed(networks())}

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from dash import Dash, Input, Output
 
+from mobmc_core import InputError
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.study import Study
 from mobmc_web.scenario.view import View, refuse_too_many
@@ -47,7 +48,7 @@ def add_lane(app: Dash, name: str, handler: Handler) -> list[str]:
 def field(request: Message, name: str, kind: type[Kind], default: Kind | None = None) -> Kind:
     value = request.get(name, default)
     if not isinstance(value, kind):
-        raise ValueError(f"The request's “{name}” must be of type {kind.__name__}.")
+        raise InputError(f"The request's “{name}” must be of type {kind.__name__}.")
     return value
 
 

@@ -29,7 +29,7 @@ def picks_in(fields: Message) -> dict[str, Any]:
 def number_in(text: object) -> int:
     """By number, since a title may be a number too."""
     if not (isinstance(text, str) and text.isdecimal() and len(text) < 6):
-        raise ValueError("A column or a sheet is picked by its number.")
+        raise mc.InputError("A column or a sheet is picked by its number.")
     return int(text)
 
 

@@ -37,7 +37,7 @@ def read_table(table: str, content: bytes, request: Message) -> Message:
         label = _LABELS.get(error.parameter, error.parameter)
         reply |= _columns(reading_of(error))
         return reply | {"error": f"{label} {error.reason}.", "needs": error.parameter}
-    except ValueError as error:
+    except mc.InputError as error:
         text = str(error)
         reply |= _columns(reading_of(error))
         return reply | {"error": f"{text[:1].upper()}{text[1:].rstrip('.')}."}
@@ -80,7 +80,7 @@ def preview(request: Message) -> Message:
     scenario = scenario_of(request)
     schedule = scenario.tables.get(field(request, "table", str, "schedule"))
     if schedule is None:
-        raise ValueError("These settings have no such table.")
+        raise mc.InputError("These settings have no such table.")
     size = schedule.times.size
     unit, seconds = time_unit(schedule.times[-1])
     chosen = chosen_unit(scenario.values)

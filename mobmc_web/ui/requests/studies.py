@@ -2,6 +2,7 @@
 
 from urllib.parse import urlencode
 
+from mobmc_core import InputError
 from mobmc_web.jobs import QueueUnavailable
 from mobmc_web.results import KEPT_COLOURS, exports
 from mobmc_web.results.exports.as_shown import without
@@ -35,7 +36,7 @@ def sweep(request: Message) -> Message:
         started = job_requests.handle({**request, "kind": SWEEP_JOB, "query": live.request})
         return started | {"study": study.query}
     if action not in ("status", "download"):
-        raise ValueError("The action must be start, status or download.")
+        raise InputError("The action must be start, status or download.")
     try:
         found = job_requests.job_of(field(request, "id", str))
     except QueueUnavailable as error:
@@ -47,7 +48,7 @@ def sweep(request: Message) -> Message:
     if action == "download":
         kind = field(request, "format", str)
         if not readings and kind not in ("command", "py"):
-            raise ValueError("The sweep has no points to save. Sweep again.")
+            raise InputError("The sweep has no points to save. Sweep again.")
         return _download(live, live.grid.plot(readings, display_of(request)), kind, hidden_in(request))
     reply = job_requests.status_view(status)
     if request.get("withQuery"):
@@ -83,12 +84,12 @@ def solve(request: Message) -> Message:
 def comparison(request: Message) -> Message:
     page, kept = field(request, "page", str), field(request, "kept", list)
     if not 1 <= len(kept) <= len(KEPT_COLOURS):
-        raise ValueError(f"A comparison takes 1 to {len(KEPT_COLOURS)} kept curves.")
+        raise InputError(f"A comparison takes 1 to {len(KEPT_COLOURS)} kept curves.")
     scenarios, like = [linked_scenario(page, query) for query in kept], display_of(request)
     table = Comparison.of([each.displayed_like(like or each) for each in scenarios])
     kind = field(request, "format", str, "")
     if kind not in ("", "csv", "tex"):
-        raise ValueError("The format must be csv or tex.")
+        raise InputError("The format must be csv or tex.")
     if kind:
         return attachment(
             f"mobmc-{page}-comparison.{kind}", table.csv() if kind == "csv" else table.latex().encode()

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from mobmc_core import InputError
 from mobmc_web.scenario import Parameter, Scenario
 from mobmc_web.scenario.form import TABLES
 from mobmc_web.scenario.notation import link_text, pretty_unit
@@ -39,14 +40,14 @@ def _typed(row: Parameter, span: Range, slack: float = 1e-6) -> Message:
 def from_form(scenario: Scenario, request: Message) -> Study:
     axes = field(request, "axes", list)
     if not 1 <= len(axes) <= 2 or not all(isinstance(axis, dict) for axis in axes):
-        raise ValueError("A sweep takes one setting, or two.")
+        raise InputError("A sweep takes one setting, or two.")
     choices = {key: field(request, key, str, "") for key in ("plot", "draw", "scale")}
     return Study.from_fields({"sweep": [_span_text(scenario, axis) for axis in axes], **choices})
 
 
 def _span_text(scenario: Scenario, axis: Message) -> str:
     if field(axis, "key", str) not in scenario.parameters:
-        raise ValueError("Choose a setting of this page to sweep.")
+        raise InputError("Choose a setting of this page to sweep.")
     if untouched := field(axis, "text", str, ""):
         return untouched  # The boxes round what they show.
     row = scenario.shown(axis["key"])
@@ -65,20 +66,20 @@ def _values_in(scenario: Scenario, axis: Message, box: str) -> list[Any]:
         items = list_items(text.rstrip(",; ")) if box == "list" else [text]
         return [row.read(item, from_box=True, molar_mass=scenario.values.get("molar_mass")) for item in items]
     except ValueError as error:
-        raise ValueError(f"“{_BOXES[box]}” of {row.name} {error}.") from None
+        raise InputError(f"“{_BOXES[box]}” of {row.name} {error}.") from None
 
 
 def _range_text(scenario: Scenario, axis: Message) -> str:
     row, count, log = scenario.shown(axis["key"]), field(axis, "count", str).strip(), bool(axis.get("log"))
     ends = _values_in(scenario, axis, "from") + _values_in(scenario, axis, "to")
     if not (count.isascii() and count.isdecimal() and len(count) < 9 and 2 <= int(count) <= MOST_VALUES):
-        raise ValueError(
+        raise InputError(
             f"“Points” of {row.name} must be a whole number from 2 to {MOST_VALUES}. For one value, choose a list."
         )
     if None in ends or ends[0] == ends[1]:
-        raise ValueError(f"“From” and “To” of {row.name} must be two different numbers.")
+        raise InputError(f"“From” and “To” of {row.name} must be two different numbers.")
     if log and min(ends) <= 0:
-        raise ValueError(
+        raise InputError(
             f"Logarithmic steps of {row.name} cannot reach 0. Start above it, or choose even steps."
         )
     rounding = "" if row.molecules_per_box_unit else ":round"  # It would round the count of molecules.

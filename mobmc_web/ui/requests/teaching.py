@@ -1,5 +1,6 @@
 """Requests from a class: what an experiment shows, and which prediction was right."""
 
+from mobmc_core import InputError
 from mobmc_web.topics.common.teaching import Experiment
 from mobmc_web.topics.registry import topic_of
 from mobmc_web.ui.requests.lanes import Message, field, scenario_of
@@ -19,5 +20,5 @@ def outcome(request: Message) -> Message:
 def _experiment(request: Message) -> Experiment:
     experiments, index = topic_of(scenario_of(request)).experiments, field(request, "index", int)
     if not 0 <= index < len(experiments):
-        raise ValueError(f"The experiment's index must be from 0 to {len(experiments) - 1}.")
+        raise InputError(f"The experiment's index must be from 0 to {len(experiments) - 1}.")
     return experiments[index]

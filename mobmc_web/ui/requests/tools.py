@@ -1,6 +1,7 @@
 """The calculators: a diffusion coefficient from a particle's size, and a reactivity from receptors."""
 
 import mobmc_core as mc
+from mobmc_core.channel import long_run_uptake, receptor_coverage
 from mobmc_web.results.formatting import percent, rounded
 from mobmc_web.scenario.notation import exact, pretty_unit
 from mobmc_web.ui.requests.lanes import Message, field, scenario_of
@@ -15,9 +16,9 @@ def _positive(request: Message, key: str, unit: str, words: str) -> float:
     try:
         value = mc.parse_quantity(field(request, key, str), unit)
     except ValueError as error:
-        raise ValueError(f"The {words} was not understood: {error}.") from None
+        raise mc.InputError(f"The {words} was not understood: {error}.") from None
     if value <= 0:
-        raise ValueError(f"The {words} must be greater than 0 {pretty_unit(unit)}".strip() + ".")
+        raise mc.InputError(f"The {words} must be greater than 0 {pretty_unit(unit)}".strip() + ".")
     return value
 
 
@@ -38,9 +39,9 @@ def receptors(request: Message) -> Message:
     try:
         reactivity = mc.receptor_reactivity(number, radius, channel.a_rx, channel.d1)
     except mc.ParameterError as error:
-        raise ValueError(f"The {_RECEPTOR_WORDS[error.parameter]} {error.reason}.") from None
-    covered = number * (radius / (2 * channel.a_rx)) ** 2
-    uptake = reactivity / (reactivity + channel.d1 / channel.a_rx)
+        raise mc.InputError(f"The {_RECEPTOR_WORDS[error.parameter]} {error.reason}.") from None
+    covered = receptor_coverage(number, radius, channel.a_rx)
+    uptake = long_run_uptake(reactivity, channel.a_rx, channel.d1)
     text = (
         f"w ≈ {rounded(reactivity)} m/s. {number:,.0f} of radius {radius * 1e9:g} nm cover {percent(covered)} of "
         f"the surface, and in the long run take up {percent(uptake)} of what a perfect absorber would."

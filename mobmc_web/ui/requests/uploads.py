@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
+from mobmc_core import InputError
 from mobmc_core.inputs._text import decode
 from mobmc_web.scenario.file import load_view
 from mobmc_web.scenario.form import TABLES
@@ -26,10 +27,10 @@ def upload(request: Message) -> Message:
     try:
         content = base64.b64decode(field(request, "base64", str), validate=True)
     except binascii.Error:
-        raise ValueError("The file did not arrive whole. Choose it again.") from None
+        raise InputError("The file did not arrive whole. Choose it again.") from None
     purpose = field(request, "purpose", str, "") or ("scenario" if _is_scenario(content) else "schedule")
     if purpose not in UPLOADS:
-        raise ValueError(f"An upload's purpose must be one of {', '.join(UPLOADS)}.")
+        raise InputError(f"An upload's purpose must be one of {', '.join(UPLOADS)}.")
     if purpose in TABLES:
         refuse_scenario(content)
     return UPLOADS[purpose](content, request)
@@ -38,7 +39,7 @@ def upload(request: Message) -> Message:
 def refuse_scenario(content: bytes) -> None:
     """For a chooser of tables, which offers every file."""
     if _is_scenario(content):
-        raise ValueError("The file is a scenario, not a table. Open it with Share → Load scenario.")
+        raise InputError("The file is a scenario, not a table. Open it with Share → Load scenario.")
 
 
 def _read_scenario(content: bytes, request: Message) -> Message:
@@ -47,7 +48,7 @@ def _read_scenario(content: bytes, request: Message) -> Message:
     except ValueError:
         if _is_scenario(content):
             raise
-        raise ValueError(_NO_SCENARIO) from None
+        raise InputError(_NO_SCENARIO) from None
     study = view.study.query if view.study else ""
     return {"page": view.scenario.page, "query": view.scenario.query, "link": view.link, "study": study}
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import mobmc_core as mc
+from mobmc_core.channel import touching_share
 from mobmc_web.topics.channel import TOPIC
 from mobmc_web.topics.channel.contact import contact
-from mobmc_web.topics.common.validity import touching_share
 from mobmc_web.ui.requests.tools import receptors
 
 LARGE_CELL = {"d_tx": 1e-13, "a_rx": 5e-6, "t": 78, "t_b": 0.05, "tau": 0.05}

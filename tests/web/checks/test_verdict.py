@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from mobmc_core import Channel, Moments, simulate_distances
+from mobmc_core.channel import response_bounds
 from mobmc_web.results import Notice
 from mobmc_web.topics.common.estimates import (
     Analytic,
@@ -12,7 +13,6 @@ from mobmc_web.topics.common.estimates import (
     Mean,
     Rate,
     Share,
-    response_bounds,
 )
 from mobmc_web.topics.common.points import log_points, number
 from mobmc_web.topics.common.verdict import Comparison, Omission, differences, reflection, verdict

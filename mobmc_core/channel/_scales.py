@@ -1,0 +1,69 @@
+"""Rough times, distances and bounds of a channel, for choosing axes, advice and tolerances."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mobmc_core._validation import Floats
+from mobmc_core.channel._model import Channel, motion_of, receiver_of
+
+# A carrier strays this many deviations from r0 about once in 1e11 walks.
+_REACH = 7.0
+
+
+def travel_time(channel: Channel) -> float:
+    """When molecules from the start reach the receiver's surface at the highest rate, in s."""
+    return (channel.r0 - channel.a_rx) ** 2 / (6 * channel.d1)
+
+
+def fullest_delay(channel: Channel) -> float:
+    """When a release from the start is densest at the receiver's centre, in s."""
+    return channel.r0**2 / (6 * channel.d1)
+
+
+def share_ever_touching(channel: Channel) -> float:
+    """The share of a release from the start that would ever touch the receiver, if none degraded."""
+    return channel.a_rx / channel.r0
+
+
+def nearest_distance(channel: Channel) -> float:
+    """The least distance at which the carrier can release, and its molecules are not absorbed at once."""
+    return float(np.nextafter(max(motion_of(channel).floor, receiver_of(channel).inner), np.inf))
+
+
+def held_still(channel: Channel) -> Channel:
+    """The channel in which only the molecules move, as fast relative to the receiver as before."""
+    return replace(channel, d_tx=0.0, d_rx=0.0, d_x=channel.d1, motion="brownian")
+
+
+def faster_mover(channel: Channel) -> str:
+    """The parameter of whichever diffuses faster, the carrier or the receiver."""
+    return "d_tx" if channel.d_tx >= channel.d_rx else "d_rx"
+
+
+def touching_share(channel: Channel, t: float) -> float:
+    """The share of carriers that touch the receiver by time t: the first passage of a 3-D Brownian motion."""
+    if not (spread := float(motion_of(channel).spread(t))):
+        return 0.0
+    return channel.contact / channel.r0 * math.erfc((channel.r0 - channel.contact) / (math.sqrt(2) * spread))
+
+
+def response_bounds(
+    channel: Channel, response: Callable[[Floats, Floats], Floats], t: ArrayLike, delay: ArrayLike
+) -> tuple[Floats, Floats]:
+    """The least and greatest `response(r, delay)` over the distances that a carrier can reach by time t.
+
+    Distances past its reach still count, at a discount that grows as their chance falls.
+    """
+    t, delay = (array[..., None] for array in np.broadcast_arrays(t, delay))
+    spread = np.maximum(motion_of(channel).spread(t), 1e-12 * channel.r0)
+    around_start = channel.r0 + spread * np.linspace(-40, 40, 81)
+    near_receiver = channel.a_rx + receiver_of(channel).stray(delay) * np.geomspace(1e-3, 40, 40)
+    distances = np.maximum(np.concatenate([around_start, near_receiver], axis=-1), 0)
+    discount = np.exp(np.minimum(_REACH**2 - ((distances - channel.r0) / spread) ** 2, 0) / 4)
+    at_start = response(np.asarray(channel.r0), delay)
+    values = at_start + (response(distances, delay) - at_start) * discount
+    return values.min(axis=-1), values.max(axis=-1)

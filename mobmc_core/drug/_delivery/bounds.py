@@ -1,0 +1,28 @@
+"""How low and how high a plan's absorption rate can go."""
+
+import numpy as np
+
+from mobmc_core._validation import Floats
+from mobmc_core.channel import Channel, response_bounds
+from mobmc_core.drug._kernel.program import TIME_TOLERANCE
+from mobmc_core.drug._kernel.response import Response
+
+
+def rate_bounds(
+    channel: Channel, times: Floats, alpha: Floats, window: float, time: float
+) -> tuple[Floats, Floats]:
+    """About the least and the most that g can be: each release from its worst place, or from its best.
+
+    The releases `alpha` begin at `times`, and each lasts `window`.
+    """
+    count, response = int(np.searchsorted(times, time * (1 - TIME_TOLERANCE))), Response(channel, window)
+    released, lags = times[:count], time - times[:count]
+    # How far h can swing changes fastest among the first releases, and among the latest.
+    steps = np.geomspace(1, count, 24).round().astype(int) - 1
+    probed = np.union1d(steps, count - 1 - steps)
+    still = response(response.start, lags)
+    swings = np.array(response_bounds(channel, response, released[probed], lags[probed])) - still[probed]
+    floor, ceiling = (
+        alpha[:count] @ (still + np.interp(np.arange(count), probed, swing)) for swing in swings
+    )
+    return np.maximum(floor, 0), ceiling

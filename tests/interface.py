@@ -24,7 +24,8 @@ def interface():
     found = {}
     for name in sorted(set(mc.__all__) - {"__version__"}):
         public = getattr(mc, name)
-        found[name] = [] if inspect.isabstract(public) else arguments(public)
+        has_none = inspect.isabstract(public) or public.__init__ is ValueError.__init__
+        found[name] = [] if has_none else arguments(public)
         if dataclasses.is_dataclass(public):
             found |= {f"{name}.{each.name}": [] for each in dataclasses.fields(public) if each.name[0] != "_"}
         for key, member in inspect.getmembers(public) if inspect.isclass(public) else ():

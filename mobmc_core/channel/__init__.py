@@ -11,6 +11,7 @@ from mobmc_core.channel._motions.base import Motion, PlaceTable, Rule
 from mobmc_core.channel._motions.carrier import CarrierMotion
 from mobmc_core.channel._motions.radial import RadialMotion
 from mobmc_core.channel._parts import MOTIONS, RECEIVERS
+from mobmc_core.channel._receiver_path import receiver_path_variance
 from mobmc_core.channel._receivers.absorber import Absorber
 from mobmc_core.channel._receivers.base import Places, Receiver
 from mobmc_core.channel._receivers.reactive import long_run_uptake, receptor_coverage, receptor_reactivity
@@ -24,7 +25,6 @@ from mobmc_core.channel._scales import (
     touching_share,
     travel_time,
 )
-from mobmc_core.channel._shared_path import shared_variance
 
 __all__ = [
     "MOTIONS",
@@ -48,11 +48,11 @@ __all__ = [
     "motion_of",
     "nearest_distance",
     "receiver_of",
+    "receiver_path_variance",
     "receptor_coverage",
     "receptor_reactivity",
     "response_bounds",
     "share_ever_touching",
-    "shared_variance",
     "touching_share",
     "travel_time",
 ]

@@ -38,7 +38,7 @@ def design_release(
 ) -> ReleasePlan:
     """The least total dose that keeps the absorption rate on target: the paper's release program.
 
-    Minimises Σ α_i subject to Σ α_i · (m − βσ)(t_i, t − t_i) ≥ θ(t) at each check t, and 0 ≤ α_i ≤ cap.
+    Minimises Σ α_i subject to Σ α_i · (m − βσ)(t_i, t − t_i) ≥ θ(t) at each check time t, and 0 ≤ α_i ≤ cap.
     m and σ are the mean and deviation of h. The plan's `lower_bound` proves its `total` least to within 1e-5.
 
     Args:
@@ -47,9 +47,9 @@ def design_release(
         releases: their number I, at most 100,000. They come every T_b = T/I, from t = 0.
         target: θ in molecules per second: a number, or a function of an array of times.
         beta: how many standard deviations the mean rate must lie above θ.
-        checks_per_interval: K, at most 1000. Checks come every T_b/K, and number at most a million.
-        horizon: T_Rx, the time of the last check, in s. By default the duration.
-        onset: checks before this time, in s, ask for nothing. Nor do those where θ is 0.
+        checks_per_interval: K, at most 1000. Check times come every T_b/K, and number at most a million.
+        horizon: T_Rx, the last check time, in s. By default the duration.
+        onset: check times before this time, in s, ask for nothing. Nor do those where θ is 0.
         cap: the most molecules in one release, from all carriers together.
         release: "pulse" lets α_i go at t_i. "steady" lets it leave evenly during its interval, from the
             distance at t_i, so that h(r, τ) becomes [p(r, τ) − p(r, τ − T_b)]/T_b.
@@ -89,7 +89,7 @@ def design_reliable_release(
     release: str = "pulse",
     carriers: int = 1,
 ) -> ReliablePlan:
-    """A plan with Pr{g(t) ≥ θ(t)} ≥ `reliability` at each check t, along the carriers' whole paths.
+    """A plan with Pr{g(t) ≥ θ(t)} ≥ `reliability` at each check time t, along the carriers' whole paths.
 
     This is a heuristic, not an optimum. The plan is fitted to sampled paths, with a margin for the error of
     that sample, and validated on others. `reliability` lies between 0.5 and 0.999. `progress` is called often
@@ -126,7 +126,7 @@ def design_formulation(
 ) -> FormulationPlan:
     """The least load Q, in molecules, that meets the target when it leaves by the law F(t).
 
-    α_i = Q·[F(t_i + T_b) − F(t_i)] is released steadily, and Q is the largest ratio, over the checks, of θ to
+    α_i = Q·[F(t_i + T_b) − F(t_i)] is released steadily, and Q is the largest ratio, over the check times, of θ to
     the margin m − βσ that a load of one molecule gives. Q includes what is still inside at T, and what
     leaves after T is not counted on. The other arguments are those of `design_release`.
 

@@ -71,7 +71,7 @@ def _linear_program(program: Program, level: int) -> LinearProgram:
 
 
 def _scale(program: Program, lp: LinearProgram, fractions: Floats) -> float:
-    """The load that surely meets every check, on a matrix fine enough that it wastes under `GAP`."""
+    """The load that surely meets every check time, on a matrix fine enough that it wastes under `GAP`."""
     shape = fractions[: lp.matrix.columns]
     for level in range(len(RESOLUTIONS)):
         lp = _linear_program(program, level) if level else lp
@@ -114,7 +114,7 @@ def _best_shape(
 
 
 def _search(cost: Callable[[Floats], float], grids: list[Floats]) -> tuple[Floats, int]:
-    """The best of a grid, polished. The worst check changes along a kink, where a simplex can stall: it restarts."""
+    """The best of a grid, polished. The simplex restarts, for it can stall where the worst check time changes."""
     points = np.array(list(product(*grids)))
     costs = [cost(point) for point in points]
     best, least, evaluations = points[np.argmin(costs)], min(costs), len(costs)

@@ -17,7 +17,7 @@ _SMALL_BLOCK = 4  # One product needs no long blocks, and short ones take less m
 
 @one_blas_thread
 def worst_margin(program: Program, alpha: Floats, points_per_check: int) -> tuple[float, float]:
-    """The least margin/θ − 1 and its time, from the first check that asks for something to the last."""
+    """The least margin/θ − 1 and its time, from the first check time that asks for something to the last."""
     if program.demands.size == 0:
         return 0.0, 0.0
     fine = replace(program, checks_per_interval=program.checks_per_interval * points_per_check)

@@ -14,7 +14,7 @@ from mobmc_core.drug._unreachable import cap_too_low, dose_too_large, uncertifie
 
 
 def solve(program: Program, demands: Floats, tick: Callable[[], None] = lambda: None) -> Certificate:
-    """The optimum for `demands` at the first checks, the last of them positive. `tick` is called often."""
+    """The optimum for `demands` at the first check times, the last of them positive. `tick` is called often."""
     matrices = [partial(build_matrix, program, resolution=resolution) for resolution in RESOLUTIONS]
     certificate = certify(matrices, demands, program.cap or np.inf, tick)
     if certificate.unreachable:

@@ -16,7 +16,7 @@ class Payload:
     """What each carrier must hold at the start. Made by `ReleasePlan.payload`.
 
     The concentration is c = molecules/(N_A · 4π·a_tx³/3). It counts as possible up to 500 g of drug a
-    litre. That is a bound on what fits, and most real carriers hold far less. Without a molar mass the drug
+    litre. That is a bound on what fits, and most carriers hold far less. Without a molar mass the drug
     is taken to have 500 g/mol, so that the limit is 1 mol/L.
 
     Attributes:

@@ -92,7 +92,7 @@ class ReleasePlan:
     and returns the same shape. They all evaluate `alpha`; for whole molecules use `evaluate(molecules)`.
 
     Attributes:
-        alpha: the size of each release, a real number of molecules, from all carriers together.
+        alpha: the size of each release, in molecules and not rounded, from all carriers together.
         lower_bound: a dose that no plan for this program can undercut, within 1e-5 of `total`.
             None for a plan that is not the program's solution, such as a baseline.
         solver: a `SolverReport`. None for a plan that was given, not designed.
@@ -163,7 +163,7 @@ class ReleasePlan:
 
     @property
     def check_times(self) -> Floats:
-        """The checks n·T_b/K up to the horizon. Those where θ is 0 ask for nothing."""
+        """The check times n·T_b/K up to the horizon. Those where θ is 0 ask for nothing."""
         return self._program.check_times
 
     @property
@@ -184,7 +184,7 @@ class ReleasePlan:
 
     @cached_property
     def rounding_shortfall(self) -> float:
-        """The largest share of θ by which `molecules` misses a check.
+        """The largest share of θ by which `molecules` misses a check time.
 
         For an optimum it is 0, unless the cap or the limit on the dose leaves no room to round up.
         """
@@ -194,19 +194,19 @@ class ReleasePlan:
 
     @cached_property
     def meets_checks(self) -> bool:
-        """Whether E{g} − β·Σ α_i σ_i reaches θ at every check."""
+        """Whether E{g} − β·Σ α_i σ_i reaches θ at every check time."""
         return (
             self.lower_bound is not None or worst_margin(self._program, self.alpha, 1)[0] > -_CHECK_TOLERANCE
         )
 
     @property
     def chebyshev_bound(self) -> float:
-        """Proposition 1: P_θ ≥ 1 − 1/β² at the checks, in either model. 0 if it says nothing."""
+        """Proposition 1: P_θ ≥ 1 − 1/β² at the check times, in either model. 0 if it says nothing."""
         return 1 - 1 / self.beta**2 if self.beta > 1 and self.meets_checks else 0.0
 
     @property
     def cantelli_bound(self) -> float:
-        """The tighter, one-sided bound P_θ ≥ β²/(1 + β²) at the checks. 0 if the plan misses one."""
+        """The tighter, one-sided bound P_θ ≥ β²/(1 + β²) at the check times. 0 if the plan misses one."""
         return self.beta**2 / (1 + self.beta**2) if self.beta > 0 and self.meets_checks else 0.0
 
     @cached_property
@@ -292,7 +292,7 @@ class ReleasePlan:
         seed: int = 0,
         progress: Progress | None = None,
     ) -> PathStatistics:
-        """All that the shared-path model says, with standard errors, from one set of sampled carriers.
+        """What the plan delivers along the carriers' whole paths, with standard errors.
 
         `ceiling` is a toxic rate in 1/s. `paths=None` takes as many as a quick look allows, from 100 to
         2000. `progress` is called often with the fraction done, and may raise to cancel.
@@ -305,11 +305,11 @@ class ReleasePlan:
         return path_statistics(self._program, self.alpha, _checked_times(t), *sample, ceiling, progress)
 
     def check_margin(self) -> Margin:
-        """The least margin at the checks. Scaling the plan by 1/(1 + value) makes it just meet them."""
+        """The least margin at the check times. Scaling the plan by 1/(1 + value) makes it just meet them."""
         return Margin(*worst_margin(self._program, self.alpha, 1))
 
     def worst_margin(self) -> Margin:
-        """The least margin from the first check that asks for something on, between the checks too.
+        """The least margin from the first check time that asks for something on, between the check times too.
 
         It is sampled about 20 times an interval. A finer grid would find ever worse values, because σ
         grows without bound as the lag falls to 0.

@@ -1,4 +1,4 @@
-"""A plan that is on target with a given probability at every check, along the carrier's true path.
+"""A plan that is on target with a given probability at every check time, along the carrier's whole path.
 
 The problem is not convex, and the method is a heuristic. It builds two kinds of candidate from sampled
 paths and keeps the cheaper:
@@ -19,7 +19,7 @@ from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.drug._delivery.path_statistics import Progress, proportion_error
 from mobmc_core.drug._delivery.quantiles import Sample, Stages
 from mobmc_core.drug._delivery.swarm import Sampling
-from mobmc_core.drug._delivery.tables import Responses
+from mobmc_core.drug._delivery.tables import ResponseTables
 from mobmc_core.drug._kernel.program import Program, read_only
 from mobmc_core.drug._lp.certificate import MAX_DOSE
 from mobmc_core.drug._lp.threads import one_blas_thread
@@ -29,9 +29,9 @@ from mobmc_core.drug._unreachable import unreliable
 
 _PATH_STEPS = 4.8e7  # For one pass over the full sample.
 _LEAST_PATHS, _MOST_PATHS = 2000, 16_000
-_LEAST_MISSES = 16  # Paths that the reliability lets miss a check. With fewer, the quantile is a guess.
-_RISK = 0.1  # That a validation falls short at some check, and must be repeated.
-_MOST_UNLIKE_CHECKS = 500  # Neighbouring checks see nearly the same paths, so more add no risk.
+_LEAST_MISSES = 16  # Paths that the reliability lets miss a check time. With fewer, the quantile is a guess.
+_RISK = 0.1  # That a validation falls short at some check time, and must be repeated.
+_MOST_UNLIKE_CHECKS = 500  # Neighbouring check times see nearly the same paths, so more add no risk.
 _VALIDATIONS = 3
 _RESHAPES = 3
 _WORTH_FITTING = 0.98  # A shape is fitted to the full sample only if it promises this share of the dose.
@@ -67,7 +67,7 @@ class ReliablePlan(ReleasePlan):
 
     @property
     def reliability_error(self) -> float:
-        """The standard error of the validation at that check."""
+        """The standard error of the validation at that check time."""
         return float(proportion_error(self.worst_reliability, self.validation_paths))
 
 
@@ -86,7 +86,7 @@ def reliable_plan(program: Program, reliability: float, seed: int, progress: Pro
     if program.demands.size:
         fitting, *validation = np.random.SeedSequence(seed).spawn(1 + _VALIDATIONS)
         level = _aim(program, reliability, sampling.independent)
-        sample = Sample(program, Responses(program, program.horizon), sampling, fitting, level, stages)
+        sample = Sample(program, ResponseTables(program, program.horizon), sampling, fitting, level, stages)
         alpha = _cheapest(sample, reliability, chebyshev)
         stages.next(1.0)
         alpha, validated, rounds = _validated(sample, alpha, reliability, validation)
@@ -108,7 +108,7 @@ def reliable_plan(program: Program, reliability: float, seed: int, progress: Pro
 
 
 def _aim(program: Program, reliability: float, samples: float) -> float:
-    """The share of paths to fit to, so that the worst check still has the reliability on as many new ones.
+    """The share of paths to fit to, so that the worst check time still has the reliability on as many new ones.
 
     Both samples err. The arcsine of a share's root has the standard error 1/(2√samples), however near to 1.
     """
@@ -177,5 +177,5 @@ def _shapes(sample: Sample, reliability: float) -> Iterator[tuple[float, Floats]
             alpha = np.pad(alpha, (0, program.releases - alpha.size))
             scales = np.minimum(sample.scales(alpha), 1e100)
             yield scales.max() * alpha.sum(), alpha
-            # Ask more of the checks whose quantile fell short, and less of those with some to spare.
+            # Ask more of the check times whose quantile fell short, and less of those with some to spare.
             demands = demands * np.clip(scales, 0.25, 4.0)

@@ -7,7 +7,7 @@ import numpy as np
 from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.drug._delivery.rates import rate_moments
 from mobmc_core.drug._kernel.program import Program
-from mobmc_core.drug._kernel.response import Response
+from mobmc_core.drug._kernel.response import ReleaseResponse
 from mobmc_core.drug._lp.certificate import MAX_DOSE
 
 
@@ -17,7 +17,7 @@ class UnreachableTargetError(ParameterError):
     Attributes:
         parameter: the argument whose change would help most.
         reason: why, as the rest of a sentence that starts with that name.
-        time: in s, a check that cannot be met. For a cap, the time from which the target is out of reach.
+        time: in s, a check time that cannot be met. For a cap, the time from which the target is out of reach.
 
     Examples:
         >>> import mobmc_core as mc
@@ -39,7 +39,7 @@ def _clock(seconds: float) -> str:
 
 
 def cap_too_low(program: Program, earliest: int, latest: int) -> UnreachableTargetError:
-    """The first check that the cap puts out of reach lies between these two."""
+    """The first check time that the cap puts out of reach lies between these two."""
     low, high = program.check_times[[earliest, latest]]
     start = _clock(high) if earliest == latest else f"a time between {_clock(low)} and {_clock(high)}"
     return UnreachableTargetError(
@@ -50,15 +50,15 @@ def cap_too_low(program: Program, earliest: int, latest: int) -> UnreachableTarg
 
 
 def dose_too_large(program: Program, demands: Floats, check: int) -> UnreachableTargetError:
-    """The program needs more than MAX_DOSE, and this check weighs most in the proof."""
+    """The program needs more than MAX_DOSE, and this check time weighs most in the proof."""
     channel, time = program.channel, float(program.check_times[check])
     lags = time - program.release_times[: program.releases_before(np.array(time))]
     response = program.response
-    at_rest = Response(replace(channel, degradation=0.0), response.window)(response.start, lags)
+    at_rest = ReleaseResponse(replace(channel, degradation=0.0), response.window)(response.start, lags)
     needed = demands[check] / MAX_DOSE
     # A cause is blamed once it leaves less than a thousandfold margin for the others.
     lost = response(response.start, lags).max() < 1e3 * needed
-    outcome = f"the check at {_clock(time)} would need more than {MAX_DOSE:.0e} molecules"
+    outcome = f"the check time {_clock(time)} would need more than {MAX_DOSE:.0e} molecules"
     if at_rest.max() < 1e3 * needed and time < response.arrival_delay:
         parameter = "onset"
         reason = (
@@ -87,7 +87,7 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
 
 
 def no_load_suffices(program: Program, fractions: Floats, check: int) -> UnreachableTargetError:
-    """A formulation that releases these fractions of its load first fails at this check."""
+    """A formulation that releases these fractions of its load first fails at this check time."""
     time = float(program.check_times[check])
     mean = rate_moments(program, fractions, np.array([time])).mean[0]
     if mean * MAX_DOSE > program.demands[check] and program.beta and program.motion.moves:
@@ -99,9 +99,7 @@ def no_load_suffices(program: Program, fractions: Floats, check: int) -> Unreach
     unlimited = np.full(program.releases, MAX_DOSE / program.releases)
     if rate_moments(program, unlimited, np.array([time])).mean[0] < 1e3 * program.demands[check]:
         return dose_too_large(replace(program, beta=0.0), program.demands, check)
-    reason = (
-        f"releases too little for the check at {_clock(time)}, which would need over {MAX_DOSE:.0e} molecules"
-    )
+    reason = f"releases too little for the check time {_clock(time)}, which would need over {MAX_DOSE:.0e} molecules"
     return UnreachableTargetError("kinetics", reason, time)
 
 
@@ -124,7 +122,7 @@ def uncertified(program: Program, lower_bound: float, total: float) -> Parameter
 
 
 def unreliable(program: Program, reliability: float, check: int) -> UnreachableTargetError:
-    """This is the first check that sampled carriers miss too often, even with the largest releases."""
+    """This is the first check time that sampled carriers miss too often, even with the largest releases."""
     time = float(program.check_times[check])
     if program.cap is not None:
         reason = (

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import betainc
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import shared_variance
+from mobmc_core.channel import receiver_path_variance
 from mobmc_core.ook._histories import sample_histories
 from mobmc_core.ook._isolated import IsolatedBits
 from mobmc_core.ook._shapes import shapes_of
@@ -19,7 +19,7 @@ def variance_ratio(slots: Slots, alpha: float) -> float:
     """The variance of the count of one release from r0, over the binomial one."""
     start = np.array([slots.channel.r0])
     share = slots.own_share(start)
-    return float((1 + alpha * share * shared_variance(slots.channel, start, 0.0, slots.delay))[0])
+    return float((1 + alpha * share * receiver_path_variance(slots.channel, start, 0.0, slots.delay))[0])
 
 
 def added_errors(model: IsolatedBits, feedback: bool, alpha: Floats, threshold: float) -> Floats:
@@ -48,7 +48,7 @@ def _own_deviation(slots: Slots, share: Floats) -> Floats:
     r = np.geomspace(channel.r0 + 6 * slots.spreads[-1], channel.a_rx, _DISTANCES)
     r = np.sort(np.append(r, channel.r0))[::-1]
     shares = slots.own_share(r)
-    deviations = np.sqrt(shared_variance(channel, r, 0.0, slots.delay) * (1 - shares))
+    deviations = np.sqrt(receiver_path_variance(channel, r, 0.0, slots.delay) * (1 - shares))
     return np.interp(np.log(share + 1e-300), np.log(shares + 1e-300), deviations)
 
 
@@ -58,7 +58,7 @@ def _late_deviation(slots: Slots) -> float:
     if not lags.size:
         return 0.0
     variances = [
-        shared_variance(slots.channel, start, begin, begin + slots.delay)[0]
+        receiver_path_variance(slots.channel, start, begin, begin + slots.delay)[0]
         for begin in lags * slots.interval
     ]
     return float(np.average(np.sqrt(variances), weights=mean_shares(slots)[0, lags] + 1e-300))

@@ -33,7 +33,8 @@ def test_the_longest_schedule_fits_in_an_address_exactly():
 
 def test_table_i_is_the_cores_default():
     assert build_scenario("drug").channel == mc.Channel()
-    assert {field.name for field in fields(mc.Channel)} <= set(FORMS["channel"].parameters)
+    # The motion is a setting only once a user has added a second one.
+    assert {field.name for field in fields(mc.Channel)} - set(FORMS["channel"].parameters) == {"motion"}
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import numpy as np
 from mobmc_core._validation import Floats
 from mobmc_core.channel import Channel, response_bounds
 from mobmc_core.drug._kernel.program import TIME_TOLERANCE
-from mobmc_core.drug._kernel.response import Response
+from mobmc_core.drug._kernel.response import ReleaseResponse
 
 
 def rate_bounds(
@@ -15,7 +15,10 @@ def rate_bounds(
 
     The releases `alpha` begin at `times`, and each lasts `window`.
     """
-    count, response = int(np.searchsorted(times, time * (1 - TIME_TOLERANCE))), Response(channel, window)
+    count, response = (
+        int(np.searchsorted(times, time * (1 - TIME_TOLERANCE))),
+        ReleaseResponse(channel, window),
+    )
     released, lags = times[:count], time - times[:count]
     # How far h can swing changes fastest among the first releases, and among the latest.
     steps = np.geomspace(1, count, 24).round().astype(int) - 1

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg.blas import daxpy
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._delivery.tables import Located, Responses
+from mobmc_core.drug._delivery.tables import Located, ResponseTables
 from mobmc_core.drug._kernel.program import Program
 
 _PATHS_IN_CACHE = 512
@@ -16,7 +16,7 @@ _PATHS_IN_CACHE = 512
 class Memory:
     """Rates have shape (lags, paths), with lags in s from the start of the current interval."""
 
-    def __init__(self, program: Program, responses: Responses, located: Located) -> None:
+    def __init__(self, program: Program, responses: ResponseTables, located: Located) -> None:
         self._program, self._responses, self.located = program, responses, located
         self._fit = fit = responses.fit
         paths = len(located.places)

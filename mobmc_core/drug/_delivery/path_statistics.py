@@ -9,7 +9,7 @@ from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.drug._delivery.paths import PathRates
 from mobmc_core.drug._delivery.rates import success_threshold
 from mobmc_core.drug._delivery.swarm import Sampling
-from mobmc_core.drug._delivery.tables import Responses
+from mobmc_core.drug._delivery.tables import ResponseTables
 from mobmc_core.drug._kernel.program import TIME_TOLERANCE, Program
 from mobmc_core.drug._lp.threads import one_blas_thread
 
@@ -33,7 +33,7 @@ class PathStatistics:
         success_probability, success_error: P_θ(t).
         rate_std, rate_std_error: the deviation of g(t), in 1/s.
         share_on_target, share_error: the mean share of time with g ≥ θ, over all time up to the horizon
-            at which θ is positive, between the checks too.
+            at which θ is positive, between the check times too.
         ceiling_probability, ceiling_error: the chance that g passes the ceiling at any instant up to the
             horizon, which includes the peak after each release. None without a ceiling.
         paths: how many carriers were walked. Several carriers make one sample, so their errors are larger.
@@ -167,7 +167,7 @@ def walk(
     if paths * intervals > _MAX_PATH_STEPS:
         most = int(_MAX_PATH_STEPS / intervals)
         raise ParameterError("paths", f"must be at most {most:,} for {intervals:,} intervals, not {paths:,}")
-    responses = Responses(program, max(last_time, program.horizon))
+    responses = ResponseTables(program, max(last_time, program.horizon))
     carriers = PathRates(program, responses, sampling, np.random.SeedSequence(seed))
     for index in range(intervals):
         release = alpha[index] if index < alpha.size else 0.0

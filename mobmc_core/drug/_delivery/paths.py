@@ -7,7 +7,7 @@ import numpy as np
 from mobmc_core._validation import Floats
 from mobmc_core.drug._delivery.memory import Memory
 from mobmc_core.drug._delivery.swarm import Mixer, Sampling
-from mobmc_core.drug._delivery.tables import Located, Responses
+from mobmc_core.drug._delivery.tables import Located, ResponseTables
 from mobmc_core.drug._kernel.program import Program
 
 _PEAK_PHASES = np.linspace(0.0, 1.0, 9)
@@ -24,7 +24,7 @@ class PathRates:
     def __init__(
         self,
         program: Program,
-        responses: Responses,
+        responses: ResponseTables,
         sampling: Sampling,
         seed: np.random.SeedSequence,
         *,

@@ -10,7 +10,7 @@ from mobmc_core.drug._delivery.path_statistics import Progress, in_batches
 from mobmc_core.drug._delivery.paths import PathRates
 from mobmc_core.drug._delivery.rates import success_threshold
 from mobmc_core.drug._delivery.swarm import Sampling
-from mobmc_core.drug._delivery.tables import Responses
+from mobmc_core.drug._delivery.tables import ResponseTables
 from mobmc_core.drug._kernel.program import Program
 from mobmc_core.drug._lp.certificate import MAX_DOSE
 
@@ -35,7 +35,7 @@ class Sample:
     """One set of carrier paths, drawn anew from its seed for each pass."""
 
     program: Program
-    responses: Responses
+    responses: ResponseTables
     sampling: Sampling
     seed: np.random.SeedSequence
     level: float
@@ -46,7 +46,7 @@ class Sample:
         return self.program.demands[checks, None] * (1 + self.responses.fit.error)
 
     def checks(self, *plans: Floats) -> Iterator[tuple[int, np.ndarray, Floats, list[PathRates]]]:
-        """In time order: a release, checks that follow it, their lags, and the carriers under each plan."""
+        """In time order: a release, check times that follow it, their lags, and the carriers under each plan."""
         program = self.program
         asked = np.flatnonzero(program.demands)
         owners = np.minimum(asked // program.checks_per_interval, program.releases - 1)
@@ -63,7 +63,7 @@ class Sample:
             self.stages.report(release * program.checks_per_interval / program.demands.size)
 
     def enough(self, missing: Floats, gain: Floats) -> Floats:
-        """For each check, the least x ≥ 0 with x · gain ≥ missing on `level` of the paths."""
+        """For each check time, the least x ≥ 0 with x · gain ≥ missing on `level` of the paths."""
         with np.errstate(over="ignore"):
             needed = np.maximum(missing, 0.0) / np.maximum(gain, 1e-300)
         rank = min(int(self.level * self.sampling.groups), self.sampling.groups - 1)
@@ -79,7 +79,7 @@ class Sample:
         return alpha
 
     def scales(self, direction: Floats, base: Floats | None = None) -> Floats:
-        """For each check, how much of `direction` must be added to `base`."""
+        """For each check time, how much of `direction` must be added to `base`."""
         plans = [direction] if base is None else [direction, base]
         scales = np.zeros(self.program.demands.size)
         for release, batch, lags, carriers in self.checks(*plans):

@@ -10,7 +10,7 @@ from scipy.interpolate import NdBSpline, make_interp_spline
 from mobmc_core._validation import Floats
 from mobmc_core.channel import Channel
 from mobmc_core.drug._kernel.program import Program
-from mobmc_core.drug._kernel.response import Response
+from mobmc_core.drug._kernel.response import ReleaseResponse
 
 _TABLE_STEP = 0.09  # In the logarithms of release time and lag.
 _LEAF = 16
@@ -108,9 +108,9 @@ def _moment_spline(
     t, lags = np.exp(log_release) * interval, np.exp(log_lag) * interval
     if running:
         # A release of twice the size and length gives the same rate, and goes on past the kink.
-        mean, deviation = 2 * np.array(Response(channel, 2 * window, carriers).moments(t, lags))
+        mean, deviation = 2 * np.array(ReleaseResponse(channel, 2 * window, carriers).moments(t, lags))
     else:
-        mean, deviation = Response(channel, window, carriers).moments(t, window + lags)
+        mean, deviation = ReleaseResponse(channel, window, carriers).moments(t, window + lags)
     mean += 1e-140
     values = np.stack([np.log(mean), np.log1p((deviation / mean) ** 2)], axis=-1)
     over_lag = make_interp_spline(log_lag, values, k=5, axis=1)

@@ -22,7 +22,7 @@ class Located:
         self.rows = (self.exact_rows + 0.5).astype(np.intp)  # They may lie past either end.
 
 
-class Responses:
+class ResponseTables:
     """Rates from one molecule, with a row for each lag. Pulses are evaluated, not looked up."""
 
     def __init__(self, program: Program, last_time: float) -> None:

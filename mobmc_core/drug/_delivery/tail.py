@@ -9,7 +9,7 @@ from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.channel import PlaceTable, faster_mover
 from mobmc_core.drug._kernel.basis import least_squares
 from mobmc_core.drug._kernel.program import Program
-from mobmc_core.drug._kernel.response import Response
+from mobmc_core.drug._kernel.response import ReleaseResponse
 
 _PROBES = 64
 _RATE_SPACINGS = (0.55, 0.42, 0.32, 0.24, 0.17, 0.12)
@@ -49,7 +49,7 @@ class TailFit:
 
 
 def _choose_rates(
-    response: Response, ages: Floats, probes: Floats, survival: Floats, goal: float
+    response: ReleaseResponse, ages: Floats, probes: Floats, survival: Floats, goal: float
 ) -> tuple[Floats, Floats, float]:
     """The fewest decay rates that fit the probes, weights for every other age, and the error.
 

@@ -106,7 +106,7 @@ def _quickest_block(states: int, checks: int, columns: int) -> int:
 def _kink_lag(program: Program) -> float:
     """The lag at which h is flat in the place at the start.
 
-    A small drift has no first-order effect there, so σ dips almost to 0 and m − βσ has a kink.
+    A small move has no first-order effect there, so σ falls almost to 0 and m − βσ has a kink.
     """
     if not (program.beta and program.motion.moves):
         return 0.0

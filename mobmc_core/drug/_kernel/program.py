@@ -16,7 +16,7 @@ from mobmc_core._validation import (
     checked_number,
 )
 from mobmc_core.channel import Channel, Motion, absorber_of, held_still, motion_of
-from mobmc_core.drug._kernel.response import RELEASES, Response
+from mobmc_core.drug._kernel.response import RELEASES, ReleaseResponse
 
 Target = float | Callable[[Floats], ArrayLike]
 
@@ -25,13 +25,13 @@ MAX_CHECKS = 1_000_000
 MAX_CARRIERS = 10**12
 _NEGLIGIBLE_RATE = 1e-100  # The tail of a pulse counts as 0 from here, before its ratios overflow.
 _HIGHEST_RATE = 1e30
-# Times that differ by less than this share are one instant, so that rounding cannot move a check.
+# Times that differ by less than this share are one instant, so that rounding cannot move a check time.
 TIME_TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise Σ α_i subject to Σ α_i (m − βσ) ≥ θ at every check, and 0 ≤ α_i ≤ cap."""
+    """Minimise Σ α_i subject to Σ α_i (m − βσ) ≥ θ at every check time, and 0 ≤ α_i ≤ cap."""
 
     channel: Channel
     duration: float
@@ -46,8 +46,10 @@ class Program:
     carriers: int
 
     @cached_property
-    def response(self) -> Response:
-        return Response(self.channel, self.interval if self.release == "steady" else 0.0, self.carriers)
+    def response(self) -> ReleaseResponse:
+        return ReleaseResponse(
+            self.channel, self.interval if self.release == "steady" else 0.0, self.carriers
+        )
 
     @cached_property
     def motion(self) -> Motion:
@@ -76,12 +78,12 @@ class Program:
 
     @cached_property
     def check_times(self) -> Floats:
-        # Dividing first puts every K-th check on a release time to the last bit.
+        # Dividing first puts every K-th check time on a release time to the last bit.
         return read_only(np.arange(1, self.check_count + 1) / self.checks_per_interval * self.interval)
 
     @cached_property
     def demands(self) -> Floats:
-        """θ at the checks, up to the last that asks for anything."""
+        """θ at the check times, up to the last that asks for anything."""
         return read_only(np.trim_zeros(self.target_at(self.check_times), "b"))
 
     def at_rest(self) -> "Program":
@@ -153,10 +155,10 @@ def _check_checks(program: Program) -> None:
     if program.check_count > MAX_CHECKS:
         raise ParameterError(
             "checks_per_interval" if program.checks_per_interval > 1 else "horizon",
-            f"gives {program.check_count:,} checks in the treatment, and the limit is {MAX_CHECKS:,}",
+            f"gives {program.check_count:,} check times in the treatment, and the limit is {MAX_CHECKS:,}",
         )
     if program.check_count == 0:
-        raise ParameterError("horizon", f"must reach the first check, at {program.check_spacing:g} s")
+        raise ParameterError("horizon", f"must reach the first check time, at {program.check_spacing:g} s")
     last = program.check_times[-1]
     if last < program.onset * (1 - TIME_TOLERANCE):
-        raise ParameterError("onset", f"must not come after the last check, at {last:g} s")
+        raise ParameterError("onset", f"must not come after the last check time, at {last:g} s")

@@ -8,10 +8,10 @@ from mobmc_core._validation import Floats
 from mobmc_core.channel import Channel, Places, absorber_of, cir_moments, motion_of
 
 RELEASES = ("pulse", "steady")
-_SAME_INSTANT = 1e-7  # Of the window. Rounding must not move a check past the end of a release.
+_SAME_INSTANT = 1e-7  # Of the window. Rounding must not move a check time past the end of a release.
 
 
-class Response:
+class ReleaseResponse:
     """A function of the carrier's place and of the lag since the release began. It lasts `window`: 0 for a pulse.
 
     The rate is `before_decay` times `survival`. Tables and fits hold the first, which varies far less.

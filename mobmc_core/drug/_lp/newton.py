@@ -49,14 +49,14 @@ class NewtonSystem:
         stack = np.zeros((size, checks + states))  # Its Gram matrix is the block's quadratic form.
         of_releases, of_states = stack[:block, :checks], stack[block:-1, :checks]
         of_first, of_future = stack[-1, :checks], stack[:, checks:]
-        future, drift = np.zeros((states, states), order="F"), np.eye(states, order="F")
+        future, transition = np.zeros((states, states), order="F"), np.eye(states, order="F")
         self._factors = []
         for index in range(matrix.blocks - 1, -1, -1):
             np.multiply(self._readouts[index], roots[index], of_states)
             of_first[:] = first[index]
             if index >= held:
-                drift[:-1, :-1] = self._decays[index]
-                of_future[block:] = dtrmm(1.0, future, drift, 0, 1, 1).T
+                transition[:-1, :-1] = self._decays[index]
+                of_future[block:] = dtrmm(1.0, future, transition, 0, 1, 1).T
                 future = _triangular_root(stack[block:], extra[0, block:], careful)
                 continue
             np.multiply(matrix.near[index], roots[index], of_releases)

@@ -108,5 +108,5 @@ def test_places_that_are_not_numbers_give_the_same_results(channel, options, mon
     for module in (program, response):
         monkeypatch.setattr(module, "motion_of", lambda channel: SealedMotion(motion_of(channel)))
     monkeypatch.setattr(response, "absorber_of", lambda channel: SealedReceiver(absorber_of(channel)))
-    assert response.Response(channel, 0.0).start.dtype == SEALED
+    assert response.ReleaseResponse(channel, 0.0).start.dtype == SEALED
     np.testing.assert_array_equal(results(channel, options), with_distances)

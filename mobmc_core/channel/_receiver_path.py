@@ -9,7 +9,7 @@ from mobmc_core.channel._model import Channel, receiver_of
 _EDGES = np.concatenate([[0.0], np.geomspace(1e-6, 0.3, 36), np.linspace(0.4, 1, 7)])
 
 
-def shared_variance(channel: Channel, r: Floats, begin: float, end: float) -> Floats:
+def receiver_path_variance(channel: Channel, r: Floats, begin: float, end: float) -> Floats:
     """About Var[p] / E[p]² over the receiver's paths, for the share p of a release from r that it counts.
 
     An absorbing receiver counts from `begin` to `end`, in s after the release, and a passive one at `end`.

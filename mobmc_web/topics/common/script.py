@@ -4,6 +4,7 @@ import textwrap
 from dataclasses import fields
 from typing import Any
 
+from mobmc_core.channel import MOTIONS, RECEIVERS
 from mobmc_web.results.exports.provenance import provenance_line
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.notation import exact
@@ -23,6 +24,7 @@ def python_script(scenario: Scenario, script: Script) -> str:
         f"# Written by {provenance_line(scenario)}. All values are in SI units.",
         "import mobmc_core as mc",
         "",
+        *_own_parts(scenario),
         *name,
         call("channel = mc.Channel", **arguments_of(scenario.channel)),
         *statements,
@@ -30,6 +32,18 @@ def python_script(scenario: Scenario, script: Script) -> str:
         *(f'print("{key} =", {expression})' for key, expression in numbers.items()),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _own_parts(scenario: Scenario) -> list[str]:
+    channel = scenario.channel
+    return [
+        f'# The {noun} "{name}" is not part of mobmc. Import the file that adds it here.'
+        for noun, name, known in (
+            ("receiver", channel.receiver, RECEIVERS),
+            ("motion", channel.motion, MOTIONS),
+        )
+        if not known[name].__module__.startswith("mobmc_core.")
+    ]
 
 
 def arguments_of(instance: Any) -> dict[str, Any]:

@@ -57,14 +57,17 @@ from mobmc_core.simulation import (
     simulate_molecules,
     simulate_scene,
 )
+from mobmc_core.stream import ErrorRate, InformationRate, Stream
 
 __all__ = [
     "Channel",
     "DailyCycle",
     "DiffusionEstimate",
     "Distribution",
+    "ErrorRate",
     "FittedKinetics",
     "FormulationPlan",
+    "InformationRate",
     "InputError",
     "Kinetics",
     "Margin",
@@ -84,6 +87,7 @@ __all__ = [
     "SimulatedFrame",
     "SimulatedScene",
     "SolverReport",
+    "Stream",
     "TableReading",
     "Tracks",
     "UnreachableTargetError",

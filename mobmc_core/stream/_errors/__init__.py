@@ -1,0 +1,1 @@
+"""Ways to an error rate that several detectors share. They know no detector by name."""

@@ -11,16 +11,17 @@ from numpy.typing import NDArray
 from scipy.special import pdtr, pdtrc
 
 from mobmc_core._validation import Floats
-from mobmc_core.stream._errors.importance import sampled_error_rate
-from mobmc_core.stream._errors.laws import CountLaw, chernoff_crossing
+from mobmc_core.stream._errors.importance import best_of, sampled_error_rate
+from mobmc_core.stream._errors.laws import CountLaw, Crossing, chernoff_crossing
 from mobmc_core.stream._errors.recursive import Recursive
-from mobmc_core.stream._errors.simulation import best_of
 from mobmc_core.stream._pulse import Bits, Pulse, sums_of
 from mobmc_core.stream._rates import Estimate, exactly
 
 # Transitions of the Markov chain that are affordable at an effort of 1.
 _LARGEST_CHAIN = 2**15
 _MOST_ROUNDS = 300
+# Past this exponent, or below this effort, a simulation would not improve on Chernoff's threshold.
+_SELDOM, _ENOUGH_TO_COMPARE = 5.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,17 @@ class Feedback(Recursive):
         # A later tap is stronger, but more bits still undecided interfere with it.
         first = pulse.best_start(1)
         delays = dict.fromkeys([first, min(first + 1, pulse.peak), (first + pulse.peak) // 2, pulse.peak])
-        candidates = [cls(pulse, delay, _threshold_after_right_decisions(pulse, delay)) for delay in delays]
+        crossings = {delay: _after_right_decisions(pulse, delay) for delay in delays}
+        candidates = [cls(pulse, delay, crossing.level) for delay, crossing in crossings.items()]
         step = min(np.sqrt(pulse.mean_count), pulse.taps.max()) / 4
         if candidates[0]._has_small_chain(effort):
             return min((each._with_best_threshold(step) for each in candidates), key=lambda found: found[0])[
                 1
             ]
-        best = best_of(candidates, effort)
+        # Chernoff's bound is seldom a hundred times too high.
+        best = best_of(candidates, effort, lambda each: np.exp(-crossings[each.delay].exponent) / 100)
+        if crossings[best.delay].exponent > _SELDOM or effort < _ENOUGH_TO_COMPARE:
+            return best
         return best_of(
             [replace(best, threshold=best.threshold + k * step) for k in (0, -1, 1, -3, 3)], effort
         )
@@ -103,7 +108,7 @@ class Feedback(Recursive):
         return rates, False
 
 
-def _threshold_after_right_decisions(pulse: Pulse, delay: int) -> float:
+def _after_right_decisions(pulse: Pulse, delay: int) -> Crossing:
     taps, repeats = pulse.blocks()
     terms = np.column_stack([taps, 0 * taps, taps * (np.arange(taps.size) > delay)])
-    return chernoff_crossing(*CountLaw(np.array([pulse.noise, 0, 0]), terms, repeats).given(delay)).level
+    return chernoff_crossing(*CountLaw(np.array([pulse.noise, 0, 0]), terms, repeats).given(delay))

@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mobmc_core._validation import Floats
-from mobmc_core.stream._errors.importance import sampled_error_rate
+from mobmc_core.stream._errors.importance import best_of, sampled_error_rate
 from mobmc_core.stream._errors.recursive import Recursive
-from mobmc_core.stream._errors.simulation import best_of
 from mobmc_core.stream._pulse import MOST_TRELLIS_TAPS, NO_MOLECULES, Bits, Pulse, sums_of
 from mobmc_core.stream._rates import Estimate
 

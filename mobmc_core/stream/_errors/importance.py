@@ -6,6 +6,8 @@ taken against the whole mixture (Veach and Guibas, 1995), so events that overlap
 """
 
 import math
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +16,9 @@ from scipy.special import expit, kl_div, logsumexp, softmax, xlogy
 from mobmc_core._validation import Floats
 from mobmc_core.stream._errors.recursive import Recursive
 from mobmc_core.stream._errors.simulation import (
-    LONGEST_BLOCK,
     affordable_slots,
     error_shares,
+    longest_block,
     look_ahead,
     random_bits,
     simulated,
@@ -25,9 +27,12 @@ from mobmc_core.stream._errors.simulation import (
 from mobmc_core.stream._pulse import NO_MOLECULES, Bits
 from mobmc_core.stream._rates import RAREST, Z_95, Estimate, at_most
 
+Chosen = TypeVar("Chosen", bound=Recursive)
+
+_TUNING_SEED = 2**40
 # Above this rate plain Monte Carlo is the cheaper.
 _RARE = 3e-3
-_FEWEST_BLOCKS, _FEWEST_EFFECTIVE = 256, 8
+_FEWEST_BLOCKS, _FEWEST_EFFECTIVE = 96, 6
 _TILTED_NEIGHBOURS = 32
 
 
@@ -49,9 +54,35 @@ def sampled_error_rate(detector: Recursive, seed: int, effort: float) -> Estimat
         )
         log_scale = log_weights[errors > 0].max(initial=-1e300)
         values = errors * np.exp(np.minimum(log_weights - log_scale, 0.0))
-        if values @ unfinished <= 0.02 * values.sum() or horizon >= LONGEST_BLOCK:
-            return _estimate(values, float(log_scale), mixture.log_scale)
-        horizon *= 3
+        estimate = _estimate(values, float(log_scale), mixture.log_scale)
+        if estimate.interval[0] > 3 * _RARE:
+            # Bursts are rare but so long that they fill the stream, which only long blocks can show.
+            shares = error_shares(detector, slots, generator, 8 * horizon)
+            if np.count_nonzero(shares) > 2:
+                return simulated(shares)
+        if values @ unfinished <= 0.02 * values.sum():
+            return estimate
+        if horizon >= longest_block(slots):
+            # Nothing shows that a burst ever ends.
+            return Estimate(estimate.value, (estimate.interval[0], 0.5), "importance sampling")
+        horizon *= 4
+
+
+def best_of(
+    candidates: Sequence[Chosen], effort: float, least: Callable[[Chosen], float] = lambda _: 0
+) -> Chosen:
+    """The first, unless another errs clearly less in a short run. The run's seed is fixed, and so is the choice.
+
+    One whose rate is known to be at `least` that of the best so far is not run.
+    """
+    best, rate, effort = candidates[0], None, effort / (2 * len(candidates))
+    for other in candidates[1:]:
+        rate = rate or sampled_error_rate(best, _TUNING_SEED, effort)
+        if least(other) < rate.interval[1]:
+            challenge = sampled_error_rate(other, _TUNING_SEED, effort)
+            if challenge.value + challenge.interval[1] < 0.98 * (rate.value + rate.interval[1]):
+                best, rate = other, challenge
+    return best
 
 
 def _estimate(values: Floats, log_scale: float, log_expected: float) -> Estimate:

@@ -17,7 +17,7 @@ from mobmc_core.stream._errors.laws import CountLaw, chernoff_crossing
 from mobmc_core.stream._rates import RAREST, Estimate, at_most, exactly
 
 # Terms times nodes, at an effort of 1.
-_WORK = 4e6
+_WORK = 2e6
 _AS_GOOD_AS_EXACT = 1e-8
 
 
@@ -45,24 +45,27 @@ class _Tail:
     def _tapered(self) -> NDArray[np.complex128]:
         """The waves, and what the upper half of them adds."""
         nodes = self._waves.size - 1
+        # Each wave also stands for its mirror image, unless it is its own.
+        waves = self._waves * np.where(np.arange(nodes + 1) % (self.period // 2), 2, 1)
         if 2 * nodes == self.period:
-            return np.array([self._waves, 0 * self._waves])
+            return np.array([waves, 0 * waves])
         all_of_them, half = (erfc(12 * (np.arange(nodes + 1) / end - 0.55)) / 2 for end in (nodes, nodes / 2))
-        return self._waves * np.array([all_of_them, all_of_them - half])
+        return waves * np.array([all_of_them, all_of_them - half])
 
     def on_grid(self, points: int) -> tuple[Floats, Floats]:
         """Values and errors at the first half of `points` even steps over the period."""
-        sums = points * np.fft.irfft(self._tapered().conj(), points)[:, : points // 2]
+        sums = np.fft.fft(self._tapered(), points)[:, : points // 2]
         return self._scaled(sums, np.arange(points // 2) * (self.period // points))
 
     def at(self, offsets: NDArray[np.int64]) -> tuple[Floats, Floats]:
         waves = self._tapered()
         phases = np.exp(-2j * np.pi * np.outer(np.arange(waves.shape[1]), offsets / self.period))
-        return self._scaled(2 * (waves @ phases).real - waves[:, :1].real, offsets)
+        return self._scaled(waves @ phases, offsets)
 
-    def _scaled(self, sums: Floats, offsets: NDArray[np.int64]) -> tuple[Floats, Floats]:
+    def _scaled(self, sums: NDArray[np.complex128], offsets: NDArray[np.int64]) -> tuple[Floats, Floats]:
         scale = np.exp(np.minimum(self._log_scale - self.tilt * offsets, 200.0)) / self.period
-        return scale * sums[0], scale * (2 * np.abs(sums[1]) + self._rounding)
+        # The error is the envelope of the faster waves, which does not vanish where they cross 0.
+        return scale * sums[0].real, scale * (np.abs(sums[1]) + self._rounding)
 
 
 def best_threshold(zero: CountLaw, one: CountLaw, effort: float) -> tuple[int, Estimate]:
@@ -71,7 +74,7 @@ def best_threshold(zero: CountLaw, one: CountLaw, effort: float) -> tuple[int, E
     if crossing.exponent > -math.log(RAREST):
         return math.floor(crossing.level), at_most(RAREST)
     tails = _tails(zero, one, crossing.level, crossing.tilts)
-    period, most = tails[0].period, max(effort * _WORK / (zero.repeats.size + 8), 128)
+    period, most = tails[0].period, max(effort * _WORK / (zero.repeats.size + 16), 128)
     # The first waves must already resolve the Poisson noise of a typical slot.
     typical = one.fixed[:2].sum() + one.repeats @ one.terms[:, :2].sum(axis=1) / 2
     nodes = min(_power_of_two(min(4 * period / math.sqrt(typical + 1), most / 2)), period // 2)

@@ -1,8 +1,5 @@
 """Error rates by plain Monte Carlo, on independent blocks that each start after right decisions."""
 
-from collections.abc import Sequence
-from typing import TypeVar
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betaincinv
@@ -12,17 +9,18 @@ from mobmc_core.stream._errors.recursive import Recursive
 from mobmc_core.stream._pulse import Bits
 from mobmc_core.stream._rates import Estimate
 
-Chosen = TypeVar("Chosen", bound=Recursive)
-
 # Slots at an effort of 1, over what a slot costs.
 _WORK = 4e7
 _FEWEST_BLOCKS = 32
-LONGEST_BLOCK = 4096
 
 
 def affordable_slots(detector: Recursive, effort: float) -> float:
     survivors = 3 if detector.later_taps.size > detector.memory > 0 else 1
     return effort * _WORK / (24 + survivors * detector.states + detector.pulse.taps.size / 16)
+
+
+def longest_block(slots: float) -> int:
+    return int(np.clip(slots / _FEWEST_BLOCKS, 256, 8192))
 
 
 def look_ahead(detector: Recursive) -> int:
@@ -47,9 +45,11 @@ def wrong_decisions(detector: Recursive, bits: Bits, counts: NDArray[np.int64]) 
     return decided.T[:, :settled] != bits[:, before : before + settled]
 
 
-def error_shares(detector: Recursive, slots: float, generator: np.random.Generator) -> Floats:
+def error_shares(
+    detector: Recursive, slots: float, generator: np.random.Generator, length: int = 0
+) -> Floats:
     """The share of wrong bits in each of several blocks, which hold about this many slots in all."""
-    length = 8 * max(min(detector.burst_gap, 16), detector.memory, 8)
+    length = 4 * max(2 * min(detector.burst_gap, 16), 2 * detector.memory, 16, length // 4)
     while True:
         blocks = max(round(slots / (length + look_ahead(detector))), _FEWEST_BLOCKS)
         quarters = np.concatenate(
@@ -60,7 +60,7 @@ def error_shares(detector: Recursive, slots: float, generator: np.random.Generat
         )
         # The first quarter is the warm-up. If errors still build up after it, it was too short.
         growth = quarters[:, 3] - quarters[:, 1]
-        if growth.mean() <= 2 * growth.std() / np.sqrt(blocks) or length >= LONGEST_BLOCK:
+        if growth.mean() <= 2 * growth.std() / np.sqrt(blocks) or length >= longest_block(slots):
             return quarters[:, 1:].mean(axis=1)
         length *= 4
 
@@ -79,17 +79,3 @@ def simulated(shares: Floats) -> Estimate:
     errors = mean * size
     low, high = betaincinv(errors, size - errors + 1, 0.025), betaincinv(errors + 1, size - errors, 0.975)
     return Estimate(mean, (float(low), float(high)), "simulation")
-
-
-def best_of(candidates: Sequence[Chosen], effort: float) -> Chosen:
-    """The first, unless another errs clearly less in a short run. The run's seed is fixed, and so is the choice."""
-    if len(candidates) == 1:
-        return candidates[0]
-    slots = affordable_slots(candidates[0], effort) / (2 * len(candidates))
-    runs = [error_shares(candidate, slots, np.random.default_rng(2**40)) for candidate in candidates]
-    best = int(np.argmin([run.mean() for run in runs]))
-    if runs[0].size == runs[best].size:
-        variance = np.var(runs[0] - runs[best]) / runs[0].size
-    else:
-        variance = sum(runs[index].var() / runs[index].size for index in (0, best))
-    return candidates[best if runs[0].mean() - runs[best].mean() > 1.5 * np.sqrt(variance) else 0]

@@ -85,7 +85,7 @@ def ratios(work: Work) -> dict[str, float]:
     """For each physics, its time over the paper's channel's, at the place where that is greatest."""
     cases = [[place | physics for physics in ({}, *_PHYSICS.values())] for place in _PLACES]
     rounds = np.array([[[_seconds(work, case) for case in row] for row in cases] for _ in range(_ROUNDS)])
-    # Ratios within a round, since a machine's speed drifts.
+    # Ratios within a round, since a machine's speed varies.
     typical = np.median(rounds[..., 1:] / rounds[..., :1], axis=0)
     return dict(zip(_PHYSICS, typical.max(axis=0).tolist(), strict=True))
 

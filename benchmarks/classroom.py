@@ -49,7 +49,7 @@ class _Record:
     main_plots: list[float] = field(default_factory=list)
     whole_pages: int = 0
     slow_answers: int = 0
-    checks: float = 0.0
+    simulations: float = 0.0
     errors: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
@@ -66,11 +66,11 @@ def measure() -> Iterator[tuple[str, str, str, bool]]:
             beside = (
                 f"the four got {ours.slow_answers} answers"
                 if lesson.slow_visitors
-                else f"the simulation did {ours.checks:.1f} checks' worth"
+                else f"the worker finished {ours.simulations:.1f} simulations"
             )
             measured = f"{ours}; {beside}. 1.0.0: {theirs}"
             quick = bool(np.quantile(ours.main_plots, 0.95) <= lesson.goal_seconds)
-            met = quick and not ours.errors and ours.checks + ours.slow_answers > 0
+            met = quick and not ours.errors and ours.simulations + ours.slow_answers > 0
             yield lesson.name, f"no errors; 95% within {lesson.goal_seconds:g} s", measured, met
 
 
@@ -145,7 +145,7 @@ def _visit_slowly(client: Client, page: str, settings: str, record: _Record) -> 
 
 
 def _simulate(client: Client, record: _Record) -> None:
-    """Keeps the drug page's default check running and polled."""
+    """Keeps the drug page's default simulation running and polled."""
     end, owner = time.perf_counter() + _SECONDS, secrets.token_hex()
     while time.perf_counter() < end:
         query = f"seed={random.randrange(2**32)}"
@@ -156,4 +156,4 @@ def _simulate(client: Client, record: _Record) -> None:
             status = client.ask("job", action="status", id=job, revision=status.get("revision"))
         if "error" in status or status.get("state") == "failed":
             record.errors.append(str(status))
-        record.checks += status.get("progress", 0.0)
+        record.simulations += status.get("progress", 0.0)

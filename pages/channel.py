@@ -71,7 +71,10 @@ def layout() -> Component:
             html.Div([_animation(), plot_card("correlation", _CORRELATION)], className="plots"),
         ],
         jobs=[],
-        check_about="Walks the carrier and single molecules, and puts points with 95% intervals on the plots.",
+        simulation_about=(
+            "Simulates the carrier and single molecules, and adds points with 95% intervals to the plots. The "
+            "full model is the page's, with a carrier that bounces off the receiver."
+        ),
     )
 
 

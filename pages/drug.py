@@ -9,7 +9,7 @@ from mobmc_web.ui.cards import job_card, plot_card, section_head
 from mobmc_web.ui.elements import button, file_chooser
 from mobmc_web.ui.workbench import controls_of, workbench
 
-_PROGRAM = r"""A linear program, with a constraint at each check $t_n = nT_\mathrm{b}/K$:
+_PROGRAM = r"""A linear program, with a constraint at each check time $t_n = nT_\mathrm{b}/K$:
 
 $$\min_{\alpha \ge 0} \sum_i \alpha_i \quad \text{with} \quad
 \sum_{t_i < t_n} \alpha_i\,\big[m - \beta\sigma\big](t_i,\ t_n - t_i) \ge \theta(t_n)$$
@@ -18,9 +18,9 @@ Here $m$ and $\sigma$ are the CIR's mean and deviation. A dual bound proves the 
 _RATE = r"""$$g(t) = \sum_{t_i < t} \alpha_i\,h(t_i,\ t - t_i)$$
 
 The band is $\mathrm{E}\{g\} \pm \sum_i \alpha_i\sigma_i$. That sum is the paper's upper bound on the
-deviation, whatever ties the releases together."""
-_SUCCESS = r"""$P_\theta = \Pr\{g(t) \ge \theta(t)\}$. Theorem 3 convolves the laws of the releases, as if each had a
-carrier of its own. At every check, however they are tied together,
+deviation, however the releases are correlated."""
+_SUCCESS = r"""$P_\theta = \Pr\{g(t) \ge \theta(t)\}$. Theorem 3 convolves the laws of the releases, as if they were
+independent. At every check time, however they are correlated,
 
 $$P_\theta \ge \frac{\beta^2}{1+\beta^2}\ \text{(Cantelli)} \ \ge\ 1 - \frac{1}{\beta^2}\ \text{(Chebyshev)}$$"""
 
@@ -52,7 +52,7 @@ def layout() -> Component:
     )
     profile = _table_upload(
         "profile",
-        "Judge your own profile…",
+        "Upload your own profile…",
         "Times, and release rates or the amount released so far, laid out like a schedule.",
         html.A("Fit a law to an assay", href=get_relative_path("/measure"), className="button"),
     )
@@ -83,7 +83,9 @@ def layout() -> Component:
             section_head("What a carrier must hold", numbers_of="payload"),
         ],
         jobs=[reliable],
-        check_about="Are the curves above right? Follows whole carrier paths under the page's plan, and the paper's "
-        "independent draws beside them. It does not ask whether the plan is enough.",
+        simulation_about=(
+            "Tests the page's curves, not whether its plan is enough. The paper's model has independent releases. "
+            "In the full model they all come from one path of a carrier that bounces off the receiver."
+        ),
         additions={"Target": schedule, "Carriers": profile, "Model": [absorbing]},
     )

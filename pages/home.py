@@ -15,14 +15,14 @@ _PICTURE = (
 
 def layout() -> Component:
     words = [
-        html.H1("Molecular communication between things that drift"),
+        html.H1("Molecular communication between things that diffuse"),
         html.P(
             "A carrier releases molecules, and a receiver absorbs those that reach it. All three diffuse, so "
             "the distance is random, and the channel changes with time."
         ),
         html.P(
             "Move a slider to see the channel's statistics, the least drug dose, or the best on-off keying "
-            "design. Then check the answer by simulation. Each page says where its model stops holding."
+            "design. Then test the answer by simulation. Each page says where its model stops holding."
         ),
     ]
     ways = [

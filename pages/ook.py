@@ -16,7 +16,7 @@ _BER = r"""The paper's model, averaged over the distance at bit $i$:
 $$P_\mathrm{b} = \tfrac12\Phi\Big(\frac{\eta-\xi}{\sqrt\eta}\Big)
 + \tfrac12\mathrm{E}\,\Phi\Big(\frac{\xi-\eta-\alpha_i p}{\sqrt{\alpha_i p(1-p)+\eta}}\Big)$$
 
-“Really delivered” has Poisson counts, and adds the late molecules of all earlier bits."""
+The full model has Poisson counts, interference from all earlier bits, and the receiver's motion where it matters."""
 _BUDGET = r"""Each budget $A$ gets its own threshold and release. The curves show the error rate that is minimised."""
 _FRAME = r"""Lemma 4, where $\tilde r$ is the distance at which $p = \psi$:
 
@@ -41,7 +41,7 @@ def layout() -> Component:
     frames = job_card(
         "frames",
         "Several frames",
-        "Designs each frame anew from the distance at its start, beside keeping the first design.",
+        "Designs each frame anew from the distance at its start, and compares that with keeping the first design.",
         controls_of(TOPIC, "frames"),
         start="Run several frames",
     )
@@ -57,6 +57,9 @@ def layout() -> Component:
             html.Div([plot_card(plot, hidden=True) for plot in _LINK_PLOTS], className="plots pairs"),
         ],
         jobs=[joint, frames],
-        check_about="Sends random bits through counts, noise and the detector, and puts the error rates on the plots.",
+        simulation_about=(
+            "Sends random bits, and adds their error rates to the plots. Here the full model has exact, binomial "
+            "counts and a carrier that bounces."
+        ),
         additions={"Main": [html.P(with_subscripts(_WHY_SLOW), className="help")]},
     )

@@ -16,7 +16,7 @@ from mobmc_web.ui.requests.computed import computed
 from mobmc_web.ui.requests.files import attachment
 from mobmc_web.ui.requests.lanes import Handler, Message, field, hidden_in
 
-_HEADINGS = ("Where", "What", "The paper", "Ours", "Verdict")
+_HEADINGS = ("Where", "What", "The paper", "Ours", "Agreement")
 
 
 def layout() -> Component:

@@ -1,15 +1,15 @@
-// A guided experiment asks for a prediction, then sets the controls. Its explanation follows the live numbers.
+// A question for a class asks for a prediction, then sets the controls. Its explanation follows the live numbers.
 import { open } from "./answers.js";
 import { showDialog } from "./dialogs.js";
 import { actions, button, byId, element, on, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { state } from "./state.js";
 
-let experiments = [];
+let questions = [];
 let current = null;
 
-export function adoptExperiments(described) {
-  experiments = described;
+export function adoptQuestions(described) {
+  questions = described;
 }
 
 async function explain() {
@@ -21,24 +21,24 @@ async function explain() {
   byId("explanation").classList.remove("stale");
 }
 
-/** The right guess is computed, at the experiment's own settings. */
+/** The right guess is computed, at the question's own settings. */
 async function judge(running, guess) {
-  const { guesses } = experiments[running.index];
+  const { guesses } = questions[running.index];
   const reply = await ask("outcome", { page: state.page, index: running.index });
-  if (reply.error) return running.verdict.append(reply.error);
+  if (reply.error) return running.outcome.append(reply.error);
   const answer = `“${guesses[reply.outcome]}”`;
   const right = Number(guess) === reply.outcome;
   const missed = guess === undefined ? "" : `You predicted “${guesses[guess]}”. `;
-  running.verdict.append(...withSubscripts(right ? `You predicted ${answer}, and so it is.` : `${missed}The answer is ${answer}.`));
-  running.verdict.classList.toggle("right", right);
+  running.outcome.append(...withSubscripts(right ? `You predicted ${answer}, which is right.` : `${missed}The answer is ${answer}.`));
+  running.outcome.classList.toggle("right", right);
 }
 
 /** Marks the controls that the explanation speaks of, and opens their folds. */
 function pointAt(keys) {
-  for (const control of document.querySelectorAll(".control.in-experiment")) control.classList.remove("in-experiment");
+  for (const control of document.querySelectorAll(".control.in-question")) control.classList.remove("in-question");
   const controls = keys.map((key) => byId(`control-${key}`));
   for (const control of controls) {
-    control.classList.add("in-experiment");
+    control.classList.add("in-question");
     control.closest("details")?.setAttribute("open", "");
   }
   // Only the sidebar may scroll, and on a phone it has no box of its own.
@@ -48,32 +48,32 @@ function pointAt(keys) {
 }
 
 // The page behind the question is veiled, since its plots may already show the answer.
-actions.experiment = ({ index }) => {
-  const { question, ask: asked, guesses } = experiments[index];
+actions.question = ({ index }) => {
+  const { title, ask: asked, guesses } = questions[index];
   const choices = guesses.map((text, guess) => {
-    const choice = Object.assign(button("", "runExperiment", { index, guess }), { className: "guess" });
+    const choice = Object.assign(button("", "runQuestion", { index, guess }), { className: "guess" });
     choice.append(...withSubscripts(text));
     return choice;
   });
   const dialog = showDialog(
-    question,
+    title,
     "prediction",
-    element("h2", "", ...withSubscripts(question)),
+    element("h2", "", ...withSubscripts(title)),
     element("p", "", ...withSubscripts(asked)),
     element("div", "guesses", ...choices),
-    element("div", "button-row", button("Just show the answer", "runExperiment", { index }), button("Cancel", "closeDialog")),
+    element("div", "button-row", button("Just show the answer", "runQuestion", { index }), button("Cancel", "closeDialog")),
   );
   // A focused guess would look like a hint.
   dialog.tabIndex = -1;
   dialog.focus();
 };
 
-actions.runExperiment = ({ index, guess }) => {
+actions.runQuestion = ({ index, guess }) => {
   actions.closeDialog();
-  const { question, query, controls } = experiments[index];
-  current = { index: Number(index), verdict: element("p", "verdict"), text: element("p", "", "Computing…") };
-  const head = element("div", "card-head", element("h2", "", ...withSubscripts(question)), button("Close", "endExperiment"));
-  const card = element("section", "card explanation", head, current.verdict, current.text);
+  const { title, query, controls } = questions[index];
+  current = { index: Number(index), outcome: element("p", "outcome"), text: element("p", "", "Computing…") };
+  const head = element("div", "card-head", element("h2", "", ...withSubscripts(title)), button("Close", "endQuestion"));
+  const card = element("section", "card explanation", head, current.outcome, current.text);
   byId("explanation").replaceChildren(card);
   pointAt(controls);
   open(query);
@@ -82,9 +82,9 @@ actions.runExperiment = ({ index, guess }) => {
   card.focus();
 };
 
-actions.endExperiment = () => {
+actions.endQuestion = () => {
   current = null;
-  if (byId("explanation").contains(document.activeElement)) document.querySelector(".experiments > summary").focus();
+  if (byId("explanation").contains(document.activeElement)) document.querySelector(".questions > summary").focus();
   byId("explanation").replaceChildren();
   pointAt([]);
 };

@@ -11,7 +11,7 @@ import { state } from "./state.js";
 import { notice } from "./summary.js";
 import { forgetFile, keepFile, keptFile } from "./tab-files.js";
 
-const FROM_A_LINK = { text: "This table came with a link or a scenario. It is kept in molecules a second.", level: "info" };
+const FROM_A_LINK = { text: "This table came with a link or a scenario. It is kept in molecules per second.", level: "info" };
 const JOINED = { text: "The file says how long each rate lasts, and straight lines change that. Choose “Steps”.", level: "warning" };
 const OTHER_MASS = { text: "The file was read with another molar mass. Upload it again to use this one.", level: "warning" };
 

@@ -4,7 +4,7 @@ import "./calculator.js";
 import { arriving } from "./carried.js";
 import { adoptControls } from "./controls.js";
 import { actions } from "./dom.js";
-import { adoptExperiments } from "./experiments.js";
+import { adoptQuestions } from "./experiments.js";
 import "./files.js";
 import { dropFinishedJobs, resumeJob } from "./jobs.js";
 import { setKept, startKept } from "./kept.js";
@@ -23,12 +23,12 @@ export function startWorkbench(info) {
   state.page = info.page;
   state.defaults = info.defaults;
   adoptControls(info.controls, edit);
-  adoptExperiments(info.experiments);
+  adoptQuestions(info.questions);
   measureMainPlot();
   startKept(info);
   startUploads(showFile);
   actions.open = ({ query }) => {
-    actions.endExperiment();
+    actions.endQuestion();
     open(query);
   };
   for (const name of ["pointerup", "pointercancel", "keyup"]) addEventListener(name, () => endGesture(isBusy), true);
@@ -49,7 +49,7 @@ function showView({ query, kept, study, jobs }, options) {
 
 /** A file takes the place of all that the page held, which Back brings back. */
 function showFile(link) {
-  actions.endExperiment();
+  actions.endQuestion();
   dropFinishedJobs();
   stopSweep(state.sweep);
   showView(readLink(link, state.defaults));

@@ -21,7 +21,7 @@ COLOURS = {
     "design": "#D55E00",  # the best release, and what it achieves
     "uniform": "#7A8594",  # a constant or uniform release
     "static": "#7B61C9",  # what ignores motion
-    "real": "#00796B",  # the shared path, Poisson counts and interference
+    "real": "#00796B",  # the full model; stored jobs hold this key
     "reference": "#1F2937",  # targets, bounds and marks
     "simulation": "#1F2937",
 }

@@ -10,7 +10,7 @@ load_extensions()
 CARRIER_DIFFUSION = Parameter(
     key="d_tx", group="Main", label="Carrier diffusion", symbol="D_Tx",
     latex=r"D_\mathrm{Tx}", default=1e-14, unit="m^2/s", limits=(0, 1e-8),
-    slider=Slider(1e-16, 1e-11, zero=True), help="How fast the carrier drifts. 0 holds it still.",
+    slider=Slider(1e-16, 1e-11, zero=True), help="How fast the carrier diffuses. 0 holds it still.",
 )
 
 _MEDIUM_AND_SPHERES = (
@@ -45,11 +45,11 @@ CHANNEL_MODEL = (
     Parameter(
         key="reactivity", group="Model", label="Reactivity", symbol="w", latex="w",
         default=None, when_empty="perfect", unit="m/s", limits=(1e-12, 1e3), slider=Slider(1e-7, 1e-1),
-        help="How readily the receiver takes what touches it. The paper's takes all: leave it empty.",
+        help="How readily the receiver takes what touches it. Leave it empty for the paper's perfect absorber.",
     ),
     Parameter(
         key="reflect", group="Model", label="Carrier bounces", kind="switch", default=False,
-        help="Off the receiver, as a real one does. The paper's passes through.",
+        help="The receiver reflects it. The paper's carrier passes through.",
     ),
 )
 
@@ -72,7 +72,7 @@ def physics(d_rx: float = 0.0) -> tuple[Parameter, ...]:
     receiver_diffusion = Parameter(
         key="d_rx", group="Physics", label="Receiver diffusion", symbol="D_Rx",
         latex=r"D_\mathrm{Rx}", default=d_rx, unit="m^2/s", limits=(0, 1e-8),
-        slider=Slider(1e-16, 1e-10, zero=True), help="How fast the receiver drifts. 0 anchors it.",
+        slider=Slider(1e-16, 1e-10, zero=True), help="How fast the receiver diffuses. 0 anchors it.",
     )  # fmt: skip
     return receiver_diffusion, *_MEDIUM_AND_SPHERES
 

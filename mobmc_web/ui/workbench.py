@@ -31,14 +31,14 @@ def workbench(
     main_plots: list[Component],
     below: list[Component],
     jobs: list[Component],
-    check_about: str,
+    simulation_about: str,
     additions: dict[str, list[Any]] | None = None,
 ) -> Component:
     """`additions` go at the end of the control group that their key names."""
-    check = job_card(
+    simulation = job_card(
         topic.name,
         "Simulation",
-        check_about,
+        simulation_about,
         controls_of(topic, "samples", "seed"),
         start="Run the simulation",
     )
@@ -53,7 +53,7 @@ def workbench(
         html.Section(summary, className="summary", **attributes(aria_label="The answer")),
         html.Div(main_plots, className="plots main-plots"),
         html.Div([html.Div(id=name) for name in _REMARKS], className="remarks"),
-        html.Div([study_card(), *below, check, *jobs], className="below"),
+        html.Div([study_card(), *below, simulation, *jobs], className="below"),
     ]
     return html.Div(
         [
@@ -73,15 +73,15 @@ def _page_info(topic: ModelTopic) -> dict[str, Any]:
         "defaults": topic.scenario().query,
         "channelKeys": [field.name for field in fields(mc.Channel)],
         "keptColours": KEPT_COLOURS,
-        "experiments": [
+        "questions": [
             {
-                "question": experiment.question,
-                "ask": experiment.prediction.ask,
-                "guesses": experiment.prediction.guesses,
-                "controls": experiment.controls,
-                "query": topic.scenario(experiment.settings).query,
+                "title": question.title,
+                "ask": question.prediction.ask,
+                "guesses": question.prediction.guesses,
+                "controls": question.controls,
+                "query": topic.scenario(question.settings).query,
             }
-            for experiment in topic.experiments
+            for question in topic.questions
         ],
         "controls": {
             key: description(row) | {"text": box_state(row, row.default)} for key, row in rows.items()
@@ -116,9 +116,9 @@ def _toolbar(topic: ModelTopic) -> Component:
         button(menu_choice(preset.name, preset.about), "open", query=topic.scenario(preset.settings).query)
         for preset in topic.presets
     ]
-    experiments = [
-        button(menu_choice(experiment.question, experiment.hint), "experiment", index=index)
-        for index, experiment in enumerate(topic.experiments)
+    questions = [
+        button(menu_choice(question.title, question.hint), "question", index=index)
+        for index, question in enumerate(topic.questions)
     ]
     share = [
         button("Copy link", "copyLink"),
@@ -131,11 +131,11 @@ def _toolbar(topic: ModelTopic) -> Component:
     return html.Div(
         [
             menu("Presets", presets),
-            menu("Experiments", experiments, kind="experiments"),
+            menu("Questions", questions, kind="questions"),
             button("Keep this curve", "keep", title="Hold the present curves for comparison"),
             button("Study", "openStudy", title="Sweep a setting, or solve for it"),
             html.Span(className="spacer"),
-            button("Check by simulation", "startJob", kind="primary", job=topic.name),
+            button("Run a simulation", "startJob", kind="primary", job=topic.name),
             menu("Share", share),
             button("Present", "present", title="Large type, with only the main sliders and plot"),
         ],

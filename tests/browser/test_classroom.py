@@ -13,9 +13,9 @@ from tests.browser.driving import choose, settle, thumb, type_value, visit
 LINE_WIDTH = "document.getElementById('plot-release').data[0].line.width"
 
 
-def test_an_experiment_sets_the_controls_and_explains_with_live_numbers(page, site):
+def test_a_question_sets_the_controls_and_explains_with_live_numbers(page, site):
     visit(page, f"{site}drug-delivery")
-    choose(page, "Experiments", "What does reliability cost?")
+    choose(page, "Questions", "What does reliability cost?")
     expect(page.locator("#box-beta")).to_have_value("1")
     page.get_by_role("button", name="Ten times as much").click()
     expect(page.locator("#explanation .verdict")).to_contain_text("The answer is “About a quarter”")
@@ -48,12 +48,12 @@ def test_the_animation_plays_and_counts_hits(page, site):
     )
 
 
-def test_a_teacher_changes_page_and_experiment_while_presenting(page, site):
+def test_a_teacher_changes_page_and_question_while_presenting(page, site):
     visit(page, f"{site}channel")
     page.get_by_role("button", name="Present", exact=True).click()
     page.locator("nav").get_by_text("Drug delivery").click()
     settle(page)
-    choose(page, "Experiments", "Can a target ask too early?")
+    choose(page, "Questions", "Can a target ask too early?")
     page.get_by_text("Just show the answer").click()
     expect(thumb(page, "onset")).to_be_in_viewport()
     expect(page.locator("#notices .warning").first).to_be_in_viewport()

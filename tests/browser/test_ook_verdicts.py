@@ -29,7 +29,9 @@ def test_a_check_that_followed_no_particle_does_not_vouch_for_the_real_channel(p
     expect(tile(card, "real_agrees").locator(".number-value")).to_have_text("Not known")
     expect(tile(card, "independent_ber")).to_contain_text("independent molecules")
     expect(tile(card, "real_ber")).to_have_count(0)
-    expect(card).to_contain_text(f"raises it to {page.locator('#numbers-real .number-value').inner_text()}")
+    expect(card).to_contain_text(
+        f"raises it to {page.locator('#numbers-full_model .number-value').inner_text()}"
+    )
     expect(card.locator(".notice.warning")).to_contain_text("none was followed")
     expect(card.locator(".notice.good")).to_have_count(0)
 

@@ -60,8 +60,10 @@ def test_ook_page_follows_its_sliders_and_shows_the_real_error_rate(page, site):
         thumb(page, "molecules").press("ArrowRight")
     expect(number(page, "max_ber")).to_have_text("8.13 × 10⁻⁹")
     expect(number(page, "real_ber")).to_have_text(re.compile("^0.49"))
-    expect(page.locator("#sentence")).to_contain_text("On a real channel, the worst bit's error rate is 0.49")
-    expect(page.get_by_role("button", name="Design for the real channel")).to_be_visible()
+    expect(page.locator("#sentence")).to_contain_text(
+        "In the full model (Poisson counts, all interference), the worst bit's error rate is 0.49"
+    )
+    expect(page.get_by_role("button", name="Design for the full model")).to_be_visible()
     choose(page, "Presets", "Printed OOK values")
     expect(number(page, "max_ber")).to_have_text("0.417")
     expect(number(page, "longest_frame")).to_have_text("16.2 s")
@@ -87,7 +89,7 @@ def test_true_reliability_joins_theorem_3(page, site):
     type_value(page, "ceiling", "400")
     expect(page.locator("[data-number=ceiling_probability]")).to_contain_text("100%at least 99.")
     expect(page.locator("#card-deviation")).to_be_visible()
-    assert len(curve(page, "success", "One shared path")) == len(curve(page, "success", "Theorem 3"))
+    assert len(curve(page, "success", "Along the carrier")) == len(curve(page, "success", "Theorem 3"))
     type_value(page, "cap", "100")
     expect(page.locator("#message-cap")).to_contain_text("unreachable from 28.8 s")
     expect(page.locator("#message-cap")).to_contain_text("last settings that had an answer")

@@ -187,10 +187,10 @@ def test_in_a_presentation_a_carried_cause_and_its_way_back_are_in_sight(page, s
     page.set_viewport_size(size)
     visit(page, f"{site}ook")
     page.get_by_role("button", name="Present", exact=True).click()
-    page.locator(".experiments > summary").evaluate("menu => menu.scrollIntoView({ block: 'end' })")
-    page.locator(".experiments > summary").click()
-    expect(page.locator(".experiments .menu-items")).to_be_in_viewport(ratio=0.99)
-    page.locator(".experiments button", has_text="destroy").click()
+    page.locator(".questions > summary").evaluate("menu => menu.scrollIntoView({ block: 'end' })")
+    page.locator(".questions > summary").click()
+    expect(page.locator(".questions .menu-items")).to_be_in_viewport(ratio=0.99)
+    page.locator(".questions button", has_text="destroy").click()
     page.get_by_text("Just show the answer").click()
     page.wait_for_url(re.compile("degradation=(?!0&)"))
     travel(page, "Drug delivery")
@@ -204,7 +204,7 @@ def test_in_a_presentation_a_carried_cause_and_its_way_back_are_in_sight(page, s
 def test_a_display_setting_outdates_nothing(page, site):
     visit(page, f"{site}ook?samples=2000&bits=4#keep=noise=5&sweep=noise=1,2,3")
     finished(page, 3)
-    page.get_by_role("button", name="Check by simulation").click()
+    page.get_by_role("button", name="Run a simulation").click()
     expect(page.locator("#job-ook")).to_have_attribute("data-state", "done")
     page.get_by_label("Show the threshold").check()
     page.wait_for_url("**link_plots=on**")
@@ -277,6 +277,6 @@ def test_a_double_click_starts_one_job_and_a_cancelled_sweep_is_saved_as_drawn(p
 
 def test_a_kept_curve_far_below_the_others_clips_none(page, site):
     visit(page, f"{site}ook#keep=molecules=1e7%26name=Many")
-    lowest, highest = min(curve(page, "ber", "Many")), max(curve(page, "ber", "Really delivered"))
+    lowest, highest = min(curve(page, "ber", "Many")), max(curve(page, "ber", "Full model"))
     low, high = page.evaluate("document.getElementById('plot-ber')._fullLayout.yaxis.range")
     assert 10**low <= lowest < highest <= 10**high

@@ -15,6 +15,8 @@ from mobmc_web.scenario import Scenario
 
 # Also after a semicolon, where a spreadsheet in some countries starts a new cell.
 _FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[-+=@])")
+# Programs read a column by its header, so one that was released stays when its axis is reworded.
+_RELEASED_HEADERS = {"Molecules per frame A": "Molecules a frame A"}
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -28,7 +30,7 @@ def table_columns(plot: Plot) -> tuple[str, ...]:
 
 def plot_csv(plot: Plot, scenario: Scenario | None) -> bytes:
     x, y = with_unit(plot.x.label, plot.x.unit), with_unit(plot.y.label, plot.y.unit)
-    headers = {"x": x, "y": y if y != x else f"{y}, vertical"}
+    headers = {"x": _RELEASED_HEADERS.get(x, x), "y": y if y != x else f"{y}, vertical"}
     if "low" in table_columns(plot):
         headers |= {end: with_unit(f"{plot.y.label}, {end}", plot.y.unit) for end in ("low", "high")}
     columns: dict[str, list[Any]] = {header: [] for header in ("curve", *headers.values())}

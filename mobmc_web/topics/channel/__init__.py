@@ -1,12 +1,12 @@
 """The channel's statistics."""
 
 from mobmc_web.topics.channel import answers
-from mobmc_web.topics.channel.check import ChannelCheck
 from mobmc_web.topics.channel.contact import contact
-from mobmc_web.topics.channel.experiments import EXPERIMENTS
 from mobmc_web.topics.channel.meanings import MEANINGS
+from mobmc_web.topics.channel.questions import QUESTIONS
 from mobmc_web.topics.channel.script import script
 from mobmc_web.topics.channel.settings import FORM
+from mobmc_web.topics.channel.simulation import ChannelSimulation
 from mobmc_web.topics.common import presets
 from mobmc_web.topics.common.topic import Job, ModelTopic
 
@@ -15,14 +15,14 @@ TOPIC = ModelTopic(
     route=FORM.route,
     title="Channel",
     about="statistics of the distance, the impulse response and the absorption probability",
-    question="How random is the response after the carrier has drifted for a while?",
+    question="How random is the response after the carrier has diffused for a while?",
     invitation="See the statistics",
     colour_role="cir",
     sections=(answers.headline, contact, answers.laws, answers.memory),
-    jobs=(Job("channel", "check", ChannelCheck()),),
+    jobs=(Job("channel", "check", ChannelSimulation()),),
     presets=(presets.TABLE_I, presets.PRINTED, presets.SLOW),
     form=FORM,
     script=script,
-    experiments=EXPERIMENTS,
+    questions=QUESTIONS,
     meanings=MEANINGS,
 )

@@ -82,12 +82,12 @@ def laws(scenario: Scenario) -> Answer:
             *_law_plots("r", Axis("Distance r", "m", "µm", 1e-6), "distance", distance, likely, ""),
             *_law_plots(
                 "h", _cir_axis(channel), "cir", channel.cir(t, tau), channel.cir_at(likely, tau),
-                atom and f"{atom}an atom at h = 0.",
+                atom and f"{atom}a point mass at h = 0.",
             ),
             *_law_plots(
                 "p", Axis("Probability p"), "probability", channel.absorption(t, t_b),
                 channel.absorption_at(likely[likely > channel.contact] if inside else likely, t_b),
-                atom and f"{atom}an atom at p = 1.",
+                atom and f"{atom}a point mass at p = 1.",
             ),
         )
     )  # fmt: skip
@@ -146,11 +146,11 @@ def _sentence(channel: mc.Channel, t: float, mean: float, std: float, start: flo
     if t == 0 or channel.d2 == 0:
         return "Nothing has moved, so the channel is known exactly: each distribution is a single value."
     if mean < _NEGLIGIBLE:
-        return "At this delay the response is zero to every digit that a computer holds."
+        return "At this delay the response is too small to compute."
     ratio = f"{percent(mean / start)} of" if mean < 10 * start else "over ten times"
     return (
-        f"After {duration(t)} of drift the mean response is {ratio} its starting value, "
-        f"and its deviation is {_relative_spread(std, mean)}."
+        f"After {duration(t)} of diffusion the mean response is {ratio} its starting value, and its deviation is "
+        f"{_relative_spread(std, mean)}."
     )
 
 
@@ -189,7 +189,7 @@ def _against_time(scenario: Scenario) -> Plot:
     mark = (Series("Chosen t", [scenario["t"]], [0], "reference", "mark"),) if scenario["t"] else ()
     return Plot(
         "cir_t",
-        "The same delay, as the carrier drifts",
+        "The same delay, as the carrier diffuses",
         Axis("Release time t", "s", log=True),
         _cir_axis(channel, 1.08 * max(still, np.max(np.asarray(band.high)))),
         (band, Series("Without motion", times[[0, -1]], still, "static", "dash"), *mark),

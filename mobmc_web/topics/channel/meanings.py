@@ -9,25 +9,25 @@ _CDF = "A cumulative distribution (CDF) gives the chance of being at or below ea
 
 MEANINGS = Meanings(
     numbers={
-        "cir_mean": "The channel impulse response (CIR) h is the chance per second that a molecule is absorbed "
-        "a delay τ after its release; for a passive receiver, the chance that it is inside then. This is its "
-        "average over all the places that the carrier may have drifted to.",
-        "cir_std": "The standard deviation of the channel impulse response: how much it differs from one "
-        "carrier to the next, since each has drifted elsewhere. Once it nears the mean, the mean says little "
-        "about any one carrier.",
-        "distance_mean": "The average distance between the centres of carrier and receiver at the release. "
-        "It grows although the drift has no direction, because there is more room far away than near.",
+        "cir_mean": "The channel impulse response (CIR) h is the chance per second that a molecule is absorbed a "
+        "delay τ after its release; for a passive receiver, the chance that it is inside then. This is its "
+        "average over all the places that the carrier may have reached.",
+        "cir_std": "The standard deviation of the channel impulse response: how much it differs from one carrier "
+        "to the next, since each has moved elsewhere. Once it nears the mean, the mean says little about any one "
+        "carrier.",
+        "distance_mean": "The average distance between the centres of carrier and receiver at the release. It "
+        "grows although diffusion has no direction, because there is more room far away than near.",
         "absorption_mean": "p is the chance that one released molecule is received: absorbed within the window "
         "T_b, or inside a passive receiver at its end. Of 1000 molecules, about 1000 p are counted.",
         "coherence_time": "How long a measurement of the channel stays useful. After this time, the response "
         "has a correlation of only 0.5 with the one that was measured.",
     },
     plots={
-        "cir_tau": "The channel impulse response (CIR) is what the receiver sees of one puff of molecules: "
+        "cir_tau": "The channel impulse response (CIR) is what the receiver sees of one pulse of molecules: "
         "nothing at first, then a peak, then a long tail. The band shows how much it differs between carriers, "
-        "which have each drifted elsewhere.",
-        "cir_t": "The response at one fixed delay, against how long the carrier drifted before it released. "
-        "At first the distance is known and the band is narrow; later the same release may give much or little.",
+        "which have each moved elsewhere.",
+        "cir_t": "The response at one fixed delay, against how long the carrier diffused before it released. At "
+        "first the distance is known and the band is narrow; later the same release may give much or little.",
         "r_pdf": f"How far the carrier is from the receiver when it releases. {_PDF}",
         "h_pdf": "Which values the impulse response h takes, over many carriers. At a given delay one distance "
         "gives the largest h and those around it nearly as much, so the density piles up at that value.",

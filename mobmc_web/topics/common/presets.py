@@ -13,6 +13,6 @@ PRINTED = Preset(
 )
 SLOW = Preset(
     "Slow receiver",
-    "D_Rx = 10⁻¹³ m²/s: our guess, not the authors' word. It comes close to their OOK results.",
+    "D_Rx = 10⁻¹³ m²/s: our guess, which comes close to the paper's OOK results.",
     {"d_rx": SLOW_RECEIVER},
 )

@@ -1,4 +1,4 @@
-"""What the three checks share: chunks of realisations, whose tallies add up."""
+"""What the simulations share: chunks of realisations, whose tallies add up."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ def scenario_of(form: Form, request: str) -> Scenario:
 
 @dataclass(frozen=True)
 class Draw:
-    """One chunk's order: `count` realisations of each of the check's runs."""
+    """One chunk's order: `count` realisations of each of the job's runs."""
 
     count: int
     seed: int
@@ -65,7 +65,7 @@ class Totals:
         return Moments.pooled([Moments(chunk["count"], *np.array(chunk[key])) for chunk in self.chunks])
 
 
-class SampledCheck(ABC):
+class SampledJob(ABC):
     """A kind of job that sets a page's curves beside a simulation."""
 
     form: Form

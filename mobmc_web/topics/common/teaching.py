@@ -1,4 +1,4 @@
-"""What a topic gives to a class: guided experiments, and the meaning of each number and plot."""
+"""What a topic gives to a class: questions, and the meaning of each number and plot."""
 
 from bisect import bisect
 from collections.abc import Callable, Mapping
@@ -18,14 +18,14 @@ class Prediction:
 
 
 @dataclass(frozen=True)
-class Experiment:
-    """A guided experiment. Its explanation is written from the numbers now on screen.
+class Question:
+    """A question for a class. Its explanation is written from the numbers now on screen.
 
-    `question` and `hint` show before the prediction, so they must not give the answer away. `controls` are
+    `title` and `hint` show before the prediction, so they must not give the answer away. `controls` are
     the keys of the settings that the explanation speaks of, which the page puts within reach.
     """
 
-    question: str
+    title: str
     hint: str
     settings: dict[str, Any]
     explain: Callable[[Scenario], str]
@@ -46,10 +46,11 @@ class Meanings:
 
 COMMON = Meanings(
     numbers={
-        "real_agrees": "Whether a simulation without the formula's simplifications gives what the formula does. "
-        "If not, believe the simulation. “Not known” means that this run was too small, or lacked an effect.",
+        "real_agrees": "The full model drops the formula's simplifications. This says whether simulating it gives "
+        "what the formula does; if not, believe the simulation. “Not known” means that this run was too small, or "
+        "left out an effect.",
         "agrees": "Whether a simulation that makes the formula's own simplifications gives the same. It tests the "
-        "computation, and says nothing of how well the formula describes a real channel.",
+        "computation, and says nothing of whether those simplifications are justified.",
     },
     plots={
         "sweep": "One number of this page, computed anew at each value of a setting while all others stay as they "

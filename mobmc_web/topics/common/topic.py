@@ -11,7 +11,7 @@ from mobmc_web.results import Answer
 from mobmc_web.results.units import in_chosen_amounts
 from mobmc_web.scenario import Form, Scenario
 from mobmc_web.topics.common.script import Script
-from mobmc_web.topics.common.teaching import Experiment, Meanings
+from mobmc_web.topics.common.teaching import Meanings, Question
 from mobmc_web.work.kind import JobKind
 
 Compute = Callable[[Scenario], Answer]
@@ -110,7 +110,7 @@ class ModelTopic(Topic):
     jobs: tuple[Job, ...]
     script: Callable[[Scenario], Script]
     presets: tuple[Preset, ...]
-    experiments: tuple[Experiment, ...]
+    questions: tuple[Question, ...]
     samples: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # Files to start from, by name.
 
     def scenario(self, values: Mapping[str, Any] | None = None) -> Scenario:

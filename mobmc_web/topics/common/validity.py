@@ -50,7 +50,7 @@ def contact_warning(
         return Answer()
     size = "more than tenfold" if not -0.9 < worst.change < 9 else f"by {percent(abs(worst.change))}"
     text = (
-        "These results let the carrier pass through the receiver, as the paper does. A real one bounces, "
-        f"which {'raises' if worst.change > 0 else 'lowers'} {worst.name} {size}."
+        "These results let the carrier pass through the receiver, as the paper does. Letting it bounce "
+        f"{'raises' if worst.change > 0 else 'lowers'} {worst.name} {size}."
     )
     return Answer(notices=(Notice(text, "warning", _BOUNCE),))

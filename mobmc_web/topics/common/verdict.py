@@ -58,7 +58,7 @@ class Finding:
 
 
 def reflection(comparisons: Sequence[Comparison]) -> Omission:
-    explanation = "a real carrier bounces off the receiver, and the analysis lets it pass through"
+    explanation = "the simulated carrier bounces off the receiver, but the formula lets it pass through"
     return Omission("reflection", explanation, comparisons)
 
 
@@ -107,18 +107,18 @@ def verdict(
     final: bool,
     overall: Sequence[Comparison] = (),
 ) -> Answer:
-    """Two verdicts: whether the real channel follows the formula, and whether that is computed correctly.
+    """Two verdicts: whether the full model agrees with the formula, and whether that is computed correctly.
 
     `like_for_like` compares the analysis with a simulation that makes the same assumptions. Only if
-    those do not differ can a further difference be put down to one of the `omissions`. `overall` sets the real
-    channel straight against the formula, since effects can cancel, or each be too small to show.
+    those do not differ can a further difference be put down to one of the `omissions`. `overall` sets the full
+    model straight against the formula, since effects can cancel, or each be too small to show.
     """
     so_far = "" if final else " so far"
     computed, points = Finding.of(like_for_like), _points(like_for_like)
     if computed.differences:
         text = (
             f"They differ beyond sampling error in {_listed(computed.differences)}. Both make the same "
-            "assumptions, so do not rely on these curves. Chance alone does this in at most one check in "
+            "assumptions, so do not rely on these curves. Chance alone does this in at most one simulation in "
             f"{1 / FALSE_ALARM:,.0f}; another seed will tell."
         )
         sentence = f"Simulation and analysis disagree{so_far}."
@@ -126,24 +126,24 @@ def verdict(
         return Answer(sentence, numbers, (Notice(f"{sentence} {text}", "error"),))
 
     effects = [(omission, Finding.of(omission.comparisons)) for omission in omissions]
-    real = Finding.of(overall or [*like_for_like, *(each for one in omissions for each in one.comparisons)])
+    full = Finding.of(overall or [*like_for_like, *(each for one in omissions for each in one.comparisons)])
     causes = [omission.name for omission, found in effects if found.differences]
     blocked = [one.name for one, found in effects if found.is_open and (one.obstacle or not found.was_run)]
     # An effect is a difference, unless the whole was compared and leaves room for another to cancel it.
-    if real.differences or (causes and not (overall and (real.is_open or blocked))):
+    if full.differences or (causes and not (overall and (full.is_open or blocked))):
         why = f"because of {_listed(causes)}" if causes else "but this sample cannot tell why"
         followed = _followed(False, why)
-        sentence = f"The real channel differs from the formula{so_far}, {why}."
-    elif real.is_open or blocked:
+        sentence = f"The full model differs from the formula{so_far}, {why}."
+    elif full.is_open or blocked:
         why = f"this run cannot show the effect of {_listed(blocked)}" if blocked else _TOO_SMALL
         followed = _followed(None, why)
-        sentence = f"Whether the real channel follows the formula is not known{so_far}: {why}."
+        sentence = f"Whether the full model agrees with the formula is not known{so_far}: {why}."
     else:
-        followed = _followed(True, "no difference shows, and a large one would")
-        sentence = f"The real channel follows the formula within sampling error{so_far}."
+        followed = _followed(True, "a large difference is ruled out")
+        sentence = f"The full model agrees with the formula within sampling error{so_far}."
 
-    notices = _effects(effects, is_unexplained=bool(real.differences) and not causes)
-    lacking = computed.unresolved | (real.unresolved if math.isnan(followed.value) and not blocked else {})
+    notices = _effects(effects, is_unexplained=bool(full.differences) and not causes)
+    lacking = computed.unresolved | (full.unresolved if math.isnan(followed.value) and not blocked else {})
     if lacking and final:
         text = f"The sample is too small to confirm {_listed(list(lacking))}."
         notices.append(TooFew(text, growth=max(lacking.values())))
@@ -194,7 +194,7 @@ def _answered(key: str, question: str, answer: bool | None, detail: str) -> Numb
 
 
 def _followed(answer: bool | None, detail: str) -> Number:
-    return _answered("real_agrees", "Does the real channel follow the formula?", answer, detail)
+    return _answered("real_agrees", "Does the full model agree with the formula?", answer, detail)
 
 
 def _computed(found: Finding, points: int) -> Number:

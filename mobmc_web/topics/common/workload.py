@@ -24,7 +24,7 @@ class Allowance:
     most: float
 
 
-CHECK = Allowance(automatic=25, most=900)
+SIMULATION = Allowance(automatic=25, most=900)
 # A design is one long chunk, during which its worker serves nobody else.
 AFTER_DESIGN = Allowance(automatic=10, most=60)
 
@@ -48,7 +48,7 @@ class Workload:
         cls,
         scenario: Scenario,
         seconds_each: float,
-        allowance: Allowance = CHECK,
+        allowance: Allowance = SIMULATION,
         *,
         least_chunk: int = 20,
         chunks: int | None = None,

@@ -3,13 +3,13 @@
 from mobmc_web.topics.common import presets
 from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
 from mobmc_web.topics.drug import advice, chance, contact, dose, laws, payload, rates, schedule
-from mobmc_web.topics.drug.check import DrugCheck
-from mobmc_web.topics.drug.experiments import EXPERIMENTS
 from mobmc_web.topics.drug.meanings import MEANINGS
+from mobmc_web.topics.drug.questions import QUESTIONS
 from mobmc_web.topics.drug.reliable import ReliableDesign
 from mobmc_web.topics.drug.sample import sample_schedule
 from mobmc_web.topics.drug.script import script
 from mobmc_web.topics.drug.settings import FORM
+from mobmc_web.topics.drug.simulation import DrugSimulation
 
 TOPIC = ModelTopic(
     name=FORM.page,
@@ -31,7 +31,7 @@ TOPIC = ModelTopic(
         laws.laws,
         contact.contact,
     ),
-    jobs=(Job("drug", "check", DrugCheck()), Job("reliable", "reliable", ReliableDesign())),
+    jobs=(Job("drug", "check", DrugSimulation()), Job("reliable", "reliable", ReliableDesign())),
     presets=(
         presets.TABLE_I,
         Preset("Fast carrier", "The fastest carrier of Fig. 4.", {"d_tx": 1e-13, "beta": 0.4}),
@@ -45,6 +45,6 @@ TOPIC = ModelTopic(
     samples={"schedule.csv": sample_schedule},
     form=FORM,
     script=script,
-    experiments=EXPERIMENTS,
+    questions=QUESTIONS,
     meanings=MEANINGS,
 )

@@ -50,10 +50,10 @@ def _wasteful_law(scenario: Scenario) -> tuple[Notice, ...]:
 def rounding_notices(plan: mc.ReleasePlan, cap: float | None) -> tuple[Notice, ...]:
     if plan.rounding_shortfall <= 1e-4:
         return ()
-    text = f"In whole molecules the plan misses a check by {percent(plan.rounding_shortfall)}."
+    text = f"In whole molecules the plan misses the target at a check time by {percent(plan.rounding_shortfall)}."
     if cap and cap % 1:
         return (Notice(text, "warning", Remedy("Round the cap up", {"cap": cap // 1 + 1})),)
-    return (Notice(f"{text} Covering that would pass the largest dose that a plan may have."),)
+    return (Notice(f"{text} Making up for that would exceed the largest dose allowed."),)
 
 
 def _with_remedy(scenario: Scenario, text: str, name: str, size: Callable[[mc.ReleasePlan], float]) -> Notice:
@@ -67,7 +67,7 @@ def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Rem
     channel, beta = plan.channel, scenario["beta"]
     onset = float(f"{2 * travel_time(channel):.2g}")
     mover = scenario.parameters[faster_mover(channel)]
-    uncertain = "Later releases are too uncertain to count, so an early one does their work."
+    uncertain = "Later releases vary too much to add to the margin, so an early one must cover for them."
     # To end the treatment at T would lessen the trouble only by dropping a part of the schedule.
     table = Table.in_use(scenario, "schedule")
     outlasts = table is not None and replace(table, limit=scenario["duration"]).is_cut
@@ -78,15 +78,15 @@ def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Rem
     # The setting, its new value, whether that is a change for the better, the sentence, and the button.
     changes = [
         ("onset", onset, onset > max(scenario["onset"], plan.check_times[0]),
-         "The first check comes before molecules can arrive. With an onset,", f"Set an onset of {duration(onset)}"),
+         "The target starts before molecules can arrive. With an onset,", f"Set an onset of {duration(onset)}"),
         ("horizon", None, plan.horizon > scenario["duration"] and not outlasts,
          "The last releases must cover the time after T. Without it,", "End the treatment at T"),
         ("checks_per_interval", 1, scenario["checks_per_interval"] > 1,
-         "The paper's rule is far too cautious just after a release. With K = 1,", "Check once an interval"),
+         "The paper's rule is far too cautious just after a release. With K = 1,", "Set K to 1"),
         ("beta", beta / 2, beta * channel.d2 > 0, f"{uncertain} With β = {beta / 2:g},", "Halve β"),
         ("beta", 0.0, beta * channel.d2 > 0, f"{uncertain} With no safety margin,", "Set β to 0"),
         (mover.key, float(f"{scenario[mover.key] / 10:.12g}"), channel.d2 > 0,
-         "Carrier and receiver drift far apart. With slower drift,", f"Lower {mover.symbol} tenfold"),
+         "Carrier and receiver move far apart. With slower diffusion,", f"Lower {mover.symbol} tenfold"),
         ("cap", float(f"{plan.alpha.max() / 2:.2g}"), is_free(scenario),
          "Other releases can share the work. Under a cap,", "Cap the releases"),
     ]  # fmt: skip
@@ -103,11 +103,13 @@ def _law_candidates(scenario: Scenario) -> list[tuple[str, Remedy]]:
     onset, carriers = float(f"{scenario['duration'] / 24:.2g}"), 10 * scenario["carriers"]
     offers = _offers([
         ("onset", onset, onset > scenario["onset"],
-         "It starts too slowly for the first checks. With an onset,", f"Set an onset of {duration(onset)}"),
+         "It starts too slowly to meet the target at first. With an onset,", f"Set an onset of {duration(onset)}"),
         ("carriers", carriers, scenario["beta"] * scenario["d_tx"] > 0,
          "So few carriers need a wide margin. With more,", f"Use {carriers:,} carriers"),
     ])  # fmt: skip
     if given := given_parameters(scenario):
         freed = dict.fromkeys([*given, "measured_until"])
-        offers.append(("If it could be made with other parameters,", Remedy("Find the law's best", freed)))
+        offers.append(
+            ("If it could be made with other parameters,", Remedy("Find the best parameters", freed))
+        )
     return offers

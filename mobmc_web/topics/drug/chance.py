@@ -1,4 +1,4 @@
-"""How often a real carrier, which takes one path through all its releases, is on target."""
+"""How often a carrier that makes all its releases along one path is on target."""
 
 import math
 from functools import lru_cache
@@ -16,7 +16,7 @@ from mobmc_web.topics.drug.plans import is_given, plan_of
 
 Z95 = 1.96
 _CHECKS_SAMPLED = 60
-_DIP_WORTH_SAYING = 0.1
+_GAP_WORTH_SAYING = 0.1
 _MORE_RELEASES = 4
 
 
@@ -25,7 +25,7 @@ def asked_checks(plan: mc.ReleasePlan) -> Floats:
 
 
 def check_sample(scenario: Scenario) -> slice:
-    """An even choice among the checks that ask for something. It visits each place in an interval in turn."""
+    """An even choice among the check times that ask for something. It visits each place in an interval in turn."""
     step = -(-asked_checks(plan_of(scenario)).size // _CHECKS_SAMPLED)
     while math.gcd(step, scenario["checks_per_interval"]) > 1:
         step += 1
@@ -57,7 +57,7 @@ def estimate(key: str, label: str, share: float, error: float, paths: int, *, as
 def chance(scenario: Scenario) -> Answer:
     plan = plan_of(scenario)
     if not asked_checks(plan).size:
-        return _unknown("no check asks for anything")
+        return _unknown("the target is 0 at every check time")
     try:
         with scenario.refusals_in_words():
             times = tuple(asked_checks(plan)[check_sample(scenario)])
@@ -65,28 +65,26 @@ def chance(scenario: Scenario) -> Answer:
     except Refusal as refusal:  # The plan and the other numbers still stand.
         return _unknown("cannot be computed here") + Answer(notices=(Notice(str(refusal), "warning"),))
     share, at_checks = found.share_on_target, float(found.success_probability.mean())
-    # The checks share their paths, so the mean of their errors is a bound on the mean's.
+    # The check times have the same paths, so the mean of their errors is a bound on the mean's.
     checks_error = float(found.success_error.mean())
     numbers = (
-        estimate("on_target", "Time really on target", share, found.share_error, found.paths),
+        estimate("on_target", "Time on target", share, found.share_error, found.paths),
         estimate(
-            "on_target_at_checks", "Checks really on target", at_checks, checks_error, found.paths, aside=True
+            "on_target_at_checks", "Check times on target", at_checks, checks_error, found.paths, aside=True
         ),
     )
     sentence = (
-        f"In a real run the rate is on target {percent(share)} of the time, "
-        f"and at {percent(at_checks)} of the checks."
+        f"Along simulated paths of the carrier, the rate is on target {percent(share)} of the time, and at "
+        f"{percent(at_checks)} of the check times."
     )
     if is_given(scenario) and not plan.meets_checks:
         sentence = _despite_the_rule(plan, share, scenario["seed"])
-    dips = at_checks - share > _DIP_WORTH_SAYING + Z95 * (checks_error + found.share_error)
-    return Answer(sentence, numbers, _between_checks(scenario) if dips else ())
+    misses_between = at_checks - share > _GAP_WORTH_SAYING + Z95 * (checks_error + found.share_error)
+    return Answer(sentence, numbers, _between_checks(scenario) if misses_between else ())
 
 
 def _unknown(reason: str) -> Answer:
-    return Answer(
-        numbers=(Number("on_target", "Time really on target", np.nan, "—", reason, kind="percentage"),)
-    )
+    return Answer(numbers=(Number("on_target", "Time on target", np.nan, "—", reason, kind="percentage"),))
 
 
 def _despite_the_rule(plan: mc.ReleasePlan, share: float, seed: int) -> str:
@@ -94,13 +92,13 @@ def _despite_the_rule(plan: mc.ReleasePlan, share: float, seed: int) -> str:
     when = plan.check_margin().time
     chance_then = float(along_paths(plan, (when,), None, seed).success_probability[0])
     return (
-        f"How often the rate is on target is another question: in simulated runs, {percent(share)} of the time, "
-        f"and at {duration(when)} in {percent(chance_then)} of them."
+        f"Along simulated paths of the carrier, the rate is on target {percent(share)} of the time, and at "
+        f"{duration(when)} on {percent(chance_then)} of the paths."
     )
 
 
 def _between_checks(scenario: Scenario) -> tuple[Notice, ...]:
-    text = "The rate misses the target between the checks far more often than at them."
+    text = "The rate misses the target between the check times far more often than at them."
     releases = _MORE_RELEASES * scenario["releases"]
     if releases > scenario.parameters["releases"].limits[1] or is_given(scenario):
         return ()

@@ -68,15 +68,13 @@ def _constant_release(total: float, saving: float, amounts: Amounts) -> str:
 
 def _sentence(plan: mc.ReleasePlan, saving: float, amounts: Amounts) -> str:
     if not plan.total:
-        return (
-            "No check asks for anything, so nothing need be released. See the onset and T_Rx under “Target”."
-        )
+        return "The target is 0 at every check time, so the dose is 0. See the onset and T_Rx under “Target”."
     dose = f"{amounts.phrase(plan.total)} satisfy the paper's rule for {duration(plan.horizon)}"
     if saving >= _THE_SAME:
         less = "less" if amounts.unit else "fewer"
         return f"{dose}, {signed_percent(saving, plus='')} {less} than a constant release."
     if saving <= -_THE_SAME:
-        return f"{dose}. The constant release is smaller only because it ignores the drift."
+        return f"{dose}. The constant release is smaller only because it ignores the motion."
     return f"{dose}."
 
 
@@ -110,7 +108,7 @@ def _plot_note(plan: mc.ReleasePlan, log: bool) -> str:
     if not plan.total:
         return ""
     gap = max(1 - (plan.lower_bound or 0.0) / plan.total, 1e-12)
-    note = f"By a dual bound, no plan saves more than {rounded(gap, 1)} of this dose."
+    note = f"Duality proves this dose the least, to a relative error of {rounded(gap, 1)}."
     if (plan.alpha < _AS_GOOD_AS_NONE * plan.alpha.mean()).any():
         note += " Where a release is 0, the others meet the target more cheaply without it."
     return note + (" The axis is logarithmic." if log else "")

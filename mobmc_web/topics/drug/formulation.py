@@ -76,7 +76,7 @@ def _part_released(profile: Table, load: float, amounts: Amounts) -> str:
 
 def _about_profile(scenario: Scenario, profile: Table, amounts: Amounts) -> Answer:
     if cut := cut_notices(scenario, "profile"):
-        sentence = f"Your profile is judged only up to T = {duration(profile.limit)}."
+        sentence = f"Your profile is evaluated only up to T = {duration(profile.limit)}."
         return Answer(sentence, notices=cut)
     if not profile.rows.rates[-1] or profile.limit <= profile.end * (1 + 1e-9):
         return Answer()
@@ -94,7 +94,7 @@ def _carried_by(plan: mc.ReleasePlan) -> str:
 
 def _designed(plan: mc.ReleasePlan, amounts: Amounts) -> str:
     if not plan.total:
-        return "No check asks for anything, so nothing need be loaded. See the onset and T_Rx under “Target”."
+        return "The target is 0 at every check time, so nothing need be loaded. See the onset and T_Rx under “Target”."
     assert isinstance(plan, mc.FormulationPlan) and isinstance(plan.kinetics, mc.Kinetics)
     return (
         f"A load of {amounts.phrase(plan.load, least=True)} satisfies the paper's rule for {duration(plan.horizon)}, "
@@ -104,12 +104,12 @@ def _designed(plan: mc.ReleasePlan, amounts: Amounts) -> str:
 
 def _judged(scenario: Scenario, plan: mc.ReleasePlan, amounts: Amounts) -> Answer:
     if not plan.target_at(plan.check_times).any():
-        return Answer("No check asks for anything. See the onset and T_Rx under “Target”.")
+        return Answer("The target is 0 at every check time. See the onset and T_Rx under “Target”.")
     margin, when = plan.check_margin()
     # The rule forgives a shortfall within the solver's tolerance, and so must the sign.
     text = signed_percent(round(max(margin, 0.0), 5) if plan.meets_checks else margin)
     detail = f"of the target, at {duration(when)}"
-    number = Number("margin", "Margin at the worst check", margin, text, detail, kind="percentage")
+    number = Number("margin", "Margin at the worst check time", margin, text, detail, kind="percentage")
     needed = held_by(plan) / (1 + margin) if margin > -1 + 1e-9 else math.inf
     if plan.meets_checks:
         return Answer(
@@ -166,6 +166,6 @@ def _plot(plan: mc.ReleasePlan, rival: mc.ReleasePlan | None) -> Plot:
         Axis.time("Release time t_i", plan.interval * plan.alpha.size),
         Axis("Molecules α_i", log=log, range=span if top else None, typical_amount=top),
         tuple(series),
-        "Where this plan lies above the best shape, drug is wasted; its weakest moment sets the load."
-        + " The axis is logarithmic." * log,
+        "Where this plan lies above the best shape, drug is wasted. The check time with the least margin sets the "
+        "load." + " The axis is logarithmic." * log,
     )

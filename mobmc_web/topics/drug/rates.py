@@ -19,7 +19,7 @@ _PROBABILITY = Axis("On target, P_θ", range=(-0.02, 1.02))
 
 
 def period_times(plan: mc.ReleasePlan, most: int) -> Floats:
-    """Up to `most` checks across the period. All end an interval, so that the curve has no sawtooth."""
+    """Up to `most` check times across the period. All end an interval, so that the curve has no sawtooth."""
     checks = plan.check_times
     phase = checks / plan.interval
     ends = checks[np.abs(phase - np.round(phase)) < 1e-6]
@@ -46,7 +46,7 @@ def rates(scenario: Scenario) -> Answer:
     log = bool(tallest > 30 * wanted > 0)
     plot = Plot(
         "rate",
-        "Absorption rate at the checks",
+        "Absorption rate at the check times",
         _period_axis(plan),
         _g_axis(plan, series, log),
         series,
@@ -80,13 +80,13 @@ def window(scenario: Scenario) -> Answer:
                 axis,
                 _PROBABILITY,
                 _success_series(plan, times),
-                "The bounds hold at the checks only." if plan.cantelli_bound else "",
+                "The bounds hold at the check times only." if plan.cantelli_bound else "",
             ),
         )
     )
 
 
-def _shared_path(scenario: Scenario) -> Answer:
+def _along_carrier_path(scenario: Scenario) -> Answer:
     if not scenario["shared_path"] and scenario["ceiling"] is None:
         return Answer()
     plan = plan_of(scenario)
@@ -98,7 +98,9 @@ def _shared_path(scenario: Scenario) -> Answer:
         value, margin = found.success_probability[part], Z95 * found.success_error[part]
         low, high = np.maximum(value - margin, 0), np.minimum(value + margin, 1)
         return (
-            Series("One shared path, 95% interval", found.times[part], value, "real", low=low, high=high),
+            Series(
+                "Along the carrier's path, 95% interval", found.times[part], value, "real", low=low, high=high
+            ),
         )
 
     worst = int(found.success_probability[whole].argmin())
@@ -112,7 +114,7 @@ def _shared_path(scenario: Scenario) -> Answer:
     numbers = [
         estimate(
             "path_success",
-            "True reliability, worst check drawn",
+            "Least chance along the carrier's path",
             found.success_probability[worst],
             found.success_error[worst],
             found.paths,
@@ -120,7 +122,7 @@ def _shared_path(scenario: Scenario) -> Answer:
         replace(share, aside=True, is_repeat=True),
     ]
     if found.ceiling_probability is not None and found.ceiling_error is not None:
-        label = "Chance of ever passing the ceiling"
+        label = "Chance of ever exceeding the ceiling"
         numbers.append(
             estimate(
                 "ceiling_probability", label, found.ceiling_probability, found.ceiling_error, found.paths
@@ -129,16 +131,16 @@ def _shared_path(scenario: Scenario) -> Answer:
     deviation, margin = found.rate_std[whole], Z95 * found.rate_std_error[whole]
     deviations = Plot(
         "deviation",
-        "Deviation of the rate at the checks",
+        "Deviation of the rate at the check times",
         _period_axis(plan),
         rate_axis("Deviation of g", plan),
         (
             Series(
-                "One shared path, 95% interval", times, deviation, "real",
+                "Along the carrier's path, 95% interval", times, deviation, "real",
                 low=np.maximum(deviation - margin, 0), high=deviation + margin,
             ),
             Series("Independent (Theorem 3)", times, plan.rate_std(times), "probability"),
-            Series("The program's bound", times, plan.rate_std(times, "bound"), "reference", "dot"),
+            Series("The paper's upper bound", times, plan.rate_std(times, "bound"), "reference", "dot"),
         ),
     )  # fmt: skip
     overlays = (
@@ -148,17 +150,20 @@ def _shared_path(scenario: Scenario) -> Answer:
     return Answer(numbers=tuple(numbers), plots=(*overlays, deviations))
 
 
-@section(brief=_shared_path)
+@section(brief=_along_carrier_path)
 def success(scenario: Scenario) -> Answer:
-    plan, along_one_path = plan_of(scenario), _shared_path(scenario)
+    plan, along_one_path = plan_of(scenario), _along_carrier_path(scenario)
     plot = _success_plot(plan, _success_series(plan, period_times(plan, SUCCESS_POINTS)))
-    note = "Theorem 3 gives each release a carrier of its own. “True reliability” under “Model” follows one carrier."
+    note = (
+        "Theorem 3 takes the releases as independent. For correlated ones, see “Follow the carrier's path” under "
+        "“Model”."
+    )
     return Answer(plots=(replace(plot, note="" if along_one_path.plots else note),)) + along_one_path
 
 
 def _success_plot(plan: mc.ReleasePlan, series: tuple[Series, ...]) -> Plot:
     return Plot(
-        "success", "Chance of being on target at the checks", _period_axis(plan), _PROBABILITY, series
+        "success", "Chance of being on target at the check times", _period_axis(plan), _PROBABILITY, series
     )
 
 

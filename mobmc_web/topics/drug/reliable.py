@@ -11,13 +11,13 @@ from mobmc_web.results.units import amount
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.estimates import Share, Widened
 from mobmc_web.topics.common.points import points, some_of
-from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
+from mobmc_web.topics.common.sampled import Draw, SampledJob, Tally, Totals
 from mobmc_web.topics.common.verdict import Comparison, verdict
 from mobmc_web.topics.common.workload import AFTER_DESIGN, Workload
 from mobmc_web.topics.drug.chance import estimate
-from mobmc_web.topics.drug.check import on_the_line, real_motion, seconds_a_path
 from mobmc_web.topics.drug.plans import free_options, is_free, target_of
 from mobmc_web.topics.drug.settings import FORM
+from mobmc_web.topics.drug.simulation import full_motion, on_the_line, seconds_per_path
 
 MOST_CHECKS = 300_000
 _SETTINGS = (
@@ -30,23 +30,23 @@ _SETTINGS = (
     "onset",
     "carriers",
 )
-# A validation this far below the wanted reliability is more than sampling error at thousands of checks.
+# A validation this far below the wanted reliability is more than sampling error at thousands of check times.
 _TOLERATED_ERRORS = 4
 
 
-class ReliableDesign(SampledCheck):
+class ReliableDesign(SampledJob):
     form = FORM
-    realisations = "paths for the points"
+    realisations = "simulated paths"
 
     def workload(self, scenario: Scenario) -> Workload:
         periods = (scenario["horizon"] or scenario["duration"]) / scenario["duration"]
         checks = round(periods * scenario["releases"] * scenario["checks_per_interval"])
         if checks > MOST_CHECKS:
             raise mc.InputError(
-                f"A design for a reliability is limited to {MOST_CHECKS:,} checks, and this one has {checks:,}. "
-                "Take fewer releases, or fewer checks an interval."
+                f"A design for a reliability is limited to {MOST_CHECKS:,} check times, and this one has "
+                f"{checks:,}. Take fewer releases, or fewer check times per interval."
             )
-        return Workload.of(scenario, 2 * seconds_a_path(scenario), AFTER_DESIGN, chunks=1)
+        return Workload.of(scenario, 2 * seconds_per_path(scenario), AFTER_DESIGN, chunks=1)
 
     def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
         designing, free, reflected = draw.split([6, 1, 1])
@@ -56,7 +56,7 @@ class ReliableDesign(SampledCheck):
         )
         asked = np.flatnonzero(plan.target_at(plan.check_times))
         if not asked.size:
-            raise mc.InputError("The target asks for nothing at any check, so there is nothing to design.")
+            raise mc.InputError("The target is 0 at every check time, so there is nothing to design.")
         shown = some_of(asked.size)
         tally: Tally = {
             "release times": plan.times,
@@ -84,7 +84,7 @@ class ReliableDesign(SampledCheck):
             # To be safe, the design releases from where the carrier is at the end of each interval. This run
             # releases from where it starts, and so may do better.
             slack = np.maximum(slack, free.value - stated.value)
-        motion = real_motion(scenario, [Comparison("P_θ", reflected, free)])
+        motion = full_motion(scenario, [Comparison("P_θ", reflected, free)])
         judged = verdict(
             [Comparison("the validated reliability", free, Widened(stated, slack))], [motion], final=final
         )
@@ -151,7 +151,7 @@ def _success_plot(scenario: Scenario, totals: Totals, reflected: Share) -> Plot:
     series = (
         Series("On new paths", times, totals.stored("validated"), "probability"),
         Series("Wanted", times[[0, -1]], scenario["reliability"], "reference", "dash"),
-        points("Simulated, with reflection", times[some_of(times.size)], reflected, "real"),
+        points("Simulated, full model", times[some_of(times.size)], reflected, "real"),
     )
-    title = "Chance of being on target at each check"
+    title = "Chance of being on target at each check time"
     return Plot("reliable_success", title, Axis.time("Time", times[-1]), Axis("P_θ"), series)

@@ -50,8 +50,8 @@ def _between_checks(scenario: Scenario, target: mc.Schedule) -> list[Notice]:
     rows = f"A {kind}" if missed.size == 1 else f"{missed.size:,} {kind}s"
     text = (
         f"{rows} of the schedule, from {duration(target.times[missed[0]])} on, "
-        f"{'falls' if missed.size == 1 else 'fall'} between checks that are {duration(check_spacing(scenario))} "
-        "apart. The plan sees only the target at the checks."
+        f"{'falls' if missed.size == 1 else 'fall'} between check times that are "
+        f"{duration(check_spacing(scenario))} apart. The plan meets the target only at those times."
     )
     if releases := enough_releases(scenario, target):
         return [Notice(text, "warning", Remedy(f"Use {releases:,} releases", {"releases": releases}))]

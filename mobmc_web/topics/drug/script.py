@@ -36,12 +36,12 @@ def script(scenario: Scenario) -> Script:
     if not math.isnan(chance(scenario).number("on_target").value):
         sample = check_sample(scenario)
         statements += [
-            f"checks = plan.check_times[plan.target_at(plan.check_times) > 0][{sample.start}::{sample.step}]",
-            f"real = plan.path_statistics(checks, paths=None, seed={scenario['seed']})",
+            f"check_times = plan.check_times[plan.target_at(plan.check_times) > 0][{sample.start}::{sample.step}]",
+            f"along_path = plan.path_statistics(check_times, paths=None, seed={scenario['seed']})",
         ]
         numbers |= {
-            "on_target": "real.share_on_target",
-            "on_target_at_checks": "real.success_probability.mean()",
+            "on_target": "along_path.share_on_target",
+            "on_target_at_checks": "along_path.success_probability.mean()",
         }
     if scenario["shared_path"] or scenario["ceiling"] is not None:
         options = f"ceiling={literal(scenario['ceiling'])}, paths=None, seed={scenario['seed']}"

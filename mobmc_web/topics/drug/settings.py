@@ -60,7 +60,7 @@ _ROWS = (
     Parameter(
         key="onset", group="Target", label="Onset", symbol="t_on", latex=r"t_\mathrm{on}",
         default=0.0, unit="s", shown_unit="min", limits=(0, 730 * _DAY),
-        slider=Slider(6, 12 * _HOUR, zero=True), help="Checks before this time ask for nothing.",
+        slider=Slider(6, 12 * _HOUR, zero=True), help="The target applies from this time on.",
     ),
     Parameter(
         key="horizon", group="Target", label="Treatment period", symbol="T_Rx",
@@ -80,18 +80,18 @@ _ROWS = (
     Parameter(
         key="carriers", group="Carriers", label="Carriers", symbol="M", latex="M", kind="count",
         default=1, limits=(1, 10**12), slider=Slider(1, 10**6),
-        help="They start together, drift apart, and share the dose equally.",
+        help="They start together, diffuse independently, and share the dose equally.",
     ),
     Parameter(
         key="kinetics", group="Carriers", label="Law of release", kind="choice", default="free",
         choices=(("free", "Any shape"), *((name, law.label) for name, law in LAWS.items()),
                  ("profile", "From a file")),
-        help="The paper's carrier can release in any shape. A real one leaks by a law.",
+        help="The paper's carrier can release in any shape. A formulation leaks by a fixed law.",
     ),
     Parameter(
         key="release", group="Carriers", label="Within an interval", kind="choice", default="pulse",
         choices=(("pulse", "One pulse"), ("steady", "Steady")), shown_when=("kinetics", ("free",)),
-        help="A steady release wastes no peak, but follows the carrier's distance more closely.",
+        help="A steady release wastes no drug on peaks, but its rate depends more on the distance.",
     ),
     Parameter(
         key="release_time", group="Carriers", label="Empty after", symbol="T_e", latex=r"T_\mathrm{e}",
@@ -124,7 +124,7 @@ _ROWS = (
         help="Evenly spaced over the release period.",
     ),
     Parameter(
-        key="checks_per_interval", group="Releases", label="Checks an interval", symbol="K",
+        key="checks_per_interval", group="Releases", label="Check times per interval", symbol="K",
         latex="K", kind="count", default=1, limits=(1, 20), slider=Slider(1, 10, step=1),
         help="How often the target is enforced between two releases.",
     ),
@@ -137,13 +137,15 @@ _ROWS = (
     *shared.CHANNEL_MODEL,
     *shared.parts(absorbing=True),
     Parameter(
-        key="shared_path", group="Model", label="True reliability", kind="switch",
-        default=False, affects="display", help="Add the results for all releases sharing one carrier's path.",
+        key="shared_path", group="Model", label="Follow the carrier's path", kind="switch",
+        default=False, affects="display", help=(
+            "Adds the chance and deviation for releases that all come from one path."
+        ),
     ),
     Parameter(
         key="ceiling", group="Model", label="Toxic ceiling", symbol="g_max",
         latex=r"g_\mathrm{max}", default=None, when_empty="none", unit="1/s", limits=(1e-6, 1e15), is_amount=True,
-        affects="report", help="Reports the chance that the absorption rate passes it.",
+        affects="report", help="Reports the chance that the absorption rate exceeds it.",
     ),
     Parameter(
         key="cap", group="Model", label="Largest release", symbol="α_max",
@@ -153,7 +155,7 @@ _ROWS = (
     Parameter(
         key="reliability", group="Worker", label="Wanted reliability", default=0.95,
         shown_unit="%", limits=(0.5, 0.99), slider=Slider(0.5, 0.99, step=0.01), affects="worker", job="reliable",
-        help="The chance of being on target at each check.",
+        help="The chance of being on target at each check time.",
     ),
     *shared.SAMPLING,
 )

@@ -59,7 +59,7 @@ class Table:
 
     @property
     def rises_at_limit(self) -> bool:
-        """The last check then asks for a dose that has no time left."""
+        """The last check time then asks for a dose that has no time left."""
         return bool(self.rows(self.limit) > 0 == self.rows(self.limit * (1 - _ROUNDING)))
 
     def molecules(self, start: float, stop: float) -> float:
@@ -102,9 +102,7 @@ def _what_is_cut(table: Table, name: str, amounts: Amounts) -> str:
     end, limit = table.end, f"{table.limit_name} = {duration(table.limit)}"
     is_profile = name == "profile"
     if end <= table.limit * (1 + _ROUNDING):
-        outcome = (
-            "none of it is released or judged" if is_profile else "the plan meets only its first instant"
-        )
+        outcome = "none of it is released" if is_profile else "the plan meets only its first instant"
         return f"The last rate of the {name} starts just as the period ends, at {limit}, so {outcome}."
     unit, length = time_unit(end)
     text = (
@@ -127,14 +125,14 @@ def _what_is_cut(table: Table, name: str, amounts: Amounts) -> str:
 
 
 def _covering_remedy(scenario: Scenario) -> Remedy | None:
-    """One change that covers both tables, with checks close enough for the longer period."""
+    """One change that covers both tables, with check times close enough for the longer period."""
     tables = [table for name in TABLES if (table := Table.in_use(scenario, name))]
     span = max(table.span for table in tables if table.is_cut)
     return extension(scenario, span)
 
 
 def extension(scenario: Scenario, span: float) -> Remedy | None:
-    """Releases and checks up to `span`, if the settings allow that."""
+    """Releases and check times up to `span`, if the settings allow that."""
     settings: dict[str, Any] = {"duration": span} if span > scenario["duration"] else {}
     label = f"Extend T to {duration(span)}" if settings else "End the treatment at T"
     target = Table.in_use(scenario, "schedule")

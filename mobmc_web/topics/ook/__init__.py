@@ -2,14 +2,14 @@
 
 from mobmc_web.topics.common import presets
 from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
-from mobmc_web.topics.ook import advice, budget, detectors, frame, headline, link_plots, real
-from mobmc_web.topics.ook.check import OokCheck
-from mobmc_web.topics.ook.experiments import EXPERIMENTS
+from mobmc_web.topics.ook import advice, budget, detectors, frame, full_model, headline, link_plots
 from mobmc_web.topics.ook.frames import FramesRun
 from mobmc_web.topics.ook.joint import JointDesign
 from mobmc_web.topics.ook.meanings import MEANINGS
+from mobmc_web.topics.ook.questions import QUESTIONS
 from mobmc_web.topics.ook.script import script
 from mobmc_web.topics.ook.settings import FORM
+from mobmc_web.topics.ook.simulation import OokSimulation
 
 _FIXED_LINK = Preset(
     "Fixed link",
@@ -30,7 +30,7 @@ TOPIC = ModelTopic(
     colour_role="probability",
     sections=(
         headline.headline,
-        real.real,
+        full_model.full_model,
         frame.frame,
         advice.advice,
         detectors.detectors,
@@ -38,13 +38,13 @@ TOPIC = ModelTopic(
         budget.budget,
     ),
     jobs=(
-        Job("ook", "check", OokCheck()),
+        Job("ook", "check", OokSimulation()),
         Job("joint", "joint", JointDesign()),
         Job("frames", "frames", FramesRun()),
     ),
     presets=(presets.SLOW, presets.PRINTED, presets.TABLE_I, _FIXED_LINK),
     form=FORM,
     script=script,
-    experiments=EXPERIMENTS,
+    questions=QUESTIONS,
     meanings=MEANINGS,
 )

@@ -12,12 +12,14 @@ from mobmc_web.topics.common.remedies import Trouble, with_remedy
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.common.validity import Effect, contact_warning
 from mobmc_web.topics.ook.designs import designs_of, full_rates_of, link_of
+from mobmc_web.topics.ook.full_model import full_model_design
 from mobmc_web.topics.ook.rates import ber_text
-from mobmc_web.topics.ook.real import real_design
 
 _GUESSING = 0.4
 _LEAST_TOUCHING = 1e-4
-_REAL_RATE = Trouble("real error rate", lambda each: score(link_of(each), full_rates_of(each).ber), ber_text)
+_FULL_RATE = Trouble(
+    "full model's error rate", lambda each: score(link_of(each), full_rates_of(each).ber), ber_text
+)
 
 
 @section(on_request=True)
@@ -30,12 +32,12 @@ def advice(scenario: Scenario) -> Answer:
         and scenario["sampling_time"] is None
         and fullest < link.interval / 3
     ):
-        text = f"A passive receiver is fullest about {duration(fullest)} after a release."
+        text = f"A passive receiver's count peaks about {duration(fullest)} after a release."
         then = "If it counts then,", Remedy(f"Count after {duration(fullest)}", {"sampling_time": fullest})
-        notices = (with_remedy(scenario, text, _REAL_RATE, [then]),)
+        notices = (with_remedy(scenario, text, _FULL_RATE, [then]),)
     elif score(link, best.ber) > _GUESSING:
         text = "The link is little better than guessing."
-        notices = (with_remedy(scenario, text, _REAL_RATE, _rescues(scenario)),)
+        notices = (with_remedy(scenario, text, _FULL_RATE, _rescues(scenario)),)
     last = link.duration - link.interval
     contact = contact_warning(scenario, last, lambda bouncing: _effects(scenario, bouncing), _LEAST_TOUCHING)
     return Answer(notices=notices) + contact
@@ -47,14 +49,14 @@ def _rescues(scenario: Scenario) -> Iterator[tuple[str, Remedy]]:
 
     link = link_of(scenario)
     if scenario["threshold"] is not None:
-        yield "With the threshold chosen for you,", Remedy("Free the threshold", {"threshold": None})
+        yield "With the threshold chosen for you,", Remedy("Use the best threshold", {"threshold": None})
     yield "With ten times the molecules,", Remedy("Use ten times as many", scaled("molecules", 10))
     if link.channel.d2:
         mover = scenario.parameters[faster_mover(link.channel)]
-        yield "With slower drift,", Remedy(f"Lower {mover.symbol} tenfold", scaled(mover.key, 0.1))
+        yield "With slower diffusion,", Remedy(f"Lower {mover.symbol} tenfold", scaled(mover.key, 0.1))
     yield "With longer bits,", Remedy("Lengthen the frame tenfold", scaled("duration", 10))
     if link != full_link(link):
-        yield "Designed for the real channel,", real_design(scenario)
+        yield "Designed for the full model,", full_model_design(scenario)
 
 
 def _effects(free: Scenario, bouncing: Scenario) -> Iterator[Effect]:

@@ -23,14 +23,14 @@ def budget(scenario: Scenario) -> Answer:
     plot = ber_plot(
         "ber_budget",
         f"What more molecules buy, {model_name(link)}",
-        Axis("Molecules a frame A", log=True),
+        Axis("Molecules per frame A", log=True),
         (
             Series("Uniform", budgets, uniform, "uniform", "dash"),
             Series("Best release", budgets, best, "design", keep=True),
             Series("This design", [scenario["molecules"]], [here], "design", "points"),
         ),
         here,
-        "" if link.isi else "This model has no interference, which in truth grows with the molecules.",
+        "" if link.isi else "This model leaves out interference, which grows with the number of molecules.",
         NAMES[link.objective],
     )
     return Answer(plots=(plot,))

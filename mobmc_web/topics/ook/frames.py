@@ -21,7 +21,7 @@ from mobmc_web.topics.ook.settings import FORM
 from mobmc_web.work.kind import Data, Tick
 
 _AUTOMATIC_SECONDS = 15
-_MOST_SECONDS_A_FRAME = 15
+_MOST_SECONDS_PER_FRAME = 15
 
 
 class FramesRun:
@@ -111,7 +111,7 @@ def _over_all_frames(runs: Floats, objective: str) -> Estimate:
 
 def _workload(scenario: Scenario) -> Workload:
     link, frames = link_of(scenario), scenario["frames"]
-    allowance = Allowance(_AUTOMATIC_SECONDS, _MOST_SECONDS_A_FRAME * frames)
+    allowance = Allowance(_AUTOMATIC_SECONDS, _MOST_SECONDS_PER_FRAME * frames)
     return Workload.of(
         scenario, 2 * frames * Run("binomial", link.isi).seconds(link), allowance, chunks=frames
     )
@@ -135,7 +135,7 @@ def _assumptions(scenario: Scenario) -> Notice:
         else "Interference is left out, as under “Model”."
     )
     if cuts_memory(link):
-        interference += f" The memory is cut at L = {link.memory}, as under “Model”."
+        interference += f" The memory is truncated at L = {link.memory}, as under “Model”."
     return Notice(
         "This is one carrier's path; another seed gives another. Each frame is repeated from its starting "
         f"distance, with binomial counts and reflection. {interference}"

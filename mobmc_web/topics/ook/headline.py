@@ -1,4 +1,4 @@
-"""The design under the selected model. The sentence waits for what it really delivers."""
+"""The design under the selected model. The sentence waits for the full model's rates."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -89,7 +89,7 @@ def _plots(scenario: Scenario) -> tuple[Plot, Plot]:
             Series("Uniform", bits, uniform.alpha, "uniform", "dash" if link.bits > 1 else style),
             Series("Best release", bits, best.alpha, "design", style, keep=True),
         ),
-        "The last bit takes the molecules that would do harm elsewhere. They need not be sent."
+        "The last bit gets the spare molecules, which would interfere if sent earlier. They need not be sent."
         if dumped
         else "",
     )

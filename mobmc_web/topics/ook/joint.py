@@ -9,7 +9,7 @@ from mobmc_core.ook import full_rates, score
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Remedy, Series
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.points import RISK
-from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
+from mobmc_web.topics.common.sampled import Draw, SampledJob, Tally, Totals
 from mobmc_web.topics.common.workload import AFTER_DESIGN, Workload
 from mobmc_web.topics.ook import link_runs
 from mobmc_web.topics.ook.bit_errors import compared, stored_design
@@ -20,7 +20,7 @@ from mobmc_web.topics.ook.rates import NAMES, ber_plot, ber_text, key_for, line_
 from mobmc_web.topics.ook.settings import FORM
 
 
-class JointDesign(SampledCheck):
+class JointDesign(SampledJob):
     form = FORM
     realisations = "frames"
 
@@ -67,12 +67,12 @@ class JointDesign(SampledCheck):
         rival = rate_numbers(
             link,
             "stepwise_real",
-            f"simulated, one by one, {joint.real_name}",
+            f"simulated, one by one, {joint.full_name}",
             stepwise,
         )
-        like_for_like = compared(joint.errors(like(link)), joint.promised)
+        like_for_like = compared(joint.errors(like(link)), joint.predicted)
         return (
-            joint.real_rates()
+            joint.full_rates()
             + Answer(numbers=rival)
             + Answer(sentence, _numbers(link, totals), tuple(notices), _plots(joint))
             + joint.own_rates()
@@ -82,8 +82,8 @@ class JointDesign(SampledCheck):
 
 def _no_particles(scenario: Scenario) -> Notice:
     text = (
-        "The receiver's motion matters here, and this job takes molecules as independent. With this design on the "
-        "page, “Check by simulation” follows as many frames of particles as it can."
+        "The receiver's motion matters here, but this job leaves it out. With this design on the page, “Run a "
+        "simulation” includes it by following each molecule."
     )
     remedy = Remedy("Put this design on the page", {"design": "joint", "threshold": None})
     return Notice(text, "warning", None if designs_jointly(scenario) else remedy)
@@ -114,9 +114,9 @@ def _plots(joint: Trial) -> tuple[Plot, Plot]:
     rates = []
     for name, label, role in designs:
         rates.append(Series(label, bits, totals.stored(name)[0], role, "line" if bits.size > 1 else style))
-        rates += FULL_WITH_BOUNCING.errors(totals, name).points(f"{label}, {joint.real_name}", role)
+        rates += FULL_WITH_BOUNCING.errors(totals, name).points(f"{label}, {joint.full_name}", role)
     note = "Lines are the selected model. Points are simulated with binomial counts, interference and reflection."
-    own = score(link, joint.promised.ber)
+    own = score(link, joint.predicted.ber)
     return (
         Plot("joint_release", "Molecules released for a 1", Axis("Bit i"), Axis("Molecules α_i"), releases),
         ber_plot("joint_ber", "Error rate of each bit", Axis("Bit i"), rates, own, note),

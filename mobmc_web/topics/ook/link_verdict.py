@@ -1,4 +1,4 @@
-"""What a design's simulated frames say of the real channel, for the check and the joint design alike."""
+"""What a design's simulated frames say of the full model, for the simulation and the joint design alike."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -48,7 +48,7 @@ class Trial:
     design: str
 
     @property
-    def promised(self) -> Computed:
+    def predicted(self) -> Computed:
         return Computed(*self.totals.stored(self.design))
 
     @property
@@ -56,14 +56,14 @@ class Trial:
         return "with motion" in self.totals.chunks[0]
 
     @property
-    def real_name(self) -> str:
+    def full_name(self) -> str:
         """What the run `FULL_WITH_BOUNCING` may be called."""
-        return "independent molecules" if self.motion_matters else "real channel"
+        return "independent molecules" if self.motion_matters else "full model"
 
     def errors(self, run: Run) -> Counted:
         return run.errors(self.totals, self.design)
 
-    def real_rates(self) -> Answer:
+    def full_rates(self) -> Answer:
         """The error rates of the fullest run that can tell them, and of the other one if there are two."""
         link, independent, followed = (
             self.link,
@@ -71,8 +71,8 @@ class Trial:
             particles.errors(self.totals),
         )
         if not self.motion_matters:
-            numbers = rate_numbers(link, "real", "simulated, real channel", independent)
-            return Answer(f"On the real channel {self._said(independent)}", numbers)
+            numbers = rate_numbers(link, "real", "simulated, full model", independent)
+            return Answer(f"In the full model with a bouncing carrier, {self._said(independent)}", numbers)
         runs = [("independent", "independent molecules", independent)]
         if followed:
             runs.append(("particle", f"{followed.frames:,} frames of particles", followed))
@@ -80,16 +80,16 @@ class Trial:
             runs.reverse()
             caveat = ""
             sentence = (
-                f"On the real channel, in {followed.frames:,} frames of particles, {self._said(followed)}"
+                f"In the full model, over {followed.frames:,} frames of particles, {self._said(followed)}"
             )
         else:
             caveat = "; leaves out the receiver's motion"
             estimate = ber_text(score(link, self.totals.stored("with motion")))
             sentence = (
-                f"With independent molecules, in {independent.frames:,} frames, {self._said(independent)} By an "
-                f"estimate, the receiver's motion raises it to {estimate}."
+                f"With independent molecules, in {independent.frames:,} frames, {self._said(independent)} We "
+                f"estimate that the receiver's motion raises it to {estimate}."
             )
-        # For programs, the leading run is also under the keys that every check has.
+        # For programs, the leading run is also under the keys that every simulation has.
         leading = rate_numbers(link, "real", "leading run", runs[0][2])
         numbers = (
             *(each for run in runs for each in rate_numbers(link, *run)),
@@ -104,14 +104,14 @@ class Trial:
             text = rounded(float(rate.value))
         else:
             text = f"between {rounded(low, 2)} and {rounded(high, 2)}" if low else f"below {rounded(high, 2)}"
-        promised = ber_text(score(self.link, self.promised.ber))
-        return f"the {PHRASES[self.link.objective]} is {text}. The formula gives {promised}."
+        predicted = ber_text(score(self.link, self.predicted.ber))
+        return f"the {PHRASES[self.link.objective]} is {text}. The formula gives {predicted}."
 
     def own_rates(self) -> Answer:
         """Under the formula's own assumptions. The worst bit is the formula's, so that luck does not pick it."""
         seen, bit, by_mean = (
             self.errors(like(self.link)),
-            self.promised.ber.argmax(),
+            self.predicted.ber.argmax(),
             self.link.objective == "mean",
         )
         worst = number(
@@ -129,34 +129,36 @@ class Trial:
         reflected: Sequence[Comparison] = (),
     ) -> Answer:
         """`obstacle` is that of the receiver's motion, and `reflected` adds to what reflection may change."""
-        real, followed, worst = (
+        full, followed, worst = (
             self.errors(FULL_WITH_BOUNCING),
             particles.errors(self.totals),
             self.link.objective == "worst",
         )
-        bounced = compared(real, self.errors(interfering(self.link)))
+        bounced = compared(full, self.errors(interfering(self.link)))
         omissions = [self._counts(), *self._interference(), reflection([*bounced, *reflected])]
-        overall = compared(real, self.promised, worst=worst)
+        overall = compared(full, self.predicted, worst=worst)
         if self.motion_matters:
-            explanation = "all molecules meet one moving receiver, and the analysis takes them as independent"
-            moved = compared(followed, real, worst=worst) if followed else []
+            explanation = "all molecules meet one moving receiver, but the formula takes them as independent"
+            moved = compared(followed, full, worst=worst) if followed else []
             omissions.append(Omission("the receiver's motion", explanation, moved, obstacle))
             overall = [replace(each, simulated=AtLeast(each.simulated), needed=False) for each in overall]
-            overall += compared(followed, self.promised, worst=worst) if followed else []
+            overall += compared(followed, self.predicted, worst=worst) if followed else []
         judged = verdict(like_for_like, omissions, final=final, overall=overall)
         if self.link.channel.d_rx and not self.motion_matters and judged.number("real_agrees").value == 1:
             text = (
-                "These frames take molecules as independent. By an estimate, their meeting one moving receiver "
-                "adds less than a tenth to the error rate."
+                "These frames take molecules as independent. We estimate that the receiver's motion, which they "
+                "all share, adds under 10% to the error rate."
             )
             judged += Answer(notices=(Notice(text),))
         return judged
 
     def _counts(self) -> Omission:
         law = self.link.counting.capitalize()
-        explanation = f"real counts are binomial, with Poisson noise, and the analysis takes them as {law}"
+        explanation = (
+            f"the simulated counts are binomial, with Poisson noise, but the formula takes them as {law}"
+        )
         return Omission(
-            f"{law} counts", explanation, compared(self.errors(binomial(self.link)), self.promised)
+            f"{law} counts", explanation, compared(self.errors(binomial(self.link)), self.predicted)
         )
 
     def _interference(self) -> list[Omission]:
@@ -164,14 +166,14 @@ class Trial:
         if before == after:
             return []
         if kept:
-            name, last = "the memory cut", "bit" if kept == 1 else f"{kept} bits"
+            name, last = "the truncated memory", "bit" if kept == 1 else f"{kept} bits"
             explanation = (
-                "the receiver counts late molecules of all earlier bits, "
-                f"and the analysis only those of the last {last}"
+                "the receiver counts late molecules of all earlier bits, but the formula only those of the last "
+                f"{last}"
             )
         else:
             name = "interference"
             explanation = (
-                "the receiver also counts late molecules of earlier bits, and the analysis leaves them out"
+                "the receiver also counts late molecules of earlier bits, but the formula leaves them out"
             )
         return [Omission(name, explanation, compared(self.errors(after), self.errors(before)))]

@@ -15,18 +15,18 @@ from mobmc_web.topics.ook.designs import designs_of, full_rates_of, link_of
 
 _SECONDS = 30
 _FEWEST_FRAMES = 8
-# With this many errors, a 95% interval is half as wide as the verdict's margin.
+# With this many errors, a 95% interval is half as wide as the equivalence margin.
 _ERRORS_TO_SETTLE = 250
 _MOST_FRAMES_NAMED = 1e7
 
 
-def _seconds_a_frame(scenario: Scenario) -> float:
+def _seconds_per_frame(scenario: Scenario) -> float:
     """By an estimate: a clock would tie the result to the machine."""
     return float(1.4e-6 * scenario["molecules"] * math.sqrt(scenario["bits"]) + 2e-4 * scenario["bits"])
 
 
 def frames_that_fit(scenario: Scenario) -> int:
-    return int(_SECONDS / _seconds_a_frame(scenario))
+    return int(_SECONDS / _seconds_per_frame(scenario))
 
 
 def are_followed(scenario: Scenario) -> bool:
@@ -58,15 +58,16 @@ def obstacle(scenario: Scenario, totals: Totals) -> Notice | None:
     if followed and followed.frames == totals.count:
         return None
     text = "The receiver's motion matters here, and only following every molecule can show its effect. " + (
-        f"The {followed.frames:,} frames of particles that fit in this check are too few, whatever the realisations."
+        f"The {followed.frames:,} frames of particles that fit in this simulation are too few, and more "
+        "realisations would add none."
         if followed
         else "There are too many molecules for that, so none was followed."
     )
-    text += " With fewer molecules or bits, the check follows more frames."
+    text += " With fewer molecules or bits, the simulation follows more frames."
     rate = score(link_of(scenario), totals.stored("with motion"))
     if scenario["molecules"] <= MOST_PARTICLES and rate * _MOST_FRAMES_NAMED > _ERRORS_TO_SETTLE:
         frames = float(f"{_ERRORS_TO_SETTLE / rate:.1g}")
-        seconds = frames * _seconds_a_frame(scenario)
+        seconds = frames * _seconds_per_frame(scenario)
         unit, length = time_unit(seconds)
         text += (
             f" This link would take about {rounded(frames, 1)} frames, or {rounded(seconds / length, 1)} {unit} "

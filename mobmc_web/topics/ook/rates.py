@@ -27,7 +27,7 @@ def model_name(link: mc.OokLink) -> str:
         ("gaussian", False): "paper's model",
         ("poisson", False): "Poisson counts",
         ("gaussian", True): "with interference",
-        ("poisson", True): "full model",
+        ("poisson", True): "Poisson with interference",
     }[link.counting, link.isi]
 
 

@@ -10,7 +10,7 @@ from mobmc_web.topics.ook.designs import designs_jointly, designs_of, full_rates
 def script(scenario: Scenario) -> Script:
     link, best = link_of(scenario), designs_of(scenario)[1]
     rate = "mean_ber" if link.objective == "mean" else "max_ber"
-    delivered = "shared_path_ber" if full_rates_of(scenario).receiver_matters else "ber"
+    method = "shared_path_ber" if full_rates_of(scenario).receiver_matters else "ber"
     frame = {
         "psi": scenario["psi"],
         "probability": scenario["probability"],
@@ -19,8 +19,8 @@ def script(scenario: Scenario) -> Script:
     statements = [
         f"molecules = {literal(scenario['molecules'])}",
         *_design(scenario, "", rate),
-        _link("real", full_link(link)),
-        f"delivered = real.{delivered}(best.alpha, best.threshold)",
+        _link("full_model", full_link(link)),
+        f"full_ber = full_model.{method}(best.alpha, best.threshold)",
         call("longest_frame = mc.max_frame_duration", "channel", "link.interval", **frame),
     ]
     numbers = {
@@ -31,8 +31,8 @@ def script(scenario: Scenario) -> Script:
         "uniform_max_ber": "uniform.max_ber",
         "uniform_mean_ber": "uniform.mean_ber",
         "uniform_threshold": "uniform.threshold",
-        "real_ber": "delivered.max()",
-        "real_mean_ber": "delivered.mean()",
+        "real_ber": "full_ber.max()",
+        "real_mean_ber": "full_ber.mean()",
         "longest_frame": "longest_frame",
     }
     if link.isi:

@@ -7,7 +7,7 @@ from mobmc_web.topics.common.presets import SLOW_RECEIVER
 _ROWS = (
     shared.CARRIER_DIFFUSION,
     Parameter(
-        key="molecules", group="Main", label="Molecules a frame", symbol="A", latex="A",
+        key="molecules", group="Main", label="Molecules per frame", symbol="A", latex="A",
         default=1e4, limits=(1, 1e10), slider=Slider(1e2, 1e7),
         help="The budget, shared among the frame's bits.",
     ),
@@ -17,7 +17,7 @@ _ROWS = (
         help="The distance is known only when a frame starts.",
     ),
     Parameter(
-        key="bits", group="Link", label="Bits a frame", symbol="I", latex="I", kind="count",
+        key="bits", group="Link", label="Bits per frame", symbol="I", latex="I", kind="count",
         default=30, limits=(1, 1000), slider=Slider(1, 1000), help="Each lasts T/I.",
     ),
     Parameter(
@@ -55,12 +55,12 @@ _ROWS = (
     ),
     Parameter(
         key="isi", group="Model", label="Interference between bits", kind="switch",
-        default=False, help="Count the late molecules of earlier bits.",
+        default=False, help="Count the late molecules of earlier bits (ISI).",
     ),
     Parameter(
         key="memory", group="Model", label="Channel memory", symbol="L", latex="L", kind="count", default=None,
         when_empty="all bits", limits=(0, 1000), shown_when=("isi", (True,)),
-        help="How many earlier bits interfere. Many papers cut it off; a real channel does not.",
+        help="How many earlier bits interfere. Many papers truncate it; the full model does not.",
     ),
     Parameter(
         key="detector", group="Model", label="Detector", kind="choice", default="fixed",

@@ -9,8 +9,8 @@ from mobmc_web.topics.paper.claim import Claim
 
 # A title, a line on the settings, and the figures.
 SECTIONS = (
-    ("The channel", "The values of Table I: a drifting carrier and an anchored receiver.", channel.FIGURES),
-    ("Drug delivery", "3000 releases over 24 h, for a target of one molecule a second.", drug.FIGURES),
+    ("The channel", "The values of Table I: a diffusing carrier and an anchored receiver.", channel.FIGURES),
+    ("Drug delivery", "3000 releases over 24 h, for a target of one molecule per second.", drug.FIGURES),
     (
         "On-off keying",
         "The paper prints D_Rx = 10⁻¹¹ m²/s. With it, we do not get the gain and the frame length that the text "

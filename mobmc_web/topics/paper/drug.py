@@ -15,7 +15,7 @@ from mobmc_web.topics.paper.figure import Drawing, Figure
 
 _FIRST_RELEASE, _INTERVALS = 1000, 2  # The window of Figs. 5 and 6.
 _WINDOW_AXIS = Axis("Time t", "s", "h", 3600)
-_DRAWN = 40  # Times an interval.
+_DRAWN = 40  # Times per interval.
 # By (D_Tx, β): the colour and the line of its curves.
 _LOOKS = {
     (0, 0): ("distance", "line"),
@@ -86,8 +86,8 @@ FIGURES = (
     Figure(
         "fig4",
         "Fig. 4. The best release",
-        "D_Tx is in m²/s. The target is checked once an interval, just before the next release. In the top curve, "
-        "one large release serves the last two checks, so the plan ends on a spike and a gap.",
+        "D_Tx is in m²/s. There is one check time per interval, just before the next release. In the top curve, "
+        "one large release serves the last two check times, so the plan ends on a spike and a gap.",
         _releases,
         _links(_LOOKS),
     ),
@@ -102,8 +102,8 @@ FIGURES = (
     Figure(
         "fig6",
         "Fig. 6. Chance of meeting the target, releases 1000 to 1002",
-        "By Theorem 3, which takes the releases as independent. They share one carrier's path, and “True "
-        "reliability” on the live page shows what that changes.",
+        "By Theorem 3, which takes the releases as independent. They all come from one carrier, and “Follow the "
+        "carrier's path” on the live page shows what that changes.",
         _success,
         _links(_SUCCESS_CASES),
     ),

@@ -9,7 +9,7 @@ from mobmc_web.topics.drug.plans import plan_of
 from mobmc_web.topics.paper.claim import About, AtLeast, Below, Claim, checked
 from mobmc_web.topics.paper.drug import case, case_name, window
 
-_PAPER_N, _FINE = 5, 400  # Times an interval.
+_PAPER_N, _FINE = 5, 400  # Times per interval.
 
 
 def claims() -> list[Claim]:
@@ -77,9 +77,11 @@ def _dose_claims() -> list[Claim]:
             _dose,
             safe,
             show=_four_digits,
-            instead=("five checks an interval", safe.changed({"checks_per_interval": _PAPER_N})),
-            remark="Table I prints N = 5 checks. The printed doses come out with one check in each interval, "
-            "so we use that throughout.",
+            instead=("five check times per interval", safe.changed({"checks_per_interval": _PAPER_N})),
+            remark=(
+                "Table I prints N = 5 check times. The printed doses come out with one per interval, so we use "
+                "that throughout."
+            ),
         ),
         checked(
             "Fig. 4",
@@ -142,7 +144,7 @@ def _rate_claims() -> list[Claim]:
         ),
         checked(
             "Fig. 5",
-            "Design 2: least E{g} − V{g}, at five times an interval",
+            "Design 2: least E{g} − V{g}, at five times per interval",
             Below("under 1 /s", 1),
             lambda at: _margins(at, 1, _PAPER_N).min(),
             fast,
@@ -150,7 +152,7 @@ def _rate_claims() -> list[Claim]:
         ),
         checked(
             "Fig. 5",
-            "Design 3: least E{g} − V{g}, at five times an interval",
+            "Design 3: least E{g} − V{g}, at five times per interval",
             AtLeast("at least 1 /s", 1),
             lambda at: _margins(at, 1, _PAPER_N).min(),
             safe,
@@ -163,17 +165,23 @@ def _rate_claims() -> list[Claim]:
             lambda at: np.mean(_margins(at, 1, _FINE) >= at["target"]),
             safe,
             show=percent,
-            remark="Just after a release, the rare carrier that is next to the receiver makes the deviation huge. "
-            "A plot with five points an interval misses that. Such a carrier gives too much drug, not too little.",
+            remark=(
+                "Just after a release, the rare carrier that is next to the receiver makes the deviation huge. A "
+                "plot with five points per interval misses that. Such a carrier gives too much drug, not too "
+                "little."
+            ),
         ),
         checked(
             "Fig. 6",
-            f"Least P_θ at five times an interval, {case_name(1e-14, 2)}",
+            f"Least P_θ at five times per interval, {case_name(1e-14, 2)}",
             AtLeast("at least 0.75", 0.75),
             _least_success,
             safest,
             show="{:.2f}".format,
-            instead=("one shared path (± 0.01)", safest.changed({"shared_path": True})),
+            instead=(
+                "all releases on one path of the carrier (± 0.01)",
+                safest.changed({"shared_path": True}),
+            ),
         ),
     ]
 

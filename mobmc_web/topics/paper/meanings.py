@@ -4,7 +4,7 @@ from mobmc_web.topics.common.teaching import Meanings
 
 # Each of these is drawn for two receivers.
 _KEYING = {
-    "fig7": "A 1 is sent as a puff of molecules, and a frame has a budget of A. The best release shares it so "
+    "fig7": "A 1 is sent as a pulse of molecules, and a frame has a budget of A. The best release shares it so "
     "that the worst bit has the fewest errors; a uniform one gives each bit the same.",
     "fig8": "The bit error rate (BER) is the chance that a bit is read wrongly. This is that of the frame's worst "
     "bit, against the budget of molecules, for frames of three lengths T.",
@@ -16,16 +16,16 @@ _KEYING = {
 
 MEANINGS = Meanings(
     plots={
-        "fig2": "The channel impulse response (CIR) is the chance per second that a molecule is absorbed a delay τ "
-        "after its release. Each curve is its average over carriers that have drifted for a time t.",
+        "fig2": "The channel impulse response (CIR) is the chance per second that a molecule is absorbed a delay "
+        "τ after its release. Each curve is its average over carriers that have diffused for a time t.",
         "fig3": "Which values the channel impulse response (CIR) takes, over many carriers. The longer they have "
-        "drifted, the more of them deliver almost nothing.",
-        "fig4": "The molecules to release at each time, for the least dose that keeps absorption on target. D_Tx is "
-        "how fast the carrier drifts, and β is the safety margin, in standard deviations.",
+        "diffused, the more of them deliver almost nothing.",
+        "fig4": "The molecules to release at each time, for the least dose that keeps absorption on target. D_Tx "
+        "is how fast the carrier diffuses, and β is the safety margin, in standard deviations.",
         "fig5": "The molecules absorbed each second, around two releases: the mean, and a band of one standard "
         "deviation. Each release makes a pulse, which should still reach the target when the next one is due.",
         "fig6": "The chance that the absorption rate is at or above the target, around two releases. The dashed "
-        "bound is Chebyshev's floor under that chance at the checks, from the margin β alone.",
+        "bound is Chebyshev's floor under that chance at the check times, from the margin β alone.",
         **{figure + variant: text for figure, text in _KEYING.items() for variant in ("", "-slow")},
     }
 )

@@ -47,7 +47,7 @@ def _worst_ber(settings: dict[str, Scenario]) -> Drawing:
         uniform, best = np.transpose([[design.max_ber for design in pair] for pair in designs])
         series.append(Series(f"{name}, best", budgets, best, role, "linepoints"))
         series.append(Series(f"{name}, uniform", budgets, uniform, role, "dash"))
-    return Axis("Molecules a frame A", log=True), Axis("Worst BER", log=True), series
+    return Axis("Molecules per frame A", log=True), Axis("Worst BER", log=True), series
 
 
 def _ber_of_each_bit(settings: dict[str, Scenario]) -> Drawing:

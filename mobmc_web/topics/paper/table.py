@@ -38,7 +38,7 @@ def claims_markdown(claims: Sequence[Claim], figures: Iterable[Figure]) -> str:
         (claim.place, claim.subject, claim.printed, claim.ours.text, claim.ours.verdict, _comment(claim))
         for claim in claims
     ]
-    table = [("Where", "What", "The paper", "Ours", "Verdict", "Remarks"), ("---",) * 6, *rows]
+    table = [("Where", "What", "The paper", "Ours", "Agreement", "Remarks"), ("---",) * 6, *rows]
     blocks = [
         "# The paper, reproduced",
         f"{source.AUTHORS}, *{source.TITLE}*, {source.JOURNAL}, arXiv:{source.ARXIV}.",

@@ -52,13 +52,13 @@ def test_the_page_shows_the_channel_that_was_set(settings):
     assert all(np.isfinite(series.y).all() for plot in answer.plots for series in plot.series)
 
 
-def test_a_large_carrier_turns_the_effect_of_bouncing_as_the_experiment_says():
-    experiment = TOPIC.experiments[-1]
+def test_a_large_carrier_turns_the_effect_of_bouncing_as_the_question_says():
+    question = TOPIC.questions[-1]
     outcomes = [
-        experiment.prediction.outcome(TOPIC.scenario(experiment.settings | {"a_tx": a_tx}))
+        question.prediction.outcome(TOPIC.scenario(question.settings | {"a_tx": a_tx}))
         for a_tx in (1e-7, 1e-6)
     ]
-    assert [experiment.prediction.guesses[index] for index in outcomes] == ["Raises it", "Lowers it"]
+    assert [question.prediction.guesses[index] for index in outcomes] == ["Raises it", "Lowers it"]
 
 
 def test_the_calculator_for_receptors_uses_the_pages_receiver():

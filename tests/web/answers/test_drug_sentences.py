@@ -1,4 +1,4 @@
-"""What the drug page says is what a real carrier does, and its advice helps."""
+"""What the drug page says is what a carrier does along its path, and its advice helps."""
 
 import numpy as np
 import pytest
@@ -62,7 +62,7 @@ def test_rounding_blames_a_cap_only_if_one_is_set():
 
 
 def test_a_dip_between_checks_is_judged_by_the_chance_on_target():
-    # Every check falls where the target is low.
+    # Every check time falls where the target is low.
     pulses = mc.Schedule(np.arange(20) * 500.0, np.tile([50.0, 0.5], 10))
     scenario = build_scenario(
         "drug", {"target_shape": "schedule", "schedule": pulses, "releases": 9, "duration": 8999}

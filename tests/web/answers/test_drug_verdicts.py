@@ -81,13 +81,13 @@ def test_the_two_job_cards_ask_their_own_questions():
     for key in ("agrees", "real_agrees"):
         assert simulation.number(key).label != design.number(key).label
         assert "this plan's reliability" in design.number(key).label
-    # At the first check the design allows for motion that the simulation of its assumptions leaves out.
+    # At the first check time the design allows for motion that the simulation of its assumptions leaves out.
     assert design.number("agrees").value == 1
 
 
 def test_a_ceiling_prints_the_time_on_target_once_and_keeps_its_keys():
     answer = TOPIC.answer(TOPIC.scenario(SMALL | {"ceiling": 1.5}))
-    assert "Time really on target" in as_text(answer) and "Share of the period" not in as_text(answer)
+    assert "Time on target" in as_text(answer) and "Share of the period" not in as_text(answer)
     assert as_data(answer)["share_on_target"] == pytest.approx(answer.number("on_target").value, abs=0.02)
     passed = answer.number("ceiling_probability")
     assert passed.text == "100%" and passed.detail.startswith("at least 99.")

@@ -1,4 +1,4 @@
-"""What the on-off keying page says is what a real channel does."""
+"""What the on-off keying page says is what the full model gives."""
 
 import pytest
 
@@ -6,9 +6,9 @@ import mobmc_core as mc
 from mobmc_web.topics.ook import TOPIC
 from mobmc_web.topics.ook.designs import designs_of, link_of
 from mobmc_web.topics.ook.detectors import detectors
+from mobmc_web.topics.ook.full_model import full_model
 from mobmc_web.topics.ook.headline import headline
 from mobmc_web.topics.ook.link_plots import link_plots
-from mobmc_web.topics.ook.real import real
 from tests.web.checks.running import notices, run
 
 ONE_BIT = {"d_rx": 1e-11, "bits": 1, "duration": 10, "molecules": 1000, "threshold": 60}
@@ -16,10 +16,10 @@ ONE_BIT = {"d_rx": 1e-11, "bits": 1, "duration": 10, "molecules": 1000, "thresho
 
 def test_the_sentence_leads_with_the_real_rate_and_one_click_designs_for_it():
     scenario = TOPIC.scenario({"molecules": 1e7})
-    said = real(scenario)
+    said = full_model(scenario)
     assert said.number("real_ber").value == pytest.approx(0.5, abs=0.01)
-    assert said.sentence.index("is 0.5") < said.sentence.index("The paper's model promises 2.81 × 10⁻³⁵")
-    redesigned = real(scenario.changed(said.remedy.settings))
+    assert said.sentence.index("is 0.5") < said.sentence.index("The paper's model gives 2.81 × 10⁻³⁵")
+    redesigned = full_model(scenario.changed(said.remedy.settings))
     assert redesigned.number("real_ber").value < 0.01
     assert redesigned.remedy is None
 
@@ -35,10 +35,10 @@ def test_a_long_frame_is_designed_for_interference_and_beats_the_uniform_release
 
 
 def test_a_shared_receiver_is_warned_of_and_counted():
-    said = real(TOPIC.scenario(ONE_BIT))
+    said = full_model(TOPIC.scenario(ONE_BIT))
     assert said.number("real_ber").value == pytest.approx(0.074, abs=0.006)
     assert "6.8 times the variance" in notices(said, "warning")
-    assert not real(TOPIC.scenario(ONE_BIT | {"d_rx": 0})).notices
+    assert not full_model(TOPIC.scenario(ONE_BIT | {"d_rx": 0})).notices
 
 
 @pytest.mark.slow
@@ -54,7 +54,7 @@ def test_a_correct_formula_that_the_channel_does_not_follow_gets_two_verdicts(jo
     answer = run(job, samples=20_000, bits=8, duration=80, molecules=1000)
     assert (answer.number("agrees").value, answer.number("real_agrees").value) == (1, 0)
     assert answer.sentence.startswith(
-        f"On the real channel the worst bit's error rate is {answer.number('real_ber').text}"
+        f"In the full model with a bouncing carrier, the worst bit's error rate is {answer.number('real_ber').text}"
     )
 
 

@@ -1,10 +1,10 @@
-"""The three checks by simulation, from a request to its verdict."""
+"""The three simulations, from a request to its verdict."""
 
 import numpy as np
 import pytest
 
 import mobmc_core as mc
-from mobmc_web.topics.ook.check import ENOUGH_ERRORS
+from mobmc_web.topics.ook.simulation import ENOUGH_ERRORS
 from mobmc_web.topics.registry import (
     JOB_KINDS,
     answer,
@@ -84,11 +84,11 @@ def test_a_wrong_ber_is_objected_to():
         ("channel", {"t": 1}, []),
         ("channel", {"r0": 2e-6}, ["reflection"]),
         ("drug", {"releases": 100, "duration": 2880, "d_tx": 0}, []),
-        ("drug", {"releases": 100, "duration": 2880}, ["the shared path"]),
+        ("drug", {"releases": 100, "duration": 2880}, ["correlated releases"]),
         (
             "drug",
             {"releases": 30, "duration": 300, "r0": 2e-6, "a_tx": 8e-7},
-            ["the shared path", "reflection"],
+            ["correlated releases", "reflection"],
         ),
         (
             "ook",
@@ -113,7 +113,7 @@ def test_a_wrong_ber_is_objected_to():
 def test_what_the_analysis_leaves_out_is_named(name, settings, causes):
     answer = run(name, **{"samples": 15_000} | settings)
     assert answer.number("agrees").value == 1
-    known = ["the shared path", "Gaussian counts", "Poisson counts", "interference", "reflection"]
+    known = ["correlated releases", "Gaussian counts", "Poisson counts", "interference", "reflection"]
     assert [cause for cause in known if cause in answer.sentence] == causes
 
 

@@ -56,7 +56,7 @@ def test_too_large_a_job_is_refused_with_the_largest_that_would_do(name):
 @pytest.mark.parametrize(
     ("name", "settings", "limit"),
     [
-        ("reliable", {"releases": 100_000, "checks_per_interval": 10}, "300,000 checks"),
+        ("reliable", {"releases": 100_000, "checks_per_interval": 10}, "300,000 check times"),
     ],
 )
 def test_too_large_a_design_is_refused(name, settings, limit):
@@ -97,7 +97,7 @@ def test_the_joint_design_beats_the_stepwise_one_and_is_simulated():
     assert [series.y.sum() for series in answer.plot("joint_release").series] == pytest.approx([1500, 1500])
 
 
-def test_designing_each_frame_anew_helps_a_drifting_carrier():
+def test_designing_each_frame_anew_helps_a_diffusing_carrier():
     answer = run("frames", bits=4, molecules=1500, frames=8, samples=5000)
     distances = answer.plot("frames_distance").series[0].y
     assert (distances.size, distances[0]) == (8, 10e-6)
@@ -110,7 +110,7 @@ def test_designing_anew_changes_nothing_when_nothing_moves():
     assert "changes nothing" in answer.sentence
 
 
-def test_a_carrier_that_drifts_out_of_range_is_reported():
+def test_a_carrier_that_wanders_out_of_range_is_reported():
     with pytest.raises(ValueError, match="By frame 2 the carrier is"):
         run("frames", bits=2, d_tx=1e-8, duration=1e6, samples=100)
 

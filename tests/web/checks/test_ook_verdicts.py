@@ -7,7 +7,7 @@ import mobmc_core as mc
 from mobmc_web.topics.ook import TOPIC, particles
 from mobmc_web.topics.ook.bit_errors import counted
 from mobmc_web.topics.ook.designs import designs_of, link_of
-from mobmc_web.topics.ook.real import real
+from mobmc_web.topics.ook.full_model import full_model
 from tests.web.checks.running import notices, run
 
 FULL = {"counting": "poisson", "isi": True}
@@ -24,9 +24,9 @@ def test_without_particles_the_receivers_motion_is_not_known(job):
     answer = run(job, samples=20_000, **settings)
     assert (answer.number("agrees").text, answer.number("real_agrees").text) == ("Yes", "Not known")
     assert answer.sentence.startswith("With independent molecules")
-    assert f"raises it to {real(TOPIC.scenario(settings)).number('real_ber').text}" in answer.sentence
+    assert f"raises it to {full_model(TOPIC.scenario(settings)).number('real_ber').text}" in answer.sentence
     named = [each.label for each in tiles(answer) if "BER" in each.label]
-    assert "real channel" not in str(named + [each.name for plot in answer.plots for each in plot.series])
+    assert "full model" not in str(named + [each.name for plot in answer.plots for each in plot.series])
     assert "receiver's motion" in notices(answer, "warning") and not notices(answer, "good")
 
 
@@ -82,7 +82,9 @@ def test_the_means_of_a_joint_design_are_those_of_the_core():
 
 def test_a_handful_of_errors_gives_a_range_and_ranks_no_design():
     answer = run("joint", samples=10_000, bits=10, duration=100, objective="mean", **FULL)
-    assert answer.sentence.startswith("On the real channel the mean error rate is between")
+    assert answer.sentence.startswith(
+        "In the full model with a bouncing carrier, the mean error rate is between"
+    )
     assert "cannot tell the two designs apart" in answer.sentence
 
 

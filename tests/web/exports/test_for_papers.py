@@ -67,7 +67,7 @@ def test_each_symbol_is_set_as_in_the_latex_table():
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("Molecules a frame A", "Molecules a frame $A$"),
+        ("Molecules per frame A", "Molecules per frame $A$"),
         ("A slow one, T = 24 h", "A slow one, $T$ = 24 h"),
         ("The paper's Pr(p > ψ), e.g. T*", r"The paper's Pr($p$ > $\psi$), e.g. $T^\star$"),
         ("λ = 2e-14 m²/s", r"$\lambda$ = $2 \times 10^{-14}$ m$^{2}$/s"),

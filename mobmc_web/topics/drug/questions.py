@@ -1,10 +1,10 @@
-"""Guided experiments for a class."""
+"""Questions for a class."""
 
 from mobmc_core.channel import travel_time
 from mobmc_core.drug._kinetics import LAWS
 from mobmc_web.results.formatting import count, duration, percent, rounded
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.common.teaching import Experiment, Prediction, bracket
+from mobmc_web.topics.common.teaching import Prediction, Question, bracket
 from mobmc_web.topics.drug.chance import chance
 from mobmc_web.topics.drug.plans import formulation_of, optimum_of, plan_of
 
@@ -17,7 +17,7 @@ def _three_phases(scenario: Scenario) -> str:
     return (
         f"The first release, {count(plan.alpha[0])} molecules, must meet the target alone. Later ones are helped "
         f"by molecules still lingering, and the smallest is {count(plan.alpha[least])}, at "
-        f"{duration(plan.times[least])}. Meanwhile the carrier drifts, to a mean distance of "
+        f"{duration(plan.times[least])}. Meanwhile the carrier wanders, to a mean distance of "
         f"{rounded(plan.channel.distance(plan.times[-1]).mean() * 1e6)} µm at the end, where the release is "
         f"{count(plan.alpha[-1])}. Drag D_Tx to 0 and the rise disappears."
     )
@@ -43,8 +43,8 @@ def _too_early(scenario: Scenario) -> str:
     travel, later = travel_time(scenario.channel), plan_of(_with_onset(scenario))
     return (
         f"Molecules need about {duration(travel)} to cross {rounded(channel.r0 * 1e6)} µm, and a release comes "
-        f"every {duration(plan.interval)}. A check before they arrive can be met only by the rare fastest ones. "
-        f"This plan takes {count(plan.total)} molecules; with an onset of {duration(2 * travel)} it "
+        f"every {duration(plan.interval)}. At a check time before they arrive, only the rare fastest ones can meet "
+        f"the target. This plan takes {count(plan.total)} molecules; with an onset of {duration(2 * travel)} it "
         f"takes {count(later.total)}."
     )
 
@@ -68,7 +68,7 @@ def _cheapest_law(scenario: Scenario) -> str:
     loads = ", ".join(f"{LAWS[name].label} {count(load, up=True)}" for name, load in _loads(scenario).items())
     return (
         f"The least loads are: {loads}. The best shape of all needs {count(optimum_of(scenario).total)}. Carriers "
-        "drift away, so the need is greatest at the end, just when a law that starts fast has least left to give."
+        "wander away, so the need is greatest at the end, just when a law that starts fast has least left to give."
     )
 
 
@@ -89,20 +89,20 @@ def _saving_by_waiting(scenario: Scenario) -> int:
     return bracket(plan_of(scenario).total / plan_of(_with_onset(scenario)).total, 1.2, 10)
 
 
-EXPERIMENTS = (
-    Experiment(
+QUESTIONS = (
+    Question(
         "What shape has the best release?",
         "A faster carrier.",
         {"d_tx": 5e-14, "beta": 0.4},
         _three_phases,
         controls=("d_tx",),
         prediction=Prediction(
-            "The target is the same all day, and the carrier drifts. How do the releases of the least dose go?",
+            "The target is the same all day, and the carrier diffuses. How do the releases of the least dose go?",
             ("They rise from the start", "They fall, then rise", "They fall to the end"),
             _place_of_smallest,
         ),
     ),
-    Experiment(
+    Question(
         "What does reliability cost?",
         "Two deviations of margin.",
         {"beta": 2},
@@ -114,38 +114,38 @@ EXPERIMENTS = (
             _cost_of_margin,
         ),
     ),
-    Experiment(
-        "Can a target ask too early?",
+    Question(
+        "Can a target start too early?",
         "A distant carrier that releases often.",
         {"r0": 100e-6, "duration": 3600},
         _too_early,
         controls=("onset", "r0"),
         prediction=Prediction(
-            "The carrier is 100 µm away. If the first 40 s of the hour asked for nothing, what would the dose do?",
+            "The carrier is 100 µm away. If the target were 0 for the first 40 s of the hour, what would the dose do?",
             ("Hardly change", "Fall, by less than ten times", "Fall over ten times"),
             _saving_by_waiting,
         ),
     ),
-    Experiment(
+    Question(
         "Is one large carrier as good as many small ones?",
         "A hundred carriers that leak steadily.",
         {"release": "steady", "carriers": 100},
         _swarm,
         controls=("carriers",),
         prediction=Prediction(
-            "The dose is now shared among 100 carriers that each drift their own way. What does the total dose do?",
+            "The dose is now shared among 100 carriers that diffuse independently. What does the total dose do?",
             ("It falls", "It stays about the same", "It rises"),
             _gain_of_a_swarm,
         ),
     ),
-    Experiment(
-        "Which real formulation wastes least?",
+    Question(
+        "Which formulation wastes least?",
         "A thousand carriers that leak by a law.",
         {"kinetics": "first_order", "carriers": 1000},
         _cheapest_law,
         controls=("kinetics",),
         prediction=Prediction(
-            "A real carrier leaks by a law. Which needs the least load to hold a constant target for a day?",
+            "A formulation leaks by a fixed law. Which law needs the least load to hold a constant target for a day?",
             (
                 "Zero order: a constant leak",
                 "First order: a leak that fades",

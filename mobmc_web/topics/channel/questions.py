@@ -1,4 +1,4 @@
-"""Guided experiments for a class."""
+"""Questions for a class."""
 
 from dataclasses import replace
 
@@ -6,10 +6,10 @@ import mobmc_core as mc
 from mobmc_core.channel import receptor_coverage, share_ever_touching
 from mobmc_web.results.formatting import count, duration, percent, rounded
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.common.teaching import Experiment, Prediction, bracket
+from mobmc_web.topics.common.teaching import Prediction, Question, bracket
 
 
-def _drifting_away(scenario: Scenario) -> str:
+def _wandering_away(scenario: Scenario) -> str:
     distance = scenario.channel.distance(scenario["t"])
     return (
         f"A random walk has no favourite direction, but in three dimensions there is more room far from the "
@@ -88,8 +88,8 @@ def _bouncing(scenario: Scenario) -> str:
     return (
         f"The mean CIR is {rounded(bouncing)} for a carrier that bounces, and {rounded(free)} for the paper's, "
         f"which overlaps the receiver with probability {percent(within)}. From inside an absorbing receiver a "
-        "release adds nothing to h. A carrier that bounces lingers just outside instead, where the early "
-        "response is strongest. But its radius keeps it from the very surface: drag a_tx up to see the effect turn."
+        "release adds nothing to h. A carrier that bounces lingers just outside instead, where the early response "
+        "is strongest. But its radius keeps it from the very surface: drag a_tx up to see the effect reverse."
     )
 
 
@@ -111,12 +111,12 @@ def _share_received(scenario: Scenario) -> int:
     return bracket(scenario.channel.absorption_at(scenario["r0"], scenario["t_b"]), 0.3, 0.75)
 
 
-EXPERIMENTS = (
-    Experiment(
+QUESTIONS = (
+    Question(
         "Does a random walk lead away from the receiver?",
-        "An hour of drift.",
+        "An hour of diffusion.",
         {"t": 3600},
-        _drifting_away,
+        _wandering_away,
         controls=("t",),
         prediction=Prediction(
             "The carrier wanders for an hour, with no favourite direction. Where is it more likely to be then?",
@@ -124,19 +124,19 @@ EXPERIMENTS = (
             _chance_farther,
         ),
     ),
-    Experiment(
+    Question(
         "Is the mean response a typical one?",
-        "Nearly three hours of drift.",
+        "Nearly three hours of diffusion.",
         {"t": 10_000},
         _typical_response,
         controls=("t",),
         prediction=Prediction(
-            "Many carriers drift for nearly three hours, then each releases. How many deliver less than the mean?",
+            "Many carriers diffuse for nearly three hours, then each releases. How many deliver less than the mean?",
             ("Well under half", "About half", "Well over half"),
             _share_below_mean,
         ),
     ),
-    Experiment(
+    Question(
         "Does every molecule arrive in the end?",
         "A still carrier and a long wait.",
         {"d_tx": 0, "t_b": 1000},
@@ -148,19 +148,19 @@ EXPERIMENTS = (
             _share_received,
         ),
     ),
-    Experiment(
+    Question(
         "How much of a cell must be receptors?",
         "A receiver that absorbs only at 3,000 small patches.",
         {"reactivity": 7.64e-5, "d_tx": 0, "t_b": 1000},
         _few_receptors,
         controls=("reactivity",),
         prediction=Prediction(
-            "Receptors cover under a thousandth of the receiver. How much does it catch, beside a perfect absorber?",
+            "Receptors cover under a thousandth of the receiver. How much of a perfect absorber's catch does it get?",
             ("About a thousandth", "A few percent", "About half"),
             lambda scenario: bracket(_uptake(scenario), 0.005, 0.2),
         ),
     ),
-    Experiment(
+    Question(
         "Does it matter that a carrier bounces?",
         "A quick carrier beside a large cell.",
         {"reflect": True, "d_tx": 1e-13, "a_rx": 5e-6, "t": 78, "tau": 0.003},

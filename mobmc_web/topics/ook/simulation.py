@@ -1,4 +1,4 @@
-"""The OOK page's check: frames of random bits for the error rates, and paths for the efficiency."""
+"""The OOK page's simulation: frames of random bits for the error rates, and paths for the efficiency."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from mobmc_web.results import Answer, Axis, Plot
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.estimates import Analytic, Rate, Share
 from mobmc_web.topics.common.points import log_points, overlay, points
-from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals, scenario_of
+from mobmc_web.topics.common.sampled import Draw, SampledJob, Tally, Totals, scenario_of
 from mobmc_web.topics.common.verdict import Comparison
 from mobmc_web.topics.common.workload import Workload
 from mobmc_web.topics.ook import link_runs, particles
@@ -29,7 +29,7 @@ _EFFICIENCY_POINTS = 20
 _EFFICIENCY_SECONDS = 8e-6
 
 
-class OokCheck(SampledCheck):
+class OokSimulation(SampledJob):
     form = FORM
     realisations = "frames"
 
@@ -75,16 +75,16 @@ class OokCheck(SampledCheck):
         uniform = own.errors(totals, "uniform")
         like_for_like = [
             *compared(uniform, Computed(*totals.stored("uniform")), "the uniform release's"),
-            *compared(trial.errors(own), trial.promised, "the best release's"),
+            *compared(trial.errors(own), trial.predicted, "the best release's"),
             Comparison("Pr(p > ψ)", efficient, chance),
         ]
         if link != full_link(link):
             delivered = Computed(*totals.stored("delivered"))
-            like_for_like += compared(trial.errors(FULL_AS_ANALYSED), delivered, "the really delivered")
+            like_for_like += compared(trial.errors(FULL_AS_ANALYSED), delivered, "the full model's")
         bit_points = [
             *uniform.points("Uniform, simulated", "uniform"),
             *trial.errors(own).points("Best, simulated", "simulation"),
-            *trial.errors(FULL_WITH_BOUNCING).points(f"Best, {trial.real_name}", "real"),
+            *trial.errors(FULL_WITH_BOUNCING).points(f"Best, {trial.full_name}", "real"),
         ]
         if followed := particles.errors(totals):
             bit_points += followed.points("Best, particles", "static")
@@ -92,9 +92,9 @@ class OokCheck(SampledCheck):
             Plot("ber", "Error rate of each bit", Axis("Bit i"), Axis("BER", log=True), tuple(bit_points)),
             overlay(frame(scenario).plot("efficiency"), points("Simulated", times, efficient)),
         ]
-        if _checks_budgets(link):
+        if _simulates_budgets(link):
             like_for_like.append(budgets := _budget_comparison(link, totals))
-            axes = Axis("Molecules a frame A", log=True), Axis(NAMES[link.objective], log=True)
+            axes = Axis("Molecules per frame A", log=True), Axis(NAMES[link.objective], log=True)
             series = tuple(log_points("Simulated", BUDGETS, budgets.simulated))
             plots.append(Plot("ber_budget", "What more molecules buy", *axes, series))
         reflected = Comparison(
@@ -102,7 +102,7 @@ class OokCheck(SampledCheck):
         )
         obstacle = particles.obstacle(scenario, totals) if trial.motion_matters else None
         judged = trial.verdict(like_for_like, obstacle, final=final, reflected=[reflected])
-        return trial.real_rates() + judged + trial.own_rates() + Answer(plots=tuple(plots))
+        return trial.full_rates() + judged + trial.own_rates() + Answer(plots=tuple(plots))
 
 
 def _runs_of_best(link: mc.OokLink) -> list[Run]:
@@ -112,18 +112,18 @@ def _runs_of_best(link: mc.OokLink) -> list[Run]:
 def _costs(link: mc.OokLink) -> list[float]:
     """Seconds for one realisation of the frames, of the budgets and of the efficiency."""
     frames = sum(run.seconds(link) for run in [like(link), *_runs_of_best(link)])
-    return [frames, _checks_budgets(link) * BUDGETS.size * like(link).seconds(link), _EFFICIENCY_SECONDS]
+    return [frames, _simulates_budgets(link) * BUDGETS.size * like(link).seconds(link), _EFFICIENCY_SECONDS]
 
 
-def _checks_budgets(link: mc.OokLink) -> bool:
-    """With interference, each budget would cost as much as the whole check."""
+def _simulates_budgets(link: mc.OokLink) -> bool:
+    """With interference, each budget would cost as much as the whole simulation."""
     return not link.isi
 
 
 def _send_budgets(scenario: Scenario, draw: Draw) -> Tally:
     """The errors of each budget's best design, and its error rates."""
     link, seen, expected = link_of(scenario), [], []
-    if not _checks_budgets(link):
+    if not _simulates_budgets(link):
         return {}
     for molecules, part in zip(BUDGETS, draw.split([1] * BUDGETS.size), strict=True):
         _, best = designs_of(scenario.changed({"molecules": molecules}))

@@ -1,4 +1,4 @@
-"""The drug page's check: the plan on screen, delivered by simulated carriers."""
+"""The drug page's simulation: the plan on screen, delivered by simulated carriers."""
 
 from collections.abc import Mapping
 
@@ -21,7 +21,7 @@ from mobmc_web.topics.common.estimates import (
     Widened,
 )
 from mobmc_web.topics.common.points import cut, number, points
-from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
+from mobmc_web.topics.common.sampled import Draw, SampledJob, Tally, Totals
 from mobmc_web.topics.common.verdict import Comparison, Omission, reflection, verdict
 from mobmc_web.topics.common.workload import Workload
 from mobmc_web.topics.drug.plans import free_options, plan_of
@@ -29,14 +29,14 @@ from mobmc_web.topics.drug.rates import period_times, rate_axis, window_times
 from mobmc_web.topics.drug.settings import FORM
 
 _PERIOD_POINTS = 24
-_POINTS_AN_INTERVAL = 6
+_POINTS_PER_INTERVAL = 6
 # The runs: (model, reflect).
 _RUNS = {"independent": ("independent", False), "path": ("path", False), "reflected": ("path", True)}
 _THEOREM_3_ACCURACY = 0.005
 _MOMENT_ACCURACY = 1e-3
 
 
-def seconds_a_path(scenario: Scenario) -> float:
+def seconds_per_path(scenario: Scenario) -> float:
     """Each release costs a step and its terms, and a share of the overhead of a step for all paths at once."""
     steps, walked = scenario["releases"], min(scenario["carriers"], MOST_WALKED)
     if free_options(scenario)["release"] == "steady":
@@ -44,13 +44,13 @@ def seconds_a_path(scenario: Scenario) -> float:
     return 3e-6 + steps * (1.5e-7 * walked + 2e-5 / _paths_at_once(scenario))
 
 
-def real_motion(scenario: Scenario, comparisons: list[Comparison]) -> Omission:
+def full_motion(scenario: Scenario, comparisons: list[Comparison]) -> Omission:
     """What sets the last run apart from the analysis."""
     if free_options(scenario)["release"] == "pulse":
         return reflection(comparisons)
     explanation = (
-        "a real carrier moves on while it releases, and bounces off the receiver. The analysis holds it still "
-        "for an interval, so more releases bring the two closer"
+        "the simulated carrier moves on while it releases, and bounces off the receiver. The formula holds it "
+        "still for an interval, so more releases bring the two closer"
     )
     return Omission("motion within an interval", explanation, comparisons)
 
@@ -64,13 +64,13 @@ def _paths_at_once(scenario: Scenario) -> int:
     return max(min(500, 5_000_000 // scenario["releases"]) // min(scenario["carriers"], MOST_WALKED), 50)
 
 
-class DrugCheck(SampledCheck):
+class DrugSimulation(SampledJob):
     form = FORM
     realisations = "carriers"
 
     def workload(self, scenario: Scenario) -> Workload:
         return Workload.of(
-            scenario, len(_RUNS) * seconds_a_path(scenario), least_chunk=_paths_at_once(scenario)
+            scenario, len(_RUNS) * seconds_per_path(scenario), least_chunk=_paths_at_once(scenario)
         )
 
     def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
@@ -108,9 +108,9 @@ class DrugCheck(SampledCheck):
             Comparison("Theorem 3's P_θ", success["independent"], theorem_3),
             Comparison("P_θ along one path", success["path"], path_success),
         ]
-        shared_path = Omission(
-            "the shared path",
-            "Theorem 3 gives each release a carrier of its own, and in truth one carrier makes them all",
+        correlation = Omission(
+            "correlated releases",
+            "Theorem 3 takes the releases as independent, but they all come from one path of the carrier",
             [
                 Comparison("P_θ", success["path"], theorem_3),
                 Comparison("the deviation of g", deviation["path"], expected_deviation),
@@ -121,10 +121,10 @@ class DrugCheck(SampledCheck):
             "the deviation of g": deviation,
             "P_θ": success,
         }
-        bouncing = real_motion(
+        bouncing = full_motion(
             scenario, [Comparison(name, runs["reflected"], runs["path"]) for name, runs in estimates.items()]
         )
-        judged = verdict(like_for_like, [shared_path, bouncing], final=final)
+        judged = verdict(like_for_like, [correlation, bouncing], final=final)
         deviations = [
             Series("Theorem 3", times, expected_deviation.value, "probability"),
             *_points(times, deviation),
@@ -135,11 +135,13 @@ class DrugCheck(SampledCheck):
 
 def _times(scenario: Scenario) -> Floats:
     """Across the period, and then in the close-up."""
-    return np.r_[period_times(plan_of(scenario), _PERIOD_POINTS), window_times(scenario, _POINTS_AN_INTERVAL)]
+    return np.r_[
+        period_times(plan_of(scenario), _PERIOD_POINTS), window_times(scenario, _POINTS_PER_INTERVAL)
+    ]
 
 
 def _analyse(plan: mc.ReleasePlan, times: Floats, seed: int, draw: Draw) -> Tally:
-    """What the page computes, at the check's times."""
+    """What the page computes, at the simulation's times."""
     sampling, convolving = draw.split([3, 1])
     sampling.tick(0.0)
     path = plan.path_statistics(times, paths=None, seed=seed, progress=sampling.tick)
@@ -177,7 +179,7 @@ def _independent_analysis(totals: Totals, target: Floats) -> tuple[Analytic, Ana
 
 
 def _path_analysis(totals: Totals, bounds: Bounds, theorem_3: Analytic) -> tuple[Estimate, Estimate]:
-    """The deviation and P_θ behind “True reliability”, which come from sampled paths of their own."""
+    """The deviation and P_θ along the carrier's path, which come from sampled paths of their own."""
     (deviation, error, success), paths = totals.stored("path analysis"), int(totals.stored("analysed paths"))
     variance, mean = deviation**2 * (paths - 1) / paths, totals.stored("mean")
     fourth = variance**2 + paths * (2 * deviation * error) ** 2
@@ -195,7 +197,7 @@ def _last_check(plan: mc.ReleasePlan, success: dict[str, Share]) -> Answer:
         number(key, f"P_θ at {when}, {label}", Share(success[run].events[last], success[run].trials))
         for key, label, run in (
             ("independent_success", "independent releases", "independent"),
-            ("real_success", "real motion", "reflected"),
+            ("real_success", "full model", "reflected"),
         )
     )
     return Answer(numbers=tuple(numbers))
@@ -204,7 +206,7 @@ def _last_check(plan: mc.ReleasePlan, success: dict[str, Share]) -> Answer:
 def _points(times: Floats, estimates: Mapping[str, Estimate]) -> list[Series]:
     return [
         points("Simulated, independent releases", times, estimates["independent"]),
-        points("Simulated, real motion", times, estimates["reflected"], "real"),
+        points("Simulated, full model", times, estimates["reflected"], "real"),
     ]
 
 
@@ -224,7 +226,7 @@ def _plots(
         plot("success_window", "Chance of being on target, close up", Axis("P_θ"), chances, close_up),
         plot(
             "simulated_deviation",
-            "Deviation of the rate at the checks",
+            "Deviation of the rate at the check times",
             rate_axis("Deviation of g", plan),
             deviations,
             whole,

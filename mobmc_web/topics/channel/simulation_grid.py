@@ -1,4 +1,4 @@
-"""Where the channel check looks: times, delays and histogram bins across the page's plots."""
+"""Where the channel's simulation looks: times, delays and histogram bins across the page's plots."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

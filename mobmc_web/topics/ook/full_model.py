@@ -1,4 +1,4 @@
-"""What the design on screen delivers on a real channel: whole molecules, and the latecomers of all earlier bits."""
+"""The error rates of the design on screen in the full model."""
 
 from dataclasses import replace
 
@@ -13,27 +13,27 @@ from mobmc_web.topics.ook.designs import designs_of, full_rates_of, link_of
 from mobmc_web.topics.ook.rates import NAMES, PHRASES, ber_series, ber_text, error_text, model_name
 
 _WORTH_WARNING = 1.5
-_SHORT_OF_PROMISE = 1.1
+_WORTH_REDESIGNING = 1.1
 
 
-def real_design(scenario: Scenario) -> Remedy:
+def full_model_design(scenario: Scenario) -> Remedy:
     wanted = FULL_MODEL | {"design": "joint", "threshold": None}
     changes = {key: value for key, value in wanted.items() if scenario[key] != value}
-    return Remedy("Design for the real channel", changes)
+    return Remedy("Design for the full model", changes)
 
 
 @section()
-def real(scenario: Scenario) -> Answer:
+def full_model(scenario: Scenario) -> Answer:
     link, delivery = link_of(scenario), full_rates_of(scenario)
     numbers = [
         Number(
             key,
-            f"{NAMES[objective]}, really delivered",
+            f"{NAMES[objective]}, full model",
             value,
             ber_text(value),
             "an estimate, with the receiver's motion"
             if delivery.receiver_matters
-            else error_text(delivery.independent, objective) or "with Poisson counts and interference",
+            else error_text(delivery.independent, objective) or "of the same design",
             aside=objective != link.objective,
         )
         for key, objective, value in (
@@ -44,38 +44,41 @@ def real(scenario: Scenario) -> Answer:
     series: tuple[Series, ...] = ()
     if delivery.receiver_matters:
         shown = replace(delivery.independent, ber=delivery.ber, ber_error=np.zeros(link.bits))
-        series = (ber_series("Really delivered", shown, "real", "line"),)
+        series = (ber_series("Full model", shown, "real", "line"),)
     elif link != full_link(link):
-        series = (ber_series("Really delivered", delivery.independent, "real", "line"),)
-    # Where the promise is kept, a design for the real channel would gain nothing.
-    falls_short = score(link, delivery.independent.ber) > _SHORT_OF_PROMISE * score(
+        series = (ber_series("Full model", delivery.independent, "real", "line"),)
+    # Where the two models agree, a design for the full one would gain nothing.
+    falls_short = score(link, delivery.independent.ber) > _WORTH_REDESIGNING * score(
         link, designs_of(scenario)[1].ber
     )
     return Answer(
         _sentence(scenario),
         tuple(numbers),
-        (*_shared_path(scenario), *_poisson_limit(scenario)),
+        (*_receiver_motion(scenario), *_poisson_limit(scenario)),
         (Plot("ber", "", Axis("Bit i"), Axis("BER", log=True), series),),
-        real_design(scenario) if falls_short else None,
+        full_model_design(scenario) if falls_short else None,
     )
 
 
 def _sentence(scenario: Scenario) -> str:
     link, (uniform, best) = link_of(scenario), designs_of(scenario)
     delivered = ber_text(score(link, full_rates_of(scenario).ber))
-    promised, plain = (ber_text(score(link, design.ber)) for design in (best, uniform))
-    sentence = f"On a real channel, the {PHRASES[link.objective]} is {delivered}."
+    selected, plain = (ber_text(score(link, design.ber)) for design in (best, uniform))
+    holds = "Poisson counts, all interference"
+    if full_rates_of(scenario).receiver_matters:
+        holds += ", the receiver's motion"
+    sentence = f"In the full model ({holds}), the {PHRASES[link.objective]} is {delivered}."
     if link != full_link(link):
         model = "The paper's model" if model_name(link) == "paper's model" else "The selected model"
-        return f"{sentence} {model} promises {promised}."
-    if plain == promised:
+        return f"{sentence} {model} gives {selected}."
+    if plain == selected:
         return f"{sentence} An uneven release gains next to nothing here."
     if full_rates_of(scenario).receiver_matters:
-        return f"{sentence} With independent molecules it would be {promised}, and {plain} for a uniform release."
+        return f"{sentence} With independent molecules it would be {selected}, and {plain} for a uniform release."
     return f"{sentence} A uniform release gives {plain}."
 
 
-def _shared_path(scenario: Scenario) -> tuple[Notice, ...]:
+def _receiver_motion(scenario: Scenario) -> tuple[Notice, ...]:
     link, delivery = link_of(scenario), full_rates_of(scenario)
     if not delivery.receiver_matters:
         return ()
@@ -83,8 +86,8 @@ def _shared_path(scenario: Scenario) -> tuple[Notice, ...]:
     ratio = link.variance_ratio(delivery.independent.alpha.mean())
     text = (
         f"All molecules meet one moving receiver, so a count has about {rounded(ratio, 2)} times the variance that "
-        f"the formulas assume. That takes the error rate from {ber_text(independent)} to about {ber_text(shared)}, "
-        "as “really delivered” has it. It is an estimate: “Check by simulation” follows the particles."
+        f"the formulas assume. That takes the error rate from {ber_text(independent)} to about {ber_text(shared)} "
+        "in the full model. That is an estimate: “Run a simulation” follows each molecule."
     )
     return (Notice(text, "warning" if shared > _WORTH_WARNING * independent else "info"),)
 
@@ -93,7 +96,7 @@ def _poisson_limit(scenario: Scenario) -> tuple[Notice, ...]:
     if (share := share_past_poisson(link_of(scenario))) is None:
         return ()
     text = (
-        f"{percent(share)} of a release is received, which is too much for Poisson counts to be exact. “Really "
-        "delivered” can then be off by a factor of a few. “Check by simulation” uses the true binomial counts."
+        f"{percent(share)} of a release is received, which is too much for Poisson counts to be exact. The full "
+        "model's error rate can then be off by a factor of a few. “Run a simulation” uses exact, binomial counts."
     )
     return (Notice(text),)

@@ -1,4 +1,4 @@
-"""The channel page's check: Brownian carriers for the laws of r, h and p, and molecules for the CIR itself."""
+"""The channel page's simulation: Brownian carriers for the laws of r, h and p, and molecules for the CIR itself."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -11,8 +11,8 @@ from mobmc_core.channel import nearest_distance, receiver_of, response_bounds
 from mobmc_core.simulation import Moments
 from mobmc_web.results import Answer, Plot, Series
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.channel.check_grid import grid_of
 from mobmc_web.topics.channel.settings import FORM
+from mobmc_web.topics.channel.simulation_grid import grid_of
 from mobmc_web.topics.common.estimates import (
     Analytic,
     BandEdge,
@@ -24,7 +24,7 @@ from mobmc_web.topics.common.estimates import (
     Share,
 )
 from mobmc_web.topics.common.points import RISK, log_points, number, overlay, points
-from mobmc_web.topics.common.sampled import Draw, SampledCheck, Tally, Totals
+from mobmc_web.topics.common.sampled import Draw, SampledJob, Tally, Totals
 from mobmc_web.topics.common.verdict import Comparison, reflection, verdict
 from mobmc_web.topics.common.workload import Workload
 
@@ -32,11 +32,11 @@ _MOLECULES_PER_PATH = 10
 # A molecule that is never absorbed costs more to follow.
 _SECONDS_PER_PATH, _SECONDS_IF_NONE_IS_ABSORBED = 3e-5, 8e-5
 # The runs, with the name and colour of their points. In the first the carrier moves as the analysis has it.
-_RUNS = {"free": ("Simulated", "simulation"), "reflected": ("Simulated, with reflection", "real")}
+_RUNS = {"free": ("Simulated", "simulation"), "reflected": ("Simulated, full model", "real")}
 _QUADRATURE_SLACK = 1e-3
 
 
-class ChannelCheck(SampledCheck):
+class ChannelSimulation(SampledJob):
     form = FORM
     realisations = f"paths, with {_MOLECULES_PER_PATH} times as many molecules"
 
@@ -234,5 +234,5 @@ def _molecule_plot(scenario: Scenario, seen: Estimate) -> Plot:
         axes.x,
         replace(axes.y, log=False, range=(0.0, 1.5 * top) if (top := float(np.max(formula.y))) > 0 else None),
         (formula, points("Simulated molecules", bins.centre, seen)),
-        "Each molecule walks on its own from the starting distance. This checks the formula that the rest builds on.",
+        "Each molecule walks on its own from the starting distance. This tests the formula behind the other plots.",
     )

@@ -53,7 +53,7 @@ def test_a_teacher_changes_page_and_question_while_presenting(page, site):
     page.get_by_role("button", name="Present", exact=True).click()
     page.locator("nav").get_by_text("Drug delivery").click()
     settle(page)
-    choose(page, "Questions", "Can a target ask too early?")
+    choose(page, "Questions", "Can a target start too early?")
     page.get_by_text("Just show the answer").click()
     expect(thumb(page, "onset")).to_be_in_viewport()
     expect(page.locator("#notices .warning").first).to_be_in_viewport()

@@ -92,8 +92,8 @@ def _despite_the_rule(plan: mc.ReleasePlan, share: float, seed: int) -> str:
     when = plan.check_margin().time
     chance_then = float(along_paths(plan, (when,), None, seed).success_probability[0])
     return (
-        f"Along simulated paths of the carrier, the rate is on target {percent(share)} of the time, and at "
-        f"{duration(when)} on {percent(chance_then)} of the paths."
+        "How often the rate is on target is another question. Along simulated paths it is on target "
+        f"{percent(share)} of the time, and at {duration(when)} on {percent(chance_then)} of them."
     )
 
 

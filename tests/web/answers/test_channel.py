@@ -48,7 +48,7 @@ def test_the_share_that_touches_is_that_of_absorbed_walkers():
 def test_the_page_shows_the_channel_that_was_set(settings):
     answer = TOPIC.answer(TOPIC.scenario(settings | {"r0": 2e-6}))
     assert answer.numbers[0].value == mc.Channel(r0=2e-6, **settings).cir(360, 0.17).mean()
-    assert ("atom" in answer.plot("h_pdf").note) != ("reflect" in settings)
+    assert ("point mass" in answer.plot("h_pdf").note) != ("reflect" in settings)
     assert all(np.isfinite(series.y).all() for plot in answer.plots for series in plot.series)
 
 

@@ -65,7 +65,7 @@ def test_a_plan_that_fails_only_its_first_check_is_not_said_to_meet_them_all():
     assert "most of all at 28.8 s: the mean rate must reach the target" in headline(short).sentence
     said = chance(short)
     assert said.number("on_target").value > 0.99
-    assert "another question" in said.sentence and said.sentence.endswith("at 28.8 s in 0% of them.")
+    assert "another question" in said.sentence and said.sentence.endswith("at 28.8 s on 0% of them.")
 
 
 def test_a_plan_that_lacks_only_the_margin_is_told_so():

@@ -99,7 +99,11 @@ def test_the_mean_against_the_budget_gets_its_points_whatever_plots_are_shown():
 
 @pytest.mark.parametrize(
     ("memory", "detail"),
-    [(0, "because of interference"), (1, "because of the memory cut"), (7, "no difference shows")],
+    [
+        (0, "because of interference"),
+        (1, "because of the truncated memory"),
+        (7, "a large difference is ruled out"),
+    ],
 )
 def test_a_memory_cut_is_named_as_such(memory, detail):
     settings = FULL | {"d_tx": 0, "d_rx": 0, "bits": 8, "duration": 4, "molecules": 2000}

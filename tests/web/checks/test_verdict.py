@@ -28,7 +28,7 @@ def test_a_right_curve_passes_and_a_wrong_one_is_named():
     seen = coin_tosses(CHANCES)
     right = verdict([Comparison("the CDF", seen, Analytic(CHANCES))], [], final=True)
     assert right.number("agrees").value == 1
-    assert "follows the formula within sampling error" in right.sentence
+    assert "agrees with the formula within sampling error" in right.sentence
 
     wrong = verdict([Comparison("the CDF", seen, Analytic(CHANCES**1.1))], [], final=True)
     assert wrong.number("agrees").value == 0

@@ -58,8 +58,8 @@ def layout() -> Component:
         ],
         jobs=[joint, frames],
         simulation_about=(
-            "Sends random bits, and adds their error rates to the plots. Here the full model has exact, binomial "
-            "counts and a carrier that bounces."
+            "Sends random bits, and plots their error rates. Its full model has binomial counts and a bouncing "
+            "carrier."
         ),
         additions={"Main": [html.P(with_subscripts(_WHY_SLOW), className="help")]},
     )

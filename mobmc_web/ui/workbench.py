@@ -135,7 +135,7 @@ def _toolbar(topic: ModelTopic) -> Component:
             button("Keep this curve", "keep", title="Hold the present curves for comparison"),
             button("Study", "openStudy", title="Sweep a setting, or solve for it"),
             html.Span(className="spacer"),
-            button("Run a simulation", "startJob", kind="primary", job=topic.name),
+            button("Simulate", "startJob", kind="primary", job=topic.name),
             menu("Share", share),
             button("Present", "present", title="Large type, with only the main sliders and plot"),
         ],

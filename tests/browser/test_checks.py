@@ -27,7 +27,7 @@ def start(page, kind, state):
 )
 def test_a_check_runs_to_its_verdict_and_stays_with_its_settings(page, site, kind, address, plot):
     visit(page, site + address)
-    page.get_by_role("button", name="Run a simulation").click()
+    page.get_by_role("button", name="Simulate", exact=True).click()
     card = page.locator(f"#job-{kind}")
     expect(card).to_have_attribute("data-state", "done", timeout=180_000)
     expect(number(page, "agrees")).to_have_text("Yes")

@@ -88,7 +88,7 @@ def test_the_page_says_when_the_server_is_away_and_catches_up(page, tmp_path):
     with App(**settings) as app:
         visit(page, f"{app.url}drug-delivery?releases=300&duration=8640")
         before = number(page, "total").inner_text()
-        page.get_by_role("button", name="Run a simulation").click()
+        page.get_by_role("button", name="Simulate", exact=True).click()
         expect(page.locator("#job-drug")).to_contain_text("No worker is running")
     type_value(page, "beta", "2")
     expect(page.locator("#connection")).to_contain_text("not answering")

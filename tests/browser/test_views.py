@@ -204,7 +204,7 @@ def test_in_a_presentation_a_carried_cause_and_its_way_back_are_in_sight(page, s
 def test_a_display_setting_outdates_nothing(page, site):
     visit(page, f"{site}ook?samples=2000&bits=4#keep=noise=5&sweep=noise=1,2,3")
     finished(page, 3)
-    page.get_by_role("button", name="Run a simulation").click()
+    page.get_by_role("button", name="Simulate", exact=True).click()
     expect(page.locator("#job-ook")).to_have_attribute("data-state", "done")
     page.get_by_label("Show the threshold").check()
     page.wait_for_url("**link_plots=on**")

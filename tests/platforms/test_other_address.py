@@ -115,7 +115,7 @@ def test_a_slider_is_answered_and_its_link_can_be_copied(student):
 
 def test_a_job_runs_to_its_verdict(student):
     visit(student, f"{SITE}channel?samples=40000")
-    student.get_by_role("button", name="Run a simulation").click()
+    student.get_by_role("button", name="Simulate", exact=True).click()
     expect(student.locator("#job-channel")).to_have_attribute("data-state", "done", timeout=180_000)
     expect(number(student, "agrees")).to_have_text("Yes")
 

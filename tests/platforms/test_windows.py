@@ -97,7 +97,7 @@ class TestServer:
 
     def test_a_job_finishes_and_its_figure_can_be_saved(self, app, page):
         visit(page, f"{app.url}channel?samples=40000")
-        page.get_by_role("button", name="Run a simulation").click()
+        page.get_by_role("button", name="Simulate", exact=True).click()
         expect(page.locator("#job-channel")).to_have_attribute("data-state", "done", timeout=300_000)
         expect(number(page, "agrees")).to_have_text("Yes")
         page.locator("#card-cir_tau .menu summary").click()

@@ -114,7 +114,7 @@ def _along_carrier_path(scenario: Scenario) -> Answer:
     numbers = [
         estimate(
             "path_success",
-            "Least chance along the carrier's path",
+            "Lowest chance plotted, along the carrier's path",
             found.success_probability[worst],
             found.success_error[worst],
             found.paths,

@@ -30,7 +30,7 @@ def budget(scenario: Scenario) -> Answer:
             Series("This design", [scenario["molecules"]], [here], "design", "points"),
         ),
         here,
-        "" if link.isi else "This model leaves out interference, which grows with the number of molecules.",
+        "" if link.isi else "This model leaves out interference, which grows with A.",
         NAMES[link.objective],
     )
     return Answer(plots=(plot,))

@@ -87,7 +87,7 @@ def _receiver_motion(scenario: Scenario) -> tuple[Notice, ...]:
     text = (
         f"All molecules meet one moving receiver, so a count has about {rounded(ratio, 2)} times the variance that "
         f"the formulas assume. That takes the error rate from {ber_text(independent)} to about {ber_text(shared)} "
-        "in the full model. That is an estimate: “Run a simulation” follows each molecule."
+        "in the full model. That is an estimate: “Simulate” follows each molecule."
     )
     return (Notice(text, "warning" if shared > _WORTH_WARNING * independent else "info"),)
 
@@ -97,6 +97,6 @@ def _poisson_limit(scenario: Scenario) -> tuple[Notice, ...]:
         return ()
     text = (
         f"{percent(share)} of a release is received, which is too much for Poisson counts to be exact. The full "
-        "model's error rate can then be off by a factor of a few. “Run a simulation” uses exact, binomial counts."
+        "model's error rate can then be off by a factor of a few. “Simulate” uses exact, binomial counts."
     )
     return (Notice(text),)

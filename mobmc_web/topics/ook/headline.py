@@ -56,7 +56,7 @@ def headline(scenario: Scenario) -> Answer:
             "Gain over uniform",
             gain,
             f"{rounded(gain)}×" if reached > 0 else "—",
-            f"in this model, from {ber_text(plain)}",
+            f"{model_name(link)}, from {ber_text(plain)}",
             kind="ratio",
         ),
         rates[1],

@@ -27,7 +27,7 @@ def model_name(link: mc.OokLink) -> str:
         ("gaussian", False): "paper's model",
         ("poisson", False): "Poisson counts",
         ("gaussian", True): "with interference",
-        ("poisson", True): "Poisson with interference",
+        ("poisson", True): "Poisson with ISI",
     }[link.counting, link.isi]
 
 

@@ -84,7 +84,7 @@ class OokSimulation(SampledJob):
         bit_points = [
             *uniform.points("Uniform, simulated", "uniform"),
             *trial.errors(own).points("Best, simulated", "simulation"),
-            *trial.errors(FULL_WITH_BOUNCING).points(f"Best, {trial.full_name}", "real"),
+            *trial.errors(FULL_WITH_BOUNCING).points(f"Best, simulated, {trial.full_name}", "real"),
         ]
         if followed := particles.errors(totals):
             bit_points += followed.points("Best, particles", "static")

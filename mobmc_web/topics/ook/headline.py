@@ -1,4 +1,4 @@
-"""The design under the selected model. The sentence waits for what it really delivers."""
+"""The design under the selected model. The sentence waits for the full model's rates."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -56,7 +56,7 @@ def headline(scenario: Scenario) -> Answer:
             "Gain over uniform",
             gain,
             f"{rounded(gain)}×" if reached > 0 else "—",
-            f"in this model, from {ber_text(plain)}",
+            f"{model_name(link)}, from {ber_text(plain)}",
             kind="ratio",
         ),
         rates[1],
@@ -89,7 +89,7 @@ def _plots(scenario: Scenario) -> tuple[Plot, Plot]:
             Series("Uniform", bits, uniform.alpha, "uniform", "dash" if link.bits > 1 else style),
             Series("Best release", bits, best.alpha, "design", style, keep=True),
         ),
-        "The last bit takes the molecules that would do harm elsewhere. They need not be sent."
+        "The last bit gets the spare molecules, which would interfere if sent earlier. They need not be sent."
         if dumped
         else "",
     )

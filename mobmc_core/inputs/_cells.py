@@ -105,13 +105,13 @@ class Cells:
     def own_unit(self, column: Column) -> str:
         """The unit that the column's first cells carry themselves, or ""."""
         for cell in self._batches[column.index][0].split(JOINT, 100)[:100]:
-            with suppress(ValueError):
+            with suppress(InputError):
                 if unit := self.split(cell)[1]:
                     return unit
         return ""
 
     def split(self, cell: str, clock: tuple[int, ...] = ()) -> tuple[Decimal, str]:
-        """A cell's number, and the unit after it. A ValueError says what the cell "is" or "has"."""
+        """A cell's number, and the unit after it. An InputError says what the cell "is" or "has"."""
         if len(cell) > MAX_LENGTH:
             raise InputError(f"is longer than {MAX_LENGTH} characters")
         text = plain(cell).removeprefix("'")  # A spreadsheet's mark for a number kept as text.
@@ -162,7 +162,7 @@ class Cells:
             else:
                 try:
                     yield convert(*self.split(cell, clock), unit)
-                except ValueError as error:
+                except InputError as error:
                     raise InputError(
                         f"row {self.rows[position]}: {quoted(cell)} in {column.label} {error}"
                     ) from None

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from .._validation import InputError
 from ._column import BRACKETED, Column
 from ._number import starts_like_number
 from ._sheets import HEAD_ROWS, Limits, Row, Sheet
@@ -39,7 +40,7 @@ class Header:
 def find_header(sheets: list[Sheet], limits: Limits, score: Score, recast: Recast | None) -> Header | None:
     """The header that scores best, or else the row above the first numbers. None if there are no numbers."""
     best: Header | None = None
-    failure: ValueError | None = None
+    failure: InputError | None = None
     for sheet in sheets:
         if sheet.separator == " " and best and (all(best.rank[:2]) or _has_all_titles(best)):
             continue  # Spaces would only cut up the titles already found.
@@ -47,7 +48,7 @@ def find_header(sheets: list[Sheet], limits: Limits, score: Score, recast: Recas
             head = head_of(sheet, limits)
             if recast and (other := recast(sheet, head)):
                 sheet, head = other, head_of(other, limits)
-        except ValueError as error:
+        except InputError as error:
             failure = failure or error
             continue
         header = max(_candidates(sheet, head, score), key=lambda header: header.rank, default=None)

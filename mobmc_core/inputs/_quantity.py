@@ -27,7 +27,7 @@ def parse_quantity(text: str | float, unit: str) -> float:
     `37 °C` and `5 %`. A bare number is taken to be in `unit`, which is "" for a plain number.
     The result is the float nearest to the exact value. Nothing is evaluated.
 
-    Raises a ValueError that quotes the text and names the cause: a wrong dimension, an unknown
+    Raises an InputError that quotes the text and names the cause: a wrong dimension, an unknown
     unit, an ambiguous `1,000`, or more than 100 characters.
 
     Examples:
@@ -45,7 +45,7 @@ def parse_quantity(text: str | float, unit: str) -> float:
     try:
         number, written_unit = split_number(cleaned)
         return convert(number, written_unit, plain(unit))
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"{quoted(text)} {error}") from None
 
 
@@ -85,7 +85,7 @@ def _matching_unit(written: str, wanted: Unit, wanted_name: str) -> Unit:
         return given
     advice = f"Use a unit such as {wanted_name}" if wanted_name else "Leave the unit out"
     # Only a hint, since letter case has meaning: µM is a concentration.
-    with suppress(ValueError):
+    with suppress(InputError):
         if parse_unit(written.lower()).dimension == wanted.dimension:
             advice = f"Did you mean {quoted(written.lower())}?"
     raise InputError(f"has the wrong dimension: it is {given.kind}, and {wanted.kind} is needed. {advice}")

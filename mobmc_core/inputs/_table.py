@@ -225,13 +225,13 @@ def open_table(
 
 
 def _holds_numbers(sheet: Sheet, limits: Limits) -> bool:
-    with suppress(ValueError):
+    with suppress(InputError):
         return any(starts_like_number(cell) for _, cells in head_of(sheet, limits) for cell in cells)
     return True
 
 
 def _suits(sheet: Sheet, limits: Limits, score: Score, recast: Recast | None) -> bool:
-    with suppress(ValueError):
+    with suppress(InputError):
         header = find_header([sheet], limits, score, recast)
         return bool(header and all(header.rank[:2]))
     return False
@@ -239,6 +239,8 @@ def _suits(sheet: Sheet, limits: Limits, score: Score, recast: Recast | None) ->
 
 def _content(source: Source, limits: Limits) -> bytes:
     if isinstance(source, str | os.PathLike):
+        if "\0" in os.fsdecode(source):
+            raise InputError("source must be a path, which has no null character")
         try:
             with open(source, "rb") as file:
                 _check_size(os.fstat(file.fileno()).st_size, limits)

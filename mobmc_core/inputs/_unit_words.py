@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from .._validation import InputError
 from ._text import folded
 from ._units import parse_unit
 
@@ -60,6 +61,6 @@ def table_unit(text: str) -> str:
     text = re.sub(r" ?(?:/|\bper\b) ?", "/", " ".join(text.split()))
     try:
         parse_unit(text)
-    except ValueError:
+    except InputError:
         return ""
     return "1" + text if text.startswith("/") else text

@@ -7,7 +7,7 @@ import numpy as np
 from .._validation import Floats, ParameterError, checked_choice, checked_count
 from ..inputs import Tracks
 from ..inputs._tracks import Integers
-from ._displacements import Displacements, Motion
+from ._displacements import Displacements, DriftCorrectedTracks
 from ._line import Lines
 from ._sense import check_sense
 
@@ -92,9 +92,9 @@ def estimate_diffusion(
     """
     if not isinstance(tracks, Tracks):
         raise ParameterError("tracks", f"must come from read_tracks or Tracks, not {tracks!r:.60}")
-    motion = Motion(tracks, checked_choice("drift", drift, ("remove", "keep")) == "remove")
+    corrected = DriftCorrectedTracks(tracks, checked_choice("drift", drift, ("remove", "keep")) == "remove")
     chosen = None if lags is None else _checked_lags(lags)
-    lines = _lines(motion, chosen)
+    lines = _lines(corrected, chosen)
     kind, (first, last), weights = _choose_fit(lines)
     if chosen:
         if lines.count(*chosen) < 2:
@@ -116,7 +116,7 @@ def estimate_diffusion(
             "These tracks cannot be told from standing still, so trust only the interval's upper end. "
             "Film for longer, or leave more time between frames."
         )
-    found = check_sense(motion, lines.data, value)
+    found = check_sense(corrected, lines.data, value)
     if not found.explains_scatter:
         notes += _scatter_notes(lines, weights[1])
     notes += _direction_notes(lines, weights[1], to_si)
@@ -129,7 +129,7 @@ def estimate_diffusion(
         notes=(*found.notes, *tracks.doubts, *(() if found.explains_shape else notes)),
         motion=kind,
         lags=(int(used[0]), int(used[-1])),
-        drift=motion.velocity,
+        drift=corrected.velocity,
         noise=(noise[0], noise[1]),
         lag_times=lines.data.times,
         msd=lines.data.mean,
@@ -147,28 +147,28 @@ def _checked_lags(lags: tuple[int, int]) -> tuple[int, int]:
     return first, last
 
 
-def _lines(motion: Motion, chosen: tuple[int, int] | None) -> Lines:
+def _lines(corrected: DriftCorrectedTracks, chosen: tuple[int, int] | None) -> Lines:
     asked = set(np.linspace(*chosen, 24).round().astype(int).tolist()) if chosen else set()
-    lines = _lines_at(motion, set(_LAGS), asked)
+    lines = _lines_at(corrected, set(_LAGS), asked)
     offset, slope = lines.best() @ lines.msd
     if offset > 10 * slope and lines.data.lags[-1] >= _LAGS[-1]:  # Noise hides the first ten lags.
-        return _lines_at(motion, {*_LAGS, *_LAGS_IN_NOISE}, asked)
+        return _lines_at(corrected, {*_LAGS, *_LAGS_IN_NOISE}, asked)
     return lines
 
 
-def _lines_at(motion: Motion, lags: set[int], asked: set[int]) -> Lines:
+def _lines_at(corrected: DriftCorrectedTracks, lags: set[int], asked: set[int]) -> Lines:
     def well_sampled(lag: int) -> bool:
-        return lag <= 2 or np.maximum(motion.extents - lag, 0).sum() >= 8 * lag
+        return lag <= 2 or np.maximum(corrected.extents - lag, 0).sum() >= 8 * lag
 
-    data: Displacements = motion.displacements(sorted(set(filter(well_sampled, lags)) | asked))
+    data: Displacements = corrected.displacements(sorted(set(filter(well_sampled, lags)) | asked))
     if data.lags.size < 2 or data.free_pairs.max() < 8:
         raise ParameterError(
             "tracks",
             "are too short to tell diffusion from noise: they need 8 steps in all, and tracks of 3 points",
         )
-    if np.sqrt(data.mean.max()) <= max(1e-13 * np.abs(motion.tracks.positions).max(), 1e-30):
+    if np.sqrt(data.mean.max()) <= max(1e-13 * np.abs(corrected.tracks.positions).max(), 1e-30):
         raise ParameterError("tracks", "show no random motion at all. Check the columns of the positions")
-    return Lines(data, motion.extents, motion.tracks.frame_time)
+    return Lines(data, corrected.extents, corrected.tracks.frame_time)
 
 
 def _choose_fit(lines: Lines) -> tuple[str, tuple[int, int], Floats]:

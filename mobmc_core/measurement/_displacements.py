@@ -32,7 +32,7 @@ class Displacements:
         return self.by_axis.sum(axis=1)
 
 
-class Motion:
+class DriftCorrectedTracks:
     """Tracks, with the drift that they share: a steady velocity, and perhaps a wander about it."""
 
     def __init__(self, tracks: Tracks, remove_drift: bool) -> None:
@@ -42,9 +42,9 @@ class Motion:
         self.extents = tracks.frames[last] - tracks.frames[first] + 1
         self._keys = tracks.track * (2 * int(tracks.frames.max()) + 1000) + tracks.frames
         self.moments = np.unique(tracks.frames, return_inverse=True)[1]
-        self.watched = float((tracks.times[last] - tracks.times[first]).sum())
+        self.observed_time = float((tracks.times[last] - tracks.times[first]).sum())
         travelled = (tracks.positions[last] - tracks.positions[first]).sum(axis=0)
-        self.velocity = travelled / self.watched * remove_drift
+        self.velocity = travelled / self.observed_time * remove_drift
         self.axes = np.ascontiguousarray(tracks.positions.T)
         self._steady = remove_drift
         self.by_frame = remove_drift and self._should_follow_frames()
@@ -79,7 +79,7 @@ class Motion:
             return None
         squares, track, count = [step * step for step in steps], self.tracks.track[start], len(self.tracks)
         time = float(elapsed @ weight / weight.sum())
-        absorbed = time / self.watched if self._steady and not self.by_frame else 0
+        absorbed = time / self.observed_time if self._steady and not self.by_frame else 0
         return (
             lag,
             time,

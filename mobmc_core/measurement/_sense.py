@@ -8,7 +8,7 @@ from scipy import special
 
 from .._validation import Floats
 from ..inputs._tracks import Integers
-from ._displacements import Displacements, Motion
+from ._displacements import Displacements, DriftCorrectedTracks
 
 _MICRON = 1e-6
 # Water's self-diffusion at 25 °C, in m²/s: Holz, Heil and Sacco, Phys. Chem. Chem. Phys. 2, 4740 (2000).
@@ -36,14 +36,14 @@ class Findings:
     explains_scatter: bool = False  # A note says why the tracks differ in D.
 
 
-def check_sense(motion: Motion, data: Displacements, diffusion: float) -> Findings:
-    steps = _Steps(motion)
+def check_sense(corrected: DriftCorrectedTracks, data: Displacements, diffusion: float) -> Findings:
+    steps = _Steps(corrected)
     if note := _wrong_column(steps, data):
         return Findings([note], explains_shape=True)
     jumps = _jumps(steps, diffusion)
     stuck_note = _stuck(steps, steps.track[jumps.steps], diffusion)
     # Jumps alone can raise D that far, and then the scale is not to blame.
-    usual = steps.usual / (2 * motion.tracks.dimensions * motion.tracks.frame_time)
+    usual = steps.usual / (2 * corrected.tracks.dimensions * corrected.tracks.frame_time)
     scale_note = _wrong_scale(diffusion) if not jumps.note or usual > _WATER else ""
     notes = [note for note in (jumps.note, scale_note, stuck_note) if note]
     return Findings(notes, jumps.added > 3 * usual, bool(jumps.added or stuck_note))
@@ -52,13 +52,13 @@ def check_sense(motion: Motion, data: Displacements, diffusion: float) -> Findin
 class _Steps:
     """From each point to the next of its track. `squares` are per frame spanned, so a gap is no jump."""
 
-    def __init__(self, motion: Motion) -> None:
-        self.motion, self.tracks = motion, motion.tracks
+    def __init__(self, corrected: DriftCorrectedTracks) -> None:
+        self.corrected, self.tracks = corrected, corrected.tracks
         within = np.diff(self.tracks.track) == 0
         self.start = np.flatnonzero(within)
         self.track = self.tracks.track[self.start]
         self.spans = np.diff(self.tracks.times)[within] / self.tracks.frame_time
-        moves = [np.diff(axis)[within] for axis in motion.axes]
+        moves = [np.diff(axis)[within] for axis in corrected.axes]
         # The median velocity, since one jump would pull the mean.
         self.moves = [move - np.median(_sample(move) / _sample(self.spans)) * self.spans for move in moves]
         self.squares = _squared(self.moves) / np.maximum(self.spans, 1)
@@ -68,9 +68,9 @@ class _Steps:
 
     def own_squares(self, steps: Integers) -> Floats:
         """The same without the motion that a frame's tracks share, where the estimate takes that out."""
-        if not self.motion.by_frame:
+        if not self.corrected.by_frame:
             return self.squares[steps]
-        moments, single = self.motion.moments, self.spans < 1.5
+        moments, single = self.corrected.moments, self.spans < 1.5
         moment, count = moments[self.start[single]], int(moments.max()) + 1
         company = np.bincount(moment, minlength=count)
         first, last = moments[self.start[steps]], moments[self.start[steps] + 1]
@@ -97,7 +97,7 @@ class _Steps:
 
     def are_shared(self, steps: Integers) -> NDArray[np.bool_]:
         """Whether the other tracks in view make much the same move at that moment."""
-        moments = self.motion.moments[self.start]
+        moments = self.corrected.moments[self.start]
         moment = moments[steps]
         company = np.bincount(moments)[moment]
         others = [
@@ -149,7 +149,7 @@ def _fill_evenly(positions: Floats) -> bool:
 
 def _change_particle(steps: _Steps, crossing: Integers) -> bool:
     """Whether these steps end where another track just was, as when objects are numbered anew in each image."""
-    tracks, moments = steps.tracks, steps.motion.moments
+    tracks, moments = steps.tracks, steps.corrected.moments
     starts = steps.start[crossing[:: crossing.size // _MOST_FOLLOWED + 1]]
 
     def nearest(moment: int, point: int) -> float:
@@ -184,7 +184,7 @@ def _jumps(steps: _Steps, diffusion: float) -> _Jumps:
     is_wild, is_shared = squares > _WILD_STEP**2 * usual, steps.are_shared(found)
     is_jump = (own > _LONG_STEP**2 * usual) & (is_wild | steps.are_sudden(found))
     added = (own * np.maximum(steps.spans[found], 1))[is_jump].sum()
-    added /= 2 * steps.tracks.dimensions * steps.motion.watched
+    added /= 2 * steps.tracks.dimensions * steps.corrected.observed_time
     if is_jump.any() and (added >= _MATERIAL * diffusion or (is_wild & is_jump).any()):
         named = is_jump
     elif (is_wild & is_shared).any():
@@ -257,7 +257,7 @@ def _stuck(steps: _Steps, jumping: Integers, diffusion: float) -> str:
     tracks = steps.tracks
     counts = np.bincount(steps.track, minlength=len(tracks))
     lag = int(np.clip(counts @ counts / counts.sum() // 6, 3, 10))
-    start, _, moves = steps.motion.pairs(lag)
+    start, _, moves = steps.corrected.pairs(lag)
     spread, pairs = _variances(tracks.track[start], moves, len(tracks))
     # Pairs overlap, so fewer of them count.
     independent = pairs * 3 * lag / (2 * lag**2 + 1)

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 
 from mobmc_web.cli import saving
 from mobmc_web.cli.parser import Parser
+from mobmc_web.cli.statuses import BAD_INPUT, INTERRUPTED, own_fault, refuse
 from mobmc_web.serving import commands as serving
+from mobmc_web.work.faults import UsageError, describe
 from mobmc_web.work.streams import write_utf8
-
-BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,15 +29,23 @@ def main(argv: Sequence[str] | None = None) -> int:
         saving.discard_output()
         return 1
     except OSError as error:
-        return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except ValueError as error:
-        return _refuse(str(error), *getattr(error, "__notes__", ()))
+        return refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except UsageError as error:
+        return refuse(str(error))
+    except Exception as error:
+        from mobmc_core import InputError
+
+        if isinstance(error, InputError):
+            return refuse(str(error), *getattr(error, "__notes__", ()))
+        return own_fault(describe(error))
     except KeyboardInterrupt:
         return INTERRUPTED
 
 
 def _parser(arguments: list[str]) -> Parser:
-    parser = Parser(prog="mobmc", description="Molecular communication between things that drift.")
+    parser = Parser(
+        prog="mobmc", description="Molecular communication between moving transmitters and receivers."
+    )
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     serving.add_commands(commands)
     # The process that only watches over the server has no use for NumPy and SciPy.
@@ -63,10 +71,3 @@ def _loading() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
-
-
-def _refuse(message: str, *notes: str) -> int:
-    print("mobmc:", "".join(letter if letter.isprintable() else " " for letter in message), file=sys.stderr)
-    for note in notes:
-        print(f"\n{note}", file=sys.stderr)
-    return BAD_INPUT

@@ -101,8 +101,7 @@ def _run(options: argparse.Namespace) -> int:
     if study:
         schedule_options.tell(understood)
         output = sweep.Output(options.json, options.out, options.columns)
-        sweep.run(sweep.with_sections(grid, study, costly=options.all_numbers), study, engine, output)
-        return 0
+        return sweep.run(sweep.with_sections(grid, study, costly=options.all_numbers), study, engine, output)
     more: dict[str, Any] = {}
     if solution := solve.solution_of(options, scenario):
         more = {"solved": {solution.key: solution.value}, "crossings": solution.crossings}
@@ -162,7 +161,7 @@ def _saved(path: Path, page: str) -> tuple[Scenario, Study | None]:
         data = file.read(MAX_BYTES + 1)
     try:
         view = load_view(data, FORMS)
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if view.scenario.page != page:
         raise InputError(f"{path} is a scenario of another page. Run: mobmc {view.scenario.page} {path}")

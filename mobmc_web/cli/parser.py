@@ -5,7 +5,7 @@ import difflib
 import re
 from typing import Any, NoReturn
 
-from mobmc_core import InputError
+from mobmc_web.work.faults import UsageError
 
 
 class Parser(argparse.ArgumentParser):
@@ -28,4 +28,4 @@ class Parser(argparse.ArgumentParser):
         return options, unknown
 
     def error(self, message: str) -> NoReturn:
-        raise InputError(message)
+        raise UsageError(message)

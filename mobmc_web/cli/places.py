@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from mobmc_core import InputError
+from mobmc_web.work.faults import UsageError
 
 
 def require_folder(folder: Path) -> None:
@@ -28,7 +28,7 @@ def require_folder(folder: Path) -> None:
         finally:
             shutil.rmtree(trial, ignore_errors=True)
     except OSError as error:
-        raise InputError(f"--out: cannot write to {folder}: {cause(error)}. Choose another folder") from None
+        raise UsageError(f"--out: cannot write to {folder}: {cause(error)}. Choose another folder") from None
 
 
 def require_files(folder: Path, names: Iterable[str]) -> None:
@@ -38,7 +38,7 @@ def require_files(folder: Path, names: Iterable[str]) -> None:
             if not _is_stream(path):
                 _try_opening(path)
         except OSError as error:
-            raise InputError(f"--out: cannot replace {path}: {cause(error)}. {_advice(path)}") from None
+            raise UsageError(f"--out: cannot replace {path}: {cause(error)}. {_advice(path)}") from None
 
 
 def replace(path: Path, content: bytes) -> None:

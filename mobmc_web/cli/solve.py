@@ -18,7 +18,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def solution_of(options: argparse.Namespace, scenario: Scenario) -> Solution | None:
-    """None if none is asked for. If there is none, the ValueError gives the range that the number takes."""
+    """None if none is asked for. If there is none, the InputError gives the range that the number takes."""
     if options.solve is None and options.wanted is None:
         return None
     key, (number, _, wanted) = options.solve, (options.wanted or "").partition("=")

@@ -1,4 +1,4 @@
-"""`--sweep`: one or two parameters over a grid, into a table with one row a point, and a figure."""
+"""`--sweep`: one or two parameters over a grid, into a table with one row per point, and a figure."""
 
 import argparse
 import sys
@@ -8,6 +8,7 @@ from typing import Any
 
 from mobmc_core import InputError
 from mobmc_web import work
+from mobmc_web.cli.statuses import own_fault
 from mobmc_web.results.exports import plot_file
 from mobmc_web.results.exports.picture import PICTURES, plot_pictures
 from mobmc_web.results.exports.provenance import provenance
@@ -68,7 +69,7 @@ def chosen_study(options: argparse.Namespace, saved: Study | None) -> Study | No
 def axes_of(scenario: Scenario, study: Study | None) -> dict[str, list[Any]]:
     try:
         return {span.row.key: span.values for span in study.spans(scenario)} if study else {}
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"--sweep: {error}") from None
 
 
@@ -79,13 +80,13 @@ def with_sections(sweep: Sweep, study: Study, *, costly: bool) -> Sweep:
     if study.plot and not (sweep.job and study.plot.startswith(JOB_PREFIX)):
         try:
             needed.append(find_number(study.plot, Grid(sweep.scenario, study).probes())[0].section)
-        except ValueError as error:
+        except InputError as error:
             raise InputError(f"--plot: {error}") from None
     return replace(sweep, sections=[each.name for each in topic.sections if each.name in needed])
 
 
-def run(sweep: Sweep, study: Study, engine: work.Engine, output: Output) -> None:
-    """Prints the table. A point that has no answer keeps its row, with the reason."""
+def run(sweep: Sweep, study: Study, engine: work.Engine, output: Output) -> int:
+    """Prints the table, and returns the exit status. A point that has no answer keeps its row, with the reason."""
     finished: dict[int, work.Data] = {}
     try:
         with progress_bar(1, "Sweeping") as bar:
@@ -96,16 +97,18 @@ def run(sweep: Sweep, study: Study, engine: work.Engine, output: Output) -> None
             print(f"mobmc: stopped early, with {len(finished):,} of {sweep.size:,} points", file=sys.stderr)
         raise
     errors = [error for _, chunk in sorted(finished.items()) if (error := chunk["cells"]["error"])]
-    if len(errors) == sweep.size:
+    faults = [chunk["fault"] for _, chunk in sorted(finished.items()) if "fault" in chunk]
+    if len(errors) == sweep.size and not faults:
         raise InputError(errors[0])
     _write_table(sweep, study, finished, output)
-    if output.folder:
+    if output.folder and len(errors) < sweep.size:
         _write_figure(sweep, study, finished, output.folder, output.columns)
     if errors:
         print(
             f"mobmc: {len(errors)} of {sweep.size} points have no answer; see their error column",
             file=sys.stderr,
         )
+    return own_fault(*faults, what=f"{len(faults)} of them") if faults else 0
 
 
 def _write_table(sweep: Sweep, study: Study, chunks: dict[int, work.Data], output: Output) -> None:

@@ -18,6 +18,7 @@ from typing import Any
 import orjson
 
 from mobmc_web.computing.calls import encode
+from mobmc_web.work.faults import traceback_of
 
 START_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
 # A reply is one of these bytes, and then its content. Nothing that a visitor sent is ever pickled.
@@ -26,7 +27,7 @@ _TICK_SECONDS = 0.05
 
 
 class CallFailed(RuntimeError):
-    pass
+    """A fault of mobmc's own, or of its process."""
 
 
 class Child:
@@ -169,13 +170,13 @@ def _watch(
 def _reply_to(message: bytes) -> bytes:
     try:
         module, name, argument = orjson.loads(message)
-        try:
-            return _RESULT + encode(getattr(importlib.import_module(module), name)(argument))
-        except ValueError as error:
-            return _RESULT + encode({"error": str(error)})
+        return _RESULT + encode(getattr(importlib.import_module(module), name)(argument))
     except Exception as error:
-        # The place, and not the text, which may quote a visitor's settings.
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        return (
-            _FAULT + f"{type(error).__name__} at {os.path.basename(place.filename)}:{place.lineno}".encode()
+        from mobmc_core import (
+            InputError,  # Not at the top: NumPy would load before the signal's handler is set.
         )
+
+        if isinstance(error, InputError):
+            return _RESULT + encode({"error": str(error).encode(errors="replace").decode()})
+        # Without its text, which may quote a visitor's settings.
+        return _FAULT + f"{type(error).__name__}\n{traceback_of(error)}".encode(errors="replace")

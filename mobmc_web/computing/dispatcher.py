@@ -11,6 +11,7 @@ Without fork, loading takes seconds, and the spare may not be enough. There a qu
 borrows any idle child, a slow call makes way if none is left, and a call is stopped without ending its child.
 """
 
+import logging
 import threading
 import time
 from collections import OrderedDict
@@ -34,6 +35,8 @@ _MOST_HELD_REQUESTS = 128
 _GRACE_SECONDS = 0.5
 # After so many in a row, only a request starts another child.
 _MOST_FAILED_STARTS = 3
+
+log = logging.getLogger("mobmc.computing")
 
 
 @dataclass(eq=False)
@@ -84,7 +87,10 @@ class Dispatcher:
         self._started.wait()
 
     def ask(self, call: Call, visitor: str) -> Data | Pending:
-        """The result, if it is ready soon. A ValueError comes back as {"error": its text}."""
+        """The result, if it is ready soon. An InputError comes back as {"error": its text}.
+
+        Any other exception is logged, raises CallFailed here, and is not remembered.
+        """
         key = call.key
         with self._lock:
             if call.urgent:
@@ -222,10 +228,12 @@ class Dispatcher:
         try:
             return child.run(task.call.message, seconds, partial(self._goes_on, station, task, child)), ""
         except CallFailed as error:
-            return None, str(error)
+            fault = str(error)
         except (EOFError, OSError):
             child.end()
-            return None, "its process ended"
+            fault = "its process ended"
+        log.error("%s failed: %s", task.call.function.__name__, fault)
+        return None, fault.partition("\n")[0]
 
     def _next_task(self, station: _Station, child: Child) -> Task | None:
         """None once the station has closed: its child has died, or it is a slow one that was left idle."""

@@ -47,7 +47,7 @@ class JobQueue:
         return Board(self.store, self.limits.worker_timeout_seconds)
 
     def submit(self, kind: str, request: str, owner: str) -> str:
-        """The new job's id, or a ValueError. `owner` is a random secret that the browser keeps."""
+        """The new job's id, or an InputError. `owner` is a random secret that the browser keeps."""
         if not isinstance(kind, str) or kind not in self.kinds:
             raise InputError(f"The kind of job must be one of {', '.join(self.kinds)}.")
         if not isinstance(request, str) or len(request) > MAX_REQUEST_LENGTH:
@@ -58,7 +58,7 @@ class JobQueue:
             return self._admit(kind, request, _hash(owner))
         except QueueUnavailable as error:
             log.error("job refused: %s", error)
-            raise InputError(str(error)) from error
+            raise
 
     def _admit(self, kind: str, request: str, owner_hash: str) -> str:
         job_id = secrets.token_hex(12)
@@ -71,7 +71,7 @@ class JobQueue:
             self.archive.add_request(job_id, request, self._expiry(board.now + MAX_HOURS * 3600))
             self.huey.put(f"{job_id}/ticket", ticket | {"release": self.release})
             board = self._board_with_room(job_id, owner_hash)  # now simultaneous ones see each other
-        except (ValueError, QueueUnavailable):
+        except Exception:
             self.huey.delete(f"{job_id}/ticket")
             self.archive.remove(job_id)
             raise
@@ -133,7 +133,9 @@ class JobQueue:
         now = self.store.now()
         outcome = Outcome(job.kind, state, text, summary, self._expiry(now), job.release)
         if is_first := self.archive.add_outcome(job.id, outcome):
-            level, why = (logging.ERROR, f": {cause or text!r}") if state == "failed" else (logging.INFO, "")
+            level, why = (
+                (logging.ERROR, f": {cause or repr(text)}") if state == "failed" else (logging.INFO, "")
+            )
             log.log(level, "job %s (%s) %s after %.1f s%s", job.id, job.kind, state, now - job.submitted, why)
         self.huey.delete(f"{job.id}/ticket")
         return is_first

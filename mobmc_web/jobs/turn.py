@@ -11,7 +11,7 @@ from mobmc_web.jobs.board import Job
 from mobmc_web.jobs.job_queue import JobQueue
 from mobmc_web.jobs.store import Json, QueueUnavailable
 from mobmc_web.work.engine import attempt
-from mobmc_web.work.faults import describe
+from mobmc_web.work.faults import OUR_FAULT, describe
 from mobmc_web.work.kind import Data
 
 MAX_BYTES_PER_JOB = 100_000_000
@@ -21,6 +21,10 @@ WORK_PER_SUMMARY = 10  # summaries so far may take a tenth of the time
 
 class Interrupted(BaseException):
     """Not an Exception, so that a kind's own handlers let it through."""
+
+
+class _Lost(RuntimeError):
+    """The storage lacks something of the job's. The text is written for the user."""
 
 
 class Turn:
@@ -39,12 +43,12 @@ class Turn:
             raise
         except TaskTimeout:
             self.fail_for_time()
-        except ValueError as error:
+        except (InputError, _Lost) as error:
             self._queue.end(self.job, "failed", str(error))
         except MemoryError:
             self._queue.end(self.job, "failed", "The worker ran out of memory.")
         except Exception as error:
-            text = "The job stopped on an error in mobmc. The server's log has the details."
+            text = f"The job stopped on {OUR_FAULT}. The server's log has the details."
             self._queue.end(self.job, "failed", text, cause=describe(error))
 
     def fail_for_time(self) -> None:
@@ -61,11 +65,11 @@ class Turn:
     def _work(self) -> None:
         queue, job = self._queue, self._job_in_need()
         if (request := queue.archive.request(job.id)) is None:
-            raise InputError("The job's settings were lost from the server's storage.")
+            raise _Lost("The job's settings were lost from the server's storage.")
         if self.chunk not in job.stored:
             self._tick(0.0)
             result = attempt(queue.kinds[job.kind], request, self.chunk, self._tick)
-            data = Json().serialize(str(result) if isinstance(result, ValueError) else result)
+            data = Json().serialize(str(result) if isinstance(result, InputError) else result)
             queue.store.scratch.storage.put_data(f"{job.id}/chunk/{self.chunk}", data)
             cost = {"seconds": time.monotonic() - self.began, "size": len(data)}
             queue.huey.put(f"{job.id}/stored/{self.chunk}", cost)
@@ -107,7 +111,9 @@ class Turn:
     def _first_chunks(self, count: int) -> list[Data]:
         while len(self._loaded) < count:
             chunk = self._queue.store.scratch.read(f"{self.job.id}/chunk/{len(self._loaded)}")
-            if not isinstance(chunk, dict):  # a refusal counts only now: the job might have ended before it
-                raise InputError(chunk or "Part of the job's work was lost from the server's storage.")
+            if chunk is None:
+                raise _Lost("Part of the job's work was lost from the server's storage.")
+            if isinstance(chunk, str):  # a refusal counts only now: the job might have ended before it
+                raise InputError(chunk)
             self._loaded.append(chunk)
         return self._loaded[:count]

@@ -41,7 +41,7 @@ def chosen_unit(settings: Mapping[str, Any]) -> Unit | None:
 
 def is_bare(text: str | float) -> bool:
     """Whether it is a number and no more, which alone can be read in any unit."""
-    with suppress(ValueError):
+    with suppress(mc.InputError):
         return mc.parse_quantity(text, "m") == mc.parse_quantity(text, "s")
     return bool(re.fullmatch(r"[\d,\s]+", str(text)))
 
@@ -55,13 +55,13 @@ def in_molecules(text: str | float, unit: str, molar_mass: float | None, bare: f
         return float(match[1] + match[2])
     try:
         return mc.parse_quantity(text, unit)
-    except ValueError as error:
+    except mc.InputError as error:
         refusal = error
-    with suppress(ValueError):
+    with suppress(mc.InputError):
         return _tidy(mc.parse_quantity(text, f"mol{per_time}") * Avogadro)
     try:
         mass = mc.parse_quantity(text, f"kg{per_time}")
-    except ValueError:
+    except mc.InputError:
         raise refusal from None
     if molar_mass is None:
         raise mc.InputError("it is by mass, which needs the molar mass too")

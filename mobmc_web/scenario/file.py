@@ -94,7 +94,7 @@ def load_scenario(data: bytes, forms: Mapping[str, Form]) -> Scenario:
 def load_view(data: bytes, forms: Mapping[str, Form]) -> View:
     """The view in a file's content. Settings that it leaves out have their defaults.
 
-    The ValueError names the key or the line, and the cause.
+    The InputError names the key or the line, and the cause.
     """
     settings = _parse(data)
     version = _take(settings, "format", "format = 1")
@@ -139,7 +139,7 @@ def _kept(sections: Any, scenario: Scenario) -> tuple[Scenario, ...]:
     for number, settings in enumerate(sections, start=1):
         try:
             curves.append(_changed(unnamed(scenario), settings, may_drop_tables=True))
-        except ValueError as error:
+        except mc.InputError as error:
             raise mc.InputError(f"Kept curve {number}: {error}") from None
     return tuple(curves)
 
@@ -154,7 +154,7 @@ def _study(fields: Any, scenario: Scenario) -> Study:
     study = Study.from_fields(fields)
     try:
         study.spans(scenario)
-    except ValueError as error:
+    except mc.InputError as error:
         raise ScenarioError({"study": f"The study's sweep: {str(error).rstrip('.')}."}) from None
     return study
 
@@ -184,7 +184,10 @@ def _parse(data: bytes) -> dict[str, Any]:
             f"The file holds more than a scenario can: its settings and {_MAX_ROWS:,} rows of tables."
         )
     try:
-        return tomllib.loads(text)
+        settings = tomllib.loads(text)
+        if "0x" in text or "0o" in text or "0b" in text:
+            repr(settings)  # In these bases tomllib takes integers that are too long for a message to quote.
+        return settings
     except tomllib.TOMLDecodeError as error:
         raise mc.InputError(_syntax_message(str(error), text)) from None
     except (RecursionError, ValueError):
@@ -200,7 +203,7 @@ def _has_too_many_signs(text: str) -> bool:
 def _text(data: bytes) -> str:
     try:
         text, encoding = decode(data)
-    except ValueError:
+    except mc.InputError:
         text, encoding = "", ""
     if not encoding.startswith("UTF") or "\x00" in text:
         raise mc.InputError("The file is not text in UTF-8, as TOML must be. Save it with that encoding.")
@@ -242,13 +245,13 @@ def _table(key: str, rows: Any) -> mc.Schedule:
         try:
             times.append(_cell(row[0], "s"))
             rates.append(_cell(row[1], "1/s"))
-        except ValueError as error:
+        except mc.InputError as error:
             raise mc.InputError(f"Row {number} of the {key}: {error}.") from None
         if number > 1 and times[-1] <= times[-2]:
             raise mc.InputError(f"Row {number} of the {key}: times must increase.")
     try:
         return mc.Schedule(times, rates)
-    except ValueError as error:
+    except mc.InputError as error:
         raise mc.InputError(f"The {key}'s {error}.") from None
 
 

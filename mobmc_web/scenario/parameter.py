@@ -93,7 +93,7 @@ class Parameter:
     def read(self, value: Any, *, from_box: bool = False, molar_mass: float | None = None) -> Any:
         """The checked SI value of text or a plain value. A bare number is SI, unless it is `from_box`.
 
-        The ValueError gives the cause, and leaves naming the field to the caller.
+        The InputError gives the cause, and leaves naming the field to the caller.
         """
         if value is None or (isinstance(value, str) and not value.strip()):
             if self.when_empty:
@@ -161,7 +161,7 @@ class Parameter:
                 # Rounding keeps 10 µm at exactly 1e-5 m.
                 return float(f"{mc.parse_quantity(value, self.shown_unit) * self.si_per_box_unit:.15g}")
             return float(mc.parse_quantity(value, self.unit))
-        except ValueError as error:
+        except mc.InputError as error:
             raise mc.InputError(f"was not understood: {error}") from None
 
     def _within_limits(self, number: float) -> float:

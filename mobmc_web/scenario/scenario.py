@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
-from urllib.parse import parse_qsl, quote
+from urllib.parse import parse_qs, quote
 
 import mobmc_core as mc
 from mobmc_web.scenario import schedule_link
@@ -83,7 +83,7 @@ class Scenario:
         for key in sorted(values, key=lambda key: key != "molar_mass"):
             try:
                 merged[key] = self._read(key, values[key], from_boxes, merged.get("molar_mass"))
-            except ValueError as error:
+            except mc.InputError as error:
                 problems[key] = str(error)
         for keys, find_clash in ((_GEOMETRY, _overlap), (_SURFACE, _idle_reactivity)):
             if all(key in merged for key in keys) and (clash := find_clash(merged)):
@@ -184,7 +184,7 @@ class Scenario:
         row = self.shown(key) if from_box else self.parameters[key]
         try:
             return row.read(value, from_box=from_box, molar_mass=molar_mass)
-        except ValueError as error:
+        except mc.InputError as error:
             raise mc.InputError(f"{row.name if from_box else row.name_with_key} {error}.") from None
 
     def _unknown(self, key: str) -> str:
@@ -195,16 +195,20 @@ class Scenario:
         return f"“{key}” is not a setting of the {self.page} page.{hint}"
 
 
-def query_fields(query: str) -> dict[str, str]:
-    """The settings in a link's query and fragment, as text."""
+def link_fields(query: str) -> dict[str, list[str]]:
+    """All the texts that a link's query and fragment give for each key."""
     if not isinstance(query, str) or len(query) > _MAX_LINK_LENGTH:
         raise ScenarioError({"link": f"A link is text of at most {_MAX_LINK_LENGTH:,} characters."})
+    text = query.removeprefix("?").replace("#", "&", 1)
     try:
-        text = query.removeprefix("?").replace("#", "&", 1)
-        pairs = parse_qsl(text, keep_blank_values=True, max_num_fields=_MAX_LINK_FIELDS)
+        return parse_qs(text, keep_blank_values=True, max_num_fields=_MAX_LINK_FIELDS)
     except ValueError:
         raise ScenarioError({"link": f"A link has at most {_MAX_LINK_FIELDS} fields."}) from None
-    settings = {key: value for key, value in pairs if key not in _VIEW_KEYS}
+
+
+def query_fields(query: str) -> dict[str, str]:
+    """The settings in a link, as text."""
+    settings = {key: texts[-1] for key, texts in link_fields(query).items() if key not in _VIEW_KEYS}
     version = settings.pop("v", LINK_VERSION)
     if version != LINK_VERSION:
         reason = f"The link has format “{version[:20]}”, and this release reads format {LINK_VERSION}."
@@ -247,7 +251,7 @@ def _checked_table(key: str, table: Any) -> mc.Schedule | None:
     if isinstance(table, str):
         try:
             table = schedule_link.unpack(table) if table else None
-        except ValueError as error:
+        except mc.InputError as error:
             raise mc.InputError(f"The link's {key} {error}.") from None
     if table is not None and not isinstance(table, mc.Schedule):
         raise mc.InputError(f"The {key} must be a table of times and rates.")

@@ -37,5 +37,5 @@ def unpack(text: str) -> mc.Schedule:
     times, rates = steps.cumsum().astype("<i8").view("<f8").reshape(2, -1)
     try:
         return mc.Schedule(times, rates)
-    except ValueError as error:
+    except mc.InputError as error:
         raise mc.InputError(f"is damaged: its {error}") from None

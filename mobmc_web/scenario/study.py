@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
-from urllib.parse import parse_qs, urlencode
+from urllib.parse import urlencode
 
 import numpy as np
 
 from mobmc_core import InputError
 from mobmc_web.scenario.form import TABLES
 from mobmc_web.scenario.parameter import Parameter
-from mobmc_web.scenario.scenario import Scenario, ScenarioError
+from mobmc_web.scenario.scenario import Scenario, ScenarioError, link_fields
 
 MAX_POINTS = 10_000
 KEYS = ("sweep", "plot", "draw", "scale")
@@ -50,7 +50,7 @@ class Span:
         try:
             read = partial(row.read, molar_mass=scenario.values.get("molar_mass"))
             return _range(row, listed, read) if ":" in listed else _list(row, listed, read)
-        except ValueError as error:
+        except InputError as error:
             raise InputError(f"{row.name_with_key} {error}") from None
 
 
@@ -86,7 +86,9 @@ class Study:
     @classmethod
     def from_query(cls, query: str) -> "Study":
         """Any other fields, such as a whole link's settings, are passed over."""
-        fields = parse_qs(query.replace("#", "&", 1), max_num_fields=200)
+        fields = {
+            key: filled for key, texts in link_fields(query).items() if (filled := [*filter(None, texts)])
+        }
         single = {key: fields[key][-1] for key in KEYS[1:] if key in fields}
         return cls.from_fields({"sweep": fields.get("sweep"), **single})
 
@@ -99,7 +101,7 @@ class Study:
         return urlencode(self.fields, doseq=True, safe="=:,")
 
     def spans(self, scenario: Scenario) -> list[Span]:
-        """The ValueError is part of a sentence, to follow the name of the option or key."""
+        """The InputError is part of a sentence, to follow the name of the option or key."""
         spans = [Span.read(scenario, text) for text in self.sweep[:3]]
         if len(spans) > 2 or len({span.row.key for span in spans}) < len(spans):
             raise InputError("take one setting, or two different ones")
@@ -131,7 +133,7 @@ def setting_text(row: Parameter, value: Any) -> str:
 
 
 def list_items(text: str) -> list[str]:
-    """The ValueError is part of a sentence, to follow the list's name."""
+    """The InputError is part of a sentence, to follow the list's name."""
     if ";" not in text and re.search(r"\d,0\d", text):
         raise InputError(
             "is ambiguous: commas separate values here. Use semicolons between values that have commas"

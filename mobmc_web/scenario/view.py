@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import dataclass, replace
-from urllib.parse import parse_qs, quote_plus
+from urllib.parse import quote_plus
 
 from mobmc_core import InputError
 from mobmc_web.scenario import schedule_link
 from mobmc_web.scenario.form import TABLES
 from mobmc_web.scenario.notation import link_text
-from mobmc_web.scenario.scenario import Scenario, query_fields
+from mobmc_web.scenario.scenario import Scenario, link_fields, query_fields
 from mobmc_web.scenario.study import Study
 
 MOST_KEPT = 8
@@ -28,7 +28,7 @@ class View:
     @classmethod
     def from_query(cls, scenario: Scenario, query: str) -> "View":
         """`scenario` holds the link's settings, and this adds what follows them."""
-        fields = parse_qs(query.replace("#", "&", 1), keep_blank_values=True)
+        fields = link_fields(query)
         refuse_too_many(len(keeps := fields.get("keep", [])))
         kept = tuple(unnamed(scenario).changed(query_fields(changes)) for changes in keeps)
         return cls(scenario, kept, Study.from_query(query) if "sweep" in fields else None)

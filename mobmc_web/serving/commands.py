@@ -7,12 +7,12 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from mobmc_core import InputError
 from mobmc_web.serving.addresses import network_hosts, url_host
 from mobmc_web.serving.listening import listen
 from mobmc_web.serving.logs import configure_logging
 from mobmc_web.serving.settings import Settings, load_settings, read_setting, variable_of
 from mobmc_web.serving.supervisor import Child, job_workers, supervise
+from mobmc_web.work.faults import UsageError
 from mobmc_web.work.streams import write_utf8
 
 _CONTAINER_MARKS = ("/.dockerenv", "/run/.containerenv")
@@ -25,7 +25,9 @@ def add_commands(subparsers: Any) -> None:
 
     about = "run job workers for a dashboard that shares their data folder or MOBMC_REDIS_URL"
     worker = subparsers.add_parser("worker", help="run more job workers", description=about)
-    worker.add_argument("--job-workers", metavar="N", help="worker processes (default: one a core, up to 4)")
+    worker.add_argument(
+        "--job-workers", metavar="N", help="worker processes (default: one per core, up to 4)"
+    )
     worker.set_defaults(run=_work)
 
 
@@ -41,7 +43,7 @@ def _add_serve_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--host", help="address to listen on (default: 127.0.0.1, this machine only)")
     parser.add_argument("--port", metavar="N", help="port to listen on (default: 8050; 0 picks a free one)")
     parser.add_argument(
-        "--job-workers", metavar="N", help="job worker processes, or 0 (default: one a core, up to 4)"
+        "--job-workers", metavar="N", help="job worker processes, or 0 (default: one per core, up to 4)"
     )
     parser.add_argument("--debug", action="store_const", const="1", help="show errors in the browser")
     parser.set_defaults(run=_serve)
@@ -62,7 +64,7 @@ def _serve(args: argparse.Namespace) -> int:
         environment = _environment_with(args)
         settings = load_settings(environment)
         listener = listen(settings.host, settings.port)
-    except ValueError as error:
+    except UsageError as error:
         return _refuse(error)
     configure_logging()
     with listener:
@@ -87,14 +89,14 @@ def _work(args: argparse.Namespace) -> int:
         environment = _environment_with(args)
         settings = load_settings(environment)
         if not settings.job_workers:
-            raise InputError("--job-workers (MOBMC_JOB_WORKERS) must be at least 1 for this command")
-    except ValueError as error:
+            raise UsageError("--job-workers (MOBMC_JOB_WORKERS) must be at least 1 for this command")
+    except UsageError as error:
         return _refuse(error)
     configure_logging()
     return supervise(job_workers(settings.job_workers), environment)
 
 
-def _refuse(error: ValueError) -> int:
+def _refuse(error: UsageError) -> int:
     print(f"mobmc: {error}", file=sys.stderr)
     return 2
 

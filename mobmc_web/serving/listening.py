@@ -4,15 +4,15 @@ import errno
 import socket
 from contextlib import suppress
 
-from mobmc_core import InputError
 from mobmc_web.serving.settings import Settings
+from mobmc_web.work.faults import UsageError
 
 _DENIED = (errno.EACCES, getattr(errno, "WSAEACCES", errno.EACCES))
 _PORTS_TO_TRY = 500  # Windows reserves them by the hundred.
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """A ValueError says what to do instead."""
+    """A UsageError says what to do instead."""
     try:
         return _open(host, port)
     except (OSError, TypeError) as error:
@@ -22,8 +22,8 @@ def listen(host: str, port: int) -> socket.socket:
     elif code in _DENIED:
         cause = f"this user may not listen on port {port}: the system or another program reserves it. Choose"
     else:
-        raise InputError(f"cannot listen on {host!r}: --host must be an address of this machine")
-    raise InputError(f"{cause} another port: --port {_free_port(host, port)}")
+        raise UsageError(f"cannot listen on {host!r}: --host must be an address of this machine")
+    raise UsageError(f"{cause} another port: --port {_free_port(host, port)}")
 
 
 def _open(host: str, port: int) -> socket.socket:

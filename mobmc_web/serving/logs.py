@@ -1,4 +1,4 @@
-"""One log line for each event."""
+"""One log line for each event, and a traceback for each fault of mobmc's own."""
 
 import logging
 

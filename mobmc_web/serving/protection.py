@@ -14,7 +14,7 @@ from mobmc_web.serving.health import health_response
 from mobmc_web.serving.logs import configure_logging
 from mobmc_web.serving.request_limits import CALLBACK_PATH, check_request
 from mobmc_web.serving.settings import Settings
-from mobmc_web.work.faults import describe
+from mobmc_web.work.faults import OUR_FAULT, describe
 
 HEADERS = {
     "X-Content-Type-Options": "nosniff",
@@ -86,10 +86,10 @@ def _explain_refusal(error: HTTPException) -> flask.Response:
 
 def _explain_failure(error: Exception) -> flask.Response:
     if flask.request.path == CALLBACK_PATH and not _reached_callback(error):
-        log.warning("refused a callback request: %s", describe(error))
+        log.warning("refused a callback request: %.300r", error)
         return _plain("The request matches no callback of this app. Reload the page.", 400)
     log.error("%s %.100r failed: %s", flask.request.method, flask.request.path, describe(error))
-    return _plain("The server could not answer this request. Its log has the details.", 500)
+    return _plain(f"The request failed on {OUR_FAULT}. The server's log has the details.", 500)
 
 
 def _reached_callback(error: Exception) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
-from mobmc_core import InputError
+from mobmc_web.work.faults import UsageError
 from mobmc_web.work.machine import usable_cores
 
 
@@ -30,14 +30,14 @@ def _number(kind: type, least: float, most: float) -> Callable[[str], Any]:
         except ValueError:
             pass
         noun = "a whole number" if kind is int else "a number"
-        raise InputError(f"must be {noun} from {least:g} to {most:g}, not {text!r:.40}")
+        raise UsageError(f"must be {noun} from {least:g} to {most:g}, not {text!r:.40}")
 
     return read
 
 
 def _switch(text: str) -> bool:
     if text.lower() not in ("1", "true", "yes", "on", "0", "false", "no", "off"):
-        raise InputError(f"must be 1 or 0, not {text!r:.40}")
+        raise UsageError(f"must be 1 or 0, not {text!r:.40}")
     return text.lower() in ("1", "true", "yes", "on")
 
 
@@ -48,7 +48,7 @@ def _folder(text: str) -> Path:
 def _path_prefix(text: str) -> str:
     segments = [segment for segment in text.split("/") if segment]
     if not all(re.fullmatch(r"[\w~-][\w.~-]*", segment, re.ASCII) for segment in segments):
-        raise InputError(f"must be a plain path such as /mobmc/, not {text!r:.40}")
+        raise UsageError(f"must be a plain path such as /mobmc/, not {text!r:.40}")
     return "/" + "".join(f"{segment}/" for segment in segments)
 
 
@@ -64,7 +64,7 @@ def _redis_url(text: str) -> str:
     except ValueError:
         well_formed = None
     if not well_formed:
-        raise InputError("must look like redis://host:6379/0, rediss://host:6379/0 or unix:///path")
+        raise UsageError("must look like redis://host:6379/0, rediss://host:6379/0 or unix:///path")
     _check_redis_options(text)
     return text
 
@@ -81,9 +81,9 @@ def _check_redis_options(text: str) -> None:
     except (ValueError, TypeError, AttributeError, LookupError, redis.RedisError) as error:
         named = [name for name in parse_qs(urlsplit(text).query) if f"'{name}'" in str(error)]
         which = f"“{named[0]:.40}”" if named else "one of them"
-        raise InputError(f"must have only options that redis-py takes, and it refuses {which}") from None
+        raise UsageError(f"must have only options that redis-py takes, and it refuses {which}") from None
     if pool.connection_kwargs.get("decode_responses"):
-        raise InputError("must not set “decode_responses”, because the queue reads bytes")
+        raise UsageError("must not set “decode_responses”, because the queue reads bytes")
 
 
 @dataclass(frozen=True)
@@ -132,12 +132,12 @@ def read_setting(name: str, text: str, *, called: str) -> Any:
     """The value of one setting. An error names it as the user did: `called` is a variable or an option."""
     try:
         return _READERS[name](text)
-    except ValueError as error:
-        raise InputError(f"{called} {error}") from None
+    except UsageError as error:
+        raise UsageError(f"{called} {error}") from None
 
 
 def load_settings(environment: Mapping[str, str] = os.environ) -> Settings:
-    """The settings in `environment`. An empty variable counts as unset; a bad one raises ValueError."""
+    """The settings in `environment`. An empty variable counts as unset; a bad one raises UsageError."""
     values = {}
     for setting in fields(Settings):
         variable = variable_of(setting.name)

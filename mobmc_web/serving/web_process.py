@@ -54,10 +54,10 @@ def serve(app: "Flask", listener: socket.socket) -> None:
     logging.getLogger("waitress").setLevel(logging.WARNING)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     allowed = allowed_connections()
-    watched: dict[int, Any] = {}
+    sockets: dict[int, Any] = {}
     server = create_server(
         app,
-        map=watched,
+        map=sockets,
         sockets=[listener],
         threads=THREADS,
         connection_limit=allowed + EXTRA_SOCKETS,
@@ -69,8 +69,8 @@ def serve(app: "Flask", listener: socket.socket) -> None:
         outbuf_overflow=64_000_000,
         recv_bytes=262_144,
     )
-    while watched:  # waitress's own loop, a turn at a time
-        wasyncore.loop(timeout=1.0, use_poll=True, map=watched, count=1)
+    while sockets:  # waitress's own loop, a turn at a time
+        wasyncore.loop(timeout=1.0, use_poll=True, map=sockets, count=1)
         make_room(server.active_channels.values(), allowed)
 
 

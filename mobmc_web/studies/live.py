@@ -46,7 +46,7 @@ class LiveSweep:
         grid = Grid(self.scenario, self.study)
         try:
             sizes = [len(span.values) for span in (grid.x, grid.second) if span]
-        except ValueError as error:
+        except InputError as error:
             raise InputError(f"The sweep was not understood: {str(error).rstrip('.')}.") from None
         if math.prod(sizes) > MOST_POINTS or max(sizes) > MOST_VALUES:
             raise InputError(
@@ -79,7 +79,7 @@ class LiveSweep:
         source = self.source
         try:
             number, answer = source.read(self.scenario.changed(self.grid.points[place]))
-        except ValueError as error:
+        except InputError as error:
             return Reading(None, str(error))
         texts = number.text, number.label, number.unit, uncertainty_of(number), warnings_in(answer)
         return Reading(float(number.value), *texts, number.kind)

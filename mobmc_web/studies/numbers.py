@@ -21,7 +21,7 @@ class Source:
     section: str
 
     def read(self, scenario: Scenario) -> tuple[Number, Answer]:
-        """The number and the answer that holds it. A ValueError says why there is none."""
+        """The number and the answer that holds it. An InputError says why there is none."""
         with scenario.refusals_in_words():
             answer = topic_of(scenario).section(self.section).without_plots(scenario)
         for number in answer.numbers:
@@ -43,7 +43,7 @@ def find_number(key: str, scenarios: Iterable[Scenario]) -> tuple[Source, Number
             try:
                 with scenario.refusals_in_words():
                     numbers = section.without_plots(scenario).numbers
-            except ValueError as error:
+            except InputError as error:
                 refusal = refusal or error
                 continue
             for number in numbers:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from mobmc_core import InputError
 from mobmc_web.results import Axis
 from mobmc_web.results.exports.provenance import provenance_line
 from mobmc_web.results.exports.tables import with_unit
@@ -31,6 +32,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import mobmc_core as mc
+
 SCENARIO = {scenario}
 
 
@@ -42,7 +45,7 @@ def compute({names}):
         command = [sys.executable, "-m", "mobmc_web.cli", {page!r}, Path(folder, "scenario.toml"), "--json"]
         run = subprocess.run([*command, *options], capture_output=True, encoding="utf-8")
     if run.returncode:
-        raise mc.InputError(run.stderr.strip())
+        raise (mc.InputError if run.returncode == 2 else RuntimeError)(run.stderr.strip())
     number = json.loads(run.stdout).get({number!r})
     return float("nan" if number is None else number)
 """
@@ -51,13 +54,17 @@ _LOOP = """
 def value_at(*point):
     try:
         value = compute(*point)
-    except (ValueError, ZeroDivisionError) as error:
+    except (mc.InputError, ZeroDivisionError) as error:
         print(*point, "has no answer:", error)
         return np.nan
     print(*point, value)
     return value
 
 """
+
+
+class _NoCommonScript(Exception):
+    """The page's scripts lack the number, or differ by more than the swept settings."""
 
 
 def study_command(scenario: Scenario, study: Study) -> str:
@@ -116,7 +123,7 @@ def _library_function(grid: Grid, keys: list[str], number: str, plot: SweepPlot)
     try:
         bodies = [_statements(grid.scenario.changed(point), number) for point in points]
         body = _merged(bodies, {key: [point[key] for point in points] for key in keys})
-    except (KeyError, ValueError):
+    except (InputError, _NoCommonScript):
         return ""
     is_varied = all(len({point[key] for point in points}) > 1 for key in keys)
     texts = [text for statement in body if not re.fullmatch(r"(\w+) = \1", text := ast.unparse(statement))]
@@ -132,6 +139,8 @@ def _rank(grid: Grid, key: str, point: dict[str, Any]) -> int:
 def _statements(scenario: Scenario, number: str) -> list[ast.stmt]:
     """Those of the page's script that the number needs, and then its return."""
     statements, numbers = topic_of(scenario).script(scenario)
+    if number not in numbers:
+        raise _NoCommonScript
     *earlier, result = ast.parse(f"{python_script(scenario, (statements, {}))}return {numbers[number]}").body
     kept, needed = [result], _names(result, ast.Load)
     for statement in reversed(earlier):
@@ -148,16 +157,20 @@ def _names(statement: ast.AST, use: type) -> set[str]:
 
 
 def _merged(nodes: list[Any], settings: dict[str, list[Any]]) -> Any:
-    """One syntax tree for all of `nodes`, or a ValueError."""
+    """One syntax tree for all of `nodes`."""
     first = nodes[0]
     if any(type(node) is not type(first) for node in nodes):
-        raise ValueError
+        raise _NoCommonScript
     if isinstance(first, list):
+        if any(len(node) != len(first) for node in nodes):
+            raise _NoCommonScript
         return [_merged(list(parts), settings) for parts in zip(*nodes, strict=True)]
     if isinstance(first, ast.Constant):
         values = [node.value for node in nodes]
         if len(set(values)) == 1:
             return first
+        if values not in settings.values():
+            raise _NoCommonScript
         return ast.Name(list(settings)[list(settings.values()).index(values)], ast.Load())
     if isinstance(first, ast.AST):
         merged = copy.copy(first)
@@ -165,7 +178,7 @@ def _merged(nodes: list[Any], settings: dict[str, list[Any]]) -> Any:
             setattr(merged, field, _merged([getattr(node, field, None) for node in nodes], settings))
         return merged
     if len(set(nodes)) > 1:
-        raise ValueError
+        raise _NoCommonScript
     return first
 
 

@@ -41,14 +41,14 @@ def solve(
     source, number = _number(scenario, row, number_key, section)
     try:
         goal = read_quantity(wanted, number, scenario, bare_unit)
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"The wanted value of “{number.label}” was not understood: {error}.") from None
     refusals: list[str] = []
 
     def number_at(value: float) -> float:
         try:
             return float(source.read(scenario.changed({key: value}))[0].value)
-        except ValueError as error:
+        except InputError as error:
             refusals.append(str(error))
             return math.nan
 
@@ -82,7 +82,7 @@ def _numeric_row(scenario: Scenario, key: str) -> Parameter:
 
 def _number(scenario: Scenario, row: Parameter, key: str, section: str) -> tuple[Source, Number]:
     if section:
-        with suppress(ValueError):
+        with suppress(InputError):
             return Source(key, section), Source(key, section).read(scenario)[0]
     ends = usual_range(row, scenario[row.key])[:2]
     return find_number(key, [scenario, *(scenario.merged({row.key: end})[0] for end in ends)])

@@ -1,4 +1,4 @@
-"""A sweep as a piece of work: a grid of settings, with one chunk a point."""
+"""A sweep as a piece of work: a grid of settings, with one chunk per point."""
 
 import json
 import math
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mobmc_core import InputError
 from mobmc_web.results import Answer
 from mobmc_web.results.units import in_chosen_amounts
 from mobmc_web.scenario import Scenario
@@ -17,6 +18,7 @@ from mobmc_web.studies.numbers import NOT_GIVEN, warnings_in
 from mobmc_web.topics.common.topic import ModelTopic
 from mobmc_web.topics.registry import JOB_KINDS, linked_scenario, topic_of
 from mobmc_web.work import Data, Engine, ThisProcess, Tick, run
+from mobmc_web.work.faults import OUR_FAULT, describe
 
 JOB_PREFIX = "run_"
 
@@ -81,7 +83,10 @@ class Sweep:
 
 
 class SweepKind:
-    """The work of a `Sweep.request`. A point that has no answer keeps its row, with the reason."""
+    """The work of a `Sweep.request`. A point that has no answer keeps its row, with the reason.
+
+    So does one that meets a fault of mobmc's own, which would otherwise cost all the others. Its chunk has the "fault".
+    """
 
     def chunk_count(self, request: str) -> int:
         return _sweep_of(request).size
@@ -95,8 +100,10 @@ class SweepKind:
                 answer += topic_of(point).section(name).without_plots(point)
             if sweep.job:
                 answer += job_answer(point, sweep.job, ThisProcess(), tick)
-        except ValueError as error:
-            return {"units": {}, "labels": {}, "cells": {"warnings": "", "error": str(error)}}
+        except InputError as error:
+            return _unanswered(str(error))
+        except Exception as error:
+            return _unanswered(f"This point stopped on {OUR_FAULT}.") | {"fault": describe(error)}
         numbers = {number.key: np.asarray(number.value).item() for number in answer.numbers}
         return {
             "units": {number.key: number.unit for number in answer.numbers},
@@ -110,6 +117,10 @@ class SweepKind:
 
     def summarize(self, request: str, chunks: list[Data]) -> Data:
         return _sweep_of(request).table(dict(enumerate(chunks)))._asdict()
+
+
+def _unanswered(reason: str) -> Data:
+    return {"units": {}, "labels": {}, "cells": {"warnings": "", "error": reason}}
 
 
 def usual_sections(topic: ModelTopic, *, costly: bool = False) -> list[str]:

@@ -115,7 +115,7 @@ def _hold(kind: JobKind, request: str) -> tuple[JobKind, str]:
     return kind, request
 
 
-def _run_chunk(work: tuple[JobKind, str], index: int, release: str) -> Data | ValueError:
+def _run_chunk(work: tuple[JobKind, str], index: int, release: str) -> Data | Exception:
     _require_release(__version__, release)  # again, for a worker that joined late
     one_thread()
     return attempt(*work, index)

@@ -7,7 +7,6 @@ from functools import cache
 from itertools import islice
 from typing import Any, Protocol
 
-from mobmc_core import InputError
 from mobmc_web.work.kind import Data, JobKind, Tick
 
 # Each chunk's number, with its data or with what it raised, in the order of finishing.
@@ -74,11 +73,13 @@ def run(
         return kind.summarize(request, merged)
 
 
-def attempt(kind: JobKind, request: str, index: int, tick: Tick = lambda _: None) -> Data | ValueError:
-    """The chunk, or its refusal."""
+def attempt(kind: JobKind, request: str, index: int, tick: Tick = lambda _: None) -> Data | Exception:
+    """The chunk, or the InputError with which it was refused."""
+    from mobmc_core import InputError  # The supervisor imports this module, and has no use for NumPy.
+
     try:
         return kind.run_chunk(request, index, tick)
-    except ValueError as error:
+    except InputError as error:
         return InputError(str(error))  # a subclass might not survive the way back from a worker
 
 

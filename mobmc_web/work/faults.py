@@ -1,11 +1,27 @@
-"""An unexpected error, for one line of a log."""
+"""Whose fault an exception is. An InputError or a UsageError is the user's, and any other is mobmc's own."""
 
 import traceback
-from pathlib import Path
+
+OUR_FAULT = "an error in mobmc, not in your input"
+
+
+class UsageError(ValueError):
+    """A mistake in an option or a variable. To raise an InputError, the supervisor would have to load NumPy."""
 
 
 def describe(error: BaseException) -> str:
-    """The error and the last few calls that led to it, on one line."""
-    calls = traceback.extract_tb(error.__traceback__)[:-5:-1]
-    places = " < ".join(f"{'/'.join(Path(call.filename).parts[-2:])}:{call.lineno}" for call in calls)
-    return f"{error!r:.300} at {places}"
+    """The error on one line, since its text may quote a visitor, and then its traceback."""
+    return f"{error!r:.300}\n{traceback_of(error)}"
+
+
+def traceback_of(error: BaseException) -> str:
+    """With the errors that led to it. It leaves out their texts."""
+    parts: dict[int, str] = {}
+    each: BaseException | None = error
+    while each and id(each) not in parts:
+        calls = "".join(traceback.format_tb(each.__traceback__))
+        # A process pool hands back a worker's traceback as the text of an error that was never raised.
+        story = f"Traceback (most recent call last):\n{calls}{type(each).__name__}"
+        parts[id(each)] = str(each).strip('\n"') if type(each).__name__ == "_RemoteTraceback" else story
+        each = each.__cause__ or (None if each.__suppress_context__ else each.__context__)
+    return "\nwhich led to:\n".join(reversed(parts.values()))

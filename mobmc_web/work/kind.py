@@ -11,8 +11,8 @@ class JobKind(Protocol):
     """A computation in numbered chunks that can run in any order, on any machine.
 
     A request is text, such as a scenario's query string. Chunks and summaries are JSON data. The text
-    of a ValueError from any method is shown to the user. A kind keeps no state, and its class lives at
-    the top of a module, because the command sends it to other processes.
+    of an InputError from any method is shown to the user, and any other exception is logged as a fault. A kind
+    keeps no state, and its class lives at the top of a module, because the command sends it to other processes.
     """
 
     def chunk_count(self, request: str, /) -> int:

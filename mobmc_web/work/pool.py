@@ -123,7 +123,7 @@ def _exit_when_let_go(lifeline: Connection) -> None:
     os._exit(0)
 
 
-def _run_chunk(index: int) -> Data | ValueError:
+def _run_chunk(index: int) -> Data | Exception:
     _computing.set()
     try:
         return attempt(*_work, index)

@@ -2,7 +2,6 @@
 
 import math
 import re
-import traceback
 from contextlib import contextmanager
 
 import numpy as np
@@ -61,20 +60,14 @@ def _check_plot(plot):
 
 @contextmanager
 def refusals_name_their_cause(scenario):
-    """A refusal is raised on purpose. It names a setting of this page, or is a whole sentence.
+    """A refusal is an InputError. It names a setting of this page, or is a whole sentence.
 
     The list that this gives receives the setting's key.
     """
     named = []
     try:
         yield named
-    except ValueError as error:
-        origin = error
-        while isinstance(origin.__cause__, ValueError):
-            origin = origin.__cause__
-        place = traceback.extract_tb(origin.__traceback__)[-1]
-        if not (re.search(r"mobmc_(core|web)", place.filename) and place.line.startswith("raise")):
-            raise
+    except mc.InputError as error:
         if isinstance(error, mc.ParameterError):
             known = (*scenario.parameters, *scenario.tables)
             assert error.parameter in known, f"refuses {error.parameter}, which is no setting: {error}"

@@ -98,9 +98,12 @@ def test_an_unsound_answer_is_caught(answer):
         check_answer(answer)
 
 
-@pytest.mark.parametrize("fail", [partial(np.zeros, -1), partial(mc.Channel().cir, -1, 1)])
-def test_a_refusal_that_names_no_setting_is_caught(fail):
-    with pytest.raises((AssertionError, ValueError)), refusals_name_their_cause(build_scenario("drug")):
+@pytest.mark.parametrize(
+    ("fail", "caught"),
+    [(partial(np.zeros, -1), ValueError), (partial(mc.Channel().cir, -1, 1), AssertionError)],
+)
+def test_a_refusal_that_names_no_setting_is_caught(fail, caught):
+    with pytest.raises(caught), refusals_name_their_cause(build_scenario("drug")):
         fail()
 
 

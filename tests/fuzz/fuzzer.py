@@ -1,7 +1,9 @@
-"""Feeds a reader damaged copies of good input. It may accept them, or raise a clear ValueError."""
+"""Feeds a reader damaged copies of good input. It may accept them, or raise a clear InputError."""
 
 import random
 import re
+
+from mobmc_core import InputError
 
 PIECES = [
     *"0159.,;:+-*/^()[]{}=&%#\"'\\ \t\r\n\x00eExµ×−²⁻°θ½٣\u00ad\u202e\ufeff𝟏",
@@ -55,7 +57,7 @@ def trials(reader, seed):
         try:
             try:
                 result = reader.read(data)
-            except ValueError as error:
+            except InputError as error:
                 message = str(error)
                 assert 10 < len(message) < 600 and message.isprintable(), f"unclear: {message!r}"
                 assert not UNCLEAR.search(message), f"unclear: {message!r}"

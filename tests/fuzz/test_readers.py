@@ -2,6 +2,7 @@ from itertools import islice
 
 import pytest
 
+from mobmc_core import InputError
 from tests.fuzz.fuzzer import trials
 from tests.fuzz.readers import READERS, Quantities
 
@@ -14,8 +15,13 @@ def test_damaged_input_is_read_or_clearly_refused(name):
     assert 0.03 < sum(accepted) / len(accepted) < 0.9
 
 
+def _passes_on_pythons_words(data):
+    raise InputError(f"could not convert string to float: {data[0]!a}")
+
+
 @pytest.mark.parametrize(
-    ("read", "failure"), [(lambda data: {}[data], KeyError), (lambda data: float(data[0]), AssertionError)]
+    ("read", "failure"),
+    [(lambda data: float(data[0]), ValueError), (_passes_on_pythons_words, AssertionError)],
 )
 def test_the_fuzzer_notices_a_careless_reader(read, failure):
     reader = Quantities()

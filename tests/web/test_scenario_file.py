@@ -56,7 +56,7 @@ def test_a_short_file_typed_in_any_editor(encoding):
 
 
 def test_a_code_page_is_not_guessed():
-    with pytest.raises(ValueError, match="UTF-8"):
+    with pytest.raises(mc.InputError, match="UTF-8"):
         load_scenario((START + 'name = "Доза"').encode("cp1251"))
 
 
@@ -95,7 +95,7 @@ def test_a_code_page_is_not_guessed():
     ],
 )
 def test_names_the_cause(text, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(mc.InputError, match=cause):
         load_scenario(text.encode())
 
 
@@ -110,5 +110,5 @@ def test_names_the_cause(text, cause):
     ],
 )
 def test_refuses_what_would_take_long_to_read(piece, count, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(mc.InputError, match=cause):
         load_scenario((START + "beta = " + piece * count).encode())

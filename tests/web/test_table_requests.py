@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from mobmc_core import InputError
 from mobmc_web.ui.requests.uploads import upload
 from pages.measure import FILE_HANDLERS
 
@@ -37,7 +38,7 @@ def test_the_older_picks_read_as_the_pickers_do_and_the_reply_has_an_outline():
     "picks", [{"column.time": "a"}, {"column.time": [1]}, {"unit.x": "h"}, {"sheet": "-1"}]
 )
 def test_malformed_picks_are_refused(picks):
-    with pytest.raises(ValueError, match=r"by its number|must be of type"):
+    with pytest.raises(InputError, match=r"by its number|must be of type"):
         send(BARE, picks=picks)
 
 

@@ -53,7 +53,7 @@ def test_a_kept_curve_that_is_written_by_hand_takes_the_rest_from_above():
     ],
 )
 def test_a_bad_kept_curve_is_named(text, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(mc.InputError, match=message):
         load_view((START + text).encode(), FORMS)
 
 
@@ -63,7 +63,7 @@ def test_no_file_is_saved_that_could_not_be_loaded():
         for rate in (1, 2)
     )
     assert dump_view(View(first, (first.changed({"beta": 0}),))).count("schedule = [") == 1
-    with pytest.raises(ValueError, match="tables of their own"):
+    with pytest.raises(mc.InputError, match="tables of their own"):
         dump_view(View(first, (second,)))
 
 
@@ -107,7 +107,7 @@ def test_a_saved_plot_has_the_curves_on_the_screen_under_distinct_names():
         "Twin",
         "Twin (2)",
     ]
-    with pytest.raises(ValueError, match="Every curve is hidden"):
+    with pytest.raises(mc.InputError, match="Every curve is hidden"):
         files.download(request | {"query": "", "hidden": "\n".join([hidden, *shown])})
 
 
@@ -176,7 +176,7 @@ def test_the_sweeps_form_takes_a_list_or_a_range(axis, text):
     ],
 )
 def test_the_sweeps_form_is_refused_in_its_own_words(axis, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(mc.InputError, match=message):
         study_forms.from_form(
             build_scenario("drug"), {"axes": [{"key": "beta", "from": "0", "to": "2", "count": "3"} | axis]}
         )

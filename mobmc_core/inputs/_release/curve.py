@@ -20,7 +20,7 @@ class ReleaseCurve:
 
     Attributes:
         times: In s, from 0 on.
-        fractions: 1 stands for 100%. Real assays stray past 0 and 1, so −0.5 to 2 is allowed.
+        fractions: 1 stands for 100%. Assays stray past 0 and 1, so −0.5 to 2 is allowed.
         replicates: For each point, which replicate it belongs to, counted from 0.
         notes: What `read_release` found in the file, then the `oddities` and the `doubts`.
         oddities: Where the curve falls, or leaves the range from 0 to 100%.

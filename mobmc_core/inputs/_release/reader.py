@@ -54,7 +54,7 @@ def read_release(
 
     Raises:
         ParameterError: If `time_unit` or `scale` is needed.
-        ValueError: For a bad file, naming the row or the column; and past 5 MB, 100,000 rows,
+        InputError: For a bad file, naming the row or the column; and past 5 MB, 100,000 rows,
             500 columns or 1000 curves.
 
     Examples:
@@ -70,7 +70,7 @@ def read_release(
     with columns_of(path, RELEASE, columns, units, sheet) as found:
         try:
             return _read(found, unit, scale, replicates)
-        except ValueError as error:
+        except InputError as error:
             if type(error) is InputError and found.reading().source.endswith(TURNED):
                 raise InputError(re.sub("^row", "column", str(error))) from None
             raise

@@ -38,7 +38,7 @@ def unstacked(sheet: Sheet, limits: Limits) -> Sheet | None:
     """The sheet with its blocks side by side. None if their headers are the same, as they are one table then."""
     try:
         rows = [*islice(filled_rows(sheet, limits), _MOST_ROWS + 1)]
-    except ValueError:
+    except InputError:
         return None  # Reading the sheet as it is will name the fault.
     starts = [at for at, (row, below) in enumerate(pairwise(rows)) if _is_header(row[1], below[1])]
     blocks = [

@@ -28,12 +28,12 @@ _LONGEST_SHOWN = 200
 def columns_of(
     source: Source, reader: Reader, columns: Picked, units: PickedUnits, sheet: Name | None
 ) -> Iterator["Columns"]:
-    """The columns of the table in `source`. A ValueError from the block leaves with the `reading` so far."""
+    """The columns of the table in `source`. An InputError from the block leaves with the `reading` so far."""
     found = Columns(reader, choices_of(reader.roles, columns, units, sheet))
     try:
         found.open(source)
         yield found
-    except ValueError as error:
+    except InputError as error:
         # A tie is the cause of whatever went wrong after it.
         cause = found.tie or error
         if found.fields or found.sheets:
@@ -54,7 +54,7 @@ class Columns:
         self.units: list[Field] = []  # The columns that give the units of others.
         self.sheets: list[str] = []
         self.header_row = 0
-        self.tie: ValueError | None = None
+        self.tie: InputError | None = None
         self._reader, self._choices = reader, choices
         self._named: dict[str, list[Field]] = {}
         self._roles: dict[Column, str] = {}

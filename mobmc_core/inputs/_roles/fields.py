@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property, lru_cache
 
+from ..._validation import InputError
 from .._cells import BLANKS
 from .._column import Column
 from .._number import split_number, starts_like_number
@@ -320,7 +321,7 @@ def _unit_in(sample: tuple[str, ...]) -> str:
     for cell in sample[:5]:
         if moments.is_span(cell):
             return "s"
-        with suppress(ValueError):
+        with suppress(InputError):
             if table_unit(unit := split_number(cell, ".")[1]) and not moments.is_moment(cell):
                 return unit
     return ""

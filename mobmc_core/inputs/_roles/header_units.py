@@ -5,6 +5,7 @@ from contextlib import suppress
 from enum import Enum, auto
 from functools import lru_cache
 
+from ..._validation import InputError
 from .._column import BRACKETED, Column
 from .._quantity import MAX_LENGTH
 from .._text import folded, plain
@@ -75,7 +76,7 @@ def measure_of(unit: str) -> Measure:
 def kind_of(written: str) -> str:
     """What the unit measures, in words, or "" if they would say nothing."""
     for spelling in (plain(written), table_unit(written)):  # Case first: µM is a concentration.
-        with suppress(ValueError):
+        with suppress(InputError):
             kind = parse_unit(spelling).kind
             if spelling and not kind.startswith("another") and "mass" not in kind:
                 return kind

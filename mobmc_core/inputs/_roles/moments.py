@@ -232,7 +232,7 @@ def _content(text: str) -> Content:
     day, rest = split_day(text)
     try:
         clock = clock_in(rest, without_colons=day is not None) if rest else None
-    except ValueError:
+    except InputError:
         return Content.CLOCKS if day is None else Content.STAMPS
     if day is not None and (clock or not rest):
         if clock and any(clock.parts):

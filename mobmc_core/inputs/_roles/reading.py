@@ -29,7 +29,7 @@ class TableReading:
     """The role and the unit that a reader gave each column of a table. `str()` lays it out for printing.
 
     It is the `reading` of what `read_tracks`, `read_release` and `read_target` return, and of the
-    ValueError with which they refuse a table. Their `columns`, `units` and `sheet` correct it.
+    InputError with which they refuse a table. Their `columns`, `units` and `sheet` correct it.
 
     Attributes:
         source: The kind of file, in words.

@@ -75,7 +75,7 @@ def read_target(
     `time_column` and `rate_column` name the two main columns and leave their roles to their contents, so
     the latter may hold amounts. `time_unit` and `rate_unit` are their units. `skip_columns` are left out.
 
-    Raises a ValueError that names the row and the cause, and refuses more than 5 MB or 100,000 rows.
+    Raises an InputError that names the row and the cause, and refuses more than 5 MB or 100,000 rows.
 
     >>> import io
     >>> import mobmc_core as mc
@@ -106,7 +106,7 @@ def _read(columns: Columns, picks: Picks, drug: Drug, interpolation: str) -> Sch
         columns.show_unit(each, each.given_unit or _unit_shown(each))
     if layout.amount and layout.amount.measure is Measure.PERCENT and drug.total is None:
         # Any total shows whether the column is cumulative, which the refusal's reading should say.
-        with suppress(ValueError):
+        with suppress(InputError):
             _read_rows(columns, layout, replace(drug, total=1.0), interpolation)
         raise InputError(
             f"row {columns.header_row}: no column is a target rate. {taken_for(columns.fields)} "

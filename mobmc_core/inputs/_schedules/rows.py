@@ -55,7 +55,7 @@ class Rows:
         texts = self.cells.texts(column)
         return [texts[position] for position in self._kept]
 
-    def refusal(self, position: int, field: Field, noun: str, reason: object) -> ValueError:
+    def refusal(self, position: int, field: Field, noun: str, reason: object) -> InputError:
         cell = self.texts(field.column)[position]
         return InputError(f"row {self.numbers[position]}: the {noun} {quoted(cell)} {reason}")
 
@@ -70,7 +70,7 @@ class Rows:
                     if len(pair[0]) > MAX_LENGTH:
                         raise InputError(f"is longer than {MAX_LENGTH} characters")
                     known[pair] = None if pair[0].lower() in BLANKS else read(*pair)
-                except ValueError as error:
+                except InputError as error:
                     raise self.refusal(position, field, noun, error) from None
             values.append(known[pair])
         return values
@@ -81,7 +81,7 @@ class Rows:
                 raise self.blank(position, field, noun)
         return [value for value in values if value is not None]
 
-    def blank(self, position: int, field: Field, noun: str) -> ValueError:
+    def blank(self, position: int, field: Field, noun: str) -> InputError:
         if self.texts(field.column)[position]:
             return self.refusal(position, field, noun, "is not a number")
         return InputError(

@@ -285,7 +285,7 @@ def agrees_with(timing: Timing, rows: Rows, other: Field) -> bool:
         seconds = [each.seconds for each in times]
         if times[0].day is not None:
             seconds = _with_starts(scratch, Layout(time=other)).starts
-    except ValueError:
+    except InputError:
         return False
     slack = max(timing.starts) / 200
     errors = [theirs - ours for theirs, ours in zip(seconds, timing.starts, strict=True)]

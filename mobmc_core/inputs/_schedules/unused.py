@@ -208,6 +208,6 @@ def _object(rows: Rows, layout: Layout, each: Field, reason: str) -> None:
 
 def _number(rows: Rows, text: str) -> Decimal | None:
     """A cell's number; 0 for a blank, and None for words."""
-    with suppress(ValueError):
+    with suppress(InputError):
         return Decimal(0) if text.lower() in BLANKS else rows.cells.split(text)[0]
     return None

@@ -58,7 +58,7 @@ def read_tracks(
 
     Raises:
         ParameterError: If `pixel` or `frame_time` is needed, or a choice does not fit the table.
-        ValueError: For a bad file, naming the row or the column; and past 400 MB or 2,000,000 rows.
+        InputError: For a bad file, naming the row or the column; and past 400 MB or 2,000,000 rows.
             If the table could be opened, the error has a `reading` too.
 
     Examples:
@@ -229,7 +229,7 @@ class _Steps:
             self.notes.append(f"Time: {label}, in {unit}.")
             try:
                 return clock * parse_quantity(f"1 {unit}", "s")
-            except ValueError:
+            except InputError:
                 raise InputError(f"the column {label} is in {quoted(unit)}, which is not a time") from None
         step = 1.0 if self.scales.clock is self.roles.frame else usual_step(np.maximum(steps, 1e-100))
         self.notes.append(f"Time: {label}, with a step of {step:g} taken as a frame of {frame_time:g} s.")

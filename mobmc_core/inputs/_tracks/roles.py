@@ -24,7 +24,7 @@ def metric(unit: str) -> str:
     """The unit if it is a metre or a decimal part of one. Uncalibrated images claim px, inches or "au"."""
     try:
         power = math.log10(parse_quantity(f"1 {unit}", "m")) if unit else 1
-    except ValueError:
+    except InputError:
         return ""
     return unit if -10.5 < power <= 0 and math.isclose(power, round(power), abs_tol=1e-9) else ""
 

@@ -3,7 +3,7 @@
 import flask
 
 from mobmc_core import InputError
-from mobmc_web.jobs import JobQueue, JobStatus, QueueUnavailable
+from mobmc_web.jobs import JobQueue, JobStatus
 from mobmc_web.results import Answer
 from mobmc_web.results.figures import answer_view
 from mobmc_web.results.formatting import duration
@@ -25,10 +25,7 @@ def _queue() -> JobQueue:
 
 def result_of(job_id: str, like: Scenario) -> Answer:
     """The job's result so far, which is empty if it has none."""
-    try:
-        status = _queue().status(job_id)
-    except QueueUnavailable as error:
-        raise InputError(f"The job's result cannot be fetched. {error}") from None
+    status = _queue().status(job_id)
     return _answer_of(status, like) if status else Answer()
 
 
@@ -40,16 +37,13 @@ def _answer_of(status: JobStatus, like: Scenario | None) -> Answer:
 
 def handle(request: Message) -> Message:
     action = field(request, "action", str)
-    try:
-        if action == "start":
-            kind, query, owner = (field(request, name, str) for name in ("kind", "query", "owner"))
-            return {"id": _queue().submit(kind, query, owner)}
-        if action == "cancel":
-            return {"cancelled": _queue().cancel(field(request, "id", str), field(request, "owner", str))}
-        if action == "status":
-            return _status(field(request, "id", str), request)
-    except QueueUnavailable as error:
-        return {"error": str(error), "retry": True}
+    if action == "start":
+        kind, query, owner = (field(request, name, str) for name in ("kind", "query", "owner"))
+        return {"id": _queue().submit(kind, query, owner)}
+    if action == "cancel":
+        return {"cancelled": _queue().cancel(field(request, "id", str), field(request, "owner", str))}
+    if action == "status":
+        return _status(field(request, "id", str), request)
     raise InputError("The action must be start, cancel or status.")
 
 

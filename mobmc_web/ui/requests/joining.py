@@ -2,7 +2,8 @@
 
 import ipaddress
 from collections.abc import Callable
-from urllib.parse import urlsplit
+from contextlib import suppress
+from urllib.parse import SplitResult, urlsplit
 
 import flask
 import segno
@@ -40,12 +41,8 @@ def joining(network_hosts: Callable[[], list[str]]) -> Handler:
     def join(request: Message) -> Message:
         root, view = field(request, "root", str), field(request, "view", str, "")
         settings = field(request, "settings", str, view)
-        parts = urlsplit(root)
-        if parts.scheme not in ("http", "https") or not parts.hostname or len(root) > _LONGEST_ROOT:
-            raise InputError(
-                f"The request's “root” must be a web address of at most {_LONGEST_ROOT} characters."
-            )
-        if not _is_local(parts.hostname):
+        parts = _web_address(root)
+        if not _is_local(parts.hostname or ""):
             return {"ways": [_way(root, view, settings)]}  # It reached this browser, proxy or not.
         if not _is_local(flask.request.remote_addr or ""):
             raise InputError(_RELAYED)
@@ -62,6 +59,19 @@ def joining(network_hosts: Callable[[], list[str]]) -> Handler:
         }
 
     return join
+
+
+def _web_address(root: str) -> SplitResult:
+    with suppress(ValueError):  # urllib's, for a malformed host or port
+        parts = urlsplit(root)
+        if (
+            parts.scheme in ("http", "https")
+            and parts.hostname
+            and parts.port != 0
+            and len(root) <= _LONGEST_ROOT
+        ):
+            return parts
+    raise InputError(f"The request's “root” must be a web address of at most {_LONGEST_ROOT} characters.")
 
 
 def _describe(host: str, network: Network | None) -> Message:

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from dash import Dash, Input, Output
 
 from mobmc_core import InputError
+from mobmc_web.jobs import QueueUnavailable
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.study import Study
 from mobmc_web.scenario.view import View, refuse_too_many
@@ -25,7 +26,10 @@ LANE_PREFIX = "/api/"
 
 
 def add_lane(app: Dash, name: str, handler: Handler) -> list[str]:
-    """Register the lane, and return the two ids that its callback names. The body is {"request": message}."""
+    """Register the lane, and return the two ids that its callback names. The body is {"request": message}.
+
+    A fault of mobmc's own passes on to `serving/protection.py`, which logs it and answers 500.
+    """
     request_id, reply_id = f"{name}-request", f"{name}-reply"
 
     @app.callback(
@@ -39,8 +43,10 @@ def add_lane(app: Dash, name: str, handler: Handler) -> list[str]:
             return {"error": "A request must be a JSON object."}
         try:
             return handler(request)
-        except ValueError as error:
+        except InputError as error:
             return {"error": str(error)}
+        except QueueUnavailable as error:
+            return {"error": str(error), "retry": True}
 
     return [request_id, reply_id]
 

@@ -19,12 +19,14 @@ from mobmc_web.computing.calls import encode
 from mobmc_web.computing.child import CallFailed
 from mobmc_web.ui.requests.computed import dispatcher
 from mobmc_web.ui.requests.lanes import Handler, Message
+from mobmc_web.work.faults import OUR_FAULT
 
 FILE_PREFIX = "/file/"
 MAX_FILE_BYTES = 250_000_000
 _LARGE_BYTES = 10_000_000
 _MOST_LARGE, _MOST_SMALL = 2, 32  # at once: a large one can take 1 GB to read
 _BUSY = "The server is reading other files. Try again in a few seconds."
+_FAILED = f"The reading stopped for lack of memory, or on {OUR_FAULT}. The server's log has the details."
 
 _room = {True: threading.Semaphore(_MOST_LARGE), False: threading.Semaphore(_MOST_SMALL)}
 
@@ -73,5 +75,5 @@ def _lines(call: Call, folder: Path) -> Iterator[bytes]:
             yield encode({"progress": share}) + b"\n"
             time.sleep(0.05)
     except CallFailed:
-        reply = {"error": "The server could not read this file. It may have run out of memory."}
+        reply = {"error": _FAILED}
     yield encode(reply)

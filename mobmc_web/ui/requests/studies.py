@@ -3,7 +3,6 @@
 from urllib.parse import urlencode
 
 from mobmc_core import InputError
-from mobmc_web.jobs import QueueUnavailable
 from mobmc_web.results import KEPT_COLOURS, exports
 from mobmc_web.results.exports.as_shown import without
 from mobmc_web.results.figures import answer_view
@@ -37,10 +36,7 @@ def sweep(request: Message) -> Message:
         return started | {"study": study.query}
     if action not in ("status", "download"):
         raise InputError("The action must be start, status or download.")
-    try:
-        found = job_requests.job_of(field(request, "id", str))
-    except QueueUnavailable as error:
-        return {"error": str(error), "retry": True}
+    found = job_requests.job_of(field(request, "id", str))
     if found is None:
         return {"error": "This sweep is unknown here, or its result has expired.", "unknown": True}
     status, live = found[0], LiveSweep.from_request(found[1])

@@ -65,7 +65,7 @@ def _values_in(scenario: Scenario, axis: Message, box: str) -> list[Any]:
     try:
         items = list_items(text.rstrip(",; ")) if box == "list" else [text]
         return [row.read(item, from_box=True, molar_mass=scenario.values.get("molar_mass")) for item in items]
-    except ValueError as error:
+    except InputError as error:
         raise InputError(f"“{_BOXES[box]}” of {row.name} {error}.") from None
 
 

@@ -15,7 +15,7 @@ _CROWDED = 0.05  # The share of the surface from which receptors no longer count
 def _positive(request: Message, key: str, unit: str, words: str) -> float:
     try:
         value = mc.parse_quantity(field(request, key, str), unit)
-    except ValueError as error:
+    except mc.InputError as error:
         raise mc.InputError(f"The {words} was not understood: {error}.") from None
     if value <= 0:
         raise mc.InputError(f"The {words} must be greater than 0 {pretty_unit(unit)}".strip() + ".")

@@ -1,7 +1,6 @@
 """A file that the user chose or dropped: a scenario, or a schedule."""
 
 import base64
-import binascii
 import re
 from collections.abc import Callable
 from functools import partial
@@ -24,9 +23,10 @@ _NO_SCENARIO = (
 
 def upload(request: Message) -> Message:
     """The link of the uploaded scenario, or the reading of a schedule. With no `purpose`, the content tells."""
+    text = field(request, "base64", str)
     try:
-        content = base64.b64decode(field(request, "base64", str), validate=True)
-    except binascii.Error:
+        content = base64.b64decode(text, validate=True)
+    except ValueError:
         raise InputError("The file did not arrive whole. Choose it again.") from None
     purpose = field(request, "purpose", str, "") or ("scenario" if _is_scenario(content) else "schedule")
     if purpose not in UPLOADS:
@@ -45,7 +45,7 @@ def refuse_scenario(content: bytes) -> None:
 def _read_scenario(content: bytes, request: Message) -> Message:
     try:
         view = load_view(content, FORMS)
-    except ValueError:
+    except InputError:
         if _is_scenario(content):
             raise
         raise InputError(_NO_SCENARIO) from None
@@ -63,5 +63,5 @@ UPLOADS: dict[str, Callable[[bytes, Message], Message]] = {
 def _is_scenario(content: bytes) -> bool:
     try:
         return bool(_SCENARIO_LINE.search(decode(content[:SCENARIO_HEAD_BYTES])[0]))
-    except ValueError:
+    except InputError:
         return False

@@ -33,7 +33,7 @@ def test_a_column_may_give_the_unit_of_all_axes(header, row):
 
 def test_columns_may_give_the_units_of_time_and_length():
     assert_is_the_points(read_tracks(table("track,t,time unit,x,y,unit", "{p},{ms},ms,{ux},{uy},um")))
-    with pytest.raises(ValueError, match='"unit" gives both "um" and "nm"'):
+    with pytest.raises(mc.InputError, match='"unit" gives both "um" and "nm"'):
         read_tracks("track,t (s),x,y,unit\n1,0,1,1,um\n1,1,2,2,nm\n")
 
 
@@ -202,7 +202,7 @@ def test_a_lower_block_keeps_its_row_numbers_and_can_be_picked():
     assert list(curves) == ["B"]
     assert [float(cell) for cell in curves["B"].reading.columns[3].cells] == list(B)
     assert_holds(curves["B"], B, 1)
-    with pytest.raises(ValueError, match=r'row 9: "-120" in "t \(h\)" is negative'):
+    with pytest.raises(mc.InputError, match=r'row 9: "-120" in "t \(h\)" is negative'):
         read(text.replace("120,", "-120,"))
 
 
@@ -257,7 +257,7 @@ def test_days_with_an_assay_each_are_not_added():
     "title", ["mg released", "MG RELEASED", "cumulative µg drug", "Release in nmol per disc"]
 )
 def test_an_amount_is_refused_wherever_its_unit_stands(title):
-    with pytest.raises(ValueError, match="is an amount"):
+    with pytest.raises(mc.InputError, match="is an amount"):
         read(f"Time (h),{title}\n" + rows("{t},{a}"))
 
 
@@ -297,6 +297,6 @@ def test_a_train_of_pulses_is_doubted_and_a_noisy_curve_is_not():
 
 def test_one_cell_in_per_cent_needs_the_total():
     file = b"time (h),cumulative (molecules)\n0,0\n1,3600\n2,50%\n"
-    with pytest.raises(ValueError, match=r'row 4: the amount "50%" .* needs a total'):
+    with pytest.raises(mc.InputError, match=r'row 4: the amount "50%" .* needs a total'):
         mc.read_target(io.BytesIO(file))
     assert list(mc.read_target(io.BytesIO(file), total=21600).rates) == [1, 2, 0]

@@ -5,6 +5,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+from mobmc_core import InputError
 from mobmc_core.inputs import parse_quantity, stokes_einstein
 
 D = "m^2/s"
@@ -121,7 +122,7 @@ def test_reads_the_exact_value(text, unit, value):
     ],
 )
 def test_names_the_cause(text, unit, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(InputError, match=cause):
         parse_quantity(text, unit)
 
 
@@ -156,5 +157,5 @@ def test_stokes_einstein_matches_the_textbook_sphere():
     ],
 )
 def test_stokes_einstein_names_a_bad_argument(arguments, name):
-    with pytest.raises(ValueError, match=name):
+    with pytest.raises(InputError, match=name):
         stokes_einstein(*arguments)

@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from mobmc_core import ParameterError
+from mobmc_core import InputError, ParameterError
 from mobmc_core.inputs import read_release
 from tests.core.inputs.test_schedule_table import workbook
 
@@ -265,11 +265,11 @@ def test_names_stay_text():
     ],
 )
 def test_a_bad_file_is_refused_for_its_true_cause(text, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         read(text)
 
 
 def test_too_many_curves_are_refused():
     text = "sample,t (h),release (%)\n" + "".join(f"s{n}x,1,5\ns{n}x,2,9\n" for n in range(1001))
-    with pytest.raises(ValueError, match="more than 1,000 curves"):
+    with pytest.raises(InputError, match="more than 1,000 curves"):
         read(text)

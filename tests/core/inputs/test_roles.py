@@ -49,7 +49,7 @@ def as_shown(reading):
 
 
 def refusal(read, content, **options):
-    with pytest.raises(ValueError) as caught:
+    with pytest.raises(mc.InputError) as caught:
         read(file(content), **options)
     return caught.value
 

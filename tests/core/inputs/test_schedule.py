@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from mobmc_core import InputError
 from mobmc_core.inputs import Schedule
 
 
@@ -29,7 +30,7 @@ def test_is_a_value():
     times[1] = 7
     assert {schedule} == {Schedule([0, 1], [1, 2])}
     assert schedule != Schedule([0, 1], [1, 2], "linear")
-    with pytest.raises(ValueError, match="read-only"):
+    with pytest.raises(InputError, match="read-only"):
         schedule.rates[0] = 9
     with pytest.raises(AttributeError):
         schedule.interpolation = "linear"
@@ -48,5 +49,5 @@ def test_is_a_value():
     ],
 )
 def test_names_a_bad_argument(arguments, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(InputError, match=cause):
         Schedule(*arguments)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.constants import Avogadro
 
-from mobmc_core import ParameterError, Schedule, read_target
+from mobmc_core import InputError, ParameterError, Schedule, read_target
 from tests.core.inputs.layouts import CHAIN, DAYS, READ, REFUSED, STEPS
 from tests.core.inputs.test_schedule_table import read, workbook
 
@@ -81,7 +81,7 @@ def test_any_unit_of_mass(rows, grams_a_second):
     ],
 )
 def test_a_file_with_no_target_says_what_each_column_was_taken_for(name, causes):
-    with pytest.raises(ValueError, match="no column is a target rate") as refusal:
+    with pytest.raises(InputError, match="no column is a target rate") as refusal:
         read_target(FILES / f"{name}.csv")
     assert all(cause in str(refusal.value) for cause in causes)
 
@@ -100,7 +100,7 @@ def test_a_layout_however_it_is_saved(rows, expected):
 
 @pytest.mark.parametrize(("rows", "cause"), REFUSED, ids=[rows[:50] for rows, _ in REFUSED])
 def test_a_refusal_names_the_true_cause(rows, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(InputError, match=cause):
         read(text_of(rows), molar_mass=0.5)
 
 

@@ -5,6 +5,7 @@ import zipfile
 import openpyxl
 import pytest
 
+from mobmc_core import InputError
 from mobmc_core.inputs import Schedule, read_target
 
 EXPECTED = Schedule([0, 5400, 28800], [0.5, 1.25, 2])
@@ -118,7 +119,7 @@ def test_a_path_and_the_interpolation(tmp_path):
     (path := tmp_path / "plan.xlsx").write_text(CLEAN)
     assert read_target(path) == EXPECTED
     assert read_target(str(path), interpolation="linear")(2700) == 0.875
-    with pytest.raises(ValueError, match=r"cannot read.*No such file"):
+    with pytest.raises(InputError, match=r"cannot read.*No such file"):
         read_target(tmp_path / "missing.csv")
 
 
@@ -170,12 +171,12 @@ def test_the_notes_tell_what_was_read():
     ],
 )
 def test_names_the_row_and_the_cause(content, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(InputError, match=cause):
         read(content)
 
 
 def test_a_formula_without_a_saved_value_is_named():
-    with pytest.raises(ValueError, match=r"row 5.*formula"):
+    with pytest.raises(InputError, match=r"row 5.*formula"):
         read(workbook([*CELLS, [9, "=B4*2"]]))
 
 
@@ -189,13 +190,13 @@ def test_a_note_of_many_empty_lines():
 def test_the_row_limit_is_exact():
     text = HEADER + "".join(f"{i},1\n" for i in range(100_000))
     assert read(text).times.size == 100_000
-    with pytest.raises(ValueError, match="100,000 rows"):
+    with pytest.raises(InputError, match="100,000 rows"):
         read(text + "100000,1\n")
 
 
 def test_an_endless_file_is_not_read_to_its_end():
     file = io.BytesIO(b"1" * 9_000_000)
-    with pytest.raises(ValueError, match="5 MB"):
+    with pytest.raises(InputError, match="5 MB"):
         read_target(file)
     assert file.tell() == 5_000_001
 
@@ -211,5 +212,5 @@ def test_an_endless_file_is_not_read_to_its_end():
     ],
 )
 def test_a_workbook_that_unpacks_to_too_much(part, piece, count, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(InputError, match=cause):
         read(with_part(part, piece * count))

@@ -5,6 +5,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from mobmc_core import InputError
 from mobmc_core.inputs._table import Limits, open_table
 from tests.core.inputs.test_schedule_table import workbook
 
@@ -92,7 +93,7 @@ def test_a_long_table_keeps_its_row_numbers_and_reports_progress():
     assert cells.numbers(y)[:-1].tolist() == [row / 8 for row in range(30_000)]
     assert cells.texts(note)[-2] == "a\nb"
     assert len(shares) > 1 and shares == sorted(shares) and shares[-1] == 1
-    with pytest.raises(ValueError, match=r'row 90002: "oops" in "x" does not start with a number'):
+    with pytest.raises(InputError, match=r'row 90002: "oops" in "x" does not start with a number'):
         cells.numbers(x)
 
 
@@ -111,5 +112,5 @@ def test_a_long_table_keeps_its_row_numbers_and_reports_progress():
     ids=lambda value: value[:20],
 )
 def test_names_the_row_and_the_cause(content, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(InputError, match=cause):
         values(content)

@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from mobmc_core import ParameterError
+from mobmc_core import InputError, ParameterError
 from mobmc_core.inputs import Tracks, read_tracks
 from tests.core.inputs.test_schedule_table import workbook
 
@@ -175,7 +175,7 @@ def test_names_stay_text():
     ],
 )
 def test_a_bad_file_is_refused_for_its_true_cause(text, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         read(text)
 
 
@@ -186,7 +186,7 @@ def test_a_bad_scale_is_named(scale):
 
 
 def test_too_many_rows_are_refused_before_any_is_read():
-    with pytest.raises(ValueError, match="more than 2,000,000 rows"):
+    with pytest.raises(InputError, match="more than 2,000,000 rows"):
         read(b"track,frame,x,y\n" + b"1,1,1,1\n" * 2_000_200, progress=lambda share: pytest.fail("read"))
 
 

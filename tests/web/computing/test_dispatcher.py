@@ -90,11 +90,24 @@ def test_more_slow_calls_than_places_wait_their_turn(dispatcher, spin, tmp_path,
     assert all(result(dispatcher, spin(name), name) for name in "abcde")
 
 
-def test_a_refusal_is_an_answer_and_a_fault_spares_the_next_call(dispatcher):
-    assert result(dispatcher, Call(toys.fail, {"how": "refuse"}), "v") == {"error": "a visitor's words"}
-    for how, words in (("break", r"^KeyError at toys.py:\d+$"), ("exit", "its process ended")):
-        with pytest.raises(CallFailed, match=words):
-            result(dispatcher, Call(toys.fail, {"how": how}), "v")
+def test_a_refusal_is_remembered_and_a_bug_is_logged_and_forgotten(tmp_path, caplog):
+    refused, broken = (
+        Call(toys.fail, {"how": how, "log": str(tmp_path / "log"), "words": "a visitor's words"})
+        for how in ("refuse", "break")
+    )
+    with closing(Dispatcher(toys.__name__, 1, 2, other_seconds=1e4)) as dispatcher:
+        for _ in range(2):
+            assert result(dispatcher, refused, "v") == {"error": "a visitor's words"}
+            with pytest.raises(CallFailed, match=r"^ValueError$"):
+                result(dispatcher, broken, "v")
+    ran = (tmp_path / "log").read_text().split()
+    assert ran.count("refuse") == 1 < ran.count("break") == caplog.text.count("Traceback")
+    assert "toys.py" in caplog.text and "a visitor's words" not in caplog.text
+
+
+def test_a_process_that_ends_spares_the_next_call(dispatcher):
+    with pytest.raises(CallFailed, match="its process ended"):
+        result(dispatcher, Call(toys.fail, {"how": "exit"}), "v")
     assert result(dispatcher, Call(toys.where, {}), "v")["niceness"] == min(os.nice(0) + 1, 19)
 
 

@@ -22,7 +22,11 @@ def spin(argument):
 def fail(argument):
     if argument["how"] == "exit":
         os._exit(1)
-    raise {"refuse": ValueError, "break": KeyError}[argument["how"]]("a visitor's words")
+    from mobmc_core import InputError
+
+    with Path(argument["log"]).open("a") as log:
+        print(argument["how"], file=log)
+    raise {"refuse": InputError, "break": ValueError}[argument["how"]](argument["words"])
 
 
 def when(argument):

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import pytest
 
+from mobmc_core import InputError
 from mobmc_web.jobs import archive, turn
 from mobmc_web.jobs.board import Job, Pulse
 from mobmc_web.jobs.job_queue import MAX_HOURS, MAX_JOBS_PER_OWNER
@@ -32,14 +33,14 @@ def move_clock(monkeypatch, queue, hours):
     ids=range(8),
 )
 def test_a_refusal_names_its_cause_and_stores_nothing(sqlite_site, kind, request_text, owner, words):
-    with pytest.raises(ValueError, match=words):
+    with pytest.raises(InputError, match=words):
         sqlite_site.queue.submit(kind, request_text, owner)
     assert sqlite_site.queue.store.results.storage.list_keys() == []
 
 
 def test_one_visitor_is_limited_but_a_class_of_thirty_is_not(sqlite_site):
     jobs = [sqlite_site.submit() for _ in range(MAX_JOBS_PER_OWNER)]
-    with pytest.raises(ValueError, match="limit of 5 unfinished jobs"):
+    with pytest.raises(InputError, match="limit of 5 unfinished jobs"):
         sqlite_site.submit()
     sqlite_site.cancel(jobs[0])
     sqlite_site.submit()
@@ -54,7 +55,7 @@ def test_a_simultaneous_flood_cannot_overfill_the_queue(site):
     def flood(sender):
         client, accepted = site.new_client(), []
         for number in range(10):
-            with suppress(ValueError):
+            with suppress(InputError):
                 accepted.append(client.submit("toy", toy.request(), f"visitor {sender} {number}"))
         return accepted
 
@@ -68,7 +69,7 @@ def test_a_simultaneous_flood_cannot_overfill_the_queue(site):
     )
     for number in range(10 - len(accepted)):
         site.submit(f"latecomer {number}")
-    with pytest.raises(ValueError, match="limit of 10 jobs"):
+    with pytest.raises(InputError, match="limit of 10 jobs"):
         site.submit()
 
 

@@ -98,14 +98,16 @@ def test_cancelled_work_that_never_ticks_is_ended_with_its_process(site, tmp_pat
 
 @pytest.mark.parametrize(
     ("fault", "words"),
-    [("value", "the target cannot be met"), ("bug", "an error in mobmc"), ("memory", "out of memory")],
+    [("refusal", "the target cannot be met"), ("bug", "an error in mobmc"), ("memory", "out of memory")],
 )
-def test_an_error_fails_the_job_and_spares_the_worker(sqlite_site, fault, words):
+def test_an_error_fails_the_job_and_spares_the_worker(sqlite_site, fault, words, caplog):
     sqlite_site.start_thread()
     failed = sqlite_site.outcome(sqlite_site.submit(fault=fault))
     assert (failed.state, failed.summary) == ("failed", None)
     assert words in failed.message
     assert "secret detail" not in failed.message
+    wait_for(lambda: "failed after" in caplog.text)
+    assert ("secret detail" in caplog.text and "in _misbehave" in caplog.text) == (fault == "bug")
     assert sqlite_site.outcome(sqlite_site.submit()).state == "done"
 
 
@@ -146,7 +148,7 @@ def test_jobs_and_results_survive_a_crash_of_redis(redis_site, redis_server, hel
     redis_server.kill()
     with pytest.raises(QueueUnavailable, match="Redis does not answer"):
         redis_site.queue.status(job)
-    with pytest.raises(ValueError, match="Redis does not answer"):
+    with pytest.raises(QueueUnavailable, match="Redis does not answer"):
         redis_site.submit()
     gate.touch()
     wait_for(lambda: "Redis does not answer" in worker.log)
@@ -194,7 +196,7 @@ def test_a_full_redis_refuses_jobs_and_still_gives_results(redis_site, redis_ser
     stop()
     waiting = redis_site.submit()
     redis_server.client.config_set("maxmemory", 1)
-    with pytest.raises(ValueError, match="Redis is full"):
+    with pytest.raises(QueueUnavailable, match="Redis is full"):
         redis_site.submit()
     status = redis_site.queue.status(waiting)
     assert (status.state, status.place) == ("queued", 1)
@@ -209,7 +211,7 @@ def test_cancelling_makes_room_in_a_full_redis_for_the_jobs_that_wait(redis_site
     redis_server.client.client_kill_filter(_type="normal", skipme=True)  # with their large buffers
     redis_server.client.config_set("maxmemory", redis_server.client.info()["used_memory"] - 1_000_000)
     redis_site.start_thread()
-    with pytest.raises(ValueError, match="Redis is full"):
+    with pytest.raises(QueueUnavailable, match="Redis is full"):
         redis_site.submit()
     assert redis_site.cancel(large)
     assert redis_site.outcome(small).summary["draws"] == DRAWS
@@ -228,7 +230,7 @@ def test_a_worker_deletes_expired_results_from_a_full_redis(redis_site, redis_se
 def test_a_wrong_redis_password_is_named_and_the_right_one_works(redis_site, redis_server):
     redis_server.client.config_set("requirepass", "right")
     redis_site.configure(redis_url=redis_server.url.replace("//", "//:wrong@"))
-    with pytest.raises(ValueError, match="Redis refused the password"):
+    with pytest.raises(QueueUnavailable, match="Redis refused the password"):
         redis_site.submit()
     redis_site.configure(redis_url=redis_server.url.replace("//", "//:right@"))
     redis_site.start_thread()
@@ -249,7 +251,7 @@ def test_the_queue_starts_afresh_when_its_folder_is_deleted(sqlite_site, tmp_pat
 def test_a_damaged_database_is_reported_without_its_path(sqlite_site, tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / store.DATABASE_NAME).write_text("not a database " * 100)
-    with pytest.raises(ValueError, match="data folder is full, read-only or damaged") as raised:
+    with pytest.raises(QueueUnavailable, match="data folder is full, read-only or damaged") as raised:
         sqlite_site.submit()
     assert str(tmp_path) not in str(raised.value)
 

@@ -13,6 +13,7 @@ from dash import Dash, Input, Output, dcc, html
 
 from mobmc_web.serving import Settings, protect
 from mobmc_web.serving.request_limits import MAX_BODY_BYTES, MAX_DEPTH, MAX_VALUES
+from mobmc_web.work.faults import OUR_FAULT
 
 CALLBACK = "/_dash-update-component"
 
@@ -149,14 +150,14 @@ def test_a_long_address_is_refused(client):
     assert (response.status_code, "limit of 8000" in response.text) == (414, True)
 
 
-def test_a_bug_reaches_the_log_on_one_line_and_not_the_visitor(client, caplog):
+def test_a_bug_reaches_the_log_with_its_traceback_and_not_the_visitor(client, caplog):
     """A 400 here means that Dash renamed its private `_invoke_callback`, which `protection.py` looks for."""
     response = client.post(CALLBACK, json=callback_body("fail"))
     assert response.status_code == 500
-    assert response.text == "The server could not answer this request. Its log has the details.\n"
-    (line,) = caplog.text.splitlines()
-    assert "secret" in line
-    assert "test_protection.py" in line
+    assert OUR_FAULT in response.text and "secret" not in response.text
+    first, rest = caplog.text.split("\n", 1)
+    assert "secret" in first
+    assert rest.startswith("Traceback") and "test_protection.py" in rest
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import pytest
 
 from mobmc_web.serving import Settings, load_settings
 from mobmc_web.serving.settings import variable_of
+from mobmc_web.work.faults import UsageError
 
 
 def test_the_defaults_are_private():
@@ -59,14 +60,14 @@ def test_a_variable_is_read(name, text, value):
     ],
 )
 def test_a_bad_value_is_refused_by_name(name, text):
-    with pytest.raises(ValueError, match=f"^{variable_of(name)} must"):
+    with pytest.raises(UsageError, match=f"^{variable_of(name)} must"):
         load_settings({variable_of(name): text})
 
 
 def test_the_redis_password_is_never_shown():
     assert "hunter2" not in repr(load_settings({"MOBMC_REDIS_URL": "redis://:hunter2@localhost"}))
     for url in ("http://:hunter2@localhost", "redis://:hunter2@localhost?pasword=hunter2"):
-        with pytest.raises(ValueError, match="MOBMC_REDIS_URL") as raised:
+        with pytest.raises(UsageError, match="MOBMC_REDIS_URL") as raised:
             load_settings({"MOBMC_REDIS_URL": url})
         assert "hunter2" not in str(raised.value)
     assert "“pasword”" in str(raised.value)

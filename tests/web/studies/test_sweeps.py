@@ -68,7 +68,7 @@ def test_rounded_values_are_short_and_stay_near_the_even_ones():
     ],
 )
 def test_the_pages_limits(request_text, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(mc.InputError, match=cause):
         LiveSweepKind().chunk_count(request_text)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.constants import Avogadro
 
+from mobmc_core import InputError
 from mobmc_web.results.units import quantity_text, read_quantity, tile_units
 from mobmc_web.scenario.amounts import chosen_unit
 from mobmc_web.scenario.study import Study
@@ -99,7 +100,7 @@ def test_the_load_with_no_margin_is_the_least_one():
 
 def test_a_mass_without_a_molar_mass_and_a_wrong_unit_are_refused_by_name():
     for wanted, cause in (("100 fg", "needs the molar mass"), ("3 m", "wrong dimension")):
-        with pytest.raises(ValueError, match=f"“Total dose” was not understood: .*{cause}"):
+        with pytest.raises(InputError, match=f"“Total dose” was not understood: .*{cause}"):
             solve(build_scenario("drug", SMALL), "beta", "total", wanted, bare_unit="molecules")
 
 

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from mobmc_core import InputError
 from mobmc_web.work import EngineError, cluster, run
 from mobmc_web.work.cluster import Cluster
 from tests.deploy.dask_cluster import DaskCluster
@@ -36,8 +37,8 @@ def test_work_survives_a_killed_worker_and_names_what_it_cannot_survive(tmp_path
         workers[0].stop(signal.SIGKILL)
         gate.touch()
         assert running.result()["draws"] == [toy.draw(index) for index in range(30)]
-        with pytest.raises(ValueError, match="the target cannot be met"):
-            run(toy.Toy(), toy.request(fault="value"), engine)
+        with pytest.raises(InputError, match="the target cannot be met"):
+            run(toy.Toy(), toy.request(fault="refusal"), engine)
 
         stranger = dask.start_worker(release="0.9")
         with pytest.raises(EngineError, match=r"runs mobmc 0\.9, and this is"):

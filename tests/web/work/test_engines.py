@@ -7,7 +7,9 @@ from itertools import accumulate
 
 import pytest
 
+from mobmc_core import InputError
 from mobmc_web.work import EngineError, Pool, ThisProcess, pool, run
+from mobmc_web.work.faults import describe
 from tests.deploy.processes import Process, wait_for, wait_until_gone
 from tests.web.work import toy
 
@@ -33,10 +35,17 @@ def test_work_stops_at_the_shortest_complete_run(engine, tmp_path):
 
 
 def test_a_refusal_counts_only_if_its_chunk_is_needed(engine):
-    with pytest.raises(ValueError, match="the target cannot be met"):
-        run(toy.Toy(), toy.request(fault="value"), engine)
-    summary = run(toy.Toy(), toy.request(fault="value", enough=DRAWS[0], seconds=0.05), engine)
+    with pytest.raises(InputError, match="the target cannot be met"):
+        run(toy.Toy(), toy.request(fault="refusal"), engine)
+    summary = run(toy.Toy(), toy.request(fault="refusal", enough=DRAWS[0], seconds=0.05), engine)
     assert summary["draws"] == DRAWS[:1]
+
+
+def test_a_bug_is_no_refusal_and_keeps_its_traceback(engine):
+    with pytest.raises(ValueError, match="secret detail") as raised:
+        run(toy.Toy(), toy.request(fault="bug"), engine)
+    assert not isinstance(raised.value, InputError)
+    assert "in _misbehave" in describe(raised.value)
 
 
 @pytest.mark.parametrize(("seconds", "processes"), [(0, 1), (0.1, 3)])

@@ -7,6 +7,7 @@ import sys
 import time
 from pathlib import Path
 
+from mobmc_core import InputError
 from mobmc_web.work import Pool, run
 from mobmc_web.work.engine import one_thread
 
@@ -30,7 +31,7 @@ class Toy:
     def chunk_count(self, request):
         chunks = json.loads(request)["chunks"]
         if chunks < 0:
-            raise ValueError("chunks must not be negative")
+            raise InputError("chunks must not be negative")
         return chunks
 
     def run_chunk(self, request, index, tick):
@@ -48,10 +49,10 @@ class Toy:
         return {"index": index, "draw": draw(index), "padding": "x" * options.get("padding", 0)}
 
     def _misbehave(self, fault):
-        if fault == "value":
-            raise ValueError("the target cannot be met")
+        if fault == "refusal":
+            raise InputError("the target cannot be met")
         if fault == "bug":
-            raise KeyError("secret detail")
+            raise ValueError("secret detail")
         if fault == "memory":
             raise MemoryError
         if fault == "crash":

@@ -30,7 +30,7 @@ def test_is_a_value():
     times[1] = 7
     assert {schedule} == {Schedule([0, 1], [1, 2])}
     assert schedule != Schedule([0, 1], [1, 2], "linear")
-    with pytest.raises(InputError, match="read-only"):
+    with pytest.raises(ValueError, match="read-only"):
         schedule.rates[0] = 9
     with pytest.raises(AttributeError):
         schedule.interpolation = "linear"

@@ -1,8 +1,6 @@
-import numpy as np
 import pytest
 
 import mobmc_core as mc
-from mobmc_web.results.figures import answer_view
 from mobmc_web.topics.registry import (
     FORMS,
     MODELS,
@@ -11,6 +9,8 @@ from mobmc_web.topics.registry import (
     topic_of,
 )
 from mobmc_web.ui.stops import stops
+from tests.any_setting.soundness import check_answer
+from tests.manual import numbers_in
 
 SMALL = {"channel": {}, "drug": {"releases": 200}, "ook": {"bits": 8}}
 
@@ -27,24 +27,34 @@ def notices(result):
     return " ".join(notice.text for notice in result.notices)
 
 
-@pytest.mark.parametrize("end", [0, -1])
+# For each main slider: a number, and whether it is larger at the slider's upper end.
+TRENDS = {
+    ("channel", "d_tx"): ("distance_mean", True),
+    ("channel", "t"): ("absorption_mean", False),
+    ("channel", "tau"): ("cir_mean", True),  # After 1 ms nothing has arrived.
+    ("drug", "d_tx"): ("total", True),
+    ("drug", "beta"): ("on_target_at_checks", True),
+    ("drug", "duration"): ("total", True),
+    ("ook", "d_tx"): ("max_ber", True),
+    ("ook", "molecules"): ("max_ber", False),
+    ("ook", "duration"): ("max_ber", True),  # The receiver has longer to wander off.
+}
+
+
 @pytest.mark.parametrize(
     ("page", "key"),
     [(page, row.key) for page in FORMS for row in FORMS[page].parameters.values() if row.group == "Main"],
 )
 @pytest.mark.slow
-def test_each_main_slider_has_a_drawable_answer_at_both_ends(page, key, end):
-    scenario, problems = build_scenario(page, SMALL[page]).merged(
-        {key: stops(FORMS[page].parameters[key])[end]}, from_boxes=True
-    )
-    assert not problems
-    result = answer(scenario)
-    for plot in result.plots:
-        assert all(np.isfinite(series.y).all() for series in plot.series)
-        assert all(axis.range is None or axis.range[0] < axis.range[1] for axis in (plot.x, plot.y))
-    words = str(answer_view(result)["numbers"]) + result.sentence + notices(result)
-    assert "nan" not in words
-    assert "undefined" not in words
+def test_each_main_slider_moves_its_number_the_right_way_from_end_to_end(page, key):
+    (number, rises), ends, values = TRENDS[page, key], stops(FORMS[page].parameters[key]), []
+    for end in (ends[0], ends[-1]):
+        scenario, problems = build_scenario(page, SMALL[page]).merged({key: end}, from_boxes=True)
+        assert not problems
+        check_answer(result := answer(scenario), scenario)
+        values.append(result.number(number).value)
+    low, high = values if rises else reversed(values)
+    assert high > 1.5 * low
 
 
 @pytest.mark.parametrize(
@@ -54,7 +64,8 @@ def test_each_main_slider_has_a_drawable_answer_at_both_ends(page, key, end):
 def test_an_explanation_follows_the_settings(page, index):
     experiment = MODELS[page].experiments[index]
     scenario = build_scenario(page, experiment.settings | SMALL[page])
-    assert experiment.explain(scenario) != experiment.explain(scenario.changed({"r0": 0.8 * scenario["r0"]}))
+    nearer = scenario.changed({"r0": 0.8 * scenario["r0"]})
+    assert numbers_in(experiment.explain(scenario)) != numbers_in(experiment.explain(nearer))
 
 
 def test_the_drug_page_gives_the_papers_savings():
@@ -64,8 +75,9 @@ def test_the_drug_page_gives_the_papers_savings():
 
 
 def test_a_schedule_target_without_a_file_is_refused():
-    with pytest.raises(mc.ParameterError, match="Upload"):
+    with pytest.raises(mc.ParameterError) as raised:
         headline(build_scenario("drug", {"target_shape": "schedule"}))
+    assert raised.value.parameter == "target_shape"
 
 
 def test_poisson_counts_say_when_they_do_not_hold():
@@ -81,13 +93,39 @@ def test_each_plot_and_headline_number_can_explain_itself(page):
         result = answer(build_scenario(page, settings | SMALL[page]))
         assert {plot.id for plot in result.plots} <= set(topic.meanings.plots)
         tiles = [number.key for number in result.numbers if not number.aside]
+        assert result.plots and tiles
         assert set(tiles[:4]) <= set(topic.meanings.numbers)
+
+
+# The place of the right guess among those of each question.
+RIGHT_GUESSES = {
+    "channel": [
+        2,  # In three dimensions the carrier ends up farther away.
+        2,  # The response is skewed, so most carriers deliver less than the mean.
+        0,  # a_rx/r0 of the molecules ever arrive: a tenth.
+        2,  # Sparse receptors take w·a/(w·a + D) of what a perfect absorber does: 0.49.
+        2,  # Bouncing keeps carriers outside the receiver, where h is not 0.
+    ],
+    "drug": [
+        1,  # The releases fall, then rise.
+        1,  # β = 2 costs about a quarter more.
+        2,  # Waiting for the molecules saves over nine tenths.
+        0,  # A swarm averages out, and needs less margin.
+        0,  # The need rises with time, so a constant leak wastes least.
+    ],
+    "ook": [
+        2,  # The last bit has the least certain distance.
+        2,  # More molecules bring more interference.
+        0,  # Decay removes the latecomers.
+        0,  # So does decision feedback.
+    ],
+}
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", FORMS)
-def test_each_experiment_computes_one_of_its_guesses(page):
-    for experiment in MODELS[page].experiments:
+def test_each_question_computes_the_answer_that_theory_gives(page):
+    for experiment, right in zip(MODELS[page].experiments, RIGHT_GUESSES[page], strict=True):
         scenario = build_scenario(page, experiment.settings)
-        assert 0 <= experiment.prediction.outcome(scenario) < len(experiment.prediction.guesses)
+        assert experiment.prediction.outcome(scenario) == right, experiment.settings
         assert all(scenario.applies(key) for key in experiment.controls)

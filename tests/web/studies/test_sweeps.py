@@ -100,7 +100,7 @@ def test_the_command_draws_the_pages_figure(tmp_path, monkeypatch):
 def test_the_script_computes_the_same_points_and_draws_them(tmp_path, scenario, study, through_the_library):
     plot = plot_of(scenario, study)
     script = study_script(LiveSweep(scenario, study).grid, study.plot, plot)
-    assert ("import mobmc_core" in script) == through_the_library
+    assert ("subprocess" not in script) == through_the_library
     (tmp_path / "sweep.py").write_text(script + "np.save('results', results)\n", encoding="utf-8")
     subprocess.run([sys.executable, "sweep.py"], cwd=tmp_path, check=True)
     assert np.load(tmp_path / "results.npy") == pytest.approx(plot.values, rel=1e-6, nan_ok=True)

@@ -9,7 +9,7 @@ from mobmc_web.cli import saving
 from mobmc_web.cli.parser import Parser
 from mobmc_web.cli.statuses import BAD_INPUT, INTERRUPTED, own_fault, refuse
 from mobmc_web.serving import commands as serving
-from mobmc_web.work.faults import UsageError, describe
+from mobmc_web.work.faults import describe, is_users_mistake
 from mobmc_web.work.streams import write_utf8
 
 
@@ -30,12 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except OSError as error:
         return refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-    except UsageError as error:
-        return refuse(str(error))
     except Exception as error:
-        from mobmc_core import InputError
-
-        if isinstance(error, InputError):
+        if is_users_mistake(error):
             return refuse(str(error), *getattr(error, "__notes__", ()))
         return own_fault(describe(error))
     except KeyboardInterrupt:

@@ -18,7 +18,7 @@ from typing import Any
 import orjson
 
 from mobmc_web.computing.calls import encode
-from mobmc_web.work.faults import traceback_of
+from mobmc_web.work.faults import is_users_mistake, traceback_of
 
 START_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
 # A reply is one of these bytes, and then its content. Nothing that a visitor sent is ever pickled.
@@ -172,11 +172,7 @@ def _reply_to(message: bytes) -> bytes:
         module, name, argument = orjson.loads(message)
         return _RESULT + encode(getattr(importlib.import_module(module), name)(argument))
     except Exception as error:
-        from mobmc_core import (
-            InputError,  # Not at the top: NumPy would load before the signal's handler is set.
-        )
-
-        if isinstance(error, InputError):
+        if is_users_mistake(error):
             return _RESULT + encode({"error": str(error).encode(errors="replace").decode()})
         # Without its text, which may quote a visitor's settings.
         return _FAULT + f"{type(error).__name__}\n{traceback_of(error)}".encode(errors="replace")

@@ -1,5 +1,6 @@
 """Whose fault an exception is. An InputError or a UsageError is the user's, and any other is mobmc's own."""
 
+import sys
 import traceback
 
 OUR_FAULT = "an error in mobmc, not in your input"
@@ -7,6 +8,12 @@ OUR_FAULT = "an error in mobmc, not in your input"
 
 class UsageError(ValueError):
     """A mistake in an option or a variable. To raise an InputError, the supervisor would have to load NumPy."""
+
+
+def is_users_mistake(error: BaseException) -> bool:
+    """For processes that need not load the core. Until it is loaded, nothing can have raised its InputError."""
+    core = sys.modules.get("mobmc_core")
+    return isinstance(error, (UsageError, getattr(core, "InputError", UsageError)))
 
 
 def describe(error: BaseException) -> str:

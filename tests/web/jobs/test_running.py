@@ -186,7 +186,7 @@ def test_each_job_logs_one_line(sqlite_site, caplog):
     states = [sqlite_site.outcome(job).state for job in jobs]
     stop()
     assert states == ["done", "failed", "cancelled"]
-    assert len(our_lines(caplog)) == 3
+    assert sum(line.startswith("job ") for line in our_lines(caplog)) == 3
     for job, state in zip(jobs, states, strict=True):
         assert f"job {job} (toy) {state}" in caplog.text
     assert "secret detail" in caplog.text

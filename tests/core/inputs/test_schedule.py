@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from mobmc_core import InputError
 from mobmc_core.inputs import Schedule
 
 
@@ -48,5 +49,5 @@ def test_is_a_value():
     ],
 )
 def test_names_a_bad_argument(arguments, cause):
-    with pytest.raises(ValueError, match=cause):
+    with pytest.raises(InputError, match=cause):
         Schedule(*arguments)

@@ -1,6 +1,6 @@
 """On-off keying with a distance that is known only at the start of a frame."""
 
-from dash import html
+from dash import get_relative_path, html
 from dash.development.base_component import Component
 
 from mobmc_web.topics.ook import TOPIC
@@ -45,6 +45,11 @@ def layout() -> Component:
         controls_of(TOPIC, "frames"),
         start="Run several frames",
     )
+    elsewhere = [
+        "Does nothing move, and are there no frames? Use ",
+        html.A("Bit stream", href=get_relative_path("/stream"), className="other-page"),
+        ".",
+    ]
     return workbench(
         TOPIC,
         main_plots=[plot_card("ber", _BER), plot_card("release", _RELEASE)],
@@ -61,5 +66,5 @@ def layout() -> Component:
             "Sends random bits, and plots their error rates. Its full model has binomial counts and a bouncing "
             "carrier."
         ),
-        additions={"Main": [html.P(with_subscripts(_WHY_SLOW), className="help")]},
+        additions={"Main": [html.P(text, className="help") for text in (with_subscripts(_WHY_SLOW), elsewhere)]},
     )

@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[1]
 WEB = ("mobmc_web", "pages", "app", "dash", "plotly", "flask", "huey", "matplotlib")
 # A folder imports only from those before it.
 ORDER = {
-    "mobmc_core": ["channel", "drug", "ook", "simulation", "inputs", "measurement"],
+    "mobmc_core": ["channel", "drug", "ook", "stream", "simulation", "inputs", "measurement"],
     "mobmc_web": [
         "work",
         "computing",

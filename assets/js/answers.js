@@ -18,6 +18,7 @@ let unread = false; // The server has yet to read the newest settings.
 let sections = [];
 let lastSectionAt = 0;
 let fetchingSections = false;
+let draftOf = null; // the query whose headline is on screen as a draft
 const answeredFor = new Map(); // section → the query that it shows
 
 export const isBusy = () => sending;
@@ -78,6 +79,7 @@ async function exchange() {
   if (!reply.answer) return;
   state.shown = reply.query;
   sections = reply.sections;
+  draftOf = reply.isDraft ? reply.query : null;
   showSection("headline", reply.query, reply.answer);
   for (const name of sections) markStale(name);
   announce("answered");
@@ -134,7 +136,10 @@ async function fetchSections() {
       const query = state.shown;
       const reply = await ask("section", { page: state.page, query, section: name }, () => sending || state.shown !== query);
       lastSectionAt = performance.now();
-      if (!reply.pending) showSection(name, query, reply.answer ?? failure(reply.error));
+      if (name === "headline" && !reply.pending && query === draftOf) draftOf = null;
+      // A sharper headline that is late, or has failed, must not replace the draft.
+      const isWanted = name !== "headline" || (reply.answer && query === state.shown);
+      if (!reply.pending && isWanted) showSection(name, query, reply.answer ?? failure(reply.error));
       if (sending) return;
     }
     if (!sending) document.body.dataset.state = "ready";
@@ -147,7 +152,7 @@ async function fetchSections() {
 /** An outdated section, those in sight first. A drag refreshes only those, each in its turn. */
 function nextSection() {
   const longestWaiting = [...answeredFor.keys()].filter((name) => sections.includes(name));
-  const outdated = (sending ? longestWaiting : sections).filter((name) => answeredFor.get(name) !== state.shown);
+  const outdated = (sending ? longestWaiting : sections).filter((name) => (name === "headline" ? draftOf && !sending : answeredFor.get(name) !== state.shown));
   return outdated.find(isInSight) ?? (sending ? undefined : outdated[0]);
 }
 

@@ -41,7 +41,7 @@ export async function travelTo(path, changes = "") {
 }
 
 addEventListener("click", (event) => {
-  const link = event.target.closest?.("nav a, a.way");
+  const link = event.target.closest?.("nav a, a.way, a.other-page");
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
   event.preventDefault();
   if (link.pathname === location.pathname) scrollTo(0, 0);
@@ -49,8 +49,8 @@ addEventListener("click", (event) => {
 });
 
 /** The view to open for the address's `own`, and the changes to make to its settings. */
-export function arriving(own, keys) {
-  channelKeys = keys;
+export function arriving(own, names) {
+  channelKeys = Object.keys(names);
   const [invited, memory] = [session("visiting") === location.pathname, memoryOf(state.page)];
   session("visiting", "");
   const view = readLink(memory.link, state.defaults);
@@ -58,7 +58,7 @@ export function arriving(own, keys) {
   if (!invited) return [own];
   const [channel, defaults] = [carriedChannel(), fieldsOf(state.defaults)];
   const moved = differences(memory.channel, channel.toString());
-  leftBehind = moved.filter((key) => !isControl(key) && channel.has(key));
+  leftBehind = moved.filter((key) => !isControl(key) && channel.has(key)).map((key) => names[key]);
   const changes = new URLSearchParams(moved.filter(isControl).map((key) => [key, channel.get(key) ?? defaults.get(key)]));
   arrival = view.query || state.defaults;
   shared = overlaid(arrival, changes);

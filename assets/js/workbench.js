@@ -1,4 +1,4 @@
-// Starts one of the three working pages.
+// Starts one of the working pages.
 import { edit, isBusy, open } from "./answers.js";
 import "./calculator.js";
 import { arriving } from "./carried.js";
@@ -35,7 +35,7 @@ export function startWorkbench(info) {
   addEventListener("blur", () => endGesture(isBusy)); // The key or the button may be let go in another window.
   const addressed = () => readLink(wholeAddress(), state.defaults);
   addEventListener("popstate", () => showView(addressed(), { fromAddress: true }));
-  const [view, changes] = arriving(addressed(), info.channelKeys);
+  const [view, changes] = arriving(addressed(), info.channelNames);
   showView(view, { fromAddress: true, changes });
 }
 

@@ -21,7 +21,7 @@ FULL_MODEL: MappingProxyType[str, Any] = MappingProxyType(
 _WORTH_CORRECTING = 1.1
 _LEAST_VARIANCE_RATIO = 1.02
 # Whole molecules are binomial, and Poisson's law fits them only while a small share of a release arrives.
-_POISSON_HOLDS_BELOW = 0.15
+POISSON_HOLDS_BELOW = 0.15
 
 
 @dataclass(frozen=True)
@@ -59,4 +59,4 @@ def full_rates(link: OokLink, design: OokDesign) -> FullRates:
 def share_past_poisson(link: OokLink) -> float | None:
     """The share of the first release that is counted in its own bit, if it is too large for Poisson counts."""
     share = float(replace(link, bits=1, duration=link.interval).taps[0, 0])
-    return share if share > _POISSON_HOLDS_BELOW else None
+    return share if share > POISSON_HOLDS_BELOW else None

@@ -4,8 +4,8 @@ Only `_media.py` knows where taps come from. A detector is a file in `_detectors
 """
 
 from mobmc_core.stream._detectors import DETECTORS
-from mobmc_core.stream._media import Medium, medium_of
+from mobmc_core.stream._media import Medium, Slots, medium_of
 from mobmc_core.stream._rates import ErrorRate, InformationRate
 from mobmc_core.stream._stream import Stream
 
-__all__ = ["DETECTORS", "ErrorRate", "InformationRate", "Medium", "Stream", "medium_of"]
+__all__ = ["DETECTORS", "ErrorRate", "InformationRate", "Medium", "Slots", "Stream", "medium_of"]

@@ -77,23 +77,30 @@ class Slots:
     def peak(self) -> int:
         return max(math.ceil(self.medium.peak_time / self.duration) - 1, 0)
 
-    def sample_times(self, lags: Floats) -> Floats:
+    def count_times(self, lags: Floats) -> Floats:
+        """When the count of each lag is taken, in s after the release. A lag need not be whole."""
+        if self.medium.absorbs:
+            return (lags + 1) * self.duration
         return np.maximum(self.medium.peak_time + (lags - self.peak) * self.duration, 0.0)
 
-    def shares(self, first: int, end: int) -> Floats:
-        """The share of a release that is counted at each lag from `first` up to `end`."""
-        if self.medium.absorbs:
-            return self._totals(np.arange(first, end + 1.0))
-        return np.asarray(self.medium.share(self.sample_times(np.arange(first, end + 0.0))))
+    def shares_at(self, lags: Floats) -> Floats:
+        """The share of a release that is counted at each lag."""
+        times = self.count_times(lags)
+        if not self.medium.absorbs:
+            return np.asarray(self.medium.share(times))
+        return np.maximum(self.medium.share(times) - self.medium.share(np.maximum(times - self.duration, 0)), 0.0)
+
+    def _shares(self, first: int, end: int) -> Floats:
+        return self.shares_at(np.arange(first, end + 0.0))
 
     def _totals(self, edges: Floats) -> Floats:
-        """The same, summed between these lags, where the pulse changes little from slot to slot."""
+        """The shares, summed between these lags, where the pulse changes little from slot to slot."""
         if self.medium.absorbs:
             return np.maximum(np.diff(self.medium.share(edges * self.duration)), 0.0)
         # The sum as an integral over the logarithm of the lag.
         low, high = np.log(edges[:-1, None] - 0.5), np.log(edges[1:, None] - 0.5)
         lags = np.exp(low + (high - low) * (1 + _NODES) / 2)
-        return np.asarray((self.medium.share(self.sample_times(lags)) * lags * (high - low) / 2) @ _WEIGHTS)
+        return np.asarray((self.medium.share(self.count_times(lags)) * lags * (high - low) / 2) @ _WEIGHTS)
 
     def pulse(self, molecules: float, noise: float, memory: int | None) -> tuple[Floats, Tail]:
         """The taps from lag 0, and the tail after them."""
@@ -103,10 +110,10 @@ class Slots:
             )
         first = self._first_lag(molecules)
         if memory is not None:
-            shares = self.shares(min(first, memory), min(memory + 1, first + 2 * MOST_TAPS))
+            shares = self._shares(min(first, memory), min(memory + 1, first + 2 * MOST_TAPS))
             return np.append(np.zeros(min(first, memory)), molecules * shares), Tail()
         size = min(max(_FEWEST_TAPS, 4 * (self.peak - first + 2)), MOST_TAPS)
-        taps = molecules * self.shares(first, first + size)
+        taps = molecules * self._shares(first, first + size)
         while True:
             edges = np.unique(first + np.round(size * _BLOCK_ENDS))
             totals = molecules * self._totals(edges)
@@ -117,12 +124,12 @@ class Slots:
             if size == MOST_TAPS or tail.variance <= _TAIL_VARIANCE * (noise + (taps.sum() + tail.total) / 2):
                 return np.append(np.zeros(first), taps), tail
             size = min(2 * size, MOST_TAPS)
-            taps = np.append(taps, molecules * self.shares(first + taps.size, first + size))
+            taps = np.append(taps, molecules * self._shares(first + taps.size, first + size))
 
     def _first_lag(self, molecules: float) -> int:
         """Before it, the pulse is nothing."""
         first = max(self.peak - MOST_TAPS // 2, 0)
-        rising = molecules * self.shares(first, self.peak + 2)
+        rising = molecules * self._shares(first, self.peak + 2)
         faint = rising < 1e-12 * min(rising.max(), 1)
         if first and not faint[0]:
             reason = f"is too short: the pulse would rise for more than {MOST_TAPS // 2:,} slots"

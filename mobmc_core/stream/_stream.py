@@ -142,6 +142,12 @@ class Stream:
         estimate = tuned.error_rate(_checked_seed(seed), effort)
         return ErrorRate(*estimate, tuned.threshold, self._lead + tuned.delay)
 
+    def ber_by_threshold(self, detector: str = "threshold", seed: int = 0, *, effort: float = 1.0) -> list[ErrorRate]:
+        """As `ber`, at rising thresholds on both sides of the best. Empty for "sequence", which has none."""
+        tuned = self._tuned(detector, effort := _checked_effort(effort))
+        rates = tuned.by_threshold(_checked_seed(seed), effort)
+        return [ErrorRate(*rate, threshold, self._lead + tuned.delay) for threshold, rate in rates.items()]
+
     def information(self, seed: int = 0, *, effort: float = 1.0) -> InformationRate:
         """The mutual information between bits and counts, in bits per slot. `effort` is as in `ber`."""
         return information_rate(self._pulse, _checked_seed(seed), _checked_effort(effort))

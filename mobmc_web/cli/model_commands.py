@@ -73,7 +73,7 @@ def _as_typed(text: str) -> str:
 def _form(row: Parameter) -> dict[str, Any]:
     if row.kind == "switch":
         return {"nargs": "?", "const": "on", "metavar": "on|off"}
-    return {"metavar": "|".join(choice for choice, _ in row.choices) or ("N" if row.kind == "count" else "X")}
+    return {"metavar": "|".join(choice for choice, _ in row.choices) or {"count": "N", "text": "TEXT"}.get(row.kind, "X")}
 
 
 def _help(row: Parameter) -> str:
@@ -97,7 +97,7 @@ def _run(options: argparse.Namespace) -> int:
     engine = engines.chosen(options, has_work=bool(study or job))
     schedule_options.require_tables(scenario)
     if options.out:
-        places.require_files(options.out, sweep.FILES if study else _FILES)
+        places.require_files(options.out, sweep.FILES if study else (*_FILES, *topic.files))
     if study:
         schedule_options.tell(understood)
         output = sweep.Output(options.json, options.out, options.columns)
@@ -109,6 +109,8 @@ def _run(options: argparse.Namespace) -> int:
     answer = Answer(notices=understood.notices) + _answer(scenario, job, engine, options.out)
     if options.out:
         report.write_folder(options.out, scenario, answer, options.columns, more)
+        for name, content_of in topic.files.items():
+            (options.out / name).write_bytes(content_of(scenario))
     if not options.json:
         print(understood.as_text(), end="")
     if solution and not options.json:

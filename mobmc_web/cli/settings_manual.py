@@ -33,6 +33,8 @@ def _cells(row: Parameter, pages: list[str]) -> list[str]:
     slider = "" if row.slider is None else "0, " * row.slider.zero + span(row.slider.low, row.slider.high)
     if row.kind in ("choice", "switch"):
         limits = ", ".join(f"`{value}`" for value in dict(row.choices) or ("on", "off"))
+    elif row.kind == "text":
+        limits = f"{row.limits[1]:,} characters"
     else:
         limits = " to ".join(map(row.spoken, row.limits))
     where = "all" if len(pages) == len(FORMS) else ", ".join(pages)

@@ -22,6 +22,11 @@ COLOURS = {
     "uniform": "#7A8594",  # a constant or uniform release
     "static": "#7B61C9",  # what ignores motion
     "real": "#00796B",  # the full model; stored jobs hold this key
+    # A stream's detectors.
+    "threshold": "#7A8594",
+    "difference": "#E69F00",
+    "feedback": "#0072B2",
+    "sequence": "#D55E00",
     "reference": "#1F2937",  # targets, bounds and marks
     "simulation": "#1F2937",
 }
@@ -61,7 +66,8 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     role: str  # a key of COLOURS
-    # Or "dash", "dot", "thin", "steps", "points", "linepoints"; "bounds" are upper bounds; "mark" stands at x[0].
+    # Or "dash", "dot", "thin", "steps", "points", "rings", "linepoints"; "bounds" are upper bounds;
+    # "mark" stands at x[0].
     style: str = "line"
     low: ArrayLike | None = None
     high: ArrayLike | None = None

@@ -68,7 +68,7 @@ def curve_view(series: Series) -> View:
         "name": markup(series.name),
         "x": x,
         "y": y,
-        "mode": {"points": "markers", "bounds": "markers", "linepoints": "lines+markers"}.get(
+        "mode": {"points": "markers", "rings": "markers", "bounds": "markers", "linepoints": "lines+markers"}.get(
             series.style, "lines"
         ),
         "line": {
@@ -76,8 +76,8 @@ def curve_view(series: Series) -> View:
             "shape": "hv" if series.style == "steps" else "linear",
         },
     }
-    if series.role == "real" and series.style == "points":
-        # Open, because these points often sit right on those of the paper's model.
+    if series.style == "rings" or (series.role == "real" and series.style == "points"):
+        # Open, because these points sit right on others.
         entry["style"], trace["marker"] = "rings", {"symbol": "circle-open"}
     if series.style == "bounds":
         return entry | {"traces": [trace | {"marker": {"symbol": "triangle-down-open"}}]}

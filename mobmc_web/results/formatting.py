@@ -60,6 +60,8 @@ def time_unit(seconds: float) -> tuple[str, float]:
     for least, unit, length in ((4 * 86400, "d", 86400.0), (2 * 3600, "h", 3600.0), (1200, "min", 60.0)):
         if seconds >= least:
             return unit, length
+    if 0 < seconds < 1e-2:
+        return ("ms", 1e-3) if seconds >= 1e-3 else ("µs", 1e-6)
     return "s", 1.0
 
 

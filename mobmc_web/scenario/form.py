@@ -21,6 +21,8 @@ class Form:
     has_schedule: bool = False  # It takes the `TABLES`.
     # For a key that a user may expect here, why it is not.
     absent: Mapping[str, str] = field(default_factory=dict)
+    # Arguments of the channel that are no settings here.
+    held: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:

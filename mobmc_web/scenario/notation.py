@@ -27,3 +27,8 @@ def link_text(value: float | str | None) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
     return "" if value is None else exact(value) if isinstance(value, float) else str(value)
+
+
+def printable(text: str) -> str:
+    """Line breaks and control characters have no place in a title, a comment or a cell."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -1,13 +1,13 @@
 """What describes one setting, and how its text becomes a checked value."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import mobmc_core as mc
 from mobmc_web.scenario.amounts import chosen_unit, in_molecules
-from mobmc_web.scenario.notation import exact, pretty_unit
+from mobmc_web.scenario.notation import exact, pretty_unit, printable
 
 # SI units in one of each unit that a box may show.
 _SI_PER_UNIT = {
@@ -46,7 +46,7 @@ class Parameter:
     label: str
     help: str
     default: Any
-    kind: str = "number"  # or "count", "choice", "switch"
+    kind: str = "number"  # or "count", "choice", "switch", "text"
     symbol: str = ""  # as in "D_Tx": what follows the underscore is a subscript
     latex: str = ""
     unit: str = ""
@@ -54,6 +54,8 @@ class Parameter:
     limits: tuple[float, float] = (0.0, math.inf)
     slider: Slider | None = None
     choices: tuple[tuple[str, str], ...] = ()  # (value, label)
+    # Text in its one spelling, or an InputError. `limits` bound its length.
+    tidy: Callable[[str], str] = str
     when_empty: str = ""  # What None means. Without it, the setting needs a value.
     shown_when: tuple[str, tuple[Any, ...]] | None = None  # (another key, its values)
     is_amount: bool = False  # of molecules, or their rate, which may be typed in moles or by mass
@@ -99,6 +101,8 @@ class Parameter:
             if self.when_empty:
                 return None
             raise mc.InputError("is empty, and needs a value")
+        if self.kind == "text":
+            return self._text(", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value))
         if not isinstance(value, str | int | float):
             raise mc.InputError(f"must be a number or text, not a {type(value).__name__}")
         if self.kind == "switch":
@@ -112,6 +116,8 @@ class Parameter:
         """The value in the box's unit, without the unit."""
         if value is None:
             return ""
+        if self.kind == "text":
+            return str(value)
         if self.kind == "count" and value < 10**6 and value == int(value):
             return str(int(value))
         digits = 6 if self.molecules_per_box_unit else 12
@@ -142,6 +148,15 @@ class Parameter:
         if number and self.unit in _UNITS_OF:
             return f"{exact(number)} {self.unit}"
         return self.describe(number)
+
+    def _text(self, text: str) -> str:
+        if len(text) <= 4 * self.limits[1]:
+            text = self.tidy(printable(text).strip())
+        if len(text) > self.limits[1]:
+            raise mc.InputError(f"must be at most {self.limits[1]:,} characters long")
+        if not text:
+            raise mc.InputError("is empty, and needs a value")
+        return text
 
     def _pick(self, value: Any, options: dict[str, Any], listed: str) -> Any:
         word = str(value).strip().lower()

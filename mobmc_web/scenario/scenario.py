@@ -12,7 +12,7 @@ from urllib.parse import parse_qs, quote
 import mobmc_core as mc
 from mobmc_web.scenario import schedule_link
 from mobmc_web.scenario.form import MOST_PROFILE_ROWS, TABLES, Form
-from mobmc_web.scenario.notation import link_text
+from mobmc_web.scenario.notation import link_text, printable
 from mobmc_web.scenario.parameter import Parameter
 
 LINK_VERSION = "1"
@@ -32,7 +32,7 @@ Problems = dict[str, str]
 class ScenarioError(mc.InputError):
     def __init__(self, problems: Problems) -> None:
         # Messages quote what was typed, and a control character could garble a terminal or a log.
-        super().__init__(_printable(" ".join(list(dict.fromkeys(problems.values()))[:3])))
+        super().__init__(printable(" ".join(list(dict.fromkeys(problems.values()))[:3])))
         self.problems = problems
 
 
@@ -85,8 +85,9 @@ class Scenario:
                 merged[key] = self._read(key, values[key], from_boxes, merged.get("molar_mass"))
             except mc.InputError as error:
                 problems[key] = str(error)
-        for keys, find_clash in ((_GEOMETRY, _overlap), (_SURFACE, _idle_reactivity)):
-            if all(key in merged for key in keys) and (clash := find_clash(merged)):
+        for group, find_clash in ((_GEOMETRY, _overlap), (_SURFACE, _idle_reactivity)):
+            known, keys = {**self.form.held, **merged}, [key for key in group if key not in self.form.held]
+            if all(key in merged for key in keys) and (clash := find_clash(known)):
                 problems |= {key: clash for key in keys if merged[key] != self[key]}
                 merged |= {key: self[key] for key in keys}
         name, schedule, profile = (merged.pop(key) for key in ("name", *TABLES))
@@ -141,7 +142,7 @@ class Scenario:
 
     @cached_property
     def channel(self) -> mc.Channel:
-        return mc.Channel(**{f.name: self[f.name] for f in fields(mc.Channel) if f.name in self.values})
+        return mc.Channel(**self.form.held, **{f.name: self[f.name] for f in fields(mc.Channel) if f.name in self.values})
 
     @cached_property
     def query(self) -> str:
@@ -150,7 +151,7 @@ class Scenario:
         Tables follow a "#", which browsers keep to themselves, as servers refuse long addresses.
         """
         parts = [f"v={LINK_VERSION}"]
-        parts += [f"{key}={link_text(value)}" for key, value in self.values.items()]
+        parts += [f"{key}={quote(link_text(value), safe='')}" for key, value in self.values.items()]
         if self.name:
             parts.append(f"name={quote(self.name, safe='')}")
         fragment = "&".join(f"{key}={schedule_link.pack(table)}" for key, table in self.tables.items())
@@ -221,8 +222,9 @@ def _overlap(values: Mapping[str, Any]) -> str:
         mc.Channel(**{key: values[key] for key in _GEOMETRY})
     except mc.ParameterError:
         r0, contact = values["r0"] * 1e6, (values["a_rx"] + values["a_tx"]) * 1e6
+        radii = "the two radii a_rx + a_tx" if values["a_tx"] else "the receiver's radius a_rx"
         return (
-            f"The starting distance r0 ({r0:g} µm) must exceed the two radii a_rx + a_tx ({contact:g} µm), "
+            f"The starting distance r0 ({r0:g} µm) must exceed {radii} ({contact:g} µm), "
             "or the carrier starts on the receiver."
         )
     return ""
@@ -239,12 +241,7 @@ def _idle_reactivity(values: Mapping[str, Any]) -> str:
 def _checked_name(name: Any) -> str:
     if not isinstance(name, str) or len(name) > MAX_NAME_LENGTH:
         raise mc.InputError(f"The name must be text of at most {MAX_NAME_LENGTH} characters.")
-    # Line breaks and control characters have no place in a title, a comment or a cell.
-    return _printable(name).strip()
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    return printable(name).strip()
 
 
 def _checked_table(key: str, table: Any) -> mc.Schedule | None:

@@ -47,6 +47,8 @@ class Span:
         if key not in scenario.parameters:
             raise InputError(scenario.merged({key: listed})[1][key])
         row = scenario.parameters[key]
+        if row.kind == "text":
+            raise InputError(f"{row.name_with_key} is text, which cannot be swept")
         try:
             read = partial(row.read, molar_mass=scenario.values.get("molar_mass"))
             return _range(row, listed, read) if ":" in listed else _list(row, listed, read)

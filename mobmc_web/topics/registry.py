@@ -7,10 +7,10 @@ from typing import Any
 from mobmc_web.results import Answer
 from mobmc_web.scenario import Scenario, file
 from mobmc_web.scenario.scenario import form_named
-from mobmc_web.topics import channel, drug, measure, ook, paper
+from mobmc_web.topics import channel, drug, measure, ook, paper, stream
 from mobmc_web.topics.common.topic import ModelTopic, Topic
 
-TOPICS: tuple[Topic, ...] = (channel.TOPIC, drug.TOPIC, ook.TOPIC, measure.TOPIC, paper.TOPIC)
+TOPICS: tuple[Topic, ...] = (channel.TOPIC, drug.TOPIC, ook.TOPIC, stream.TOPIC, measure.TOPIC, paper.TOPIC)
 
 MODELS = {topic.name: topic for topic in TOPICS if isinstance(topic, ModelTopic)}
 FORMS = {name: topic.form for name, topic in MODELS.items()}

@@ -1,13 +1,16 @@
 """The folds that work a setting out from what a laboratory knows."""
 
+from collections.abc import Collection
+
 from dash import dcc, html
 from dash.development.base_component import Component
 
 from mobmc_web.ui.elements import button, fold
 
 
-def calculators() -> list[Component]:
-    return [_diffusion(), _reactivity()]
+def calculators(keys: Collection[str]) -> list[Component]:
+    """For a page with these settings."""
+    return [_diffusion(keys), _reactivity()]
 
 
 def _field(key: str, label: str, value: str, unit: str) -> Component:
@@ -16,10 +19,11 @@ def _field(key: str, label: str, value: str, unit: str) -> Component:
     return html.Div(html.Div(head, className="control-head"), className="control")
 
 
-def _diffusion() -> Component:
+def _diffusion(keys: Collection[str]) -> Component:
     uses = [
         button(["Use as D", html.Sub(name)], "calculate", target=key)
         for key, name in (("d_tx", "Tx"), ("d_rx", "Rx"), ("d_x", "X"))
+        if key in keys
     ]
     about = "Stokes-Einstein: an estimate for a sphere in a free fluid. Tissue slows a particle far more."
     return fold(

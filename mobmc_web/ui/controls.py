@@ -39,7 +39,7 @@ def control(row: Parameter) -> Component:
             html.P(id=f"message-{row.key}", className="message", **attributes(aria_live="polite")),
         ],
         id=f"control-{row.key}",
-        className="control",
+        className="control text" if row.kind == "text" else "control",
     )
 
 

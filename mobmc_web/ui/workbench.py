@@ -10,6 +10,7 @@ import mobmc_core as mc
 from mobmc_web.results import KEPT_COLOURS
 from mobmc_web.scenario import file as scenario_file
 from mobmc_web.topics.common.topic import ModelTopic
+from mobmc_web.topics.registry import FORMS
 from mobmc_web.ui.calculators import calculators
 from mobmc_web.ui.cards import job_card
 from mobmc_web.ui.controls import box_state, control, description
@@ -18,6 +19,7 @@ from mobmc_web.ui.study_card import study_card
 
 # Pages place these groups beside what they act on.
 _PLACED_BY_PAGE = ("Main", "Window", "Worker")
+_LABELS = {row.key: row.label.lower() for form in FORMS.values() for row in form.rows}
 _REMARKS = ("kept", "explanation", "notices")
 
 
@@ -71,7 +73,7 @@ def _page_info(topic: ModelTopic) -> dict[str, Any]:
     return {
         "page": topic.name,
         "defaults": topic.scenario().query,
-        "channelKeys": [field.name for field in fields(mc.Channel)],
+        "channelNames": {field.name: _LABELS.get(field.name, field.name) for field in fields(mc.Channel)},
         "keptColours": KEPT_COLOURS,
         "questions": [
             {
@@ -90,8 +92,9 @@ def _page_info(topic: ModelTopic) -> dict[str, Any]:
 
 
 def _sidebar(topic: ModelTopic, additions: dict[str, list[Any]]) -> Component:
+    rows = topic.form.parameters
     groups: dict[str, list[Any]] = {}
-    for row in topic.form.parameters.values():
+    for row in rows.values():
         groups.setdefault(row.group, []).append(control(row))
     folds = [
         fold(group, controls + additions.get(group, []))
@@ -104,7 +107,7 @@ def _sidebar(topic: ModelTopic, additions: dict[str, list[Any]]) -> Component:
                 [html.H1(topic.title), html.P(id="scenario-name", className="help")], className="page-title"
             ),
             html.Div(groups["Main"] + additions.get("Main", []), className="main-controls"),
-            html.Div([*folds, *calculators()], className="folds"),
+            html.Div([*folds, *calculators(rows)], className="folds"),
         ],
         className="sidebar",
         **attributes(aria_label="Settings"),

@@ -23,5 +23,8 @@ class Detector(Protocol):
 
     def error_rate(self, seed: int, effort: float) -> Estimate: ...
 
+    def by_threshold(self, seed: int, effort: float) -> dict[float, Estimate]:
+        """Its error rates at thresholds around its own, in rising order. Empty if it has none."""
+
     def decode(self, counts: Floats) -> Bits:
         """A bit for each count from number `delay` on, of a stream that follows silence."""

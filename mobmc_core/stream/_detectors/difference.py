@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.stream._errors.inversion import best_threshold
+from mobmc_core.stream._errors.inversion import ThresholdRates
+from mobmc_core.stream._detectors.linear import Linear
 from mobmc_core.stream._errors.laws import CountLaw
 from mobmc_core.stream._pulse import Bits, Pulse
 from mobmc_core.stream._rates import Estimate
@@ -14,12 +15,7 @@ from mobmc_core.stream._rates import Estimate
 _MOST_DELAYS = 3
 
 
-@dataclass(frozen=True)
-class Difference:
-    delay: int
-    threshold: int
-    _rate: Estimate
-
+class Difference(Linear):
     @classmethod
     def tuned(cls, pulse: Pulse, effort: float) -> Self:
         taps, repeats = pulse.blocks()
@@ -32,11 +28,8 @@ class Difference:
         )
         rises = np.diff(pulse.taps, prepend=0)
         delays = [k for k in np.argsort(-rises)[:_MOST_DELAYS] if rises[k] >= 0.6 * rises.max()]
-        tried = [cls(int(k), *best_threshold(*law.given(k), effort / len(delays))) for k in delays]
-        return min(tried, key=lambda detector: detector._rate.value)
-
-    def error_rate(self, seed: int, effort: float) -> Estimate:
-        return self._rate
+        tried = [cls(int(k), ThresholdRates(*law.given(k), effort / len(delays))) for k in delays]
+        return min(tried, key=lambda detector: detector.rates.least.value)
 
     def decode(self, counts: Floats) -> Bits:
         return (np.diff(counts, prepend=0)[self.delay :] > self.threshold).astype(np.uint8)

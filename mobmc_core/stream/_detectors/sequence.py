@@ -54,6 +54,9 @@ class Viterbi(Recursive):
     def error_rate(self, seed: int, effort: float) -> Estimate:
         return sampled_error_rate(self, seed, effort)
 
+    def by_threshold(self, seed: int, effort: float) -> dict[float, Estimate]:
+        return {}
+
     def decide(self, counts: Floats, past: Floats, known: NDArray[np.bool_], background: Floats) -> Bits:
         (slots, blocks), states = counts.shape, self.states
         background = np.maximum(background + self.pulse.taps[: self.delay].sum() / 2, NO_MOLECULES)

@@ -19,6 +19,7 @@ from mobmc_core.stream._rates import RAREST, Estimate, at_most, exactly
 # Terms times nodes, at an effort of 1.
 _WORK = 2e6
 _AS_GOOD_AS_EXACT = 1e-8
+_MOST_POINTS = 200
 
 
 @dataclass
@@ -68,38 +69,60 @@ class _Tail:
         return scale * sums[0].real, scale * (np.abs(sums[1]) + self._rounding)
 
 
-def best_threshold(zero: CountLaw, one: CountLaw, effort: float) -> tuple[int, Estimate]:
-    """The ξ at which "1 if X > ξ" errs least, given the laws of X for a 0 and for a 1."""
-    crossing = chernoff_crossing(zero, one)
-    if crossing.exponent > -math.log(RAREST):
-        return math.floor(crossing.level), at_most(RAREST)
-    tails = _tails(zero, one, crossing.level, crossing.tilts)
-    period, most = tails[0].period, max(effort * _WORK / (zero.repeats.size + 16), 128)
-    # The first waves must already resolve the Poisson noise of a typical slot.
-    typical = one.fixed[:2].sum() + one.repeats @ one.terms[:, :2].sum(axis=1) / 2
-    nodes = min(_power_of_two(min(4 * period / math.sqrt(typical + 1), most / 2)), period // 2)
-    while True:
-        for tail in tails:
-            tail.extend(nodes)
-        points = min(4 * nodes, period)
-        (false, false_error), (missed, missed_error) = (tail.on_grid(points) for tail in tails)
-        highs = (false + false_error + missed + missed_error) / 2
-        # Each tail is monotonic, which bounds it where rounding has drowned it.
-        lows = np.maximum.accumulate((false - false_error)[::-1])[::-1] + np.maximum.accumulate(
-            missed - missed_error
-        )
-        settled = lows.min() / 2 > (1 - _AS_GOOD_AS_EXACT) * highs.min()
-        if settled or 2 * nodes == period or 2 * nodes > most:
-            break
-        nodes *= 2
-    best, stride = int(highs.argmin()), period // points
-    offset, value, error = best * stride, (false + missed)[best] / 2, (false_error + missed_error)[best] / 2
-    while stride > 1:
-        offsets = offset + (stride := max(stride // 4, 1)) * np.arange(-4, 5)
-        values, errors = np.mean([tail.at(offsets) for tail in tails], axis=0)
-        best = int((values + errors).argmin())
-        offset, value, error = int(offsets[best]), values[best], errors[best]
-    return tails[0].origin + offset, _estimate(min(float(value), 0.5), float(error))
+class ThresholdRates:
+    """The error rate of "1 if X > ξ" at each ξ, given the laws of X for a 0 and for a 1."""
+
+    def __init__(self, zero: CountLaw, one: CountLaw, effort: float) -> None:
+        crossing = chernoff_crossing(zero, one)
+        self.best, self.least = math.floor(crossing.level), at_most(RAREST)
+        self._tails: list[_Tail] = []
+        if crossing.exponent < -math.log(RAREST):
+            self._tails = _tails(zero, one, crossing.level, crossing.tilts)
+            typical = one.fixed[:2].sum() + one.repeats @ one.terms[:, :2].sum(axis=1) / 2
+            self._sum_waves(typical, max(effort * _WORK / (zero.repeats.size + 16), 128))
+            self._find_best()
+
+    def _sum_waves(self, typical_count: float, most: float) -> None:
+        period = self._tails[0].period
+        # The first waves must already resolve the Poisson noise of a typical slot.
+        nodes = min(_power_of_two(min(4 * period / math.sqrt(typical_count + 1), most / 2)), period // 2)
+        while True:
+            for tail in self._tails:
+                tail.extend(nodes)
+            points = min(4 * nodes, period)
+            (false, false_error), (missed, missed_error) = (tail.on_grid(points) for tail in self._tails)
+            self._values, self._errors = (false + missed) / 2, (false_error + missed_error) / 2
+            self._stride = period // points
+            # Each tail is monotonic, which bounds it where rounding has drowned it.
+            lows = np.maximum.accumulate((false - false_error)[::-1])[::-1]
+            lows += np.maximum.accumulate(missed - missed_error)
+            settled = lows.min() / 2 > (1 - _AS_GOOD_AS_EXACT) * (self._values + self._errors).min()
+            if settled or 2 * nodes == period or 2 * nodes > most:
+                return
+            nodes *= 2
+
+    def _find_best(self) -> None:
+        stride, values, errors = self._stride, self._values, self._errors
+        offsets = stride * np.arange(values.size)
+        while True:
+            best = int((values + errors).argmin())
+            if stride == 1:
+                break
+            stride = max(stride // 4, 1)
+            offsets = offsets[best] + stride * np.arange(-4, 5)
+            values, errors = np.mean([tail.at(offsets) for tail in self._tails], axis=0)
+        self.best, self.least = self._tails[0].origin + int(offsets[best]), _estimate(values[best], errors[best])
+
+    def valley(self) -> dict[float, Estimate]:
+        """By threshold, around the best, as far as the rates are known to 2% and are better than guessing."""
+        if not self._tails:
+            return {}
+        useful = np.flatnonzero((self._errors < 0.02 * self._values) & (self._values < 0.49 + self.least.value / 50))
+        rates: dict[float, Estimate] = {
+            self._tails[0].origin + self._stride * index: _estimate(self._values[index], self._errors[index])
+            for index in useful[:: useful.size // _MOST_POINTS + 1].tolist()
+        }
+        return dict(sorted((rates | {self.best: self.least}).items()))
 
 
 def _tails(zero: CountLaw, one: CountLaw, level: float, tilts: tuple[float, float]) -> list[_Tail]:
@@ -120,6 +143,7 @@ def _power_of_two(least: float) -> int:
 
 
 def _estimate(value: float, error: float) -> Estimate:
+    value, error = min(float(value), 0.5), float(error)
     if error <= _AS_GOOD_AS_EXACT * value:
         return exactly(value)
     if error >= value:

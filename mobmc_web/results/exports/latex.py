@@ -59,6 +59,8 @@ def table_source(
 
 
 def latex_value(row: Parameter, value: Any) -> str:
+    if row.kind == "text":
+        return for_latex(value, symbols=False)
     if value is None or row.kind in ("choice", "switch"):
         return for_latex(row.describe(value))
     number = re.sub(r"e(-?\d+)", r" \\times 10^{\1}", row.box_text(value)).removeprefix(r"1 \times ")

@@ -14,11 +14,13 @@ _MARKERS = ("o", "s", "^", "D", "v", "P", "*", "X", "<", ">", "p", "h")
 # A style's dashes and marker, where no other curve has them.
 _USUAL = {
     "line": ("-", ""),
+    "thin": ("-", ""),
     "steps": ("-", ""),
     "dash": ("--", ""),
     "dot": (":", ""),
     "linepoints": ("-", "o"),
     "points": (_NO_LINE, "o"),
+    "rings": (_NO_LINE, "o"),
     "bounds": (_NO_LINE, "v"),
 }
 # More lines than this are hard to tell apart by their dashes.
@@ -51,10 +53,14 @@ def _options(series: Series, look: Look | None, place: int) -> dict[str, Any]:
     if look is None or series.style == "mark":
         return options | {"linestyle": ":", "linewidth": 0.9}
     options |= {"linestyle": look[0], "marker": look[1]}
+    if series.style == "thin":
+        options["linewidth"] = 0.5
     if series.style == "steps":
         options["drawstyle"] = "steps-post"
-    if series.style == "bounds":
+    if series.style in ("bounds", "rings"):
         options["markerfacecolor"] = "none"
+    if series.style == "rings":
+        options["markersize"] = 7
     if look[1] and not _USUAL[series.style][1]:
         # Open, sparse and staggered, so that they are not taken for data.
         spacing = (0.02 + 0.03 * (place % 5), 0.15) if np.size(series.x) > 10 else 1

@@ -20,13 +20,14 @@ def python_script(scenario: Scenario, script: Script) -> str:
     statements, numbers = script
     # Escaped, since even a comment can declare an encoding, and a console may not show every letter.
     name = [f"NAME = {scenario.name!a}"] if scenario.name else []
+    needs_channel = any("channel" in line for line in [*statements, *numbers.values()])
     lines = [
         f"# Written by {provenance_line(scenario)}. All values are in SI units.",
         "import mobmc_core as mc",
         "",
         *_own_parts(scenario),
         *name,
-        call("channel = mc.Channel", **arguments_of(scenario.channel)),
+        *([call("channel = mc.Channel", **arguments_of(scenario.channel))] if needs_channel else []),
         *statements,
         "",
         *(f'print("{key} =", {expression})' for key, expression in numbers.items()),

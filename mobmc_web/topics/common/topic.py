@@ -28,15 +28,17 @@ class Section:
     plots_only: bool  # It has no number, sentence or notice, so the command can skip it.
     on_request: bool  # Its numbers are costly, so a sweep has them only when they are asked for.
     brief: Compute | None  # The same numbers and notices, without the cost of the plots.
+    draft: Compute | None  # The same numbers, sampled briefly. The page shows a headline's first.
     applies: Callable[[Scenario], bool]  # Where it does not, it is empty, and waits in no queue.
 
     @property
     def name(self) -> str:
         return self.compute.__name__
 
-    def __call__(self, scenario: Scenario) -> Answer:
+    def __call__(self, scenario: Scenario, *, in_haste: bool = False) -> Answer:
+        compute = self.draft if in_haste and self.draft else self.compute
         with scenario.refusals_in_words():
-            return _remembered(self.compute, scenario) if self.applies(scenario) else Answer()
+            return _remembered(compute, scenario) if self.applies(scenario) else Answer()
 
     def without_plots(self, scenario: Scenario) -> Answer:
         """For a sweep, which meets each scenario once and draws none."""
@@ -55,9 +57,10 @@ def section(
     plots_only: bool = False,
     on_request: bool = False,
     brief: Compute | None = None,
+    draft: Compute | None = None,
     applies: Callable[[Scenario], bool] = lambda _: True,
 ) -> Callable[[Compute], Section]:
-    return lambda compute: Section(compute, plots_only, on_request, brief, applies)
+    return lambda compute: Section(compute, plots_only, on_request, brief, draft, applies)
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,7 @@ class ModelTopic(Topic):
     presets: tuple[Preset, ...]
     questions: tuple[Question, ...]
     samples: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # Files to start from, by name.
+    files: Mapping[str, Callable[[Scenario], bytes]] = field(default_factory=dict)  # Data of a scenario, by name.
 
     def scenario(self, values: Mapping[str, Any] | None = None) -> Scenario:
         return Scenario.build(self.form, values)

@@ -31,11 +31,11 @@ def headline(request: Message) -> Message:
         "problems": {key: _with_fallback(scenario, key, text) for key, text in problems.items()},
     }
     first, *later = topic_of(scenario).sections
-    return (
-        reply
-        | {"sections": [each.name for each in later]}
-        | _section(scenario, first.name, request, urgent=True)
-    )
+    if first.draft:
+        # The next section has the main plot, which matters more than sharper numbers.
+        later.insert(1, first)
+    reply |= {"sections": [each.name for each in later], "isDraft": bool(first.draft)}
+    return reply | _section(scenario, first.name, request, urgent=True)
 
 
 def section(request: Message) -> Message:
@@ -48,14 +48,14 @@ def section(request: Message) -> Message:
 
 
 def _section(scenario: Scenario, name: str, request: Message, *, urgent: bool = False) -> Message:
-    argument = {"page": scenario.page, "query": scenario.query, "section": name}
+    argument = {"page": scenario.page, "query": scenario.query, "section": name, "in_haste": urgent}
     return result_of(Call(section_view, argument, urgent, subject=scenario.query), request)
 
 
 def section_view(request: Message) -> Message:
     scenario = scenario_of(request)
     try:
-        answer = topic_of(scenario).section(request["section"])(scenario)
+        answer = topic_of(scenario).section(request["section"])(scenario, in_haste=request.get("in_haste", False))
         return {"answer": answer_view(answer) | {"units": tile_units(answer, scenario)}}
     except mc.ParameterError as error:
         return {"refusal": {"key": error.parameter, "text": _refusal(scenario, error)}}

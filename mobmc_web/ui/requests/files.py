@@ -23,6 +23,9 @@ def download(request: Message) -> Message:
     stem = f"mobmc-{scenario.page}"
     if kind in (samples := topic_of(scenario).samples):
         return attachment(kind, samples[kind]())
+    if kind in (files := topic_of(scenario).files):
+        with scenario.refusals_in_words():
+            return attachment(f"{stem}-{kind}", files[kind](scenario))
     if kind == "py":
         return {"text": python_script(scenario, topic_of(scenario).script(scenario))}
     if kind == "tex":

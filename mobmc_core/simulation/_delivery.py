@@ -6,16 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mobmc_core._validation import Floats, checked_choice, checked_number
+from mobmc_core.channel import Places
 from mobmc_core.drug import ReleasePlan
 from mobmc_core.simulation._batches import Batch, Progress, batches
+from mobmc_core.simulation._carriers import place_rule, walk
 from mobmc_core.simulation._path_rates import PathRates, steady_rates
 from mobmc_core.simulation._statistics import Moments, binomial_interval
-from mobmc_core.simulation._swarms import MOST_WALKED, distance_laws, enlarged, walk_swarms
+from mobmc_core.simulation._surfaces.registry import surface_of
+from mobmc_core.simulation._swarms import MOST_WALKED, enlarged
 from mobmc_core.simulation._transceivers import checked_times
 
 _BATCH_VALUES = 5_000_000
 _BATCH_PATHS = 8192
-_LAWS_AT_ONCE = 8000
+_RULES_AT_ONCE = 8000
 # A plan meets its target with equality when nothing moves; rounding must not turn that into a miss.
 _TARGET_SLACK = 1e-6
 _STEADY_SLACK = 1e-3  # Old steps of a steady release are summed as pulses.
@@ -72,12 +75,12 @@ def simulate_delivery(
 ) -> SimulatedDelivery:
     """Walk `count` carriers, or swarms of the plan's carriers, and add up g(t) = Σ α_i·h(r(t_i), t − t_i).
 
-    `times` (s) are by default all the plan's checks. With model="path", a carrier makes all its releases
+    `times` (s) are by default all the plan's check times. With model="path", a carrier makes all its releases
     along one path. With model="independent", each release comes from carriers of its own, as Theorem 3
     assumes. `reflect` is as in `simulate_distances`. `ceiling` is a toxic rate in 1/s. `progress` is
     called often with the fraction done, and may raise to stop the run.
 
-    During a steady release the carrier moves on, in 2 to 16 steps an interval, unless `hold` keeps it
+    During a steady release the carrier moves on, in 2 to 16 steps per interval, unless `hold` keeps it
     still as the analysis does. Of a swarm, up to 16 carriers are walked. A larger one takes its scatter from
     those and its mean from a quadrature over the law of the distance at each step. `walked_rate` is sampled
     throughout.
@@ -121,6 +124,7 @@ class _Run:
         self, plan: ReleasePlan, times: Floats, reflect: bool, independent: bool, hold: bool
     ) -> None:
         self._plan, self._times, self._reflect, self._independent = plan, times, reflect, independent
+        self._surface = surface_of(plan.channel)
         self._carriers = plan.carriers if plan.channel.d_tx else 1
         self._walked = min(self._carriers, MOST_WALKED)
         self._mean: Floats | None = None
@@ -153,28 +157,22 @@ class _Run:
         return means, enlarged(rates, self._carriers, self._mean, self._plan.channel.d_rx > 0, batch.rng)
 
     def _of_carriers(self, batch: Batch) -> Floats:
-        distances = walk_swarms(
-            self._plan.channel,
-            self._walked_to,
-            self._walked,
-            batch,
-            reflect=self._reflect,
-            independent=self._independent,
-        )
-        return self._rates_from(np.s_[:], self._alpha, distances, batch)
+        times = self._walked_to if self._independent else self._walked_to.ravel()
+        places = walk(self._plan.channel, times, batch, reflect=self._reflect, swarm=self._walked)
+        return self._rates_from(np.s_[:], self._alpha, places, batch)
 
     def _mean_rate(self, batch: Batch) -> Floats:
         mean = np.zeros(self._times.size)
-        for start in range(0, self._alpha.size, _LAWS_AT_ONCE):
-            part = np.s_[start : start + _LAWS_AT_ONCE]
-            distances, masses = distance_laws(
+        for start in range(0, self._alpha.size, _RULES_AT_ONCE):
+            part = np.s_[start : start + _RULES_AT_ONCE]
+            places, masses = place_rule(
                 self._plan.channel, self._walked_to.ravel()[part], reflect=self._reflect
             )
-            mean += self._rates_from(part, self._alpha[part, None] * masses, distances, batch).sum(axis=1)
+            mean += self._rates_from(part, self._alpha[part, None] * masses, places, batch).sum(axis=1)
         return mean
 
-    def _rates_from(self, part: slice, alpha: Floats, distances: Floats, batch: Batch) -> Floats:
-        channel, moments = self._plan.channel, self._moments.ravel()[part]
+    def _rates_from(self, part: slice, alpha: Floats, places: Places, batch: Batch) -> Floats:
+        surface, moments = self._surface, self._moments.ravel()[part]
         if self._steady:
-            return steady_rates(channel, moments, self._step, alpha, distances, self._times, batch.pulse)
-        return PathRates(channel, moments, alpha, distances, batch.pulse).at(self._times)
+            return steady_rates(surface, moments, self._step, alpha, places, self._times, batch.pulse)
+        return PathRates(surface, moments, alpha, places, batch.pulse).at(self._times)

@@ -8,7 +8,8 @@ import numpy as np
 from mobmc_core._validation import checked_count
 from mobmc_core.ook import OokDesign, OokLink
 from mobmc_core.simulation._batches import Progress, derived_seed, ignore_progress
-from mobmc_core.simulation._link import SimulatedBer, simulate_link
+from mobmc_core.simulation._link import SimulatedBer, send_frames
+from mobmc_core.simulation._surfaces.registry import require_simulable
 from mobmc_core.simulation._transceivers import simulate_distances
 
 MAX_FRAMES = 10_000
@@ -49,7 +50,8 @@ def simulate_frames(
     `design` makes a design for a link, for example `lambda link: link.best_design(1e4)`. To measure a
     frame's error rates, it is sent `count` times from its starting distance, as in `simulate_link`: with
     binomial counts, with the link's `isi`, and without molecules left over from earlier frames.
-    `frames` may list frame numbers instead, from 0; the seed alone decides the carrier's path.
+    `frames` may list frame numbers instead, from 0; the seed alone decides the carrier's path. A motion
+    that changes with time goes on from frame to frame, though each design takes it to start anew.
 
     Examples:
         >>> import mobmc_core as mc
@@ -58,7 +60,8 @@ def simulate_frames(
         >>> [frame.redesigned.count for frame in frames]
         [100, 100]
     """
-    if not isinstance(frames, Iterable):
+    require_simulable(link.channel)
+    if not isinstance(frames, Iterable) or getattr(frames, "ndim", 1) == 0:
         frames = range(checked_count("frames", frames, at_most=MAX_FRAMES))
     numbers = [checked_count("frames", number, at_least=0, at_most=MAX_FRAMES) for number in frames]
     report = progress or ignore_progress
@@ -67,7 +70,7 @@ def simulate_frames(
     first = design(link)
 
     def send(moved: OokLink, used: OokDesign, number: int, done: float) -> SimulatedBer:
-        return simulate_link(
+        return send_frames(
             moved,
             used.alpha,
             used.threshold,
@@ -75,6 +78,7 @@ def simulate_frames(
             # Both designs meet the same bits and paths, which sharpens their comparison.
             derived_seed(seed, 1, number),
             progress=lambda fraction: report((done + fraction / 2) / len(numbers)),
+            age=starts[number],
         )
 
     run = []

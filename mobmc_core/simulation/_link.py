@@ -1,6 +1,7 @@
 """On-off keying, frame by frame: random bits, counted molecules, noise and the detector."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,12 +14,14 @@ from mobmc_core._validation import (
     checked_count,
     checked_number,
 )
-from mobmc_core.channel import receiver_of
+from mobmc_core.channel import Places
 from mobmc_core.ook import OokLink
 from mobmc_core.simulation._batches import Batch, Progress, batches
+from mobmc_core.simulation._carriers import place_rule, walk
 from mobmc_core.simulation._particles import MOST_PARTICLES, count_particles, frames_per_batch
 from mobmc_core.simulation._statistics import binomial_interval
-from mobmc_core.simulation._transceivers import walk
+from mobmc_core.simulation._surfaces.base import Surface
+from mobmc_core.simulation._surfaces.registry import surface_of
 
 _BATCH_BITS = 200_000
 
@@ -42,6 +45,9 @@ class SimulatedBer:
     errors: NDArray[np.int64]
     count: int
     squares: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "errors", np.atleast_1d(self.errors))
 
     @property
     def interval(self) -> tuple[Floats, Floats]:
@@ -93,7 +99,7 @@ def simulate_link(
 ) -> SimulatedBer:
     """Send `count` frames of random bits, each frame along a new path from r0 into an empty channel.
 
-    `alpha` is the number of molecules for a 1, one value for all bits or one a bit. The link's `detector`
+    `alpha` is the number of molecules for a 1, one value for all bits or one per bit. The link's `detector`
     decides, from its own earlier decisions if it uses feedback. The run stops early once some bit has been
     wrong `errors` times. `isi` adds the molecules of earlier bits, up to the link's `memory`, and by
     default follows the link. `reflect` is as in `simulate_distances`, and `progress` as in
@@ -101,10 +107,11 @@ def simulate_link(
 
     `counting` says how a count comes about:
 
-    - "binomial": each molecule is counted or not, independently, and the noise is a Poisson count.
-    - "poisson", "gaussian": from the link's approximations to that.
+    - "binomial": each molecule is counted or not, independently of the others, and the noise is a Poisson
+      count. An absorbing receiver counts a molecule once at most, so a release is multinomial over the slots.
+    - "poisson", "gaussian": from the link's approximations to that, in which the slots are independent.
     - "particles": each molecule follows its own Brownian path, and all meet one moving receiver. This uses
-      none of the channel's formulas, and takes some microseconds a molecule. A frame may hold 10⁷.
+      none of the channel's formulas, and takes some microseconds per molecule. A frame may hold 10⁷.
 
     Examples:
         >>> import mobmc_core as mc
@@ -112,10 +119,28 @@ def simulate_link(
         >>> for counting in ("binomial", "particles"):
         ...     print(f"{mc.simulate_link(link, 300, 15, count=400, counting=counting).max_ber:.1g}")
         0.01
-        0.07
+        0.04
     """
+    return send_frames(link, alpha, threshold, count, seed, progress, errors, counting, isi, reflect)
+
+
+def send_frames(
+    link: OokLink,
+    alpha: ArrayLike,
+    threshold: float,
+    count: int,
+    seed: int,
+    progress: Progress | None,
+    errors: int | None = None,
+    counting: str = "binomial",
+    isi: bool | None = None,
+    reflect: bool = True,
+    age: float = 0.0,
+) -> SimulatedBer:
+    """`simulate_link`, for a carrier that has already moved for `age` s when the frame begins."""
+    surface = surface_of(link.channel)
     alpha = checked_array("alpha", alpha, at_least=0, at_most=1e15)
-    if alpha.shape not in ((), (link.bits,)):
+    if alpha.shape not in ((), (1,), (link.bits,)):
         raise ParameterError("alpha", f"must be one number or {link.bits}, not of shape {alpha.shape}")
     alpha = np.broadcast_to(alpha, link.bits)
     threshold = checked_number("threshold", threshold)
@@ -128,7 +153,7 @@ def simulate_link(
     memory = min(link.bits - 1, link.bits if link.memory is None else link.memory)
     if not (link.isi if isi is None else isi):
         memory = 0
-    taps = link.taps[:, 1:] if memory and link.detector == "feedback" else None
+    taps = _mean_taps(link, surface, memory)[:, 1:] if memory and link.detector == "feedback" else None
     size = frames_per_batch(link, alpha) if counting == "particles" else _BATCH_BITS // link.bits
 
     wrong, frames, squares = np.zeros(link.bits, np.int64), 0, 0
@@ -136,12 +161,12 @@ def simulate_link(
         if counting == "particles":
             ones = batch.rng.random((link.bits, batch.size)) < 0.5
             released = ones * _whole(alpha[:, None], ones.shape, batch.rng)
-            counts = count_particles(link, released, memory, reflect, batch)
+            counts = count_particles(link, released, memory, reflect, batch, age)
             received = counts + batch.rng.poisson(link.noise, ones.shape).astype(float)
         else:
-            distances = walk(link.channel, link.times, batch, reflect=reflect)
-            ones = batch.rng.random(distances.shape) < 0.5
-            received = _received(link, alpha, ones, distances, counting, memory, batch)
+            places = walk(link.channel, link.times, batch, reflect=reflect, age=age)
+            ones = batch.rng.random(places.shape) < 0.5
+            received = slot_counts(link, alpha, ones, places, counting, memory, batch)
         decided = (
             received > threshold if taps is None else _fed_back(received, threshold, alpha[:, None] * taps)
         )
@@ -169,29 +194,27 @@ def _fed_back(received: Floats, threshold: float, expected: Floats) -> NDArray[n
     return decided > 0
 
 
-def _received(
+def slot_counts(
     link: OokLink,
     alpha: Floats,
     ones: NDArray[np.bool_],
-    distances: Floats,
+    places: Places,
     counting: str,
     memory: int,
     batch: Batch,
 ) -> Floats:
     """What the receiver counts in each slot, shape (bits, frames)."""
-    rng = batch.rng
-    # A molecule that is absorbed in one slot is missing from the others. Only feedback can tell.
-    tied = link.detector == "feedback" and receiver_of(link.channel).absorbs
+    surface, rng = surface_of(link.channel), batch.rng
     signal, variance = np.zeros((2, batch.size, link.bits))
     for bit in range(link.bits):
         batch.pulse()
         sent = np.flatnonzero(ones[bit])
         slots = min(link.bits - bit, memory + 1)
         where = (sent, slice(bit, bit + slots))
-        chance = _chance_of_being_counted(link, distances[bit, sent], slots)
+        chance = _taps(link, surface, places[bit, sent], slots)
         if counting != "binomial":
             signal[where] += alpha[bit] * chance
-        elif tied:
+        elif surface.absorbs and slots > 1:
             fates = np.pad(chance * (1 - 1e-12), ((0, 0), (0, 1)))  # The last takes those never counted.
             signal[where] += rng.multinomial(_whole(alpha[bit], sent.shape, rng), fates)[:, :-1]
         else:
@@ -205,9 +228,23 @@ def _received(
     return rng.normal(signal + link.noise, np.sqrt(variance + link.noise)).T
 
 
-def _chance_of_being_counted(link: OokLink, distances: Floats, slots: int) -> Floats:
-    """For one molecule, in its own slot and those after it. Shape (len(distances), slots)."""
-    absorbs = receiver_of(link.channel).absorbs
-    first = link.interval if absorbs or link.sampling_time is None else link.sampling_time
-    chance = link.channel.absorption_at(distances[:, None], first + link.interval * np.arange(slots))
-    return np.clip(np.diff(chance, prepend=0.0) if absorbs else chance, 0, 1)
+def _taps(link: OokLink, surface: Surface, places: Places, slots: int) -> Floats:
+    """A molecule's chance of being counted in its own slot and in those after it: shape (len(places), slots)."""
+    first = link.interval if surface.absorbs or link.sampling_time is None else link.sampling_time
+    chance = surface.share(places[:, None], first + link.interval * np.arange(slots))
+    return np.clip(np.diff(chance, prepend=0.0) if surface.absorbs else chance, 0, 1)
+
+
+@lru_cache(maxsize=4)
+def _mean_taps(link: OokLink, surface: Surface, memory: int) -> Floats:
+    """What a feedback detector expects of each release, up to the frame's end: shape (bits, memory + 1).
+
+    The detector knows only the link's channel, so its carrier bounces only if that one does.
+    """
+    taps = np.zeros((link.bits, memory + 1))
+    for bit, (places, masses) in enumerate(
+        zip(*place_rule(link.channel, link.times, reflect=False), strict=True)
+    ):
+        slots = min(link.bits - bit, memory + 1)
+        taps[bit, :slots] = masses @ _taps(link, surface, places, slots)
+    return taps

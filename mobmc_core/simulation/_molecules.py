@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import Channel, receiver_of
-from mobmc_core.simulation._batches import Batch, Progress, batches
-from mobmc_core.simulation._brownian import absorbed_on_the_way, free_step
+from mobmc_core.channel import Channel
+from mobmc_core.simulation._batches import Progress, batches
+from mobmc_core.simulation._release import count_received
+from mobmc_core.simulation._surfaces.registry import surface_of
 from mobmc_core.simulation._transceivers import checked_times
 
 _BATCH_MOLECULES = 16_384
@@ -36,43 +37,8 @@ def simulate_molecules(
         [0.025 0.045] [0.025 0.045]
     """
     ascending, position = np.unique(checked_times(times), return_inverse=True)
-    follow = _count_absorbed if receiver_of(channel).absorbs else _count_inside
+    surface = surface_of(channel)
     total = np.zeros(ascending.size)
     for batch in batches(count, _BATCH_MOLECULES, seed, progress):
-        total += follow(channel, ascending, batch)
+        total += count_received(surface, ascending, batch)
     return total[position] / count
-
-
-def lifetimes(channel: Channel, count: int, rng: np.random.Generator) -> Floats:
-    """How long each molecule lasts before it degrades, in s."""
-    if channel.degradation == 0:
-        return np.full(count, np.inf)
-    with np.errstate(over="ignore"):
-        return rng.standard_exponential(count) / channel.degradation
-
-
-def _count_absorbed(channel: Channel, times: Floats, batch: Batch) -> Floats:
-    distance = np.full(batch.size, channel.r0)
-    lifetime = lifetimes(channel, batch.size, batch.rng)
-    hits = np.zeros(times.size)
-    now = 0.0
-    for index, time in enumerate(times):
-        # A molecule that degrades during the step walks only until then.
-        variance = 2 * channel.d1 * (np.minimum(lifetime, time) - now)
-        end = free_step(distance, variance, batch.rng)
-        absorbed = absorbed_on_the_way(distance, end, variance, channel, batch.rng)
-        hits[index] = absorbed.size
-        remains = lifetime > time
-        remains[absorbed] = False
-        distance, lifetime, now = end[remains], lifetime[remains], time
-    return np.cumsum(hits)
-
-
-def _count_inside(channel: Channel, times: Floats, batch: Batch) -> Floats:
-    distance = np.full(batch.size, channel.r0)
-    lifetime = lifetimes(channel, batch.size, batch.rng)
-    inside = np.zeros(times.size)
-    for index, step in enumerate(np.diff(times, prepend=0.0)):
-        distance = free_step(distance, 2 * channel.d1 * step, batch.rng)
-        inside[index] = np.count_nonzero((distance <= channel.a_rx) & (lifetime > times[index]))
-    return inside

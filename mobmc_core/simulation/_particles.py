@@ -11,11 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import Channel, receiver_of
 from mobmc_core.ook import OokLink
 from mobmc_core.simulation._batches import Batch
-from mobmc_core.simulation._brownian import absorbed_on_the_way, rebound, touching
-from mobmc_core.simulation._molecules import lifetimes
+from mobmc_core.simulation._carriers import Carriers
+from mobmc_core.simulation._release import lifetimes, observed, step_with_receiver
+from mobmc_core.simulation._stepper import free_paths
+from mobmc_core.simulation._surfaces.base import Surface
+from mobmc_core.simulation._surfaces.registry import surface_of
 
 Wholes = NDArray[np.int64]
 
@@ -30,7 +32,7 @@ _CLEARANCE = 3.0
 
 @dataclass
 class _Cloud:
-    """Molecules, one a column. `life` is the time left until one degrades, in s."""
+    """Molecules, one per column. `life` is the time left until one degrades, in s."""
 
     position: Floats
     life: Floats
@@ -54,40 +56,39 @@ def frames_per_batch(link: OokLink, alpha: Floats) -> int:
     return int(min(_BATCH_PARTICLES / max(alpha.sum(), link.bits), _BATCH_STEPS / _moments(link).size))
 
 
-def count_particles(link: OokLink, released: Wholes, memory: int, reflect: bool, batch: Batch) -> Wholes:
+def count_particles(
+    link: OokLink, released: Wholes, memory: int, reflect: bool, batch: Batch, age: float = 0.0
+) -> Wholes:
     """The molecules counted in each slot, from those `released` in each. Both have the shape (bits, frames)."""
     channel, rng, moments = link.channel, batch.rng, _moments(link)
-    follow = _absorb if receiver_of(channel).absorbs else _observe
+    surface = surface_of(channel)
+    follow = _absorb if surface.absorbs else _observe
     counts, clouds = np.zeros(released.shape, np.int64), list[_Cloud]()
-    carrier = np.tile([[channel.r0], [0.0], [0.0]], batch.size)
+    ends = link.times + link.interval
+    carriers = Carriers(channel, ends, batch.size, rng, reflect=reflect, directions=True, age=age)
     for bit in range(link.bits):
-        path = np.zeros((3, batch.size, moments.size))
-        path[:, :, 1:] = rng.normal(0, np.sqrt(2 * channel.d_rx * np.diff(moments)), path[:, :, 1:].shape)
-        np.cumsum(path, axis=-1, out=path)
+        path = free_paths(2 * channel.d_rx * np.diff(moments), batch.size, rng)
         frames = np.repeat(np.arange(batch.size), released[bit])
         for frame in np.array_split(frames, frames.size // _PIECE + 1):
-            clouds.append(
-                _Cloud(
-                    carrier[:, frame], lifetimes(channel, frame.size, rng), frame, np.full(frame.size, bit)
-                )
-            )
+            life = lifetimes(channel, frame.size, rng)
+            clouds.append(_Cloud(carriers.positions[:, frame], life, frame, np.full(frame.size, bit)))
         earlier, clouds = clouds, []
         for cloud in earlier:
             batch.pulse()
-            counted, cloud = follow(channel, cloud, path, moments, batch)
+            counted, cloud = follow(surface, cloud, path, moments, batch)
             counts[bit] += np.bincount(counted, minlength=batch.size)
             cloud = cloud.where(cloud.bit + memory > bit)
             # Small clouds are merged, so that NumPy always has plenty to do.
             merge = bool(clouds) and clouds[-1].frame.size + cloud.frame.size <= _PIECE
             clouds.append(_Cloud.joined([clouds.pop(), cloud]) if merge else cloud)
-        carrier = _moved_carrier(link, carrier, path[:, :, -1], reflect or channel.reflect, rng)
+        carriers.step(path[:, :, -1])
     return counts
 
 
 def _moments(link: OokLink) -> Floats:
     """The times within a slot at which the receiver's position is drawn."""
     channel = link.channel
-    if not receiver_of(channel).absorbs:
+    if not surface_of(channel).absorbs:
         return np.array([0.0, min(link.sampling_time or link.interval, link.interval), link.interval])
     if channel.d_rx == 0:
         return np.array([0.0, link.interval])
@@ -96,42 +97,28 @@ def _moments(link: OokLink) -> Floats:
     return np.linspace(0, link.interval, int(np.clip(link.interval / step, 16, _MOST_STEPS)) + 1)
 
 
-def _length(position: Floats) -> Floats:
-    return np.sqrt(np.einsum("ij,ij->j", position, position))
-
-
-def _moved_carrier(
-    link: OokLink, carrier: Floats, shift: Floats, reflect: bool, rng: np.random.Generator
-) -> Floats:
-    channel = link.channel
-    moved = carrier - shift + rng.normal(0, np.sqrt(2 * channel.d_tx * link.interval), carrier.shape)
-    if reflect and channel.d2 > 0:
-        start, end, variance = _length(carrier), _length(moved), 2 * channel.d2 * link.interval
-        touched = touching(start, end, variance, channel.contact, rng)
-        moved[:, touched] *= rebound(start[touched], variance, channel.contact, rng)[0] / end[touched]
-    return moved
-
-
 def _observe(
-    channel: Channel, cloud: _Cloud, path: Floats, moments: Floats, batch: Batch
+    surface: Surface, cloud: _Cloud, path: Floats, moments: Floats, batch: Batch
 ) -> tuple[Wholes, _Cloud]:
     """One slot of a passive receiver: the frame of each molecule counted, and the molecules left."""
-    own = batch.rng.standard_normal((2, *cloud.position.shape))
-    own *= np.sqrt(2 * channel.d_x * np.diff(moments))[:, None, None]
-    sampled = cloud.position + own[0] - path[:, cloud.frame, 1]
-    counted = cloud.frame[(_length(sampled) <= channel.a_rx) & (cloud.life > moments[1])]
-    cloud.position += own[0] + own[1] - path[:, cloud.frame, 2]
+    rng, moves = batch.rng, np.diff(path).take(cloud.frame, axis=1)
+    cloud.position, removed = step_with_receiver(surface, cloud.position, moments[1], moves[..., 0], rng)
+    cloud.life[removed] = 0.0
+    counted = cloud.frame[observed(surface, cloud.position, cloud.life > moments[1], rng)]
+    rest = moments[2] - moments[1]
+    cloud.position, removed = step_with_receiver(surface, cloud.position, rest, moves[..., 1], rng)
+    cloud.life[removed] = 0.0
     cloud.life -= moments[2]
     return counted, cloud.where(cloud.life > 0)
 
 
 def _absorb(
-    channel: Channel, cloud: _Cloud, path: Floats, moments: Floats, batch: Batch
+    surface: Surface, cloud: _Cloud, path: Floats, moments: Floats, batch: Batch
 ) -> tuple[Wholes, _Cloud]:
     """One slot of an absorbing receiver: the frame of each molecule counted, and the molecules left."""
-    rng, step, track = batch.rng, moments[1], path.reshape(3, -1)
+    channel, rng, step, track = surface.channel, batch.rng, moments[1], path.reshape(3, -1)
     # A carrier that passes through the receiver may release inside it.
-    inside = _length(cloud.position) < channel.a_rx * (1 - 1e-12)
+    inside = surface.gap(cloud.position) < -1e-12 * channel.a_rx
     counted, through, cloud = (
         [cloud.frame[inside]],
         [cloud.where(np.zeros_like(inside))],
@@ -139,20 +126,13 @@ def _absorb(
     )
     now, left = cloud.frame * moments.size, np.full(cloud.frame.size, moments.size - 1)
     while left.size:
-        start = _length(cloud.position)
-        safe = np.maximum(((start - channel.a_rx) / _CLEARANCE) ** 2 / (2 * channel.d1 * step), 1)
+        safe = np.maximum((surface.gap(cloud.position) / _CLEARANCE) ** 2 / (2 * channel.d1 * step), 1)
         steps = np.minimum(np.minimum(safe, left), cloud.life / step).astype(np.int64)
-        # With less than a step to live, a molecule takes the receiver's motion for its own.
         dying = steps == 0
         duration = np.where(dying, cloud.life, steps * step)
-        own = np.sqrt(2 * duration * np.where(dying, channel.d1, channel.d_x))
-        cloud.position += own * rng.standard_normal(cloud.position.shape)
-        cloud.position -= track.take(now + steps, axis=1) - track.take(now, axis=1)
-        free = _length(cloud.position)
-        end = free.copy()
-        taken = absorbed_on_the_way(start, end, 2 * channel.d1 * duration, channel, rng)
-        cloud.position *= end / free
-        counted.append(cloud.frame[taken])
+        move = track.take(now + steps, axis=1) - track.take(now, axis=1)
+        cloud.position, taken = step_with_receiver(surface, cloud.position, duration, move, rng, dying)
+        counted.append(cloud.frame[surface.counted(taken, rng)])
 
         cloud.life -= duration
         now, left, alive = now + steps, left - steps, ~dying

@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mobmc_core._validation import Floats, checked_count, checked_number
-from mobmc_core.channel import Channel, receiver_of
+from mobmc_core.channel import Channel
 from mobmc_core.simulation._batches import checked_seed
-from mobmc_core.simulation._brownian import absorbed_on_the_way, free_step, rebound, touching
-from mobmc_core.simulation._molecules import lifetimes
+from mobmc_core.simulation._carriers import Carriers
+from mobmc_core.simulation._release import lifetimes, observed, step_with_receiver
+from mobmc_core.simulation._stepper import free_paths
+from mobmc_core.simulation._surfaces.registry import surface_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ def simulate_scene(
     """Follow carrier, receiver and `count` molecules for `duration` s, in `frames` evenly spaced frames.
 
     The molecules leave the carrier's centre in `releases` evenly spaced bursts, the first at time 0.
-    The carrier always bounces off the receiver, as a real one does.
+    The carrier always bounces off the receiver.
 
     Examples:
         >>> import mobmc_core as mc
@@ -58,68 +60,41 @@ def simulate_scene(
     count = checked_count("count", count, at_most=2000)
     frames = checked_count("frames", frames, at_least=2, at_most=1000)
     releases = checked_count("releases", releases, at_most=frames - 1)
-    rng = np.random.default_rng(checked_seed(seed))
+    surface, rng = surface_of(channel), np.random.default_rng(checked_seed(seed))
     times = np.linspace(0, duration, frames)
     carrier, receiver = _transceiver_paths(channel, times, rng)
+    receiver_steps = np.diff(receiver, axis=0)[:, :, None]
 
     release_frame = np.arange(count) * releases // count * (frames - 1) // releases
     end_of_life = times[release_frame] + lifetimes(channel, count, rng)
-    walked = np.cumsum(rng.normal(0, np.sqrt(2 * channel.d_x * times[1]), (frames, count, 3)), axis=0)
-    molecules = walked - walked[release_frame, np.arange(count)] + carrier[release_frame]
     present = (np.arange(frames)[:, None] >= release_frame) & (times[:, None] < end_of_life)
-
-    if receiver_of(channel).absorbs:
-        counted = _absorb(channel, times, molecules, receiver, present, end_of_life, rng)
-        present &= ~counted
-    else:
-        counted = present & (np.linalg.norm(molecules - receiver[:, None], axis=-1) <= channel.a_rx)
-    molecules[~present] = np.nan
-    return SimulatedScene(times, carrier, receiver, molecules, counted.sum(axis=1))
+    positions = np.tile(carrier[release_frame].T, (frames, 1, 1))
+    hits = np.zeros(frames, np.int64)
+    for frame in range(1, frames):
+        moving = present[frame - 1].nonzero()[0]
+        start, dying = positions[frame - 1].take(moving, axis=1), ~present[frame][moving]
+        lasting = np.minimum(end_of_life[moving] - times[frame - 1], times[1]) if dying.any() else times[1]
+        end, removed = step_with_receiver(surface, start, lasting, receiver_steps[frame - 1], rng, dying)
+        positions[frame][:, moving] = end
+        if removed.size:
+            present[frame:, moving[removed]] = False
+        if surface.absorbs:
+            hits[frame] = hits[frame - 1] + surface.counted(removed, rng).size
+        else:
+            hits[frame] = observed(surface, positions[frame], present[frame], rng).size
+    molecules = np.where(present[:, :, None], positions.transpose(0, 2, 1) + receiver[:, None], np.nan)
+    return SimulatedScene(times, carrier + receiver, receiver, molecules, hits)
 
 
 def _transceiver_paths(channel: Channel, times: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Free steps, with the two pushed apart along the line between them after a touch."""
-    carrier = rng.normal(0, np.sqrt(2 * channel.d_tx * times[1]), (times.size, 3))
-    receiver = rng.normal(0, np.sqrt(2 * channel.d_rx * times[1]), (times.size, 3))
-    carrier[0], receiver[0] = (-channel.r0, 0, 0), 0
-    variance = 2 * channel.d2 * times[1]
-    for frame in range(1, times.size):
-        carrier[frame] += carrier[frame - 1]
-        receiver[frame] += receiver[frame - 1]
-        apart = carrier[frame - 1 : frame + 1] - receiver[frame - 1 : frame + 1]
-        start, end = np.linalg.norm(apart, axis=1, keepdims=True)
-        if touching(start, end, variance, channel.contact, rng).size:
-            push = apart[1] * (rebound(start, variance, channel.contact, rng)[0] / end - 1)
-            carrier[frame] += push * channel.d_tx / channel.d2
-            receiver[frame] -= push * channel.d_rx / channel.d2
-    return carrier, receiver
+    """The carrier's path as the receiver sees it, and the receiver's own. Each has the shape (frames, 3).
 
-
-def _absorb(
-    channel: Channel,
-    times: Floats,
-    molecules: Floats,
-    receiver: Floats,
-    present: NDArray[np.bool_],
-    end_of_life: Floats,
-    rng: np.random.Generator,
-) -> NDArray[np.bool_]:
-    """Whether each molecule has been absorbed by each frame. One that rebounds is moved, along its radius."""
-    absorbed = np.zeros_like(present)
-    pushed = np.zeros(molecules.shape[1:])
-    for frame in range(1, times.size):
-        absorbed[frame] = absorbed[frame - 1]
-        free = np.flatnonzero(present[frame - 1] & ~absorbed[frame])
-        molecules[frame] += pushed
-        apart = molecules[frame - 1 : frame + 1, free] - receiver[frame - 1 : frame + 1, None]
-        start, free_end = np.linalg.norm(apart, axis=-1)
-        end = free_end.copy()
-        # A molecule that degrades during the step can be absorbed only until then.
-        variance = 2 * channel.d1 * (np.minimum(end_of_life[free], times[frame]) - times[frame - 1])
-        degrades = ~present[frame, free]
-        end[degrades] = free_step(start[degrades], variance[degrades], rng)
-        absorbed[frame, free[absorbed_on_the_way(start, end, variance, channel, rng)]] = True
-        push = apart[1] * (end / free_end - 1)[:, None]
-        molecules[frame, free] += push
-        pushed[free] += push
-    return absorbed
+    Each of the two makes a share of their relative step, bounces included, in proportion to its variance.
+    Their centre of diffusion moves freely, and independently of that step.
+    """
+    carriers = Carriers(channel, times[1:], 1, rng, reflect=True, directions=True)
+    relative = np.hstack([carriers.positions, *(carriers.step() for _ in times[1:])])
+    share = carriers.shared / np.maximum(carriers.own + carriers.shared, np.finfo(float).tiny)
+    receiver = free_paths(share * carriers.own, 1, rng)[:, 0]
+    receiver[:, 1:] -= np.cumsum(share * np.diff(relative), axis=1)
+    return relative.T, receiver.T

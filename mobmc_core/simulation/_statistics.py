@@ -31,8 +31,9 @@ class Moments:
     fourth: Floats
 
     @classmethod
-    def of(cls, samples: Floats) -> "Moments":
+    def of(cls, samples: ArrayLike) -> "Moments":
         """From `samples` of shape (points, count)."""
+        samples = np.atleast_1d(np.asarray(samples, float))
         mean = samples.mean(axis=-1)
         offset = samples - mean[..., None]
         square = offset * offset

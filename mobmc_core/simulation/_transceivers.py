@@ -5,13 +5,12 @@ from numpy.typing import ArrayLike
 
 from mobmc_core._validation import Floats, ParameterError, checked_array, checked_count
 from mobmc_core.channel import Channel
-from mobmc_core.simulation._batches import Batch, batches
-from mobmc_core.simulation._brownian import carrier_step
+from mobmc_core.simulation._batches import batches
+from mobmc_core.simulation._carriers import walk
 
 MAX_DISTANCES = 45_000_000
 _BATCH_PATHS = 16_384
 _BATCH_VALUES = 2_000_000
-_STEPS_PER_PULSE = 64
 
 
 def checked_times(times: ArrayLike) -> Floats:
@@ -20,26 +19,6 @@ def checked_times(times: ArrayLike) -> Floats:
     if array.ndim > 1 or not array.size:
         raise ParameterError("times", f"must be a flat list of at least one time, not of shape {array.shape}")
     return array
-
-
-def walk(
-    channel: Channel, times: Floats, batch: Batch, *, reflect: bool, independent: bool = False
-) -> Floats:
-    """Distances at ascending `times`, shape (len(times), batch.size).
-
-    With `independent`, each time gets a new carrier that has walked there from r0.
-    """
-    wall = channel.contact if reflect or channel.reflect else None
-    variances = 2 * channel.d2 * (times if independent else np.diff(times, prepend=0.0))
-    distances = np.empty((times.size, batch.size))
-    start = np.full(batch.size, channel.r0)
-    for index, variance in enumerate(variances.tolist()):
-        distances[index] = carrier_step(start, variance, wall, batch.rng)
-        if not independent:
-            start = distances[index]
-        if index % _STEPS_PER_PULSE == 0:
-            batch.pulse()
-    return distances
 
 
 def simulate_distances(

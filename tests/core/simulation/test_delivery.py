@@ -6,6 +6,7 @@ from mobmc_core.channel import Channel
 from mobmc_core.drug import design_release, design_reliable_release
 from mobmc_core.simulation import simulate_delivery, simulate_molecules
 from mobmc_core.simulation._path_rates import PathRates
+from mobmc_core.simulation._surfaces.registry import surface_of
 from tests.core.simulation.reference import assert_fractions_agree
 
 CHANNELS = {
@@ -32,7 +33,7 @@ def test_the_fast_sum_is_the_plain_sum(channel, interval):
     )
     times = interval * np.arange(1, 1001) / 2
     plain = np.array([alpha @ channel.cir_at(distances, (time - released)[:, None]) for time in times])
-    fast = PathRates(channel, released, alpha, distances, lambda: None).at(times)
+    fast = PathRates(surface_of(channel), released, alpha, distances, lambda: None).at(times)
     assert np.all(np.abs(fast - plain) <= 1e-5 * plain.max(axis=1, keepdims=True) + 1e-300)
 
 
@@ -54,7 +55,7 @@ def test_the_plans_statistics_are_those_of_simulated_carriers(channel, model):
 
 @pytest.mark.parametrize(("model", "printed"), [("independent", 0.714), ("path", 0.613)])
 @pytest.mark.slow
-def test_the_shared_path_costs_ten_points_of_reliability(model, printed):
+def test_one_path_of_the_carrier_costs_ten_points_of_reliability(model, printed):
     plan = design_release(Channel(d_tx=1e-13), duration=86400, releases=3000, beta=0.4)
     run = simulate_delivery(plan, 1000 * plan.interval, model=model, reflect=False)
     assert run.success_probability == pytest.approx(printed, abs=0.02)
@@ -77,7 +78,7 @@ def test_a_still_carrier_is_always_on_target():
     assert run.rate.mean == pytest.approx(1, rel=1e-5)
 
 
-def test_time_on_target_and_the_ceiling_are_those_of_closely_watched_carriers():
+def test_time_on_target_and_the_ceiling_are_those_of_densely_sampled_carriers():
     plan = design_release(Channel(d_tx=1e-13), duration=40, releases=8, beta=0.3)
     instants = (np.arange(2000) + 0.5) / 50
     run = simulate_delivery(plan, instants, count=5000, reflect=False, ceiling=50)

@@ -1,4 +1,4 @@
-"""Frames followed molecule by molecule, against one shared receiver path."""
+"""Frames followed molecule by molecule, all against one path of the receiver."""
 
 from dataclasses import replace
 
@@ -58,7 +58,7 @@ def test_the_estimates_match_a_simulation_with_fixed_short_steps():
 
 
 @pytest.mark.slow
-def test_a_shared_path_raises_the_ber_as_estimated():
+def test_the_receivers_path_raises_the_ber_as_estimated():
     link = OokLink(replace(FAST, r0=3e-5, a_rx=3e-6), 30, 3, counting="poisson", isi=True)
     design = link.best_design(3000)
     run = simulate_link(link, design.alpha, design.threshold, 600, counting="particles")

@@ -1,0 +1,110 @@
+"""Where the carriers are, seen from the receiver. Other files pass the places on to a `Surface` unopened."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import erfcx
+
+from mobmc_core._validation import Floats
+from mobmc_core.channel import MOTIONS, Channel, Places
+from mobmc_core.simulation._batches import Batch
+from mobmc_core.simulation._sphere import ReflectingSphere, chance_inside
+from mobmc_core.simulation._stepper import Stepper, displacements, distance
+
+_STEPS_PER_PULSE = 64
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(160)
+_REACH = 6.5  # In deviations of the displacement.
+
+
+class Carriers:
+    """`count` carriers, which `step` takes to one of the ascending `times` after another.
+
+    Each row of `times` starts anew from r0, when the motion's clock reads `age`. `own` and `shared` hold
+    the variance of each step of a carrier, and of the receiver.
+    """
+
+    def __init__(
+        self,
+        channel: Channel,
+        times: Floats,
+        count: int,
+        rng: Generator,
+        *,
+        reflect: bool,
+        directions: bool = False,
+        age: float = 0.0,
+    ) -> None:
+        durations = np.diff(times, prepend=0.0)
+        self.own = _own_variance(channel, age + times - durations, durations).ravel()
+        self.shared = 2 * channel.d_rx * durations.ravel()
+        self._steps = enumerate(np.column_stack([durations.ravel(), self.own, self.shared]).tolist())
+        self._stepper = Stepper((ReflectingSphere(channel.contact),) if reflect or channel.reflect else ())
+        self._rng, self._row = rng, times.shape[-1]
+        self.positions = self._start = self._stepper.start(channel.r0, count, directions=directions)
+
+    def step(self, receiver_step: Floats | None = None) -> Floats:
+        """The next positions. Without a `receiver_step`, each carrier has a receiver of its own."""
+        index, (duration, own, shared) = next(self._steps)
+        positions = self.positions if index % self._row else self._start
+        if own + shared > 0:
+            moves = (
+                (own + shared, self._rng)
+                if receiver_step is None
+                else (own, self._rng, -receiver_step, shared)
+            )
+            positions, _ = self._stepper.step(positions, duration, *moves)
+        self.positions = positions
+        return positions
+
+
+def _own_variance(channel: Channel, t: Floats, elapsed: Floats) -> Floats:
+    """Of the carrier's own step from t. The motion's variance defines it, and is no result of the analysis."""
+    if not channel.d_tx:
+        return np.zeros(elapsed.shape)
+    return MOTIONS[channel.motion](channel.d_tx).step_variance(t, elapsed)
+
+
+def walk(
+    channel: Channel, times: Floats, batch: Batch, *, reflect: bool, swarm: int = 1, age: float = 0.0
+) -> Places:
+    """The places of `batch.size` swarms at `times`, as in `Carriers`: shape (times.size, batch.size · swarm).
+
+    The carriers of a swarm see one receiver move.
+    """
+    count, together = batch.size * swarm, swarm > 1 and channel.d_rx > 0
+    carriers = Carriers(channel, times, count, batch.rng, reflect=reflect, directions=together, age=age)
+    places = np.empty((times.size, count))
+    for index, shared in enumerate(carriers.shared.tolist()):
+        moved = together and shared > 0
+        receiver_step = displacements(shared, batch.size, batch.rng).repeat(swarm, axis=1) if moved else None
+        places[index] = distance(carriers.step(receiver_step))
+        if index % _STEPS_PER_PULSE == 0:
+            batch.pulse()
+    return places
+
+
+def place_rule(channel: Channel, times: Floats, *, reflect: bool) -> tuple[Places, Floats]:
+    """Places and their probabilities, a row for each time: an endless swarm. The last is inside the receiver.
+
+    It is a Gauss-Legendre rule over the Green's function of the diffusion equation, in free space or
+    outside a reflecting sphere (Carslaw and Jaeger, 1959).
+    """
+    r0, reflect = channel.r0, reflect or channel.reflect
+    variance = _own_variance(channel, np.zeros(times.size), times) + 2 * channel.d_rx * times
+    # The floor is far below rounding error in r, and spares a carrier at rest a case of its own.
+    variance = np.maximum(variance, (1e-20 * r0) ** 2)[:, None]
+    deviation, edge = np.sqrt(variance), channel.contact if reflect else channel.a_rx
+    low, unit = np.maximum((edge - r0) / deviation, -_REACH), (1 + _NODES) / 2
+    # The nodes crowd towards the receiver, where h is steep.
+    score = low + (_REACH - low) * unit**2
+    r = r0 + deviation * score
+    if reflect:
+        image = score + 2 * (r0 - edge) / deviation
+        curvature = np.sqrt(2 * np.pi) * deviation / edge * erfcx((image + deviation / edge) / np.sqrt(2))
+        shape = np.exp(-(score**2) / 2) + np.exp(-(image**2) / 2) * (1 - curvature)
+        inside = np.zeros(low.shape)
+    else:
+        shape = -np.exp(-(score**2) / 2) * np.expm1(-2 * r * r0 / variance)
+        inside = chance_inside(r0, variance, edge)
+    outside = shape * r / (np.sqrt(2 * np.pi) * r0) * (_REACH - low) * unit * _WEIGHTS
+    masses = np.hstack([outside, inside])
+    return np.hstack([r, np.full(low.shape, channel.a_rx / 2)]), masses / masses.sum(axis=1, keepdims=True)

@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from functools import cache
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -14,6 +15,7 @@ from mobmc_web.topics.registry import TOPICS
 
 ROOT = Path(__file__).parents[1]
 WEB = ("mobmc_web", "pages", "app", "dash", "plotly", "flask", "huey", "matplotlib")
+ANALYSIS = ("receiver_of", "absorber_of", "motion_of", "_receivers", "_motions", "_radial", "_special")
 # A folder imports only from those before it.
 ORDER = {
     "mobmc_core": ["channel", "drug", "ook", "simulation", "inputs", "measurement"],
@@ -42,6 +44,7 @@ def imports_in(path):
             yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
+@cache
 def imports_of(folder):
     return {name for path in (ROOT / folder).rglob("*.py") for name in imports_in(path)}
 
@@ -85,6 +88,7 @@ def test_no_two_folders_import_each_other_at_any_depth(package):
     [
         ("mobmc_core", WEB),
         ("mobmc_core/ook", ["mobmc_core.drug"]),
+        ("mobmc_core/simulation", [f"mobmc_core.channel.{name}" for name in ANALYSIS]),
         ("mobmc_web", ["pages", "pickle"]),
         ("mobmc_web/topics", ["dash", "plotly", "flask", "mobmc_web.topics.registry"]),
         ("mobmc_web/jobs", [f"mobmc_web.{name}" for name in ("scenario", "results", "topics", "studies")]),

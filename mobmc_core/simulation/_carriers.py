@@ -7,11 +7,11 @@ from scipy.special import erfcx
 from mobmc_core._validation import Floats
 from mobmc_core.channel import MOTIONS, Channel, Places
 from mobmc_core.simulation._batches import Batch
-from mobmc_core.simulation._sphere import ReflectingSphere, chance_inside
+from mobmc_core.simulation._sphere import ReflectingSphere
 from mobmc_core.simulation._stepper import Stepper, displacements, distance
 
 _STEPS_PER_PULSE = 64
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(160)
+_OUTSIDE, _INSIDE = (np.polynomial.legendre.leggauss(nodes) for nodes in (160, 24))
 _REACH = 6.5  # In deviations of the displacement.
 
 
@@ -83,7 +83,7 @@ def walk(
 
 
 def place_rule(channel: Channel, times: Floats, *, reflect: bool) -> tuple[Places, Floats]:
-    """Places and their probabilities, a row for each time: an endless swarm. The last is inside the receiver.
+    """Places and their probabilities, a row for each time: an endless swarm.
 
     It is a Gauss-Legendre rule over the Green's function of the diffusion equation, in free space or
     outside a reflecting sphere (Carslaw and Jaeger, 1959).
@@ -93,18 +93,22 @@ def place_rule(channel: Channel, times: Floats, *, reflect: bool) -> tuple[Place
     # The floor is far below rounding error in r, and spares a carrier at rest a case of its own.
     variance = np.maximum(variance, (1e-20 * r0) ** 2)[:, None]
     deviation, edge = np.sqrt(variance), channel.contact if reflect else channel.a_rx
-    low, unit = np.maximum((edge - r0) / deviation, -_REACH), (1 + _NODES) / 2
-    # The nodes crowd towards the receiver, where h is steep.
-    score = low + (_REACH - low) * unit**2
-    r = r0 + deviation * score
+    surface = np.maximum((edge - r0) / deviation, -_REACH)
+    score, weights = _panel(surface, _REACH, *_OUTSIDE)
     if reflect:
         image = score + 2 * (r0 - edge) / deviation
         curvature = np.sqrt(2 * np.pi) * deviation / edge * erfcx((image + deviation / edge) / np.sqrt(2))
-        shape = np.exp(-(score**2) / 2) + np.exp(-(image**2) / 2) * (1 - curvature)
-        inside = np.zeros(low.shape)
+        density = np.exp(-(score**2) / 2) + np.exp(-(image**2) / 2) * (1 - curvature)
     else:
-        shape = -np.exp(-(score**2) / 2) * np.expm1(-2 * r * r0 / variance)
-        inside = chance_inside(r0, variance, edge)
-    outside = shape * r / (np.sqrt(2 * np.pi) * r0) * (_REACH - low) * unit * _WEIGHTS
-    masses = np.hstack([outside, inside])
-    return np.hstack([r, np.full(low.shape, channel.a_rx / 2)]), masses / masses.sum(axis=1, keepdims=True)
+        inside = _panel(surface, np.maximum(-r0 / deviation, -_REACH), *_INSIDE)
+        score, weights = np.hstack([score, inside[0]]), np.hstack([weights, inside[1]])
+        density = -np.exp(-(score**2) / 2) * np.expm1(-2 * r0 / deviation * (r0 / deviation + score))
+    r = r0 + deviation * score
+    masses = density * r * weights
+    return r, masses / masses.sum(axis=1, keepdims=True)
+
+
+def _panel(start: Floats, end: Floats | float, nodes: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """A rule whose nodes crowd towards `start`, the receiver's surface, where h is steep."""
+    unit = (1 + nodes) / 2
+    return start + (end - start) * unit**2, np.abs(end - start) * unit * weights

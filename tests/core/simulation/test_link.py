@@ -6,7 +6,10 @@ from scipy import stats
 
 from mobmc_core.channel import Channel
 from mobmc_core.ook import OokLink
-from mobmc_core.simulation import simulate_distances, simulate_frames, simulate_link
+from mobmc_core.simulation import Moments, SimulatedBer, simulate_distances, simulate_frames, simulate_link
+from mobmc_core.simulation._batches import Batch
+from mobmc_core.simulation._link import _mean_taps, slot_counts
+from mobmc_core.simulation._surfaces.registry import surface_of
 from tests.core.simulation.reference import assert_fractions_agree
 
 SLOW = Channel(d_rx=1e-13)
@@ -80,6 +83,56 @@ def test_binomial_counts_of_a_still_link():
     miss = stats.poisson.pmf(noise, 1) @ stats.binom.cdf(3 - noise, 12, chance)
     run = simulate_link(link, 12, 3.5, count=400_000)
     assert_fractions_agree(run.ber, run.count, [(miss + stats.poisson.sf(3, 1)) / 2])
+
+
+def counts_after_one_release(counting, **settings):
+    """Of 20 molecules, in four slots. Also each slot's share."""
+    channel = Channel(d_tx=0, r0=5e-6, a_rx=4e-6, **settings)
+    link, ones = OokLink(channel, 0.04, 4, 0, "poisson", True), np.zeros((4, 50_000), bool)
+    ones[0] = True
+    places, batch = np.full(ones.shape, channel.r0), Batch(50_000, np.random.default_rng(0))
+    return slot_counts(link, np.full(4, 20.0), ones, places, counting, 3, batch), link.taps[0]
+
+
+def test_an_absorbed_molecule_is_counted_once():
+    counts, p = counts_after_one_release("binomial")
+    assert counts.sum(axis=0).max() <= 20
+    assert counts.mean(axis=1) == pytest.approx(20 * p, rel=0.02)
+    assert np.cov(counts) == pytest.approx(20 * (np.diag(p) - np.outer(p, p)), rel=0.03, abs=0.03)
+
+
+@pytest.mark.parametrize("counting", ["poisson", "gaussian"])
+def test_the_approximations_keep_the_slots_independent(counting):
+    counts, p = counts_after_one_release(counting)
+    variances = 20 * p * (1 - p * (counting == "gaussian"))
+    assert np.cov(counts) == pytest.approx(np.diag(variances), rel=0.03, abs=0.06)
+
+
+@pytest.mark.parametrize("reflect", [False, True])
+@pytest.mark.parametrize("name", CHANNELS)
+def test_feedback_subtracts_the_links_taps(name, reflect):
+    channel, sampling_time = CHANNELS[name]
+    link = OokLink(replace(channel, reflect=reflect), 400, 8, sampling_time=sampling_time, memory=3)
+    taps = _mean_taps(link, surface_of(link.channel), 3)
+    np.testing.assert_allclose(taps[:5], link.taps[:5], rtol=1e-5, atol=1e-14)
+
+
+@pytest.mark.parametrize("alpha", [[100], (100,), np.array(100), np.array([100.0]), (100, 100, 100)])
+def test_a_release_may_be_given_as_the_analysis_takes_it(alpha):
+    link = OokLink(SLOW, 30, 3)
+    assert np.array_equal(simulate_link(link, alpha, 5, 500).errors, simulate_link(link, 100, 5, 500).errors)
+
+
+@pytest.mark.parametrize("frames", [2.0, np.array(2), np.int64(2), (0, 1), range(2), np.arange(2.0)])
+def test_frames_may_be_any_kind_of_number_or_sequence(frames):
+    link = OokLink(SLOW, 30, 3)
+    run = simulate_frames(link, lambda link: link.evaluate(100, 5), frames, 10)
+    assert [frame.start for frame in run] == [0, 30]
+
+
+def test_results_may_be_made_from_lists():
+    assert list(SimulatedBer([0, 30], 1000).is_upper_bound) == [True, False]
+    assert list(Moments.of([(1, 3), (2, 8)]).variance) == [2, 18]
 
 
 def test_the_papers_best_design_fails_under_interference():

@@ -39,7 +39,7 @@ def _molecules(channel: mc.Channel) -> Row:
 def _paths(plan: mc.ReleasePlan) -> Row:
     _, seconds = _timed(lambda: mc.simulate_delivery(plan, count=10_000))
     return (
-        "10,000 paths of 3000 releases, g(t) at every check",
+        "10,000 paths of 3000 releases, g(t) at every check time",
         "under 30 s",
         f"{seconds:.1f} s",
         seconds < 30,
@@ -74,7 +74,7 @@ def _reliable_design(channel: mc.Channel) -> list[Row]:
             seconds < 60 and plan.total <= 9e6,
         ),
         (
-            "Its least reliability at any check, on 20,000 new paths",
+            "Its least reliability at any check time, on 20,000 new paths",
             "at least 0.95",
             f"{least:.3f}",
             bool(least >= 0.95),

@@ -64,7 +64,7 @@ class PathRates:
         self._add_releases(recent, times[half:], rates[half:])
 
     def released_before(self, time: float) -> int:
-        # A check that falls on a release must not count it because of rounding.
+        # A check time that falls on a release must not count it because of rounding.
         return int(np.searchsorted(self._release_times, time * (1 - 1e-13)))
 
     def _sum(self, first: int, stop: int, time: float, degraded_until: float) -> Floats:

@@ -36,7 +36,7 @@ class Carriers:
         durations = np.diff(times, prepend=0.0)
         self.own = _own_variance(channel, age + times - durations, durations).ravel()
         self.shared = 2 * channel.d_rx * durations.ravel()
-        self._steps = enumerate(np.column_stack([durations.ravel(), self.own, self.shared]).tolist())
+        self._steps = enumerate(zip(durations.flat, self.own.flat, self.shared.flat, strict=True))
         self._stepper = Stepper((ReflectingSphere(channel.contact),) if reflect or channel.reflect else ())
         self._rng, self._row = rng, times.shape[-1]
         self.positions = self._start = self._stepper.start(channel.r0, count, directions=directions)
@@ -45,13 +45,10 @@ class Carriers:
         """The next positions. Without a `receiver_step`, each carrier has a receiver of its own."""
         index, (duration, own, shared) = next(self._steps)
         positions = self.positions if index % self._row else self._start
-        if own + shared > 0:
-            moves = (
-                (own + shared, self._rng)
-                if receiver_step is None
-                else (own, self._rng, -receiver_step, shared)
-            )
-            positions, _ = self._stepper.step(positions, duration, *moves)
+        if receiver_step is not None and own + shared > 0:
+            positions, _ = self._stepper.step(positions, duration, own, self._rng, -receiver_step, shared)
+        elif own + shared > 0:
+            positions, _ = self._stepper.step(positions, duration, own + shared, self._rng)
         self.positions = positions
         return positions
 

@@ -10,7 +10,7 @@ from mobmc_core.channel import Channel
 from mobmc_core.simulation._batches import checked_seed
 from mobmc_core.simulation._carriers import Carriers
 from mobmc_core.simulation._release import lifetimes, observed, step_with_receiver
-from mobmc_core.simulation._stepper import free_paths
+from mobmc_core.simulation._stepper import PerStep, free_paths
 from mobmc_core.simulation._surfaces.registry import surface_of
 
 
@@ -68,21 +68,26 @@ def simulate_scene(
     release_frame = np.arange(count) * releases // count * (frames - 1) // releases
     end_of_life = times[release_frame] + lifetimes(channel, count, rng)
     present = (np.arange(frames)[:, None] >= release_frame) & (times[:, None] < end_of_life)
-    positions = np.tile(carrier[release_frame].T, (frames, 1, 1))
-    hits = np.zeros(frames, np.int64)
+    positions = np.tile(carrier[release_frame].T[:, None], (1, frames, 1))
+    absorbed = np.zeros(frames, np.int64)
     for frame in range(1, frames):
         moving = present[frame - 1].nonzero()[0]
-        start, dying = positions[frame - 1].take(moving, axis=1), ~present[frame][moving]
-        lasting = np.minimum(end_of_life[moving] - times[frame - 1], times[1]) if dying.any() else times[1]
+        start, dying = positions[:, frame - 1].take(moving, axis=1), None
+        lasting: PerStep = float(times[1])
+        if channel.degradation:
+            dying = ~present[frame, moving]
+            lasting = np.minimum(end_of_life[moving] - times[frame - 1], lasting)
         end, removed = step_with_receiver(surface, start, lasting, receiver_steps[frame - 1], rng, dying)
-        positions[frame][:, moving] = end
+        positions[:, frame, moving] = end
         if removed.size:
             present[frame:, moving[removed]] = False
-        if surface.absorbs:
-            hits[frame] = hits[frame - 1] + surface.counted(removed, rng).size
-        else:
-            hits[frame] = observed(surface, positions[frame], present[frame], rng).size
-    molecules = np.where(present[:, :, None], positions.transpose(0, 2, 1) + receiver[:, None], np.nan)
+            absorbed[frame] = surface.counted(removed, rng).size
+    if surface.absorbs:
+        hits = absorbed.cumsum()
+    else:
+        seen = observed(surface, positions.reshape(3, -1), present.ravel(), rng)
+        hits = np.bincount(seen // count, minlength=frames)
+    molecules = np.where(present[:, :, None], positions.transpose(1, 2, 0) + receiver[:, None], np.nan)
     return SimulatedScene(times, carrier + receiver, receiver, molecules, hits)
 
 

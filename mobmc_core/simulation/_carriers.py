@@ -36,7 +36,9 @@ class Carriers:
         durations = np.diff(times, prepend=0.0)
         self.own = _own_variance(channel, age + times - durations, durations).ravel()
         self.shared = 2 * channel.d_rx * durations.ravel()
-        self._steps = enumerate(zip(durations.flat, self.own.flat, self.shared.flat, strict=True))
+        self._steps = enumerate(
+            map(np.ndarray.tolist, np.column_stack([durations.ravel(), self.own, self.shared]))
+        )
         self._stepper = Stepper((ReflectingSphere(channel.contact),) if reflect or channel.reflect else ())
         self._rng, self._row = rng, times.shape[-1]
         self.positions = self._start = self._stepper.start(channel.r0, count, directions=directions)

@@ -5,7 +5,7 @@ The names in `__all__` are the public interface. Everything else is private.
 
 from mobmc_core._validation import InputError, ParameterError
 from mobmc_core._version import __version__
-from mobmc_core.channel import Channel, Distribution, receptor_reactivity
+from mobmc_core.channel import Channel, Distribution, Line, Tube, receptor_reactivity
 from mobmc_core.drug import (
     DailyCycle,
     FormulationPlan,
@@ -67,6 +67,7 @@ __all__ = [
     "FormulationPlan",
     "InputError",
     "Kinetics",
+    "Line",
     "Margin",
     "Moments",
     "OokDesign",
@@ -86,6 +87,7 @@ __all__ = [
     "SolverReport",
     "TableReading",
     "Tracks",
+    "Tube",
     "UnreachableTargetError",
     "__version__",
     "design_formulation",

@@ -6,6 +6,7 @@ never test their kind. Only the names that `mobmc_core` exports are public.
 
 from mobmc_core.channel._distributions import Distribution
 from mobmc_core.channel._grid import cir_moments
+from mobmc_core.channel._line import Line
 from mobmc_core.channel._model import Channel, absorber_of, motion_of, receiver_of
 from mobmc_core.channel._motions.base import Motion, PlaceTable, Rule
 from mobmc_core.channel._motions.carrier import CarrierMotion
@@ -25,6 +26,7 @@ from mobmc_core.channel._scales import (
     touching_share,
     travel_time,
 )
+from mobmc_core.channel._tube import Tube
 
 __all__ = [
     "MOTIONS",
@@ -33,12 +35,14 @@ __all__ = [
     "CarrierMotion",
     "Channel",
     "Distribution",
+    "Line",
     "Motion",
     "PlaceTable",
     "Places",
     "RadialMotion",
     "Receiver",
     "Rule",
+    "Tube",
     "absorber_of",
     "cir_moments",
     "faster_mover",

@@ -45,7 +45,7 @@ def layout() -> Component:
         controls_of(TOPIC, "frames"),
         start="Run several frames",
     )
-    elsewhere = [
+    elsewhere: list[str | Component] = [
         "Does nothing move, and are there no frames? Use ",
         html.A("Bit stream", href=get_relative_path("/stream"), className="other-page"),
         ".",
@@ -66,5 +66,7 @@ def layout() -> Component:
             "Sends random bits, and plots their error rates. Its full model has binomial counts and a bouncing "
             "carrier."
         ),
-        additions={"Main": [html.P(text, className="help") for text in (with_subscripts(_WHY_SLOW), elsewhere)]},
+        additions={
+            "Main": [html.P(text, className="help") for text in (with_subscripts(_WHY_SLOW), elsewhere)]
+        },
     )

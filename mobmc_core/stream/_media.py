@@ -88,7 +88,9 @@ class Slots:
         times = self.count_times(lags)
         if not self.medium.absorbs:
             return np.asarray(self.medium.share(times))
-        return np.maximum(self.medium.share(times) - self.medium.share(np.maximum(times - self.duration, 0)), 0.0)
+        return np.maximum(
+            self.medium.share(times) - self.medium.share(np.maximum(times - self.duration, 0)), 0.0
+        )
 
     def _shares(self, first: int, end: int) -> Floats:
         return self.shares_at(np.arange(first, end + 0.0))

@@ -142,7 +142,9 @@ class Stream:
         estimate = tuned.error_rate(_checked_seed(seed), effort)
         return ErrorRate(*estimate, tuned.threshold, self._lead + tuned.delay)
 
-    def ber_by_threshold(self, detector: str = "threshold", seed: int = 0, *, effort: float = 1.0) -> list[ErrorRate]:
+    def ber_by_threshold(
+        self, detector: str = "threshold", seed: int = 0, *, effort: float = 1.0
+    ) -> list[ErrorRate]:
         """As `ber`, at rising thresholds on both sides of the best. Empty for "sequence", which has none."""
         tuned = self._tuned(detector, effort := _checked_effort(effort))
         rates = tuned.by_threshold(_checked_seed(seed), effort)

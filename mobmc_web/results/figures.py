@@ -68,9 +68,12 @@ def curve_view(series: Series) -> View:
         "name": markup(series.name),
         "x": x,
         "y": y,
-        "mode": {"points": "markers", "rings": "markers", "bounds": "markers", "linepoints": "lines+markers"}.get(
-            series.style, "lines"
-        ),
+        "mode": {
+            "points": "markers",
+            "rings": "markers",
+            "bounds": "markers",
+            "linepoints": "lines+markers",
+        }.get(series.style, "lines"),
         "line": {
             "dash": _DASHES.get(series.style, "solid"),
             "shape": "hv" if series.style == "steps" else "linear",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from mobmc_web.scenario.parameter import Parameter
 
@@ -22,7 +23,7 @@ class Form:
     # For a key that a user may expect here, why it is not.
     absent: Mapping[str, str] = field(default_factory=dict)
     # Arguments of the channel that are no settings here.
-    held: Mapping[str, float] = field(default_factory=dict)
+    held: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:

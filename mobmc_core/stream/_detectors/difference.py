@@ -1,16 +1,14 @@
 """A 1 if the count exceeds that of the slot before by more than ξ (after Damrath and Hoeher, 2016)."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.stream._errors.inversion import ThresholdRates
 from mobmc_core.stream._detectors.linear import Linear
+from mobmc_core.stream._errors.inversion import ThresholdRates
 from mobmc_core.stream._errors.laws import CountLaw
 from mobmc_core.stream._pulse import Bits, Pulse
-from mobmc_core.stream._rates import Estimate
 
 _MOST_DELAYS = 3
 

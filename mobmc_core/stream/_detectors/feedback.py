@@ -56,7 +56,9 @@ class Feedback(Recursive):
         return sampled_error_rate(self, seed, effort)
 
     def by_threshold(self, seed: int, effort: float) -> dict[float, Estimate]:
-        step = max(self.pulse.taps[self.delay] / 10, min(np.sqrt(self.pulse.mean_count) / 3, self.threshold / 3))
+        step = max(
+            self.pulse.taps[self.delay] / 10, min(np.sqrt(self.pulse.mean_count) / 3, self.threshold / 3)
+        )
         thresholds = (self.threshold + step * np.arange(-4, 5)).tolist()
         return {each: replace(self, threshold=each).error_rate(seed, effort / 4) for each in thresholds}
 

@@ -1,16 +1,14 @@
 """A 1 if the count exceeds ξ."""
 
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.stream._errors.inversion import ThresholdRates
 from mobmc_core.stream._detectors.linear import Linear
+from mobmc_core.stream._errors.inversion import ThresholdRates
 from mobmc_core.stream._errors.laws import CountLaw
 from mobmc_core.stream._pulse import Bits, Pulse
-from mobmc_core.stream._rates import Estimate
 
 
 class Threshold(Linear):

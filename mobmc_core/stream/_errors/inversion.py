@@ -111,13 +111,18 @@ class ThresholdRates:
             stride = max(stride // 4, 1)
             offsets = offsets[best] + stride * np.arange(-4, 5)
             values, errors = np.mean([tail.at(offsets) for tail in self._tails], axis=0)
-        self.best, self.least = self._tails[0].origin + int(offsets[best]), _estimate(values[best], errors[best])
+        self.best, self.least = (
+            self._tails[0].origin + int(offsets[best]),
+            _estimate(values[best], errors[best]),
+        )
 
     def valley(self) -> dict[float, Estimate]:
         """By threshold, around the best, as far as the rates are known to 2% and are better than guessing."""
         if not self._tails:
             return {}
-        useful = np.flatnonzero((self._errors < 0.02 * self._values) & (self._values < 0.49 + self.least.value / 50))
+        useful = np.flatnonzero(
+            (self._errors < 0.02 * self._values) & (self._values < 0.49 + self.least.value / 50)
+        )
         rates: dict[float, Estimate] = {
             self._tails[0].origin + self._stride * index: _estimate(self._values[index], self._errors[index])
             for index in useful[:: useful.size // _MOST_POINTS + 1].tolist()

@@ -115,7 +115,9 @@ class ModelTopic(Topic):
     presets: tuple[Preset, ...]
     questions: tuple[Question, ...]
     samples: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # Files to start from, by name.
-    files: Mapping[str, Callable[[Scenario], bytes]] = field(default_factory=dict)  # Data of a scenario, by name.
+    files: Mapping[str, Callable[[Scenario], bytes]] = field(
+        default_factory=dict
+    )  # Data of a scenario, by name.
 
     def scenario(self, values: Mapping[str, Any] | None = None) -> Scenario:
         return Scenario.build(self.form, values)

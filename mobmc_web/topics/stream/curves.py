@@ -57,12 +57,18 @@ def _series(scenario: Scenario, name: str, curve: Curve) -> Series:
     is_chosen, rates = name == scenario["detector"], list(curve.values())
     # Far below the plot's floor, a rate only steers its line.
     values, low, high = np.maximum([(rate.value, *rate.interval) for rate in rates], 1e-300).T
-    band = (np.maximum(low, values / 100), high) if any(rate.method != "exact" for rate in rates) else (None, None)
+    band = (
+        (np.maximum(low, values / 100), high)
+        if any(rate.method != "exact" for rate in rates)
+        else (None, None)
+    )
     style = "linepoints" if is_chosen and len(rates) < 30 else "line"
     return Series(NAMES[name], list(curve), values, name, style, *band, keep=is_chosen)
 
 
-def _plot(scenario: Scenario, plot_id: str, title: str, x: Axis, curves: Mapping[str, Curve], *marks: Series) -> Plot:
+def _plot(
+    scenario: Scenario, plot_id: str, title: str, x: Axis, curves: Mapping[str, Curve], *marks: Series
+) -> Plot:
     series = [_series(scenario, name, curve) for name, curve in curves.items()]
     least = min(np.min(np.asarray(each.y)) for each in series)
     hidden = [each.name for each in series if np.max(np.asarray(each.y)) < FLOOR]
@@ -84,7 +90,9 @@ def by_duration(scenario: Scenario) -> Answer:
     link = link_of(scenario)
     sides = [durations(link, -1, 5), durations(link, 1, 7)]
     curves = {name: _curve(name, link.bit_duration, sides, link.lasting) for name in NAMES}
-    plot = _plot(scenario, "ber", "Error rate against bit duration", duration_axis(link), curves, own_duration(link))
+    plot = _plot(
+        scenario, "ber", "Error rate against bit duration", duration_axis(link), curves, own_duration(link)
+    )
     if isinstance(link.medium, TypedTaps):
         plot = replace(plot, note=f"A longer bit adds up the counts of several slots. {plot.note}".strip())
     return Answer(plots=(plot,))
@@ -94,7 +102,9 @@ def by_duration(scenario: Scenario) -> Answer:
 def by_molecules(scenario: Scenario) -> Answer:
     link = link_of(scenario)
     sides = [lattice(link.molecules, -1, 8)[1::2], lattice(link.molecules, 1, 10)[1::2]]
-    curves = {name: _curve(name, link.molecules, sides, lambda n: replace(link, molecules=n)) for name in NAMES}
+    curves = {
+        name: _curve(name, link.molecules, sides, lambda n: replace(link, molecules=n)) for name in NAMES
+    }
     mark = Series("Your molecules", [link.molecules], [0], "reference", "mark")
     x = Axis("Sum of the taps" if isinstance(link.medium, TypedTaps) else "Molecules per bit N", log=True)
     return Answer(plots=(_plot(scenario, "ber_molecules", "Error rate against molecules", x, curves, mark),))
@@ -104,8 +114,14 @@ def by_molecules(scenario: Scenario) -> Answer:
 def by_threshold(scenario: Scenario) -> Answer:
     stream = stream_of(link_of(scenario))
     rates = {name: stream.ber_by_threshold(name, effort=4 * POINT) for name in NAMES}
-    curves = {name: {float(rate.threshold or 0): rate for rate in row} for name, row in rates.items() if len(row) > 2}
+    curves = {
+        name: {float(rate.threshold or 0): rate for rate in row}
+        for name, row in rates.items()
+        if len(row) > 2
+    }
     if not any(rate.value > FLOOR for curve in curves.values() for rate in curve.values()):
         return Answer()
-    plot = _plot(scenario, "ber_threshold", "Error rate against the threshold", Axis("Threshold ξ (molecules)"), curves)
+    plot = _plot(
+        scenario, "ber_threshold", "Error rate against the threshold", Axis("Threshold ξ (molecules)"), curves
+    )
     return Answer(plots=(plot,))

@@ -37,15 +37,26 @@ def _detail(rate: mc.ErrorRate) -> str:
 
 def _threshold_text(threshold: float) -> str:
     is_whole = threshold % 1 == 0 and abs(threshold) < 1e7
-    return f"{threshold:,.0f}".replace("-", "−") if is_whole else rounded(threshold, 3 if abs(threshold) < 100 else 5)
+    return (
+        f"{threshold:,.0f}".replace("-", "−")
+        if is_whole
+        else rounded(threshold, 3 if abs(threshold) < 100 else 5)
+    )
 
 
 def _numbers(name: str, rate: mc.ErrorRate) -> Iterator[Number]:
     yield Number(f"{name}_ber", f"BER, {name}", rate.value, rate_text(rate), _detail(rate))
-    parts = {"ber_low": rate.interval[0], "ber_high": rate.interval[1], "xi": rate.threshold, "delay": rate.delay}
+    parts = {
+        "ber_low": rate.interval[0],
+        "ber_high": rate.interval[1],
+        "xi": rate.threshold,
+        "delay": rate.delay,
+    }
     for part, value in parts.items():
         if value is not None:
-            yield Number(f"{name}_{part}", f"{NAMES[name]}, {part}", value, rounded(value), aside=True, is_repeat=True)
+            yield Number(
+                f"{name}_{part}", f"{NAMES[name]}, {part}", value, rounded(value), aside=True, is_repeat=True
+            )
 
 
 def _how_often(rate: mc.ErrorRate) -> str:

@@ -58,7 +58,9 @@ def link_of(scenario: Scenario) -> Link:
     medium, duration, noise = medium_of(scenario), scenario["bit_duration"], scenario["noise"]
     is_per_second = scenario["noise_per"] == "second"
     if isinstance(medium, TypedTaps):
-        return Link(medium, sum(medium.taps), duration, noise if is_per_second else noise / duration, True, None)
+        return Link(
+            medium, sum(medium.taps), duration, noise if is_per_second else noise / duration, True, None
+        )
     return Link(medium, scenario["molecules"], duration, noise, is_per_second, scenario["memory"])
 
 

@@ -28,7 +28,10 @@ MEANINGS = Meanings(
             "the same molecules per bit."
             for name in _DETECTORS
         },
-        **{f"{name}_errors": f"Your message, as read by the detector that {how}" for name, how in _DETECTORS.items()},
+        **{
+            f"{name}_errors": f"Your message, as read by the detector that {how}"
+            for name, how in _DETECTORS.items()
+        },
         "information": f"{_INFORMATION} A slot carries 1 bit at most.",
         "information_rate": f"{_INFORMATION} This is the rate per slot, divided by the bit duration.",
     },

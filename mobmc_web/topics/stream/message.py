@@ -1,12 +1,12 @@
 """A typed message, sent amid other traffic and read by each detector; and long runs as files."""
 
 import io
+from typing import Any
 
 import numpy as np
 
 import mobmc_core as mc
 from mobmc_web.results import Answer, Axis, Number, Plot, Series
-from mobmc_web.results.exports.provenance import provenance
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.stream.links import FULL, link_of, rate_of, stream_of
@@ -35,17 +35,17 @@ def _as_typed(bits: np.ndarray, message: str) -> str:
     return "".join(letter if letter.isprintable() and letter != "\ufffd" else "·" for letter in text)
 
 
-def _sent(stream: mc.Stream, bits: np.ndarray, run: int) -> tuple[np.ndarray, int]:
+def _sent(stream: mc.Stream, bits: np.ndarray, trial: int) -> tuple[np.ndarray, int]:
     """The counts of these bits amid random ones, and the slot of the first."""
-    generator, pad = np.random.default_rng([run, 0]), stream.taps.size
+    generator, pad = np.random.default_rng([trial, 0]), stream.taps.size
     before, after = (generator.integers(0, 2, size, dtype=np.uint8) for size in (pad + _BEFORE, pad + _AFTER))
-    return stream.send(np.concatenate([before, bits, after]), run), before.size
+    return stream.send(np.concatenate([before, bits, after]), trial), before.size
 
 
 @section(on_request=True)
 def message(scenario: Scenario) -> Answer:
     link, bits = link_of(scenario), bits_of(scenario["message"])
-    counts, start = _sent(stream := stream_of(link), bits, scenario["run"])
+    counts, start = _sent(stream := stream_of(link), bits, scenario["trial"])
     read = {name: stream.decode(counts, name)[start : start + bits.size] for name in NAMES}
     numbers = tuple(
         Number(
@@ -69,20 +69,24 @@ def message(scenario: Scenario) -> Answer:
         Series("Wrong", shown[wrong] + 1, heights[wrong], "design", "rings"),
     ]
     if name == "threshold":
-        series.insert(0, Series("Threshold ξ", [1, shown.size], (rate.threshold or 0) + 0.5, "reference", "dash"))
+        series.insert(
+            0, Series("Threshold ξ", [1, shown.size], (rate.threshold or 0) + 0.5, "reference", "dash")
+        )
     notes = [
         f"Each count is that of the slot {delay:,} after its bit." * (delay > 0),
         f"The first {_MOST_DRAWN} bits are drawn." * (bits.size > _MOST_DRAWN),
     ]
     title, drawn = f"What the {name} detector reads", tuple(each for each in series if np.size(each.x))
-    plot = Plot("message", title, Axis("Bit"), Axis("Molecules counted"), drawn, " ".join(filter(None, notes)))
+    plot = Plot(
+        "message", title, Axis("Bit"), Axis("Molecules counted"), drawn, " ".join(filter(None, notes))
+    )
     return Answer(numbers=numbers, plots=(plot,))
 
 
 def _labelled_slots(scenario: Scenario) -> dict[str, np.ndarray]:
     """Each slot's count, and the bit that is released at its start."""
-    bits = np.random.default_rng([scenario["run"], 1]).integers(0, 2, scenario["slots"], dtype=np.uint8)
-    counts, start = _sent(stream_of(link_of(scenario)), bits, scenario["run"])
+    bits = np.random.default_rng([scenario["trial"], 1]).integers(0, 2, scenario["slots"], dtype=np.uint8)
+    counts, start = _sent(stream_of(link_of(scenario)), bits, scenario["trial"])
     return {"bit": bits, "count": counts[start : start + bits.size]}
 
 
@@ -93,7 +97,12 @@ def run_as_csv(scenario: Scenario) -> bytes:
 
 def run_as_npz(scenario: Scenario) -> bytes:
     stream, content = stream_of(link_of(scenario)), io.BytesIO()
-    model = {"taps": stream.taps, "tail": stream.tail, "noise": stream.noise, "settings": scenario.query}
-    origin = {"mobmc_version": provenance(scenario)["mobmc_version"]}
-    np.savez_compressed(content, allow_pickle=False, **_labelled_slots(scenario), **model, **origin)
+    model: dict[str, Any] = {
+        "taps": stream.taps,
+        "tail": stream.tail,
+        "noise": stream.noise,
+        "settings": scenario.query,
+    }
+    model["mobmc_version"] = mc.__version__
+    np.savez_compressed(content, allow_pickle=False, **_labelled_slots(scenario), **model)
     return content.getvalue()

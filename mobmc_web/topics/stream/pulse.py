@@ -23,7 +23,9 @@ def shown_lags(taps: np.ndarray) -> np.ndarray:
     """From just before the pulse until it has fallen to a fiftieth."""
     strong = np.flatnonzero(taps > taps.max() / 50)
     first = strong[0] - 2 if strong[0] > 10 else 0
-    return np.arange(first, min(max(strong[-1] + 3, first + _FEWEST_LAGS), max(first + _MOST_LAGS, taps.argmax() + 20)))
+    return np.arange(
+        first, min(max(strong[-1] + 3, first + _FEWEST_LAGS), max(first + _MOST_LAGS, taps.argmax() + 20))
+    )
 
 
 def _plot(link: Link) -> Plot:
@@ -59,7 +61,9 @@ def _cut(link: Link) -> Iterator[Notice]:
         stream, rate = stream_of(whole), rate_of(whole, "threshold", POINT)
     except mc.ParameterError as refusal:
         if refusal.parameter == "memory":
-            yield Notice("Only the cut memory keeps the counts finite: with no flow, molecules pile up in a tube.")
+            yield Notice(
+                "Only the cut memory keeps the counts finite: with no flow, molecules pile up in a tube."
+            )
         return
     hidden = 1 - stream_of(link).taps.sum() / (stream.taps.sum() + stream.tail)
     if hidden >= 1e-3:
@@ -80,7 +84,10 @@ def _limits(link: Link) -> Iterator[Notice]:
             f"Counts are taken as Poisson. One slot counts {percent(share)} of a release, so an exact number of "
             "molecules gives counts that vary less. The simulation follows those."
         )
-    if isinstance(medium, mc.Tube) and (reynolds := 2 * medium.radius * medium.flow / _WATER_VISCOSITY) > _LAMINAR_BELOW:
+    if (
+        isinstance(medium, mc.Tube)
+        and (reynolds := 2 * medium.radius * medium.flow / _WATER_VISCOSITY) > _LAMINAR_BELOW
+    ):
         text = f"In water this flow would not be laminar: its Reynolds number is {rounded(reynolds, 2)}."
         yield Notice(f"{text} Use a slower flow or a narrower tube.", "warning")
     if isinstance(medium, mc.Line) and taps.argmax() > 0 and np.sort(taps)[-2:].sum() > 0.9 * link.molecules:

@@ -28,7 +28,9 @@ def _louder(scenario: Scenario) -> str:
 
 def _gain_from_haste(scenario: Scenario) -> float:
     link = link_of(scenario)
-    return 2 * information_of(link.lasting(link.bit_duration / 2), FULL).value / information_of(link, FULL).value
+    return (
+        2 * information_of(link.lasting(link.bit_duration / 2), FULL).value / information_of(link, FULL).value
+    )
 
 
 def _faster(scenario: Scenario) -> str:

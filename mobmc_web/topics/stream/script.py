@@ -16,7 +16,11 @@ def script(scenario: Scenario) -> Script:
         name = type(medium).__name__
         sizes = {key: getattr(link, key) for key in ("molecules", "bit_duration", "memory")}
         statements = [
-            *([] if isinstance(medium, mc.Channel) else [call(f"{name.lower()} = mc.{name}", **arguments_of(medium))]),
+            *(
+                []
+                if isinstance(medium, mc.Channel)
+                else [call(f"{name.lower()} = mc.{name}", **arguments_of(medium))]
+            ),
             call("stream = mc.Stream.through", name.lower(), noise=noise, **sizes),
         ]
     statements.append("information = stream.information().value")

@@ -23,11 +23,15 @@ def tidy_taps(text: str) -> str:
     if ";" in text and "." not in text:
         text = text.replace(",", ".")
     elif re.search(r"\d,\d", text) and re.search(r"\d,? +\d", text):
-        raise mc.InputError("are ambiguous: write decimals with a point, and put a comma and a space between taps")
+        raise mc.InputError(
+            "are ambiguous: write decimals with a point, and put a comma and a space between taps"
+        )
     taps = []
     for word in re.split(r"\s*[,;]\s*|\s+", text.rstrip(",; ")):
         if not re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", word) or math.isinf(float(word)):
-            raise mc.InputError(f"must be mean counts of 0 or more, such as “2, 12, 7”, and “{word[:20]}” is not one")
+            raise mc.InputError(
+                f"must be mean counts of 0 or more, such as “2, 12, 7”, and “{word[:20]}” is not one"
+            )
         taps.append(float(word))
     if not any(taps):
         raise mc.InputError("are all 0, so nothing would arrive")
@@ -104,16 +108,18 @@ _ROWS = (
         affects="display", help="Text is sent as UTF-8, at eight bits per byte. Only 0s and 1s are sent as bits.",
     ),
     Parameter(
-        key="run", group="Window", label="Run", kind="count", default=1, limits=(1, 10**9),
-        slider=Slider(1, 50, step=1), affects="display", help="Each run has its own random counts.",
+        key="trial", group="Window", label="Trial", kind="count", default=1, limits=(1, 10**9),
+        slider=Slider(1, 50, step=1), affects="display", help="Each trial has its own random counts.",
     ),
     Parameter(
         key="slots", group="Window", label="Slots to download", kind="count", default=10_000, limits=(1, 10**6),
-        affects="display", help="Random bits with their counts, as training data. The run's number is the seed.",
+        affects="display", help="Random bits with their counts, as training data. The trial's number is the seed.",
     ),
     *shared.SAMPLING,
 )
 # fmt: on
 
 _STILL = "nothing but the molecules moves on this page"
-FORM = Form("stream", "stream", _ROWS, absent={"d_tx": _STILL, "d_rx": _STILL}, held={"d_tx": 0.0, "a_tx": 0.0})
+FORM = Form(
+    "stream", "stream", _ROWS, absent={"d_tx": _STILL, "d_rx": _STILL}, held={"d_tx": 0.0, "a_tx": 0.0}
+)

@@ -28,7 +28,14 @@ def _information_numbers(scenario: Scenario) -> Answer:
     margin = max(rate.value - rate.interval[0], rate.interval[1] - rate.value)
     prefix, detail = "≥ " * rate.is_lower_bound, "a lower bound, " * rate.is_lower_bound
     numbers = (
-        Number(key, label, rate.value / span, prefix + rounded(rate.value / span), f"{detail}± {rounded(margin / span, 1)}", unit)
+        Number(
+            key,
+            label,
+            rate.value / span,
+            prefix + rounded(rate.value / span),
+            f"{detail}± {rounded(margin / span, 1)}",
+            unit,
+        )
         for key, label, span, unit in (
             ("information", "Bits per slot", 1.0, ""),
             ("information_rate", "Bits per second", link.bit_duration, "1/s"),
@@ -94,10 +101,16 @@ def _fastest(link: Link, name: str, target: float) -> Number:
             break
     else:
         best = min(rate_of(each, name, POINT).value for each in links)
-        return number(math.inf, "none", f"{rounded(best, 2)} at best, with bits up to {duration(links[-1].bit_duration)}")
+        return number(
+            math.inf,
+            "none",
+            f"{rounded(best, 2)} at best, with bits up to {duration(links[-1].bit_duration)}",
+        )
     if isinstance(link.medium, TypedTaps):
         slots = round(long.bit_duration / link.bit_duration)
-        return number(long.bit_duration, f"{rounded(1 / long.bit_duration, 2)} bit/s", f"one bit in {slots} slots")
+        return number(
+            long.bit_duration, f"{rounded(1 / long.bit_duration, 2)} bit/s", f"one bit in {slots} slots"
+        )
     slope = (excess(short) - excess(long)) / math.log(long.bit_duration / short.bit_duration)
     for _ in range(_HALVINGS):
         middle = link.lasting(math.sqrt(short.bit_duration * long.bit_duration))

@@ -55,7 +55,9 @@ def _section(scenario: Scenario, name: str, request: Message, *, urgent: bool = 
 def section_view(request: Message) -> Message:
     scenario = scenario_of(request)
     try:
-        answer = topic_of(scenario).section(request["section"])(scenario, in_haste=request.get("in_haste", False))
+        answer = topic_of(scenario).section(request["section"])(
+            scenario, in_haste=request.get("in_haste", False)
+        )
         return {"answer": answer_view(answer) | {"units": tile_units(answer, scenario)}}
     except mc.ParameterError as error:
         return {"refusal": {"key": error.parameter, "text": _refusal(scenario, error)}}

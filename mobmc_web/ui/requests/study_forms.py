@@ -29,7 +29,9 @@ def offers(request: Message) -> Message:
             }
         return entry
 
-    return {"settings": [offer(scenario.shown(row.key)) for row in studied_rows(scenario) if row.kind != "text"]}
+    return {
+        "settings": [offer(scenario.shown(row.key)) for row in studied_rows(scenario) if row.kind != "text"]
+    }
 
 
 def _typed(row: Parameter, span: Range, slack: float = 1e-6) -> Message:

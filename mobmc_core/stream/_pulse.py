@@ -37,6 +37,9 @@ class Tail(NamedTuple):
         """Of what random bits add to a slot's mean through these taps."""
         return float(self.lengths @ self.heights**2) / 4
 
+    def earlier(self, slots: int) -> "Tail":
+        return self._replace(edges=np.maximum(self.edges - slots, 0))
+
     def added(self, bits: NDArray[Any]) -> Floats:
         """To the mean of each slot, by bits that follow silence."""
         sent, added = np.cumsum(bits, dtype=float), np.zeros(bits.size)

@@ -106,7 +106,7 @@ class Stream:
         if end - self._lead > MOST_TAPS:
             raise ParameterError(sets_length, f"must give at most {MOST_TAPS:,} taps after the pulse's delay")
         noise += float(taps[: self._lead].sum() + taps[end:].sum()) / 2
-        self._pulse = Pulse(self._taps[self._lead : end], noise, tail._replace(edges=tail.edges - self._lead))
+        self._pulse = Pulse(self._taps[self._lead : end], noise, tail.earlier(self._lead))
         self._detectors: dict[tuple[str, float], Detector] = {}
 
     @property

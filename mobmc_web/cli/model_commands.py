@@ -73,10 +73,8 @@ def _as_typed(text: str) -> str:
 def _form(row: Parameter) -> dict[str, Any]:
     if row.kind == "switch":
         return {"nargs": "?", "const": "on", "metavar": "on|off"}
-    return {
-        "metavar": "|".join(choice for choice, _ in row.choices)
-        or {"count": "N", "text": "TEXT"}.get(row.kind, "X")
-    }
+    plain = {"count": "N", "text": "TEXT"}.get(row.kind, "X")
+    return {"metavar": "|".join(choice for choice, _ in row.choices) or plain}
 
 
 def _help(row: Parameter) -> str:

@@ -142,9 +142,8 @@ class Scenario:
 
     @cached_property
     def channel(self) -> mc.Channel:
-        return mc.Channel(
-            **self.form.held, **{f.name: self[f.name] for f in fields(mc.Channel) if f.name in self.values}
-        )
+        settings = {f.name: self[f.name] for f in fields(mc.Channel) if f.name in self.values}
+        return mc.Channel(**self.form.held, **settings)
 
     @cached_property
     def query(self) -> str:

@@ -1,6 +1,6 @@
 """An endless stream of bits through a fixed medium."""
 
-from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
+from mobmc_web.topics.common.topic import ModelTopic, Preset
 from mobmc_web.topics.stream import curves, headline, message, pulse, speed
 from mobmc_web.topics.stream.meanings import MEANINGS
 from mobmc_web.topics.stream.questions import QUESTIONS

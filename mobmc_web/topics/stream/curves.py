@@ -57,13 +57,10 @@ def _series(scenario: Scenario, name: str, curve: Curve) -> Series:
     is_chosen, rates = name == scenario["detector"], list(curve.values())
     # Far below the plot's floor, a rate only steers its line.
     values, low, high = np.maximum([(rate.value, *rate.interval) for rate in rates], 1e-300).T
-    band = (
-        (np.maximum(low, values / 100), high)
-        if any(rate.method != "exact" for rate in rates)
-        else (None, None)
-    )
+    is_exact = all(rate.method == "exact" for rate in rates)
     style = "linepoints" if is_chosen and len(rates) < 30 else "line"
-    return Series(NAMES[name], list(curve), values, name, style, *band, keep=is_chosen)
+    series = Series(NAMES[name], list(curve), values, name, style, keep=is_chosen)
+    return series if is_exact else replace(series, low=np.maximum(low, values / 100), high=high)
 
 
 def _plot(

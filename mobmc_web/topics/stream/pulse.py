@@ -47,8 +47,10 @@ def _plot(link: Link) -> Plot:
         *([Series("Cut off", times[~kept], counts[~kept], "uniform", "points")] if not kept.all() else []),
     ]
     stream = stream_of(link)
-    counted = stream.taps.sum() + stream.tail
-    note = f"The largest tap is {rounded(taps.max())} molecules, and all the others add up to {rounded(counted - taps.max())}."
+    others = stream.taps.sum() + stream.tail - taps.max()
+    note = (
+        f"The largest tap is {rounded(taps.max())} molecules, and all the others add up to {rounded(others)}."
+    )
     x = Axis.time("Time since the release", times[-1])
     return Plot("pulse", "The pulse of a 1, and its taps", x, Axis("Mean count"), tuple(series), note)
 
@@ -84,10 +86,8 @@ def _limits(link: Link) -> Iterator[Notice]:
             f"Counts are taken as Poisson. One slot counts {percent(share)} of a release, so an exact number of "
             "molecules gives counts that vary less. The simulation follows those."
         )
-    if (
-        isinstance(medium, mc.Tube)
-        and (reynolds := 2 * medium.radius * medium.flow / _WATER_VISCOSITY) > _LAMINAR_BELOW
-    ):
+    reynolds = 2 * medium.radius * medium.flow / _WATER_VISCOSITY if isinstance(medium, mc.Tube) else 0
+    if reynolds > _LAMINAR_BELOW:
         text = f"In water this flow would not be laminar: its Reynolds number is {rounded(reynolds, 2)}."
         yield Notice(f"{text} Use a slower flow or a narrower tube.", "warning")
     if isinstance(medium, mc.Line) and taps.argmax() > 0 and np.sort(taps)[-2:].sum() > 0.9 * link.molecules:

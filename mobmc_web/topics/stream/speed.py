@@ -96,16 +96,15 @@ def _fastest(link: Link, name: str, target: float) -> Number:
     if excess(links[0]) <= 0:
         shortest = links[0].bit_duration
         return number(shortest, f"≥ {rounded(1 / shortest, 2)} bit/s", "no shorter bit was tried")
-    for short, long in pairwise(links):
-        if excess(long) <= 0:
-            break
-    else:
+    if not (crossings := [pair for pair in pairwise(links) if excess(pair[1]) <= 0]):
         best = min(rate_of(each, name, POINT).value for each in links)
+        longest = duration(links[-1].bit_duration)
         return number(
             math.inf,
             "none",
-            f"{rounded(best, 2)} at best, with bits up to {duration(links[-1].bit_duration)}",
+            f"{rounded(best, 2)} at best, with bits up to {longest}",
         )
+    short, long = crossings[0]
     if isinstance(link.medium, TypedTaps):
         slots = round(long.bit_duration / link.bit_duration)
         return number(

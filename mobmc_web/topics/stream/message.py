@@ -37,7 +37,7 @@ def _as_typed(bits: np.ndarray, message: str) -> str:
 
 def _sent(stream: mc.Stream, bits: np.ndarray, trial: int) -> tuple[np.ndarray, int]:
     """The counts of these bits amid random ones, and the slot of the first."""
-    generator, pad = np.random.default_rng([trial, 0]), stream.taps.size
+    generator, pad = np.random.default_rng([trial, 2]), stream.taps.size
     before, after = (generator.integers(0, 2, size, dtype=np.uint8) for size in (pad + _BEFORE, pad + _AFTER))
     return stream.send(np.concatenate([before, bits, after]), trial), before.size
 

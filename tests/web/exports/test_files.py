@@ -13,7 +13,9 @@ from scipy.io import loadmat
 import mobmc_core as mc
 from mobmc_web.results import COLOURS, Axis, Plot, Series
 from mobmc_web.results.exports import latex_table, plot_file
+from mobmc_web.results.exports.tables import plot_csv
 from mobmc_web.topics.drug.sample import sample_schedule
+from mobmc_web.topics.ook.budget import budget
 from mobmc_web.topics.registry import FORMS, build_scenario
 
 MARKUP = r'=HYPERLINK("x");@a <script>&</script> $\frac{$ \input{f} 100% #_^~'
@@ -131,3 +133,8 @@ def test_latex_typesets_a_power_in_a_name():
 
 def test_the_sample_schedule_can_be_read():
     assert mc.read_target(io.BytesIO(sample_schedule()))([0, 9 * 3600]).tolist() == [1, 3]
+
+
+def test_a_reworded_axis_keeps_its_released_header():
+    scenario = build_scenario("ook", {"bits": 2})
+    assert b",Molecules a frame A," in plot_csv(budget(scenario).plot("ber_budget"), scenario)

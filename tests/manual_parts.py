@@ -3,6 +3,7 @@
 import re
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 from mobmc_core import channel, simulation
 
@@ -13,11 +14,11 @@ CODE = "\n".join(re.findall(r"```python\n(.*?)```", PAGE.read_text(encoding="utf
 @contextmanager
 def added():
     """Within this block a channel can name "lossy" and "slowing". Gives the names that the code defines."""
-    registries = [channel.RECEIVERS, channel.MOTIONS, *filter(None, [getattr(simulation, "SURFACES", None)])]
+    registries = [channel.RECEIVERS, channel.MOTIONS, simulation.SURFACES]
     before = [set(registry) for registry in registries]
     try:
-        exec(CODE, names := {})
-        yield names
+        exec(CODE, names := {"__name__": "parts"})
+        yield SimpleNamespace(**names)
     finally:
         for registry, known in zip(registries, before, strict=True):
             for name in set(registry) - known:

@@ -9,15 +9,8 @@ from scipy import stats
 
 import mobmc_core as mc
 from mobmc_core.channel import MOTIONS, RECEIVERS, CarrierMotion
-from tests import manual_parts
 
 PATHS = 40_000
-
-
-@pytest.fixture(scope="module")
-def manual():
-    with manual_parts.added() as names:
-        yield names
 
 
 def distances(channel, times, paths=PATHS):
@@ -88,7 +81,7 @@ def test_what_cannot_work_is_refused_by_name(manual):
     with pytest.raises(mc.ParameterError, match=r"motion .*'slowing'.*'creeping'"):
         mc.Channel(motion="creeping")
 
-    class Forgetful(manual["LossyAbsorber"]):
+    class Forgetful(manual.LossyAbsorber):
         def log_absorption(self, r, delay):
             return self.perfect.log_absorption(r, delay)
 
@@ -98,10 +91,10 @@ def test_what_cannot_work_is_refused_by_name(manual):
 
     for registry, name, kind, cause in [
         (RECEIVERS, "forgetful", Forgetful, "not the integral"),
-        (RECEIVERS, "absorbing", manual["LossyAbsorber"], "exists already"),
+        (RECEIVERS, "absorbing", manual.LossyAbsorber, "exists already"),
         (MOTIONS, "returning", Returning, "never fall"),
         (MOTIONS, "swapped", Forgetful, "subclass of CarrierMotion"),
-        (MOTIONS, 'a"b', manual["Slowing"], "one word"),
+        (MOTIONS, 'a"b', manual.Slowing, "one word"),
     ]:
         with pytest.raises(mc.InputError, match=cause) as refusal:
             registry[name] = kind

@@ -39,9 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser(arguments: list[str]) -> Parser:
-    parser = Parser(
-        prog="mobmc", description="Molecular communication between moving transmitters and receivers."
-    )
+    parser = Parser(prog="mobmc", description="Molecular communication between things that diffuse.")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     serving.add_commands(commands)
     # The process that only watches over the server has no use for NumPy and SciPy.

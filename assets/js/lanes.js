@@ -32,13 +32,15 @@ async function untilComputed(lane, request, givesUp) {
 
 async function persist(lane, request) {
   // A web worker that dies takes its request with it, so a failure earns a second try.
+  let failure = "The server could not answer this request. Its log has the details.";
   for (let failures = 0; failures < 2; ) {
     const reply = await post(lane, request).catch(() => null);
-    if (reply) return reply;
+    if (reply && !reply.fault) return reply;
+    failure = reply?.fault ?? failure;
     if (!(await untilReachable())) failures += 1;
     await sleep(200);
   }
-  return { error: "The server could not answer this request. Its log has the details." };
+  return { error: failure };
 }
 
 // Dash's renderer would spend some 50 ms of the page's time on each callback, so this calls its endpoint.
@@ -50,5 +52,6 @@ async function post(lane, request) {
   });
   if (response.ok) return response.json();
   if (response.status === 413) return { error: "The request is larger than the server, or its proxy, allows." };
+  if (response.status === 500) return { fault: "The request failed on an error in mobmc, not in your input. The server's log has the details." };
   return null;
 }

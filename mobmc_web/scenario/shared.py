@@ -1,8 +1,8 @@
 """The settings that several pages have."""
 
 from mobmc_core.channel import MOTIONS, RECEIVERS
-from mobmc_web.scenario.extensions import load_extensions
 from mobmc_web.scenario.parameter import Parameter, Slider
+from mobmc_web.work.extensions import load_extensions
 
 load_extensions()
 

@@ -5,11 +5,11 @@ from functools import lru_cache
 
 from mobmc_core import __version__
 from mobmc_web.jobs import JobQueue, Limits, Store
-from mobmc_web.scenario.extensions import load_extensions
 from mobmc_web.serving.settings import Settings
 from mobmc_web.studies.live import SWEEP_JOB, LiveSweepKind
 from mobmc_web.topics.registry import JOB_KINDS
 from mobmc_web.work import JobKind
+from mobmc_web.work.extensions import extended
 
 
 def make_queue(settings: Settings, kinds: Mapping[str, JobKind], release: str) -> JobQueue:
@@ -20,6 +20,4 @@ def make_queue(settings: Settings, kinds: Mapping[str, JobKind], release: str) -
 @lru_cache(maxsize=4)
 def open_queue(settings: Settings) -> JobQueue:
     """It connects to nothing until it is used."""
-    # With other extensions it is another program, whose chunks must not join those of this one.
-    release = f"{__version__}+{digest[:8]}" if (digest := load_extensions()) else __version__
-    return make_queue(settings, JOB_KINDS | {SWEEP_JOB: LiveSweepKind()}, release)
+    return make_queue(settings, JOB_KINDS | {SWEEP_JOB: LiveSweepKind()}, extended(__version__))

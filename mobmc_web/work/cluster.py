@@ -11,6 +11,7 @@ from typing import Any
 
 from mobmc_core._version import __version__
 from mobmc_web.work.engine import EngineError, Finished, attempt, in_flight, one_thread
+from mobmc_web.work.extensions import extended
 from mobmc_web.work.kind import Data, JobKind, Tick
 
 CONNECT_SECONDS = 4
@@ -33,7 +34,7 @@ class Cluster:
                 work = client.submit(_hold, kind, request, pure=False)
                 executor = client.get_executor(pure=False)
                 yield from in_flight(
-                    lambda index: executor.submit(_run_chunk, work, index, __version__),
+                    lambda index: executor.submit(_run_chunk, work, index, extended(__version__)),
                     indices,
                     _room_on(client),
                     tick,
@@ -108,6 +109,7 @@ def _require_release(workers: str | None, commands: str) -> None:
         has = f"runs mobmc {workers}" if workers else "lacks mobmc"
         raise EngineError(
             f"a worker of the cluster {has}, and this is {commands}. Install the same everywhere"
+            + ", with the same files in MOBMC_EXTENSIONS" * ("+" in f"{workers}{commands}")
         )
 
 
@@ -116,6 +118,6 @@ def _hold(kind: JobKind, request: str) -> tuple[JobKind, str]:
 
 
 def _run_chunk(work: tuple[JobKind, str], index: int, release: str) -> Data | Exception:
-    _require_release(__version__, release)  # again, for a worker that joined late
+    _require_release(extended(__version__), release)  # again, for a late worker and for extensions
     one_thread()
     return attempt(*work, index)

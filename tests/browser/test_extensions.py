@@ -21,7 +21,7 @@ def extended_site(tmp_path):
 
 
 def test_the_parts_are_chosen_on_the_page_and_simulated_by_the_worker(page, extended_site):
-    visit(page, extended_site + "channel?samples=20000&motion=slowing")
+    visit(page, extended_site + "channel?samples=60000&motion=slowing")
     perfect = max(curve(page, "cir_tau", "Mean"))
     unfold(page, "Model")
     expect(page.locator("#choice-motion").get_by_label("Slowing")).to_be_checked()

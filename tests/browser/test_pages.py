@@ -130,3 +130,10 @@ def test_page_is_labelled_typeset_and_fits_a_laptop_and_a_phone(page, site, rout
     page.wait_for_function("() => document.querySelector('.plot .main-svg').clientWidth < 390")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert not complaints
+
+
+def test_an_error_in_mobmc_is_shown_as_ours(page, site):
+    visit(page, site + "channel")
+    page.route("**/api/headline", lambda route: route.fulfill(status=500))
+    type_value(page, "d_tx", "2e-14")
+    expect(page.locator("#refusal")).to_contain_text("an error in mobmc, not in your input")

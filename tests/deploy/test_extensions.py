@@ -37,9 +37,21 @@ def mobmc(run):
 @pytest.mark.parametrize(
     "command",
     [
-        ["channel", "--d-tx", "1e-13", "--t", "2000", "--samples", "20000"],
+        ["channel", "--t", "2000", "--samples", "60000"],
         ["drug", *SMALL_DOSE, "--d-tx", "3e-14", "--samples", "4000"],
-        ["ook", "--d-tx", "1e-13", "--d-rx", "0", "--bits", "6", "--samples", "20000"],
+        [
+            "ook",
+            "--d-tx",
+            "1e-13",
+            "--d-rx",
+            "0",
+            "--bits",
+            "6",
+            "--molecules",
+            "1000",
+            "--samples",
+            "100000",
+        ],
     ],
     ids=lambda command: command[0],
 )

@@ -58,7 +58,7 @@ def test_a_visitor_works_through_nginx_under_a_prefix(page, tmp_path):
         expect(total).not_to_have_text(before)
         expect(page).to_have_url(re.compile(re.escape(f"{root}drug-delivery?") + ".*beta=0&"))
 
-        page.get_by_role("button", name="Check by simulation").click()
+        page.get_by_role("button", name="Simulate", exact=True).click()
         expect(page.locator("#job-drug")).to_have_attribute("data-state", "done")
         page.reload()
         expect(page.locator("#job-drug .job-result")).to_contain_text("Realisations")

@@ -58,11 +58,11 @@ def test_each_main_slider_moves_its_number_the_right_way_from_end_to_end(page, k
 
 
 @pytest.mark.parametrize(
-    ("page", "index"), [(page, index) for page in FORMS for index in range(len(MODELS[page].experiments))]
+    ("page", "index"), [(page, index) for page in FORMS for index in range(len(MODELS[page].questions))]
 )
 @pytest.mark.slow
 def test_an_explanation_follows_the_settings(page, index):
-    experiment = MODELS[page].experiments[index]
+    experiment = MODELS[page].questions[index]
     scenario = build_scenario(page, experiment.settings | SMALL[page])
     nearer = scenario.changed({"r0": 0.8 * scenario["r0"]})
     assert numbers_in(experiment.explain(scenario)) != numbers_in(experiment.explain(nearer))
@@ -81,8 +81,8 @@ def test_a_schedule_target_without_a_file_is_refused():
 
 
 def test_poisson_counts_say_when_they_do_not_hold():
-    assert "binomial" in notices(section(build_scenario("ook", {"a_rx": 4e-6, "bits": 8}), "real"))
-    assert "binomial" not in notices(section(build_scenario("ook"), "real"))
+    assert "binomial" in notices(section(build_scenario("ook", {"a_rx": 4e-6, "bits": 8}), "full_model"))
+    assert "binomial" not in notices(section(build_scenario("ook"), "full_model"))
 
 
 @pytest.mark.slow
@@ -125,7 +125,7 @@ RIGHT_GUESSES = {
 @pytest.mark.slow
 @pytest.mark.parametrize("page", FORMS)
 def test_each_question_computes_the_answer_that_theory_gives(page):
-    for experiment, right in zip(MODELS[page].experiments, RIGHT_GUESSES[page], strict=True):
+    for experiment, right in zip(MODELS[page].questions, RIGHT_GUESSES[page], strict=True):
         scenario = build_scenario(page, experiment.settings)
         assert experiment.prediction.outcome(scenario) == right, experiment.settings
         assert all(scenario.applies(key) for key in experiment.controls)

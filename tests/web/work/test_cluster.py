@@ -79,3 +79,8 @@ def test_without_the_extra_the_message_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(EngineError, match=r"pip install \"mobmc\[cluster\]\""):
         run(toy.Toy(), toy.request(), Cluster("tcp://127.0.0.1:8786"))
+
+
+def test_a_worker_with_other_extensions_computes_nothing():
+    with pytest.raises(EngineError, match="MOBMC_EXTENSIONS"):
+        cluster._run_chunk((toy.Toy(), toy.request()), 0, f"{cluster.__version__}+0123abcd")

@@ -23,3 +23,8 @@ def load_extensions() -> str:
         sys.modules[spec.name] = module = module_from_spec(spec)
         spec.loader.exec_module(module)
     return digest.hexdigest() if paths else ""
+
+
+def extended(version: str) -> str:
+    """With other extensions it is another program, whose chunks must not join those of this one."""
+    return f"{version}+{digest[:8]}" if (digest := load_extensions()) else version

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OokDesign:
-    """One way to run an `OokLink`. The arrays are read-only, with one value a bit.
+    """One way to run an `OokLink`. The arrays are read-only, with one value per bit.
 
     Attributes:
-        alpha: molecules released for a 1, as real numbers.
+        alpha: molecules released for a 1, not rounded.
         threshold: the receiver decides 1 when its count exceeds this.
         ber: the chance that the bit is decided wrongly, for `alpha`.
         ber_error: the standard error of `ber`, so that ±2 times it is a 95% interval; zero where no sampling

@@ -5,8 +5,8 @@ import math
 from scipy.optimize import brentq
 
 from mobmc_core._validation import checked_number
-from mobmc_core.channel import Channel
-from mobmc_core.ook._slots import checked_channel, checked_sampling_time
+from mobmc_core.channel import Channel, motion_of, receiver_of
+from mobmc_core.ook._taps.slots import checked_channel, checked_sampling_time
 
 _LOG_STEP = math.log(100.0)
 
@@ -21,7 +21,7 @@ def max_frame_duration(
 ) -> float:
     """The longest frame T*, in s, with Pr(p(t, T_b) > ψ) >= `probability` at every t <= T* − T_b.
 
-    It is 0 if p(0, T_b) <= ψ, since the first bit already fails, and otherwise inf if nothing moves.
+    It is 0 if p(0, T_b) <= ψ, since the first bit already fails, and inf if the ends never move far enough.
 
     Args:
         t_b: the bit interval, in s.
@@ -39,17 +39,18 @@ def max_frame_duration(
     psi = checked_number("psi", psi, above=0, below=1)
     probability = checked_number("probability", probability, above=0, below=1)
     delay = checked_sampling_time(sampling_time, channel, t_b) or t_b
-    if channel.absorption_at(channel.r0, delay) <= psi:
+    motion = motion_of(channel)
+    if receiver_of(channel).share(motion.start, delay) <= psi:
         return 0.0
-    if channel.d2 == 0:
+    if not motion.moves:
         return math.inf
 
     def surplus(log_t: float) -> float:
         share = channel.absorption(math.exp(log_t), delay)
         return float(share.sf(psi) - probability if probability < 0.5 else 1 - probability - share.cdf(psi))
 
-    # From a start within reach, the probability falls steadily from 1 to 0 (Lemma 4): there is one root.
-    late = 2 * math.log(channel.r0) - math.log(channel.d2)
+    # From a start within reach, the probability falls as the motion spreads (Lemma 4): there is one root at most.
+    late = math.log(t_b) + _LOG_STEP
     while late < 700 and surplus(late) > 0:
         late += _LOG_STEP
     if late >= 700:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -16,15 +17,19 @@ from mobmc_core._validation import (
     checked_number,
 )
 from mobmc_core.channel import Channel
-from mobmc_core.ook import _interference_design, _isolated_design, _isolated_mean_design, _shared_path
-from mobmc_core.ook._counts import COUNTS
 from mobmc_core.ook._design import OokDesign
-from mobmc_core.ook._interference import InterferingBits
-from mobmc_core.ook._isolated import IsolatedBits
-from mobmc_core.ook._objective import OBJECTIVES
-from mobmc_core.ook._slots import Slots, checked_channel, checked_sampling_time, mean_shares
+from mobmc_core.ook._designs import interference, isolated, isolated_mean
+from mobmc_core.ook._designs.objective import OBJECTIVES
+from mobmc_core.ook._designs.shapes import shapes_of
+from mobmc_core.ook._errors.counts import COUNTS
+from mobmc_core.ook._errors.detectors import DETECTORS, Detector
+from mobmc_core.ook._errors.interference import InterferingBits
+from mobmc_core.ook._errors.isolated import IsolatedBits
+from mobmc_core.ook._errors.overdispersion import added_errors
+from mobmc_core.ook._taps.of_channel import taps_of
+from mobmc_core.ook._taps.radial import receiver_path
+from mobmc_core.ook._taps.slots import Slots, checked_channel, checked_sampling_time
 
-DETECTORS = ("fixed", "feedback")
 MOST_BITS = 1000
 MOST_MOLECULES = 1e12
 _LEAST_GAUSSIAN_NOISE = 1e-12
@@ -117,7 +122,7 @@ class OokLink:
             >>> mc.OokLink(mc.Channel(), memory=2).taps[0].round(4)
             array([0.0822, 0.0052, 0.0023])
         """
-        return mean_shares(self._isolated.slots)[:, :-1]
+        return taps_of(self._slots).mean
 
     def ber(self, alpha: ArrayLike, threshold: float) -> Floats:
         """Each bit's error rate, ½ Pr(1 is decided | 0) + ½ Pr(0 is decided | 1): shape (bits,).
@@ -168,7 +173,7 @@ class OokLink:
         errors = (
             self._interfering().receive(release).errors
             if self._interferes
-            else lambda level: model.errors(model.slots.spreads, release, level)
+            else lambda level: model.errors(model.every_bit, release, level)
         )
         alarms, misses = np.stack([errors(self._effective(level)) for level in levels.tolist()], axis=1)
         return alarms, misses
@@ -186,10 +191,10 @@ class OokLink:
             6.8
         """
         alpha = checked_number("alpha", alpha, at_least=0, at_most=MOST_MOLECULES)
-        return _shared_path.variance_ratio(self._isolated.slots, alpha)
+        return receiver_path.variance_ratio(self._slots, alpha)
 
     def shared_path_ber(self, alpha: ArrayLike, threshold: float) -> Floats:
-        """`ber` for molecules that share the moving receiver's path: shape (bits,).
+        """`ber` for molecules that all meet the same path of the receiver: shape (bits,).
 
         Each count is negative binomial, with the added variance of `variance_ratio`, whatever the link's
         `counting`. That is an approximation, which `simulate_link(counting="particles")` can test.
@@ -204,8 +209,13 @@ class OokLink:
         ber = link.ber(alpha, threshold)
         if self.channel.d_rx == 0:
             return ber
-        added = _shared_path.added_errors(
-            link._isolated, link._feeds_back, self._checked_release(alpha), threshold
+        added = added_errors(
+            link._interfering(),
+            shapes_of(self.bits).representative,
+            self._checked_release(alpha),
+            threshold,
+            partial(receiver_path.own_deviation, link._slots),
+            receiver_path.late_deviation(link._slots),
         )
         return np.clip(ber + added, ber / 2, 1.0)
 
@@ -221,11 +231,11 @@ class OokLink:
         if self._interferes:
             model = self._interfering()
             reception = model.receive(alpha)
-            threshold = _interference_design.best_threshold(model, self.objective, alpha, reception)
+            threshold = interference.best_threshold(model, self.objective, alpha, reception)
             return OokDesign(alpha, threshold, *reception.ber(threshold))
         if self.objective == "mean":
-            return self._design(alpha, _isolated_mean_design.best_threshold(self._isolated, alpha))
-        return self._design(alpha, _isolated_design.best_threshold(self._isolated, alpha[0]))
+            return self._design(alpha, isolated_mean.best_threshold(self._isolated, alpha))
+        return self._design(alpha, isolated.best_threshold(self._isolated, alpha[0]))
 
     def best_release(self, molecules: float, threshold: float) -> OokDesign:
         """The best α with Σ α_i = `molecules`, for a given threshold (Lemma 3).
@@ -242,7 +252,7 @@ class OokLink:
         uniform, level = np.full(self.bits, molecules / self.bits), self._effective(threshold)
         if self._whole and threshold < 0:
             return self._design(uniform, threshold)  # Every bit is read as 1, whatever is released.
-        if threshold < -self.noise and not self._feeds_back:
+        if threshold < -self.noise and not self._detector.may_overshoot:
             raise ParameterError(
                 "threshold",
                 f"must be at least −noise = {-self.noise:g} to design a release: lower down, "
@@ -251,7 +261,7 @@ class OokLink:
         if self._interferes or self.objective == "mean":
             alpha, _, converged = self._descend(molecules, level)
         else:
-            alpha, _, converged = _isolated_design.best_release(self._isolated, uniform, level)
+            alpha, _, converged = isolated.best_release(self._isolated, uniform, level)
         return replace(self._design(alpha, threshold), converged=converged)
 
     def best_design(self, molecules: float, progress: Callable[[float], object] | None = None) -> OokDesign:
@@ -267,10 +277,7 @@ class OokLink:
         """
         molecules = _checked_budget(molecules)
         report = progress or (lambda fraction: None)
-        ticks, typical = (
-            count(),
-            80 + (self.bits * (8 if self._feeds_back else 0.1) if self._interferes else 0),
-        )
+        ticks, typical = count(), 80 + (self.bits * self._detector.work if self._interferes else 0)
 
         def tick() -> None:
             report(float(-0.99 * np.expm1(-next(ticks) / typical)))
@@ -278,7 +285,7 @@ class OokLink:
         if self._interferes or self.objective == "mean":
             alpha, threshold, converged = self._descend(molecules, None, tick)
         else:
-            alpha, threshold, converged = _isolated_design.best_design(self._isolated, molecules, tick)
+            alpha, threshold, converged = isolated.best_design(self._isolated, molecules, tick)
         design = replace(self._design(alpha, threshold, tick), converged=converged)
         report(1.0)
         return design
@@ -292,30 +299,33 @@ class OokLink:
         return self.isi and self._memory > 0
 
     @property
-    def _feeds_back(self) -> bool:
-        return self._interferes and self.detector == "feedback"
+    def _detector(self) -> Detector:
+        """Without interference there is nothing to subtract, and all detectors are the same."""
+        return DETECTORS[self.detector if self._interferes else "fixed"]
 
     @property
     def _whole(self) -> bool:
-        return COUNTS[self.counting].whole and not self._feeds_back
+        return self._detector.whole(COUNTS[self.counting])
+
+    @property
+    def _slots(self) -> Slots:
+        return Slots(
+            self.channel, self.bits, self.interval, self.sampling_time or self.interval, self._memory
+        )
 
     @property
     def _isolated(self) -> IsolatedBits:
-        delay = self.sampling_time or self.interval
-        slots = Slots(self.channel, self.bits, self.interval, delay, self._memory)
-        return IsolatedBits(slots, COUNTS[self.counting], self.noise)
+        return IsolatedBits(taps_of(self._slots), COUNTS[self.counting], self.noise)
 
     def _interfering(self, tick: Callable[[], None] = lambda: None) -> InterferingBits:
-        return InterferingBits(self._isolated, self._feeds_back, tick)
+        return InterferingBits(self._isolated, self._detector, tick)
 
     def _descend(
         self, molecules: float, threshold: float | None, tick: Callable[[], None] = lambda: None
     ) -> tuple[Floats, float, bool]:
         if self._interferes:
-            return _interference_design.best_design(
-                self._interfering(tick), self.objective, molecules, threshold
-            )
-        return _isolated_mean_design.best_design(self._isolated, molecules, threshold, tick)
+            return interference.best_design(self._interfering(tick), self.objective, molecules, threshold)
+        return isolated_mean.best_design(self._isolated, molecules, threshold, tick)
 
     def _effective(self, threshold: float) -> float:
         return float(np.floor(threshold)) if self._whole else threshold
@@ -325,7 +335,7 @@ class OokLink:
         if release.shape not in ((), (1,), (self.bits,)):
             raise ParameterError(
                 "alpha",
-                f"must be one number or {self.bits}, one a bit, not an array of shape {release.shape}",
+                f"must be one number or {self.bits}, one per bit, not an array of shape {release.shape}",
             )
         return np.broadcast_to(release, self.bits)
 
@@ -333,7 +343,7 @@ class OokLink:
         model, level = self._isolated, self._effective(threshold)
         if self._interferes:
             return OokDesign(alpha, threshold, *self._interfering(tick).receive(alpha).ber(level))
-        return OokDesign(alpha, threshold, model.ber(model.slots.spreads, alpha, level), np.zeros(self.bits))
+        return OokDesign(alpha, threshold, model.ber(model.every_bit, alpha, level), np.zeros(self.bits))
 
 
 def _checked_budget(molecules: float) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import poisson
 
-from mobmc_core.ook._tails import poisson_tail
+from mobmc_core.ook._errors.tails import poisson_tail
 
 
 @pytest.mark.parametrize(("threshold", "above"), [(3, True), (40, True), (40, False), (300, False)])

@@ -60,7 +60,7 @@ class PoissonCounts:
 
 
 def _large_gamma_tail(shape: Floats, mean: Real, above: bool) -> Floats:
-    """Temme's expansion of the incomplete gamma function; SciPy cuts its series short at large shapes."""
+    """Temme's (1979) expansion of the incomplete gamma function. SciPy cuts its series short at large shapes."""
     excess = np.clip((mean - shape) / shape, -0.5, 0.5)  # Beyond, the tail underflows.
     root = np.sign(excess) * np.sqrt(2 * np.maximum(excess - np.log1p(excess), 0.0))
     near = np.abs(excess) < 1e-3

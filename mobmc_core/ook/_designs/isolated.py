@@ -7,9 +7,9 @@ from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from mobmc_core._validation import Floats
-from mobmc_core.ook._counts import NEGLIGIBLE
-from mobmc_core.ook._isolated import IsolatedBits
-from mobmc_core.ook._threshold import refine_threshold, zoom_threshold
+from mobmc_core.ook._designs.threshold import refine_threshold, zoom_threshold
+from mobmc_core.ook._errors.counts import NEGLIGIBLE
+from mobmc_core.ook._errors.isolated import IsolatedBits
 
 # Thresholds to scan, in deviations of the noise above its mean. False alarms underflow before the last.
 _SCORES = np.array([0.0, 0.3, 1.0, 2.0, 3.0, 4.5, 6.0, 8.0, 11.0, 15.0, 20.0, 27.0, 33.0, 38.0])
@@ -17,7 +17,7 @@ _TOLERANCE = 1e-8
 _MOST_STEPS = 200
 _LONGEST_STEP = 8.0
 _SUREST_MISS = 1 - 1e-10
-_FAINTEST_CLARITY = 1e-10
+_LEAST_SENSITIVITY = 1e-10
 
 
 def threshold_grid(model: IsolatedBits) -> Floats:
@@ -31,25 +31,26 @@ def best_threshold(model: IsolatedBits, alpha: float) -> float:
     """The threshold that is best for the worst bit, when each bit releases `alpha`.
 
     Above the noise's mean, the likelihood ratio of 1 to 0 rises with the count. So each bit's error has
-    one minimum, and so has the largest of them. The search follows only bits that have been the worst.
+    one minimum, and so has the largest of them. The search follows an active set: the bits that have
+    been the worst.
     """
-    spreads, grid = model.slots.spreads, threshold_grid(model)
-    watched, whole = [spreads.size - 1], model.counts.whole
+    bits, grid = model.every_bit, threshold_grid(model)
+    active, whole = [bits.size - 1], model.counts.whole
 
     def worst(thresholds: Floats) -> Floats:
-        cases = np.tile(spreads[watched], thresholds.size)
-        flat = model.ber(cases, np.full(cases.size, alpha), np.repeat(thresholds, len(watched)))
-        return flat.reshape(thresholds.size, len(watched)).max(axis=1)
+        cases = np.tile(active, thresholds.size)
+        flat = model.ber(cases, np.full(cases.size, alpha), np.repeat(thresholds, len(active)))
+        return flat.reshape(thresholds.size, len(active)).max(axis=1)
 
     while True:
         values = worst(grid)
         threshold = None if whole else zoom_threshold(worst, grid, values)
         if threshold is None:
             threshold = refine_threshold(lambda value: worst(np.array([value])).item(), grid, values, whole)
-        errors = model.ber(spreads, np.full(spreads.size, alpha), threshold)
-        if errors.max() <= errors[watched].max() * (1 + _TOLERANCE) + NEGLIGIBLE:
+        errors = model.ber(bits, np.full(bits.size, alpha), threshold)
+        if errors.max() <= errors[active].max() * (1 + _TOLERANCE) + NEGLIGIBLE:
             return threshold
-        watched.append(int(errors.argmax()))
+        active.append(int(errors.argmax()))
 
 
 def best_release(
@@ -59,9 +60,9 @@ def best_release(
 
     Each bit's miss falls as its α grows, so the optimum lies between the least and the greatest miss of
     any release, and is reached when they meet. Newton's method works on log α and on the log of the
-    clarity, Φ⁻¹(miss at α = 0) − Φ⁻¹(miss), which are close to linear in each other.
+    sensitivity index d′ = Φ⁻¹(miss at α = 0) − Φ⁻¹(miss), which are close to linear in each other.
     """
-    spreads, total = model.slots.spreads, start.sum()
+    bits, total = model.every_bit, start.sum()
     silent = ndtri(
         min(float(model.counts.tail(threshold, model.noise, model.noise, above=False)), _SUREST_MISS)
     )
@@ -69,16 +70,19 @@ def best_release(
     reach, step = np.full(start.size, _LONGEST_STEP / 2), np.zeros(start.size)
     for _ in range(_MOST_STEPS):
         tick()
-        miss, slope = model.miss(spreads, alpha, threshold, slope=True)
+        miss, slope = model.miss(bits, alpha, threshold, slope=True)
         if miss.max() < least * (1 - _TOLERANCE / 2):
             best, least = alpha, miss.max()
         if converged := bool(least - miss.min() <= _TOLERANCE * least + NEGLIGIBLE):
             break
         score = ndtri(np.clip(miss, NEGLIGIBLE / 10, _SUREST_MISS))
-        clarity = np.maximum(silent - score, _FAINTEST_CLARITY)
-        gain = -slope * np.sqrt(2 * np.pi) * np.exp(score * score / 2) / clarity
-        gain[(clarity == _FAINTEST_CLARITY) | (miss < NEGLIGIBLE / 10)] = 0.0  # Clipped, and so flat.
-        previous, step = step, _levelling_step(alpha / total, np.log(clarity), np.maximum(gain, 1e-6), reach)
+        sensitivity = np.maximum(silent - score, _LEAST_SENSITIVITY)
+        gain = -slope * np.sqrt(2 * np.pi) * np.exp(score * score / 2) / sensitivity
+        gain[(sensitivity == _LEAST_SENSITIVITY) | (miss < NEGLIGIBLE / 10)] = 0.0  # Clipped, and so flat.
+        previous, step = (
+            step,
+            _levelling_step(alpha / total, np.log(sensitivity), np.maximum(gain, 1e-6), reach),
+        )
         # A bit that turns back has overshot: it then closes in as bisection would.
         reach = np.where(step * previous < 0, reach / 2, np.minimum(reach * 1.3, _LONGEST_STEP))
         alpha = alpha * np.exp(step)
@@ -100,7 +104,7 @@ def best_design(
     model: IsolatedBits, molecules: float, tick: Callable[[], None]
 ) -> tuple[Floats, float, bool]:
     """The best release at each threshold, minimised over the threshold. Gives α, ξ, and convergence."""
-    uniform = np.full(model.slots.bits, molecules / model.slots.bits)
+    uniform = np.full(model.taps.bits, molecules / model.taps.bits)
 
     def ber(threshold: float) -> float:
         return best_release(model, uniform, threshold, tick)[1]

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from mobmc_core._validation import Floats
-from mobmc_core.ook._counts import COUNTS, Real
-from mobmc_core.ook._draws import Singles
+from mobmc_core.ook._errors.counts import COUNTS, Real
+from mobmc_core.ook._taps.base import Singles
 
 _TABLE_SIZE = 4096
 # Below this mean, the log of either tail is linear in the log of the mean.
@@ -43,32 +43,32 @@ class PoissonTail:
         )
 
     def __call__(self, mean: Floats) -> Floats:
-        place = np.log(np.maximum(mean, 1e-300))
-        place -= self._start
-        place /= self._step
-        cell = np.clip(place, 0, self._table.size - 1).astype(np.intp)
-        place -= cell
-        place *= self._rises.take(cell)
-        place += self._table.take(cell)
-        return np.exp(np.clip(place, _LOG_FLOOR, 0.0, out=place), out=place)
+        position = np.log(np.maximum(mean, 1e-300))
+        position -= self._start
+        position /= self._step
+        cell = np.clip(position, 0, self._table.size - 1).astype(np.intp)
+        position -= cell
+        position *= self._rises.take(cell)
+        position += self._table.take(cell)
+        return np.exp(np.clip(position, _LOG_FLOOR, 0.0, out=position), out=position)
 
     def roughly(self, log_mean: Singles, log_weights: Singles) -> RoughTail:
         """For rows of weighted samples, in single precision, which is several times as quick."""
-        place = log_mean - np.float32(self._start)
-        place *= np.float32(1 / self._step)
-        floor = np.floor(np.clip(place, 0, self._table.size - 1))
+        position = log_mean - np.float32(self._start)
+        position *= np.float32(1 / self._step)
+        floor = np.floor(np.clip(position, 0, self._table.size - 1))
         cell = floor.astype(np.intp)
         rises = self._single_rises.take(cell, mode="clip")
-        place -= floor
-        place *= rises
-        place += self._single_table.take(cell, mode="clip")
-        np.minimum(place, 0.0, out=place)
-        place += log_weights
-        top = np.maximum(place.max(axis=1, keepdims=True), _LOG_FLOOR)
-        place -= top
+        position -= floor
+        position *= rises
+        position += self._single_table.take(cell, mode="clip")
+        np.minimum(position, 0.0, out=position)
+        position += log_weights
+        top = np.maximum(position.max(axis=1, keepdims=True), _LOG_FLOOR)
+        position -= top
         rises *= np.float32(1 / self._step)
-        np.exp(np.maximum(place, _SINGLE_LOG_FLOOR, out=place), out=place)
-        return RoughTail(np.exp(top[:, 0].astype(float)), place, rises)
+        np.exp(np.maximum(position, _SINGLE_LOG_FLOOR, out=position), out=position)
+        return RoughTail(np.exp(top[:, 0].astype(float)), position, rises)
 
 
 @lru_cache(maxsize=64)

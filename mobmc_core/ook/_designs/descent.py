@@ -7,9 +7,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 from mobmc_core._validation import Floats
-from mobmc_core.ook._counts import NEGLIGIBLE
-from mobmc_core.ook._objective import Objective
-from mobmc_core.ook._sketch import Sketch
+from mobmc_core.ook._designs.objective import Objective
+from mobmc_core.ook._designs.surrogate import Surrogate
+from mobmc_core.ook._errors.counts import NEGLIGIBLE
 
 _MOST_EVALUATIONS = 200
 _SMALLEST_LOG_SHARE = -35.0
@@ -31,16 +31,18 @@ class Candidate:
 class Search:
     """Among releases of at most `molecules`. `tolerance` is in the log of the objective."""
 
-    sketch: Sketch
+    surrogate: Surrogate
     objective: Objective
     molecules: float
     tolerance: float
 
     def at(self, coefficients: Floats, threshold: float) -> Candidate:
-        return Candidate(coefficients, threshold, self.objective(self.sketch.errors(coefficients, threshold)))
+        return Candidate(
+            coefficients, threshold, self.objective(self.surrogate.errors(coefficients, threshold))
+        )
 
     def descend(self, start: Candidate, *, free_threshold: bool = False) -> Candidate:
-        """Improve on `start` by SLSQP."""
+        """Improve on `start` by sequential quadratic programming: SLSQP (Kraft, 1988)."""
         program = _Program(self, start, free_threshold)
         with suppress(_Finished):
             while True:
@@ -68,8 +70,8 @@ class _Program:
 
     def __init__(self, search: Search, start: Candidate, free_threshold: bool) -> None:
         self.best, self._search, self._free_threshold = start, search, free_threshold
-        self._spend = search.sketch.shapes.basis.sum(axis=0)
-        size, noise = self._spend.size, search.sketch.noise
+        self._spend = search.surrogate.shapes.basis.sum(axis=0)
+        size, noise = self._spend.size, search.surrogate.noise
         self._scale = np.sqrt(np.concatenate([self._spend / self._spend.mean(), [size, 1.0]]))
         self._least_threshold = max(noise - 4 * np.sqrt(noise), 0.0)
         self._evaluations = self._tiny_moves = 0
@@ -78,7 +80,7 @@ class _Program:
     @property
     def settled(self) -> bool:
         """Whether the point has stopped moving, or the error rate is too small to estimate."""
-        return self._tiny_moves >= _SETTLED_MOVES or self.best.value <= self._search.sketch.floor
+        return self._tiny_moves >= _SETTLED_MOVES or self.best.value <= self._search.surrogate.floor
 
     def run(self) -> bool:
         if self.settled:
@@ -109,10 +111,10 @@ class _Program:
         self._move_to(point / self._scale)
         search, size = self._search, self._spend.size
         slopes = np.zeros((self._terms.size + 1, size + 2))
-        by_release = search.objective.terms(search.sketch.slopes(self._coefficients, self._threshold))
+        by_release = search.objective.terms(search.surrogate.slopes(self._coefficients, self._threshold))
         slopes[:-1, :size] = by_release / self._terms[:, None]
         if self._free_threshold:
-            nudge = 5 * search.tolerance * np.sqrt(self._threshold + search.sketch.noise + 0.01)
+            nudge = 5 * search.tolerance * np.sqrt(self._threshold + search.surrogate.noise + 0.01)
             change = np.log(self._terms_at(self._threshold + nudge) / self._terms)
             slopes[:-1, size] = change * (1 + self._threshold - self._least_threshold) / nudge
         slopes /= -self._unit
@@ -121,7 +123,7 @@ class _Program:
         return slopes / self._scale
 
     def _terms_at(self, threshold: float) -> Floats:
-        errors = self._search.sketch.errors(self._coefficients, threshold)
+        errors = self._search.surrogate.errors(self._coefficients, threshold)
         return self._search.objective.terms(errors.mean(axis=0)) + NEGLIGIBLE
 
     def _move_to(self, point: Floats) -> None:

@@ -1,7 +1,8 @@
 """The best threshold and release when molecules of earlier bits are counted too.
 
-A search runs on the sketch. The sketch is then scaled to the full error rates at the point found, and the
-search goes on from there, until the two agree.
+A search runs on a surrogate. The surrogate is then scaled to the accurate error rates at the point found, and
+the search goes on from there, until the two agree. That is surrogate-based optimisation with a multiplicative
+correction (Forrester and Keane, 2009).
 """
 
 from dataclasses import replace
@@ -10,14 +11,15 @@ from functools import lru_cache, partial
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.ook._descent import Candidate, Search, best_of
-from mobmc_core.ook._enumerated import EnumeratedReception
-from mobmc_core.ook._interference import InterferingBits, Reception
-from mobmc_core.ook._isolated import IsolatedBits
-from mobmc_core.ook._objective import Objective
-from mobmc_core.ook._shapes import starting_releases
-from mobmc_core.ook._sketch import InterferingSketch
-from mobmc_core.ook._threshold import polish_threshold, search_threshold
+from mobmc_core.ook._designs.descent import Candidate, Search, best_of
+from mobmc_core.ook._designs.objective import Objective
+from mobmc_core.ook._designs.shapes import starting_releases
+from mobmc_core.ook._designs.surrogate import InterferingSurrogate
+from mobmc_core.ook._designs.threshold import polish_threshold, search_threshold
+from mobmc_core.ook._errors.detectors import Detector
+from mobmc_core.ook._errors.enumerated import EnumeratedReception
+from mobmc_core.ook._errors.interference import InterferingBits, Reception
+from mobmc_core.ook._errors.isolated import IsolatedBits
 
 # In the log of the error rate, and well below the sampling error.
 _TOLERANCE = 2e-4
@@ -31,18 +33,18 @@ _MOST_STEPS = 200
 
 
 def best_threshold(model: InterferingBits, objective: str, alpha: Floats, reception: Reception) -> float:
-    """For the release `alpha`, whose `reception` gives the full error rates."""
-    sketch, full = InterferingSketch.of(model), Objective.named(objective, alpha.size)
-    coefficients = sketch.shapes.nearest(alpha)
-    if model.exact:
-        threshold = search_threshold(reception.errors, full, _grid(model, sketch, coefficients), model.whole)
-        if model.feedback and model.isolated.counts.whole and isinstance(reception, EnumeratedReception):
-            return _best_step(reception, full, threshold)
-        return threshold
-    rough = _rough_threshold(model.isolated, model.feedback, objective, tuple(coefficients))
-    step = 0.05 * np.sqrt(abs(rough) + sketch.noise) + 0.005 * abs(rough - sketch.noise) + 0.01
-    precision = 0.1 if model.feedback else 1e-4
-    return polish_threshold(lambda level: full(reception.errors(level)), rough, step, model.whole, precision)
+    """For the release `alpha`, whose `reception` gives the accurate error rates."""
+    surrogate, goal = InterferingSurrogate.of(model), Objective.named(objective, alpha.size)
+    coefficients = surrogate.shapes.nearest(alpha)
+    if isinstance(reception, EnumeratedReception):
+        threshold = search_threshold(
+            reception.errors, goal, _grid(model, surrogate, coefficients), model.whole
+        )
+        return _best_step(reception, goal, threshold)
+    rough = _rough_threshold(model.isolated, model.detector, objective, tuple(coefficients))
+    step = 0.05 * np.sqrt(abs(rough) + surrogate.noise) + 0.005 * abs(rough - surrogate.noise) + 0.01
+    precision = model.detector.precision
+    return polish_threshold(lambda level: goal(reception.errors(level)), rough, step, model.whole, precision)
 
 
 def best_design(
@@ -52,27 +54,29 @@ def best_design(
     return _Designer(model, objective, molecules).design(threshold)
 
 
-def _grid(model: InterferingBits, sketch: InterferingSketch, coefficients: Floats) -> Floats:
-    deviation, highest = np.sqrt(sketch.noise or 0.01), sketch.highest_mean(coefficients)
+def _grid(model: InterferingBits, surrogate: InterferingSurrogate, coefficients: Floats) -> Floats:
+    deviation, highest = np.sqrt(surrogate.noise or 0.01), surrogate.highest_mean(coefficients)
     grid = np.append(0.0, np.geomspace(deviation / 2, 2 * highest + 40 * deviation, 10))
-    grid = sketch.noise + (np.append(-grid[[6, 3]], grid) if model.feedback else grid)
+    grid = surrogate.noise + (np.append(-grid[[6, 3]], grid) if model.detector.may_overshoot else grid)
     return np.unique(np.floor(np.append(grid, grid[-1] + 2))) if model.whole else grid
 
 
 @lru_cache(maxsize=4)
 def _rough_threshold(
-    isolated: IsolatedBits, feedback: bool, objective: str, release: tuple[float, ...]
+    isolated: IsolatedBits, detector: Detector, objective: str, release: tuple[float, ...]
 ) -> float:
     """Remembered, since a joint design starts from the uniform release that it is shown beside."""
-    model, coefficients = InterferingBits(isolated, feedback), np.array(release)
-    sketch = InterferingSketch.of(model)
-    errors, grid = partial(sketch.errors, coefficients), _grid(model, sketch, coefficients)
-    return search_threshold(errors, sketch.shapes.objective(objective), grid, model.whole, rough=True)
+    model, coefficients = InterferingBits(isolated, detector), np.array(release)
+    surrogate = InterferingSurrogate.of(model)
+    errors, grid = partial(surrogate.errors, coefficients), _grid(model, surrogate, coefficients)
+    return search_threshold(errors, surrogate.shapes.objective(objective), grid, model.whole, rough=True)
 
 
 def _best_step(reception: EnumeratedReception, objective: Objective, near: float) -> float:
-    """With feedback and whole counts the error rate is a staircase. This tries the steps around `near`."""
+    """Where the error rate is a staircase, as with feedback and whole counts, try the steps around `near`."""
     edges = (np.floor(near) + np.arange(-2, 3)[:, None] + reception.steps()).ravel()
+    if not edges.size:
+        return near
     middles = (edges[1:] + edges[:-1]) / 2
     middles = middles[np.abs(middles - near) < 1.5]
     middles = np.append(middles[:: middles.size // _MOST_STEPS + 1], near)
@@ -81,32 +85,35 @@ def _best_step(reception: EnumeratedReception, objective: Objective, near: float
 
 class _Designer:
     def __init__(self, model: InterferingBits, objective: str, molecules: float) -> None:
-        self._model, self._sketch = model, InterferingSketch.of(model)
-        self._shapes, self._objective = self._sketch.shapes, objective
-        self._search = Search(self._sketch, self._shapes.objective(objective), molecules, _TOLERANCE)
-        releases = starting_releases(model.isolated.slots, molecules, objective)
+        self._model, self._surrogate = model, InterferingSurrogate.of(model)
+        self._shapes, self._objective = self._surrogate.shapes, objective
+        self._search = Search(self._surrogate, self._shapes.objective(objective), molecules, _TOLERANCE)
+        releases = starting_releases(model.isolated.taps, molecules, objective)
         self._starts = [self._shapes.nearest(alpha) for alpha in releases]
 
     def design(self, threshold: float | None) -> tuple[Floats, float, bool]:
         """With no `threshold`, that is chosen too."""
         search, free = self._search, threshold is None
         found = self._explore(threshold)
-        errors, tried = self._full_errors(found), []
+        errors, tried = self._accurate_errors(found), []
         for _ in range(_MOST_ROUNDS):
-            self._sketch.match(found.coefficients, found.threshold, errors)
+            self._surrogate.match(found.coefficients, found.threshold, errors)
             start = search.at(found.coefficients, found.threshold)
             if not self._model.whole or found.threshold % 1 == 0:
                 tried.append(replace(found, value=search.objective(errors)))
             found = self._rounded(search.descend(start, free_threshold=free))
-            errors = self._full_errors(found)
-            if abs(search.objective(errors) - found.value) <= _AGREEMENT * found.value + self._sketch.floor:
+            errors = self._accurate_errors(found)
+            if (
+                abs(search.objective(errors) - found.value)
+                <= _AGREEMENT * found.value + self._surrogate.floor
+            ):
                 break
         tried.append(replace(found, value=search.objective(errors)))
         best = best_of(*tried)
         if best.value > _POOR or self._model.exact:
-            # A sketch's optimum need not beat the plainest design where nothing helps much.
+            # A surrogate's optimum need not beat the plainest design where nothing helps much.
             plain = self._begin(self._starts[0], threshold)
-            best = best_of(best, replace(plain, value=search.objective(self._full_errors(plain))))
+            best = best_of(best, replace(plain, value=search.objective(self._accurate_errors(plain))))
         return self._release(best), best.threshold, best.converged
 
     def _explore(self, threshold: float | None) -> Candidate:
@@ -131,13 +138,13 @@ class _Designer:
         """A start from which gradients are of use: at its best threshold, or else at its best dose."""
         search, model = self._search, self._model
         if threshold is None:
-            rough = _rough_threshold(model.isolated, model.feedback, self._objective, tuple(coefficients))
+            rough = _rough_threshold(model.isolated, model.detector, self._objective, tuple(coefficients))
             return search.at(coefficients, rough)
         low, high, log_factor, tried = -24.0, 0.0, 0.0, []
         for _ in range(10):
             scaled = coefficients * np.exp(log_factor)
             alarms, misses = (
-                search.objective.terms(kind).max() for kind in self._sketch.errors(scaled, threshold)
+                search.objective.terms(kind).max() for kind in self._surrogate.errors(scaled, threshold)
             )
             tried.append(search.at(scaled, threshold))
             low, high = (low, log_factor) if alarms > misses else (log_factor, high)
@@ -146,9 +153,9 @@ class _Designer:
             log_factor = (low + high) / 2
         return best_of(*tried)
 
-    def _full_errors(self, candidate: Candidate) -> Floats:
+    def _accurate_errors(self, candidate: Candidate) -> Floats:
         alpha = self._shapes.basis @ candidate.coefficients
-        return self._model.errors_of(self._shapes.watched, alpha)(candidate.threshold)
+        return self._model.errors_of(self._shapes.representative, alpha, candidate.threshold)
 
     def _release(self, candidate: Candidate) -> Floats:
         """The last bit takes the molecules that would do harm anywhere else. No bit follows it."""

@@ -1,4 +1,4 @@
-"""Quick, smooth error rates of the watched bits, with their gradients, for a search to descend on."""
+"""Surrogates for a search to descend on: quick, smooth error rates of some bits, with their gradients."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -8,22 +8,23 @@ from typing import Protocol
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.ook._counts import NEGLIGIBLE
-from mobmc_core.ook._draws import Singles
-from mobmc_core.ook._histories import sample_histories
-from mobmc_core.ook._interference import InterferingBits
-from mobmc_core.ook._isolated import IsolatedBits
-from mobmc_core.ook._sampled import unreached
-from mobmc_core.ook._shapes import Shapes, shapes_of
-from mobmc_core.ook._slots import Slots
-from mobmc_core.ook._tails import poisson_tail, smooth_poisson_tail
+from mobmc_core.ook._designs.shapes import Shapes, shapes_of
+from mobmc_core.ook._errors.counts import NEGLIGIBLE, Real
+from mobmc_core.ook._errors.detectors import Detector
+from mobmc_core.ook._errors.interference import InterferingBits
+from mobmc_core.ook._errors.isolated import IsolatedBits
+from mobmc_core.ook._errors.tails import poisson_tail, smooth_poisson_tail
+from mobmc_core.ook._taps.base import Singles, Taps
+from mobmc_core.ook._taps.histories import sample_histories
 
 _SAMPLES = 1024
 _TABLE_SIZE = 1024
 _SIGNS = np.array([1.0, -1.0])[:, None, None]
 
+_Loads = tuple[Singles, Singles | None, Singles | None]
 
-class Sketch(Protocol):
+
+class Surrogate(Protocol):
     """`floor` is the least error rate that it can tell."""
 
     shapes: Shapes
@@ -31,59 +32,66 @@ class Sketch(Protocol):
     floor: float
 
     def errors(self, coefficients: Floats, threshold: float) -> Floats:
-        """The chances of a false alarm and of a miss: shape (2, watched bits)."""
+        """The chances of a false alarm and of a miss: shape (2, representative bits)."""
 
     def slopes(self, coefficients: Floats, threshold: float) -> Floats:
-        """The derivatives of their mean by the log of each coefficient: shape (watched bits, coefficients)."""
+        """The derivatives of their mean by the log of each coefficient: shape (representative bits, coefficients)."""
 
 
-class IsolatedSketch:
+class IsolatedSurrogate:
     """Without interference, the error rates themselves are quick enough."""
 
     floor = 10 * NEGLIGIBLE
 
     def __init__(self, model: IsolatedBits, tick: Callable[[], None]) -> None:
-        self.shapes, self.noise = shapes_of(model.slots.bits), model.noise
+        self.shapes, self.noise = shapes_of(model.taps.bits), model.noise
         self._model, self._tick = model, tick
-        self._basis, self._spreads = (
-            rows[self.shapes.watched] for rows in (self.shapes.basis, model.slots.spreads)
-        )
+        self._bits = self.shapes.representative
+        self._basis = self.shapes.basis[self._bits]
 
     def errors(self, coefficients: Floats, threshold: float) -> Floats:
         self._tick()
-        return self._model.errors(self._spreads, self._basis @ coefficients, threshold)
+        return self._model.errors(self._bits, self._basis @ coefficients, threshold)
 
     def slopes(self, coefficients: Floats, threshold: float) -> Floats:
         alpha = self._basis @ coefficients
-        slope = self._model.miss(self._spreads, alpha, threshold, slope=True)[1]
+        slope = self._model.miss(self._bits, alpha, threshold, slope=True)[1]
         return (slope / (2 * alpha))[:, None] * self._basis * coefficients
 
 
 @lru_cache(maxsize=2)
-def _loads(slots: Slots, scatter: bool, expected: bool) -> tuple[Singles, Floats]:
-    shapes = shapes_of(slots.bits)
-    histories = sample_histories(slots, shapes.watched, _SAMPLES)
-    return histories.loads(shapes.basis, scatter=scatter, expected=expected), histories.weights
+def _loads(taps: Taps, scatter: bool, detector: Detector) -> tuple[_Loads, Floats]:
+    """What each coefficient adds to each sample's mean, variance and subtraction; and the importance weights.
+
+    The shapes are (2, bits, coefficients, samples). None stands for a part that the model lacks.
+    """
+    shapes = shapes_of(taps.bits)
+    histories = sample_histories(taps, shapes.representative, _SAMPLES)
+    arrivals = histories.loads(shapes.basis, scatter=scatter)
+    subtracted = detector.subtracted(histories, shapes.basis.T)
+    if subtracted is not None:
+        subtracted = np.ascontiguousarray(subtracted.transpose(1, 2, 0, 3))
+    return (arrivals[0], arrivals[1] if scatter else None, subtracted), histories.weights
 
 
-class InterferingSketch(ABC):
-    """From few samples, and with right earlier decisions. `match` scales it to the full answer at one point.
+class InterferingSurrogate(ABC):
+    """From few samples, and with any feedback genie-aided. `match` scales it to accurate rates at one point.
 
     Each sampled count is linear in the coefficients, so the samples are drawn and summed once.
     """
 
     def __init__(self, model: InterferingBits) -> None:
         isolated = model.isolated
-        self.shapes, self.noise = shapes_of(isolated.slots.bits), isolated.noise
-        self.floor = 10 * NEGLIGIBLE + unreached(isolated.slots, _SAMPLES)
+        self.shapes, self.noise = shapes_of(isolated.taps.bits), isolated.noise
+        self.floor = 10 * NEGLIGIBLE + isolated.taps.unreached(_SAMPLES)
         self._model, self._counts = model, isolated.counts
-        self._loads, self._weights = _loads(isolated.slots, not isolated.counts.whole, model.feedback)
-        self._factors = np.ones((2, self.shapes.watched.size))
+        self._loads, self._weights = _loads(isolated.taps, not isolated.counts.whole, model.detector)
+        self._factors = np.ones((2, self.shapes.representative.size))
         self._coefficients, self._threshold = np.zeros(0), np.nan
 
     @staticmethod
-    def of(model: InterferingBits) -> "InterferingSketch":
-        return _TabledSketch(model) if model.whole else _FormulaSketch(model)
+    def of(model: InterferingBits) -> "InterferingSurrogate":
+        return _TabledSurrogate(model) if model.whole else _FormulaSurrogate(model)
 
     def errors(self, coefficients: Floats, threshold: float) -> Floats:
         self._move_to(coefficients, threshold)
@@ -127,7 +135,7 @@ class InterferingSketch(ABC):
         """Of their matched sum, by each coefficient."""
 
 
-class _TabledSketch(InterferingSketch):
+class _TabledSurrogate(InterferingSurrogate):
     """Poisson counts against one threshold."""
 
     def __init__(self, model: InterferingBits) -> None:
@@ -152,22 +160,20 @@ class _TabledSketch(InterferingSketch):
             pull = tail.share * tail.log_slope / self._mean[value]
             pull *= np.abs(pull) > 1e-20  # Subnormal numbers would slow the product down.
             total = total + (self._factors[value] * tail.largest)[:, None] * np.matvec(
-                self._loads[0, value], pull
+                self._loads[0][value], pull
             )
         return total
 
 
-class _FormulaSketch(InterferingSketch):
+class _FormulaSurrogate(InterferingSurrogate):
     """Gaussian counts, or a threshold that feedback moves from sample to sample."""
 
     def _release(self, coefficients: Singles) -> None:
-        mean, variance, expected = (
-            (coefficients @ loads).astype(float) if used else np.zeros(())
-            for loads, used in zip(
-                self._loads, (True, not self._counts.whole, self._model.feedback), strict=True
-            )
+        mean, variance, self._subtracted = (
+            np.zeros((2, 1, 1)) if loads is None else (coefficients @ loads).astype(float)
+            for loads in self._loads
         )
-        self._mean, self._variance, self._expected = self.noise + mean, self.noise + variance, expected
+        self._mean, self._variance = self.noise + mean, self.noise + variance
 
     def _decide(self) -> Floats:
         self._tails = [self._tail(value) for value in (0, 1)]
@@ -179,7 +185,7 @@ class _FormulaSketch(InterferingSketch):
         scale = _SIGNS * self._weights * (self._factors[:, :, None] / unit)
         total = np.zeros((unit.size, self._coefficients.size))
         for loads, slope in zip(self._loads, self._tail_slopes(), strict=True):
-            if slope is not None:
+            if loads is not None:
                 pull = np.clip(scale * slope, -1e18, 1e18)
                 pull[np.abs(pull) < 1e-18] = 0.0  # Subnormal numbers would slow the product down.
                 total += (loads @ pull.astype(np.float32)[..., None]).sum(axis=(0, -1))
@@ -187,17 +193,17 @@ class _FormulaSketch(InterferingSketch):
 
     def _tail(self, value: int) -> tuple[Floats, ...]:
         """The chance of error for each sample, and whatever comes with it that the slopes can use."""
-        level = self._threshold + (self._expected[value] if self._model.feedback else 0.0)
+        level = self._threshold + self._subtracted[value]
         if self._counts.whole:
             return smooth_poisson_tail(level, self._mean[value], above=not value)
         return (self._counts.tail(level, self._mean[value], self._variance[value], above=not value),)
 
-    def _tail_slopes(self) -> tuple[Floats, Floats | None, Floats | None]:
+    def _tail_slopes(self) -> tuple[Floats, Real, Floats]:
         """The derivatives of Pr(a 1 is decided) by the mean, by the variance and by what is subtracted."""
         parts = [np.array(part) for part in zip(*self._tails, strict=True)]
         if self._counts.whole:
-            return parts[1], None, parts[2]
+            return parts[1], 0.0, parts[2]
         by_mean, by_variance = self._counts.slopes(
-            self._threshold + self._expected, self._mean, self._variance
+            self._threshold + self._subtracted, self._mean, self._variance
         )
-        return by_mean, np.asarray(by_variance), -by_mean if self._model.feedback else None
+        return by_mean, by_variance, -by_mean

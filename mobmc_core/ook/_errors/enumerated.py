@@ -1,4 +1,4 @@
-"""Exact error rates on a fixed link with a short memory, summed over every pattern of bits."""
+"""Exact error rates for fixed taps with a short memory, summed over every pattern of bits."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -7,18 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import motion_of
-from mobmc_core.ook._isolated import IsolatedBits
-from mobmc_core.ook._slots import Slots, mean_shares
-
-# Patterns times bits.
-_MOST_TERMS = 1_100_000
-
-
-def can_enumerate(slots: Slots, feedback: bool) -> bool:
-    """With feedback, a pattern holds the decisions as well as the bits."""
-    patterns = (4 if feedback else 2) ** slots.memory
-    return not motion_of(slots.channel).moves and patterns * slots.bits <= _MOST_TERMS
+from mobmc_core.ook._errors.isolated import IsolatedBits
 
 
 class EnumeratedReception:
@@ -28,20 +17,18 @@ class EnumeratedReception:
     share their sums, so a uniform release costs little however long the frame.
     """
 
-    def __init__(self, model: IsolatedBits, feedback: bool, alpha: Floats, tick: Callable[[], None]) -> None:
-        self._model, self._feedback, self._tick = model, feedback, tick
-        memory = model.slots.memory
+    def __init__(self, model: IsolatedBits, alpha: Floats, tick: Callable[[], None]) -> None:
+        self._model, self._tick = model, tick
+        memory = model.taps.memory
         windows = sliding_window_view(np.pad(alpha, (memory, 0)), memory + 1)[:, ::-1]
         distinct, self._window_of_bit = np.unique(windows, axis=0, return_inverse=True)
-        taps = mean_shares(model.slots)[0, : memory + 1]
+        taps = model.taps.mean[0]
         self._mean = _sums(distinct * taps)
         self._variance = self._mean if model.counts.whole else _sums(distinct * taps * (1 - taps))
 
     def errors(self, threshold: float) -> Floats:
         """The chances of a false alarm and of a miss: shape (2, bits)."""
         self._tick()
-        if self._feedback:
-            return self._errors_with_feedback(threshold)
         return self._wrong(threshold, self._mean, self._variance).mean(axis=-1)[:, self._window_of_bit]
 
     def ber(self, threshold: float) -> tuple[Floats, Floats]:
@@ -50,8 +37,8 @@ class EnumeratedReception:
         return ber, np.zeros_like(ber)
 
     def steps(self) -> Floats:
-        """With feedback and whole counts, error rates change only at thresholds with these fractional parts."""
-        return np.unique(np.round(-self._mean[0] % 1, 9))
+        """The fractional parts of the thresholds at which error rates jump, if those are not whole."""
+        return np.zeros(0)
 
     def _wrong(self, level: Floats | float, mean: Floats, variance: Floats) -> Floats:
         counts, noise = self._model.counts, self._model.noise
@@ -62,8 +49,15 @@ class EnumeratedReception:
             ]
         )
 
-    def _errors_with_feedback(self, threshold: float) -> Floats:
-        """The recent bits and decisions form a Markov chain, whose law is carried from bit to bit."""
+
+class EnumeratedFeedback(EnumeratedReception):
+    """With decision feedback, the recent bits and decisions form a Markov chain, whose law is carried along."""
+
+    def steps(self) -> Floats:
+        return np.unique(np.round(-self._mean[0] % 1, 9)) if self._model.counts.whole else np.zeros(0)
+
+    def errors(self, threshold: float) -> Floats:
+        self._tick()
 
         @lru_cache(maxsize=1)
         def chances(window: int) -> Floats:

@@ -11,7 +11,7 @@ OBJECTIVES = ("worst", "mean")
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """The largest of some terms: one a bit or, given `weights`, the one weighted mean of the bits."""
+    """The largest of some terms: one per bit or, given `weights`, the one weighted mean of the bits."""
 
     weights: Floats | None
 

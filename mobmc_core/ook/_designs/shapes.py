@@ -7,8 +7,8 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from mobmc_core._validation import Floats
-from mobmc_core.ook._objective import Objective
-from mobmc_core.ook._slots import Indices, Slots
+from mobmc_core.ook._designs.objective import Objective
+from mobmc_core.ook._taps.base import Indices, Taps
 
 _MOST_FREE_BITS = 32
 _FREE_AT_EACH_END = 4
@@ -20,23 +20,29 @@ class Shapes:
     """α is `basis` times positive coefficients.
 
     In a short frame each bit has its own. In a long one a good α is smooth but for its ends, so a cubic
-    spline serves between them, and the work of a search no longer grows with the frame.
+    spline serves between them, and the work of a search no longer grows with the frame. A search judges
+    only the `representative` bits.
     """
 
     basis: Floats
-    watched: Indices
+    representative: Indices
 
     def nearest(self, alpha: Floats) -> Floats:
         """Coefficients for about this release, with the same total."""
         return alpha @ self.basis / self.basis.sum(axis=0)
 
     def objective(self, name: str) -> Objective:
-        """Over the watched bits, which stand for those between them."""
+        """Over the representative bits, which stand for those between them."""
         if name == "worst":
             return Objective(None)
         bits = np.arange(len(self.basis))
         return Objective(
-            np.array([np.interp(bits, self.watched, unit).mean() for unit in np.eye(self.watched.size)])
+            np.array(
+                [
+                    np.interp(bits, self.representative, unit).mean()
+                    for unit in np.eye(self.representative.size)
+                ]
+            )
         )
 
 
@@ -56,13 +62,13 @@ def shapes_of(bits: int) -> Shapes:
     return Shapes(basis, np.union1d(np.delete(every, inner), np.round(points).astype(np.intp)))
 
 
-def starting_releases(slots: Slots, molecules: float, objective: str) -> list[Floats]:
-    """The uniform release, then one that makes up for a carrier that has strayed.
+def starting_releases(taps: Taps, molecules: float, objective: str) -> list[Floats]:
+    """The uniform release, then one that makes up for fading.
 
     The mean error rate may gain from giving up the last bits, so it also gets releases that do.
     """
-    strayed = slots.own_share(slots.channel.r0 + 2 * slots.spreads) + 1e-300
-    releases = [np.ones(slots.bits), np.minimum(strayed[0] / strayed, 1e3)]
+    faded = taps.faded + 1e-300
+    releases = [np.ones(taps.bits), np.minimum(faded[0] / faded, 1e3)]
     if objective == "mean":
-        releases += [np.where(np.arange(slots.bits) < kept * slots.bits, 1.0, 1e-3) for kept in (0.6, 0.25)]
+        releases += [np.where(np.arange(taps.bits) < kept * taps.bits, 1.0, 1e-3) for kept in (0.6, 0.25)]
     return [alpha * (molecules / alpha.sum()) for alpha in releases]

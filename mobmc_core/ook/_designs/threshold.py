@@ -8,8 +8,8 @@ from numpy.polynomial.chebyshev import chebder, chebpts2, chebvander
 from scipy.optimize import minimize_scalar
 
 from mobmc_core._validation import Floats
-from mobmc_core.ook._counts import NEGLIGIBLE
-from mobmc_core.ook._objective import Objective
+from mobmc_core.ook._designs.objective import Objective
+from mobmc_core.ook._errors.counts import NEGLIGIBLE
 
 # From a threshold to the chances of a false alarm and of a miss, with shape (2, bits).
 Errors = Callable[[float], Floats]
@@ -31,6 +31,7 @@ def refine_threshold(
 ) -> float:
     """The minimum of `ber` between the neighbours of the best of `values`, which it takes on `grid`.
 
+    It is found by Brent's (1973) method, or among whole numbers by golden sections.
     `precision` is a share of the distance between those neighbours.
     """
     values = np.maximum(values, NEGLIGIBLE)
@@ -70,9 +71,9 @@ def zoom_threshold(bers: Callable[[Floats], Floats], grid: Floats, values: Float
         values = bers(grid)
         series = _TO_SLOPES @ np.log(np.maximum(values, NEGLIGIBLE))
         slopes = _FINE_TERMS @ series
-        turns = np.flatnonzero(np.diff(slopes > 0))
-        if turns.size == 1 and slopes[-1] > 0:
-            around = np.s_[turns[0] : turns[0] + 2]
+        crossings = np.flatnonzero(np.diff(slopes > 0))
+        if crossings.size == 1 and slopes[-1] > 0:
+            around = np.s_[crossings[0] : crossings[0] + 2]
             curvature = (np.diff(slopes[around]) / np.diff(_FINE[around])).item()
             if half * np.abs(series[-2:]).sum() < _PRECISION * width * curvature:
                 return float(middle + half * np.interp(0.0, slopes[around], _FINE[around]))
@@ -99,7 +100,7 @@ def polish_threshold(
 def search_threshold(
     errors: Errors, objective: Objective, grid: Floats, whole: bool, *, rough: bool = False
 ) -> float:
-    """The best threshold, where there may be several minima.
+    """The best threshold, where there may be several minima, by branch and bound.
 
     False alarms fall as the threshold rises and misses rise, which bounds the error between two
     thresholds. Gaps are split, lowest bound first, and those that cannot hold a better threshold are left

@@ -1,0 +1,1 @@
+"""The thresholds and releases that make error rates small."""

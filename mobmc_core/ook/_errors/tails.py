@@ -77,7 +77,7 @@ def poisson_tail(threshold: float, noise: float, above: bool, size: int = _TABLE
 
 
 def smooth_poisson_tail(level: Real, mean: Floats, *, above: bool) -> tuple[Floats, Floats, Floats]:
-    """About Pr(count > level) or its complement, for levels whose fractional parts are spread evenly.
+    """About Pr(count > level) or its complement, for levels whose fractional parts are uniform.
 
     It is the normal tail at the signed root of the deviance. Also gives the derivatives of Pr(count > level)
     by the mean and by the level.

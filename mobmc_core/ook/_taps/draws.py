@@ -16,6 +16,7 @@ from mobmc_core.ook._taps.base import Singles, Taps
 
 # The log-odds of a one is one of these times the strength of its lag.
 _TILTS = np.array([0.0, 0.0, 0.0, 4.0, 12.0, 36.0, 120.0, 600.0])
+_NEAR = 4.0
 _QUASI_RANDOM_BITS = 12
 _QUASI_RANDOM_STEPS = 4
 # The scatter between this many batches of samples gives the standard error. The batches fill each other's
@@ -63,13 +64,13 @@ def draws(bits: int, samples: int) -> Draws:
 def strengths(taps: Taps) -> tuple[float, ...]:
     """How much a bit matters at the lags 1 to `bits`: its mean tap, over the norm of all the late ones.
 
-    They only steer the sampling, so they may be rough. Each is rounded down to k^(−3/2) times 1, 2, 4, …, and
-    a weaker one up to the first of these. Then one set of bits serves all links whose taps fade that fast.
+    They only steer the sampling, so they may be rough. Taps that stay near or below the k^(−3/2) of free
+    diffusion all get that law, so that their bits are drawn once, and stay the same as a parameter moves.
     """
     late = np.pad(taps.mean[:, 1:].mean(axis=0), (0, taps.bits - taps.memory))
-    least = np.arange(1, taps.bits + 1) ** -1.5
-    ratios = late / (np.linalg.norm(late) + 1e-150) / least
-    return tuple((least * 2 ** np.floor(np.log2(np.maximum(ratios, 1.0)))).tolist())
+    late /= np.linalg.norm(late) + 1e-150
+    common = np.arange(1, taps.bits + 1) ** -1.5
+    return tuple((common if (late < _NEAR * common).all() else np.maximum(late, 1e-6)).tolist())
 
 
 @lru_cache(maxsize=6)

@@ -11,7 +11,7 @@ from tests.core.ook.reference import averaged_ber, counted_ber, enumerated_ber, 
 from tests.core.ook.sweep import check_setting, random_setting
 
 SLOW = Channel(d_rx=1e-13)
-REAL = OokLink(SLOW, counting="poisson", isi=True)
+FULL = OokLink(SLOW, counting="poisson", isi=True)
 BOTH_LAWS = pytest.mark.parametrize("counting", ["gaussian", "poisson"])
 
 
@@ -26,7 +26,7 @@ def assert_agrees(design, expected, error):
 def test_what_the_papers_design_delivers(molecules, delivered):
     paper = OokLink(SLOW)
     design = paper.best_release(molecules, paper.best_threshold(molecules).threshold)
-    assert REAL.ber(design.alpha, design.threshold).max() == pytest.approx(delivered, abs=0.005)
+    assert FULL.ber(design.alpha, design.threshold).max() == pytest.approx(delivered, abs=0.005)
 
 
 @BOTH_LAWS
@@ -87,32 +87,32 @@ def test_fast_degradation_restores_the_papers_assumption(counting):
 
 
 def test_the_first_bit_has_nothing_before_it():
-    design = REAL.evaluate(300, 6)
-    assert design.ber[0] == pytest.approx(replace(REAL, isi=False).ber(300, 6)[0], rel=1e-12)
+    design = FULL.evaluate(300, 6)
+    assert design.ber[0] == pytest.approx(replace(FULL, isi=False).ber(300, 6)[0], rel=1e-12)
     assert design.ber_error[0] == 0
     assert (design.ber_error[1:] > 0).all()
     assert (
-        replace(REAL, bits=1).best_design(100).threshold
+        replace(FULL, bits=1).best_design(100).threshold
         == OokLink(SLOW, bits=1, counting="poisson").best_threshold(100).threshold
     )
 
 
 def test_a_slider_moves_the_ber_smoothly():
-    links = [replace(REAL, channel=Channel(d_rx=d_rx)) for d_rx in np.linspace(1e-13, 1.004e-13, 5)]
+    links = [replace(FULL, channel=Channel(d_rx=d_rx)) for d_rx in np.linspace(1e-13, 1.004e-13, 5)]
     rises = np.diff([link.ber(3000, 50)[-1] for link in links])
     assert rises.min() > 0
     assert rises == pytest.approx(rises.mean(), rel=0.02)
 
 
 def test_long_frames_agree_with_short_ones_on_the_bits_they_share():
-    short, long = REAL.evaluate(300, 7), replace(REAL, duration=3000, bits=300).evaluate(300, 7)
+    short, long = FULL.evaluate(300, 7), replace(FULL, duration=3000, bits=300).evaluate(300, 7)
     assert (np.abs(long.ber[:30] - short.ber) <= 5 * long.ber_error[:30] + 1e-12).all()
 
 
 @pytest.mark.parametrize(
     ("link", "thresholds"),
     [
-        (replace(REAL, duration=170, bits=17), np.arange(4.0, 20)),
+        (replace(FULL, duration=170, bits=17), np.arange(4.0, 20)),
         pytest.param(
             OokLink(Channel(d_tx=0, d_x=2e-12), 30, 3, isi=True), np.arange(10.0, 200, 6), id="many minima"
         ),
@@ -142,10 +142,10 @@ def test_a_search_that_dithers_at_its_minimum_has_converged():
 
 @pytest.mark.slow
 def test_the_joint_design_holds_in_frames_that_it_was_not_fitted_to():
-    design = REAL.best_design(1e5)
+    design = FULL.best_design(1e5)
     assert design.converged
-    assert design.max_ber < 0.5 * REAL.best_threshold(1e5).max_ber
-    counted, error = counted_ber(REAL, design.molecules, design.threshold, 40_000)
+    assert design.max_ber < 0.5 * FULL.best_threshold(1e5).max_ber
+    counted, error = counted_ber(FULL, design.molecules, design.threshold, 40_000)
     assert counted.max() < 0.0025
     assert (np.abs(counted - design.ber) < 4.5 * error).all()
 

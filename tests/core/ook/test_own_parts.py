@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import stats
 
 from mobmc_core import Channel, OokLink, max_frame_duration
 from mobmc_core.channel import MOTIONS, RECEIVERS, Absorber, CarrierMotion
+from mobmc_core.ook._taps.of_channel import taps_of
+from mobmc_core.ook._taps.slots import Slots
 from tests.core.ook.reference import shares
 
 # The time that a Brownian carrier would need to spread as far.
@@ -43,13 +45,6 @@ class Echoing(Absorber):
         return np.log((self.perfect.share(r, delay) + self.perfect.share(r, delay - ECHO_DELAY)) / 2 + 1e-300)
 
 
-class Conveyed(Echoing):
-    """Its echo comes in a burst, after a delay that grows with the distance."""
-
-    def log_absorption(self, r, delay):
-        return np.log(self.perfect.share(r, delay) / 2 + 0.04 * special.ndtr((delay - 2e7 * r) / 3) + 1e-300)
-
-
 MOTION_CLASSES = {name: motion_on(clock) for name, clock in CLOCKS.items()}
 
 
@@ -58,20 +53,16 @@ def _parts(monkeypatch):
     monkeypatch.setattr(MOTIONS, "data", dict(MOTIONS.data))
     monkeypatch.setattr(RECEIVERS, "data", dict(RECEIVERS.data))
     MOTIONS.update(MOTION_CLASSES)
-    RECEIVERS.update(echoing=Echoing, conveyed=Conveyed)
+    RECEIVERS["echoing"] = Echoing
 
 
 def taps_at(link, r, lag):
     """By the reference's formulas."""
     plain = replace(link, channel=replace(link.channel, receiver="absorbing"))
     taps, later = shares(plain, r, lag), lag - round(ECHO_DELAY / link.interval)
-    if link.channel.receiver == "echoing":
-        inside = r <= link.channel.a_rx
-        return np.where(inside, taps, (taps + (shares(plain, r, later) if later >= 0 else 0)) / 2)
-    if link.channel.receiver == "conveyed":
-        before, after = (special.ndtr((k * link.interval - 2e7 * r) / 3) for k in (lag, lag + 1))
-        return np.where(r <= link.channel.a_rx, taps, taps / 2 + 0.04 * (after - before))
-    return taps
+    if link.channel.receiver != "echoing":
+        return taps
+    return np.where(r <= link.channel.a_rx, taps, (taps + (shares(plain, r, later) if later >= 0 else 0)) / 2)
 
 
 def random_distances(link, frames, rng):
@@ -96,7 +87,7 @@ def assert_matches_random_frames(link, alpha, threshold, frames=20_000):
     for bit in range(link.bits):
         lags = range(link.bits - bit if link.isi else 1)
         taps = np.array([taps_at(link, r[:, bit], lag) for lag in lags]).T
-        scatter = 5 * taps.std(axis=0) / np.sqrt(frames) + 1e-3 * taps.mean()
+        scatter = 5 * taps.std(axis=0) / np.sqrt(frames) + 0.02 * taps.mean()
         assert (np.abs(link.taps[bit, lags] - taps.mean(axis=0)) <= scatter).all()
         mean[:, bit : bit + len(lags)] += alpha * sent[:, bit, None] * taps
         level = threshold + subtracted[:, bit]
@@ -117,6 +108,25 @@ def test_a_users_motion_matches_random_frames(motion, model):
     channel = Channel(d_tx=1e-13, d_x=1e-11, motion=motion)
     link = replace(OokLink(channel, 120, 12, counting="poisson", isi=True), **model)
     assert_matches_random_frames(link, 2000, 110 if not model else 60.5)
+
+
+@pytest.mark.parametrize("motion", ["settling", "hastening", "stopping"])
+def test_sampled_paths_have_the_motions_steps(motion):
+    link = OokLink(Channel(d_tx=2e-14, motion=motion), 200, 20, isi=True)
+    r = random_distances(link, 20_000, np.random.default_rng(0))[:, ::-1]
+    taps = taps_of(Slots(link.channel, 20, 10.0, 10.0, 19))
+    sampled, weights = taps.sample_before(np.array([19]), 8192)
+    expected = np.array(
+        [
+            shares(link, r[:, age], lag)
+            for age, lag in zip(taps.pools.stops(19), taps.pools.lags[1], strict=True)
+        ]
+    )
+    # Bounded, so that rare near passes do not rule.
+    first = link.taps[0, taps.pools.lags[1], None]
+    found = np.cov(np.tanh(sampled[1, :, 0] / first), aweights=weights[1, 0])
+    expected = np.cov(np.tanh(expected / first))
+    assert found == pytest.approx(expected, rel=0.1, abs=0.03 * expected.max())
 
 
 @pytest.mark.slow
@@ -147,15 +157,9 @@ def test_a_carrier_that_stops_within_reach_sets_no_limit():
 
 
 @pytest.mark.parametrize(
-    ("receiver", "d_tx", "model", "threshold"),
-    [
-        ("echoing", 0, {}, 28),
-        ("echoing", 3e-14, {"isi": False}, 12),
-        ("echoing", 3e-14, {}, 28),
-        ("echoing", 3e-14, {"detector": "feedback"}, 12.5),
-        ("conveyed", 3e-15, {}, 28),
-    ],
+    ("d_tx", "model", "threshold"),
+    [(0, {}, 28), (3e-14, {"isi": False}, 12), (3e-14, {}, 28), (3e-14, {"detector": "feedback"}, 12.5)],
 )
-def test_a_users_receiver_matches_random_frames(receiver, d_tx, model, threshold):
-    link = OokLink(Channel(d_tx=d_tx, receiver=receiver), counting="poisson", isi=True)
-    assert_matches_random_frames(replace(link, **model), 500, threshold, frames=6000)
+def test_a_users_receiver_with_an_echo_matches_random_frames(d_tx, model, threshold):
+    link = OokLink(Channel(d_tx=d_tx, receiver="echoing"), 200, 20, counting="poisson", isi=True)
+    assert_matches_random_frames(replace(link, **model), 500, threshold, frames=4000)

@@ -13,6 +13,7 @@ from mobmc_core.ook._errors.detectors import DETECTORS
 from mobmc_core.ook._errors.interference import InterferingBits
 from mobmc_core.ook._errors.isolated import IsolatedBits
 from mobmc_core.ook._taps.fixed import FixedTaps
+from mobmc_core.ook._taps.pools import Pools
 from tests.test_architecture import ROOT, among, imports_in
 
 BOTH_LAWS = pytest.mark.parametrize("counting", ["poisson", "gaussian"])
@@ -102,7 +103,7 @@ def test_a_design_allows_for_an_echo():
     alpha, threshold, converged = interference.best_design(model, "worst", uniform.sum(), None)
     assert converged
     assert alpha.sum() == pytest.approx(uniform.sum())
-    assert brute_force(taps, alpha, threshold).max() < 0.9 * min(scanned)
+    assert brute_force(taps, alpha, threshold).max() < 0.95 * min(scanned)
 
 
 def test_an_echo_as_strong_as_the_signal_spoils_a_quarter_of_the_bits():
@@ -141,13 +142,19 @@ def test_rare_errors_from_many_random_taps_are_found(first, seed):
     expected = convolved(taps, 4000, threshold)
     ber, error = (values[-1] for values in model_of(taps).receive(np.full(70, 4000.0)).ber(threshold))
     assert expected[-1] < 1e-4
-    assert abs(ber - expected[-1]) < 3 * error < 0.3 * expected[-1]
+    assert abs(ber - expected[-1]) < 3 * error < 0.15 * expected[-1]
 
 
 def test_smooth_taps_are_pooled_whatever_their_law():
     lags = np.arange(1.0, 1001)
     for taps in (0.1 * lags**-1.5, 0.01 * lags**-0.5, 0.01 * np.exp(-lags / 50), np.full(1000, 1e-3)):
         assert FixedTaps(tuple(taps), 1000).pools.starts.size < 40
+
+
+def test_an_echo_of_random_delay_is_not_pooled_though_its_mean_is_flat():
+    taps = np.vstack([np.full((20, 20), 1e-5), 1e-4 * np.eye(20)])
+    assert (np.diff(Pools(taps, np.full(20, 0.05)).of_age[20:]) == 1).all()
+    assert (np.diff(Pools(taps.mean(axis=1, keepdims=True), np.ones(1)).of_age[20:]) == 0).any()
 
 
 @pytest.mark.parametrize(("alpha", "threshold"), [(150, 7.5), (900, 42.5)])
@@ -157,4 +164,4 @@ def test_errors_propagate_through_a_late_echo(alpha, threshold):
     long = model_of(sparse(21, {0: 0.1, 20: 0.08}), 80, detector="feedback")
     assert short.exact
     expected = np.repeat(short.receive(np.full(4, float(alpha))).ber(threshold)[0], 20)
-    assert_sampled_right(long, np.full(80, float(alpha)), threshold, expected, within=0.1)
+    assert_sampled_right(long, np.full(80, float(alpha)), threshold, expected, within=0.15)

@@ -1,4 +1,4 @@
-"""OOK for the real channel, beside the released code: the design, feedback and the particle simulator."""
+"""OOK in the full model, beside the released code: the design, feedback and the particle simulator."""
 
 import json
 import time
@@ -11,7 +11,7 @@ Row = tuple[str, str, str, bool]
 
 # Frames that test a design, by its bits. Each bit's error rate is then known to about 2% or better.
 _FRAMES = {30: 300_000, 100: 40_000, 300: 8_000}
-_MOLECULES_A_BIT = 1e4 / 30
+_MOLECULES_PER_BIT = 1e4 / 30
 _LONGEST = 1000
 
 _DESIGN = """
@@ -27,7 +27,6 @@ def design(bits, molecules):
 design(3, 100)  # Loads the libraries.
 print(json.dumps(design(int(sys.argv[1]), float(sys.argv[2]))))
 """
-# Each setting is new to the process, as when the slider of D_Tx moves.
 
 
 def measure() -> Iterator[Row]:
@@ -39,7 +38,7 @@ def measure() -> Iterator[Row]:
 
 def _design(code: Code, bits: int) -> tuple[float, list[float], float]:
     seconds, alpha, threshold = json.loads(
-        code.python("-c", _DESIGN, str(bits), str(bits * _MOLECULES_A_BIT))
+        code.python("-c", _DESIGN, str(bits), str(bits * _MOLECULES_PER_BIT))
     )
     return seconds, alpha, threshold
 

@@ -1,4 +1,4 @@
-"""`OokLink.shared_path_ber` against particles, on random links: `python -m benchmarks.shared_path [LINKS]`."""
+"""`OokLink.shared_path_ber` against particles, on random links: `python -m benchmarks.receiver_path [LINKS]`."""
 
 import math
 import os
@@ -12,7 +12,7 @@ import numpy as np
 
 import mobmc_core as mc
 
-_MOLECULES_A_RUN = 2e7
+_MOLECULES_PER_RUN = 2e7
 _FEWEST_ERRORS = 200
 _WORTH_COMPARING = 1.1
 
@@ -38,10 +38,10 @@ def main(count: int) -> None:
     for link, molecules in _links(np.random.default_rng(0)):
         design = link.best_threshold(molecules)
         estimate = float(link.shared_path_ber(design.alpha, design.threshold).mean())
-        frames = int(_MOLECULES_A_RUN / molecules / math.sqrt(link.bits))
+        frames = int(_MOLECULES_PER_RUN / molecules / math.sqrt(link.bits))
         if estimate < _WORTH_COMPARING * design.mean_ber or estimate * frames * link.bits < _FEWEST_ERRORS:
             continue
-        # The carrier bounces on both sides, so that only the molecules' shared path differs.
+        # The carrier bounces on both sides, so that only the effect of the receiver's path differs.
         link = replace(link, channel=replace(link.channel, reflect=True))
         plain = float(link.ber(design.alpha, design.threshold).mean())
         estimate = float(link.shared_path_ber(design.alpha, design.threshold).mean())

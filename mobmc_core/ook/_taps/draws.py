@@ -13,6 +13,7 @@ from scipy.special import expit, ndtri
 
 from mobmc_core._validation import Floats
 from mobmc_core.ook._taps.base import Singles, Taps
+from mobmc_core.ook._taps.pools import FAINT
 
 # The log-odds of a one is one of these times the strength of its lag.
 _TILTS = np.array([0.0, 0.0, 0.0, 4.0, 12.0, 36.0, 120.0, 600.0])
@@ -67,8 +68,9 @@ def strengths(taps: Taps) -> tuple[float, ...]:
     They only steer the sampling, so they may be rough. Taps that stay near or below the k^(−3/2) of free
     diffusion all get that law, so that their bits are drawn once, and stay the same as a parameter moves.
     """
-    late = np.pad(taps.mean[:, 1:].mean(axis=0), (0, taps.bits - taps.memory))
-    late /= np.linalg.norm(late) + 1e-150
+    mean = taps.mean.mean(axis=0)
+    late = np.pad(mean[1:], (0, taps.bits - taps.memory))
+    late /= np.linalg.norm(late) + FAINT * mean[0] + 1e-150
     common = np.arange(1, taps.bits + 1) ** -1.5
     return tuple((common if (late < _NEAR * common).all() else np.maximum(late, 1e-6)).tolist())
 

@@ -16,7 +16,10 @@ _AGE_PER_HALF_LENGTH = 8
 _MOST_WEIGHT = 0.3
 _MOST_BIAS = 2e-4
 _MOST_SCATTER = 1e-2
-_MOST_SCALE = 1e9
+# A larger multiple of the middle tap would magnify its rounding error.
+_MOST_SCALE = 100.0
+# Interference below this share of the own tap is nothing to go by: it may be rounding error.
+FAINT = 1e-9
 
 
 def flushed(taps: Floats) -> Floats:
@@ -46,7 +49,7 @@ class Pools:
         ages = len(taps)
         taps = np.vstack([flushed(taps), np.zeros(chances.size)])  # Nothing arrives past the memory.
         mean = taps @ chances
-        interference = np.append(0.0, mean[1:].cumsum())
+        interference = np.append(FAINT * mean[0], mean[1:]).cumsum()
 
         def fits(start: int, end: int) -> bool:
             """Whether these lags may be pooled, by what that would do to a count's mean and variance."""

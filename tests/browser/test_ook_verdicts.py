@@ -22,7 +22,7 @@ def tile(card, key):
     return card.locator(f"[data-number={key}]")
 
 
-def test_a_check_that_followed_no_particle_does_not_vouch_for_the_real_channel(page, site):
+def test_a_check_that_followed_no_particle_does_not_vouch_for_the_full_model(page, site):
     link = f"d_rx=1e-11&bits=5&duration=10&molecules=1e7&{FULL}&detector=feedback&design=joint"
     visit(page, f"{site}ook?{link}&samples=20000")
     card = finished(page, "ook")
@@ -55,7 +55,7 @@ def test_a_job_reports_the_mean_that_was_asked_for_and_names_a_memory_cut(page, 
     card = finished(page, kind)
     expect(tile(card, "real_mean_ber")).to_contain_text("Mean BER")
     expect(card.locator(".job-result .numbers")).not_to_contain_text("Worst")
-    expect(tile(card, "real_agrees")).to_contain_text("because of the memory cut")
+    expect(tile(card, "real_agrees")).to_contain_text("because of the truncated memory")
 
 
 def test_the_plots_reach_the_headline_and_no_further_than_is_useful(page, site):

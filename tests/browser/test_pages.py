@@ -53,7 +53,7 @@ def test_drug_plot_follows_a_drag_and_ends_on_its_last_value(page, site):
     assert page.evaluate("history.length") == entries + 1
 
 
-def test_ook_page_follows_its_sliders_and_shows_the_real_error_rate(page, site):
+def test_ook_page_follows_its_sliders_and_shows_the_full_models_error_rate(page, site):
     visit(page, f"{site}ook")
     expect(number(page, "max_ber")).to_have_text("0.00331")
     for _ in range(23):
@@ -82,7 +82,7 @@ def test_model_switches_change_the_answer(page, site):
     expect(page.locator("#control-sampling_time")).to_be_visible()
 
 
-def test_true_reliability_joins_theorem_3(page, site):
+def test_the_carriers_path_joins_theorem_3(page, site):
     visit(page, f"{site}drug-delivery?releases=100&duration=2880")
     expect(page.locator("#card-deviation")).to_be_hidden()
     unfold(page, "Model")

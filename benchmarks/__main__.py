@@ -11,7 +11,7 @@ NAMES = (
     "channel",
     "drug",
     "ook",
-    "ook_real",
+    "ook_full_model",
     "simulation",
     "measurement",
     "studies",

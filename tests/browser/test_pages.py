@@ -53,7 +53,7 @@ def test_drug_plot_follows_a_drag_and_ends_on_its_last_value(page, site):
     assert page.evaluate("history.length") == entries + 1
 
 
-def test_ook_page_follows_its_sliders_and_shows_the_real_error_rate(page, site):
+def test_ook_page_follows_its_sliders_and_shows_the_full_models_error_rate(page, site):
     visit(page, f"{site}ook")
     expect(number(page, "max_ber")).to_have_text("0.00331")
     for _ in range(23):
@@ -82,7 +82,7 @@ def test_model_switches_change_the_answer(page, site):
     expect(page.locator("#control-sampling_time")).to_be_visible()
 
 
-def test_true_reliability_joins_theorem_3(page, site):
+def test_the_carriers_path_joins_theorem_3(page, site):
     visit(page, f"{site}drug-delivery?releases=100&duration=2880")
     expect(page.locator("#card-deviation")).to_be_hidden()
     unfold(page, "Model")
@@ -130,3 +130,10 @@ def test_page_is_labelled_typeset_and_fits_a_laptop_and_a_phone(page, site, rout
     page.wait_for_function("() => document.querySelector('.plot .main-svg').clientWidth < 390")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert not complaints
+
+
+def test_an_error_in_mobmc_is_shown_as_ours(page, site):
+    visit(page, site + "channel")
+    page.route("**/api/headline", lambda route: route.fulfill(status=500))
+    type_value(page, "d_tx", "2e-14")
+    expect(page.locator("#refusal")).to_contain_text("an error in mobmc, not in your input")

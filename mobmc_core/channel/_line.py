@@ -60,7 +60,7 @@ class Line:
         Examples:
             >>> import mobmc_core as mc
             >>> print(mc.Line(distance=1e-4, flow=-1e-6, d_x=1e-10).share([0, 30, 300, 1e9]).round(4))
-            [0.     0.1138 0.3505 0.3679]
+            [0.     0.114  0.3429 0.3679]
         """
         t = checked_array("t", t, at_least=0)
         # At t = 0 the quotients are infinite, and erfc takes its limit.

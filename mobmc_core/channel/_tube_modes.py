@@ -36,11 +36,14 @@ def density(theta: float, x: Floats) -> Floats:
     step = _wave_step(theta, np.ptp(x))
     # Short waves last longest on the axis, where they decay at the rate 2√q. Long ones decay at Taylor's q²/48.
     shortest = max((_DECAY / (2 * theta)) ** 2, 1.3 * math.sqrt(48 * _DECAY / theta)) + 20 / theta
-    q = step * np.arange(1, math.ceil(shortest / step) + 1)
+    q: Floats = np.arange(step, shortest + step, step, dtype=float)
     # Long waves feel the axis and the wall at once.
     long = q[q <= min(400 + 100 / theta, 2 * _WALL_DEPTH**3)]
     short = q[long.size :]
-    waves = [_whole_wave(each, theta) for each in long], _axis_wave(short, theta) + _wall_waves(short, theta)
+    waves = (
+        [_whole_wave(each, theta) for each in long],
+        np.add(_axis_wave(short, theta), _wall_waves(short, theta)),
+    )
     return step * theta / np.pi * (0.5 + _fourier_sum(np.concatenate(waves), step * theta * x))
 
 
@@ -81,7 +84,7 @@ def _fourier_sum(waves: Complexes, phase: Floats) -> Floats:
 
 def _whole_wave(q: float, theta: float) -> complex:
     rates, in_mean, _ = _modes(q)
-    return in_mean @ np.exp(-rates * theta)
+    return complex(in_mean @ np.exp(-rates * theta))
 
 
 def _axis_wave(q: Floats | float, theta: float) -> Complexes:
@@ -101,7 +104,7 @@ def _wall_waves(q: Floats, theta: float) -> Complexes:
         values = np.array([_wall_wave(knot, theta) for knot in knots])
 
         def trend(q: Floats) -> Complexes:
-            return np.exp(-theta * (4j * q) ** (2 / 3)) / q
+            return np.asarray(np.exp(-theta * (4j * q) ** (2 / 3)) / q, dtype=complex)
 
         spline = make_interp_spline(np.log(knots), values / trend(knots), k=9)
         waves[alive] = spline(np.log(q[alive])) * trend(q[alive])

@@ -41,7 +41,7 @@ class Regime:
         """Coefficients by degree, θ and panel. Each panel is [−1, 1], and the density is not yet normalised."""
         low, high = self._variable(np.array([self.start, self.end]))
         across = (2 * self._variable(theta) - low - high) / (high - low)
-        return chebyshev.chebvander(across, self.terms - 1) @ self._series
+        return np.cos(np.arccos(across.clip(-1, 1))[:, None] * np.arange(self.terms)) @ self._series
 
     def _variable(self, theta: Floats) -> Floats:
         return np.log(theta**self.power + self.shift)
@@ -54,10 +54,11 @@ class Regime:
         edges = self.edges(thetas[:, None])
         x = self.origin + edges[:, :-1, None] + np.diff(edges)[:, :, None] * (1 + along) / 2
         values = np.array([density(theta, each.ravel()) for theta, each in zip(thetas, x, strict=True)])
+        # Scaled by the plume's length, the values stay finite as θ grows.
         values *= np.ptp(edges, axis=1, keepdims=True)
         series = np.linalg.solve(chebyshev.chebvander(across, self.terms - 1), values)
         by_degree = np.linalg.solve(polynomial.polyvander(along, DEGREE), series.reshape(-1, DEGREE + 1).T)
-        return by_degree.reshape(DEGREE + 1, self.terms, -1)
+        return np.ascontiguousarray(by_degree, dtype=float).reshape(DEGREE + 1, self.terms, -1)
 
 
 def _layer_edges(theta: Floats) -> Floats:
@@ -70,15 +71,12 @@ def _spread_edges(panels: int, front: tuple[float, ...]) -> Callable[[Floats], F
 
     At the front, X/(2 − X) is 1 + front[0]/√θ + front[1]/θ + ….
     """
-
-    # The density falls most steeply at the back.
+    # The density falls most steeply at the back, so the first step is a half.
     steps = np.append(0, np.linspace(0.5, panels, panels) / panels)
 
     def edges(theta: Floats) -> Floats:
-        low, high = (
-            -np.arcsinh(3.3 * theta**-0.5),
-            np.log1p(theta**-0.5 * polynomial.polyval(theta**-0.5, front)),
-        )
+        spread = theta**-0.5
+        low, high = -np.arcsinh(3.3 * spread), np.log1p(spread * polynomial.polyval(spread, front))
         return np.tanh((low + (high - low) * steps) / 2)
 
     return edges

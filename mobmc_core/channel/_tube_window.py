@@ -15,12 +15,14 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss((DEGREE + 1) // 2)
 _POWER_INTEGRALS = _WEIGHTS @ np.vander(_NODES, DEGREE + 1, increasing=True)
 # The rule starts afresh at so many steps from each end of the window, where the blur changes fastest.
 _CUTS, _STEP = np.arange(-3, 4), 2.6
+# So far out, the normal density is 0 as a float.
+_UNDERFLOW = 39.0
 _ROWS_AT_ONCE = 256
 
 
 def window_share(theta: Floats, travel: Floats, start: Floats, width: Floats) -> Floats:
     """The chance that travel·X plus a standard normal variable lies between start and start + width."""
-    shares = np.empty(theta.size)
+    shares = np.zeros(theta.size)
     # Where the flow spreads the plume by under a millionth of what diffusion does, X may as well be 1.
     sheared = travel > 1e-6 * np.sqrt(1 + theta)
     shares[~sheared] = _within((travel - start)[~sheared], width[~sheared])
@@ -28,12 +30,12 @@ def window_share(theta: Floats, travel: Floats, start: Floats, width: Floats) ->
         chosen = np.flatnonzero(sheared & (regime.start <= theta) & (theta < regime.end))
         for first in range(0, chosen.size, _ROWS_AT_ONCE):
             rows = chosen[first : first + _ROWS_AT_ONCE]
-            shares[rows] = _plume_within(
-                regime.edges(theta[rows, None]) * travel[rows, None],
-                regime.polynomials(theta[rows]),
-                start[rows] - regime.origin * travel[rows],
-                width[rows],
-            )
+            edges = regime.edges(theta[rows, None]) * travel[rows, None]
+            ahead = start[rows] - regime.origin * travel[rows]
+            reached = np.maximum(ahead - edges[:, -1], edges[:, 0] - ahead - width[rows]) < _UNDERFLOW
+            if (rows := rows[reached]).size:
+                polynomials = regime.polynomials(theta[rows])
+                shares[rows] = _plume_within(edges[reached], polynomials, ahead[reached], width[rows])
     return shares.clip(0.0, 1.0)
 
 
@@ -59,7 +61,7 @@ def _pieces(
     edges: Floats, near: Floats, far: Floats
 ) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats, Floats]:
     """The panels within reach of the window, cut about its ends: each piece's row, panel, start and length."""
-    gap = np.maximum(edges[:, :1] - far, near - edges[:, -1:]).clip(0.0, 40.0)
+    gap = np.maximum(edges[:, :1] - far, near - edges[:, -1:]).clip(min=0.0)
     reach = np.hypot(gap, _STEP * _CUTS[-1])
     low, high = np.maximum(edges[:, :1], near - reach), np.minimum(edges[:, -1:], far + reach)
     # The cuts lie on one lattice, so that the two ends of a short window share them.
@@ -80,7 +82,7 @@ def _within(z: Floats, width: Floats) -> Floats:
     if thin.any():
         # There the difference cancels, so take the density in the middle, and its curvature.
         width = width[thin]
-        square = np.square(np.maximum(depth[..., thin] - width / 2, -40.0))
+        square = np.square(np.maximum(depth[..., thin] - width / 2, -_UNDERFLOW))
         chance[..., thin] = (
             width / np.sqrt(2 * np.pi) * np.exp(-square / 2) * (1 + width**2 * (square - 1) / 24)
         )

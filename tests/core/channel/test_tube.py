@@ -171,9 +171,7 @@ def test_a_slow_flow_leaves_a_gaussian_with_its_tails(flow, distance, window):
 
 
 def test_long_after_mixing_the_plume_is_taylors():
-    tube = mc.Tube(radius=1e-9, distance=1, window=1e-9, flow=1e3, d_x=1e-12)
-    z = np.linspace(-5, 5, 21)
-    tube = replace(tube, distance=1e7)
+    tube, z = mc.Tube(radius=1e-9, distance=1e7, window=1e-9, flow=1e3, d_x=1e-12), np.linspace(-5, 5, 21)
     t = 1e4 * (1 + z / np.sqrt(24 * tube.mixing))
     variance = 2 * tube.d_x * t * (1 + tube.peclet**2 / 48)
     density = np.exp(-((tube.distance - tube.flow * t) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
@@ -189,7 +187,7 @@ def random_tubes(count):
 
 def test_no_time_has_more_than_the_peak():
     humped = [unit_tube(1e4, 1e4 * mixing, 1) for mixing in np.geomspace(0.05, 0.4, 8)]
-    for tube in [*random_tubes(30), *humped, unit_tube(3, 1, 2), unit_tube(0, 1, 0.1)]:
+    for tube in [*random_tubes(30), *humped, unit_tube(3, 1, 2), unit_tube(1e-3, 1, 2), unit_tube(0, 1, 0.1)]:
         offsets = np.geomspace(1e-6, 30, 300)
         shares = tube.share(np.append(tube.peak_time * np.exp([-offsets, offsets]), [0, 5e-324, 1e30, 1e308]))
         assert 0 <= shares.min() < shares.max() <= tube.share(tube.peak_time) * (1 + 2e-9), tube
@@ -203,6 +201,7 @@ def test_no_time_has_more_than_the_peak():
         (unit_tube(1e-3, 4e3, 1e-6), (np.hypot(1, 4) - 1) / 1e-6),
         (unit_tube(1e15, 1e6, 2e5), 1.1e6 / 2e15),
         (unit_tube(1e3, 1e17, 1), 1e14),
+        (mc.Tube(1e-20, 1e26, 1e-16, 7, 1e-22), 1e26 / 7),
         (unit_tube(10, 1, 2.1), 0),
         (unit_tube(0, 1, 2), 0),
     ],
@@ -212,6 +211,7 @@ def test_no_time_has_more_than_the_peak():
         "drift",
         "sharp front",
         "sharp Gaussian",
+        "sharper than a float",
         "holds the release",
         "at its edge",
     ],

@@ -12,6 +12,7 @@ NAMES = (
     "drug",
     "ook",
     "ook_full_model",
+    "stream",
     "simulation",
     "measurement",
     "studies",

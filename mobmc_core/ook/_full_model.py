@@ -9,6 +9,7 @@ from functools import lru_cache
 from types import MappingProxyType
 from typing import Any
 
+from mobmc_core._poisson import POISSON_HOLDS_BELOW
 from mobmc_core._validation import Floats
 from mobmc_core.ook._design import OokDesign
 from mobmc_core.ook._link import OokLink
@@ -20,8 +21,6 @@ FULL_MODEL: MappingProxyType[str, Any] = MappingProxyType(
 # The receiver's motion is an estimate, so it enters only where it changes the error rate by this factor.
 _WORTH_CORRECTING = 1.1
 _LEAST_VARIANCE_RATIO = 1.02
-# Whole molecules are binomial, and Poisson's law fits them only while a small share of a release arrives.
-POISSON_HOLDS_BELOW = 0.15
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from mobmc_core._validation import Floats
@@ -84,8 +85,9 @@ class Pulse:
 
         The tail adds its mean. That is all that is left of it to a receiver that cancels earlier bits.
         """
-        return self.background + np.array(
-            [np.convolve(row, self.taps, "valid") for row in bits.astype(float)]
+        return (
+            self.background
+            + sliding_window_view(bits.astype(float), self.taps.size, axis=1) @ self.taps[::-1].copy()
         )
 
     def best_start(self, width: int) -> int:

@@ -8,8 +8,8 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import pdtr, pdtrc
 
+from mobmc_core._poisson import poisson_tail
 from mobmc_core._validation import Floats
 from mobmc_core.stream._errors.importance import best_of, sampled_error_rate
 from mobmc_core.stream._errors.laws import CountLaw, Crossing, chernoff_crossing
@@ -94,9 +94,10 @@ class Feedback(Recursive):
         """The steady error rates, from the Markov chain of true and decided bits, and whether they have settled."""
         means, cancelled = self.pulse.noise + sums_of(self.pulse.taps), sums_of(self.later_taps)
         levels, index = np.unique(np.floor(thresholds[:, None] + cancelled), return_inverse=True)
-        counts = np.maximum(levels, 0)[:, None]
-        table = np.stack([pdtr(counts, means), pdtrc(counts, means)], axis=1) / 2
-        table[levels < 0] = [[0], [0.5]]
+        table = (
+            np.stack([poisson_tail(levels[:, None], means, above=above) for above in (False, True)], axis=1)
+            / 2
+        )
         # By threshold, decided bits, the new decision, and true bits with the newest lowest.
         moves, patterns = table[index], np.arange(means.size)
         errs = np.where(patterns >> self.delay & 1, moves[:, :, 0], moves[:, :, 1])

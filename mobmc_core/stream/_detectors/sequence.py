@@ -62,7 +62,9 @@ class Viterbi(Recursive):
         background = np.maximum(background + self.pulse.taps[: self.delay].sum() / 2, NO_MOLECULES)
         is_whole = self.later_taps.size <= self.memory and background.size == 1
         branches = (
-            _WholeTrellis(self, background.item()) if is_whole else _Survivors(self, past, background, slots)
+            _WholeTrellis(self, background.item(), blocks)
+            if is_whole
+            else _Survivors(self, past, background, slots)
         )
         start = _word(past, 0, self.memory)
         metrics = np.where(known & (np.arange(states)[:, None] != start), np.inf, 0.0)
@@ -83,7 +85,7 @@ class Viterbi(Recursive):
         )
         for slot in reversed(range(slots)):
             bits[slot] = state & 1
-            state = (state + states * oldest[slot, state, columns]) >> 1
+            state = (state + states * oldest[slot].take(state * blocks + columns)) >> 1
         return bits
 
     def error_events(self) -> NDArray[np.int8]:
@@ -124,12 +126,14 @@ class Viterbi(Recursive):
 class _WholeTrellis:
     """Minus the log-likelihood of each branch, where a branch alone fixes the mean."""
 
-    def __init__(self, detector: Viterbi, background: float) -> None:
+    def __init__(self, detector: Viterbi, background: float, blocks: int) -> None:
         added = sums_of(detector._trellis_taps)
         self._terms = np.column_stack([added, -np.log1p(added / background)])
+        self._inputs, self._costs = np.ones((2, blocks)), np.empty((added.size, blocks))
 
     def costs(self, slot: int, counts: Floats) -> Floats:
-        return self._terms @ np.array([np.ones(counts.size), counts])
+        self._inputs[1] = counts
+        return np.matmul(self._terms, self._inputs, out=self._costs)
 
     def advance(self, slot: int, oldest: NDArray[np.bool_]) -> None:
         pass

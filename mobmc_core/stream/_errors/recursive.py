@@ -11,7 +11,7 @@ from mobmc_core._validation import Floats
 from mobmc_core.stream._pulse import Bits, Pulse
 
 # States times blocks in one step: enough to hide NumPy's overhead, and few enough to stay in the cache.
-_STEP_SIZE = 16384
+_STEP_SIZE = 8192
 _LONGEST_BLOCK = 1024
 _MOST_PASSES = 6
 

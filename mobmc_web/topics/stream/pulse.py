@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import mobmc_core as mc
-from mobmc_core.ook._full_model import POISSON_HOLDS_BELOW
+from mobmc_core._poisson import POISSON_HOLDS_BELOW
 from mobmc_core.stream import Slots, medium_of
 from mobmc_web.results import Answer, Axis, Notice, Plot, Remedy, Series
 from mobmc_web.results.formatting import percent, rounded

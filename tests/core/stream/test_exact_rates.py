@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 import mobmc_core as mc
-from tests.core.stream.reference import difference_rates, threshold_rates
+from mobmc_core._poisson import poisson_tail
+from tests.core.stream.reference import difference_rates, patterns, threshold_rates
 
 SPHERE = mc.Channel(d_x=79.4e-12, a_rx=5e-6)
 QIAN = mc.Channel(d_x=4.265e-10, r0=500e-9, a_rx=45e-9, a_tx=0)
@@ -64,8 +65,10 @@ def test_no_difference_or_delay_does_better(seed):
     [([3e5, 2e5, 9.5e4], 1), ([4e7, 3e7, 2e7, 5e6], 0), ([9e4, 1e4], 1e8), ([1e12, 8e11, 7e11], 5)],
 )
 def test_large_counts(taps, noise):
-    rate = mc.Stream(taps, noise).ber("threshold")
-    exact = threshold_rates(np.array(taps), noise, 0, rate.threshold)[0]
+    rate = mc.Stream(taps, noise).ber("threshold", effort=0.1)
+    # SciPy's Poisson tails fail at these sizes. Those of the frames are tested against mpmath.
+    bits = patterns(len(taps))
+    exact = np.mean([poisson_tail(rate.threshold, noise + row @ taps, above=not row[0]) for row in bits])
     assert rate.interval[0] * (1 - 1e-6) <= exact <= rate.interval[1] * (1 + 1e-6)
     assert rate.interval[1] < 1.01 * exact
 
@@ -88,3 +91,15 @@ def test_the_whole_tail_counts():
         zero = (zero + np.convolve(zero, added)[:200]) / 2
     one = np.convolve(zero, stats.poisson.pmf(counts, taps[0]))
     assert rate.value == pytest.approx((zero[51:].sum() + one[:51].sum()) / 2, rel=5e-6)
+
+
+def test_the_valley_around_the_best_threshold():
+    taps, stream = np.array([90, 20, 9]), mc.Stream([90, 20, 9])
+    for detector, reference in (("threshold", threshold_rates), ("difference", difference_rates)):
+        rates = stream.ber_by_threshold(detector)[::9]
+        values = [rate.value for rate in rates]
+        assert values == pytest.approx(reference(taps, 1, 0, [rate.threshold for rate in rates]), rel=1e-4)
+        assert min(values[0], values[-1]) > 0.2
+    feedback = stream.ber_by_threshold("feedback")
+    assert min(feedback, key=lambda rate: rate.value) == stream.ber("feedback")
+    assert stream.ber_by_threshold("sequence") == []

@@ -12,7 +12,7 @@ from mobmc_web.ui.stops import stops
 from tests.any_setting.soundness import check_answer
 from tests.manual import numbers_in
 
-SMALL = {"channel": {}, "drug": {"releases": 200}, "ook": {"bits": 8}}
+SMALL = {"channel": {}, "drug": {"releases": 200}, "ook": {"bits": 8}, "stream": {}}
 
 
 def section(scenario, name):
@@ -38,18 +38,29 @@ TRENDS = {
     ("ook", "d_tx"): ("max_ber", True),
     ("ook", "molecules"): ("max_ber", False),
     ("ook", "duration"): ("max_ber", True),  # The receiver has longer to wander off.
+    ("stream", "molecules"): ("threshold_ber", False),
+    ("stream", "bit_duration"): ("threshold_ber", False),
+    ("stream", "r0"): ("threshold_ber", True),
+    ("stream", "distance"): ("threshold_ber", True),
+    ("stream", "noise"): ("threshold_ber", True),
 }
 
 
 @pytest.mark.parametrize(
     ("page", "key"),
-    [(page, row.key) for page in FORMS for row in FORMS[page].parameters.values() if row.group == "Main"],
+    [
+        (page, row.key)
+        for page in FORMS
+        for row in FORMS[page].parameters.values()
+        if row.group == "Main" and row.slider
+    ],
 )
 @pytest.mark.slow
 def test_each_main_slider_moves_its_number_the_right_way_from_end_to_end(page, key):
     (number, rises), ends, values = TRENDS[page, key], stops(FORMS[page].parameters[key]), []
+    in_use = {"medium": "line"} if key == "distance" else {}
     for end in (ends[0], ends[-1]):
-        scenario, problems = build_scenario(page, SMALL[page]).merged({key: end}, from_boxes=True)
+        scenario, problems = build_scenario(page, SMALL[page] | in_use).merged({key: end}, from_boxes=True)
         assert not problems
         check_answer(result := answer(scenario), scenario)
         values.append(result.number(number).value)
@@ -118,6 +129,10 @@ RIGHT_GUESSES = {
         2,  # More molecules bring more interference.
         0,  # Decay removes the latecomers.
         0,  # So does decision feedback.
+    ],
+    "stream": [
+        0,  # The interference grows with the signal.
+        2,  # From 0.99 to about 0.9 bits per slot, in half the time.
     ],
 }
 

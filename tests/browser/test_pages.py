@@ -75,7 +75,7 @@ def test_model_switches_change_the_answer(page, site):
     expect(page.locator("#control-sampling_time")).to_be_hidden()
     page.get_by_text("Poisson", exact=True).click()
     page.get_by_text("Interference between bits").click()
-    expect(page.locator("[data-number=max_ber]")).to_contain_text("full model")
+    expect(page.locator("[data-number=max_ber]")).to_contain_text("Poisson with ISI")
     settle(page)
     assert number(page, "max_ber").inner_text() == number(page, "real_ber").inner_text()
     page.get_by_text("Passive", exact=True).click()

@@ -4,7 +4,7 @@ import "./calculator.js";
 import { arriving } from "./carried.js";
 import { adoptControls } from "./controls.js";
 import { actions } from "./dom.js";
-import { adoptQuestions } from "./experiments.js";
+import { adoptQuestions } from "./questions.js";
 import "./files.js";
 import { dropFinishedJobs, resumeJob } from "./jobs.js";
 import { setKept, startKept } from "./kept.js";

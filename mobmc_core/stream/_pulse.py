@@ -85,10 +85,8 @@ class Pulse:
 
         The tail adds its mean. That is all that is left of it to a receiver that cancels earlier bits.
         """
-        return (
-            self.background
-            + sliding_window_view(bits.astype(float), self.taps.size, axis=1) @ self.taps[::-1].copy()
-        )
+        windows = sliding_window_view(bits.astype(float), self.taps.size, axis=1)
+        return self.background + windows @ self.taps[::-1].copy()
 
     def best_start(self, width: int) -> int:
         """Where a window of `width` taps has the best ratio of signal to noise and interference.

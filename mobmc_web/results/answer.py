@@ -26,7 +26,7 @@ COLOURS = {
     "threshold": "#7A8594",
     "difference": "#E69F00",
     "feedback": "#0072B2",
-    "sequence": "#D55E00",
+    "sequence": "#009E73",
     "reference": "#1F2937",  # targets, bounds and marks
     "simulation": "#1F2937",
 }

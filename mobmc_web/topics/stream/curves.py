@@ -85,7 +85,7 @@ def own_duration(link: Link) -> Series:
 @section(plots_only=True)
 def by_duration(scenario: Scenario) -> Answer:
     link = link_of(scenario)
-    sides = [durations(link, -1, 5), durations(link, 1, 7)]
+    sides = [durations(link, -1, 5), durations(link, 1, 5)]
     curves = {name: _curve(name, link.bit_duration, sides, link.lasting) for name in NAMES}
     plot = _plot(
         scenario, "ber", "Error rate against bit duration", duration_axis(link), curves, own_duration(link)
@@ -102,7 +102,7 @@ def by_molecules(scenario: Scenario) -> Answer:
     curves = {
         name: _curve(name, link.molecules, sides, lambda n: replace(link, molecules=n)) for name in NAMES
     }
-    mark = Series("Your molecules", [link.molecules], [0], "reference", "mark")
+    mark = Series("Your N", [link.molecules], [0], "reference", "mark")
     x = Axis("Sum of the taps" if isinstance(link.medium, TypedTaps) else "Molecules per bit N", log=True)
     return Answer(plots=(_plot(scenario, "ber_molecules", "Error rate against molecules", x, curves, mark),))
 

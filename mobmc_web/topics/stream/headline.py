@@ -73,8 +73,7 @@ def _sentence(rates: dict[str, mc.ErrorRate]) -> str:
     start = f"A plain threshold errs {_how_often(plain)}"
     if plain.value < _NEVER or rates[best].interval[1] > plain.value / 1.5:
         return f"{start}, and the other detectors gain little or nothing."
-    why = "allows for" if best == "sequence" else "subtracts"
-    return f"{start}. The {best} detector {why} what earlier bits leave behind, and errs {_how_often(rates[best])}."
+    return f"{start}. The {best} detector does best: it errs {_how_often(rates[best])}."
 
 
 def _answer(scenario: Scenario, effort: float) -> Answer:

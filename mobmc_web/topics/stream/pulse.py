@@ -40,7 +40,7 @@ def _plot(link: Link) -> Plot:
     fine = np.union1d(fine[slots.count_times(fine) > 0], lags)
     times, counts = slots.count_times(lags), link.molecules * slots.shares_at(lags)
     kept = lags <= (np.inf if link.memory is None else link.memory)
-    name = "Counted in a slot that ends then" if slots.medium.absorbs else "Inside the sensor"
+    name = "Absorbed within the last T_b" if slots.medium.absorbs else "Inside the sensor"
     series = [
         Series(name, slots.count_times(fine), link.molecules * slots.shares_at(fine), "cir", keep=True),
         Series("Taps", times[kept], counts[kept], "design", "points"),
@@ -83,8 +83,8 @@ def _limits(link: Link) -> Iterator[Notice]:
         return
     if (share := taps.max() / link.molecules) > POISSON_HOLDS_BELOW:
         yield Notice(
-            f"Counts are taken as Poisson. One slot counts {percent(share)} of a release, so an exact number of "
-            "molecules gives counts that vary less. The simulation follows those."
+            f"One slot counts {percent(share)} of a release. The model's Poisson counts then vary more than those of "
+            "an exact number of molecules would. “Simulate” measures the difference."
         )
     reynolds = 2 * medium.radius * medium.flow / _WATER_VISCOSITY if isinstance(medium, mc.Tube) else 0
     if reynolds > _LAMINAR_BELOW:

@@ -105,7 +105,7 @@ _ROWS = (
     ),
     Parameter(
         key="message", group="Window", label="Message", kind="text", default="Hello, world", limits=(1, 200),
-        affects="display", help="Text is sent as UTF-8, at eight bits per byte. Only 0s and 1s are sent as bits.",
+        affects="display", help="Text, which is sent as UTF-8, or a row of 0s and 1s.",
     ),
     Parameter(
         key="trial", group="Window", label="Trial", kind="count", default=1, limits=(1, 10**9),
@@ -113,7 +113,7 @@ _ROWS = (
     ),
     Parameter(
         key="slots", group="Window", label="Slots to download", kind="count", default=10_000, limits=(1, 10**6),
-        affects="display", help="Random bits with their counts, as training data. The trial's number is the seed.",
+        affects="display", help="Random bits and their counts. “Trial” is the seed.",
     ),
     *shared.SAMPLING,
 )

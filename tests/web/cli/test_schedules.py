@@ -37,7 +37,9 @@ def test_a_step_between_checks_is_warned_of_and_the_remedy_ends_the_warning(caps
     found = notices(capsys, "minutes_and_seconds", "--releases", "20")
     (warning,) = [each for text, each in found.items() if "between check times that" in text]
     enough = str(warning["remedy"]["settings"]["releases"])
-    assert "between check times that" not in " ".join(notices(capsys, "minutes_and_seconds", "--releases", enough))
+    assert "between check times that" not in " ".join(
+        notices(capsys, "minutes_and_seconds", "--releases", enough)
+    )
 
 
 def test_a_mass_needs_the_molar_mass_and_a_bare_one_is_doubted(capsys):

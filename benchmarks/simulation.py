@@ -18,7 +18,8 @@ def measure() -> list[Row]:
     """Rows of (what, goal, measured, met), with the paper's Table I."""
     channel = mc.Channel()
     plan = mc.design_release(channel, duration=86400, releases=3000)
-    return [_molecules(channel), _paths(plan), _memory(plan), _scene(channel), *_reliable_design(channel)]
+    rows = [_molecules(channel), _tube(), _paths(plan), _memory(plan), _scene(channel)]
+    return [*rows, *_reliable_design(channel)]
 
 
 def _timed(work: Callable[[], Result]) -> tuple[Result, float]:
@@ -34,6 +35,23 @@ def _molecules(channel: mc.Channel) -> Row:
     within = np.count_nonzero((low <= exact) & (exact <= high))
     measured = f"{seconds:.1f} s; {within} of 40 bins within sampling error"
     return "A million molecules, 40-bin CIR", "under 5 s", measured, bool(seconds < 5 and within == 40)
+
+
+def _tube() -> Row:
+    """The costliest kind: its molecules step until they are well mixed, and then leap."""
+    tube, count = mc.Tube(radius=1e-6, distance=0.1, window=1e-4, flow=1e-3, d_x=1e-10), 100_000
+    times = np.linspace(99.5, 100.5, 40)
+    inside, seconds = _timed(lambda: mc.simulate_molecules(tube, times, count))
+    low, high = binomial_interval(np.rint(count * inside), count, risk=1e-3 / 40)
+    exact = tube.share(times)
+    within = np.count_nonzero((low <= exact) & (exact <= high))
+    measured = f"{seconds:.1f} s; {within} of 40 times within sampling error"
+    return (
+        "100,000 molecules in a well-mixed tube",
+        "under 15 s",
+        measured,
+        bool(seconds < 15 and within == 40),
+    )
 
 
 def _paths(plan: mc.ReleasePlan) -> Row:

@@ -3,6 +3,7 @@
 from mobmc_core.simulation._batches import derived_seed
 from mobmc_core.simulation._delivery import SimulatedDelivery, simulate_delivery
 from mobmc_core.simulation._frames import SimulatedFrame, simulate_frames
+from mobmc_core.simulation._histories import Histories, simulate_sightings
 from mobmc_core.simulation._link import SimulatedBer, simulate_link
 from mobmc_core.simulation._molecules import simulate_molecules
 from mobmc_core.simulation._scene import SimulatedScene, simulate_scene
@@ -16,6 +17,7 @@ from mobmc_core.simulation._transceivers import simulate_distances
 __all__ = [
     "SURFACES",
     "AbsorbingSphere",
+    "Histories",
     "Moments",
     "PassiveSphere",
     "SimulatedBer",
@@ -32,4 +34,5 @@ __all__ = [
     "simulate_link",
     "simulate_molecules",
     "simulate_scene",
+    "simulate_sightings",
 ]

@@ -3,18 +3,20 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mobmc_core._validation import Floats
-from mobmc_core.channel import Channel
-from mobmc_core.simulation._batches import Progress, batches
+from mobmc_core._validation import Floats, ParameterError
+from mobmc_core.channel import Channel, Line, Tube
+from mobmc_core.simulation._batches import Batch, Progress, batches
+from mobmc_core.simulation._line import count_absorbed
 from mobmc_core.simulation._release import count_received
 from mobmc_core.simulation._surfaces.registry import surface_of
 from mobmc_core.simulation._transceivers import checked_times
+from mobmc_core.simulation._tube import inside_window
 
-_BATCH_MOLECULES = 16_384
+BATCH_MOLECULES = 16_384
 
 
 def simulate_molecules(
-    channel: Channel,
+    channel: Channel | Line | Tube,
     times: ArrayLike,
     count: int = 10_000,
     seed: int = 0,
@@ -29,16 +31,32 @@ def simulate_molecules(
     That holds for a channel with a `reactivity` too, whose receiver reflects the molecules that it does
     not take. `progress` is called often with the fraction done, and may raise to stop the run.
 
+    For a `Line` it is the fraction that the wall has absorbed, and for a `Tube` the fraction inside the
+    window. A tube needs short steps, whose bias is under 0.4% of the pulse's peak.
+
     Examples:
         >>> import mobmc_core as mc
         >>> channel = mc.Channel(reactivity=1e-4)
         >>> absorbed = mc.simulate_molecules(channel, [1, 10], count=100_000)
         >>> print(absorbed.round(3), channel.absorption_at(channel.r0, [1, 10]).round(3))
         [0.025 0.045] [0.025 0.045]
+        >>> line = mc.Line(distance=1e-4, flow=1e-5, d_x=1e-10)
+        >>> print(mc.simulate_molecules(line, [6, 20], count=100_000).round(2), line.share([6, 20]).round(2))
+        [0.17 0.97] [0.17 0.97]
     """
     ascending, position = np.unique(checked_times(times), return_inverse=True)
-    surface = surface_of(channel)
     total = np.zeros(ascending.size)
-    for batch in batches(count, _BATCH_MOLECULES, seed, progress):
-        total += count_received(surface, ascending, batch)
+    for batch in batches(count, BATCH_MOLECULES, seed, progress):
+        total += _counts(channel, ascending, batch)
     return total[position] / count
+
+
+def _counts(medium: Channel | Line | Tube, times: Floats, batch: Batch) -> Floats:
+    match medium:
+        case Channel():
+            return count_received(surface_of(medium), times, batch)
+        case Line():
+            return count_absorbed(medium, times, batch)
+        case Tube():
+            return np.array([np.count_nonzero(inside) for inside in inside_window(medium, times, batch)])
+    raise ParameterError("channel", f"must be a Channel, a Tube or a Line, not {medium!r:.60}")

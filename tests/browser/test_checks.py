@@ -23,6 +23,7 @@ def start(page, kind, state):
         ("channel", "channel?samples=40000", "cir_tau"),
         ("drug", "drug-delivery?samples=2000&releases=200&duration=5760", "success"),
         ("ook", "ook?samples=20000", "ber"),
+        ("stream", "stream?samples=5000&memory=5", "ber"),
     ],
 )
 def test_a_check_runs_to_its_verdict_and_stays_with_its_settings(page, site, kind, address, plot):
@@ -36,7 +37,7 @@ def test_a_check_runs_to_its_verdict_and_stays_with_its_settings(page, site, kin
     table = downloaded(page, page.locator(f"#card-{plot} [data-format=csv]").click)
     assert "simulated" in table.read_text(encoding="utf-8").lower()
 
-    type_value(page, "d_tx", "2e-14")
+    type_value(page, *(("noise", "2") if kind == "stream" else ("d_tx", "2e-14")))
     expect(card).to_contain_text("belongs to other settings")
     expect(legend(page, plot)).not_to_contain_text("simulated", ignore_case=True)
     card.get_by_text("Go back to its settings").click()

@@ -1,11 +1,12 @@
 """An endless stream of bits through a fixed medium."""
 
-from mobmc_web.topics.common.topic import ModelTopic, Preset
+from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
 from mobmc_web.topics.stream import curves, headline, message, pulse, speed
 from mobmc_web.topics.stream.meanings import MEANINGS
 from mobmc_web.topics.stream.questions import QUESTIONS
 from mobmc_web.topics.stream.script import script
 from mobmc_web.topics.stream.settings import FORM
+from mobmc_web.topics.stream.simulation import SIMULATED, StreamSimulation
 
 # fmt: off
 _PRESETS = (
@@ -55,11 +56,11 @@ TOPIC = ModelTopic(
         speed.information,
         speed.fastest,
     ),
-    jobs=(),
+    jobs=(Job("stream", "check", StreamSimulation()),),
     presets=_PRESETS,
     form=FORM,
     script=script,
     questions=QUESTIONS,
-    meanings=MEANINGS,
+    meanings=MEANINGS + SIMULATED,
     files={"run.csv": message.run_as_csv, "run.npz": message.run_as_npz},
 )

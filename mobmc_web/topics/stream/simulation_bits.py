@@ -59,7 +59,7 @@ class Run:
         molecules, skipped, size = math.ceil(self.link.molecules), first_lag - self.lead, self.bits.size
         impulse = np.eye(1, skipped + histories.patterns.shape[1])[0]
         taps = Pulse(self.pulse.taps, 0.0, self.pulse.tail).means(impulse)[skipped:]
-        raked, late = histories.raked(taps / molecules), np.append(np.zeros(skipped), self.bits)[:size]
+        raked, late = histories.raked(taps / molecules), np.pad(self.bits, (skipped, 0))[:size]
         followed = molecules * raked.shares
         rest = np.maximum(self.pulse.means(self.bits) - np.convolve(late, followed)[:size], 0.0)
         unseen = self.pulse.taps.sum() + self.pulse.tail.total - followed[histories.shares > 0].sum()

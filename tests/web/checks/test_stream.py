@@ -7,11 +7,12 @@ import pytest
 from scipy import stats
 
 import mobmc_core as mc
-from mobmc_core.simulation import SURFACES
+from mobmc_core.simulation import SURFACES, Histories
 from mobmc_web.topics.registry import JOB_KINDS, linked_scenario
 from mobmc_web.topics.stream import simulation
+from mobmc_web.topics.stream.links import link_of, stream_of
 from mobmc_web.topics.stream.pulse import pulse
-from mobmc_web.topics.stream.simulation_bits import error_rate
+from mobmc_web.topics.stream.simulation_bits import Run, error_rate
 from tests.web.checks.running import notices, request_for, run, run_chunks, summary
 
 MEDIA = {
@@ -67,13 +68,14 @@ def test_an_exact_release_gives_the_binomial_error_rate():
     assert (answer.number("agrees").value, answer.number("real_agrees").value) == (1, 0)
 
 
-@pytest.mark.slow
-def test_the_error_of_the_particles_does_not_pass_for_an_effect():
-    """So small a share arrives that counts are Poisson, and the particles give the taps only roughly."""
-    answer = run("stream", samples=12_000, a_rx=1e-8, molecules=3e5, bit_duration=1)
-    formula = mc.Stream.through(mc.Channel(d_x=79.4e-12, a_rx=1e-8), molecules=3e5, bit_duration=1).ber()
-    assert answer.number("threshold_simulated_ber").value == pytest.approx(formula.value, rel=0.15)
-    assert notices(answer, "error") == notices(answer, "warning") == ""
+def test_the_error_of_the_particles_does_not_reach_the_counts():
+    """These particles are 30% off and stop after four slots. The counts still have the page's means, tail and all."""
+    link, rng = link_of(linked_scenario("stream", request_for("stream"))), np.random.default_rng(0)
+    stream, sent = stream_of(link), Run.of(link, 20_000, 0, rng)
+    rough = Histories.absorbed(stream.taps[:4] / link.molecules * [1.3, 0.7, 1.3, 0.7])
+    counts, _ = sent.exact_counts(rough, 0, rng)
+    excess = counts - stream.send(sent.bits)
+    assert [excess[sent.bits == bit].mean() for bit in (0, 1)] == pytest.approx([0, 0], abs=0.4)
 
 
 def test_typed_taps_check_the_four_rates_and_one_seed_gives_one_result():

@@ -1,6 +1,6 @@
 // Sends the settings and shows the answer: the headline first, then the costlier sections one by one.
 import { isCalm, noteMove } from "./calm.js";
-import { isControl, showIdle, showMessage, showUnit, showValue, withUnit } from "./controls.js";
+import { centres, isControl, showBox, showIdle, showMessage, showValue, withUnit } from "./controls.js";
 import { announce, byId, element, inSight, sleep, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { cardsOf, setLayer } from "./layers.js";
@@ -32,9 +32,9 @@ export async function untilRead() {
   while (sending && unread) await sleep(10);
 }
 
-export function edit(key, text, typed) {
+export function edit(key, text, typed, dragged = false) {
   noteMove();
-  edits.set(key, { text, typed });
+  edits.set(key, { text, typed, dragged });
   send();
 }
 
@@ -66,7 +66,8 @@ async function exchange() {
   [link, changed] = [null, false];
   const texts = Object.fromEntries([...sent].map(([key, { text }]) => [key, text]));
   const start = opened?.start ?? { query: state.query };
-  const reply = await ask("headline", { page: state.page, ...start, edits: texts }, () => true);
+  const dragged = [...sent.keys()].filter((key) => sent.get(key).dragged);
+  const reply = await ask("headline", { page: state.page, ...start, edits: texts, centres: centres(), dragged }, () => true);
   if (link) return; // Another scenario has been opened meanwhile.
   if (reply.error) return showRefusal([reply.error + outdated()], true);
 
@@ -99,13 +100,13 @@ async function slowAnswer(early) {
 }
 
 function showSettings({ texts, boxes, problems, refusal, idle, name }, sent) {
-  for (const [key, box] of Object.entries(boxes)) showUnit(key, box);
   for (const [key, text] of Object.entries(texts)) {
     const problem = problems[key] ?? (refusal?.key === key ? refusal.text + outdated() : "");
     const accepted = edits.has(key) && edits.get(key) === sent.get(key) && !problems[key];
     const typed = accepted && sent.get(key).typed ? sent.get(key).text.trim() : text;
     // A refused entry stays in its box and in `edits`, until it is mended or another change makes it valid.
     if (accepted) edits.delete(key);
+    showBox(key, boxes[key], edits.has(key));
     if (!edits.has(key)) showValue(key, text);
     showMessage(key, problem || (typed === text ? "" : `Read “${typed}” as ${withUnit(key, text)}.`), Boolean(problem));
   }

@@ -13,6 +13,7 @@ export function adoptControls(described, listener) {
   onEdit = listener;
   listenToWidgets(widgetChanged);
   for (const [key, control] of Object.entries(controls)) {
+    Object.assign(control, { own: { unit: control.unit, stops: control.stops }, centre: null });
     addOptions(key);
     for (const [id, value] of widgetValues(key, control.text)) {
       held.set(id, JSON.stringify(value));
@@ -57,10 +58,23 @@ function widgetValues(key, text) {
   ];
 }
 
-/** The unit of an amount's box and slider follows “Show amounts”. */
-export function showUnit(key, { unit, stops }) {
-  if (controls[key].unit !== unit) byId(`control-${key}`).querySelector(".unit").textContent = unit;
-  Object.assign(controls[key], { unit, stops });
+/** The value around which each moved control lies. It tells the server which unit and range the user sees. */
+export const centres = () => Object.fromEntries(Object.entries(controls).flatMap(([key, { centre }]) => (centre ? [[key, centre]] : [])));
+
+/**
+ * A unit and a slider follow “Show amounts”, and a value outside their own range. Without a `box` they are their own.
+ * They do not move under an edit that the server has yet to accept, which was made in the present unit.
+ */
+export function showBox(key, box, isEdited) {
+  const control = controls[key];
+  const { unit, stops, centre = null } = box ?? control.own;
+  if (isEdited && centre !== control.centre) return;
+  if (control.unit !== unit) byId(`control-${key}`).querySelector(".unit").textContent = unit;
+  if (control.stops.length !== stops.length) {
+    released(`slider-${key}`);
+    setProps(`slider-${key}`, { max: stops.length - 1 });
+  }
+  Object.assign(control, { unit, stops, centre });
 }
 
 export function showValue(key, text) {
@@ -81,7 +95,7 @@ function widgetChanged(id, value) {
   let text = value ?? "";
   if (widget === "switch") text = value.length ? "on" : "off";
   if (widget === "slider") text = controls[key].stops[value];
-  onEdit(key, text, widget === "box");
+  onEdit(key, text, widget === "box", widget === "slider");
   // Afterwards, so that the server works while the box is redrawn.
   if (widget === "slider") setTimeout(() => held.get(id) === JSON.stringify(value) && showValue(key, text));
 }

@@ -4,6 +4,8 @@ import math
 import re
 from decimal import ROUND_CEILING, Context
 
+from mobmc_web.scenario.parameter import LENGTH_UNITS
+
 # A lone letter, an underscore and its subscript, as in D_Tx.
 SUBSCRIPT = re.compile(r"(?<!\w)([^\W\d_])_([^\W_]+)")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -57,16 +59,27 @@ def signed_percent(change: float, plus: str = "+") -> str:
 
 def time_unit(seconds: float) -> tuple[str, float]:
     """The unit that suits a span, and its length in seconds."""
-    for least, unit, length in ((4 * 86400, "d", 86400.0), (2 * 3600, "h", 3600.0), (1200, "min", 60.0)):
+    for least, unit, size in ((4 * 86400, "d", 86400.0), (2 * 3600, "h", 3600.0), (1200, "min", 60.0)):
         if seconds >= least:
-            return unit, length
+            return unit, size
     if 0 < seconds < 1e-2:
-        return ("ms", 1e-3) if seconds >= 1e-3 else ("µs", 1e-6)
+        return ("ms", 1e-3) if seconds >= 1e-3 else ("µs", 1e-6) if seconds >= 1e-6 else ("ns", 1e-9)
     return "s", 1.0
 
 
 def duration(seconds: float) -> str:
     if math.isinf(seconds):
         return "∞"
-    unit, length = time_unit(seconds)
-    return f"{re.sub(r'[.]0+$', '', rounded(seconds / length))} {unit}"
+    unit, size = time_unit(seconds)
+    return f"{re.sub(r'[.]0+$', '', rounded(seconds / size))} {unit}"
+
+
+def length_unit(metres: float) -> tuple[str, float]:
+    """The unit that suits a length, and its size in metres."""
+    size = float(f"{metres:.3g}") or 1e-6
+    return next((unit for unit in LENGTH_UNITS.items() if size >= unit[1]), ("nm", 1e-9))
+
+
+def length(metres: float) -> str:
+    unit, size = length_unit(metres)
+    return f"{rounded(metres / size)} {unit}"

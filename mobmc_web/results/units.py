@@ -5,8 +5,9 @@ import re
 from dataclasses import dataclass, replace
 
 import mobmc_core as mc
+from mobmc_core._validation import Floats
 from mobmc_web.results.answer import Answer, Axis, Number
-from mobmc_web.results.formatting import count, rounded, rounded_up, time_unit
+from mobmc_web.results.formatting import count, length_unit, rounded, rounded_up, time_unit
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.amounts import Unit, chosen_unit, in_molecules, is_bare
 from mobmc_web.scenario.notation import pretty_unit
@@ -27,7 +28,13 @@ def shown_unit(kind: str, unit: str, value: float, amounts: Unit | None = None) 
         return Unit(*time_unit(value))
     if unit == "mol/m^3":
         return next((each for each in _MOLAR if value >= each.size), _MOLAR[-1])
-    return Unit("µm", 1e-6) if unit == "m" else Unit(unit)
+    return Unit(*length_unit(value)) if unit == "m" else Unit(unit)
+
+
+def log_time_axis(label: str, times: Floats) -> Axis:
+    """In seconds, unless all the `times` are under one. Longer units would hide the decades."""
+    unit, size = time_unit(math.sqrt(times[0] * times[-1])) if times[-1] < 1 else ("s", 1.0)
+    return Axis(label, "s", "" if unit == "s" else unit, size, log=True)
 
 
 def tile_units(answer: Answer, scenario: Scenario) -> dict[str, str]:

@@ -9,19 +9,12 @@ import mobmc_core as mc
 from mobmc_web.scenario.amounts import chosen_unit, in_molecules
 from mobmc_web.scenario.notation import exact, pretty_unit, printable
 
-# SI units in one of each unit that a box may show.
-_SI_PER_UNIT = {
-    "µm": 1e-6,
-    "nm": 1e-9,
-    "min": 60.0,
-    "h": 3600.0,
-    "d": 86400.0,
-    "mm": 1e-3,
-    "%": 0.01,
-    "g/mol": 1e-3,
-    "1/h": 1 / 3600,
-}
-_UNITS_OF = {"s": ("s", "min", "h", "d"), "m": ("nm", "µm", "mm")}
+# SI units in one of each unit that a box may show. Those of a length or a time run from large to small.
+LENGTH_UNITS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "nm": 1e-9}
+_TIME_UNITS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
+_SI_PER_UNIT = LENGTH_UNITS | _TIME_UNITS | {"%": 0.01, "g/mol": 1e-3, "1/h": 1 / 3600}
+_UNITS_OF = {"m": LENGTH_UNITS, "s": _TIME_UNITS}
+_LEAST_STOP = 1e-300  # Near the end of the floats.
 _SWITCH_WORDS = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
     ("off", "false", "no", "0"), False
 )
@@ -35,6 +28,11 @@ class Slider:
     high: float
     step: float | None = None
     zero: bool = False
+
+    def holds(self, value: float) -> bool:
+        """With room for the rounding of an end that is shown in moles or by mass."""
+        slack = 0.0 if self.step else 0.005
+        return self.low * (1 - slack) <= value <= self.high * (1 + slack)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +65,18 @@ class Parameter:
     molecules_per_box_unit: float | None = None  # Set by `shown_with`.
 
     def shown_with(self, settings: Mapping[str, Any]) -> "Parameter":
-        """The row with its box in the unit that “Show amounts” chooses. The unit does not move with the value."""
+        """The row as it suits its value. An amount's unit is the one that “Show amounts” chooses."""
+        return self.around(settings[self.key]).in_amounts(settings)
+
+    def around(self, value: Any) -> "Parameter":
+        """The row with its slider, and the unit of a length or a time, moved to a value that they do not suit."""
+        if self.kind not in ("number", "count") or not value or (self.slider and self.slider.holds(value)):
+            return self
+        unit = self._unit_for(value)
+        row = self if unit == self.box_unit else replace(self, shown_unit=unit)
+        return replace(row, slider=row._moved(self.slider, value)) if self.slider else row
+
+    def in_amounts(self, settings: Mapping[str, Any]) -> "Parameter":
         if not self.is_amount or (chosen := chosen_unit(settings)) is None:
             return self
         name, size = chosen.fitting(self.typical or 1.0, rate=bool(self.unit))
@@ -121,9 +130,7 @@ class Parameter:
         if self.kind == "count" and value < 10**6 and value == int(value):
             return str(int(value))
         digits = 6 if self.molecules_per_box_unit else 12
-        return exact(
-            value if self.si_per_box_unit == 1 else float(f"{value / self.si_per_box_unit:.{digits}g}")
-        )
+        return exact(value if self.si_per_box_unit == 1 else _rounded(value / self.si_per_box_unit, digits))
 
     def describe(self, value: Any) -> str:
         """The value with its unit, for people."""
@@ -133,21 +140,45 @@ class Parameter:
             return "on" if value else "off"
         if self.kind == "choice":
             return dict(self.choices)[value]
-        return f"{self.box_text(value)} {pretty_unit(self.box_unit)}".strip()
+        return (self.around(value) if self.unit in _UNITS_OF else self)._with_unit(value)
 
     def spoken(self, number: float) -> str:
         """For messages: in the box's unit if the number is tidy there, or else in one in which it is."""
         if self.kind == "count" and number == int(number) and abs(number) < 1e15:
             return f"{int(number):,}"
-        if self.molecules_per_box_unit:
-            return self.describe(number)
-        for unit in (self.box_unit, *_UNITS_OF.get(self.unit, ())):
-            shown = float(f"{number / _SI_PER_UNIT.get(unit, 1.0):.12g}")
-            if 1 <= abs(shown) < 1000 and shown == float(f"{shown:.4g}"):
-                return f"{exact(shown)} {pretty_unit(unit)}".strip()
-        if number and self.unit in _UNITS_OF:
-            return f"{exact(number)} {self.unit}"
-        return self.describe(number)
+        return replace(self, shown_unit=self._unit_for(number))._with_unit(number)
+
+    def _with_unit(self, value: Any) -> str:
+        return f"{self.box_text(value)} {pretty_unit(self.box_unit)}".strip()
+
+    def _unit_for(self, number: float) -> str:
+        """The first in which a length or a time is short. Failing that, one that only moves its decimal point."""
+        if not number or self.unit not in _UNITS_OF:
+            return self.box_unit
+        sizes = {self.box_unit: self.si_per_box_unit} | _UNITS_OF[self.unit]
+        shown = {unit: _rounded(abs(number) / size) for unit, size in sizes.items()}
+        fitting = [unit for unit in sizes if 1 <= shown[unit] < 1000]
+        short = [unit for unit in fitting if shown[unit] == _rounded(shown[unit], 4)]
+        decimal = [unit for unit in fitting if sizes[unit] <= 1 or unit == self.box_unit]
+        return (*short, *decimal, self.unit)[0]
+
+    def _moved(self, slider: Slider, value: float) -> Slider:
+        """A slider as wide as this one, with the value as near to its middle as the limits allow."""
+        least, most = self.limits
+        if step := slider.step:
+            width = slider.high - slider.low
+            if self.kind == "number" and value > width:
+                # Steps of nanometres would not move a centimetre.
+                growth = 10 ** math.floor(math.log10(value / width) + 1e-9)
+                step, width = step * growth, width * growth
+            low = max(least, min(step * round((value - width / 2) / step), most - width))
+            return replace(slider, low=_rounded(low), high=min(most, _rounded(low + width)), step=step)
+        ratio, size = slider.high / slider.low, self.si_per_box_unit
+        low = max(least, min(value / math.sqrt(ratio), most / ratio), _LEAST_STOP)
+        low, high = (_rounded(_rounded(end / size, 2) * size) for end in (low, low * ratio))
+        if self.kind == "count":
+            low, high = round(low), round(high)
+        return replace(slider, low=min(max(least, low), value), high=max(min(most, high), value))
 
     def _text(self, text: str) -> str:
         if len(text) <= 4 * self.limits[1]:
@@ -174,7 +205,7 @@ class Parameter:
                 )
             if from_box and self.shown_unit:
                 # Rounding keeps 10 µm at exactly 1e-5 m.
-                return float(f"{mc.parse_quantity(value, self.shown_unit) * self.si_per_box_unit:.15g}")
+                return _rounded(mc.parse_quantity(value, self.shown_unit) * self.si_per_box_unit, 15)
             return float(mc.parse_quantity(value, self.unit))
         except mc.InputError as error:
             raise mc.InputError(f"was not understood: {error}") from None
@@ -190,3 +221,7 @@ class Parameter:
         if number != int(number):
             raise mc.InputError(f"must be a whole number, not {number:g}")
         return int(number)
+
+
+def _rounded(value: float, digits: int = 12) -> float:
+    return float(f"{value:.{digits}g}")

@@ -9,29 +9,29 @@ load_extensions()
 # fmt: off
 CARRIER_DIFFUSION = Parameter(
     key="d_tx", group="Main", label="Carrier diffusion", symbol="D_Tx",
-    latex=r"D_\mathrm{Tx}", default=1e-14, unit="m^2/s", limits=(0, 1e-8),
+    latex=r"D_\mathrm{Tx}", default=1e-14, unit="m^2/s", limits=(0, 1e-3),
     slider=Slider(1e-16, 1e-11, zero=True), help="How fast the carrier diffuses. 0 holds it still.",
 )
 
 _MEDIUM_AND_SPHERES = (
     Parameter(
         key="d_x", group="Physics", label="Molecule diffusion", symbol="D_X",
-        latex=r"D_\mathrm{X}", default=8e-11, unit="m^2/s", limits=(1e-14, 1e-7), slider=Slider(1e-12, 1e-8),
+        latex=r"D_\mathrm{X}", default=8e-11, unit="m^2/s", limits=(1e-14, 1e-3), slider=Slider(1e-12, 1e-8),
         help="How fast the released molecules spread.",
     ),
     Parameter(
         key="r0", group="Physics", label="Starting distance", symbol="r_0", latex="r_0",
-        default=10e-6, unit="m", shown_unit="µm", limits=(1e-8, 1e-2), slider=Slider(2e-6, 1e-4),
+        default=10e-6, unit="m", shown_unit="µm", limits=(1e-9, 100), slider=Slider(2e-6, 1e-4),
         help="From the carrier's centre to the receiver's, at t = 0.",
     ),
     Parameter(
         key="a_rx", group="Physics", label="Receiver radius", symbol="a_rx",
-        latex=r"a_\mathrm{rx}", default=1e-6, unit="m", shown_unit="µm", limits=(1e-9, 1e-3),
+        latex=r"a_\mathrm{rx}", default=1e-6, unit="m", shown_unit="µm", limits=(1e-10, 10),
         slider=Slider(1e-7, 5e-6), help="A larger sphere catches more molecules.",
     ),
     Parameter(
         key="a_tx", group="Physics", label="Carrier radius", symbol="a_tx",
-        latex=r"a_\mathrm{tx}", default=1e-7, unit="m", shown_unit="µm", limits=(0, 1e-3),
+        latex=r"a_\mathrm{tx}", default=1e-7, unit="m", shown_unit="µm", limits=(0, 10),
         slider=Slider(0, 1e-6, step=1e-8), help="It matters where the carrier bounces off the receiver.",
     ),
 )
@@ -39,7 +39,7 @@ _MEDIUM_AND_SPHERES = (
 CHANNEL_MODEL = (
     Parameter(
         key="degradation", group="Model", label="Degradation", symbol="k", latex="k",
-        default=0.0, unit="1/s", limits=(0, 1e4), slider=Slider(1e-4, 10, zero=True),
+        default=0.0, unit="1/s", limits=(0, 1e9), slider=Slider(1e-4, 10, zero=True),
         help="The rate at which molecules decay. The paper has 0.",
     ),
     Parameter(
@@ -71,7 +71,7 @@ def physics(d_rx: float = 0.0) -> tuple[Parameter, ...]:
     """The group “Physics”, for a page that opens on this receiver diffusion."""
     receiver_diffusion = Parameter(
         key="d_rx", group="Physics", label="Receiver diffusion", symbol="D_Rx",
-        latex=r"D_\mathrm{Rx}", default=d_rx, unit="m^2/s", limits=(0, 1e-8),
+        latex=r"D_\mathrm{Rx}", default=d_rx, unit="m^2/s", limits=(0, 1e-3),
         slider=Slider(1e-16, 1e-10, zero=True), help="How fast the receiver diffuses. 0 anchors it.",
     )  # fmt: skip
     return receiver_diffusion, *_MEDIUM_AND_SPHERES

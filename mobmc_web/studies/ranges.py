@@ -23,11 +23,10 @@ def is_numeric(row: Parameter) -> bool:
 
 
 def usual_range(row: Parameter, present: float | None) -> Range:
-    """The slider's, stretched to hold the present value. Without a slider, one around that value or around 1."""
+    """The slider's, which follows the present value. Without a slider, one around that value or around 1."""
     least, most = row.limits
-    if row.slider:
-        low, high, log = row.slider.low, row.slider.high, row.slider.step is None
-        return Range(min(low, present), max(high, present), log) if present else Range(low, high, log)
+    if slider := row.around(present).slider:
+        return Range(slider.low, slider.high, slider.step is None)
     if present := present or row.typical:
         return Range(max(least, present / 10), min(most, present * 10), True)
     low = max(least, min(1e-3, most / 1e6))
@@ -37,7 +36,7 @@ def usual_range(row: Parameter, present: float | None) -> Range:
 def family_range(row: Parameter, present: float | None) -> Range:
     """For a few curves, with the present value in the middle where there is room."""
     low, high, log = usual = usual_range(row, present)
-    if not present:
+    if not present or not low <= present <= high:
         return usual
     if log:
         return Range(max(low, present / 10), min(high, present * 10), log)

@@ -1,11 +1,15 @@
 """A parameter's label, box, slider and help, all from its row of the table."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from mobmc_web.scenario import Parameter
+import mobmc_core as mc
+from mobmc_web.scenario import Parameter, Scenario
+from mobmc_web.scenario.amounts import is_bare
 from mobmc_web.scenario.notation import exact, link_text, pretty_unit
 from mobmc_web.ui.elements import attributes, with_subscripts
 from mobmc_web.ui.stops import stops
@@ -18,11 +22,54 @@ def description(row: Parameter) -> dict[str, Any]:
 
 
 def amount_box(row: Parameter, shown: Parameter) -> dict[str, Any]:
-    """What “Show amounts” changes in an amount's `description`. The slider keeps its number of stops."""
+    """The unit and the stops of a `description`, with an amount as it is `shown`."""
     texts = stops(row)
     if size := shown.molecules_per_box_unit:
-        texts = [exact(float(f"{float(text) / size:.3g}")) for text in texts]
+        texts = list(dict.fromkeys(exact(float(f"{float(text) / size:.3g}")) for text in texts))
     return {"unit": pretty_unit(shown.box_unit), "stops": texts}
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A control that has moved to suit the value `centre`. Without one, it has its row's own range and unit.
+
+    The browser sends the centre back with each request, so the server knows what the user sees.
+    """
+
+    row: Parameter
+    centre: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.centre is not None:
+            least, most = self.row.limits
+            if not isinstance(self.centre, int | float) or not least <= self.centre <= most:
+                raise mc.InputError(f"The slider of {self.row.name} must lie within its limits.")
+
+    @cached_property
+    def moved(self) -> Parameter:
+        return self.row.around(self.centre)
+
+    def following(self, value: Any) -> "Placement":
+        """It goes home with the value, and otherwise moves only for a value that it does not hold."""
+        if self.row.around(value) is self.row:
+            return Placement(self.row)
+        return self if self.moved.slider and self.moved.slider.holds(value) else Placement(self.row, value)
+
+    def as_seen(self, text: Any, scenario: Scenario) -> Any:
+        """An edit, with the unit that stood beside it where the scenario would assume another."""
+        unit = self.moved.box_unit
+        differs = unit != self.row.around(scenario[self.row.key]).box_unit
+        return (
+            f"{text} {unit}" if differs and isinstance(text, str) and text.strip() and is_bare(text) else text
+        )
+
+    def shown(self, scenario: Scenario) -> Parameter:
+        return self.moved.in_amounts(scenario.values)
+
+    def box(self, scenario: Scenario) -> dict[str, Any] | None:
+        """What it changes in the row's `description`."""
+        shown = self.shown(scenario)
+        return None if shown is self.row else amount_box(self.moved, shown) | {"centre": self.centre}
 
 
 def box_state(row: Parameter, value: Any) -> str:

@@ -18,7 +18,7 @@ REACHES = ("sliders", "boxes")
 class Case:
     page: str
     settings: dict
-    seed: int = 0  # It picks the experiment, the job and the download.
+    seed: int = 0  # It picks the question, the job and the download.
 
     def without(self, key):
         return Case(
@@ -60,6 +60,8 @@ def _value(row, rng, reach):
         return rng.random() < 0.5
     if row.kind == "choice":
         return rng.choice(row.choices)[0]
+    if row.kind == "text":
+        return _text(row, rng, reach)
     if row.slider and (reach == "sliders" or rng.random() < 0.4):
         texts = stops(row)
         return row.read(rng.choice([texts[0], texts[-1], *rng.choices(texts, k=5)]), from_box=True)
@@ -68,6 +70,18 @@ def _value(row, rng, reach):
     low, high = row.limits
     value = rng.choice([low, high, *(_between(low, high, rng) for _ in range(6))])
     return round(value) if row.kind == "count" else value
+
+
+def _text(row, rng, reach):
+    """Taps, or a message as words or as bits. Only a box's reach goes to the longest."""
+    most = row.limits[1] if reach == "boxes" else 30
+    if row.key == "taps":
+        powers = (-300, 15) if reach == "boxes" and rng.random() < 0.3 else (-2, 2)
+        count = rng.choice([1, 2, 5, most // 11])
+        taps = [rng.choice([0, 1, 1, 1]) * 10 ** rng.uniform(*powers) for _ in range(count)]
+        return ", ".join(f"{tap:.3g}" for tap in taps)
+    letters = rng.choice(["01", "0", "1", "Hello, world", "µé水🙂<&%_ a"])
+    return "".join(rng.choices(letters, k=rng.choice([1, rng.randint(1, most), most])))
 
 
 def _near(row, rng):

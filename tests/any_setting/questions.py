@@ -84,9 +84,9 @@ def _section(section, scenario):
 
 
 def _explanations(scenario):
-    for experiment in topic_of(scenario).experiments:
+    for question in topic_of(scenario).questions:
         with refusals_name_their_cause(scenario), scenario.refusals_in_words():
-            check_text(experiment.explain(scenario))
+            check_text(question.explain(scenario))
 
 
 def _files(scenario):

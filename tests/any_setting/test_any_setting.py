@@ -49,8 +49,10 @@ def test_the_draws_reach_every_choice_and_both_limits_of_every_box(page):
     cases = [draw(page, "boxes", seed).settings for seed in range(400)]
     for key, row in FORMS[page].parameters.items():
         ends = {"switch": (True, False), "choice": dict(row.choices)}.get(row.kind, row.limits)
+        if row.kind == "text":
+            assert len({case.get(key) for case in cases}) > 20, key
         # The geometry's limits clash with most values of the other lengths.
-        if key not in ("r0", "a_rx", "a_tx"):
+        elif key not in ("r0", "a_rx", "a_tx"):
             assert set(ends) <= {case[key] for case in cases if key in case}, key
 
 

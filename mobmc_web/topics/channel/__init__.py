@@ -9,6 +9,7 @@ from mobmc_web.topics.channel.settings import FORM
 from mobmc_web.topics.channel.simulation import ChannelSimulation
 from mobmc_web.topics.common import presets
 from mobmc_web.topics.common.topic import Job, ModelTopic
+from mobmc_web.topics.common.validity import convection
 
 TOPIC = ModelTopic(
     name=FORM.page,
@@ -18,7 +19,7 @@ TOPIC = ModelTopic(
     question="How random is the response after the carrier has diffused for a while?",
     invitation="See the statistics",
     colour_role="cir",
-    sections=(answers.headline, contact, answers.laws, answers.memory),
+    sections=(answers.headline, contact, answers.laws, answers.memory, convection),
     jobs=(Job("channel", "check", ChannelSimulation()),),
     presets=(presets.TABLE_I, presets.PRINTED, presets.SLOW),
     form=FORM,

@@ -1,5 +1,6 @@
 """The channel page: the statistics of r, h and p."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,8 @@ import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_core.channel import receiver_of, travel_time
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
-from mobmc_web.results.formatting import duration, percent, rounded
+from mobmc_web.results.formatting import duration, length, length_unit, percent, rounded
+from mobmc_web.results.units import log_time_axis
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 
@@ -26,8 +28,10 @@ def delay_range(scenario: Scenario) -> tuple[float, float]:
 
 
 def time_range(scenario: Scenario) -> tuple[float, float]:
-    t = scenario["t"] or 1.0
-    return min(1.0, t / 1.5), max(1e5, t * 1.5)
+    """Five decades from a little above the molecules' travel time, and wide enough to hold the chosen time."""
+    start = 10.0 ** math.ceil(math.log10(travel_time(scenario.channel)))
+    t = scenario["t"] or start
+    return min(start, t / 1.5), max(1e5 * start, t * 1.5)
 
 
 def _statistics(scenario: Scenario) -> Answer:
@@ -45,8 +49,8 @@ def _statistics(scenario: Scenario) -> Answer:
             "distance_mean",
             "Mean distance",
             distance.mean(),
-            f"{rounded(distance.mean() * 1e6)} µm",
-            f"deviation {rounded(distance.std() * 1e6)} µm",
+            length(distance.mean()),
+            f"deviation {length(distance.std())}",
             "m",
         ),
         Number(
@@ -79,7 +83,7 @@ def laws(scenario: Scenario) -> Answer:
     )
     return Answer(
         plots=(
-            *_law_plots("r", Axis("Distance r", "m", "µm", 1e-6), "distance", distance, likely, ""),
+            *_law_plots("r", Axis("Distance r", "m", *length_unit(distance.mean())), "distance", distance, likely, ""),
             *_law_plots(
                 "h", _cir_axis(channel), "cir", channel.cir(t, tau), channel.cir_at(likely, tau),
                 atom and f"{atom}a point mass at h = 0.",
@@ -107,7 +111,7 @@ def memory(scenario: Scenario) -> Answer:
     answer = _coherence(scenario)
     coherence = answer.numbers[0].value
     fades = 0 < coherence < np.inf
-    lags = (coherence if fades else t or 1.0) * np.geomspace(1e-2, 1e2, 33)
+    lags = (coherence if fades else t or time_range(scenario)[0]) * np.geomspace(1e-2, 1e2, 33)
     series = [Series("Correlation", lags, channel.cir_correlation(t, t + lags, tau), "cir", keep=True)]
     if fades:
         series.append(
@@ -121,7 +125,7 @@ def memory(scenario: Scenario) -> Answer:
     plot = Plot(
         "correlation",
         "How long the channel remembers",
-        Axis("Lag between two releases", "s", log=True),
+        log_time_axis("Lag between two releases", lags),
         Axis("Correlation of h", range=(min(0.0, float(np.min(series[0].y))) - 0.03, 1.03)),
         tuple(series),
         note,
@@ -172,7 +176,7 @@ def _against_delay(scenario: Scenario) -> Plot:
     return Plot(
         "cir_tau",
         "The response to one release",
-        Axis("Delay τ", "s", log=True),
+        log_time_axis("Delay τ", delays),
         axis,
         (
             band,
@@ -190,7 +194,7 @@ def _against_time(scenario: Scenario) -> Plot:
     return Plot(
         "cir_t",
         "The same delay, as the carrier diffuses",
-        Axis("Release time t", "s", log=True),
+        log_time_axis("Release time t", times),
         _cir_axis(channel, 1.08 * max(still, np.max(np.asarray(band.high)))),
         (band, Series("Without motion", times[[0, -1]], still, "static", "dash"), *mark),
     )
@@ -226,8 +230,16 @@ def _law_plots(
         if skewed and (below := law.cdf(edges[0])) > 0.01:
             note = f"{percent(below).capitalize()} of the probability lies below this range. {note}".strip()
     x_axis = replace(axis, log=skewed, range=limits)
-    per_unit = {"m": ("1/m", "1/µm", 1e6), "1/s": ("s", "", 1.0), "": ("", "", 1.0)}[axis.unit]
-    y_axis = Axis("Density", *per_unit, skewed, (0.0, top) if top > 0 and not skewed else None)
+    per_unit = {"m": "1/m", "1/s": "s", "": ""}[axis.unit]
+    per_shown = axis.shown_unit and f"1/{axis.shown_unit}"
+    y_axis = Axis(
+        "Density",
+        per_unit,
+        per_shown,
+        1 / axis.factor,
+        skewed,
+        (0.0, top) if top > 0 and not skewed else None,
+    )
     return (
         Plot(f"{symbol}_pdf", f"PDF of {symbol}", x_axis, y_axis, (density,), note),
         Plot(

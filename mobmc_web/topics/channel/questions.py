@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import mobmc_core as mc
 from mobmc_core.channel import receptor_coverage, share_ever_touching
-from mobmc_web.results.formatting import count, duration, percent, rounded
+from mobmc_web.results.formatting import count, duration, length, percent, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.teaching import Prediction, Question, bracket
 
@@ -15,7 +15,7 @@ def _wandering_away(scenario: Scenario) -> str:
         f"A random walk has no favourite direction, but in three dimensions there is more room far from the "
         f"receiver than near it. After {duration(scenario['t'])} the carrier is farther than it started with "
         f"probability {percent(distance.sf(scenario['r0']))}, and the mean distance has gone from "
-        f"{rounded(scenario['r0'] * 1e6)} to {rounded(distance.mean() * 1e6)} µm. Drag t to watch it grow."
+        f"{length(scenario['r0'])} to {length(distance.mean())}. Drag t to watch it grow."
     )
 
 
@@ -32,7 +32,7 @@ def _typical_response(scenario: Scenario) -> str:
 def _escaping(scenario: Scenario) -> str:
     channel = scenario.channel
     return (
-        f"From {rounded(channel.r0 * 1e6)} µm, {percent(channel.absorption_at(channel.r0, scenario['t_b']))} of "
+        f"From {length(channel.r0)}, {percent(channel.absorption_at(channel.r0, scenario['t_b']))} of "
         f"the molecules are received within {duration(scenario['t_b'])}. However long an absorbing receiver "
         f"waits, it gets at most a_rx/r_0 = {percent(share_ever_touching(channel))}: in three dimensions the rest "
         "wander off and never return. Change the counting window to test it."

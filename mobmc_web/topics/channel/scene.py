@@ -7,7 +7,7 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_core.channel import fullest_delay, receiver_of
 from mobmc_web.results import COLOURS
-from mobmc_web.results.formatting import rounded
+from mobmc_web.results.formatting import length_unit, rounded, time_unit
 from mobmc_web.scenario import Scenario
 
 _MOLECULES = 400
@@ -23,17 +23,18 @@ def scene(scenario: Scenario, repeat: int) -> dict[str, Any]:
         for positions in (run.carrier, run.receiver, run.molecules)
     )
     counted = "absorbed" if receiver_of(channel).absorbs else "inside"
+    (clock, seconds), (ruler, metres) = time_unit(run.times[-1]), length_unit(channel.r0 / 2)
     return {
         "carrier": carrier,
         "receiver": receiver,
         "molecules": [frame[~np.isnan(frame[:, 0])] for frame in molecules],
         "hits": run.hits,
         "captions": [
-            f"t = {rounded(t)} s · {hits} of {_MOLECULES} molecules {counted}"
+            f"t = {rounded(t / seconds)} {clock} · {hits} of {_MOLECULES} molecules {counted}"
             for t, hits in zip(run.times, run.hits, strict=True)
         ],
         "radii": [channel.a_tx / channel.r0, channel.a_rx / channel.r0],
         "reach": 1.2 * float(np.abs([carrier, receiver]).max()) + 0.9,
-        "bar": {"length": 0.5, "label": f"{channel.r0 * 0.5e6:.3g} µm"},
+        "bar": {"length": 0.5, "label": f"{channel.r0 / 2 / metres:.3g} {ruler}"},
         "colours": [COLOURS[role] for role in ("design", "distance", "cir")],
     }

@@ -12,13 +12,13 @@ _ROWS = (
     ),
     Parameter(
         key="tau", group="Main", label="Delay", symbol="τ", latex=r"\tau",
-        default=0.17, unit="s", limits=(1e-6, 1e6), slider=Slider(1e-3, 1e3),
+        default=0.17, unit="s", limits=(1e-9, 1e8), slider=Slider(1e-3, 1e3),
         help="Time from the release to the observation.",
     ),
     *shared.physics(),
     Parameter(
         key="t_b", group="Physics", label="Counting window", symbol="T_b",
-        latex=r"T_\mathrm{b}", default=10.0, unit="s", limits=(1e-6, 1e6), slider=Slider(0.01, 1e3),
+        latex=r"T_\mathrm{b}", default=10.0, unit="s", limits=(1e-9, 1e8), slider=Slider(0.01, 1e3),
         help="p is the chance of being received within this time.",
     ),
     *shared.CHANNEL_MODEL,

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 from mobmc_core.channel import touching_share
 from mobmc_web.results import Answer, Notice, Remedy
-from mobmc_web.results.formatting import percent
+from mobmc_web.results.formatting import length, percent
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.topic import section
 
 _WORTH_WARNING = 0.05
 _NEGLIGIBLE = 1e-250
+# From this distance on, fluid is seldom still enough. A draught in a room has about this speed, in m/s.
+_BENCH_SCALE, _DRAUGHT = 1e-3, 0.1
 _BOUNCE = Remedy("Let the carrier bounce", {"reflect": True})
 
 
@@ -54,3 +57,17 @@ def contact_warning(
         f"{'raises' if worst.change > 0 else 'lowers'} {worst.name} {size}."
     )
     return Answer(notices=(Notice(text, "warning", _BOUNCE),))
+
+
+def _is_outrun(scenario: Scenario) -> bool:
+    return bool(scenario["r0"] >= _BENCH_SCALE and scenario["d_x"] / scenario["r0"] < _DRAUGHT)
+
+
+@section(applies=_is_outrun)
+def convection(scenario: Scenario) -> Answer:
+    """Names the speed at which the Péclet number is 1."""
+    text = (
+        f"These results need still fluid, as in a gel. Over {length(scenario['r0'])}, a current of "
+        f"{length(scenario['d_x'] / scenario['r0'])}/s outruns diffusion, and open air or water is seldom that still."
+    )
+    return Answer(notices=(Notice(text),))

@@ -2,6 +2,7 @@
 
 from mobmc_web.topics.common import presets
 from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
+from mobmc_web.topics.common.validity import convection
 from mobmc_web.topics.drug import advice, chance, contact, dose, laws, payload, rates, schedule
 from mobmc_web.topics.drug.meanings import MEANINGS
 from mobmc_web.topics.drug.questions import QUESTIONS
@@ -30,6 +31,7 @@ TOPIC = ModelTopic(
         rates.success,
         laws.laws,
         contact.contact,
+        convection,
     ),
     jobs=(Job("drug", "check", DrugSimulation()), Job("reliable", "reliable", ReliableDesign())),
     presets=(

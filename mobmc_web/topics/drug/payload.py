@@ -4,7 +4,7 @@ import math
 
 import mobmc_core as mc
 from mobmc_web.results import Answer, Notice, Number, Remedy
-from mobmc_web.results.formatting import count, rounded, rounded_up
+from mobmc_web.results.formatting import count, length_unit, rounded, rounded_up
 from mobmc_web.results.units import amount, shown_unit
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
@@ -64,7 +64,8 @@ def _what_would_do(held: mc.Payload) -> str:
 
 
 def _length(metres: float) -> str:
-    return f"{metres * 1e9:.3g} nm" if metres < 0.9995e-6 else f"{rounded(metres * 1e6)} µm"
+    unit, size = length_unit(metres)
+    return f"{metres / size:.3g} {unit}"
 
 
 def _molar(concentration: float) -> str:

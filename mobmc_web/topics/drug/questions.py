@@ -2,7 +2,7 @@
 
 from mobmc_core.channel import travel_time
 from mobmc_core.drug._kinetics import LAWS
-from mobmc_web.results.formatting import count, duration, percent, rounded
+from mobmc_web.results.formatting import count, duration, length, percent
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.teaching import Prediction, Question, bracket
 from mobmc_web.topics.drug.chance import chance
@@ -18,7 +18,7 @@ def _three_phases(scenario: Scenario) -> str:
         f"The first release, {count(plan.alpha[0])} molecules, must meet the target alone. Later ones are helped "
         f"by molecules still lingering, and the smallest is {count(plan.alpha[least])}, at "
         f"{duration(plan.times[least])}. Meanwhile the carrier wanders, to a mean distance of "
-        f"{rounded(plan.channel.distance(plan.times[-1]).mean() * 1e6)} µm at the end, where the release is "
+        f"{length(plan.channel.distance(plan.times[-1]).mean())} at the end, where the release is "
         f"{count(plan.alpha[-1])}. Drag D_Tx to 0 and the rise disappears."
     )
 
@@ -42,7 +42,7 @@ def _too_early(scenario: Scenario) -> str:
     plan, channel = plan_of(scenario), scenario.channel
     travel, later = travel_time(scenario.channel), plan_of(_with_onset(scenario))
     return (
-        f"Molecules need about {duration(travel)} to cross {rounded(channel.r0 * 1e6)} µm, and a release comes "
+        f"Molecules need about {duration(travel)} to cross {length(channel.r0)}, and a release comes "
         f"every {duration(plan.interval)}. At a check time before they arrive, only the rare fastest ones can meet "
         f"the target. This plan takes {count(plan.total)} molecules; with an onset of {duration(2 * travel)} it "
         f"takes {count(later.total)}."

@@ -44,12 +44,12 @@ class Table:
 
     @property
     def span(self) -> float:
-        """A period that covers the table. A new rate in the last row gets the rest of its day or hour."""
+        """A period that covers the table. A new rate in the last row gets the rest of its day, or of a shorter unit."""
         end, rates = self.end, self.rows.rates
         is_joined = self.rows.interpolation == "linear" and rates.size > 1
         if not rates[-1] or is_joined or (rates[-2:] == rates[-1]).sum() == 2:
             return end
-        unit = _DAY if end >= _DAY else _HOUR
+        unit = _DAY if end >= _DAY else time_unit(end)[1] if 0 < end < 60 else _HOUR
         return unit * (end // unit + 1)
 
     @property
@@ -106,7 +106,7 @@ def _what_is_cut(table: Table, name: str, amounts: Amounts) -> str:
         return f"The last rate of the {name} starts just as the period ends, at {limit}, so {outcome}."
     unit, length = time_unit(end)
     text = (
-        f"{(end - table.limit) / length:.4g} of {end / length:.4g} {_UNIT_NAMES[unit]} of the {name} "
+        f"{(end - table.limit) / length:.4g} of {end / length:.4g} {_UNIT_NAMES.get(unit, unit)} of the {name} "
         f"lie past {limit}"
     )
     cut, whole = table.molecules(table.limit, end), table.molecules(0.0, end)

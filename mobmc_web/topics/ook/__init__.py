@@ -2,6 +2,7 @@
 
 from mobmc_web.topics.common import presets
 from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
+from mobmc_web.topics.common.validity import convection
 from mobmc_web.topics.ook import advice, budget, detectors, frame, full_model, headline, link_plots
 from mobmc_web.topics.ook.frames import FramesRun
 from mobmc_web.topics.ook.joint import JointDesign
@@ -36,6 +37,7 @@ TOPIC = ModelTopic(
         detectors.detectors,
         link_plots.link_plots,
         budget.budget,
+        convection,
     ),
     jobs=(
         Job("ook", "check", OokSimulation()),

@@ -7,7 +7,7 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_web.results import Answer, Axis, Notice, Plot, Series
-from mobmc_web.results.formatting import rounded
+from mobmc_web.results.formatting import length, length_unit
 from mobmc_web.scenario import Scenario, ScenarioError
 from mobmc_web.topics.common.estimates import Estimate, LargestShare
 from mobmc_web.topics.common.points import RISK, log_points, number
@@ -41,7 +41,7 @@ class FramesRun:
                 moved = scenario.changed({"r0": link.channel.r0})
             except ScenarioError:
                 raise mc.InputError(
-                    f"By frame {index + 1} the carrier is {rounded(link.channel.r0 * 1e6)} µm away, beyond the "
+                    f"By frame {index + 1} the carrier is {length(link.channel.r0)} away, beyond the "
                     "limits of the starting distance. Take fewer or shorter frames."
                 ) from None
             return designs_of(moved)[1]
@@ -94,7 +94,7 @@ class FramesRun:
                 "frames_distance",
                 "Distance when each frame starts",
                 Axis("Frame"),
-                Axis("Distance r", "m", "µm", 1e-6),
+                Axis("Distance r", "m", *length_unit(distances.max())),
                 (Series("This run", frames, distances, "distance", "linepoints"),),
             ),
         )

@@ -9,6 +9,7 @@ from mobmc_core._validation import Floats
 from mobmc_core.ook import score
 from mobmc_web.results import Answer, Axis, Plot, Series
 from mobmc_web.results.formatting import duration
+from mobmc_web.results.units import log_time_axis
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.ook.designs import cuts_memory, designs_of, link_of
@@ -99,7 +100,7 @@ def _against_duration(link: mc.OokLink, molecules: float, own: float) -> Plot:
     return ber_plot(
         "ber_interval",
         "BER against the bit duration",
-        Axis("Bit duration T_b", "s", log=True),
+        log_time_axis("Bit duration T_b", factors * link.interval),
         (*_mean_and_worst(factors * link.interval, ber, "Uniform", "uniform"), mark),
         own,
         "For a uniform release of the same bits, with the best threshold at each duration.",

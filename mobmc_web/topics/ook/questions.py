@@ -2,7 +2,7 @@
 
 import math
 
-from mobmc_web.results.formatting import count, rounded
+from mobmc_web.results.formatting import count, length, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.teaching import Prediction, Question, bracket
 from mobmc_web.topics.ook.designs import designs_of, link_of
@@ -15,7 +15,7 @@ def _later_bits(scenario: Scenario) -> str:
     link, (uniform, best) = link_of(scenario), designs_of(scenario)
     return (
         f"The distance is known at the first bit. By the last it is uncertain by "
-        f"{rounded(link.channel.distance(link.times[-1]).std() * 1e6)} µm, and errors come from the frames in "
+        f"{length(link.channel.distance(link.times[-1]).std())}, and errors come from the frames in "
         f"which it has grown. A uniform release gives the first bit a BER of {rounded(uniform.ber[0])} and the "
         f"last {rounded(uniform.ber[-1])}. Giving them {count(best.alpha[0])} and {count(best.alpha[-1])} "
         f"molecules levels the worst at {rounded(best.max_ber)}."

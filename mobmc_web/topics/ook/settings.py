@@ -8,12 +8,12 @@ _ROWS = (
     shared.CARRIER_DIFFUSION,
     Parameter(
         key="molecules", group="Main", label="Molecules per frame", symbol="A", latex="A",
-        default=1e4, limits=(1, 1e10), slider=Slider(1e2, 1e7),
+        default=1e4, limits=(1, 1e18), slider=Slider(1e2, 1e7),
         help="The budget, shared among the frame's bits.",
     ),
     Parameter(
         key="duration", group="Main", label="Frame duration", symbol="T", latex="T",
-        default=300.0, unit="s", limits=(0.01, 1e6), slider=Slider(10, 1e4),
+        default=300.0, unit="s", limits=(1e-6, 1e8), slider=Slider(10, 1e4),
         help="The distance is known only when a frame starts.",
     ),
     Parameter(
@@ -22,12 +22,12 @@ _ROWS = (
     ),
     Parameter(
         key="noise", group="Link", label="Background noise", symbol="η", latex=r"\eta",
-        default=1.0, limits=(0, 1e6), slider=Slider(0.01, 1e3, zero=True),
+        default=1.0, limits=(0, 1e13), slider=Slider(0.01, 1e3, zero=True),
         help="Mean and variance of the stray count in one bit. 0 needs Poisson counts.",
     ),
     Parameter(
         key="threshold", group="Link", label="Fixed threshold", symbol="ξ", latex=r"\xi",
-        default=None, when_empty="the best", limits=(0, 1e10),
+        default=None, when_empty="the best", limits=(0, 1e18),
         help="A count above it reads as 1. Leave empty to have it chosen.",
     ),
     Parameter(
@@ -45,7 +45,7 @@ _ROWS = (
     *shared.parts(),
     Parameter(
         key="sampling_time", group="Model", label="Sampling time", symbol="t_s",
-        latex=r"t_\mathrm{s}", default=None, when_empty="T/I", unit="s", limits=(1e-9, 1e6),
+        latex=r"t_\mathrm{s}", default=None, when_empty="T/I", unit="s", limits=(1e-9, 1e8),
         shown_when=("receiver", shared.passive_receivers()), help="When the receiver counts, after each bit starts.",
     ),
     Parameter(

@@ -8,7 +8,7 @@ from mobmc_web.results.units import tile_units
 from mobmc_web.scenario import Problems, Scenario, ScenarioError, query_fields
 from mobmc_web.studies.kept import kept_curves, kept_label
 from mobmc_web.topics.registry import topic_of
-from mobmc_web.ui.controls import amount_box, box_state
+from mobmc_web.ui.controls import Placement, box_state
 from mobmc_web.ui.requests.computed import result_of
 from mobmc_web.ui.requests.lanes import Message, display_of, field, scenario_of
 
@@ -17,16 +17,14 @@ _MOST_EDITS = 100
 
 def headline(request: Message) -> Message:
     """Apply a `link`, or the `edits` of controls, to the last good settings, and give the first answer."""
-    scenario, problems = _resolve(request)
+    scenario, problems, seen = _resolve(request)
+    dragged = field(request, "dragged", list, [])
+    placed = {key: each if key in dragged else each.following(scenario[key]) for key, each in seen.items()}
     reply: Message = {
         "query": scenario.query,
         "name": scenario.name,
-        "texts": {key: box_state(scenario.shown(key), scenario[key]) for key in scenario.parameters},
-        "boxes": {
-            key: amount_box(row, scenario.shown(key))
-            for key, row in scenario.parameters.items()
-            if row.is_amount
-        },
+        "texts": {key: box_state(each.shown(scenario), scenario[key]) for key, each in placed.items()},
+        "boxes": {key: box for key, each in placed.items() if (box := each.box(scenario))},
         "idle": [key for key in scenario.parameters if not scenario.applies(key)],
         "problems": {key: _with_fallback(scenario, key, text) for key, text in problems.items()},
     }
@@ -71,7 +69,7 @@ def kept(request: Message) -> Message:
     return {"label": kept_label(scenario, like), "curves": curves}
 
 
-def _resolve(request: Message) -> tuple[Scenario, Problems]:
+def _resolve(request: Message) -> tuple[Scenario, Problems, dict[str, Placement]]:
     scenario = before = scenario_of(request)
     problems = Problems()
     try:
@@ -81,8 +79,11 @@ def _resolve(request: Message) -> tuple[Scenario, Problems]:
     edits = field(request, "edits", dict, {})
     if len(edits) > _MOST_EDITS:
         raise mc.InputError(f"A request changes at most {_MOST_EDITS} settings.")
+    centres = field(request, "centres", dict, {})
+    seen = {key: Placement(row, centres.get(key)) for key, row in scenario.parameters.items()}
+    edits = {key: seen[key].as_seen(text, scenario) if key in seen else text for key, text in edits.items()}
     scenario, typed_problems = scenario.merged(edits, from_boxes=True)
-    return scenario.derived_from(before), problems | typed_problems
+    return scenario.derived_from(before), problems | typed_problems, seen
 
 
 def _with_fallback(scenario: Scenario, key: str, problem: str) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mobmc_core._validation import Floats, ParameterError
+from mobmc_core.drug._clock import clock
 from mobmc_core.drug._delivery.rates import rate_moments
 from mobmc_core.drug._kernel.program import Program
 from mobmc_core.drug._kernel.response import ReleaseResponse
@@ -34,14 +35,10 @@ class UnreachableTargetError(ParameterError):
         self.time = time
 
 
-def _clock(seconds: float) -> str:
-    return f"{seconds:.6g} s" + (f" ({seconds / 3600:.3g} h)" if seconds >= 3600 else "")
-
-
 def cap_too_low(program: Program, earliest: int, latest: int) -> UnreachableTargetError:
     """The first check time that the cap puts out of reach lies between these two."""
     low, high = program.check_times[[earliest, latest]]
-    start = _clock(high) if earliest == latest else f"a time between {_clock(low)} and {_clock(high)}"
+    start = clock(high) if earliest == latest else f"a time between {clock(low)} and {clock(high)}"
     return UnreachableTargetError(
         "cap",
         f"of {program.cap:g} molecules per release makes the target unreachable from {start} on. Raise the cap",
@@ -58,12 +55,10 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
     needed = demands[check] / MAX_DOSE
     # A cause is blamed once it leaves less than a thousandfold margin for the others.
     lost = response(response.start, lags).max() < 1e3 * needed
-    outcome = f"the check time {_clock(time)} would need more than {MAX_DOSE:.0e} molecules"
+    outcome = f"the check time {clock(time)} would need more than {MAX_DOSE:.0e} molecules"
     if at_rest.max() < 1e3 * needed and time < response.arrival_delay:
         parameter = "onset"
-        reason = (
-            f"is too early: molecules take about {_clock(response.arrival_delay)} to arrive, so {outcome}"
-        )
+        reason = f"is too early: molecules take about {clock(response.arrival_delay)} to arrive, so {outcome}"
     elif at_rest.max() < 1e3 * needed:
         parameter, reason = "target", f"is too high for this channel: {outcome}"
     elif lost and time > program.duration + program.interval:
@@ -92,14 +87,14 @@ def no_load_suffices(program: Program, fractions: Floats, check: int) -> Unreach
     mean = rate_moments(program, fractions, np.array([time])).mean[0]
     if mean * MAX_DOSE > program.demands[check] and program.beta and program.motion.moves:
         reason = (
-            f"is too large for this law: at {_clock(time)}, β deviations exceed the mean rate, so no load meets "
+            f"is too large for this law: at {clock(time)}, β deviations exceed the mean rate, so no load meets "
             "the target. Lower it, or use more carriers"
         )
         return UnreachableTargetError("beta", reason, time)
     unlimited = np.full(program.releases, MAX_DOSE / program.releases)
     if rate_moments(program, unlimited, np.array([time])).mean[0] < 1e3 * program.demands[check]:
         return dose_too_large(replace(program, beta=0.0), program.demands, check)
-    reason = f"releases too little for the check time {_clock(time)}, which would need over {MAX_DOSE:.0e} molecules"
+    reason = f"releases too little for the check time {clock(time)}, which would need over {MAX_DOSE:.0e} molecules"
     return UnreachableTargetError("kinetics", reason, time)
 
 
@@ -127,13 +122,13 @@ def unreliable(program: Program, reliability: float, check: int) -> UnreachableT
     if program.cap is not None:
         reason = (
             f"of {program.cap:g} molecules per release puts a reliability of {reliability:g} out of reach "
-            f"from {_clock(time)} on, even with every release at the cap"
+            f"from {clock(time)} on, even with every release at the cap"
         )
         return UnreachableTargetError("cap", reason, time)
     if (error := dose_too_large(program.at_rest(), program.demands, check)).parameter in ("onset", "horizon"):
         return error
     reason = (
-        f"of {reliability:g} was not reached at {_clock(time)} by any plan tried within {MAX_DOSE:.0e} "
+        f"of {reliability:g} was not reached at {clock(time)} by any plan tried within {MAX_DOSE:.0e} "
         "molecules: too few of them arrive. Lower it"
         + (", or the degradation" * (program.channel.degradation > 0))
     )

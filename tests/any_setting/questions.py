@@ -16,6 +16,7 @@ from mobmc_web.topics.channel.scene import scene
 from mobmc_web.topics.registry import build_scenario, linked_scenario, topic_of
 from mobmc_web.ui.controls import box_state
 from mobmc_web.ui.requests import HANDLERS, warm_start  # noqa: F401 (so that no question pays for the imports)
+from mobmc_web.ui.stops import stops
 from tests.any_setting.draws import with_tables
 from tests.any_setting.soundness import check_answer, check_text, refusals_name_their_cause
 
@@ -74,8 +75,9 @@ def _request(scenario, **more):
 
 def _controls(scenario):
     assert linked_scenario(scenario.page, scenario.query).values == scenario.values
-    for key in scenario.parameters:
-        check_text(str(box_state(scenario.shown(key), scenario[key])))
+    for key, row in scenario.parameters.items():
+        if row.kind != "text":
+            check_text(str([box_state(scenario.shown(key), scenario[key]), *stops(scenario.shown(key))]))
     check_text(HANDLERS["receptors"](_request(scenario, receptors="800", receptor_radius="1"))["text"])
 
 

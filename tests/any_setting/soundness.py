@@ -24,7 +24,8 @@ def check_answer(answer, scenario=None):
     for text in (answer.sentence, *(notice.text for notice in answer.notices)):
         check_text(text)
     for number in answer.numbers:
-        check_text(f"{number.label}: {number.text}, {number.detail}")
+        is_message = number.label.startswith("Message")  # It may be a long row of bits.
+        check_text(f"{number.label}: {'' if is_message else number.text}, {number.detail}")
         # A number that does not exist says so in words.
         assert not (math.isnan(number.value) and re.search(r"\d", number.text)), f"{number.key} is NaN"
         if _CHANCES.match(number.key):

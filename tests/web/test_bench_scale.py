@@ -97,6 +97,12 @@ def test_short_times_and_the_scene_read_in_units_that_suit_them():
     assert re.match(r"t = [\d.]+ [nµ]s", small["captions"][-1])
 
 
+def test_a_refusal_names_a_short_time_in_a_short_unit():
+    scenario = build_scenario("drug", {"duration": "20 µs", "releases": 2, "onset": "1 s"})
+    with pytest.raises(mc.ParameterError, match="last check time, at 20 µs"):
+        topic_of(scenario).answer(scenario)
+
+
 def test_convection_is_mentioned_only_where_it_outruns_diffusion():
     (notice,) = convection(build_scenario("ook", {"r0": "5 cm", "d_x": "1e-5"})).notices
     assert "Over 5.00 cm, a current of 200 µm/s outruns diffusion" in notice.text

@@ -73,8 +73,8 @@ def test_a_bare_number_is_si_in_a_link_and_the_shown_unit_in_a_box():
     [
         ("beta=-1", r"Safety margin \(beta\) must be from 0 to 10, not -1"),
         ("releases=1e9", "must be from 1 to 100,000, not 1,000,000,000"),
-        ("duration=0.5", "must be from 1 s to 365 d, not 0.5 s"),
-        ("r0=0.02", "must be from 10 nm to 10 mm, not 20 mm"),
+        ("duration=5e-7", "must be from 1 µs to 365 d, not 500 ns"),
+        ("r0=200", "must be from 1 nm to 100 m, not 200 m"),
         ("releases=2.5", "whole number"),
         ("d_tx=nan", r"\(d_tx\) was not understood"),
         ("d_tx=", "is empty"),

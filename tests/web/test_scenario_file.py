@@ -15,7 +15,7 @@ def random_value(row, rng):
         return bool(rng.integers(2))
     if row.when_empty and rng.random() < 0.3:
         return None
-    low, high = {"r0": (3e-3, 1e-2)}.get(row.key, row.limits)
+    low, high = {"r0": (30, 100)}.get(row.key, row.limits)
     value = float(f"{low + (high - low) * rng.uniform(0.1, 0.9):.{rng.choice([2, 5, 17])}g}")
     return round(value) if row.kind == "count" else value
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.channel import PlaceTable, faster_mover
+from mobmc_core.drug._clock import clock
 from mobmc_core.drug._kernel.basis import least_squares
 from mobmc_core.drug._kernel.program import Program
 from mobmc_core.drug._kernel.response import ReleaseResponse
@@ -80,7 +81,7 @@ def _too_coarse(program: Program, last_time: float) -> ParameterError:
     channel, arrival = program.channel, program.response.arrival_delay
     if arrival > last_time:
         parameter = "duration" if program.horizon == program.duration else "horizon"
-        cause = f"is far shorter than the {arrival:.3g} s that molecules take to arrive"
+        cause = f"is far shorter than the {clock(arrival, 3)} that molecules take to arrive"
     else:
         parameter = faster_mover(channel)
         cause = "takes the carrier so far that its molecules arrive very late"

@@ -16,6 +16,7 @@ from mobmc_core._validation import (
     checked_number,
 )
 from mobmc_core.channel import Channel, Motion, absorber_of, held_still, motion_of
+from mobmc_core.drug._clock import clock
 from mobmc_core.drug._kernel.response import RELEASES, ReleaseResponse
 
 Target = float | Callable[[Floats], ArrayLike]
@@ -158,7 +159,7 @@ def _check_checks(program: Program) -> None:
             f"gives {program.check_count:,} check times in the treatment, and the limit is {MAX_CHECKS:,}",
         )
     if program.check_count == 0:
-        raise ParameterError("horizon", f"must reach the first check time, at {program.check_spacing:g} s")
+        raise ParameterError("horizon", f"must reach the first check time, at {clock(program.check_spacing)}")
     last = program.check_times[-1]
     if last < program.onset * (1 - TIME_TOLERANCE):
-        raise ParameterError("onset", f"must not come after the last check time, at {last:g} s")
+        raise ParameterError("onset", f"must not come after the last check time, at {clock(last)}")

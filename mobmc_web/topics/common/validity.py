@@ -67,7 +67,7 @@ def _is_outrun(scenario: Scenario) -> bool:
 def convection(scenario: Scenario) -> Answer:
     """Names the speed at which the Péclet number is 1."""
     text = (
-        f"These results need still fluid, as in a gel. Over {length(scenario['r0'])}, a current of "
+        f"These results need still fluid. Over {length(scenario['r0'])}, a current of "
         f"{length(scenario['d_x'] / scenario['r0'])}/s outruns diffusion, and open air or water is seldom that still."
     )
     return Answer(notices=(Notice(text),))

@@ -32,13 +32,13 @@ _ROWS = (
     ),
     Parameter(
         key="target", group="Target", label="Target rate", symbol="θ", latex=r"\theta",
-        default=1.0, unit="1/s", limits=(1e-6, 1e18), slider=Slider(0.01, 100), is_amount=True,
+        default=1.0, unit="1/s", limits=(1e-6, 1e15), slider=Slider(0.01, 100), is_amount=True,
         shown_when=("target_shape", ("constant", "ramp", "daily")),
         help="How fast drug must be absorbed: a ramp's start, a cycle's mean.",
     ),
     Parameter(
         key="target_end", group="Target", label="Final rate", symbol="θ_end",
-        latex=r"\theta_\mathrm{end}", default=2.0, unit="1/s", limits=(0, 1e18), is_amount=True,
+        latex=r"\theta_\mathrm{end}", default=2.0, unit="1/s", limits=(0, 1e15), is_amount=True,
         slider=Slider(0.01, 100, zero=True), shown_when=("target_shape", ("ramp",)),
         help="Where the ramp arrives at the end of the treatment.",
     ),
@@ -110,7 +110,7 @@ _ROWS = (
     ),
     Parameter(
         key="load", group="Carriers", label="Load", symbol="Q", latex="Q",
-        default=None, when_empty="the least", limits=(1, 1e27), is_amount=True, typical=1e7, shown_when=_A_LAW,
+        default=None, when_empty="the least", limits=(1, 1e18), is_amount=True, typical=1e7, shown_when=_A_LAW,
         help="In all carriers together. Give one to see what it delivers.",
     ),
     Parameter(
@@ -144,12 +144,12 @@ _ROWS = (
     ),
     Parameter(
         key="ceiling", group="Model", label="Toxic ceiling", symbol="g_max",
-        latex=r"g_\mathrm{max}", default=None, when_empty="none", unit="1/s", limits=(1e-6, 1e24), is_amount=True,
+        latex=r"g_\mathrm{max}", default=None, when_empty="none", unit="1/s", limits=(1e-6, 1e18), is_amount=True,
         affects="report", help="Reports the chance that the absorption rate exceeds it.",
     ),
     Parameter(
         key="cap", group="Model", label="Largest release", symbol="α_max",
-        latex=r"\alpha_\mathrm{max}", default=None, when_empty="no limit", limits=(1, 1e27), is_amount=True,
+        latex=r"\alpha_\mathrm{max}", default=None, when_empty="no limit", limits=(1, 1e18), is_amount=True,
         typical=5e3, shown_when=("kinetics", ("free",)), help="The most that the carriers can let go in one interval.",
     ),
     Parameter(

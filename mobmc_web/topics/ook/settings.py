@@ -8,7 +8,7 @@ _ROWS = (
     shared.CARRIER_DIFFUSION,
     Parameter(
         key="molecules", group="Main", label="Molecules per frame", symbol="A", latex="A",
-        default=1e4, limits=(1, 1e18), slider=Slider(1e2, 1e7),
+        default=1e4, limits=(1, 1e12), slider=Slider(1e2, 1e7),
         help="The budget, shared among the frame's bits.",
     ),
     Parameter(
@@ -22,12 +22,12 @@ _ROWS = (
     ),
     Parameter(
         key="noise", group="Link", label="Background noise", symbol="η", latex=r"\eta",
-        default=1.0, limits=(0, 1e13), slider=Slider(0.01, 1e3, zero=True),
+        default=1.0, limits=(0, 1e12), slider=Slider(0.01, 1e3, zero=True),
         help="Mean and variance of the stray count in one bit. 0 needs Poisson counts.",
     ),
     Parameter(
         key="threshold", group="Link", label="Fixed threshold", symbol="ξ", latex=r"\xi",
-        default=None, when_empty="the best", limits=(0, 1e18),
+        default=None, when_empty="the best", limits=(0, 1e12),
         help="A count above it reads as 1. Leave empty to have it chosen.",
     ),
     Parameter(

@@ -29,7 +29,7 @@ async function buildForms(sweepFilled) {
   solve.replaceChildren(solveForm(settings, solve.firstChild?.read(), solveFor));
 }
 
-/** “Show amounts” may have changed the unit of a range since it was typed or swept. */
+/** “Show amounts”, or the setting's value, may have changed the unit of a range since it was typed or swept. */
 function inUnitsOf(settings, form) {
   const earlier = units;
   units = new Map(settings.map(({ key, unit }) => [key, unit]));

@@ -169,6 +169,7 @@ def _typed(row: Parameter, value: Any) -> Any:
         return ""
     if row.kind != "number" or not row.box_unit:
         return value
+    row = row.around(value)
     shown = exact(float(Decimal(repr(value)) / Decimal(repr(row.si_per_box_unit))))
     if len(shown) < 12 and row.read(text := f"{shown} {row.box_unit}") == value:
         return text

@@ -23,6 +23,7 @@ _MAX_LINK_FIELDS = 200
 _VIEW_KEYS = ("keep", "job", "sweep", "plot", "draw", "scale")
 _CHANGED = " (changed)"
 _GEOMETRY = ("r0", "a_rx", "a_tx")
+_LENGTH = Parameter(key="", group="", label="", help="", default=None, unit="m")
 _SURFACE = ("receiver", "reactivity")
 
 # What is wrong, by key. Each message is a sentence that names its field.
@@ -222,10 +223,12 @@ def _overlap(values: Mapping[str, Any]) -> str:
     try:
         mc.Channel(**{key: values[key] for key in _GEOMETRY})
     except mc.ParameterError:
-        r0, contact = values["r0"] * 1e6, (values["a_rx"] + values["a_tx"]) * 1e6
+        r0, contact = (
+            _LENGTH.spoken(float(f"{each:g}")) for each in (values["r0"], values["a_rx"] + values["a_tx"])
+        )
         radii = "the two radii a_rx + a_tx" if values["a_tx"] else "the receiver's radius a_rx"
         return (
-            f"The starting distance r0 ({r0:g} µm) must exceed {radii} ({contact:g} µm), "
+            f"The starting distance r0 ({r0}) must exceed {radii} ({contact}), "
             "or the carrier starts on the receiver."
         )
     return ""

@@ -135,6 +135,7 @@ def _setting_axis(span: Span) -> Axis:
     row = span.row
     if not span.is_numeric:
         return Axis(row.name, range=(-0.5, len(span.values) - 0.5))
+    row = row.around(span.values[len(span.values) // 2])
     return Axis(row.name, row.unit, row.shown_unit, row.si_per_box_unit, span.log)
 
 

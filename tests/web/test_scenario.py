@@ -14,7 +14,7 @@ from mobmc_web.ui.stops import stops
 def test_a_link_holds_every_setting_exactly(page, seed):
     rng = np.random.default_rng(seed)
     rows = [row for row in FORMS[page].parameters.values() if row.slider and row.kind == "number"]
-    values = {row.key: rng.uniform(row.slider.low, row.slider.high) for row in rows} | {"r0": 2e-5 / 3}
+    values = {row.key: rng.uniform(row.slider.low, row.slider.high) for row in rows} | {"r0": 4e-5 / 3}
     scenario = build_scenario(page, values | {"name": "a&b=c #1 100% β"})
     opened = linked_scenario(page, scenario.query)
     assert (dict(opened.values), opened.name) == (dict(scenario.values), "a&b=c #1 100% β")

@@ -12,6 +12,7 @@ from mobmc_web.results.exports.typesetting import for_latex
 from mobmc_web.scenario import Parameter, Scenario
 
 _UNITS = {"m^2/s": r"\mathrm{m^2/s}", "1/s": r"\mathrm{s^{-1}}", "µm": r"\mu\mathrm{m}", "%": r"\%"}
+_UNITS["µs"] = r"\mu\mathrm{s}"
 # These say how results are shown or checked, not what is modelled.
 _LEFT_OUT = ("Window", "Worker")
 
@@ -63,6 +64,7 @@ def latex_value(row: Parameter, value: Any) -> str:
         return for_latex(value, symbols=False)
     if value is None or row.kind in ("choice", "switch"):
         return for_latex(row.describe(value))
+    row = row.around(value)
     number = re.sub(r"e(-?\d+)", r" \\times 10^{\1}", row.box_text(value)).removeprefix(r"1 \times ")
     unit = _UNITS.get(row.box_unit, rf"\mathrm{{{row.box_unit}}}")
     return rf"${number}\,{unit}$" if row.box_unit else f"${number}$"

@@ -1,6 +1,7 @@
 """An endless stream of bits through a fixed medium."""
 
 from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
+from mobmc_web.topics.common.validity import convection
 from mobmc_web.topics.stream import curves, headline, message, pulse, speed
 from mobmc_web.topics.stream.meanings import MEANINGS
 from mobmc_web.topics.stream.questions import QUESTIONS
@@ -55,6 +56,7 @@ TOPIC = ModelTopic(
         curves.by_threshold,
         speed.information,
         speed.fastest,
+        convection,
     ),
     jobs=(Job("stream", "check", StreamSimulation()),),
     presets=_PRESETS,

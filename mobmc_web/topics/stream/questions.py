@@ -28,14 +28,14 @@ def _louder(scenario: Scenario) -> str:
 
 def _gain_from_haste(scenario: Scenario) -> float:
     link = link_of(scenario)
-    return (
-        2 * information_of(link.lasting(link.bit_duration / 2), FULL).value / information_of(link, FULL).value
-    )
+    now, halved = (information_of(each, FULL).value for each in (link, link.lasting(link.bit_duration / 2)))
+    return 2 * halved / now if now else 0.0
 
 
 def _faster(scenario: Scenario) -> str:
     link = link_of(scenario)
-    bits = information_of(link, FULL).value
+    if (bits := information_of(link, FULL).value) < 0.01:
+        return "This link carries next to nothing. Try more molecules, longer bits or less noise."
     return (
         f"With bits of {rounded(link.bit_duration, 2)} s, the sequence detector's error rate is "
         f"{rate_text(rate_of(link, 'sequence', FULL))}. Yet a slot holds {rounded(bits, 2)} bits of information, "

@@ -12,7 +12,7 @@ def kept_label(scenario: Scenario, like: Scenario) -> str:
     """Its name, or else the first two main settings and every other one that differs from its default."""
     if scenario.name:
         return scenario.name
-    rows = studied_rows(scenario)
+    rows = [row for row in studied_rows(scenario) if row.group != "Window"]
     named = rows[:2] + [row for row in rows[2:] if scenario[row.key] != row.default]
     return ", ".join(
         f"{row.symbol or row.label} = {like.shown(row.key).describe(scenario[row.key])}" for row in named

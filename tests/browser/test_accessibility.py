@@ -31,7 +31,7 @@ def open_everything(page, site, route):
 
 
 @pytest.mark.parametrize(
-    "route", ["", "channel", "drug-delivery?kinetics=weibull&carriers=9", "ook", "measure", "paper"]
+    "route", ["", "channel", "drug-delivery?kinetics=weibull&carriers=9", "ook", "stream", "measure", "paper"]
 )
 def test_axe_finds_no_serious_fault_in_either_theme(page, site, route):
     open_everything(page, site, route)

@@ -10,7 +10,7 @@ from tests.browser.driving import choose, curve, go_to, number, settle, thumb, t
 
 pytestmark = pytest.mark.firefox_too
 
-WORKING_PAGES = ("channel", "drug-delivery", "ook")
+WORKING_PAGES = ("channel", "drug-delivery", "ook", "stream")
 
 
 def test_front_page_leads_to_the_others(page, site):

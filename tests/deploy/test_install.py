@@ -102,7 +102,7 @@ def test_the_installed_app_is_whole(source_of, repository, tmp_path, monkeypatch
             assert app.get(path).status_code == 200, path
         for asset in (ROOT / "assets").rglob("*.*"):
             assert app.get(asset.relative_to(ROOT).as_posix()).content == asset.read_bytes(), asset
-        for page in ("channel", "drug", "ook"):
+        for page in ("channel", "drug", "ook", "stream"):
             assert app.ask("headline", page=page)["answer"]["numbers"]
         tracks = requests.post(
             f"{app.url}file/tracks",

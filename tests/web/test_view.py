@@ -115,6 +115,7 @@ _QUICK = {
     "channel": {},
     "drug": {"releases": 6, "duration": 180, "kinetics": "first_order"},
     "ook": {"bits": 3, "molecules": 300},
+    "stream": {"medium": "taps"},
 }
 _OTHERWISE = {
     "molar_mass": 0.3,
@@ -124,6 +125,11 @@ _OTHERWISE = {
     "shared_path": True,
     "ceiling": 3,
     "link_plots": True,
+    "detector": "feedback",
+    "target_ber": 0.1,
+    "message": "01",
+    "trial": 2,
+    "slots": 5,
 }
 
 
@@ -131,7 +137,7 @@ def changes_that_affect(page, *affected):
     return {row.key: _OTHERWISE[row.key] for row in FORMS[page].rows if row.affects in affected}
 
 
-@pytest.mark.parametrize("page", ["drug", "ook"])
+@pytest.mark.parametrize("page", ["drug", "ook", "stream"])
 def test_a_display_setting_changes_no_number_and_is_not_studied(page):
     before = build_scenario(page, _QUICK[page])
     changes = changes_that_affect(page, "display")

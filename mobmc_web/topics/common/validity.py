@@ -60,7 +60,8 @@ def contact_warning(
 
 
 def _is_outrun(scenario: Scenario) -> bool:
-    return bool(scenario["r0"] >= _BENCH_SCALE and scenario["d_x"] / scenario["r0"] < _DRAUGHT)
+    is_far = scenario.applies("r0") and scenario["r0"] >= _BENCH_SCALE
+    return bool(is_far and scenario["d_x"] / scenario["r0"] < _DRAUGHT)
 
 
 @section(applies=_is_outrun)

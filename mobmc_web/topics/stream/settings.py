@@ -105,11 +105,11 @@ _ROWS = (
     ),
     Parameter(
         key="message", group="Window", label="Message", kind="text", default="Hello, world", limits=(1, 200),
-        affects="display", help="Text, which is sent as UTF-8, or a row of 0s and 1s.",
+        affects="report", help="Text, which is sent as UTF-8, or a row of 0s and 1s.",
     ),
     Parameter(
         key="trial", group="Window", label="Trial", kind="count", default=1, limits=(1, 10**9),
-        slider=Slider(1, 50, step=1), affects="display", help="Each trial has its own random counts.",
+        slider=Slider(1, 50, step=1), affects="report", help="Each trial has its own random counts.",
     ),
     Parameter(
         key="slots", group="Window", label="Slots to download", kind="count", default=10_000, limits=(1, 10**6),

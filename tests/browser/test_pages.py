@@ -16,7 +16,7 @@ WORKING_PAGES = ("channel", "drug-delivery", "ook", "stream")
 def test_front_page_leads_to_the_others(page, site):
     go_to(page, site)
     expect(page.locator(".hero img")).to_have_js_property("complete", True)
-    expect(page.locator("a.way")).to_have_count(5)
+    expect(page.locator("a.way")).to_have_count(6)
     page.locator("a.way", has_text="Drug delivery").click()
     expect(page.locator("#sentence")).to_contain_text("7.58 million molecules")
     expect(page.locator("#sentence")).to_contain_text("54% fewer")
@@ -118,8 +118,9 @@ def test_page_is_labelled_typeset_and_fits_a_laptop_and_a_phone(page, site, rout
     page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
     visit(page, site + route)
     expect(page.locator(".main-plots .js-plotly-plot").first).to_be_in_viewport(ratio=1)
-    expect(thumb(page, "d_tx")).to_be_in_viewport()
-    expect(thumb(page, "d_tx")).to_have_accessible_name("Carrier diffusion D_Tx")
+    key, name = ("noise", "Noise η") if route == "stream" else ("d_tx", "Carrier diffusion D_Tx")
+    expect(thumb(page, key)).to_be_in_viewport()
+    expect(thumb(page, key)).to_have_accessible_name(name)
     assert page.locator("[role=slider]:not([aria-label][aria-valuetext])").count() == 0
     for formula in page.locator(".formula:visible").all():
         formula.locator("summary").click()

@@ -5,6 +5,7 @@ import pytest
 
 from mobmc_web.serving import Settings, load_settings
 from mobmc_web.serving.settings import variable_of
+from mobmc_web.work import extensions
 from mobmc_web.work.faults import UsageError
 
 
@@ -76,4 +77,4 @@ def test_the_redis_password_is_never_shown():
 def test_the_manual_lists_every_setting():
     manual = (Path(__file__).parents[3] / "docs" / "deployment.md").read_text(encoding="utf-8")
     listed = {line.split("`")[1] for line in manual.splitlines() if line.startswith("| `MOBMC_")}
-    assert listed == {variable_of(setting.name) for setting in fields(Settings)}
+    assert listed == {variable_of(setting.name) for setting in fields(Settings)} | {extensions.VARIABLE}

@@ -62,7 +62,9 @@ def assert_shows(page, view):
     assert saved_view(page) == view
 
 
-@pytest.mark.parametrize(("name", "seed"), [("channel", 1), ("drug", 2), ("drug", 3), ("ook", 4), ("stream", 5)])
+@pytest.mark.parametrize(
+    ("name", "seed"), [("channel", 1), ("drug", 2), ("drug", 3), ("ook", 4), ("stream", 5)]
+)
 def test_a_random_view_comes_back_by_every_route(page, site, name, seed):
     site = site.replace("127.0.0.1", CLASSROOM_HOST)
     view, other = random_view(name, seed, least_kept=1), random_view(name, seed + 100)

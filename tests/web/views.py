@@ -8,7 +8,12 @@ from mobmc_web.scenario.view import View
 from mobmc_web.topics.registry import FORMS, build_scenario, linked_scenario
 
 NAMES = ("", "No margin", "50% & more = θ+1", "#2, a:b?", '<b>"x"</b>', "对照", "%26")
-_QUICK = {"channel": {}, "drug": {"releases": 20, "duration": 600}, "ook": {"bits": 4}, "stream": {"memory": 2}}
+_QUICK = {
+    "channel": {},
+    "drug": {"releases": 20, "duration": 600},
+    "ook": {"bits": 4},
+    "stream": {"memory": 2},
+}
 _CHOICES = {
     "channel": {"t": (1, 77.5), "tau": (0.3, 2), "reflect": (True,)},
     "drug": {
@@ -19,7 +24,12 @@ _CHOICES = {
         "amounts": ("moles",),
     },
     "ook": {"molecules": (500, 3e3), "noise": (0.5,), "threshold": (7,), "objective": ("mean",)},
-    "stream": {"molecules": (90,), "message": ("a & b = 100% #1", "对照"), "taps": ("3, 1e-7",), "trial": (4,)},
+    "stream": {
+        "molecules": (90,),
+        "message": ("a & b = 100% #1", "对照"),
+        "taps": ("3, 1e-7",),
+        "trial": (4,),
+    },
 }
 _CHANNEL = {"d_tx": (0, 3e-14, 1e-14 / 3), "r0": (8e-6, 1.25e-5), "d_rx": (0, 2e-14), "degradation": (1e-3,)}
 _SWEEPS = ("d_x=2e-11:8e-11:3:log:round", "a_rx=5e-7,1e-6,1.2e-6")
@@ -30,7 +40,9 @@ def _pick(rng, options):
 
 
 def _random_scenario(page, rng, tables):
-    choices = {key: values for key, values in (_CHOICES[page] | _CHANNEL).items() if key in FORMS[page].parameters}
+    choices = {
+        key: values for key, values in (_CHOICES[page] | _CHANNEL).items() if key in FORMS[page].parameters
+    }
     values = {key: _pick(rng, options) for key, options in choices.items() if rng.random() < 0.4}
     if page == "drug" and (schedule := _pick(rng, tables)):
         values |= {"schedule": schedule, "target_shape": "schedule"}

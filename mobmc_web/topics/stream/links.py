@@ -23,7 +23,9 @@ class TypedTaps:
 
     def summed(self, bit_duration: float) -> np.ndarray:
         if not (slots := round(bit_duration / self.slot - 1e-9)):
-            raise mc.ParameterError("medium", "must not be typed taps here, which say nothing of a shorter bit")
+            raise mc.ParameterError(
+                "medium", "must not be typed taps here, which say nothing of a shorter bit"
+            )
         return np.add.reduceat(self.taps, np.arange(0, len(self.taps), slots))
 
 

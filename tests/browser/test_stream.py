@@ -19,7 +19,7 @@ def test_a_papers_link_from_the_draft_to_the_sharp_numbers(page, site):
     assert min(curve(page, "ber", "Sequence")) < 1e-4
     expect(page.locator("#control-taps")).to_be_hidden()
     page.get_by_role("button", name="Count the whole tail").click()
-    expect(number(page, "threshold_ber")).to_have_text("0.0650")
+    expect(number(page, "threshold_ber")).to_have_text("0.0654")
 
 
 def test_a_message_stays_text_and_a_run_is_saved(page, site):

@@ -49,13 +49,13 @@ def layout() -> Component:
             ),
             html.Section(
                 [
-                    html.H2("The fastest bit rate"),
+                    html.H2("The fastest bit rate with no coding"),
                     html.Div(controls_of(TOPIC, "target_ber"), className="inline-controls"),
                     html.Div(id="numbers-fastest", className="numbers"),
                 ],
                 className="card strip",
             ),
-            section_head("With an ideal code", numbers_of="information"),
+            section_head("With an ideal error-correcting code", numbers_of="information"),
             plot_card("information", _INFORMATION),
             html.Section(
                 [

@@ -92,3 +92,11 @@ def test_the_teacher_chooses_the_network_and_the_tab_remembers_it(page, site):
     page.keyboard.press("Escape")
     choose(page, "Share", "Address and QR code")
     expect_code_for("198.51.100.1")
+
+
+def test_the_header_fits_on_every_projector(page, site):
+    visit(page, site + "channel")
+    page.get_by_role("button", name="Present", exact=True).click()
+    for width in (1920, 1451, 1366, 1280, 1024):
+        page.set_viewport_size({"width": width, "height": 768})
+        expect(page.locator(".site-header .theme")).to_be_in_viewport(ratio=1)

@@ -32,7 +32,7 @@ def _detail(rate: mc.ErrorRate) -> str:
         certainty = f"± {max(margin, 0.1):.{int(margin < 1)}f}%"
     if rate.threshold is None:
         return f"{certainty}, by Viterbi"
-    return f"{certainty}, at ξ = {_threshold_text(rate.threshold)}"
+    return f"{certainty}, threshold ξ = {_threshold_text(rate.threshold)}"
 
 
 def _threshold_text(threshold: float) -> str:
@@ -45,7 +45,7 @@ def _threshold_text(threshold: float) -> str:
 
 
 def _numbers(name: str, rate: mc.ErrorRate) -> Iterator[Number]:
-    yield Number(f"{name}_ber", f"BER, {name}", rate.value, rate_text(rate), _detail(rate))
+    yield Number(f"{name}_ber", f"BER by {name}", rate.value, rate_text(rate), _detail(rate))
     parts = {
         "ber_low": rate.interval[0],
         "ber_high": rate.interval[1],

@@ -5,7 +5,7 @@ from mobmc_web.topics.common.teaching import Meanings
 _DETECTORS = {
     "threshold": "reads a 1 when a slot's count is above the threshold ξ.",
     "difference": "reads a 1 when the count has risen by more than ξ since the slot before. That removes a slow "
-    "background, and adds the noise of a second count.",
+    "background. Two 1s in a row give no rise, so long bits do not help it.",
     "feedback": "subtracts what its own earlier decisions would have added, and then compares with ξ. One wrong "
     "decision can cause the next.",
     "sequence": "finds the likeliest sequence of bits for all the counts, by Viterbi's algorithm. It also uses the "
@@ -29,7 +29,7 @@ MEANINGS = Meanings(
             for name in _DETECTORS
         },
         **{
-            f"{name}_errors": f"Your message, as read by the detector that {how}"
+            f"{name}_errors": f"Your message, as read by the detector that {how} A dot is a byte that is no text."
             for name, how in _DETECTORS.items()
         },
         "information": f"{_INFORMATION} A slot carries 1 bit at most.",

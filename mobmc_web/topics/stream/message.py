@@ -73,7 +73,7 @@ def message(scenario: Scenario) -> Answer:
             0, Series("Threshold ξ", [1, shown.size], (rate.threshold or 0) + 0.5, "reference", "dash")
         )
     notes = [
-        f"Each count is that of the slot {delay:,} after its bit." * (delay > 0),
+        f"Each bit is read {delay:,} slot{'s' * (delay > 1)} after it is sent." * (delay > 0),
         f"The first {_MOST_DRAWN} bits are drawn." * (bits.size > _MOST_DRAWN),
     ]
     title, drawn = f"What the {name} detector reads", tuple(each for each in series if np.size(each.x))

@@ -83,16 +83,16 @@ def _limits(link: Link) -> Iterator[Notice]:
         return
     if (share := taps.max() / link.molecules) > POISSON_HOLDS_BELOW:
         yield Notice(
-            f"One slot counts {percent(share)} of a release. The model's Poisson counts then vary more than those of "
-            "an exact number of molecules would. “Simulate” measures the difference."
+            f"These rates are for Poisson counts. One slot catches {percent(share)} of a release, so a sender that "
+            "releases exactly N molecules would give steadier counts, and usually fewer errors."
         )
     reynolds = 2 * medium.radius * medium.flow / _WATER_VISCOSITY if isinstance(medium, mc.Tube) else 0
     if reynolds > _LAMINAR_BELOW:
         text = f"In water this flow would not be laminar: its Reynolds number is {rounded(reynolds, 2)}."
         yield Notice(f"{text} Use a slower flow or a narrower tube.", "warning")
-    if isinstance(medium, mc.Line) and taps.argmax() > 0 and np.sort(taps)[-2:].sum() > 0.9 * link.molecules:
+    if isinstance(medium, mc.Line) and taps.argmax() > 0 and np.sort(taps)[-2:].sum() > 0.6 * link.molecules:
         yield Notice(
-            "Slots start at the release, so this short pulse may fall within one or straddle two. The rates swing "
+            "Slots start at the release, so the pulse may fall within one or straddle two. The rates swing "
             "with the bit duration, more than the curves' points show."
         )
 

@@ -53,7 +53,7 @@ _ROWS = (
     Parameter(
         key="molecules", group="Main", label="Molecules per bit", symbol="N", latex="N",
         default=200.0, limits=(1, 1e24), slider=Slider(10, 1e5), shown_when=_FLUIDS,
-        help="Released for a 1. A 0 releases none.",
+        help="A 1 releases this many, and a 0 none.",
     ),
     Parameter(
         key="bit_duration", group="Main", label="Bit duration", symbol="T_b", latex=r"T_\mathrm{b}",
@@ -65,7 +65,8 @@ _ROWS = (
     ),
     Parameter(
         key="distance", group="Main", label="Distance", symbol="d", latex="d", default=1e-4, **_LENGTH,
-        slider=Slider(1e-5, 1e-3), shown_when=_DUCTS, help="From the release to the wall, or to the window's centre.",
+        slider=Slider(1e-5, 1e-3), shown_when=_DUCTS,
+        help="To a line's absorbing wall, or to the centre of a tube's sensor.",
     ),
     Parameter(
         key="noise", group="Main", label="Noise", symbol="η", latex=r"\eta", default=1.0, limits=(0, 1e13),

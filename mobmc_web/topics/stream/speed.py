@@ -9,7 +9,7 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_web.results import Answer, Axis, Number, Plot, Series
-from mobmc_web.results.formatting import duration, rounded
+from mobmc_web.results.formatting import duration, rounded, rounded_up
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.stream.curves import STEPS_PER_DECADE, duration_axis, durations, own_duration
@@ -26,16 +26,17 @@ def _information_numbers(scenario: Scenario) -> Answer:
     link = link_of(scenario)
     rate = information_of(link, FULL)
     margin = max(rate.value - rate.interval[0], rate.interval[1] - rate.value)
-    prefix, detail = "≥ " * rate.is_lower_bound, "a lower bound, " * rate.is_lower_bound
+
+    def texts(span: float) -> tuple[str, str]:
+        if rate.is_lower_bound:
+            return (
+                f"≥ {rounded(-rounded_up(-rate.interval[0] / span))}",
+                "a lower bound, at your bit duration",
+            )
+        return rounded(rate.value / span), f"± {rounded(margin / span, 1)}, at your bit duration"
+
     numbers = (
-        Number(
-            key,
-            label,
-            rate.value / span,
-            prefix + rounded(rate.value / span),
-            f"{detail}± {rounded(margin / span, 1)}",
-            unit,
-        )
+        Number(key, label, rate.value / span, *texts(span), unit)
         for key, label, span, unit in (
             ("information", "Bits per slot", 1.0, ""),
             ("information_rate", "Bits per second", link.bit_duration, "1/s"),
@@ -102,7 +103,7 @@ def _fastest(link: Link, name: str, target: float) -> Number:
         return number(
             math.inf,
             "none",
-            f"{rounded(best, 2)} at best, with bits up to {longest}",
+            f"least BER {rounded(best, 2)}, up to {longest} per bit",
         )
     short, long = crossings[0]
     if isinstance(link.medium, TypedTaps):
@@ -116,7 +117,7 @@ def _fastest(link: Link, name: str, target: float) -> Number:
         short, long = (short, middle) if excess(middle) <= 0 else (middle, long)
     rate = rate_of(long, name, POINT)
     doubt = math.log(long.bit_duration / short.bit_duration) + math.log(rate.interval[1] / rate.value) / slope
-    detail = f"± {math.ceil(100 * doubt)}%, bits of {duration(long.bit_duration)}"
+    detail = f"± {math.ceil(100 * doubt)}%, at {duration(long.bit_duration)} per bit"
     return number(long.bit_duration, f"{rounded(1 / long.bit_duration, 2)} bit/s", detail)
 
 

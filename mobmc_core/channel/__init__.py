@@ -5,12 +5,13 @@ never test their kind. Only the names that `mobmc_core` exports are public.
 """
 
 from mobmc_core.channel._distributions import Distribution
-from mobmc_core.channel._grid import cir_moments
+from mobmc_core.channel._grid import cir_moments, cir_statistics
 from mobmc_core.channel._line import Line
-from mobmc_core.channel._model import Channel, absorber_of, motion_of, receiver_of
+from mobmc_core.channel._model import Channel, absorber_of, bars_bouncing, motion_of, no_bouncing, receiver_of
 from mobmc_core.channel._motions.base import Motion, PlaceTable, Rule
 from mobmc_core.channel._motions.carrier import CarrierMotion
 from mobmc_core.channel._motions.radial import RadialMotion
+from mobmc_core.channel._motions.spatial import SpatialMotion
 from mobmc_core.channel._parts import MOTIONS, RECEIVERS
 from mobmc_core.channel._receiver_path import receiver_path_variance
 from mobmc_core.channel._receivers.absorber import Absorber
@@ -20,6 +21,7 @@ from mobmc_core.channel._scales import (
     faster_mover,
     fullest_delay,
     held_still,
+    is_random,
     nearest_distance,
     response_bounds,
     share_ever_touching,
@@ -42,15 +44,20 @@ __all__ = [
     "RadialMotion",
     "Receiver",
     "Rule",
+    "SpatialMotion",
     "Tube",
     "absorber_of",
+    "bars_bouncing",
     "cir_moments",
+    "cir_statistics",
     "faster_mover",
     "fullest_delay",
     "held_still",
+    "is_random",
     "long_run_uptake",
     "motion_of",
     "nearest_distance",
+    "no_bouncing",
     "receiver_of",
     "receiver_path_variance",
     "receptor_coverage",

@@ -22,44 +22,56 @@ _VALUES_IN_CACHE = 12_000
 _AROUND_EDGE = np.array([-6.0, -2.0, 2.0, 6.0])
 _NARROW = np.log(0.2)  # Below this coefficient of variation, E[h1·h2] − m1·m2 would lose digits.
 _NEGLIGIBLE_LOG = 21.0
+# Panels of the angle's versine, in units of its mean, and of the distance, in units of the reach of h.
+_ANGLE_EDGES = np.array([0.0, 0.2, 1.0, 3.0, 7.0, 14.0, 25.0, 40.0])
+_PAST_EDGE = np.array([0.5, 1.5, 3.0, 6.0])
 
 
-def correlation(cir: Cir, motion: RadialMotion, first: Floats, onward: Floats) -> Floats:
-    """Pearson correlation of h after a spread of `first`, and after a further spread of `onward`.
+def correlation(cir: Cir, motion: RadialMotion, first: Floats, slope: Floats, onward: Floats) -> Floats:
+    """Pearson correlation of h after a spread of `first`, and after a further step.
 
-    All arrays are flat, and the spreads are positive.
+    That step's mean is `slope` times the displacement so far, and its spread is `onward`. All arrays are flat,
+    and the spreads are positive.
     """
     result = np.empty(first.size)
     for start in range(0, first.size, ROWS_AT_ONCE):
         rows = np.s_[start : start + ROWS_AT_ONCE, None]
-        result[rows] = _correlate(cir.rows(rows), motion, first[rows], onward[rows])
+        result[rows] = _correlate(cir.rows(rows), motion, first[rows], slope[rows], onward[rows])
     return result
 
 
-def _correlate(cir: Cir, motion: RadialMotion, first: Floats, onward: Floats) -> Floats:
-    # The distance is a Markov process, so given r(t1) the later h has the mean of a fresh start from there.
+def _correlate(cir: Cir, motion: RadialMotion, first: Floats, slope: Floats, onward: Floats) -> Floats:
+    # Given the position at t1, the later h has the mean of a fresh start from the step's expected end.
+    # With independent steps that is the position itself, and only its distance matters.
+    independent = not slope.any()
     (mean, std), (later_mean, later_std) = (
-        _log_mean_and_std(cir, motion, spread) for spread in (first, np.hypot(first, onward))
+        _log_mean_and_std(cir, motion, spread) for spread in (first, np.hypot(first * (1 + slope), onward))
     )
     narrow = std - mean < _NARROW
     reach = np.hypot(cir.stray, onward)
 
-    steepness = np.where(narrow, 0.0, 0.5 / cir.stray**2 + 0.5 / reach**2)
+    # Where the later h has no simple form, the square of the earlier bounds the product (Cauchy and Schwarz).
+    steepness = np.where(narrow, 0.0, 0.5 / cir.stray**2 + 0.5 / (reach if independent else cir.stray) ** 2)
 
     def log_size(r: Floats) -> Floats:
         """Roughly how the integrand varies beside the density: the Gaussians of both h."""
         return -steepness * np.square(np.maximum(r - cir.receiver.radius, 0))
 
     edges = panel_edges(log_size, cir, motion, first, np.where(narrow, motion.floor, cir.edge))
-    around_edge = np.clip(
-        cir.edge - motion.start + onward * _AROUND_EDGE, edges[:, :1], edges.max(axis=1)[:, None]
-    )
+    around_edge = (cir.edge - motion.start + onward * _AROUND_EDGE) / np.maximum(1 + slope, 1e-30)
+    around_edge = np.clip(around_edge, edges[:, :1], edges.max(axis=1)[:, None])
     offsets, log_weights = panel_nodes(np.hstack([edges, around_edge]), _OUTER_RULE)
     r = motion.start + offsets
     size = log_size(r) + log_weights - 0.5 * np.square(offsets / first)
-    row, node = np.nonzero(size > size.max(axis=1, keepdims=True) - np.where(narrow, 2, 1) * _NEGLIGIBLE_LOG)
-    r, chosen = r[row, node], cir.rows((row, 0))
-    half_mass = (log_weights[row, node] + motion.log_density(offsets[row, node], first[row, 0])) / 2
+    negligible = np.where(narrow | (not independent), 2, 1) * _NEGLIGIBLE_LOG
+    row, node = np.nonzero(size > size.max(axis=1, keepdims=True) - negligible)
+    log_mass = log_weights[row, node] + motion.log_density(offsets[row, node], first[row, 0])
+    r = ends = r[row, node]
+    if not independent:
+        landmarks = cir.edge + np.hstack([onward * _AROUND_EDGE, reach * _PAST_EDGE])
+        node, ends, log_shares = _expected_ends(motion.start, r, first[row], slope[row], landmarks[row])
+        row, r, log_mass = row[node], r[node], log_mass[node] + log_shares
+    chosen, half_mass = cir.rows((row, 0)), log_mass / 2
 
     def scores(log_values: Floats, log_mean: Floats, log_std: Floats) -> Floats:
         """In deviations, times the root of each node's mass, which keeps both factors in range."""
@@ -67,12 +79,36 @@ def _correlate(cir: Cir, motion: RadialMotion, first: Floats, onward: Floats) ->
         centre = np.where(narrow, log_mean, -np.inf)[row, 0]
         return np.exp(np.minimum(log_values + scale, 50.0)) - np.exp(centre + scale)
 
-    later = cir.receiver.log_mean_cir(r, chosen.delay, onward[row, 0]) if motion.gaussian else None
+    later = cir.receiver.log_mean_cir(ends, chosen.delay, onward[row, 0]) if motion.gaussian else None
     if later is None:
-        later = _interpolated_log_mean_after(cir, motion, row, r, onward[:, 0], narrow[:, 0])
+        later = _interpolated_log_mean_after(cir, motion, row, ends, onward[:, 0], narrow[:, 0])
     products = scores(chosen.log_value(r), mean, std) * scores(later, later_mean, later_std)
     uncentred = np.where(narrow, 0.0, np.exp(mean - std + later_mean - later_std))
     return np.clip(np.bincount(row, products, len(first))[:, None] - uncentred, -1.0, 1.0)
+
+
+def _expected_ends(
+    start: float, r: Floats, spread: Floats, slope: Floats, landmarks: Floats
+) -> tuple[np.ndarray, Floats, Floats]:
+    """A rule over the direction of a position at each distance r. The other arrays have a row for each r.
+
+    For each node: the index of its r, the distance at which the next step is expected to end, and the log of
+    its chance. Panels also end where that distance passes one of the `landmarks`.
+    """
+    r = r[:, None]
+    # The versine v of the angle to the start has the density exp(−focus·v), and end² = in_line + turn·v.
+    focus, turn = r * start / spread**2, 2 * slope * (1 + slope) * r * start
+    in_line = (r + slope * (r - start)) ** 2
+    passing = (np.maximum(landmarks, 0.0) ** 2 - in_line) / np.where(np.abs(turn) > 1e-200, turn, 1e-200)
+    widest = np.minimum(_ANGLE_EDGES[-1] / focus, 2.0)
+    edges = np.clip(np.hstack([_ANGLE_EDGES / focus, passing]), 0.0, widest)
+    versines, log_weights = panel_nodes(edges, _OUTER_RULE)
+    index, node = np.nonzero(log_weights > -np.inf)
+    versines = versines[index, node]
+    log_shares = log_weights[index, node] - focus[index, 0] * versines
+    log_shares -= np.log(np.bincount(index, np.exp(log_shares)))[index]
+    squares = np.maximum(in_line[index, 0] + turn[index, 0] * versines, (1e-9 * start) ** 2)
+    return index, np.sqrt(squares), log_shares
 
 
 def _log_mean_and_std(cir: Cir, motion: RadialMotion, spread: Floats) -> tuple[Floats, Floats]:

@@ -26,21 +26,32 @@ _SHARED_PANELS = np.array([-8.0, -5.0, -2.5, 0.0, 2.5, 5.0, 8.0])
 def cir_moments(
     channel: Channel, t: Floats, lag: Floats, *, window: float | None = None, carriers: int = 1
 ) -> tuple[Floats, Floats]:
-    """m(t, τ) and σ(t, τ), each of shape (len(t), len(lag)), for t > 0 and τ > 0.
+    """m(t, τ) and σ(t, τ), each of shape (len(t), len(lag)), for τ > 0. A time t may be 0 if the start is random.
 
     They are those of the receiver's `rate` or, with a `window`, of its `steady_rate`: both leave the
     degradation's exponential for callers to apply exactly. With several `carriers`, σ is that of their
     average: σ² becomes C + (σ² − C)/carriers, where C is the covariance that a moving receiver causes.
     """
+    mean, deviation, _ = cir_statistics(channel, t, lag, window, carriers)
+    return mean, deviation
+
+
+def cir_statistics(
+    channel: Channel, t: Floats, lag: Floats, window: float | None, carriers: int
+) -> tuple[Floats, Floats, Floats]:
+    """`cir_moments`, and then the variance of one carrier."""
     receiver, motion = absorber_of(channel), motion_of(channel)
 
     def rate(r: Real) -> Floats:
         return receiver.rate(r, lag) if window is None else receiver.steady_rate(r, lag, window)
 
     at_start = rate(motion.start)
-    if not motion.moves:
-        return np.tile(at_start, (t.size, 1)), np.zeros((t.size, lag.size))
-    knots = _knots(t) if carriers > 1 and channel.d_tx and channel.d_rx else np.empty(0)
+    if not motion.random:
+        return np.tile(at_start, (t.size, 1)), np.zeros((t.size, lag.size)), np.zeros((t.size, lag.size))
+    later = t > 0
+    knots = (
+        _knots(t[later]) if carriers > 1 and motion.scatters and channel.d_rx and later.any() else np.empty(0)
+    )
     spread, edge = motion.spread(np.append(t, np.exp(knots))), max(receiver.inner, motion.floor)
     stray = float(receiver.stray(_shortest_time(lag, window, channel.degradation)))
     finest = min(receiver.radius, 2 * stray, 8 * stray**2 / (edge - receiver.radius + stray))
@@ -63,10 +74,11 @@ def cir_moments(
         at_knots = _covariance(motion, receiver.inner, np.exp(knots), edges, finest, rates - at_start)
         at_knots = np.minimum(at_knots, variance[t.size :]) / scale[t.size :]
         mean, variance, scale = mean[: t.size], variance[: t.size], scale[: t.size]
-        shared = np.clip(scale * make_interp_spline(knots, at_knots, k=7)(np.log(t)), 0.0, variance)
+        shared = make_interp_spline(knots, at_knots, k=7)(np.log(np.where(later, t, t.max())))
+        shared = np.clip(scale * shared, 0.0, variance * later[:, None])
     else:
-        shared = variance * (channel.d_tx == 0)
-    return mean, np.sqrt(shared + (variance - shared) / carriers)
+        shared = variance * (not motion.scatters)
+    return mean, np.sqrt(shared + (variance - shared) / carriers), variance
 
 
 def _knots(t: Floats) -> Floats:

@@ -15,17 +15,22 @@ from mobmc_core.channel._distributions import (
     broadcast,
 )
 from mobmc_core.channel._motions.bouncing import BouncingMotion
-from mobmc_core.channel._motions.carrier import Brownian
+from mobmc_core.channel._motions.carrier import Brownian, CarrierMotion, CorrelatedMotion
+from mobmc_core.channel._motions.fractional import Fractional
 from mobmc_core.channel._motions.free import FreeMotion
 from mobmc_core.channel._motions.radial import RadialMotion
+from mobmc_core.channel._motions.spatial import SpatialMotion
+from mobmc_core.channel._motions.tethered import Tethered
 from mobmc_core.channel._parts import MOTIONS, RECEIVERS, checked_carrier
 from mobmc_core.channel._receivers.absorber import Absorber
 from mobmc_core.channel._receivers.base import Receiver
 from mobmc_core.channel._receivers.reactive import ReactiveAbsorber
 from mobmc_core.channel._responses import Absorption, Cir
 
-# Lags searched for the coherence time, as multiples of t. Only a motion that slows down needs the long ones.
+# Lags searched for the coherence time, as multiples of t. Only a motion that slows down needs the long ones,
+# and only one with a tiny exponent the short ones.
 _LAG_RATIOS, _LONG_LAG_RATIOS = np.geomspace(1e-12, 1e6, 19), np.geomspace(1e6, 1e24, 19)
+_SHORT_LAG_RATIOS = np.geomspace(1e-192, 1e-12, 61)
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,14 @@ class Channel:
             its surface is w times the concentration there. None for the paper's, which absorbs all.
         reflect: whether the carrier bounces off the receiver at a_tx + a_rx. The paper's passes through.
         motion: how the carrier moves: "brownian", or the name of your own. The manual shows how to write one.
+        start_spread: the deviation, in m, along each axis, of a carrier's start about the point at r0.
+        msd_exponent: γ, from 0.01 to 1.99, for fractional Brownian motion. The carrier's variance along one
+            axis is 2·D_Tx·(1 s)·(t / 1 s)^γ.
+        confinement: L in m, for a carrier that is tethered to its start. That variance is then
+            L²·[1 − exp(−2·D_Tx·t/L²)]. None for a free carrier.
+
+    The receiver is always Brownian. `motion`, `msd_exponent` and `confinement` exclude each other, and
+    `reflect` goes with none of the last three parameters.
 
     Examples:
         >>> import mobmc_core as mc
@@ -55,6 +68,8 @@ class Channel:
         >>> cell = mc.Channel(r0=2e-6, reactivity=2e-5, reflect=True)
         >>> print(f"{cell.absorption(t=360, t_b=10).mean():.4f}")
         0.0470
+        >>> print(f"{mc.Channel(msd_exponent=0.5).cir(t=3600, tau=0.17).std():.4f}")
+        0.0311
     """
 
     d_tx: float = 1e-14
@@ -68,6 +83,9 @@ class Channel:
     reactivity: float | None = None
     reflect: bool = False
     motion: str = field(default="brownian", kw_only=True)
+    start_spread: float = field(default=0.0, kw_only=True)
+    msd_exponent: float = field(default=1.0, kw_only=True)
+    confinement: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("d_tx", "d_rx", "a_tx", "degradation"):
@@ -87,15 +105,35 @@ class Channel:
                     "reactivity",
                     f"is for the receiver 'absorbing' only: {self.receiver!r} has its own surface",
                 )
-        checked_carrier(self.motion, self.d_tx)
         if not isinstance(self.reflect, bool | np.bool_):
             raise ParameterError("reflect", f"must be True or False, not {self.reflect!r:.60}")
         object.__setattr__(self, "reflect", bool(self.reflect))
+        self._check_motion()
         # The slack refuses r0 = 1.1e-6 against 1e-6 + 1e-7, whichever way that sum is rounded.
         if self.r0 <= self.contact * (1 + 1e-15):
             raise ParameterError(
                 "r0", f"must exceed a_rx + a_tx = {self.contact:g} m, or the carrier starts on the receiver"
             )
+
+    def _check_motion(self) -> None:
+        checked_carrier(self.motion, self.d_tx)
+        for name, least, most in (("start_spread", 0.0, 1e30), ("msd_exponent", 0.01, 1.99)):
+            value = checked_number(name, getattr(self, name), at_least=least, at_most=most)
+            object.__setattr__(self, name, value)
+        if self.confinement is not None:
+            length = checked_number("confinement", self.confinement, above=0, at_least=1e-30, at_most=1e30)
+            object.__setattr__(self, "confinement", length)
+            if self.msd_exponent != 1:
+                raise ParameterError(
+                    "confinement", "needs an msd_exponent of 1: a carrier is either tethered or anomalous"
+                )
+        setting = bars_bouncing(self)
+        if self.motion != "brownian" and setting in ("msd_exponent", "confinement"):
+            raise ParameterError(
+                setting, f"is for the motion 'brownian' only: {self.motion!r} has its own variance"
+            )
+        if self.reflect and setting:
+            raise no_bouncing(setting)
 
     @property
     def d1(self) -> float:
@@ -115,7 +153,8 @@ class Channel:
     def distance(self, t: ArrayLike) -> Distribution:
         """The distance r(t) in m, at time t in s.
 
-        With s = √(2·D2·t), and φ the standard normal density, Lemma 1 is::
+        With s the deviation along one axis, which is √(2·D2·t) for the paper's carrier, and φ the standard
+        normal density, Lemma 1 is::
 
             f(r) = r/(r0·s) · [φ((r − r0)/s) − φ((r + r0)/s)]
 
@@ -209,7 +248,7 @@ class Channel:
         """Pearson's correlation coefficient of h(t1, τ) and h(t2, τ). All three are in s.
 
         It is Cov[h(t1, τ), h(t2, τ)]/(σ(t1, τ)·σ(t2, τ)). Where that would be 0/0 it takes its limit: 1 if
-        nothing moves between the two times, and 0 if the earlier time is 0.
+        nothing moves between the two times, and 0 if the earlier time is 0 and there is no `start_spread`.
 
         Examples:
             >>> import mobmc_core as mc
@@ -221,18 +260,24 @@ class Channel:
             t2=checked_array("t2", t2, at_least=0),
             tau=checked_array("tau", tau, above=0),
         )
-        earlier = np.minimum(t1, t2)
-        first, onward = self._spread(earlier), motion_of(self).step_spread(earlier, np.abs(t2 - t1))
+        return self._correlation(np.minimum(t1, t2), np.abs(t2 - t1), tau)[()]
+
+    def _correlation(self, t: Floats, lag: Floats, tau: Floats) -> Floats:
+        t, lag, tau = np.broadcast_arrays(t, lag, tau)
+        motion = motion_of(self)
+        first, (slope, onward) = motion.spread(t), motion.step_given(t, lag)
         result = np.where(onward > 0, 0.0, 1.0)
         varies = (first > 0) & (onward > 0)
-        result[varies] = correlation(self._cir(tau[varies]), motion_of(self), first[varies], onward[varies])
-        return result[()]
+        result[varies] = correlation(
+            self._cir(tau[varies]), motion, first[varies], slope[varies], onward[varies]
+        )
+        return result
 
     def coherence_time(self, t: ArrayLike, tau: ArrayLike, *, level: float = 0.5) -> Any:
         """The least lag, in s, at which the correlation of h(t, τ) and h(t + lag, τ) falls to `level`.
 
-        The channel is not stationary, so this depends on t. It is 0 at t = 0, and inf if the correlation
-        never falls so far, as when nothing moves.
+        The channel is not stationary, so this depends on t. It is 0 at t = 0, unless there is a
+        `start_spread`. It is inf if the correlation never falls so far, as when nothing moves.
 
         Examples:
             >>> import mobmc_core as mc
@@ -243,24 +288,33 @@ class Channel:
         level = checked_number("level", level, at_least=0.01, at_most=0.99)
         if self.d2 == 0:
             return np.full(t.shape, np.inf)[()]
-        lags = np.where(t > 0, np.inf, 0.0)
-        for ratios in (_LAG_RATIOS, _LONG_LAG_RATIOS):
-            if (sought := np.isinf(lags)).any():
-                lags[sought] = self._first_lag(t[sought, None], tau[sought, None], level, ratios)
+        # With a random start, the lag does not shrink with t.
+        unit = np.maximum(t, 1.0) if motion_of(self).start_spread else t
+        lags = np.where(unit > 0, np.inf, 0.0)
+
+        def search(sought: np.ndarray, ratios: Floats) -> None:
+            if sought.any():
+                tried = unit[sought, None] * ratios
+                lags[sought] = self._first_lag(t[sought, None], tau[sought, None], level, tried)
+
+        search(np.isinf(lags), _LAG_RATIOS)
+        search(np.isinf(lags), _LONG_LAG_RATIOS)
+        if self.msd_exponent < 1:
+            search((lags > 0) & (lags < 1.001 * _LAG_RATIOS[0] * unit), _SHORT_LAG_RATIOS)
         return lags[()]
 
-    def _first_lag(self, t: Floats, tau: Floats, level: float, ratios: Floats) -> Floats:
-        """For a column of times, the lag at which the correlation falls to `level` among these ratios, or inf."""
-        ratios, found = np.broadcast_to(ratios, (len(t), ratios.size)), np.zeros(len(t), dtype=bool)
+    def _first_lag(self, t: Floats, tau: Floats, level: float, lags: Floats) -> Floats:
+        """For a column of times, where among each row of `lags` the correlation falls to `level`, or inf."""
+        lags, found = np.maximum(lags, 1e-300), np.zeros(len(t), dtype=bool)
         for _ in range(4):
-            excess = self.cir_correlation(t, t * (1 + ratios), tau) - level
+            excess = self._correlation(t, lags, tau) - level
             found |= (excess <= 0).any(axis=-1)
             after = np.maximum((excess <= 0).argmax(axis=-1), 1)[..., None]
-            low, high = (np.take_along_axis(ratios, index, -1) for index in (after - 1, after))
-            ratios = low * (high / low) ** np.linspace(0, 1, 13)
+            low, high = (np.take_along_axis(lags, index, -1) for index in (after - 1, after))
+            lags = low * (high / low) ** np.linspace(0, 1, 13)
         above, below = (np.take_along_axis(excess, index, -1) for index in (after - 1, after))
         share = np.clip(above / np.maximum(above - below, 1e-300), 0, 1)
-        return np.where(found, (t * (low + share * (high - low)))[:, 0], np.inf)
+        return np.where(found, (low + share * (high - low))[:, 0], np.inf)
 
     def _spread(self, t: Floats) -> Floats:
         return motion_of(self).spread(t)
@@ -288,7 +342,40 @@ def absorber_of(channel: Channel) -> Absorber:
 
 def motion_of(channel: Channel) -> RadialMotion:
     """The motion of the channel's carrier, seen from its receiver. Only here is its kind chosen."""
-    kind = MOTIONS[channel.motion] if channel.d_tx else Brownian
+    carrier = _carrier_of(channel)
     if channel.reflect:
-        return BouncingMotion(channel.r0, kind(channel.d_tx), channel.d_rx, channel.contact)
-    return FreeMotion(channel.r0, kind(channel.d_tx), channel.d_rx)
+        return BouncingMotion(channel.r0, carrier, channel.d_rx, channel.contact)
+    # A smaller spread is lost in the rounding of r0.
+    start_spread = channel.start_spread * (channel.start_spread > 1e-17 * channel.r0)
+    if start_spread or isinstance(carrier, CorrelatedMotion):
+        return SpatialMotion(channel.r0, carrier, channel.d_rx, start_spread=start_spread)
+    return FreeMotion(channel.r0, carrier, channel.d_rx)
+
+
+def _carrier_of(channel: Channel) -> CarrierMotion:
+    if not channel.d_tx:
+        return Brownian(0.0)
+    if channel.msd_exponent != 1:
+        return Fractional(channel.d_tx, channel.msd_exponent)
+    if channel.confinement is not None:
+        return Tethered(channel.d_tx, channel.confinement)
+    return MOTIONS[channel.motion](channel.d_tx)
+
+
+def bars_bouncing(channel: Channel) -> str | None:
+    """The parameter, if any, with which this carrier's bounce off the receiver has no known law."""
+    if channel.msd_exponent != 1:
+        return "msd_exponent"
+    if channel.confinement is not None:
+        return "confinement"
+    return "start_spread" if channel.start_spread else None
+
+
+def no_bouncing(setting: str) -> ParameterError:
+    """The refusal to let a carrier bounce, for a parameter that `bars_bouncing` has named."""
+    cause = (
+        "the carrier may start inside the receiver"
+        if setting == "start_spread"
+        else "the law of a bounce holds only for independent steps"
+    )
+    return ParameterError("reflect", f"must be off with this {setting}: {cause}")

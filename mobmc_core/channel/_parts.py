@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from mobmc_core._validation import InputError, ParameterError, checked_choice
-from mobmc_core.channel._motions.carrier import Brownian, CarrierMotion
+from mobmc_core.channel._motions.carrier import Brownian, CarrierMotion, CorrelatedMotion
 from mobmc_core.channel._receivers.absorber import Absorber
 from mobmc_core.channel._receivers.base import Receiver
 from mobmc_core.channel._receivers.passive import PassiveReceiver
@@ -62,9 +62,15 @@ def _variance_fault(carrier: CarrierMotion) -> str | None:
     return None
 
 
+def _motion_fault(kind: type[CarrierMotion]) -> str | None:
+    if issubclass(kind, CorrelatedMotion) or kind.step_covariance is not CarrierMotion.step_covariance:
+        return "its steps must be independent, or the simulators would need a rule of their own for it"
+    return _variance_fault(kind(1e-14))
+
+
 RECEIVERS: Parts[Receiver] = Parts("receiver", Receiver, _receiver_fault)
 RECEIVERS.data.update(absorbing=PerfectAbsorber, passive=PassiveReceiver)
-MOTIONS: Parts[CarrierMotion] = Parts("motion", CarrierMotion, lambda kind: _variance_fault(kind(1e-14)))
+MOTIONS: Parts[CarrierMotion] = Parts("motion", CarrierMotion, _motion_fault)
 MOTIONS.data.update(brownian=Brownian)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel._model import Channel, motion_of, receiver_of
+from mobmc_core.channel._model import Channel, bars_bouncing, motion_of, no_bouncing, receiver_of
 
 # A carrier strays this many deviations from r0 about once in 1e11 walks.
 _REACH = 7.0
@@ -36,18 +36,43 @@ def nearest_distance(channel: Channel) -> float:
 
 def held_still(channel: Channel) -> Channel:
     """The channel in which only the molecules move, as fast relative to the receiver as before."""
-    return replace(channel, d_tx=0.0, d_rx=0.0, d_x=channel.d1, motion="brownian")
+    return replace(
+        channel,
+        d_tx=0.0,
+        d_rx=0.0,
+        d_x=channel.d1,
+        motion="brownian",
+        start_spread=0.0,
+        msd_exponent=1.0,
+        confinement=None,
+    )
 
 
-def faster_mover(channel: Channel) -> str:
-    """The parameter of whichever diffuses faster, the carrier or the receiver."""
-    return "d_tx" if channel.d_tx >= channel.d_rx else "d_rx"
+def is_random(channel: Channel) -> bool:
+    """Whether the distance is ever uncertain, because something moves or the start has a spread."""
+    return motion_of(channel).random
+
+
+def faster_mover(channel: Channel, t: float = 1.0) -> str:
+    """The parameter that has spread the carrier the most by time t: "d_tx", "d_rx" or "start_spread"."""
+    variances = {
+        "d_tx": float(motion_of(channel).carrier.variance(np.asarray(t))),
+        "d_rx": 2 * channel.d_rx * t,
+        "start_spread": channel.start_spread**2,
+    }
+    return max(variances, key=variances.__getitem__)
 
 
 def touching_share(channel: Channel, t: float) -> float:
-    """The share of carriers that touch the receiver by time t: the first passage of a 3-D Brownian motion."""
-    if not (spread := float(motion_of(channel).spread(t))):
+    """The share of carriers that touch the receiver by time t: the first passage of a 3-D Brownian motion.
+
+    It is refused for a carrier that cannot bounce, unless the receiver is out of its reach.
+    """
+    spread, setting = float(motion_of(channel).spread(t)), bars_bouncing(channel)
+    if not spread or (setting and _REACH * spread < channel.r0 - channel.contact):
         return 0.0
+    if setting:
+        raise no_bouncing(setting)
     return channel.contact / channel.r0 * math.erfc((channel.r0 - channel.contact) / (math.sqrt(2) * spread))
 
 

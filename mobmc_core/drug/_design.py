@@ -18,6 +18,7 @@ from mobmc_core.drug._formulation import FormulationPlan, least_load
 from mobmc_core.drug._kernel.program import MAX_RELEASES, Target, checked_program
 from mobmc_core.drug._kinetics import LAWS, Kinetics
 from mobmc_core.drug._lp.certificate import MAX_DOSE
+from mobmc_core.drug._optimum import with_largest_beta
 from mobmc_core.drug._plan import ReleasePlan, optimal_plan
 from mobmc_core.drug._profiles import Profile, integrated_rate, released_fractions
 from mobmc_core.drug._reliable import ReliablePlan, reliable_plan
@@ -35,6 +36,7 @@ def design_release(
     cap: float | None = None,
     release: str = "pulse",
     carriers: int = 1,
+    clearance: float = 0.0,
 ) -> ReleasePlan:
     """The least total dose that keeps the absorption rate on target: the paper's release program.
 
@@ -53,8 +55,10 @@ def design_release(
         cap: the most molecules in one release, from all carriers together.
         release: "pulse" lets α_i go at t_i. "steady" lets it leave evenly during its interval, from the
             distance at t_i, so that h(r, τ) becomes [p(r, τ) − p(r, τ − T_b)]/T_b.
-        carriers: M, at most 1e12. They start together, move independently and share each release equally.
+        carriers: M, at most 1e12. They start and move independently, and share each release equally.
             σ² becomes C + (σ² − C)/M, where C is the covariance that a moving receiver causes.
+        clearance: λ in 1/s, which is ln 2 over the half-life. The body removes each carrier at this rate, with
+            what it still holds. With q = exp(−λ·t_i), m becomes q·m, σ² becomes q·[σ² + (1 − q)·m²], and C q²·C.
 
     Raises:
         UnreachableTargetError: if no plan within the cap, and within 1e18 molecules, meets the target.
@@ -68,9 +72,15 @@ def design_release(
         '4.147e+06'
     """
     checks = checks_per_interval, horizon, onset
-    return optimal_plan(
-        checked_program(_checked_ch(ch), duration, releases, target, beta, *checks, cap, release, carriers)
+    program = checked_program(
+        _checked_ch(ch), duration, releases, target, beta, *checks, cap, release, carriers, clearance
     )
+    try:
+        return optimal_plan(program)
+    except ParameterError as refusal:
+        if refusal.parameter != "beta":
+            raise
+        raise with_largest_beta(program, refusal) from None
 
 
 def design_reliable_release(
@@ -88,6 +98,7 @@ def design_reliable_release(
     progress: Progress | None = None,
     release: str = "pulse",
     carriers: int = 1,
+    clearance: float = 0.0,
 ) -> ReliablePlan:
     """A plan with Pr{g(t) ≥ θ(t)} ≥ `reliability` at each check time t, along the carriers' whole paths.
 
@@ -104,7 +115,7 @@ def design_reliable_release(
     """
     checks = checks_per_interval, horizon, onset
     program = checked_program(
-        _checked_ch(ch), duration, releases, target, 0.0, *checks, cap, release, carriers
+        _checked_ch(ch), duration, releases, target, 0.0, *checks, cap, release, carriers, clearance
     )
     reliability = checked_number("reliability", reliability, at_least=0.5, at_most=0.999)
     return reliable_plan(program, reliability, checked_count("seed", seed, at_least=0), progress)
@@ -123,6 +134,7 @@ def design_formulation(
     horizon: float | None = None,
     onset: float = 0.0,
     parameters: Mapping[str, float] | None = None,
+    clearance: float = 0.0,
 ) -> FormulationPlan:
     """The least load Q, in molecules, that meets the target when it leaves by the law F(t).
 
@@ -147,7 +159,9 @@ def design_formulation(
         '5.076e+06 molecules, n = 1.207'
     """
     checks = checks_per_interval, horizon, onset
-    program = checked_program(channel, duration, releases, target, beta, *checks, None, "steady", carriers)
+    program = checked_program(
+        channel, duration, releases, target, beta, *checks, None, "steady", carriers, clearance
+    )
     if callable(kinetics):
         if parameters:
             raise ParameterError("parameters", "go with the name of a law, not with a function")
@@ -171,6 +185,7 @@ def evaluate_release(
     checks_per_interval: int = 1,
     horizon: float | None = None,
     onset: float = 0.0,
+    clearance: float = 0.0,
 ) -> ReleasePlan:
     """Your own plan as a `ReleasePlan`, to see what it delivers: g(t) = Σ α_i·h(r(t_i), t − t_i).
 
@@ -198,7 +213,9 @@ def evaluate_release(
     if not callable(profile) and (amounts.ndim > 1 or not 1 <= amounts.size <= MAX_RELEASES):
         raise ParameterError("profile", f"must list 1 to {MAX_RELEASES:,} amounts, not shape {amounts.shape}")
     releases = (amounts.size if amounts.ndim and amounts.size else 3000) if releases is None else releases
-    program = checked_program(channel, duration, releases, target, beta, *checks, None, release, carriers)
+    program = checked_program(
+        channel, duration, releases, target, beta, *checks, None, release, carriers, clearance
+    )
     if callable(profile) and load is not None:
         load = checked_number("load", load, at_least=0.0, at_most=MAX_DOSE)
         alpha = load * released_fractions("profile", profile, program)

@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
@@ -16,7 +17,7 @@ from mobmc_core.drug._lp.certificate import GAP, MAX_DOSE, LinearProgram
 from mobmc_core.drug._lp.threads import one_blas_thread
 from mobmc_core.drug._plan import ReleasePlan, SolverReport
 from mobmc_core.drug._profiles import Profile, interval_edges, released_fractions
-from mobmc_core.drug._unreachable import no_load_suffices
+from mobmc_core.drug._unreachable import beta_too_large_for_law, no_load_suffices, with_cause_and_limit
 
 _EXPONENTS = np.geomspace(0.02, 20.0, 9)
 _SLOWEST = 1e-3  # k·T. A slower law only adds to what stays inside.
@@ -53,6 +54,28 @@ class FormulationPlan(ReleasePlan):
 
 @one_blas_thread
 def least_load(program: Program, kinetics: str | Profile, given: dict[str, float]) -> FormulationPlan:
+    try:
+        return _least_load(program, kinetics, given)
+    except _NoLoad as failure:
+        check = failure.args[1]
+
+    def works(other: Program) -> bool:
+        with suppress(_NoLoad):
+            return bool(_least_load(other, kinetics, given))
+        return False
+
+    try:
+        _least_load(replace(program, beta=0.0), kinetics, given)
+    except _NoLoad as failure:
+        raise no_load_suffices(program, *failure.args) from None
+    raise with_cause_and_limit(beta_too_large_for_law(program, check), program, works)
+
+
+class _NoLoad(Exception):
+    """No load suffices. Its arguments are the fractions released, and the first check time that they fail."""
+
+
+def _least_load(program: Program, kinetics: str | Profile, given: dict[str, float]) -> FormulationPlan:
     began, evaluations = time.perf_counter(), 0
     lp = _linear_program(program, 0) if program.demands.size else None
     method = "scaling"
@@ -81,7 +104,7 @@ def _scale(program: Program, lp: LinearProgram, fractions: Floats) -> float:
             break
     if sure * MAX_DOSE < 1:
         short = (margins - errors)[lp.asked] * MAX_DOSE < lp.demands[lp.asked]
-        raise no_load_suffices(program, fractions, int(lp.asked[short.argmax()]))
+        raise _NoLoad(fractions, int(lp.asked[short.argmax()]))
     return 1 / sure
 
 

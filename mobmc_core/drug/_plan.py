@@ -139,6 +139,11 @@ class ReleasePlan:
         return self._program.carriers
 
     @property
+    def clearance(self) -> float:
+        """λ, the rate in 1/s at which the body removes each carrier. `alpha` includes what that loses."""
+        return self._program.clearance
+
+    @property
     def channel(self) -> Channel:
         return self._program.channel
 
@@ -327,7 +332,7 @@ class ReleasePlan:
     def constant_baseline(self) -> "ReleasePlan":
         """The paper's benchmark: the least equal releases that would meet the target if nothing moved.
 
-        Like `static_baseline`, it ignores the cap and is evaluated in the moving channel.
+        Like `static_baseline`, it ignores the cap and clearance, and is evaluated in the plan's own setting.
         """
         return self.evaluate(least_constant_release(self._program.at_rest()))
 

@@ -5,6 +5,7 @@ paths and keeps the cheaper:
 
 - each release in turn is set to the quantile that its own interval needs;
 - solutions of the release program, which can release ahead of need, are reshaped and scaled to the quantiles.
+  With clearance, some of them stop releasing while nearly all swarms still have a carrier.
 """
 
 import time
@@ -34,6 +35,11 @@ _RISK = 0.1  # That a validation falls short at some check time, and must be rep
 _MOST_UNLIKE_CHECKS = 500  # Neighbouring check times see nearly the same paths, so more add no risk.
 _VALIDATIONS = 3
 _RESHAPES = 3
+_LOST_SHARES = (
+    0.0,
+    0.5,
+    0.9,
+)  # Of the misses allowed, for swarms that are cleared before their last release.
 _WORTH_FITTING = 0.98  # A shape is fitted to the full sample only if it promises this share of the dose.
 
 
@@ -107,14 +113,14 @@ def reliable_plan(program: Program, reliability: float, seed: int, progress: Pro
     )
 
 
-def _aim(program: Program, reliability: float, samples: float) -> float:
+def _aim(program: Program, reliability: float, samples: float, margins: float = 1.0) -> float:
     """The share of paths to fit to, so that the worst check time still has the reliability on as many new ones.
 
     Both samples err. The arcsine of a share's root has the standard error 1/(2√samples), however near to 1.
     """
     checks = min(int(np.count_nonzero(program.demands)), _MOST_UNLIKE_CHECKS)
     margin = ndtri(1 - _RISK / checks) * np.sqrt(2) / (2 * np.sqrt(samples))
-    return float(np.sin(min(np.arcsin(np.sqrt(reliability)) + margin, np.pi / 2)) ** 2)
+    return float(np.sin(np.clip(np.arcsin(np.sqrt(reliability)) + margins * margin, 0, np.pi / 2)) ** 2)
 
 
 def _validated(
@@ -157,7 +163,10 @@ def _cheapest(sample: Sample, reliability: float, chebyshev: ReleasePlan | None)
         return most * scales.max()
     short = replace(sample, level=reliability).scales(most) > 1
     if short.any():
-        raise unreliable(program, reliability, int(short.argmax()))
+        # The limit leaves room for the margin that a design takes.
+        reached = _aim(program, sample.reliability(most).min(), sample.sampling.independent, margins=-1.2)
+        limit = float(np.floor(100 * min(reached, reliability - 1e-9)) / 100)
+        raise unreliable(program, reliability, int(short.argmax()), limit if limit >= 0.5 else None)
     return most  # It reaches the reliability, but leaves no room for the margin.
 
 
@@ -166,12 +175,17 @@ def _shapes(sample: Sample, reliability: float) -> Iterator[tuple[float, Floats]
     program, stages = sample.program, sample.stages
     yield np.inf, np.ones(program.releases)
     betas = (max(float(ndtri(reliability)), 0.0) * share for share in (0.25, 1.0))
-    for round_, beta in enumerate(dict.fromkeys(betas)):
+    variants = [replace(program, beta=beta) for beta in dict.fromkeys(betas)]
+    variants += [
+        replace(program, duration=releases * program.interval, releases=releases)
+        for releases in _early_ends(program, sample.level)
+    ]
+    for round_, variant in enumerate(variants):
         demands = program.demands
         for reshape in range(_RESHAPES):
-            stages.next(0.3 + 0.05 * (round_ * _RESHAPES + reshape + 1))
+            stages.next(0.3 + 0.3 * (round_ * _RESHAPES + reshape + 1) / (_RESHAPES * len(variants)))
             try:
-                alpha = solve(replace(program, beta=beta), demands, stages.report).alpha
+                alpha = solve(variant, demands, stages.report).alpha
             except ParameterError:
                 break
             alpha = np.pad(alpha, (0, program.releases - alpha.size))
@@ -179,3 +193,13 @@ def _shapes(sample: Sample, reliability: float) -> Iterator[tuple[float, Floats]
             yield scales.max() * alpha.sum(), alpha
             # Ask more of the check times whose quantile fell short, and less of those with some to spare.
             demands = demands * np.clip(scales, 0.25, 4.0)
+
+
+def _early_ends(program: Program, level: float) -> list[int]:
+    """Numbers of releases that nearly every swarm lives to make, where clearance prevents more."""
+    if not program.clearance:
+        return []
+    late = program.interval * (program.release == "steady")
+    all_cleared = (1 - program.response.presence(program.release_times + late)) ** program.carriers
+    ends = np.searchsorted(all_cleared, (1 - level) * np.array(_LOST_SHARES), side="right").clip(1)
+    return [] if ends[-1] == program.releases else np.unique(ends).tolist()

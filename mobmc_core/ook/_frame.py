@@ -5,7 +5,7 @@ import math
 from scipy.optimize import brentq
 
 from mobmc_core._validation import checked_number
-from mobmc_core.channel import Channel, motion_of, receiver_of
+from mobmc_core.channel import Channel
 from mobmc_core.ook._taps.slots import checked_channel, checked_sampling_time
 
 _LOG_STEP = math.log(100.0)
@@ -21,7 +21,7 @@ def max_frame_duration(
 ) -> float:
     """The longest frame T*, in s, with Pr(p(t, T_b) > ψ) >= `probability` at every t <= T* − T_b.
 
-    It is 0 if p(0, T_b) <= ψ, since the first bit already fails, and inf if the ends never move far enough.
+    It is 0 if the first bit already fails, and inf if the ends never move far enough.
 
     Args:
         t_b: the bit interval, in s.
@@ -39,17 +39,16 @@ def max_frame_duration(
     psi = checked_number("psi", psi, above=0, below=1)
     probability = checked_number("probability", probability, above=0, below=1)
     delay = checked_sampling_time(sampling_time, channel, t_b) or t_b
-    motion = motion_of(channel)
-    if receiver_of(channel).share(motion.start, delay) <= psi:
-        return 0.0
-    if not motion.moves:
-        return math.inf
 
     def surplus(log_t: float) -> float:
         share = channel.absorption(math.exp(log_t), delay)
         return float(share.sf(psi) - probability if probability < 0.5 else 1 - probability - share.cdf(psi))
 
-    # From a start within reach, the probability falls as the motion spreads (Lemma 4): there is one root at most.
+    if surplus(-math.inf) < 0:
+        return 0.0
+    if not channel.d2:
+        return math.inf
+    # As the motion spreads, the probability falls (Lemma 4), or rises and then falls: there is one root at most.
     late = math.log(t_b) + _LOG_STEP
     while late < 700 and surplus(late) > 0:
         late += _LOG_STEP

@@ -45,7 +45,7 @@ class OokLink:
         η + Σ_j b_j·α_j·p_(i−j)(r(t_j)),
 
     where p_k(r) is the share of a release from distance r that is counted k bits later. Only the distance at
-    the start of the frame is known. The defaults are the paper's model.
+    the start of the frame is known, or with a `start_spread` only its law. The defaults are the paper's model.
 
     Attributes:
         channel: the transceivers and the medium.
@@ -179,7 +179,7 @@ class OokLink:
         return alarms, misses
 
     def variance_ratio(self, alpha: float) -> float:
-        """About how many times the binomial variance the count of the frame's first release has.
+        """About how many times the binomial variance the count of a release from r0 has.
 
         The analysis takes molecules as independent. But a receiver that wanders towards a cloud catches more
         of all of it, which gives the ratio 1 + α·p·v, where v is the relative variance of p over the

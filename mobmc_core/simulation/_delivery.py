@@ -22,6 +22,7 @@ _RULES_AT_ONCE = 8000
 # A plan meets its target with equality when nothing moves; rounding must not turn that into a miss.
 _TARGET_SLACK = 1e-6
 _STEADY_SLACK = 1e-3  # Old steps of a steady release are summed as pulses.
+_MOST_MORE = 16  # Times as many carriers are walked, at most, to make up for those that are cleared.
 _STEADY_STEPS = 4000  # Over the whole plan.
 
 
@@ -32,7 +33,7 @@ class SimulatedDelivery:
     `rate` has its mean and deviation, with their standard errors. `on_target` counts the carriers with
     g(t) ≥ θ(t) at each time, and `over_ceiling` those that passed the ceiling at any of the times.
     `share_on_target` describes the share of the times at which one carrier is on target. `walked_rate` is
-    `rate` up to 16 carriers. For more, it is the rate if the 16 that were walked made all the releases.
+    `rate` up to 16 carriers. For more, it is the rate if those that were walked made all the releases.
 
     Examples:
         >>> import mobmc_core as mc
@@ -85,6 +86,9 @@ def simulate_delivery(
     those and its mean from a quadrature over the law of the distance at each step. `walked_rate` is sampled
     throughout.
 
+    With the plan's `clearance`, each carrier is removed after an exponential time, with what it still holds.
+    If the receiver moves, up to 256 of a swarm are then walked, so that about 16 are left at the end.
+
     Examples:
         >>> import mobmc_core as mc
         >>> plan = mc.design_release(mc.Channel(), 3600, 60, release="steady", carriers=4)
@@ -125,8 +129,9 @@ class _Run:
     ) -> None:
         self._plan, self._times, self._reflect, self._independent = plan, times, reflect, independent
         self._surface = surface_of(plan.channel)
-        self._carriers = plan.carriers if plan.channel.d_tx else 1
-        self._walked = min(self._carriers, MOST_WALKED)
+        self._carriers = (
+            plan.carriers if plan.channel.d_tx or plan.channel.start_spread or plan.clearance else 1
+        )
         self._mean: Floats | None = None
         used = (plan.alpha > 0) & (plan.times < times[-1])
         self._steady = plan.release == "steady"
@@ -134,6 +139,9 @@ class _Run:
         self._step, self._alpha = plan.interval / steps, np.repeat(plan.alpha[used] / steps, steps)
         self._moments = plan.times[used, None] + self._steady * self._step * (np.arange(steps) + 0.5)
         self._walked_to = np.repeat(plan.times[used, None], steps, axis=1) if hold else self._moments
+        # Swarms about a receiver at rest are drawn from all the walked carriers. Others have only their own.
+        lifetimes = plan.clearance * self._walked_to.max(initial=0.0) * (plan.channel.d_rx > 0)
+        self._walked = min(self._carriers, round(MOST_WALKED * np.exp(min(lifetimes, np.log(_MOST_MORE)))))
 
     def batch_size(self, times: int) -> int:
         if self._walked == 1:
@@ -159,15 +167,22 @@ class _Run:
     def _of_carriers(self, batch: Batch) -> Floats:
         times = self._walked_to if self._independent else self._walked_to.ravel()
         places = walk(self._plan.channel, times, batch, reflect=self._reflect, swarm=self._walked)
-        return self._rates_from(np.s_[:], self._alpha, places, batch)
+        alpha = self._alpha
+        if self._plan.clearance:
+            # In mean lifetimes. Independent releases have carriers of their own.
+            lifetimes = batch.rng.standard_exponential((*times.shape[:-1], 1, places.shape[1]))
+            alpha = alpha[:, None] * (self._plan.clearance * times[..., None] <= lifetimes).reshape(
+                places.shape
+            )
+        return self._rates_from(np.s_[:], alpha, places, batch)
 
     def _mean_rate(self, batch: Batch) -> Floats:
         mean = np.zeros(self._times.size)
         for start in range(0, self._alpha.size, _RULES_AT_ONCE):
             part = np.s_[start : start + _RULES_AT_ONCE]
-            places, masses = place_rule(
-                self._plan.channel, self._walked_to.ravel()[part], reflect=self._reflect
-            )
+            times = self._walked_to.ravel()[part]
+            places, masses = place_rule(self._plan.channel, times, reflect=self._reflect)
+            masses *= np.exp(-self._plan.clearance * times)[:, None]
             mean += self._rates_from(part, self._alpha[part, None] * masses, places, batch).sum(axis=1)
         return mean
 

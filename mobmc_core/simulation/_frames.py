@@ -5,10 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mobmc_core._validation import checked_count
+from mobmc_core._validation import ParameterError, checked_count
+from mobmc_core.channel import Channel, bars_bouncing
 from mobmc_core.ook import OokDesign, OokLink
 from mobmc_core.simulation._batches import Progress, derived_seed, ignore_progress
+from mobmc_core.simulation._carriers import Carriers, Past
 from mobmc_core.simulation._link import SimulatedBer, send_frames
+from mobmc_core.simulation._stepper import distance
 from mobmc_core.simulation._surfaces.registry import require_simulable
 from mobmc_core.simulation._transceivers import simulate_distances
 
@@ -45,13 +48,15 @@ def simulate_frames(
     *,
     progress: Progress | None = None,
 ) -> list[SimulatedFrame]:
-    """Follow one reflected carrier through `frames` frames, each designed anew from its starting distance.
+    """Follow one carrier through `frames` frames, each designed anew from its starting distance.
 
     `design` makes a design for a link, for example `lambda link: link.best_design(1e4)`. To measure a
     frame's error rates, it is sent `count` times from its starting distance, as in `simulate_link`: with
     binomial counts, with the link's `isi`, and without molecules left over from earlier frames.
     `frames` may list frame numbers instead, from 0; the seed alone decides the carrier's path. A motion
-    that changes with time goes on from frame to frame, though each design takes it to start anew.
+    that changes with time goes on from frame to frame, though each design takes it to start anew. So does one
+    with correlated steps, given where the carrier is when the frame begins. The carrier bounces off the
+    receiver, unless it has a `start_spread`, an `msd_exponent` or a `confinement`.
 
     Examples:
         >>> import mobmc_core as mc
@@ -66,7 +71,11 @@ def simulate_frames(
     numbers = [checked_count("frames", number, at_least=0, at_most=MAX_FRAMES) for number in frames]
     report = progress or ignore_progress
     starts = link.duration * np.arange(max(numbers, default=0) + 1)
-    path = simulate_distances(link.channel, starts, count=1, seed=seed)[0]
+    setting = bars_bouncing(link.channel)
+    if setting:
+        path, pasts = _free_path(link.channel, link.duration, starts.size, seed)
+    else:
+        path, pasts = simulate_distances(link.channel, starts, 1, seed)[0].tolist(), list(map(Past, starts))
     first = design(link)
 
     def send(moved: OokLink, used: OokDesign, number: int, done: float) -> SimulatedBer:
@@ -78,14 +87,34 @@ def simulate_frames(
             # Both designs meet the same bits and paths, which sharpens their comparison.
             derived_seed(seed, 1, number),
             progress=lambda fraction: report((done + fraction / 2) / len(numbers)),
-            age=starts[number],
+            reflect=not setting,
+            past=pasts[number],
         )
 
     run = []
     for done, number in enumerate(numbers):
-        distance = float(path[number])
-        moved = replace(link, channel=replace(link.channel, r0=distance))
+        if setting and path[number] <= link.channel.contact * (1 + 1e-15):
+            raise ParameterError(
+                setting,
+                f"keeps the carrier from bouncing, and frame {number + 1} would begin with it inside the receiver. "
+                "Take fewer frames, or another seed",
+            )
+        moved = replace(link, channel=replace(link.channel, r0=path[number], start_spread=0.0))
         new = first if moved.channel == link.channel else design(moved)
         redesigned, kept = send(moved, new, number, done), send(moved, first, number, done + 0.5)
-        run.append(SimulatedFrame(float(starts[number]), distance, new, redesigned, kept))
+        run.append(SimulatedFrame(float(starts[number]), path[number], new, redesigned, kept))
     return run
+
+
+def _free_path(channel: Channel, duration: float, frames: int, seed: int) -> tuple[list[float], list[Past]]:
+    """The distance at the start of each frame, and the past that led there, for a carrier that does not bounce."""
+    # A fractional path is drawn all at once. It must be the same, however many of its frames are asked for.
+    starts = duration * np.arange(MAX_FRAMES + 1, dtype=np.float64)
+    rng = np.random.default_rng(derived_seed(seed, 0))
+    carriers = Carriers(channel, starts, 1, rng, reflect=False, directions=True)
+    distances, pasts = [], []
+    for start in starts[:frames].tolist():
+        position = carriers.step()
+        distances.append(float(distance(position)[0]))
+        pasts.append(Past(start, position, carriers.moved))
+    return distances, pasts

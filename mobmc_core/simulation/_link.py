@@ -17,7 +17,7 @@ from mobmc_core._validation import (
 from mobmc_core.channel import Places
 from mobmc_core.ook import OokLink
 from mobmc_core.simulation._batches import Batch, Progress, batches
-from mobmc_core.simulation._carriers import place_rule, walk
+from mobmc_core.simulation._carriers import FRESH, Past, place_rule, walk
 from mobmc_core.simulation._particles import MOST_PARTICLES, count_particles, frames_per_batch
 from mobmc_core.simulation._statistics import binomial_interval
 from mobmc_core.simulation._surfaces.base import Surface
@@ -97,7 +97,7 @@ def simulate_link(
     reflect: bool = True,
     progress: Progress | None = None,
 ) -> SimulatedBer:
-    """Send `count` frames of random bits, each frame along a new path from r0 into an empty channel.
+    """Send `count` frames of random bits, each frame along a new path from the start into an empty channel.
 
     `alpha` is the number of molecules for a 1, one value for all bits or one per bit. The link's `detector`
     decides, from its own earlier decisions if it uses feedback. The run stops early once some bit has been
@@ -135,9 +135,9 @@ def send_frames(
     counting: str = "binomial",
     isi: bool | None = None,
     reflect: bool = True,
-    age: float = 0.0,
+    past: Past = FRESH,
 ) -> SimulatedBer:
-    """`simulate_link`, for a carrier that has already moved for `age` s when the frame begins."""
+    """`simulate_link`, for a carrier that already has this `past` when the frame begins."""
     surface = surface_of(link.channel)
     alpha = checked_array("alpha", alpha, at_least=0, at_most=1e15)
     if alpha.shape not in ((), (1,), (link.bits,)):
@@ -161,10 +161,10 @@ def send_frames(
         if counting == "particles":
             ones = batch.rng.random((link.bits, batch.size)) < 0.5
             released = ones * _whole(alpha[:, None], ones.shape, batch.rng)
-            counts = count_particles(link, released, memory, reflect, batch, age)
+            counts = count_particles(link, released, memory, reflect, batch, past)
             received = counts + batch.rng.poisson(link.noise, ones.shape).astype(float)
         else:
-            places = walk(link.channel, link.times, batch, reflect=reflect, age=age)
+            places = walk(link.channel, link.times, batch, reflect=reflect, past=past)
             ones = batch.rng.random(places.shape) < 0.5
             received = slot_counts(link, alpha, ones, places, counting, memory, batch)
         decided = (

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mobmc_core._validation import Floats
 from mobmc_core.ook import OokLink
 from mobmc_core.simulation._batches import Batch
-from mobmc_core.simulation._carriers import Carriers
+from mobmc_core.simulation._carriers import FRESH, Carriers, Past
 from mobmc_core.simulation._release import lifetimes, observed, step_with_receiver
 from mobmc_core.simulation._stepper import free_paths
 from mobmc_core.simulation._surfaces.base import Surface
@@ -57,7 +57,7 @@ def frames_per_batch(link: OokLink, alpha: Floats) -> int:
 
 
 def count_particles(
-    link: OokLink, released: Wholes, memory: int, reflect: bool, batch: Batch, age: float = 0.0
+    link: OokLink, released: Wholes, memory: int, reflect: bool, batch: Batch, past: Past = FRESH
 ) -> Wholes:
     """The molecules counted in each slot, from those `released` in each. Both have the shape (bits, frames)."""
     channel, rng, moments = link.channel, batch.rng, _moments(link)
@@ -65,7 +65,7 @@ def count_particles(
     follow = _absorb if surface.absorbs else _observe
     counts, clouds = np.zeros(released.shape, np.int64), list[_Cloud]()
     ends = link.times + link.interval
-    carriers = Carriers(channel, ends, batch.size, rng, reflect=reflect, directions=True, age=age)
+    carriers = Carriers(channel, ends, batch.size, rng, reflect=reflect, directions=True, past=past)
     for bit in range(link.bits):
         path = free_paths(2 * channel.d_rx * np.diff(moments), batch.size, rng)
         frames = np.repeat(np.arange(batch.size), released[bit])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mobmc_core._validation import Floats, checked_count, checked_number
-from mobmc_core.channel import Channel
+from mobmc_core.channel import Channel, bars_bouncing
 from mobmc_core.simulation._batches import checked_seed
 from mobmc_core.simulation._carriers import Carriers
 from mobmc_core.simulation._release import lifetimes, observed, step_with_receiver
@@ -16,7 +16,9 @@ from mobmc_core.simulation._surfaces.registry import surface_of
 
 @dataclass(frozen=True, eq=False)
 class SimulatedScene:
-    """Positions in m at each of `times` (s). The receiver starts at the origin, the carrier at (−r0, 0, 0).
+    """Positions in m at each of `times` (s). The receiver starts at the origin.
+
+    The carrier starts at (−r0, 0, 0), give or take its `start_spread`.
 
     `carrier` and `receiver` have shape (frames, 3), and `molecules` (frames, count, 3). A molecule's
     position is NaN before its release, and once it is absorbed or degraded. `hits` counts the molecules
@@ -48,7 +50,7 @@ def simulate_scene(
     """Follow carrier, receiver and `count` molecules for `duration` s, in `frames` evenly spaced frames.
 
     The molecules leave the carrier's centre in `releases` evenly spaced bursts, the first at time 0.
-    The carrier always bounces off the receiver.
+    The carrier bounces off the receiver, unless it has a `start_spread`, an `msd_exponent` or a `confinement`.
 
     Examples:
         >>> import mobmc_core as mc
@@ -94,10 +96,15 @@ def simulate_scene(
 def _transceiver_paths(channel: Channel, times: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """The carrier's path as the receiver sees it, and the receiver's own. Each has the shape (frames, 3).
 
-    Each of the two makes a share of their relative step, bounces included, in proportion to its variance.
+    If they bounce, each of the two makes a share of their relative step in proportion to its variance.
     Their centre of diffusion moves freely, and independently of that step.
     """
-    carriers = Carriers(channel, times[1:], 1, rng, reflect=True, directions=True)
+    passes_through = bars_bouncing(channel) is not None
+    carriers = Carriers(channel, times[1:], 1, rng, reflect=not passes_through, directions=True)
+    if passes_through:
+        receiver = free_paths(carriers.shared, 1, rng)[:, 0]
+        steps = np.diff(receiver).T[:, :, None]
+        return np.hstack([carriers.positions, *map(carriers.step, steps)]).T, receiver.T
     relative = np.hstack([carriers.positions, *(carriers.step() for _ in times[1:])])
     share = carriers.shared / np.maximum(carriers.own + carriers.shared, np.finfo(float).tiny)
     receiver = free_paths(share * carriers.own, 1, rng)[:, 0]

@@ -1,4 +1,4 @@
-"""The distance between carrier and receiver along Brownian paths."""
+"""The distance between carrier and receiver along random paths."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,12 +24,15 @@ def checked_times(times: ArrayLike) -> Floats:
 def simulate_distances(
     channel: Channel, times: ArrayLike, count: int = 10_000, seed: int = 0, reflect: bool = True
 ) -> Floats:
-    """Distances in m between carrier and receiver along `count` Brownian paths in 3-D.
+    """Distances in m between carrier and receiver along `count` paths in 3-D.
 
     `times` are in s, in any order. The result has shape (count, len(times)), one path a row, and may
     hold up to 45 million values. With `reflect` the carrier bounces off the receiver at a_tx + a_rx;
     without, it moves as the channel's analysis assumes: through the receiver, unless the channel itself
     has `reflect`. Either way a step is exact at any length, so the spacing of `times` causes no bias.
+
+    A carrier with a `start_spread`, an `msd_exponent` or a `confinement` has no law for a bounce. If it can
+    reach the receiver, it is refused unless `reflect` is False.
 
     Examples:
         >>> import mobmc_core as mc

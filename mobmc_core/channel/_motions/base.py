@@ -5,7 +5,7 @@ a receiver looks inside. Arguments are not checked.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from mobmc_core._validation import Floats
 from mobmc_core.channel._motions.carrier import CarrierMotion
 from mobmc_core.channel._receivers.base import Places, Receiver
-from mobmc_core.channel._special import Real
+from mobmc_core.channel._special import TINY, Real
 
 
 class Rule(NamedTuple):
@@ -48,28 +48,51 @@ class PlaceTable(ABC):
 
 @dataclass(frozen=True)
 class Motion(ABC):
-    """The carrier leaves the place `start`, and the receiver diffuses with `receiver_diffusivity` (m²/s)."""
+    """The carrier leaves the place `start`, and the receiver diffuses with `receiver_diffusivity` (m²/s).
+
+    Each carrier's own start is Gaussian about `start`, with the deviation `start_spread` (m) along each axis.
+    """
 
     start: Any
     carrier: CarrierMotion
     receiver_diffusivity: float
+    start_spread: float = field(default=0.0, kw_only=True)
 
     @property
-    def moves(self) -> bool:
-        return self.carrier.diffusivity > 0 or self.receiver_diffusivity > 0
+    def random(self) -> bool:
+        """Whether the place is ever uncertain."""
+        return self.scatters or self.receiver_diffusivity > 0
+
+    @property
+    def scatters(self) -> bool:
+        """Whether several carriers are ever in different places."""
+        return self.carrier.diffusivity > 0 or self.start_spread > 0
 
     def spread(self, t: Real) -> Floats:
-        """The deviation of the free displacement along one axis after t, in m."""
-        return self.step_spread(0.0, t)
+        """The deviation of the free displacement from `start` along one axis at t, in m."""
+        moved = self.step_spread(0.0, t)
+        return np.asarray(np.hypot(self.start_spread, moved)) if self.start_spread else moved
+
+    def receiver_share(self, t: Floats) -> Floats:
+        """The share of that variance which the receiver's motion causes."""
+        return 2 * self.receiver_diffusivity * t / (self.spread(t) ** 2 + TINY)
 
     def step_spread(self, t: Real, elapsed: Real) -> Floats:
         """The same for the step from t to t + elapsed."""
         variance = self.carrier.step_variance(t, elapsed) + 2 * self.receiver_diffusivity * elapsed
         return np.asarray(np.sqrt(variance))
 
+    def step_given(self, t: Floats, elapsed: Floats) -> tuple[Floats, Floats]:
+        """The law of that step, given the displacement at t: its mean as a multiple of that, and its deviation."""
+        step, covariance = self.step_spread(t, elapsed), self.carrier.step_covariance(t, elapsed)
+        if not covariance.any():
+            return covariance, step
+        slope = covariance / (self.spread(t) ** 2 + TINY)
+        return slope, np.sqrt(np.maximum(step**2 - slope * covariance, 1e-15 * step**2))
+
     @abstractmethod
     def rule(self, t: Floats, receiver: Receiver, lag: Floats, negligible: Floats, nodes: int) -> Rule:
-        """A row for each time t > 0, over the places whose rate at `lag` is more than `negligible` (1/s).
+        """A row for each time, over the places whose rate at `lag` is more than `negligible` (1/s).
 
         The weights leave out the other places, so they may sum to less than 1.
         """
@@ -85,7 +108,7 @@ class Motion(ABC):
     def walkers(
         self, receiver: Receiver, groups: int, size: int, interval: float, generator: np.random.Generator
     ) -> Walkers:
-        """`groups` of `size` carriers, all at the start."""
+        """`groups` of `size` carriers, each at its start."""
 
     @abstractmethod
     def table(self, receiver: Receiver, duration: float) -> PlaceTable:

@@ -1,7 +1,9 @@
 """How a carrier moves by itself, whatever the receiver does. A user's own motion is one of these."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -26,6 +28,28 @@ class CarrierMotion(ABC):
         """Of the step along one axis from t to t + elapsed."""
         before, after = (self.variance(np.asarray(time, dtype=float)) for time in (t, t + elapsed))
         return np.maximum(after - before, _RESOLUTION * after * np.greater(elapsed, 0))
+
+    def step_covariance(self, t: Real, elapsed: Real) -> Floats:
+        """Of that step with the displacement at t."""
+        return np.zeros(np.broadcast(t, elapsed).shape)
+
+    def steps(self, interval: float, size: int, generator: np.random.Generator) -> Iterator[Floats]:
+        """The steps along `size` independent axes, one interval after another from t = 0."""
+        for index in count():
+            yield np.sqrt(self.step_variance(index * interval, interval)) * generator.standard_normal(size)
+
+
+class CorrelatedMotion(CarrierMotion):
+    """Its steps are Gaussian too, but depend on those before. So the distance alone is no Markov process."""
+
+    @abstractmethod
+    def step_variance(self, t: Real, elapsed: Real) -> Floats: ...
+
+    @abstractmethod
+    def step_covariance(self, t: Real, elapsed: Real) -> Floats: ...
+
+    @abstractmethod
+    def steps(self, interval: float, size: int, generator: np.random.Generator) -> Iterator[Floats]: ...
 
 
 class Brownian(CarrierMotion):

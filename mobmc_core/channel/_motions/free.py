@@ -45,8 +45,14 @@ class FreeMotion(RadialMotion):
         elapsed: Singles,
     ) -> Singles:
         spread /= self.start
-        # Given both distances, the angle between the two positions follows a von Mises-Fisher law.
-        focus = final / spread**2
-        versine = np.minimum(-np.log1p(end_rank * np.expm1(-2 * focus)) / focus, 2.0)
+        versine = versine_quantile(end_rank, final / spread**2)
         across = np.sqrt(versine * (2 - versine))
         return squared_bridge(walk, elapsed, spread, [(final, 1 - versine), (0.0, across), (0.0, 0.0)])
+
+
+def versine_quantile(rank: Floats, focus: Floats) -> Floats:
+    """1 − cos of the angle between the start and a position at a known distance r, seen from the receiver.
+
+    The angle follows a von Mises-Fisher law, whose `focus` is r·start/spread².
+    """
+    return np.minimum(-np.log1p(rank * np.expm1(-2 * focus)) / focus, 2.0)

@@ -20,7 +20,7 @@ Singles = NDArray[np.float32]
 
 @dataclass(frozen=True)
 class RadialMotion(Motion):
-    """The distance, a Markov process from `start` (m) that never falls below `floor` (m).
+    """The distance, which never falls below `floor` (m). With independent steps it is a Markov process.
 
     In its law, time enters as the `spread` > 0 that a free step would have along one axis. An `offset` is
     r − start, which keeps its digits when the spread is tiny. Arguments broadcast, and are not checked.
@@ -36,7 +36,7 @@ class RadialMotion(Motion):
         return replace(self, receiver_diffusivity=0.0)
 
     def of_receiver_alone(self) -> Self:
-        return replace(self, carrier=Brownian(0.0))
+        return replace(self, carrier=Brownian(0.0), start_spread=0.0)
 
     def rule(self, t: Floats, receiver: Receiver, lag: Floats, negligible: Floats, nodes: int) -> Rule:
         return midpoint_rule(self, t, receiver, lag, negligible, nodes)
@@ -105,7 +105,7 @@ class RadialMotion(Motion):
     def variance(self, spread: Floats) -> Floats: ...
 
     def step(self, r: Floats, spread: Real, generator: np.random.Generator) -> Floats:
-        """A random next distance for each r, exact at any spread >= 0."""
+        """A random distance after an independent step from each r, exact at any spread >= 0."""
         along = r + spread * generator.standard_normal(r.shape)
         # The two axes across the line to the receiver add a squared length that is exponential.
         across = 2 * spread**2 * generator.standard_exponential(r.shape)

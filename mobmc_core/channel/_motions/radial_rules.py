@@ -15,13 +15,15 @@ if TYPE_CHECKING:
 # In deviations of the displacement.
 _RULE_REACH, _TABLE_REACH = 5.5, 7.0
 _TABLE_STEPS = 4096
+# Relative to the start. It is far below rounding error in r, and spares a sure place a case of its own.
+_LEAST_SPREAD = 1e-30
 
 
 def midpoint_rule(
     motion: "RadialMotion", t: Floats, receiver: Receiver, lag: Floats, negligible: Floats, nodes: int
 ) -> Rule:
     """See `Motion.rule`. The last distance stands for all inside the receiver."""
-    spread, lag = motion.spread(t)[:, None], lag[:, None]
+    spread, lag = np.maximum(motion.spread(t), _LEAST_SPREAD * motion.start)[:, None], lag[:, None]
     gap = motion.start - max(receiver.inner, motion.floor)
     stray = np.sqrt(2) * receiver.stray(lag)
     silent = stray * np.sqrt(np.log(np.e + receiver.radius / stray / lag / negligible[:, None])) - gap
@@ -48,7 +50,7 @@ def gauss_rule(
     motion: "RadialMotion", inner: float, start: Floats, spread: Floats | float, nodes: int
 ) -> Rule:
     """Along a new last axis, a `spread` after each `start`. The last distance stands for all within `inner`."""
-    start, spread = start[..., None], np.asarray(spread)[..., None]
+    start, spread = start[..., None], np.maximum(spread, _LEAST_SPREAD * motion.start)[..., None]
     lowest, highest = np.maximum(motion.floor - start, -_RULE_REACH * spread), _RULE_REACH * spread
     edge = np.clip(inner - start, lowest, highest)
 

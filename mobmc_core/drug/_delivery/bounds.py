@@ -9,11 +9,11 @@ from mobmc_core.drug._kernel.response import ReleaseResponse
 
 
 def rate_bounds(
-    channel: Channel, times: Floats, alpha: Floats, window: float, time: float
+    channel: Channel, times: Floats, alpha: Floats, window: float, time: float, clearance: float = 0.0
 ) -> tuple[Floats, Floats]:
     """About the least and the most that g can be: each release from its worst place, or from its best.
 
-    The releases `alpha` begin at `times`, and each lasts `window`.
+    The releases `alpha` begin at `times`, and each lasts `window`. With a `clearance`, all but the first may fail.
     """
     count, response = (
         int(np.searchsorted(times, time * (1 - TIME_TOLERANCE))),
@@ -25,7 +25,7 @@ def rate_bounds(
     probed = np.union1d(steps, count - 1 - steps)
     still = response(response.start, lags)
     swings = np.array(response_bounds(channel, response, released[probed], lags[probed])) - still[probed]
-    floor, ceiling = (
-        alpha[:count] @ (still + np.interp(np.arange(count), probed, swing)) for swing in swings
-    )
-    return np.maximum(floor, 0), ceiling
+    least, most = (still + np.interp(np.arange(count), probed, swing) for swing in swings)
+    if clearance:
+        least *= released == 0
+    return np.maximum(alpha[:count] @ least, 0), alpha[:count] @ most

@@ -8,11 +8,12 @@ import numpy as np
 from scipy.fft import irfft, rfft
 
 from mobmc_core._validation import Floats
-from mobmc_core.drug._delivery.rates import MomentTable, first_release_rate, rate_moments, success_threshold
+from mobmc_core.drug._delivery.rates import MomentTable, rate_moments, success_threshold, sure_rate
 from mobmc_core.drug._delivery.release_laws import of_a_swarm, of_one_carrier
 from mobmc_core.drug._kernel.program import Program
 
 _GROUP_WIDTHS = (0.16, 0.4, 0.2)  # In the logarithms of lag, release time and size.
+_CLEARANCE_WEIGHT = 2.0  # Of a mean lifetime, beside the logarithm of the release time.
 _LATTICE = 512
 _DAMPING = 8.0  # Mass that wraps around the lattice is suppressed by exp(−_DAMPING).
 _TAIL = 1e-4  # Mass that the lattice may miss on each side.
@@ -22,12 +23,12 @@ _TILTS = np.geomspace(0.3, 100.0, 6)
 def independent_success(program: Program, alpha: Floats, t: Floats) -> Floats:
     """P_θ at a 1-D array of times."""
     threshold = success_threshold(program, t)
-    if not program.motion.moves:
+    if not program.random:
         return (rate_moments(program, alpha, t).mean >= threshold).astype(float)
-    missing = threshold - first_release_rate(program, alpha, t)
+    missing = threshold - sure_rate(program, alpha, t)
     counts = program.releases_before(t)
     chance = (missing <= 0).astype(float)
-    undecided = np.flatnonzero((missing > 0) & (counts > 1))
+    undecided = np.flatnonzero((missing > 0) & (counts > program.sure_releases))
     if undecided.size:
         table = MomentTable(program, t[undecided])
         for index in undecided:
@@ -36,9 +37,9 @@ def independent_success(program: Program, alpha: Floats, t: Floats) -> Floats:
 
 
 def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> float:
-    """The chance that the releases after the first add up to at least 1."""
+    """The chance that the random releases add up to at least 1."""
     response = program.response
-    release = np.flatnonzero(alpha[1:]) + 1
+    release = np.flatnonzero(alpha[program.sure_releases :]) + program.sure_releases
     lag = t - release * program.interval
     size = alpha[release] * response.survival(lag)
     mean, deviation = table.along(release, t)
@@ -50,7 +51,9 @@ def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> f
 
     # A running release and one that has ended differ at any lag, so the running one has a band of its own.
     age = response.age(lag)
-    bands = np.floor(np.log([np.where(age > 0, age, 1e-30 * lag), release, size]).T / _GROUP_WIDTHS)
+    logs = np.log([np.where(age > 0, age, 1e-30 * lag), np.maximum(release, 0.1), size])
+    logs[1] += _CLEARANCE_WEIGHT * program.clearance * program.interval * release
+    bands = np.floor(logs.T / _GROUP_WIDTHS)
     _, group, counts = np.unique(bands @ [2.0**32, 2.0**16, 1], return_inverse=True, return_counts=True)
     middle, lag = (np.bincount(group, values) / counts for values in (release, lag))
     # Sized so that each group keeps its mean exactly.

@@ -57,5 +57,7 @@ class Memory:
             else:
                 amplitudes = self._fit.amplitudes.take(located.rows[part], axis=0, mode="clip")
                 np.vecmat(located.masses[part], amplitudes, out=gathered)
+            if located.present is not None:
+                gathered *= located.present[part, None]
             state *= self._decay[: len(state)]
             daxpy(gathered.ravel(), state.ravel(), a=release)

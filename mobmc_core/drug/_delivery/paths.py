@@ -6,7 +6,7 @@ import numpy as np
 
 from mobmc_core._validation import Floats
 from mobmc_core.drug._delivery.memory import Memory
-from mobmc_core.drug._delivery.swarm import Mixer, Sampling
+from mobmc_core.drug._delivery.swarm import Mixer, Sampling, Survivors
 from mobmc_core.drug._delivery.tables import Located, ResponseTables
 from mobmc_core.drug._kernel.program import Program
 
@@ -32,19 +32,16 @@ class PathRates:
     ) -> None:
         generator = np.random.default_rng(seed)
         self._program, self._responses, self._late, self.sampling = program, responses, late, sampling
-        self._table = table = responses.fit.table
+        self._table = responses.fit.table
         self._mix = Mixer(sampling, generator)
         self._walkers = program.motion.walkers(
             program.response.receiver, sampling.groups, sampling.size, program.interval, generator
         )
+        self._survivors = Survivors(program, sampling, generator)
         if late:
-            self._walkers.step()
-        self._carriers = Memory(program, responses, Located(table, self._walkers.places))
-        self._mean = (
-            Memory(program, responses, Located(table, *self._walkers.given_receiver()))
-            if sampling.centred
-            else None
-        )
+            self._step()
+        self._carriers = Memory(program, responses, self._locate_carriers())
+        self._mean = Memory(program, responses, self._locate_mean()) if sampling.centred else None
         self._first_release, self._index = 0.0, 0
 
     def newest(self, lags: Floats) -> Floats:
@@ -77,18 +74,29 @@ class PathRates:
         phase = lag * ((_PEAK_PHASES.size - 1) / span * (1 - 1e-12))
         before, path = phase.astype(np.intp), np.arange(lag.size)
         low, high = earlier[before, path], earlier[before + 1, path]
-        at_peak = low + (high - low) * (phase - before) + release * response(places, lag)
+        released = release if self._survivors.walked is None else release * self._survivors.walked
+        at_peak = low + (high - low) * (phase - before) + released * response(places, lag)
         return np.maximum(at_peak, earlier.max(axis=0))
 
     def advance(self, release: float) -> None:
         """Book this interval's release, and move on to the next interval."""
-        if self._index == 0 and not self._late:
+        if self._index < self._program.sure_releases and not self._late:
             self._first_release, release = release, 0.0
         self._index += 1
-        self._walkers.step()
-        self._carriers.advance(release, Located(self._table, self._walkers.places))
+        self._step()
+        self._carriers.advance(release, self._locate_carriers())
         if self._mean is not None:
-            self._mean.advance(release, Located(self._table, *self._walkers.given_receiver()))
+            self._mean.advance(release, self._locate_mean())
+
+    def _step(self) -> None:
+        self._walkers.step()
+        self._survivors.step()
+
+    def _locate_carriers(self) -> Located:
+        return Located(self._table, self._walkers.places, None, self._survivors.walked)
+
+    def _locate_mean(self) -> Located:
+        return Located(self._table, *self._walkers.given_receiver(), self._survivors.of_mean)
 
     def _of_swarms(self, rates_of: Callable[[Memory], Floats]) -> Floats:
         return self._mix(rates_of(self._carriers), None if self._mean is None else rates_of(self._mean))

@@ -52,7 +52,8 @@ class Sample:
         owners = np.minimum(asked // program.checks_per_interval, program.releases - 1)
         starts = np.searchsorted(owners, np.arange(owners[-1] + 2))
         # A carrier moves on while it releases steadily, and by the end of the interval has spread the most.
-        late = program.release == "steady" and program.motion.moves
+        # It is then also the most likely to have been cleared.
+        late = program.release == "steady" and program.random
         carriers = [PathRates(program, self.responses, self.sampling, self.seed, late=late) for _ in plans]
         for release in range(owners[-1] + 1):
             for batch in in_batches(asked[starts[release] : starts[release + 1]], self.sampling.paths):

@@ -14,6 +14,7 @@ from mobmc_core.drug._kernel.response import ReleaseResponse
 
 _TABLE_STEP = 0.09  # In the logarithms of release time and lag.
 _LEAF = 16
+_CLEARED_IN_PANEL = 2.0  # Its length, in mean lifetimes of a carrier.
 _PANEL_NODES = chebpts1(10)
 _FROM_VALUES = np.linalg.inv(chebvander(_PANEL_NODES, _PANEL_NODES.size - 1))
 _TIMES_AT_ONCE = 2000
@@ -30,12 +31,13 @@ class RateMoments(NamedTuple):
 
 
 class MomentTable:
-    """m and σ before decay, for releases after the first and for the lags that given times need."""
+    """m and σ before decay, for the random releases and for the lags that given times need."""
 
     def __init__(self, program: Program, t: Floats) -> None:
         self._response, self._interval = program.response, program.interval
         self._ended = self._running = None
-        if not program.motion.moves:
+        self._random_start = not program.sure_releases
+        if not program.motion.random:
             return
         newest = t - (program.releases_before(t) - 1) * program.interval
         ages = self._response.age(newest)
@@ -44,21 +46,36 @@ class MomentTable:
         shortest = 1e4 ** np.floor(np.log10(min(least, 0.5)) / 4)
         longest = program.releases * 2 ** np.ceil(np.log2(max(t.max() / program.duration, 2)))
         setting = program.channel, program.carriers, program.interval, program.releases, self._response.window
-        self._ended = _moment_spline(*setting, shortest, longest, running=False)
+        cleared = program.clearance > 0
+        self._ended = _moment_spline(*setting, shortest, longest, running=False, cleared=cleared)
         if self._response.window:
-            self._running = _moment_spline(*setting, shortest, 1.0, running=True)
+            self._running = _moment_spline(*setting, shortest, 1.0, running=True, cleared=cleared)
 
     def __call__(self, release: np.ndarray, lag: Floats) -> tuple[Floats, Floats]:
         """`release` counts intervals, and need not be whole. `lag` is in s."""
+        mean, deviation, variance = self._statistics(release, lag)
+        if self._random_start and (first := release == 0).any():
+            found = self._response.statistics(np.zeros(1), lag[first])
+            mean[first], deviation[first], variance[first] = (values[0] for values in found)
+        return self._response.cleared(release * self._interval, mean, deviation, variance)
+
+    def _statistics(self, release: np.ndarray, lag: Floats) -> tuple[Floats, Floats, Floats]:
         if self._ended is None:
-            return self._response.before_decay(self._response.start, lag), np.zeros(lag.shape)
+            return (
+                self._response.before_decay(self._response.start, lag),
+                np.zeros(lag.shape),
+                np.zeros(lag.shape),
+            )
         age = self._response.age(lag)
-        points = np.log(np.stack([release, np.where(age > 0, age, lag) / self._interval], axis=-1))
+        points = np.log(
+            np.stack([np.maximum(release, 1), np.where(age > 0, age, lag) / self._interval], axis=-1)
+        )
         logs = self._ended(points)
         if self._running is not None:
             logs[age == 0] = self._running(points[age == 0])
         mean = np.exp(logs[..., 0])
-        return mean, mean * np.sqrt(np.expm1(np.clip(logs[..., 1], 0.0, 700.0)))
+        relative = np.expm1(np.clip(logs[..., 1:], 0.0, 700.0))
+        return mean, mean * np.sqrt(relative[..., 0]), mean**2 * relative[..., -1]
 
     def along(self, release: np.ndarray, t: float) -> tuple[Floats, Floats]:
         """The same for rising releases, all seen at time `t`. Far from both ends it is interpolated."""
@@ -95,11 +112,13 @@ def _moment_spline(
     longest: float,
     *,
     running: bool,
+    cleared: bool,
 ) -> NdBSpline:
     """log m and log(1 + σ²/m²). Unlike log σ, the second has no deep minimum where h is flat in the place.
 
     The response has a kink where a steady release ends. So there is a table over the age of those that have
-    ended, and one over the lag of those still `running`.
+    ended, and one over the lag of those still `running`. The tables leave clearance out. Carriers that are
+    `cleared` need the variance of one alone, which is a third value.
     """
     log_release, log_lag = (
         np.arange(np.log(low) - 3 * _TABLE_STEP, np.log(high) + 4 * _TABLE_STEP, _TABLE_STEP)
@@ -108,26 +127,33 @@ def _moment_spline(
     t, lags = np.exp(log_release) * interval, np.exp(log_lag) * interval
     if running:
         # A release of twice the size and length gives the same rate, and goes on past the kink.
-        mean, deviation = 2 * np.array(ReleaseResponse(channel, 2 * window, carriers).moments(t, lags))
+        mean, deviation, variance = ReleaseResponse(channel, 2 * window, carriers).statistics(t, lags)
+        mean, deviation, variance = 2 * mean, 2 * deviation, 4 * variance
     else:
-        mean, deviation = ReleaseResponse(channel, window, carriers).moments(t, window + lags)
+        mean, deviation, variance = ReleaseResponse(channel, window, carriers).statistics(t, window + lags)
     mean += 1e-140
-    values = np.stack([np.log(mean), np.log1p((deviation / mean) ** 2)], axis=-1)
+    variances = [deviation**2, variance] if cleared else [deviation**2]
+    values = np.stack([np.log(mean), *(np.log1p(each / mean**2) for each in variances)], axis=-1)
     over_lag = make_interp_spline(log_lag, values, k=5, axis=1)
     over_both = make_interp_spline(log_release, over_lag.c, k=5, axis=1)
     return NdBSpline((over_both.t, over_lag.t), over_both.c, 5)
 
 
 def first_release_rate(program: Program, alpha: Floats, t: Floats) -> Floats:
-    """What the release at t = 0 contributes. It is not random."""
+    """What the release at t = 0 contributes, if it leaves from the start itself."""
     return alpha[0] * program.response(program.motion.start, np.maximum(t, 1e-30))
+
+
+def sure_rate(program: Program, alpha: Floats, t: Floats) -> Floats:
+    """The part of g that is not random."""
+    return first_release_rate(program, alpha, t) if program.sure_releases else np.zeros(t.shape)
 
 
 def rate_moments(program: Program, alpha: Floats, t: Floats) -> RateMoments:
     """The moments at a 1-D array of times."""
     sums = np.zeros((3, t.size))
-    sums[0] = first_release_rate(program, alpha, t)
-    later = np.flatnonzero(program.releases_before(t) > 1)
+    sums[0] = sure_rate(program, alpha, t)
+    later = np.flatnonzero(program.releases_before(t) > program.sure_releases)
     if later.size:
         table = MomentTable(program, t[later])
         for start in range(0, later.size, _TIMES_AT_ONCE):
@@ -137,10 +163,11 @@ def rate_moments(program: Program, alpha: Floats, t: Floats) -> RateMoments:
 
 
 def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTable) -> Floats:
-    """Sum over releases 1, 2, ... in logarithmic time for each t.
+    """Sum over the random releases, in logarithmic time for each t.
 
-    The kernel is smooth over a panel of releases that lies at least its own length from both 0 and t.
-    Such a panel acts as ten weighted releases at Chebyshev points. Any other panel is halved.
+    The kernel is smooth over a panel of releases that lies at least its own length from both 0 and t,
+    and in which clearance takes few carriers or finds none. Such a panel acts as ten weighted releases at
+    Chebyshev points. Any other panel is halved.
     """
     interval, degradation = program.interval, program.channel.degradation
     counts, sums = program.releases_before(t), np.zeros((3, t.size))
@@ -159,6 +186,8 @@ def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTabl
         owners, starts = np.repeat(owners, 2), (starts[:, None] + [0, size]).ravel()
         begun = starts < counts[owners]
         smooth = begun & (starts > 0) & ((starts + 2 * size - 1) * interval <= t[owners])
+        if program.clearance * size * interval > _CLEARED_IN_PANEL:
+            smooth &= program.response.presence(starts * interval) == 0
         if smooth.any():
             to_nodes = chebvander(np.linspace(-1, 1, size), _PANEL_NODES.size - 1) @ _FROM_VALUES
             at_end = padded.reshape(-1, size) * np.exp(-degradation * interval * np.arange(size)[::-1])
@@ -173,7 +202,7 @@ def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTabl
         owners, starts = owners[begun & ~smooth], starts[begun & ~smooth]
 
     owners, release = np.repeat(owners, _LEAF), (starts[:, None] + np.arange(_LEAF)).ravel()
-    counted = (release > 0) & (release < counts[owners])
+    counted = (release >= program.sure_releases) & (release < counts[owners])
     owners, release = owners[counted], release[counted]
     weights = padded[release] * program.response.survival(t[owners] - release * interval)
     add(owners, release, weights, weights**2)
@@ -182,4 +211,4 @@ def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTabl
 
 def success_threshold(program: Program, t: Floats) -> Floats:
     """θ, less a hair: a rate that is not random and was designed to equal θ must count as on target."""
-    return program.target_at(t) * (1 - (1e-9 if program.motion.moves else 1e-6))
+    return program.target_at(t) * (1 - (1e-9 if program.random else 1e-6))

@@ -15,13 +15,21 @@ _GOLDEN = (np.sqrt(5) - 1) / 2
 def of_one_carrier(
     program: Program, t: Floats, lag: Floats, size: Floats, *, fine: bool = False
 ) -> tuple[Floats, Floats]:
-    """`size` times the response before decay. The last column stands for the places that are out of reach."""
+    """`size` times the response before decay. The last column is a carrier that is out of reach, or cleared."""
     response, nodes = program.response, _FINE_NODES if fine else _NODES
     places, masses = program.motion.rule(t, response.receiver, lag, _NEGLIGIBLE / size, nodes)
     covered = masses.sum(axis=1, keepdims=True)
     beyond = np.where(covered < 1 - 3e-6, 1 - covered, 0.0)
     values = size[:, None] * np.hstack([response.before_decay(places, lag[:, None]), np.zeros_like(beyond)])
-    return values, np.hstack([masses, beyond]) / (covered + beyond)
+    masses = np.hstack([masses, beyond]) / (covered + beyond)
+    return values, _with_clearance(masses, response.presence(t)[:, None])
+
+
+def _with_clearance(masses: Floats, present: Floats) -> Floats:
+    """The last value of each row is 0, and takes the chance that the carrier is gone."""
+    masses = masses * present
+    masses[..., -1:] += 1 - present
+    return masses
 
 
 def of_a_swarm(
@@ -36,6 +44,9 @@ def of_a_swarm(
     response, carriers, nodes = program.response, program.carriers, (192, 48) if fine else (21, 18)
     chances, (places, masses) = program.motion.swarm_rule(t, response.receiver, *nodes)
     rates = size[:, None, None] * response.before_decay(places, lag[:, None, None])
+    if program.clearance:
+        rates, masses = (np.pad(array, ((0, 0), (0, 0), (0, 1))) for array in (rates, masses))
+        masses = _with_clearance(masses, response.presence(t)[:, None, None])
     if fine and carriers <= _MOST_DRAWN:
         values = _drawn_means(rates[0], masses[0], carriers)
         return values.reshape(1, -1), np.repeat(chances, _DRAWS).reshape(1, -1) / _DRAWS

@@ -2,7 +2,8 @@
 
 A receiver at rest leaves the carriers independent, so each swarm is drawn from one pool of them. A moving
 receiver has a path for each swarm, with up to 16 carriers of its own. Where those are fewer than M, only
-their deviation is used, scaled to M, about the exact mean for that path of the receiver.
+their deviation is used, scaled to M, about the exact mean for that path of the receiver. Clearance
+then acts on all M of each swarm.
 """
 
 from dataclasses import dataclass
@@ -16,7 +17,12 @@ _MOST_IN_GROUP = 16
 _LEAST_GROUPS = 50
 _LEAST_CENTRED = 4  # For fewer carriers, the pool's own mean is about as good as the exact one.
 _MOST_DRAWS = 2048  # The mean of more has the same shape.
-_SLOW_RECEIVER = 0.1  # Below this share of D2, the receiver's path hardly sways the carriers' own spread.
+_FEW_SURVIVORS = (
+    32  # Fewer may all be cleared. Such a swarm gives exactly nothing, which centring would spoil.
+)
+_SLOW_RECEIVER = (
+    0.1  # Below this share of the variance, the receiver's path hardly sways the carriers' own spread.
+)
 _PATHS_A_POOLED_SAMPLE = 8  # Swarms from one pool scatter about as much as this many times fewer apart.
 
 
@@ -34,14 +40,22 @@ class Sampling:
     def of(cls, program: Program, paths: int) -> "Sampling":
         carriers, channel = program.independent_carriers, program.channel
         if carriers == 1 or not channel.d_rx:
-            return cls(carriers, paths, 1, _draws(carriers), carriers >= _LEAST_CENTRED)
+            survivors = carriers * program.response.presence(program.duration)
+            may_die_out = program.clearance and survivors < _FEW_SURVIVORS and carriers <= _MOST_DRAWS
+            return cls(carriers, paths, 1, _draws(carriers), carriers >= _LEAST_CENTRED and not may_die_out)
         size = min(carriers, _MOST_IN_GROUP)
-        draws = _draws(carriers / size) if channel.d_rx < _SLOW_RECEIVER * channel.d2 else 1
+        sway = program.motion.receiver_share(np.array([program.interval, program.duration])).max()
+        draws = _draws(carriers / size) if sway < _SLOW_RECEIVER and not program.clearance else 1
         return cls(carriers, max(paths // size, _LEAST_GROUPS), size, draws, carriers > size)
 
     @property
     def paths(self) -> int:
         return self.groups * self.size
+
+    @property
+    def scale(self) -> float:
+        """What turns a sum of the drawn groups' deviations into a swarm's."""
+        return float(np.sqrt(self.size / self.carriers / self.draws))
 
     @property
     def independent(self) -> float:
@@ -56,6 +70,39 @@ def _draws(wanted: float) -> int:
     return round(count / unit) * unit
 
 
+class Survivors:
+    """Clearance, as the share of a release that each `walked` carrier makes, and that which their mean does.
+
+    Both are None without clearance.
+    """
+
+    def __init__(self, program: Program, sampling: Sampling, generator: np.random.Generator) -> None:
+        self._program, self._sampling, self._generator, self._steps = program, sampling, generator, 0
+        self.walked: Floats | None = None
+        self.of_mean: Floats | None = None
+        if program.clearance:
+            # In mean lifetimes, and stratified, so that the share that is left has no sampling error.
+            ranks = generator.permutation(sampling.paths) + 1 - generator.random(sampling.paths)
+            self._lifetimes = -np.log(ranks / sampling.paths)
+            self._left = np.full(sampling.groups, sampling.carriers)
+
+    def step(self) -> None:
+        program, sampling = self._program, self._sampling
+        if not program.clearance:
+            return
+        self._steps += 1
+        if sampling.size > 1 and sampling.centred:
+            # Of n survivors, the mean counts n/M and the scatter √(n/M), once the Mixer has combined the two.
+            self._left = self._generator.binomial(self._left, program.response.presence(program.interval))
+            share = self._left / sampling.carriers
+            self.walked = np.repeat(np.sqrt(share), sampling.size)
+            self.of_mean = (share - sampling.scale * np.sqrt(share)) / (1 - sampling.scale)
+        else:
+            t = self._steps * program.interval
+            self.walked = (self._lifetimes > program.clearance * t).astype(float)
+            self.of_mean = program.response.presence(t)[None]
+
+
 class Mixer:
     """Turns the rates of the walked carriers into those of swarms. It is linear, and the same at all times."""
 
@@ -65,7 +112,7 @@ class Mixer:
             (generator.permutation(sampling.groups), generator.permutation(sampling.groups) * digit, digit)
             for digit in map(int, f"{sampling.draws:b}"[1:])
         ]
-        self._scale = np.sqrt(sampling.size / sampling.carriers / sampling.draws)
+        self._scale = sampling.scale
 
     def __call__(self, rates: Floats, mean: Floats | None) -> Floats:
         if self._sampling.size > 1:

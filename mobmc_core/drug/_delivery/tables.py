@@ -14,10 +14,15 @@ _LOG_AGE_STEP = 5e-4
 
 
 class Located:
-    """Where the carriers are for one release: a place for each path, or a row of them with `masses`."""
+    """Where the carriers are for one release: a place for each path, or a row of them with `masses`.
 
-    def __init__(self, table: PlaceTable, places: Places, masses: Floats | None = None) -> None:
-        self.places, self.masses = places, masses
+    With clearance, `present` is the share of the release that each path makes.
+    """
+
+    def __init__(
+        self, table: PlaceTable, places: Places, masses: Floats | None, present: Floats | None
+    ) -> None:
+        self.places, self.masses, self.present = places, masses, present
         self.exact_rows = table.rows(places)
         self.rows = (self.exact_rows + 0.5).astype(np.intp)  # They may lie past either end.
 
@@ -34,6 +39,10 @@ class ResponseTables:
         )
 
     def from_places(self, located: Located, lags: Floats) -> Floats:
+        rates = self._if_present(located, lags)
+        return rates if located.present is None else rates * located.present
+
+    def _if_present(self, located: Located, lags: Floats) -> Floats:
         if not self._response.window:
             rates = self._response(located.places, lags.reshape(-1, *[1] * located.places.ndim))
         else:

@@ -83,6 +83,6 @@ def _too_coarse(program: Program, last_time: float) -> ParameterError:
         parameter = "duration" if program.horizon == program.duration else "horizon"
         cause = f"is far shorter than the {clock(arrival, 3)} that molecules take to arrive"
     else:
-        parameter = faster_mover(channel)
+        parameter = faster_mover(channel, program.duration)
         cause = "takes the carrier so far that its molecules arrive very late"
     return ParameterError(parameter, f"{cause}, so the rate along one path cannot be computed accurately")

@@ -5,7 +5,7 @@ lag is fitted in an exponential basis. Both errors are measured where nothing wa
 the chosen releases, and halfway between the chosen lags.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,6 +16,7 @@ from mobmc_core.drug._kernel.program import Program
 from mobmc_core.drug._lp.matrix import CheckMatrix, ErrorBound
 
 _STENCIL = 12
+_CLEARED_SPAN = 100.0  # In mean lifetimes of a carrier. Later releases give next to nothing.
 _SAFETY = 1.5  # The error between the probes may exceed the error at them.
 _QUADRATURE_ERROR = 1e-11  # Relative to m + βσ.
 _ROUNDING = {"pulse": 1e-13, "steady": 1e-10}  # Of the first release's rate, which for one is a difference.
@@ -61,8 +62,12 @@ def build_matrix(
     near_lags, far_lags = np.arange(1, block * checks + 1), steps + checks + 1
     lags = np.concatenate([near_lags, far_lags])
 
-    nodes, probes = _chosen_releases(columns, resolution.release_spacing)
-    mean, deviation = response.moments(probes * program.interval, lags * spacing)
+    scale = _release_scale(columns, program.clearance * program.interval)
+    nodes, probes = _chosen_releases(scale, resolution.release_spacing)
+    # A random first release is fitted like the others, and takes no part in their interpolation.
+    own = np.arange(1 - program.sure_releases)
+    integrated, fitted_releases = np.append(own, probes), np.append(own, nodes)
+    mean, deviation = response.moments(integrated * program.interval, lags * spacing)
     length = round(
         response.window / program.interval
     )  # Of a release, in intervals. Decay counts from its end.
@@ -70,7 +75,7 @@ def build_matrix(
     fitted_survival = np.exp((exact_rate - channel.degradation) * spacing * ages)
     margin = (mean - program.beta * deviation) * fitted_survival
 
-    at_nodes = margin[np.searchsorted(probes, nodes)]
+    at_nodes = margin[np.searchsorted(integrated, fitted_releases)]
     near = at_nodes[:, : near_lags.size]
     fitted = (steps < 2 * resolution.lags_per_octave) | (np.arange(steps.size) % 2 == 0)
     weights = (far_lags[fitted] + min(response.arrival_delay / spacing, tail)) ** 1.5
@@ -78,24 +83,38 @@ def build_matrix(
         functions[fitted], weights, at_nodes[:, near_lags.size :][:, fitted], restraint=0.1
     )
 
-    approximation = _interpolation(nodes, probes) @ np.hstack([near, coefficients @ functions.T])
+    fits = np.hstack([near, coefficients @ functions.T])
+    approximation = np.vstack([fits[: own.size], _interpolation(scale, nodes, probes) @ fits[own.size :]])
     error = _SAFETY * np.abs(approximation - margin)
     error += _QUADRATURE_ERROR * (mean + program.beta * deviation) * fitted_survival
 
-    first = response(response.start, program.check_times[:rows])
     survival = np.exp(-exact_rate * spacing)
-    to_releases = _interpolation(nodes, np.arange(-(-columns // block) * block).clip(1, nodes[-1]))
+    to_releases = _interpolation(scale, nodes, np.arange(-(-columns // block) * block).clip(1, nodes[-1]))
+    kernels = []
+    for at_fitted in (
+        near * survival ** ages[: near_lags.size],
+        coefficients * survival ** ages[near_lags.size],
+    ):
+        kernels.append(to_releases @ at_fitted[own.size :])
+        kernels[-1][0] = at_fitted[0] if own.size else 0.0
     matrix = _assemble(
-        first,
-        to_releases @ (near * survival ** ages[: near_lags.size]),
-        to_releases @ (coefficients * survival ** ages[near_lags.size]),
-        Basis(survival * basis.shift, basis.start),
-        checks,
-        columns,
+        rows, kernels[0], kernels[1], Basis(survival * basis.shift, basis.start), checks, columns
     )
     bands = _error_bands(error, (lags - 1) // checks, intervals, probes, columns)
     phases = survival ** np.arange(1, checks + 1)
-    return matrix, ErrorBound(bands, _ROUNDING[program.release] * first, survival**checks, phases, length)
+    bound = ErrorBound(bands, np.zeros(rows), survival**checks, phases, length)
+    if own.size:
+        return _with_first_apart(matrix, bound)
+    first = response(response.start, program.check_times[:rows])
+    return replace(matrix, first=first), replace(bound, first=_ROUNDING[program.release] * first)
+
+
+def _with_first_apart(matrix: CheckMatrix, bound: ErrorBound) -> tuple[CheckMatrix, ErrorBound]:
+    """Move release 0 out of its block, in place, and into the column of its own that the solver expects."""
+    alone = np.eye(1, matrix.columns)[0]
+    first, first_error = matrix.times(alone), bound.times(alone)
+    matrix.near[0, 0] = matrix.inputs[0, 0] = bound.bands[:, 0] = 0.0
+    return replace(matrix, first=first), replace(bound, first=first_error)
 
 
 def _quickest_block(states: int, checks: int, columns: int) -> int:
@@ -108,27 +127,37 @@ def _kink_lag(program: Program) -> float:
 
     A small move has no first-order effect there, so σ falls almost to 0 and m − βσ has a kink.
     """
-    if not (program.beta and program.motion.moves):
+    if not (program.beta and program.motion.random):
         return 0.0
     return program.response.receiver.flat_delay(program.motion.start) + program.response.window / 2
 
 
-def _chosen_releases(columns: int, spacing: float) -> tuple[np.ndarray, np.ndarray]:
-    """Indices from 1 up, evenly spread in logarithm; and those together with their midpoints."""
-    last = max(columns - 1, 1)
-    nodes = np.unique(np.rint(np.geomspace(1, last, int(np.log(last) / spacing) + 2)).astype(np.intp))
+def _release_scale(columns: int, clearance: float) -> Floats:
+    """For the releases from 1 up, a coordinate in which the margin is smooth. `clearance` is per interval.
+
+    It is the logarithm of the index, stretched for as long as clearance leaves any carriers.
+    """
+    index = np.arange(1, max(columns, 2))
+    return np.log(index) + _CLEARED_SPAN / 2 * np.tanh(clearance * (index - 1) / _CLEARED_SPAN)
+
+
+def _chosen_releases(scale: Floats, spacing: float) -> tuple[np.ndarray, np.ndarray]:
+    """Indices from 1 up, evenly spread along the `scale`; and those together with their midpoints."""
+    even = np.linspace(0, scale[-1], int(scale[-1] / spacing) + 2)
+    logs = np.interp(even, scale, np.log(np.arange(1, scale.size + 1)))
+    nodes = np.unique(np.rint(np.exp(logs)).astype(np.intp))
     return nodes, np.union1d(nodes, (nodes[:-1] + nodes[1:]) // 2)
 
 
-def _interpolation(nodes: np.ndarray, points: np.ndarray) -> csr_array:
-    """The matrix of local polynomial interpolation in the logarithm."""
+def _interpolation(scale: Floats, nodes: np.ndarray, points: np.ndarray) -> csr_array:
+    """The matrix of local polynomial interpolation along the `scale`."""
     order = min(_STENCIL, nodes.size)
     stencils = np.arange(nodes.size - order + 1)[:, None] + np.arange(order)
-    knots = np.log(nodes)[stencils]
+    knots = scale[nodes - 1][stencils]
     barycentric = 1 / (knots[:, :, None] - knots[:, None, :] + np.eye(order)).prod(axis=2)
     chosen = np.clip(np.searchsorted(nodes, points) - order // 2, 0, len(stencils) - 1)
     # The tiny shift makes a point that is a node take that node's value.
-    weights = barycentric[chosen] / (np.log(points)[:, None] - knots[chosen] + 1e-200)
+    weights = barycentric[chosen] / (scale[points - 1, None] - knots[chosen] + 1e-200)
     weights /= weights.sum(axis=1, keepdims=True)
     weights[np.abs(weights) < 1e-100] = 0.0
     starts = np.arange(points.size + 1) * order
@@ -136,15 +165,15 @@ def _interpolation(nodes: np.ndarray, points: np.ndarray) -> csr_array:
 
 
 def _assemble(
-    first: Floats, near: Floats, coefficients: Floats, basis: Basis, checks: int, columns: int
+    rows: int, near: Floats, coefficients: Floats, basis: Basis, checks: int, columns: int
 ) -> CheckMatrix:
     """Shift each release's kernel to its place in its block, in place. The rows fill whole blocks.
 
-    Release 0 is `first`, so its row is cleared, like those past the last release.
+    Those past the last release are cleared, and `first` is left at 0.
     """
     block = near.shape[1] // checks
     for kernels in (near, coefficients):
-        kernels[0] = kernels[columns:] = 0.0
+        kernels[columns:] = 0.0
     near, inputs = near.reshape(-1, block, block * checks), coefficients.reshape(-1, block, basis.start.size)
     interval_shift = np.linalg.matrix_power(basis.shift, checks)
     carry = np.eye(basis.start.size)
@@ -154,7 +183,7 @@ def _assemble(
         inputs[:, position] = inputs[:, position] @ carry
         carry = carry @ interval_shift
     return CheckMatrix(
-        first=first,
+        first=np.zeros(rows),
         near=near,
         inputs=inputs,
         decay=carry.T,
@@ -164,14 +193,19 @@ def _assemble(
 
 
 def _error_bands(error: Floats, ages: np.ndarray, intervals: int, probes: np.ndarray, columns: int) -> Floats:
-    """For each octave of the age and each release, the worst error at the probes on either side."""
+    """For each octave of the age and each release, the worst error at the probes on either side.
+
+    `error` has a row for each probe, after one for release 0 if that was fitted.
+    """
     octaves = np.frexp(ages)[1]
-    at_probes = np.empty((int(intervals - 1).bit_length() + 1, probes.size))
+    at_probes = np.empty((int(intervals - 1).bit_length() + 1, len(error)))
     for octave in range(len(at_probes)):
         # Past the fitted lags nothing survives, and the last octave's error stands in.
         at_probes[octave] = error[:, octaves == min(octave, octaves.max())].max(axis=1)
     # Release 0, then each probe and the releases between it and the next.
     runs = np.zeros((len(at_probes), 2 * probes.size))
+    if len(error) > probes.size:
+        runs[:, 0], at_probes = at_probes[:, 0], at_probes[:, 1:]
     runs[:, 1::2], runs[:, 2::2] = at_probes, np.maximum(at_probes[:, :-1], at_probes[:, 1:])
     lengths = np.ones(2 * probes.size, np.intp)
     lengths[2::2] = np.diff(probes) - 1

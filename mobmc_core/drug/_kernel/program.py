@@ -45,11 +45,12 @@ class Program:
     cap: float | None
     release: str
     carriers: int
+    clearance: float
 
     @cached_property
     def response(self) -> ReleaseResponse:
         return ReleaseResponse(
-            self.channel, self.interval if self.release == "steady" else 0.0, self.carriers
+            self.channel, self.interval if self.release == "steady" else 0.0, self.carriers, self.clearance
         )
 
     @cached_property
@@ -58,8 +59,18 @@ class Program:
 
     @property
     def independent_carriers(self) -> int:
-        """Carriers that do not move stay together, and act as one."""
-        return self.carriers if self.channel.d_tx else 1
+        """Carriers that stay together, and are never cleared, act as one."""
+        return self.carriers if self.motion.scatters or self.clearance else 1
+
+    @property
+    def random(self) -> bool:
+        """Whether what a release gives is ever uncertain."""
+        return self.motion.random or self.clearance > 0
+
+    @property
+    def sure_releases(self) -> int:
+        """1 if the first release leaves from a known place, and 0 if it is as random as the later ones."""
+        return 0 if self.motion.start_spread else 1
 
     @property
     def interval(self) -> float:
@@ -88,8 +99,8 @@ class Program:
         return read_only(np.trim_zeros(self.target_at(self.check_times), "b"))
 
     def at_rest(self) -> "Program":
-        """The same demands, without the cap, in a channel where only the molecules move."""
-        return replace(self, channel=held_still(self.channel), cap=None)
+        """The same demands, without the cap or clearance, in a channel where only the molecules move."""
+        return replace(self, channel=held_still(self.channel), cap=None, clearance=0.0)
 
     def releases_before(self, t: Floats) -> np.ndarray:
         """How many releases come strictly before each time."""
@@ -127,6 +138,7 @@ def checked_program(
     cap: float | None,
     release: str = "pulse",
     carriers: int = 1,
+    clearance: float = 0.0,
 ) -> Program:
     """A `Program` from a caller's arguments, or a `ParameterError` that names the bad one."""
     if not isinstance(channel, Channel):
@@ -147,6 +159,7 @@ def checked_program(
         cap=None if cap is None else checked_number("cap", cap, above=0.0),
         release=checked_choice("release", release, RELEASES),
         carriers=checked_count("carriers", carriers, at_most=MAX_CARRIERS),
+        clearance=checked_number("clearance", clearance, at_least=0.0, at_most=_HIGHEST_RATE),
     )
     _check_checks(program)
     return program

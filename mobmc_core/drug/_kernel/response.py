@@ -5,22 +5,24 @@ from typing import Any
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import Channel, Places, absorber_of, cir_moments, motion_of
+from mobmc_core.channel import Channel, Places, absorber_of, cir_statistics, motion_of
 
 RELEASES = ("pulse", "steady")
 _SAME_INSTANT = 1e-7  # Of the window. Rounding must not move a check time past the end of a release.
+_ALL_CLEARED = 200.0  # Mean lifetimes.
 
 
 class ReleaseResponse:
     """A function of the carrier's place and of the lag since the release began. It lasts `window`: 0 for a pulse.
 
     The rate is `before_decay` times `survival`. Tables and fits hold the first, which varies far less.
+    Both are those of a carrier that is still there. The body removes each of the `carriers` at the rate `clearance`.
     """
 
-    def __init__(self, channel: Channel, window: float, carriers: int = 1) -> None:
+    def __init__(self, channel: Channel, window: float, carriers: int = 1, clearance: float = 0.0) -> None:
         self.channel, self.receiver = channel, absorber_of(channel)
         self.start: Any = motion_of(channel).start
-        self.window, self._carriers = window, carriers
+        self.window, self._carriers, self._clearance = window, carriers, clearance
 
     def __call__(self, places: Places, lag: Floats) -> Floats:
         rates = self.before_decay(places, lag)
@@ -38,10 +40,32 @@ class ReleaseResponse:
     def survival(self, lag: Floats) -> Floats:
         return np.exp(-self.channel.degradation * self.age(lag))
 
+    def presence(self, t: Floats | float) -> Floats:
+        """q, the chance that a carrier has not been cleared by time t. It is 0 before its square underflows."""
+        cleared = self._clearance * np.asarray(t)
+        return np.exp(-np.minimum(cleared, _ALL_CLEARED)) * (cleared < _ALL_CLEARED)
+
+    def statistics(self, t: Floats, lag: Floats) -> tuple[Floats, Floats, Floats]:
+        """Of `before_decay` without clearance: the mean, the deviation of the carriers' average, one's variance.
+
+        The rows are releases at the times t, which may be 0 only if the start is random.
+        """
+        return cir_statistics(self.channel, t, self._snapped(lag), self.window or None, self._carriers)
+
+    def cleared(self, t: Floats, mean: Floats, deviation: Floats, variance: Floats) -> tuple[Floats, Floats]:
+        """The mean and deviation of the carriers' average at t, from its `statistics`.
+
+        One carrier has the mean q·m and the variance q·[σ² + (1 − q)·m²], and two the covariance q²·C.
+        """
+        if not self._clearance:
+            return mean, deviation
+        present, gone = self.presence(t), -np.expm1(-self._clearance * t)
+        added = gone * (variance + mean**2) / self._carriers
+        return present * mean, np.sqrt(present) * np.sqrt(present * deviation**2 + added)
+
     def moments(self, t: Floats, lag: Floats) -> tuple[Floats, Floats]:
-        """The mean and deviation of `before_decay`, averaged over the carriers, for releases at t > 0 (rows)."""
-        window = self.window or None
-        return cir_moments(self.channel, t, self._snapped(lag), window=window, carriers=self._carriers)
+        """The mean and deviation of `before_decay`, averaged over the carriers, with the cleared ones as 0."""
+        return self.cleared(t[:, None], *self.statistics(t, lag))
 
     @property
     def arrival_delay(self) -> float:

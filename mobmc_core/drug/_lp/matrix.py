@@ -13,7 +13,7 @@ class CheckMatrix:
 
     Time is cut into blocks of intervals. Inside a block the entries are stored. Earlier blocks act
     through a state: state' = decay @ state + inputs[b].T @ α[b], and checks read readout @ state.
-    The first release can outweigh the rest by many orders, so its column is kept apart and exact.
+    The first release can outweigh the rest by many orders, so its column is kept apart.
     """
 
     first: Floats  # (checks,)

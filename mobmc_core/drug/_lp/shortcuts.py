@@ -10,10 +10,11 @@ _MOST_SWITCHES = 4  # Between releasing and not, within one block.
 
 
 def try_first_release_alone(certificate: Certificate) -> None:
-    """One burst at t = 0, when the carrier's place is known."""
+    """One burst at t = 0, when the carrier's place is known best."""
     lp = certificate.lp
+    first = lp.matrix.first[lp.asked]
     with np.errstate(divide="ignore", over="ignore"):
-        needed = lp.demands[lp.asked] / lp.matrix.first[lp.asked]
+        needed = lp.demands[lp.asked] / np.where(first > 0, first, 0.0)
     certificate.offer_check(lp.asked[needed.argmax()])
     if needed.max() <= MAX_DOSE:
         alpha = np.zeros(lp.matrix.columns)

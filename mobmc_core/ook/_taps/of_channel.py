@@ -14,7 +14,7 @@ from mobmc_core.ook._taps.slots import Slots
 @lru_cache(maxsize=16)
 def taps_of(slots: Slots) -> Taps:
     motion = motion_of(slots.channel)
-    if motion.moves:
+    if motion.random:
         return RadialTaps(slots, motion, slots.bits)
     shares = slots.shares(np.array([motion.start]), np.arange(slots.memory + 1))
     return FixedTaps(tuple(shares[:, 0].tolist()), slots.bits)

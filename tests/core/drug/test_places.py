@@ -62,7 +62,12 @@ class SealedTable:
 
 class SealedMotion:
     def __init__(self, plain):
-        self.plain, self.start, self.moves = plain, seal(plain.start), plain.moves
+        self.plain, self.start, self.random = plain, seal(plain.start), plain.random
+        self.scatters, self.start_spread, self.receiver_share = (
+            plain.scatters,
+            plain.start_spread,
+            plain.receiver_share,
+        )
 
     def rule(self, t, receiver, *rest):
         return sealed_rule(self.plain.rule(t, receiver.plain, *rest))
@@ -101,6 +106,7 @@ def results(channel, options):
         (mc.Channel(d_tx=1e-13), {}),
         (mc.Channel(d_tx=1e-13, reflect=True, degradation=0.01), {"release": "steady", "carriers": 8}),
         (mc.Channel(d_tx=1e-13, d_rx=3e-14), {"carriers": 40}),
+        (mc.Channel(d_tx=1e-13, msd_exponent=0.7, start_spread=1e-6), {"carriers": 5, "clearance": 1e-4}),
     ],
 )
 def test_places_that_are_not_numbers_give_the_same_results(channel, options, monkeypatch):

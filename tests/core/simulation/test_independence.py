@@ -12,15 +12,26 @@ CORE = Path(mc.__file__).parent
 DEFINITIONS = {
     "_validation.py": None,
     "channel/_motions/carrier.py": None,
-    "channel/_model.py": {"d1", "d2", "contact"},
+    "channel/_model.py": {"d1", "d2", "contact", "bars_bouncing"},
     "ook/_link.py": {"interval", "times"},
-    "drug/_plan.py": {"channel", "carriers", "release", "interval", "times", "check_times", "target_at"},
+    "drug/_plan.py": {
+        "channel",
+        "carriers",
+        "release",
+        "interval",
+        "times",
+        "check_times",
+        "target_at",
+        "clearance",
+    },
 }
 CHANNELS = {
     "absorbing": {},
     "reactive": {"reactivity": 2e-5, "degradation": 0.01, "reflect": True},
     "passive": {"receiver": "passive"},
     "the manual's": {"receiver": "lossy", "motion": "slowing"},
+    "fractional": {"msd_exponent": 0.6, "start_spread": 1e-7, "r0": 2e-5},
+    "tethered": {"confinement": 1e-6, "r0": 2e-5},
 }
 
 
@@ -56,8 +67,8 @@ def test_no_simulator_calls_the_analysis(settings):
     link = mc.OokLink(channel, 31, 3, isi=True, detector="feedback")
     design = link.evaluate(20, 2)
     plans = [
-        mc.design_release(channel, 100, 4, beta=0, release=release, carriers=carriers)
-        for release, carriers in (("pulse", 1), ("steady", 40))
+        mc.design_release(channel, 100, 4, beta=0, release=release, carriers=carriers, clearance=clearance)
+        for release, carriers, clearance in (("pulse", 1, 0), ("steady", 40, 1e-3))
         if channel.receiver != "passive"
     ]
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit, logit, ndtr
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import RadialMotion
+from mobmc_core.channel import RadialMotion, SpatialMotion
 from mobmc_core.ook._taps.base import Indices, Singles
 from mobmc_core.ook._taps.draws import Draws
 from mobmc_core.ook._taps.pools import flushed
@@ -18,10 +18,10 @@ _FARTHEST_SCORE = 20.0
 
 
 class Paths:
-    """Paths that end at any one release, as Brownian bridges from a final distance back to the start."""
+    """Paths that end at any one release, as Gaussian bridges from a final distance back to the start."""
 
-    def __init__(self, motion: RadialMotion, spreads: Floats, draws: Draws) -> None:
-        self._motion, self._spreads, self._draws = motion, spreads, draws
+    def __init__(self, motion: RadialMotion, interval: float, spreads: Floats, draws: Draws) -> None:
+        self._motion, self._interval, self._spreads, self._draws = motion, interval, spreads, draws
         self._variances = np.maximum.accumulate(np.append(0.0, (spreads[1:] / spreads[-1]) ** 2))
         self._steady = np.allclose(self._variances, np.linspace(0, 1, spreads.size), rtol=1e-12, atol=0)
 
@@ -31,13 +31,19 @@ class Paths:
         The ages rise from 0, and are at most `bit`.
         """
         motion, draws, spread = self._motion, self._draws, self._spreads[bit]
-        if bit == 0:
+        if bit == 0 and not motion.start_spread:
             return np.ones((ages.size, draws.end_rank.size), np.float32), np.ones(draws.end_rank.size)
         level = self._levels(bit, draws.end_rank)
         offset = spread * (_CENTRE + _SCALE * logit(level))
         weights = spread * motion.density(offset, spread) / (level * (1 - level))
-        stops = ages if ages[-1] == bit else np.append(ages, bit)
         final = np.maximum(1 + offset / motion.start, max(motion.floor / motion.start, 1e-30))
+        if isinstance(motion, SpatialMotion):
+            normals = np.diff(draws.walk[:, ages], axis=1)
+            normals /= np.sqrt(np.diff(ages), dtype=np.float32)[:, None]
+            times = (bit - ages).astype(np.float64) * self._interval
+            positions = motion.positions_before(times, final, draws.angle_rank, normals)
+            return np.einsum("xan,xan->an", positions, positions) + np.float32(1e-30), weights
+        stops = ages if ages[-1] == bit else np.append(ages, bit)
         walk, elapsed = self._walk(bit, stops)
         # A carrier that has all but stopped makes steps of no variance, which come no closer than their ends.
         with np.errstate(divide="ignore", over="ignore"):

@@ -85,7 +85,8 @@ def frame_rule(slots: Slots, motion: RadialMotion, spreads: Floats) -> tuple[Flo
     the early densities are, and at the receiver, where p is steep.
     """
     start, radius = motion.start, slots.receiver.radius
-    if spreads.size == 1:
+    sure = 0 if motion.start_spread else 1  # Releases from the start itself.
+    if spreads.size == sure:
         return np.array([start]), np.ones((1, 1))
 
     def both_ways(nearest: float, farthest: float) -> Floats:
@@ -94,11 +95,11 @@ def frame_rule(slots: Slots, motion: RadialMotion, spreads: Floats) -> tuple[Flo
 
     reach = _FARTHEST_SCORE * spreads[-1]
     surface = radius - start + both_ways(min(slots.steepest, radius) / 4, start + reach)
-    edges = np.concatenate([both_ways(spreads[1] / 2, reach), surface])
+    edges = np.concatenate([both_ways(spreads[sure] / 2, reach), surface])
     edges = np.unique(np.clip(edges, max(motion.floor - start, -reach), reach))
     half = np.diff(edges)[:, None] / 2
     offsets = (edges[:-1, None] + half * (1 + _GAUSS_NODES)).ravel()
     chances = np.zeros((spreads.size, 1 + offsets.size))
-    chances[0, 0] = 1.0
-    chances[1:, 1:] = (half * _GAUSS_WEIGHTS).ravel() * motion.density(offsets, spreads[1:, None])
+    chances[:sure, 0] = 1.0
+    chances[sure:, 1:] = (half * _GAUSS_WEIGHTS).ravel() * motion.density(offsets, spreads[sure:, None])
     return start + np.append(0.0, offsets), chances

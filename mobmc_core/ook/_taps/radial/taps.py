@@ -31,7 +31,7 @@ class RadialTaps(Taps):
     def spreads(self) -> Floats:
         """The deviation of the free displacement along one axis, at each release.
 
-        The floor is far below rounding error in r, and spares the first release a case of its own.
+        The floor is far below rounding error in r, and spares a release from a sure start a case of its own.
         """
         spreads = self.motion.spread(self.slots.interval * np.arange(self.bits, dtype=float))
         return np.maximum(spreads, 1e-30 * self.motion.start)
@@ -81,7 +81,7 @@ class RadialTaps(Taps):
         return self._paths(samples).unreached(self.bits - 1)
 
     def _paths(self, samples: int) -> Paths:
-        return Paths(self.motion, self.spreads, draws(self.bits, samples))
+        return Paths(self.motion, self.slots.interval, self.spreads, draws(self.bits, samples))
 
 
 @lru_cache(maxsize=4)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 NAMES = (
     "channel",
+    "motions",
     "drug",
     "ook",
     "ook_full_model",

@@ -105,7 +105,8 @@ def design_reliable_release(
     This is a heuristic, not an optimum. The plan is fitted to sampled paths, with a margin for the error of
     that sample, and validated on others. `reliability` lies between 0.5 and 0.999. `progress` is called often
     with the fraction done, and may raise to cancel. The other arguments, their units and the errors are those
-    of `design_release`.
+    of `design_release`. With `clearance`, a reliability above the chance that a carrier is left rests on early
+    releases, and is refused if those degrade.
 
     Examples:
         >>> import mobmc_core as mc

@@ -96,7 +96,7 @@ def _on_grid(exponent: float, ticks: np.ndarray, count: int, rng: Generator) -> 
 def _at_any_times(exponent: float, clock: Floats, count: int, rng: Generator) -> Floats:
     """By Cholesky's factor of the steps' correlations, which are exact within a block of steps.
 
-    Between blocks they are a sum of exponentials in the gap, to 1e-7. Earlier blocks then act through a `state`,
+    Between blocks they are a sum of exponentials in the gap, to 1e-6. Earlier blocks then act through a `state`,
     with one number for each exponential (as in Foreman-Mackey et al., 2017).
     """
     paths = np.zeros((clock.size, count))

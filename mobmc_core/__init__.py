@@ -39,9 +39,11 @@ from mobmc_core.inputs import (
 from mobmc_core.measurement import (
     DiffusionEstimate,
     FittedKinetics,
+    FittedMotion,
     estimate_diffusion,
     fit_kinetics,
     rank_kinetics,
+    rank_motions,
 )
 from mobmc_core.ook import OokDesign, OokLink, max_frame_duration
 from mobmc_core.simulation import (
@@ -66,6 +68,7 @@ __all__ = [
     "Distribution",
     "ErrorRate",
     "FittedKinetics",
+    "FittedMotion",
     "FormulationPlan",
     "InformationRate",
     "InputError",
@@ -103,6 +106,7 @@ __all__ = [
     "max_frame_duration",
     "parse_quantity",
     "rank_kinetics",
+    "rank_motions",
     "read_release",
     "read_target",
     "read_tracks",

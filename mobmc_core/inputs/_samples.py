@@ -4,21 +4,30 @@ import io
 
 import numpy as np
 
+from .._validation import checked_number
 
-def sample_tracks() -> io.BytesIO:
+
+def sample_tracks(msd_exponent: float = 1.0) -> io.BytesIO:
     """A made-up CSV file of 60 tracks of up to 80 points, for `read_tracks`.
 
     The carriers have D = 2e-14 m²/s, and are filmed every 0.5 s with the shutter open throughout.
     The stage drifts by 50 nm/s, each fix has 30 nm of noise, and one point in twenty is missing.
+    With an `msd_exponent` below 1, such as 0.6, they are subdiffusive, as in a gel.
 
     Examples:
         >>> import mobmc_core as mc
         >>> len(mc.read_tracks(mc.sample_tracks()))
         60
     """
+    exponent = checked_number("msd_exponent", msd_exponent, at_least=0.05, at_most=1.95)
     generator = np.random.default_rng(2)
     tracks, frames, instants, frame_time = 60, 80, 10, 0.5
-    steps = generator.normal(0, np.sqrt(2 * 0.02 * frame_time / instants), (tracks, frames * instants, 2))
+    deviation = np.sqrt(2 * 0.02 * (frame_time / instants) ** exponent)
+    steps = generator.normal(0, deviation, (tracks, frames * instants, 2))
+    if exponent != 1:  # Fractional Gaussian noise, from the Cholesky factor of its correlation.
+        apart = abs(np.subtract.outer(*2 * [np.arange(frames * instants, dtype=float)]))
+        correlation = ((apart + 1) ** exponent + abs(apart - 1) ** exponent) / 2 - apart**exponent
+        steps = np.linalg.cholesky(correlation) @ steps
     seen = steps.cumsum(axis=1).reshape(tracks, frames, instants, 2).mean(axis=2)
     times = frame_time * np.arange(frames)
     seen += generator.uniform(3, (37, 27), (tracks, 1, 2)) + np.outer(times, (0.04, 0.03))

@@ -4,17 +4,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._validation import Floats, ParameterError, checked_choice, checked_count
+from .._validation import Floats, ParameterError, checked_count
 from ..inputs import Tracks
 from ..inputs._tracks import Integers
 from ._displacements import Displacements, DriftCorrectedTracks
 from ._line import Lines
 from ._sense import check_sense
 
-_LAGS = (*range(1, 11), 12, 14, 16, 20, 24)
+LAGS = (*range(1, 11), 12, 14, 16, 20, 24)
 _LAGS_IN_NOISE = (32, 48, 64, 96)
 _MAX_LAG = 200
-_LATER_STARTS = (2, 3, 4, 6, 8, 12)
+LATER_STARTS = (2, 3, 4, 6, 8, 12)
 _COMMON_ENDS = (4, 10, 24)  # People fit from lag 1 to about these.
 _SURE = 3.3  # Standard errors. Simple diffusion fails one of the tests in under one run of a hundred.
 _MICRON = 1e-6
@@ -90,10 +90,15 @@ def estimate_diffusion(
         >>> low < 2e-14 < high  # The sample was made with this D.
         True
     """
-    if not isinstance(tracks, Tracks):
-        raise ParameterError("tracks", f"must come from read_tracks or Tracks, not {tracks!r:.60}")
-    corrected = DriftCorrectedTracks(tracks, checked_choice("drift", drift, ("remove", "keep")) == "remove")
-    chosen = None if lags is None else _checked_lags(lags)
+    corrected = DriftCorrectedTracks(tracks, drift)
+    return diffusion_and_doubts(corrected, None if lags is None else _checked_lags(lags))[0]
+
+
+def diffusion_and_doubts(
+    corrected: DriftCorrectedTracks, chosen: tuple[int, int] | None = None
+) -> tuple[DiffusionEstimate, tuple[str, ...]]:
+    """The estimate, and those of its notes that bear on any fit to these tracks."""
+    tracks = corrected.tracks
     lines = _lines(corrected, chosen)
     kind, (first, last), weights = _choose_fit(lines)
     if chosen:
@@ -105,11 +110,11 @@ def estimate_diffusion(
     to_si = lines.unit / (2 * tracks.dimensions * tracks.frame_time)
     low, high = lines.interval(weights[1])
     value = max(slope, 0.0) * to_si
-    notes = []
+    bend_notes, notes = [], []
     if kind != "simple":
         usual = _usual_fits(lines)
         low, high = min(low, *usual.values()), max(high, *usual.values())
-        notes += _bend_notes(lines, kind, {end: fit * to_si for end, fit in usual.items()}, used)
+        bend_notes = _bend_notes(lines, kind, {end: fit * to_si for end, fit in usual.items()}, used)
     elif low == 0 or low * last < 0.02 * offset:
         low = 0.0
         notes.append(
@@ -123,19 +128,22 @@ def estimate_diffusion(
     doubt = 2 * lines.error(weights[0])
     offsets = np.maximum([offset - doubt, offset + max(slope, 0) / 3 + doubt], 0)
     noise = np.sqrt(offsets * lines.unit / (2 * tracks.dimensions)).tolist()
-    return DiffusionEstimate(
+    if found.explains_shape:
+        bend_notes, notes = [], []
+    estimate = DiffusionEstimate(
         value=value,
         interval=(float(low * to_si), float(high * to_si)),
-        notes=(*found.notes, *tracks.doubts, *(() if found.explains_shape else notes)),
+        notes=(*found.notes, *tracks.doubts, *bend_notes, *notes),
         motion=kind,
         lags=(int(used[0]), int(used[-1])),
         drift=corrected.velocity,
         noise=(noise[0], noise[1]),
         lag_times=lines.data.times,
         msd=lines.data.mean,
-        msd_errors=np.array([lines.error(row) for row in np.eye(lines.x.size)]) * lines.unit,
+        msd_errors=lines.errors(),
         fitted_msd=(offset + slope * lines.x) * lines.unit,
     )
+    return estimate, (*found.notes, *tracks.doubts, *notes)
 
 
 def _checked_lags(lags: tuple[int, int]) -> tuple[int, int]:
@@ -149,18 +157,17 @@ def _checked_lags(lags: tuple[int, int]) -> tuple[int, int]:
 
 def _lines(corrected: DriftCorrectedTracks, chosen: tuple[int, int] | None) -> Lines:
     asked = set(np.linspace(*chosen, 24).round().astype(int).tolist()) if chosen else set()
-    lines = _lines_at(corrected, set(_LAGS), asked)
+    lines = _lines_at(corrected, set(LAGS), asked)
     offset, slope = lines.best() @ lines.msd
-    if offset > 10 * slope and lines.data.lags[-1] >= _LAGS[-1]:  # Noise hides the first ten lags.
-        return _lines_at(corrected, {*_LAGS, *_LAGS_IN_NOISE}, asked)
+    if offset > 10 * slope and lines.data.lags[-1] >= LAGS[-1]:  # Noise hides the first ten lags.
+        return _lines_at(corrected, {*LAGS, *_LAGS_IN_NOISE}, asked)
     return lines
 
 
 def _lines_at(corrected: DriftCorrectedTracks, lags: set[int], asked: set[int]) -> Lines:
-    def well_sampled(lag: int) -> bool:
-        return lag <= 2 or np.maximum(corrected.extents - lag, 0).sum() >= 8 * lag
-
-    data: Displacements = corrected.displacements(sorted(set(filter(well_sampled, lags)) | asked))
+    data: Displacements = corrected.displacements(
+        sorted(set(filter(corrected.is_well_sampled, lags)) | asked)
+    )
     if data.lags.size < 2 or data.free_pairs.max() < 8:
         raise ParameterError(
             "tracks",
@@ -174,7 +181,7 @@ def _lines_at(corrected: DriftCorrectedTracks, lags: set[int], asked: set[int]) 
 def _choose_fit(lines: Lines) -> tuple[str, tuple[int, int], Floats]:
     """The kind of motion, the lags to fit, and the fit."""
     last = int(lines.data.lags[-1])
-    starts = [1, *(start for start in _LATER_STARTS if lines.count(start) >= 2)]
+    starts = [1, *(start for start in LATER_STARTS if lines.count(start) >= 2)]
 
     def straight_from(first: int, sure: float) -> bool:
         changes = [lines.best(start)[1] - lines.best(first)[1] for start in starts if start > first]

@@ -1,12 +1,12 @@
 """Squared displacements by lag and by track, with drift taken out."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from .._validation import Floats
+from .._validation import Floats, ParameterError, checked_choice
 from ..inputs import Tracks
 from ..inputs._tracks import Integers
 
@@ -26,6 +26,8 @@ class Displacements:
     pairs: Floats  # Likewise.
     free_pairs: Floats  # All tracks' pairs, less the means that were taken out.
     by_axis: Floats  # The mean squared displacement along each axis.
+    first_sums: Floats  # Of the squared displacements from each track's first point.
+    first_pairs: Floats  # How many those are.
 
     @property
     def mean(self) -> Floats:
@@ -35,24 +37,34 @@ class Displacements:
 class DriftCorrectedTracks:
     """Tracks, with the drift that they share: a steady velocity, and perhaps a wander about it."""
 
-    def __init__(self, tracks: Tracks, remove_drift: bool) -> None:
+    def __init__(self, tracks: Tracks, drift: str) -> None:
+        if not isinstance(tracks, Tracks):
+            raise ParameterError("tracks", f"must come from read_tracks or Tracks, not {tracks!r:.60}")
+        remove_drift = checked_choice("drift", drift, ("remove", "keep")) == "remove"
         self.tracks = tracks
         last = np.flatnonzero(np.diff(tracks.track, append=-1))
         first = np.append(0, last[:-1] + 1)
         self.extents = tracks.frames[last] - tracks.frames[first] + 1
         self._keys = tracks.track * (2 * int(tracks.frames.max()) + 1000) + tracks.frames
         self.moments = np.unique(tracks.frames, return_inverse=True)[1]
-        self.observed_time = float((tracks.times[last] - tracks.times[first]).sum())
-        travelled = (tracks.positions[last] - tracks.positions[first]).sum(axis=0)
-        self.velocity = travelled / self.observed_time * remove_drift
+        self._is_first = np.diff(tracks.track, prepend=-1) != 0
+        self.durations = tracks.times[last] - tracks.times[first]
+        self.observed_time = float(self.durations.sum())
+        self.travelled = tracks.positions[last] - tracks.positions[first]
+        self.velocity = self.travelled.sum(axis=0) / self.observed_time * remove_drift
         self.axes = np.ascontiguousarray(tracks.positions.T)
-        self._steady = remove_drift
+        self.removes_drift = remove_drift
+        self._rows: dict[int, tuple | None] = {}
         self.by_frame = remove_drift and self._should_follow_frames()
 
-    def displacements(self, lags: Iterable[int]) -> Displacements:
+    def displacements(self, lags: Sequence[int]) -> Displacements:
         """For those of the `lags` that have pairs."""
-        rows = [row for lag in lags if (row := self._at_lag(lag))]
-        return Displacements(*(np.array([row[field] for row in rows]) for field in range(7)))
+        self._rows |= {lag: self._at_lag(lag) for lag in lags if lag not in self._rows}
+        rows = [row for lag in lags if (row := self._rows[lag])]
+        return Displacements(*(np.array([row[field] for row in rows]) for field in range(9)))
+
+    def is_well_sampled(self, lag: int) -> bool:
+        return lag <= 2 or np.maximum(self.extents - lag, 0).sum() >= 8 * lag
 
     def pairs(self, lag: int) -> tuple[Integers, Floats, list[Floats]]:
         """Each pair's first point, its duration, and its displacement along each axis."""
@@ -79,7 +91,8 @@ class DriftCorrectedTracks:
             return None
         squares, track, count = [step * step for step in steps], self.tracks.track[start], len(self.tracks)
         time = float(elapsed @ weight / weight.sum())
-        absorbed = time / self.observed_time if self._steady and not self.by_frame else 0
+        absorbed = time / self.observed_time if self.removes_drift and not self.by_frame else 0
+        first = np.flatnonzero(self._is_first[start])
         return (
             lag,
             time,
@@ -88,6 +101,8 @@ class DriftCorrectedTracks:
             np.bincount(track, weight, count),
             float(free),
             [square.sum() / weight.sum() for square in squares],
+            sum(square[first].sum() for square in squares),
+            weight[first].sum(),
         )
 
     def _should_follow_frames(self) -> bool:

@@ -15,6 +15,7 @@ NAMES = (
     "stream",
     "simulation",
     "measurement",
+    "ranking",
     "studies",
     "pages",
     "browser",

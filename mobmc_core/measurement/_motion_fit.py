@@ -131,15 +131,16 @@ class Problem:
 
 
 class Fit:
-    """One motion's fit. `motions` are the ways in which it may have been filmed, and the intervals span them."""
+    """One motion's fit. `motions` are the ways that it may have been filmed, and the intervals span them all."""
 
     def __init__(self, problem: Problem, motions: list[FilmedMotion]) -> None:
         self.problem, self.motions = problem, motions
         points = [problem.best(motion) for motion in motions]
         self.misfit = min(float(point.misfits[0]) for point in points)
-        # Where the data hardly choose, the middle exposure errs least.
-        near = [point for point in points if point.misfits[0] <= self.misfit + 1]
-        self.point = sorted(near, key=lambda point: point.motion.exposure)[(len(near) - 1) // 2]
+        # Where the data hardly choose, the first kind is the likelier, and the middle exposure errs least.
+        usual = [point for point in points if type(point.motion) is type(motions[0])]
+        near = [point for point in usual if point.misfits[0] <= min(each.misfits[0] for each in usual) + 1]
+        self.point = near[(len(near) - 1) // 2]
         self.limits = motions[0].shapes(problem.lags)
         self.has_shape = self.limits[0] < self.limits[1]
 
@@ -241,9 +242,8 @@ class Fit:
     def _region(self, weights: Floats) -> list[tuple[Profile, Floats, Floats]]:
         """The shapes, amplitudes and noises within a 95% interval of the estimate with these weights."""
         problem = self.problem
-        allowance = (
-            max(problem.measured.half_width(weights) / self._chance_error(weights), special.ndtri(0.975)) ** 2
-        )
+        errors = problem.measured.half_width(weights) / self._chance_error(weights)
+        allowance = max(errors, special.ndtri(0.975)) ** 2
         misfit = self.misfit + allowance
         profiles = [problem.profile(motion, allowance) for motion in self.motions]
         inside = [profile.at(profile.misfits <= misfit) for profile in profiles]

@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
+from ..inputs import Tracks
 from ._diffusion import DiffusionEstimate
 from ._ranking import Ranking
 
 _MICRON = 1e-6
 _NEARLY_BROWNIAN = (0.85, 1.15)  # Exponents.
+_OFTEN_STILL = 0.4  # Of the steps. With fewer, rounding acts as noise.
 _MATERIAL, _SURE = 0.1, 4  # A share of the MSD, and standard errors.
 
 
@@ -53,9 +55,21 @@ def limits(ranking: Ranking, name: str) -> list[str]:
     return notes
 
 
-def findings(ranking: Ranking, estimate: DiffusionEstimate) -> list[str]:
+def findings(ranking: Ranking, tracks: Tracks, estimate: DiffusionEstimate) -> list[str]:
     """What bears on all three fits."""
-    return [*_misfit(ranking), *_unlike_lengths(ranking), *_ties(ranking), *_disagreement(ranking, estimate)]
+    artefacts = [*_rounding(tracks), *_unlike_lengths(ranking)]
+    return [*artefacts, *_misfit(ranking), *_ties(ranking), *_disagreement(ranking, estimate)]
+
+
+def _rounding(tracks: Tracks) -> list[str]:
+    steps = np.diff(tracks.positions, axis=0)[np.diff(tracks.track) == 0]
+    share = 1 - steps.any(axis=1).mean()
+    if share < _OFTEN_STILL:
+        return []
+    return [
+        f"{share:.0%} of the steps are exactly zero, as when positions are rounded to whole pixels. That makes "
+        "free particles look hindered. Locate them more finely, or leave more time between frames."
+    ]
 
 
 def _misfit(ranking: Ranking) -> list[str]:
@@ -114,7 +128,11 @@ def _disagreement(ranking: Ranking, estimate: DiffusionEstimate) -> list[str]:
             return []
         return [
             f"A straight line also passes, with {line}. The case for {ranking.name} motion rests on "
-            + ("a slight bend, or on longer lags." if estimate.motion == "simple" else "the shorter or longer lags.")
+            + (
+                "a slight bend, or on longer lags."
+                if estimate.motion == "simple"
+                else "the shorter or longer lags."
+            )
         ]
     low, high = ranking.best.intervals["d_tx"]
     if estimate.motion != "simple" and ranking.first == 1:

@@ -106,7 +106,7 @@ def rank_motions(
     open_share = None if exposure is None else _open_share(exposure, tracks.frame_time)
     estimate, doubts = diffusion_and_doubts(corrected)
     ranking = ranking_of(corrected, open_share, estimate.lags[0])
-    measured, shared = ranking.measured, (*doubts, *findings(ranking, estimate))
+    measured, shared = ranking.measured, (*doubts, *findings(ranking, tracks, estimate))
     times, drift_error = measured.data.times, _drift_error(corrected, ranking)
     errors = measured.errors()
     return [

@@ -11,6 +11,7 @@ from ._msd import Msd
 
 _LONG_LAGS = (32, 48, 64, 96, 128, 256, 512)
 _FEWEST_LAGS = 6  # After a later start, since any motion fits a few.
+_LONGEST_SMOOTHING = 6  # Frames. A straight part that starts later was often picked by chance.
 _EXPOSURES = np.array([0, 0.5, 0.75, 1])  # Of the longest that is possible.
 _CLEAR = 9.0  # A difference in χ² of three standard errors.
 _MISFIT = 1e-3  # A p-value.
@@ -42,8 +43,8 @@ def ranking_of(corrected: DriftCorrectedTracks, exposure: float | None, straight
     """From the first lag if a motion fits that, or else from the earliest at which one does.
 
     Smoothing over several frames bends the MSD upwards, and can pass for an exponent above 1. So a later start
-    is never before `straight_from`, the lag from which the MSD is straight, and Brownian motion from there
-    on is preferred to such an exponent.
+    skips the bend, which ends at the lag `straight_from`, and Brownian motion from there on is preferred to
+    such an exponent.
     """
     # At long lags, a few long tracks must not speak for all.
     steps = (corrected.extents - 1).sum()
@@ -57,7 +58,7 @@ def ranking_of(corrected: DriftCorrectedTracks, exposure: float | None, straight
     later = (
         Ranking(corrected, data, first, first * _EXPOSURES)
         for first in LATER_STARTS
-        if first >= straight_from and (data.lags >= first).sum() >= _FEWEST_LAGS
+        if first >= min(straight_from, _LONGEST_SMOOTHING) and (data.lags >= first).sum() >= _FEWEST_LAGS
     )
     found = next((ranking for ranking in later if ranking.fits_well), whole)
     return found if found.name == "brownian" or not whole.fits_well else whole

@@ -56,13 +56,17 @@ def film_motion(
         kicks[..., 1:] *= np.sqrt(1 - decay**2)
         paths = signal.lfilter([1], [1, -decay], kicks)
     else:
-        paths = np.sqrt(2 * d_tx * step**msd_exponent) * _fractional_noise(rng, msd_exponent, shape).cumsum(axis=2)
+        paths = np.sqrt(2 * d_tx * step**msd_exponent) * _fractional_noise(rng, msd_exponent, shape).cumsum(
+            axis=2
+        )
     paths *= np.exp(spread * rng.normal(size=(tracks, 1, 1)) / 2 - spread**2 / 4)
     instants = paths.reshape(tracks, dimensions, points, fine)[..., : max(round(exposure * fine), 1)]
     seen = instants.mean(axis=3).transpose(0, 2, 1)
     frames = np.arange(points) + rng.integers(stagger + 1, size=(tracks, 1))
     stage = (drift * frame_time + wander * rng.normal(size=(points + stagger, dimensions))).cumsum(axis=0)
-    seen += stage[frames] + noise * rng.normal(size=seen.shape) + rng.uniform(0, 1e-4, (tracks, 1, dimensions))
+    seen += (
+        stage[frames] + noise * rng.normal(size=seen.shape) + rng.uniform(0, 1e-4, (tracks, 1, dimensions))
+    )
     kept = rng.random(frames.shape) >= missing
     return Tracks(np.indices(frames.shape)[0][kept], frames[kept] * frame_time, seen[kept])
 

@@ -16,6 +16,7 @@ NAMES = (
     "stream",
     "simulation",
     "measurement",
+    "ranking",
     "studies",
     "pages",
     "browser",

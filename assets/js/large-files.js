@@ -12,9 +12,12 @@ const lastLine = (text) => {
   }
 };
 
-/** `progress` hears a stage's name and the share of it that is done. Aborting resolves the `reply` to null. */
-export function sendFile(name, file, fields, progress) {
-  const address = `${site.root}file/${name}?${new URLSearchParams(fields)}`;
+/**
+ * `progress` hears a stage's name and the share of it that is done. Aborting resolves the `reply` to null.
+ * A `second` file follows the first in the body.
+ */
+export function sendFile(name, file, fields, progress, second) {
+  const address = `${site.root}file/${name}?${new URLSearchParams(second ? { ...fields, second: second.size } : fields)}`;
   const request = new XMLHttpRequest();
   const reply = new Promise((resolve) => {
     request.upload.onprogress = ({ loaded, total }) => progress("Sending", loaded / total);
@@ -34,6 +37,6 @@ export function sendFile(name, file, fields, progress) {
   });
   request.open("POST", address);
   request.setRequestHeader("Content-Type", "application/octet-stream");
-  request.send(file);
+  request.send(second ? new Blob([file, second]) : file);
   return { reply, abort: () => request.abort() };
 }

@@ -8,12 +8,19 @@ import { ask } from "./lanes.js";
 import { sendFile } from "./large-files.js";
 import { Picker } from "./picker.js";
 import { caption, draw, hiddenIn } from "./plots.js";
+import { SentBits, sorted } from "./sent-bits.js";
 import { notice, tile } from "./summary.js";
 import { forgetFile, keepFile, keptFile } from "./tab-files.js";
 
 const optional = (name, placeholder) => Object.assign(box(name), { placeholder, required: false });
 
 const OPTIONS = {
+  trace: () => [
+    labelled("Bit duration (s)", optional("bit_duration", "such as 219 ms")),
+    labelled("Unit of time", optional("time_unit", "from the file")),
+    labelled("Sample time (s)", optional("sample_time", "from the file")),
+    labelled("Predict for bits of (s)", optional("predict", "such as 0.1")),
+  ],
   tracks: () => [
     labelled("Pixel (µm)", optional("pixel", "from the file")),
     labelled("Frame time (s)", optional("frame_time", "from the file")),
@@ -28,8 +35,20 @@ const OPTIONS = {
   ],
 };
 
+// Folded away, until a finding is in doubt.
+const OVERRIDES = {
+  trace: () => [
+    labelled("First bit arrives at (s)", optional("start", "found")),
+    labelled("Sender's clock", select("clock", [["", "Correct if clearly off"], ["keep", "Keep as typed"], ["fit", "Always fit"]])),
+    labelled("A 1 makes the signal", select("sign", [["", "As found"], ["rise", "Rise"], ["fall", "Fall"]])),
+    labelled("Baseline", select("baseline", [["", "As found"], ["constant", "Constant"], ["wandering", "Wandering"]])),
+    labelled("Bits to learn from (%)", optional("training", "50")),
+    labelled("Close-up from bit", optional("first_shown", "first error")),
+  ],
+};
+
 const readers = {};
-let drugPath = "";
+let paths = {};
 
 class Reader {
   shown = null; // the file and the options behind the result on screen
@@ -44,23 +63,30 @@ class Reader {
     const chooser = this.card.querySelector("[data-upload]");
     this.mostBytes = Number(chooser.dataset.mostBytes);
     addFileInput(chooser, (file) => this.take(file));
-    this.card.addEventListener("drop", ({ dataTransfer: { files } }) =>
-      files.length === 1 ? this.take(files[0]) : toast("Drop one file at a time.", "error"),
-    );
+    this.card.addEventListener("drop", ({ dataTransfer: { files } }) => this.drop([...files]));
+    if (kind === "trace") this.bits = new SentBits(this.card, () => this.file && this.read());
     this.picker = new Picker(this.part("picker"), (picks) => this.read({ picks }));
   }
 
   part = (name) => this.card.querySelector(`.reader-${name}`);
 
-  take(file) {
+  async drop(files) {
+    if (!files.length || files.length > (this.bits ? 2 : 1)) return toast(this.bits ? "Drop a recording, its bits, or both." : "Drop one file at a time.", "error");
+    const { recording, bits } = this.bits ? await sorted(files) : { recording: files[0] };
+    if (!recording) return this.bits.take(bits);
+    if (bits) this.bits.hold(bits);
+    this.take(recording);
+  }
+
+  take(file, options) {
     if (file.size > this.mostBytes) return this.refuse(file, { error: `It is larger than the limit of ${Math.floor(this.mostBytes / 1e6)} MB.` });
     this.keeping = keepFile(this.kind, file, file.size);
-    this.hold(file);
+    this.hold(file, { options });
   }
 
   /** Reads the tab's last file again, as it was last read. */
   async restore() {
-    const file = await keptFile(this.kind);
+    const [file] = await Promise.all([keptFile(this.kind), this.bits?.restore()]);
     if (file && !this.file) await this.hold(file, JSON.parse(this.choices()) ?? {});
   }
 
@@ -69,7 +95,10 @@ class Reader {
   /** One file's scale must never pass to the next in silence, so a new file's options start empty. */
   hold(file, { options = {}, picks = {} } = {}) {
     Object.assign(this, { file, picks });
-    this.form = formOf([element("div", "fields", ...OPTIONS[this.kind](), element("button", "", "Read again"))], () => this.read());
+    const fields = element("div", "fields", ...OPTIONS[this.kind](), element("button", "", "Read again"));
+    const overrides = OVERRIDES[this.kind]?.();
+    const folded = overrides ? [element("details", "", element("summary", "", "Override what was found"), element("div", "fields", ...overrides))] : [];
+    this.form = formOf([fields, ...folded], () => this.read());
     this.form.addEventListener("change", ({ target }) => target.matches("select") && this.read());
     this.form.hidden = true;
     for (const field of this.form.elements) if (field.name in options) field.value = options[field.name];
@@ -82,15 +111,16 @@ class Reader {
   forget() {
     this.sending?.abort();
     forgetFile(this.kind);
+    this.bits?.hold(null);
     Object.assign(this, { file: null, shown: null, form: null });
     this.picker.clear();
-    for (const name of ["options", "status", "result"]) this.part(name).replaceChildren();
+    for (const name of ["options", "status", "result", "details"]) this.part(name).replaceChildren();
     for (const node of this.card.querySelectorAll(".reader-forget, progress, .plots > *")) node.hidden = true;
     offerMeasuredD();
     this.card.querySelector("[type=file]").focus();
   }
 
-  async send(file, fields) {
+  async send(file, fields, second) {
     this.sending?.abort();
     const bar = this.card.querySelector("progress");
     const tell = (stage, share) => {
@@ -98,7 +128,7 @@ class Reader {
       this.part("status").replaceChildren(element("p", "help", `${stage} “${file.name}”…`));
     };
     tell("Sending", 0);
-    const reply = await (this.sending = sendFile(this.kind, file, fields, tell)).reply;
+    const reply = await (this.sending = sendFile(this.kind, file, fields, tell, second)).reply;
     if (!reply) return null;
     bar.hidden = true;
     this.part("status").replaceChildren();
@@ -113,7 +143,8 @@ class Reader {
     }
     this.choices(JSON.stringify({ options, picks: this.picks }));
     const fields = { ...options, ...this.picks, channel: carriedChannel() };
-    const [reply] = await Promise.all([this.send(file, fields), this.keeping]);
+    const second = this.bits?.file;
+    const [reply] = await Promise.all([this.send(file, fields, second), this.keeping, this.bits?.keeping]);
     if (!reply || form !== this.form) return;
     form.hidden = false;
     if (reply.reading) this.picker.show({ name: file.name, reading: reply.reading, picks: this.picks, refused: Boolean(reply.error && !this.optionIn(reply)) });
@@ -124,11 +155,18 @@ class Reader {
       const isNeeded = Boolean(reply.needs?.includes(input.name));
       input.setAttribute("aria-invalid", isNeeded);
       if (isNeeded && !input.value) input.placeholder = "needed";
+      if (isNeeded) input.closest("details")?.setAttribute("open", "");
     }
     if (reply.error) return this.refuse(file, reply);
-    this.shown = { file, fields, uses: reply.uses };
+    this.shown = { file, fields, second, uses: reply.uses };
     this.show(reply);
     offerMeasuredD();
+  }
+
+  async save(wanted) {
+    const { file, fields, second } = this.shown;
+    const reply = await this.send(file, { ...fields, ...wanted }, second);
+    if (reply) saveFile(reply);
   }
 
   /** The option that a refusal asks for, if it is not about the columns. */
@@ -140,22 +178,27 @@ class Reader {
     this.optionIn(reply)?.focus();
   }
 
-  show({ answer, understood, uses, table }) {
+  show({ answer, understood, uses, table, files }) {
     const offers = uses.map(({ label, changes }, place) => {
-      const offer = Object.assign(button("", "useOnDrugPage", { changes, reader: this.kind }), { className: place ? "" : "primary" });
+      const offer = Object.assign(button("", "useFinding", { changes, reader: this.kind }), { className: place ? "" : "primary" });
       offer.append(element("span", "", ...withSubscripts(label)));
       return offer;
     });
+    const saves = Object.entries(files).map(([name, label]) => Object.assign(button(label, "saveFinding", { name, reader: this.kind }), { className: "" }));
+    const ranks = this.kind === "release";
     const facts = element("ul", "", ...understood.map((text) => element("li", "", text)));
     this.part("result").replaceChildren(
       element("div", "numbers", ...answer.numbers.map(tile)),
       element("p", "sentence", ...withSubscripts(answer.sentence)),
-      ...(table.length ? [ranking(table, offers), withMeasuredD] : [element("div", "button-row", ...offers)]),
+      ...(ranks ? [ranking(table, offers), withMeasuredD] : [element("div", "button-row", ...offers, ...saves)]),
       ...answer.notices.map(notice),
+    );
+    this.part("details").replaceChildren(
+      ...(table.length && !ranks ? [plainTable(table)] : []),
       element("div", "notice good understood", element("strong", "", `Read “${this.shown.file.name}”`), facts),
     );
+    for (const card of this.card.querySelectorAll(".plot-card")) card.hidden = !answer.plots.some(({ id }) => card.id === `card-${id}`);
     for (const plot of answer.plots) {
-      byId(`card-${plot.id}`).hidden = false;
       draw(plot.id, { ...plot, subject: this.shown });
       caption(plot.id);
     }
@@ -183,15 +226,18 @@ function lawOnDrugPage(law) {
   return changes;
 }
 
+const cells = (tag, texts) => texts.map((text) => element(tag, "", ...withSubscripts(text)));
+const tableOf = (titles, rows) => element("div", "table-scroll", element("table", "", element("thead", "", titles), element("tbody", "", ...rows)));
+const plainTable = ([head, ...rows]) => tableOf(element("tr", "", ...cells("th", head)), rows.map((row) => element("tr", "", ...cells("td", row))));
+
 function ranking([head, ...rows], offers) {
-  const cells = (tag, texts) => texts.map((text) => element(tag, "", ...withSubscripts(text)));
   const row = ([law, ...rest], place) => element("tr", "", ...cells("td", [law]), element("td", "", offers[place]), ...cells("td", rest));
   const titles = element("tr", "", ...cells("th", [head[0], "On the drug page", ...head.slice(1)]));
-  return element("div", "table-scroll", element("table", "", element("thead", "", titles), element("tbody", "", ...rows.map(row))));
+  return tableOf(titles, rows.map(row));
 }
 
-export async function start({ drugRoute }) {
-  drugPath = site.root + drugRoute;
+export async function start({ drugRoute, streamRoute }) {
+  paths = { drug: site.root + drugRoute, stream: site.root + streamRoute };
   for (const kind of Object.keys(OPTIONS)) readers[kind] = new Reader(kind);
   // The browser would open a file that is dropped anywhere.
   for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.preventDefault());
@@ -199,18 +245,20 @@ export async function start({ drugRoute }) {
   actions.saveSample = async ({ reader }) => saveFile(await ask("sample", { reader }));
   actions.trySample = async ({ reader }) => {
     const reply = await ask("sample", { reader });
-    if (reply.error) toast(reply.error, "error");
-    else readers[reader].take(new File([atob(reply.base64)], reply.filename));
+    if (reply.error) return toast(reply.error, "error");
+    readers[reader].bits?.hold(null);
+    readers[reader].take(new File([atob(reply.base64)], reply.filename), reply.options);
   };
   actions.forgetFile = ({ reader }) => readers[reader].forget();
-  actions.useOnDrugPage = ({ changes, reader }) => {
+  actions.useFinding = ({ changes, reader }) => {
+    if (reader === "trace") return travelTo(paths.stream, `?${changes}`);
     if (reader === "tracks") lastUseOfD(changes);
-    travelTo(drugPath, `?${reader === "tracks" ? changes : lawOnDrugPage(changes)}`);
+    travelTo(paths.drug, `?${reader === "tracks" ? changes : lawOnDrugPage(changes)}`);
   };
-  actions.download = async ({ card, format }) => {
+  actions.saveFinding = ({ name, reader }) => readers[reader].save({ file: name });
+  actions.download = ({ card, format }) => {
     const reader = Object.values(readers).find((each) => each.card.contains(byId(`card-${card}`)));
-    const reply = await reader.send(reader.shown.file, { ...reader.shown.fields, plot: card, format, hidden: hiddenIn(card) });
-    if (reply) saveFile(reply);
+    reader.save({ plot: card, format, hidden: hiddenIn(card) });
   };
   await Promise.all(Object.values(readers).map((reader) => reader.restore()));
   document.querySelector(".measure").dataset.state = "ready";

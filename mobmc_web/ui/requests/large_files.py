@@ -1,6 +1,7 @@
 """A file too large for a lane. It is the body of a request, and the reply is a stream of JSON lines.
 
 The lines tell the progress, and the last is the result. The file lies in a temporary folder until then.
+The field `second` gives the length of a second file, at the body's end.
 """
 
 import secrets
@@ -14,6 +15,7 @@ from pathlib import Path
 
 import flask
 
+from mobmc_core import InputError
 from mobmc_web.computing import Call, Pending
 from mobmc_web.computing.calls import encode
 from mobmc_web.computing.child import CallFailed
@@ -44,6 +46,23 @@ def progress_of(request: Message) -> Callable[[float], None]:
             Path(request["path"]).with_name("progress").write_text(f"{share:.3f}")
 
     return tell
+
+
+def second_file(request: Message) -> Path | None:
+    """Splits the second file off the first, if there is one."""
+    if "second" not in request:
+        return None
+    first = Path(request["path"])
+    second = first.with_name("second")
+    if not second.exists():
+        length, size = request["second"], first.stat().st_size
+        if not (length.isdecimal() and len(length) < 12 and int(length) <= size):
+            raise InputError("The second file did not arrive whole.")
+        with first.open("r+b") as body, second.open("wb") as file:
+            body.seek(size - int(length))
+            shutil.copyfileobj(body, file)
+            body.truncate(size - int(length))
+    return second
 
 
 def _receive(handler: Handler) -> flask.Response:

@@ -7,12 +7,14 @@ from ._samples import sample_release, sample_tracks
 from ._schedule import Schedule
 from ._schedules import read_target
 from ._stokes_einstein import stokes_einstein
+from ._traces import Trace
 from ._tracks import Tracks, read_tracks
 
 __all__ = [
     "ReleaseCurve",
     "Schedule",
     "TableReading",
+    "Trace",
     "Tracks",
     "parse_quantity",
     "read_release",

@@ -1,0 +1,5 @@
+"""A testbed's recorded signal, and the bits that were sent."""
+
+from .trace import Trace
+
+__all__ = ["Trace"]

@@ -95,7 +95,7 @@ class Cells:
         """
         parts, start = [], 0
         for batch in self._batches[column.index]:
-            values = self._plain_numbers(batch)
+            values = self._plain_numbers(batch, blanks)
             if values is None:
                 values = np.array(list(self._each_number(batch, start, column, unit, blanks, clock)))
             parts.append(values)
@@ -134,19 +134,21 @@ class Cells:
         cut = [part.sub("", batch) for batch in self._batches[column.index]]
         return replace(self, _batches=self._batches | {column.index: cut})
 
-    def _plain_numbers(self, batch: str) -> Floats | None:
+    def _plain_numbers(self, batch: str, blanks: bool) -> Floats | None:
         """The whole batch at once, or None if a cell needs a closer look."""
         if self.decimal_mark == ",":
             if "." in batch:
                 return None
             batch = batch.replace(",", ".")
+        if blanks and _NOT_PLAIN.search(batch):
+            batch = JOINT.join(["" if cell.lower() in BLANKS else cell for cell in batch.split(JOINT)])
         if _NOT_PLAIN.search(batch) or (self.decimal_mark == "?" and _IN_DOUBT.search(batch)):
             return None
         try:
-            values = np.array(list(map(float, batch.split(JOINT))))
+            values = np.array([float(cell) if cell or not blanks else np.nan for cell in batch.split(JOINT)])
         except ValueError:
             return None
-        return values if np.isfinite(values).all() else None
+        return None if np.isinf(values).any() else values
 
     def _each_number(
         self, batch: str, start: int, column: Column, unit: str, blanks: bool, clock: tuple[int, ...]

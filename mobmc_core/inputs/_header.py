@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 
 from .._validation import InputError
@@ -27,7 +28,10 @@ _SPLITS = [
 
 @dataclass(frozen=True)
 class Header:
-    """`row` and `last_row` are 0 if the numbers have no header. `rank` orders the candidates."""
+    """`row` and `last_row` are 0 if the numbers have no header. `rank` orders the candidates.
+
+    Numbers with a preamble and no titles have an empty header: `last_row` is the row before `row`.
+    """
 
     sheet: Sheet
     head: list[Row]
@@ -37,8 +41,19 @@ class Header:
     rank: tuple[int, ...]
 
 
-def find_header(sheets: list[Sheet], limits: Limits, score: Score, recast: Recast | None) -> Header | None:
-    """The header that scores best, or else the row above the first numbers. None if there are no numbers."""
+Find = Callable[[list[Sheet], Limits], Header | None]  # Gives None if there are no numbers.
+
+
+def by_score(score: Score, recast: Recast | None = None) -> Find:
+    """Finds the header that scores best, or else the row above the first numbers.
+
+    `score` says how well some columns suit the caller: 0 for not at all. It is asked about each row that
+    could be the header, in each way to read the file.
+    """
+    return partial(_best_header, score=score, recast=recast)
+
+
+def _best_header(sheets: list[Sheet], limits: Limits, score: Score, recast: Recast | None) -> Header | None:
     best: Header | None = None
     failure: InputError | None = None
     for sheet in sheets:
@@ -92,12 +107,12 @@ def _candidates(sheet: Sheet, head: list[Row], score: Score) -> Iterator[Header]
             continue
         start = next((below for below in range(position + 1, len(head)) if counts[below]), len(head))
         width = max((len(cells) for _, cells in head[start : start + 5]), default=0)
-        rows = [_titles(sheet, row, width) for row in head[position : min(start, position + _MAX_DEPTH)]]
+        rows = [titles_in(sheet, row, width) for row in head[position : min(start, position + _MAX_DEPTH)]]
         is_lone = sum(map(bool, rows[0])) < 2
         if is_lone and not (len(rows) > 1 and any(rows[0][1:]) and _gives_unit("".join(rows[0]))):
             continue
         for depth in range(1 + is_lone, len(rows) + 1):
-            columns = _columns(rows[:depth], width)
+            columns = columns_under(rows[:depth], width)
             if depth > 1 and (any(map(_has_two_units, columns)) or _is_remark(head, position, depth)):
                 break
             points = score(columns)
@@ -125,7 +140,7 @@ def _needs_names(last: list[str], first: list[str]) -> bool:
     return all(first) and len(set(last)) < len(last) <= len(first) and len(set(first)) > len(set(last))
 
 
-def _titles(sheet: Sheet, row: Row, width: int) -> list[str]:
+def titles_in(sheet: Sheet, row: Row, width: int) -> list[str]:
     number, cells = row
     numbers_rows = cells[0] == "#" and len(cells) == width and not any("\t" in cell for cell in cells)
     is_comment = _COMMENT_SIGN.match(cells[0]) and not numbers_rows
@@ -140,7 +155,7 @@ def _titles(sheet: Sheet, row: Row, width: int) -> list[str]:
     return cells
 
 
-def _columns(rows: list[list[str]], width: int) -> list[Column]:
+def columns_under(rows: list[list[str]], width: int) -> list[Column]:
     width = max(width, *map(len, rows))
     padded = [cells + [""] * (width - len(cells)) for cells in rows]
     columns = [

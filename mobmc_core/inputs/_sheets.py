@@ -48,6 +48,7 @@ class Limits:
     bytes: int
     rows: int
     columns: int = 200
+    takes_series: bool = False  # A lone column, or a row that is as long as a column may be.
 
     @property
     def lines(self) -> int:
@@ -57,6 +58,10 @@ class Limits:
     @property
     def too_many_rows(self) -> str:
         return f"the table has more than {self.rows:,} rows, which is the limit"
+
+    @property
+    def too_many_in_a_row(self) -> str:
+        return f"a row has more than {self.rows:,} values, which is the limit"
 
 
 class Sheet(Protocol):
@@ -86,14 +91,16 @@ class TextSheet:
     encoding: str
     separator: str
     first_lines: list[str]
+    limits: Limits
     name: str = ""
 
     @property
     def description(self) -> str:
-        return f"{self.encoding} text separated by {SEPARATORS[self.separator]}"
+        is_split = any(self.separator in line for line in self.first_lines)
+        return f"{self.encoding} text" + f" separated by {SEPARATORS[self.separator]}" * is_split
 
     def rows(self, progress: Progress | None = None) -> Iterator[Row]:
-        lines: Iterator[str] = chain.from_iterable(_blocks(self.data, self.codec, progress))
+        lines = self.lines(progress)
         if self.separator == " ":
             lines = map(_with_words_joined, lines)
         reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
@@ -110,6 +117,9 @@ class TextSheet:
             raise InputError(
                 f"row {number}: a cell is too long, or a quotation mark is never closed"
             ) from None
+
+    def lines(self, progress: Progress | None = None) -> Iterator[str]:
+        return chain.from_iterable(_blocks(self.data, self.codec, self.limits, progress))
 
     def line(self, number: int) -> str:
         return self.first_lines[number - 1] if number <= len(self.first_lines) else ""
@@ -150,11 +160,12 @@ def text_sheets(data: bytes, limits: Limits) -> list[TextSheet]:
     _check_length(data, limits)
     sheets: list[TextSheet] = []
     for codec, encoding in encodings.items():
-        first_lines = next(_blocks(data, codec), [])
+        first_lines = next(_blocks(data, codec, limits), [])
         text = "".join(first_lines)
         if sheets and "\ufffd" in text:
             continue
-        sheets += [TextSheet(data, codec, encoding, mark, first_lines) for mark in SEPARATORS if mark in text]
+        marks = [mark for mark in SEPARATORS if mark in text or (mark == "\t" and limits.takes_series)]
+        sheets += [TextSheet(data, codec, encoding, mark, first_lines, limits) for mark in marks]
     return sheets
 
 
@@ -178,12 +189,15 @@ def _check_length(data: bytes, limits: Limits) -> None:
         raise InputError(limits.too_many_rows)
 
 
-def _blocks(data: bytes, codec: str, progress: Progress | None = None) -> Iterator[list[str]]:
+def _blocks(data: bytes, codec: str, limits: Limits, progress: Progress | None = None) -> Iterator[list[str]]:
     """The lines, some at a time, so that the text of a large file is never held whole."""
     file = io.BytesIO(data)
     stream = io.TextIOWrapper(file, codec, errors="replace")
     while lines := stream.readlines(_BLOCK):
-        if len(lines[-1]) > _MAX_LINE:
+        if limits.takes_series:
+            if any(lines[-1].count(mark) > limits.lines for mark in SEPARATORS):
+                raise InputError(limits.too_many_in_a_row)
+        elif len(lines[-1]) > _MAX_LINE:
             raise InputError(f"the file has a line of more than {_MAX_LINE:,} characters, which is the limit")
         yield lines
         if progress:

@@ -20,7 +20,7 @@ from mobmc_core._validation import InputError
 
 from ._cells import JOINT, Cells
 from ._column import Column
-from ._header import Header, Recast, Score, find_header, head_of
+from ._header import Find, Header, head_of
 from ._number import UNSAVED, starts_like_number
 from ._sheets import Limits, Progress, Row, Sheet, text_sheets
 from ._text import quoted
@@ -58,6 +58,11 @@ class Table:
     @property
     def header_row(self) -> int:
         return self._header.row
+
+    @property
+    def head(self) -> list[Row]:
+        """The first rows that are not empty."""
+        return self._header.head
 
     @property
     def above(self) -> list[Row]:
@@ -144,7 +149,7 @@ class Table:
         """The wanted cells of each row of data. A block's title may stand in the `titled` columns."""
         header, rows = self._header, found.rows
         named = [column.index for column in self.columns if column.title or any(column.below)]
-        width = max(indices + named if header.row else [len(self.columns) - 1]) + 1
+        width = max(indices + named if named else [len(self.columns) - 1]) + 1
         pick = itemgetter(*indices, indices[0])  # One more, so that it always gives a tuple.
         head = [
             cells + [""] * width for number, cells in header.head if header.row <= number <= header.last_row
@@ -193,16 +198,9 @@ class _Found:
     aside: int = 0
 
 
-def open_table(
-    source: Source, limits: Limits, score: Score, choose: Choose | None = None, recast: Recast | None = None
-) -> Table:
-    """The table in `source`, which is a path or a file open in binary mode. Its content tells its format.
-
-    `score` says how well some columns suit the caller: 0 for not at all. It is asked about each row that
-    could be the header, in each way to read the file. If none suits, the row above the first numbers is
-    taken, so that the caller can say what it lacks.
-    """
-    data = _content(source, limits)
+def open_table(source: Source, limits: Limits, find: Find, choose: Choose | None = None) -> Table:
+    """The table in `source`, which is a path or a file open in binary mode. Its content tells its format."""
+    data = content_of(source, limits)
     if data.startswith(_OLD_EXCEL):
         raise InputError("the file is an old .xls workbook or has a password. Save it as plain .xlsx or CSV")
     is_workbook = data.startswith(b"PK\x03\x04")
@@ -211,7 +209,7 @@ def open_table(
     # The sheet that was open on saving is the one that its author had in mind.
     likely = sorted((sheet for sheet in book if not sheet.is_hidden), key=lambda sheet: not sheet.was_open)
     likely = likely[:_MAX_SHEETS] if chosen is None else [book[chosen]]
-    header = find_header([*(likely if is_workbook else text_sheets(data, limits))], limits, score, recast)
+    header = find([*(likely if is_workbook else text_sheets(data, limits))], limits)
     if header is None:
         what = "file" if chosen is None else "sheet"
         raise InputError(
@@ -220,7 +218,7 @@ def open_table(
     if len(header.columns) > limits.columns:
         raise InputError(f"the table has more than {limits.columns:,} columns, which is the limit")
     others = [sheet for sheet in book if sheet.name != header.sheet.name and _holds_numbers(sheet, limits)]
-    alike = [sheet.name for sheet in others[:_MAX_SHEETS] if _suits(sheet, limits, score, recast)]
+    alike = [sheet.name for sheet in others[:_MAX_SHEETS] if _suits(sheet, limits, find)]
     return Table(header, limits, {sheet.name: sheet.name in alike for sheet in others})
 
 
@@ -230,21 +228,21 @@ def _holds_numbers(sheet: Sheet, limits: Limits) -> bool:
     return True
 
 
-def _suits(sheet: Sheet, limits: Limits, score: Score, recast: Recast | None) -> bool:
+def _suits(sheet: Sheet, limits: Limits, find: Find) -> bool:
     with suppress(InputError):
-        header = find_header([sheet], limits, score, recast)
+        header = find([sheet], limits)
         return bool(header and all(header.rank[:2]))
     return False
 
 
-def _content(source: Source, limits: Limits) -> bytes:
+def content_of(source: Source, limits: Limits) -> bytes:
     if isinstance(source, str | os.PathLike):
         if "\0" in os.fsdecode(source):
             raise InputError("source must be a path, which has no null character")
         try:
             with open(source, "rb") as file:
                 _check_size(os.fstat(file.fileno()).st_size, limits)
-                return _content(file, limits)
+                return content_of(file, limits)
         except OSError as error:
             raise InputError(f"cannot read {quoted(os.fspath(source), 200)}: {error.strerror}") from None
     data = source.read(limits.bytes + 1) if hasattr(source, "read") else None

@@ -76,7 +76,8 @@ class Worksheet:
 
     def _cells(self, sheet: Any) -> Iterator[Any]:
         sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
-        return (cells[: self.limits.columns + 1] for cells in sheet.iter_rows())
+        width = None if self.limits.takes_series else self.limits.columns + 1
+        return (cells[:width] for cells in sheet.iter_rows())
 
     def line(self, number: int) -> str:
         return ""

@@ -25,11 +25,11 @@ def _cases(reader):
     return [b"".join((CASES / name).read_bytes().splitlines(True)[:50]) for name in names]
 
 
-def _encoded(texts):
+def encoded(texts):
     return [text if isinstance(text, bytes) else text.encode() for text in texts]
 
 
-def _assert_printable(notes):
+def assert_printable(notes):
     assert all(note.isprintable() and len(note) < 1000 for note in notes), notes
 
 
@@ -37,7 +37,7 @@ class TrackTables:
     def __init__(self):
         # Long enough for an estimate, which the other samples are not.
         walk = b"".join(mc.sample_tracks().readlines()[:100:3])
-        self.samples = _encoded([*exports.CALIBRATED.values(), *exports.IN_PIXELS.values(), *[walk] * 10])
+        self.samples = encoded([*exports.CALIBRATED.values(), *exports.IN_PIXELS.values(), *[walk] * 10])
         self.samples += _cases("tracks")
 
     def make_input(self, rng):
@@ -52,16 +52,16 @@ class TrackTables:
         tracks, estimate = result
         assert np.isfinite(tracks.positions).all() and tracks.frame_time > 0
         assert (np.diff(tracks.frames)[np.diff(tracks.track) == 0] > 0).all()
-        _assert_printable(tracks.notes)
+        assert_printable(tracks.notes)
         if estimate:
             assert 0 <= estimate.interval[0] <= estimate.value <= estimate.interval[1] < math.inf
-            _assert_printable(estimate.notes)
+            assert_printable(estimate.notes)
 
 
 class ReleaseTables:
     def __init__(self):
-        self.samples = _encoded(text for text, *_ in [*assays.SINGLE.values(), *assays.DOUBLE.values()])
-        self.samples += _encoded(text for text, _ in TWO_CURVES.values()) + _cases("release")
+        self.samples = encoded(text for text, *_ in [*assays.SINGLE.values(), *assays.DOUBLE.values()])
+        self.samples += encoded(text for text, _ in TWO_CURVES.values()) + _cases("release")
 
     def make_input(self, rng):
         options = rng.choice([{}, {}, {}, {"time_unit": "h"}, {"scale": "percent"}, {"replicates": "none"}])
@@ -77,7 +77,7 @@ class ReleaseTables:
         assert curves and all(curves)
         for curve in curves.values():
             assert np.isfinite(curve.fractions).all() and (np.diff(curve.times) >= 0).all()
-            _assert_printable(curve.notes)
+            assert_printable(curve.notes)
         for fit in fits:
             assert math.isfinite(fit.rmse) and 0 <= fit(fit.measured_until) <= 1
             assert all(error >= 0 for error in fit.errors.values())

@@ -14,6 +14,7 @@ from tests.core.inputs.layouts import READ
 from tests.core.inputs.test_schedule_table import CELLS, CLEAN, workbook
 from tests.fuzz.fuzzer import mutated, random_choices
 from tests.fuzz.measurements import ReleaseTables, TrackTables
+from tests.fuzz.recordings import BitFiles, Recordings
 from tests.web.views import random_view
 
 
@@ -138,4 +139,6 @@ READERS = {
     "schedules": Schedules,
     "tracks": TrackTables,
     "release": ReleaseTables,
+    "traces": Recordings,
+    "bits": BitFiles,
 }

@@ -1,6 +1,7 @@
 """The roles of a release assay's columns. Those without signs are told by all their cells, in `layout`."""
 
 from .._column import Column
+from .._header import by_score
 from .._roles import UNIT, Field, Reader, Role
 from .._roles.header_units import clock_format
 from .._table import Limits
@@ -33,6 +34,7 @@ RELEASE = Reader(
     "release",
     (TIME, VALUE, CURVE, REPLICATE, UNIT),
     RELEASE_LIMITS,
-    _score,
-    lambda sheet, head: turned(sheet, head, RELEASE_LIMITS) or unstacked(sheet, RELEASE_LIMITS),
+    by_score(
+        _score, lambda sheet, head: turned(sheet, head, RELEASE_LIMITS) or unstacked(sheet, RELEASE_LIMITS)
+    ),
 )

@@ -64,7 +64,7 @@ class Columns:
 
     def open(self, source: Source) -> None:
         reader = self._reader
-        self.table = table = open_table(source, reader.limits, reader.score, self._choose, reader.recast)
+        self.table = table = open_table(source, reader.limits, reader.find, self._choose)
         self.header_row, self._source, self._sheet = (
             table.header_row,
             table.sheet.description,

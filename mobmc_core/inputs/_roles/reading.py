@@ -28,8 +28,8 @@ class ColumnRead:
 class TableReading:
     """The role and the unit that a reader gave each column of a table. `str()` lays it out for printing.
 
-    It is the `reading` of what `read_tracks`, `read_release` and `read_target` return, and of the
-    InputError with which they refuse a table. Their `columns`, `units` and `sheet` correct it.
+    It is the `reading` of what `read_tracks`, `read_release`, `read_target` and `read_trace` return, and
+    of the InputError with which they refuse a table. Their `columns`, `units` and `sheet` correct it.
 
     Attributes:
         source: The kind of file, in words.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from .._header import Recast, Score
+from .._header import Find
 from .._sheets import Limits
 from .fields import Field, Kind
 from .programs import titled_as
@@ -32,13 +32,12 @@ class Role:
 
 @dataclass(frozen=True)
 class Reader:
-    """`name` is the reader's key in `programs`. `score` and `recast` are as `open_table` takes them."""
+    """`name` is the reader's key in `programs`. `find` finds its table's header."""
 
     name: str
     roles: Sequence[Role]
     limits: Limits
-    score: Score
-    recast: Recast | None = None
+    find: Find
 
 
 def candidates(reader: str, role: Role, fields: list[Field], free: list[Field]) -> list[Field]:

@@ -286,6 +286,25 @@ UNIT_TAIL = re.compile(
     r"|[muμ]?s|m?secs?|(?:milli)?seconds?|min|minutes?|h|hours?))$"
 )
 
+# A testbed's recordings. The titles are patterns for the whole of a `stem`.
+SAMPLE_TIME_TITLES = (*TIME_TITLES, "millis|micros|[uμn]s|s|xaxis|xvalue|epoch|unix|datetime|clock|uhrzeit")
+COUNTER_TITLES = (f"(?:samples?|sequence|seq|record|row|point|scan|frame|slot|unnamed0?|[ik])?{_NUMBER}",)
+BITS = _any("bits?, *bits, symbols?, bitfolge, bitstream, 比特, ビット")
+SENT = _any(
+    "sent, send, tx, transmit*, gesendet*, sender, true, truth, original, emis, enviados?, 发送, 送信"
+)
+SENDER = _any(
+    "pump*, valve*, ventil*, state, status, spray*, inject*, trigger, solenoid, relay, led, input, stimulus, label"
+)
+DECODED = _any("rx, receiv*, decod*, detect*, estimat*, predict*, demod*, empfang*, error*")
+SIGNAL = _any(
+    "signal*, sensor*, values?, reading*, volt*, *spannung, conc*, konz*, conductiv*, leitf*, ec, tds, ph, rx, receiv*",
+    "adc, intensity, ampl*, current, fluoresc*, absorbance, suscept*, response, output, ppm, messwert, ch, channel",
+)
+AMBIENT = _any(
+    "temp, temperatur*, humid*, rh, *feuchte*, pressure, druck, batt*, supply, vcc, flow*, id, run, trial"
+)
+
 # Release assays.
 ASSAY_TIME = _any(
     _TIME.replace("|", ", "), "tid, *zeit, zeitpunkt, timepoints?, elapsed, duration, dauer, duree"

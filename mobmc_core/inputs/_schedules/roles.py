@@ -1,6 +1,7 @@
 """The roles of a schedule's columns, and the signs of each."""
 
 from .._column import Column
+from .._header import by_score
 from .._number import starts_like_number
 from .._roles import UNIT, Field, Kind, Reader, Role, field_of, fields, of_kind, words
 from .._roles.header_units import Measure, is_format, is_unit, measure_of
@@ -189,5 +190,5 @@ SCHEDULES = Reader(
         UNIT,
     ),
     LIMITS,
-    header_score,
+    by_score(header_score),
 )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from mobmc_core._validation import InputError
 
 from .._column import Column
+from .._header import by_score
 from .._quantity import parse_quantity
 from .._roles import UNIT, Columns, Field, Reader, Role, named, words
 from .._roles.header_units import Measure, clock_format, measure_of
@@ -76,7 +77,7 @@ def _score(columns: list[Column]) -> int:
     return 2 * len(found) + any(map(length_unit, found.get("x", []))) if len(found) > 1 else 0
 
 
-TRACKS = Reader("tracks", (*_ROLES, UNIT), TRACK_LIMITS, _score)
+TRACKS = Reader("tracks", (*_ROLES, UNIT), TRACK_LIMITS, by_score(_score))
 
 
 @dataclass(frozen=True)

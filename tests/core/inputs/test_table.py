@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from mobmc_core import InputError
+from mobmc_core.inputs._header import by_score
 from mobmc_core.inputs._table import Limits, open_table
 from tests.core.inputs.test_schedule_table import workbook
 
@@ -18,7 +19,7 @@ def knows_x_and_y(columns):
 
 def opened(content, limits=LIMITS):
     data = content.encode() if isinstance(content, str) else content
-    return open_table(io.BytesIO(data), limits, knows_x_and_y)
+    return open_table(io.BytesIO(data), limits, by_score(knows_x_and_y))
 
 
 def values(content, **options):

@@ -1,0 +1,165 @@
+"""The bits that were sent, from a file or as pasted text."""
+
+import io
+import re
+from contextlib import suppress
+
+import numpy as np
+
+from ..._validation import InputError
+from .._roles import Columns, Name, Picked, columns_of
+from .._table import Source, content_of
+from .._text import decode, quoted
+from . import signs
+from .layout import by_columns
+from .roles import BIT_TABLES, BITS, TIME, TRACE_LIMITS, likely_time
+from .states import Bits, is_held, levels_in, lists_bits
+
+MAX_BITS = TRACE_LIMITS.rows
+
+_TOO_MANY = f"there are more than {MAX_BITS:,} bits, which is the limit"
+_LEAST_HELD = 6  # Entries. A repetition code is shorter than this, and a sampled state is seldom so short.
+_GAPS = r"\s,;|_'\"()\[\]{}"
+# A name before the bits, a comment, and what Python writes around a list.
+_REMARK = re.compile(
+    r"(?m)^[ \"]*+(?:[^\W\d][^\n=:,;\t]{0,60}[=:]|(?i:sent )?(?i:bits?)\b(?=[,;\t ]+[01]))|(?:#|//|%).*"
+    r"|\b(?:np\.)?array\b|dtype=[\w.]+|\b0b(?=[01])|\bEND\s*\Z"
+)
+_SPELT = re.compile(r"(?i)(?<![\w.])(?:([01])\.0*+(?:e[-+]?0+)?|(t)rue|false)(?![\w.])")
+_NOT_BIT = re.compile(rf"[^01{_GAPS}]")
+_WORD = re.compile(rf"[^{_GAPS}]+")
+_TWO_OR_THREE = re.compile(r"(?m)^[^\w\n]*+\w(?:[^\w\n]++\w){1,2}[^\w\n]*+$")
+
+
+def parse_bits(text: str) -> Bits:
+    """The 0s and 1s in `text`, with or without spaces, commas, brackets or line breaks between them."""
+    return _bits_in(_bare(text))
+
+
+def _bare(text: str) -> str:
+    """`text` without remarks, and with 1.0 and true as 1."""
+    text = _REMARK.sub(
+        lambda remark: "\n" * remark[0].count("\n"), text.replace("\r\n", "\n").replace("\r", "\n")
+    )
+    return _SPELT.sub(lambda bit: bit[1] or ("1" if bit[2] else "0"), text)
+
+
+def _bits_in(text: str) -> Bits:
+    if text.count("0") + text.count("1") > MAX_BITS and not _NOT_BIT.search(text):
+        raise InputError(_TOO_MANY)
+    wrong = _NOT_BIT.search(text)
+    # Among single bits, 10 is a slip or a number.
+    if not wrong and 3 * len(re.findall("[01]{2,}", text)) < len(re.findall("[01]+", text)):
+        wrong = re.search("[01]{2}", text)
+    if wrong:
+        start = max(0, wrong.start() - 20)
+        word = next(word for word in _WORD.finditer(text, start) if word.end() > wrong.start())
+        before = text[: wrong.start()]
+        row, place = (
+            before.count("\n") + 1,
+            before[: word.start()].count("0") + before[: word.start()].count("1"),
+        )
+        raise InputError(f"row {row}: {quoted(word[0])}, after {place:,} bits, is neither 0 nor 1")
+    digits = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    bits = digits[(digits == ord("0")) | (digits == ord("1"))] - np.uint8(ord("0"))
+    if not bits.size:
+        raise InputError("there are no bits. Give 0s and 1s, such as 0110 1001")
+    return bits
+
+
+def read_bits(path: Source, *, columns: Picked = None, sheet: Name | None = None) -> Bits:
+    """The bits in a text file or an xlsx workbook, as an array of 0s and 1s.
+
+    They may be one string, a list, a row, or a column with or without a title and an index. They may
+    also be a column of a recording, if that has one entry for each bit. For a column that holds the
+    sender's state at every sample, use `read_trace` and `Trace.sent_bits`.
+
+    Args:
+        path: A path, or a file open in binary mode.
+        columns: Such as {"bits": 3}, in place of the guess, as for `read_trace`.
+        sheet: The worksheet to read, by name or by number from 1.
+
+    Raises:
+        InputError: For a bad file, naming the row or the column; and past 200 MB or 2,000,000 bits.
+
+    Examples:
+        >>> import io, mobmc_core as mc
+        >>> mc.read_bits(io.BytesIO(b"[0, 1, 1, 0]")).tolist(), mc.read_bits(io.BytesIO(b"n,bit\\n1,1\\n2,0")).tolist()
+        ([0, 1, 1, 0], [1, 0])
+    """
+    data = content_of(path, TRACE_LIMITS)
+    if not columns and sheet is None and (text := _list_in(data)) is not None:
+        bits = _bits_in(text)
+        if "01" not in text and is_held(bits.astype(float), _LEAST_HELD):
+            raise InputError(
+                f'each value repeats, {_NEEDS_DURATION}. If these are the bits, pick column 1 as "bits"'
+            )
+        return bits
+    with columns_of(io.BytesIO(data), BIT_TABLES, columns, None, sheet) as found, by_columns(found):
+        return _column_of_bits(found)
+
+
+_NEEDS_DURATION = (
+    "as the sender's state does from sample to sample, and only the bit duration turns that into bits"
+)
+
+
+def _list_in(data: bytes) -> str | None:
+    """The file's bare text, if it is a list of bits, perhaps with a slip, and not a table or a workbook."""
+    with suppress(InputError):
+        if not data.startswith((b"PK\x03\x04", b"\xd0\xcf")):
+            head = _bare(decode(data)[0][:10_000])
+            lines = [line for line in head.split("\n") if _WORD.search(line)]
+            titles = next((place for place, line in enumerate(lines) if re.match(rf"[{_GAPS}]*\d", line)), 0)
+            counts = [len(_WORD.findall(line)) for line in lines[titles:]]
+            is_table = (
+                len(counts) > 1
+                and max(counts) > 1
+                and (
+                    _NOT_BIT.search("".join(lines[titles:]))
+                    or len(_TWO_OR_THREE.findall(head)) > 1
+                    or (
+                        titles and len(_WORD.findall(lines[titles - 1])) >= counts[0] > 1 and "01" not in head
+                    )
+                )
+            )
+            if not is_table:
+                text = _bare(decode(data)[0])
+                for title in lines[:titles]:
+                    text = text.replace(title, "", 1)
+                return text
+    return None
+
+
+def _column_of_bits(columns: Columns) -> Bits:
+    time = columns.take(TIME, likely_time(columns, has_unit=False))
+    unnamed = [field for field in columns.free if signs.is_binary(field)]
+    others = [field for field in columns.free if signs.holds_numbers(field) and field not in unnamed]
+    guessed = (
+        columns.guess(BITS) or [*filter(signs.varies, unnamed)] or unnamed or others * (len(others) == 1)
+    )
+    field = columns.take(BITS, guessed)
+    columns.settle()
+    if not field:
+        raise InputError('no column holds only 0s and 1s. Pick the column of "bits"')
+    signal = [each for each in columns.fields if each.column != field.column and signs.holds_numbers(each)]
+    signal = [each for each in signal if not (signs.is_binary(each) or signs.is_steady(each) or each == time)]
+    time = time if time and signs.holds_numbers(time) and not time.unit_in_rows else None
+    cells = columns.read([field, *filter(None, [time])], signal[:1])
+    if len(cells) == 1:
+        return parse_bits(cells.texts(field.column)[0])
+    levels = levels_in(cells, field)
+    bits = levels[~np.isnan(levels)]
+    if not (time or signal):
+        is_list = field.is_named or not is_held(bits, _LEAST_HELD)
+    else:
+        times = cells.numbers(time.column, blanks=True) if time else cells.rows.astype(float)
+        is_list = lists_bits(levels, times, beside_signal=bool(signal))
+    if not is_list and not signal and (holes := np.flatnonzero(np.isnan(levels))).size:
+        raise InputError(f"row {cells.rows[holes[0]]}: the cell in {field.label} is empty")
+    if not is_list or not bits.size:
+        raise InputError(
+            f"{field.label} does not have one entry for each bit. If it holds the sender's state over time, "
+            "read it with the recording: the bit duration then turns it into bits"
+        )
+    return bits.astype(np.uint8)

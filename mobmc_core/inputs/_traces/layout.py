@@ -1,0 +1,239 @@
+"""Where a recording's samples stand in a file.
+
+Instruments write any preamble, and often no titles. So the samples are found by the shape that their rows
+repeat, and the titles, if there are any, are what stands just above them.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise, zip_longest
+
+from ..._validation import InputError
+from .._cells import BLANKS, DATE
+from .._column import Column
+from .._header import Header, columns_under, filled_rows, titles_in
+from .._number import starts_like_number
+from .._roles import Columns, field_of
+from .._roles.header_units import is_unit
+from .._roles.moments import is_moment
+from .._sheets import HEAD_ROWS, Limits, Progress, Row, Sheet, TextSheet
+from .logs import Log, log_in
+from .signs import is_time_title, time_unit
+
+TURNED = ", with its rows taken as columns"
+NO_READING = re.compile(r"(?i)(?<![^\0]) *+(?:[-+]?(?:nan|inf(?:inity)?|ovf)|#[a-z/0]{3,6}[!?]?) *(?![^\0])")
+
+_BATCH = 20_000
+_MOST_TURNED = 16
+_NUMBER = re.compile(
+    r"'?[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?<!,)(?:[eE][-+]?\d+)?(?P<unit> ?(?![eE]$)[^\W\d_]+| ?%)?"
+)
+_SPLIT_DECIMAL = re.compile(r"-?(?:0|[1-9]\d*)(?:,\d+)?(?:[eE][-+]?\d+)?")
+
+Shape = dict[int, str]  # What each column of numbers holds.
+
+
+@dataclass(frozen=True)
+class _Samples:
+    """A sheet whose stray last lines are comments. If `lines` are given, they are its columns."""
+
+    sheet: Sheet
+    shape: Shape
+    lines: list[list[str]] | None = None
+
+    @property
+    def description(self) -> str:
+        return self.sheet.description + TURNED * bool(self.lines)
+
+    @property
+    def name(self) -> str:
+        return self.sheet.name
+
+    @property
+    def separator(self) -> str:
+        return self.sheet.separator
+
+    def rows(self, progress: Progress | None = None) -> Iterator[Row]:
+        rows = _across(self.lines, progress) if self.lines else self.sheet.rows(progress)
+        held: list[Row] = []
+        # Small batches are freed before the garbage collector comes to look at them.
+        while more := list(islice(rows, HEAD_ROWS)):
+            held += more
+            yield from held[:-HEAD_ROWS]
+            del held[:-HEAD_ROWS]
+        for place in reversed(range(len(held))):
+            number, cells = held[place]
+            kinds = {index: _kind(cell.strip()) for index, cell in enumerate(cells[:1000])}
+            if any(kinds.get(index, "") not in ("", "gap", kind) for index, kind in self.shape.items()):
+                held[place] = number, ["# a stray line"]
+            elif any(kinds.get(index) for index in self.shape):
+                break
+        yield from held
+
+    def line(self, number: int) -> str:
+        return "" if self.lines else self.sheet.line(number)
+
+
+def find_samples(sheets: list[Sheet], limits: Limits, *, of_bits: bool) -> Header | None:
+    """The reading of the file that gives most clean numbers. Of a workbook, a sheet of the kind that is wanted."""
+    texts = [sheet for sheet in sheets if isinstance(sheet, TextSheet)]
+    headers, failure = [], None
+    for sheet in [*filter(None, map(log_in, texts[:1])), *sheets]:
+        try:
+            headers += filter(None, [_header(_turned(sheet, limits) or sheet, limits, of_bits)])
+        except InputError as error:
+            if str(error) == limits.too_many_in_a_row:
+                raise
+            failure = failure or error
+    best = max(headers, key=lambda header: header.rank[0 if not texts else 2 :], default=None)
+    if failure and not (best and best.rank[2] > 0):
+        raise failure
+    return best
+
+
+@contextmanager
+def by_columns(columns: Columns) -> Iterator[None]:
+    """Where the samples run along a row, a refusal names the column."""
+    try:
+        yield
+    except InputError as error:
+        if type(error) is InputError and columns.reading().source.endswith(TURNED):
+            raise InputError(
+                re.sub("^row", "column", str(error).replace(" in column ", " in row "))
+            ) from None
+        raise
+
+
+def _kind(cell: str) -> str:
+    if cell.lower() in BLANKS or NO_READING.fullmatch(cell):
+        return "gap" if cell else ""
+    if found := _NUMBER.fullmatch(cell):
+        return "quantity" if found["unit"] else "number"
+    if len(cell) < 50 and (":" in cell or DATE.match(cell)) and is_moment(cell.strip("[]")):
+        return "moment"
+    return "other" if starts_like_number(cell) else "word"
+
+
+def _header(sheet: Sheet, limits: Limits, of_bits: bool) -> Header | None:
+    head = list(islice(filled_rows(sheet, limits), 3 * HEAD_ROWS))
+    kinds = [[] if cells[0].startswith("# ") else [*map(_kind, cells)] for _, cells in head]
+    shapes = [tuple(pair for pair in enumerate(row) if pair[1] not in ("", "gap", "word")) for row in kinds]
+    filled = [*filter(None, shapes)]
+    counts = Counter(filled[len(filled) // 3 :])
+    if not counts:
+        return None
+    # Remarks such as "Samples, 10" have a word first.
+    shape = dict(max(reversed(counts), key=lambda shape: counts[shape] * (1 if shape[0][0] else 8)))
+    start = _first_sample(head, kinds, shape)
+    titled, columns = _titles(sheet, head, start, shape)
+    if isinstance(sheet, Log) and any(sheet.titles):
+        titled, columns = [], [Column(*pair) for pair in enumerate(sheet.titles)]
+    cells = [row[index] for _, row in head[start:] for index in shape if index < len(row)]
+    points = sum(-1 if kind == "other" else 1 for kind in shape.values()) + isinstance(sheet, Log)
+    if sheet.separator == "," and not titled and _has_split_decimals(head, start):
+        points = 0
+    is_binary = [
+        {row[index][:20].strip("01.") for _, row in head[start:] if index < len(row)} == {""}
+        for index in shape
+    ]
+    suits = any(is_binary) if of_bits else not is_binary[-1] or len(shape) > 2
+    size = min(len(cells) // len(shape), 10)
+    rank = (suits, size == 10, points if sheet.separator else size, _sense(columns))
+    first, last = (titled[0][0], titled[-1][0]) if titled else (head[start][0], head[start][0] - 1)
+    samples = replace(sheet, shape=shape) if isinstance(sheet, _Samples) else _Samples(sheet, shape)
+    return Header(samples, head[: start + HEAD_ROWS], first, last, columns, rank)
+
+
+def _first_sample(head: list[Row], kinds: list[list[str]], shape: Shape) -> int:
+    """The place in the head of the first row that has the shape, or that starts a run of numbers."""
+    key = min(shape)
+    if len(shape) == 1 and any(row[: key + 1] == [""] * key + [shape[key]] for row in kinds):
+        kinds = [[] if "word" in row[:key] else row for row in kinds]
+    keyed = [row[key : key + 1] in ([shape[key]], ["gap"]) for row in kinds]
+    worded = [len(shape) > 1 and all(row[i : i + 1] == ["word"] for i in shape) for row in kinds]
+    for place, row in enumerate(kinds):
+        is_whole = all(row[index : index + 1] == [kind] for index, kind in shape.items())
+        # A board that restarts as the port opens leaves old lines above its titles.
+        is_old = any(worded[place + 1 : place + 4]) and not any(worded[:place]) and len(head) > place + 6
+        # pandas numbers columns that have no names.
+        is_numbering = head[place][1] == [*map(str, range(max(len(row), 2)))] and any(
+            cells[0] in ("0", "0.0") for _, cells in head[place + 1 : place + 2]
+        )
+        if (is_whole or all(keyed[place : place + 3])) and not (is_old or (is_numbering and not place)):
+            return place
+    return keyed.index(True)
+
+
+def _titles(sheet: Sheet, head: list[Row], start: int, shape: Shape) -> tuple[list[Row], list[Column]]:
+    """The rows of titles and units above the samples, and the columns."""
+    width = max(len(cells) for _, cells in head[start:])
+    options: list[tuple[list[Row], list[Column]]] = []
+    above = [row for row in head[:start] if not (row[1][0].startswith("#") and len(row[1]) == 1 < width)]
+    for rows in (
+        each[-depth:] for each in (head[:start], above) for depth in (1, 2, 3) if depth <= len(each)
+    ):
+        texts = [titles_in(sheet, row, width) for row in rows]
+        top = texts[0] + [""] * width
+        if len(texts[0]) > max(width, 1) and not all(map(is_unit, top[width:-width])) and width == 1:
+            continue
+        is_named = len(texts[0]) > 1 and is_time_title(field_of(Column(0, top[min(shape)])))
+        is_named = is_named and not isinstance(sheet, Log)
+        is_worded = top[max(shape)] and all(_kind(top[index]) in ("", "word") for index in shape)
+        is_remark = any(re.search(r"[:=] ?\d", top[index]) for index in shape)
+        if (is_named or (is_worded and not is_remark)) and (len(rows) == 1 or _are_units(texts[1], shape)):
+            options.append((rows, columns_under(texts, width)))
+    bare: tuple[list[Row], list[Column]] = ([], [Column(index, "") for index in range(width)])
+    return max(options, key=lambda option: (len(option[0]), _sense(option[1])), default=bare)
+
+
+def _are_units(cells: list[str], shape: Shape) -> bool:
+    """Whether a row under the names gives units. A sensor's own need not be a known one."""
+    texts = [cells[index] for index in shape if index < len(cells)]
+    is_title = any(field_of(Column(0, text)).stem in ("time", "t") for text in texts)
+    return not is_title and any(is_unit(text) or text in ("TS", "V", "mV") for text in texts)
+
+
+def _sense(columns: list[Column]) -> int:
+    fields = [field_of(column) for column in columns]
+    return any(map(is_time_title, fields)) + any(map(time_unit, fields))
+
+
+def _has_split_decimals(head: list[Row], start: int) -> bool:
+    """Whether the two columns are more likely one, with decimal commas."""
+    rows = [cells for _, cells in head[start:] if starts_like_number(cells[0])]
+    if not all(_SPLIT_DECIMAL.fullmatch(",".join(cells)) and len(cells[0]) < 20 for cells in rows):
+        return False
+    if all(float(one[0]) < float(other[0]) for one, other in pairwise(rows)):
+        return False
+    has_one_title = start > 0 and len(head[start - 1][1]) == 1
+    return has_one_title or any(re.match(r"0\d|\d+[eE]", cells[-1]) for cells in rows if len(cells) > 1)
+
+
+def _turned(sheet: Sheet, limits: Limits) -> Sheet | None:
+    """The sheet with rows for columns, if its numbers run along a few rows."""
+    head = [cells for _, cells in islice(filled_rows(sheet, limits), HEAD_ROWS)]
+    counts = [sum(map(starts_like_number, cells)) for cells in head if not cells[0].startswith("#")]
+    width = max(counts, default=0)
+    depth = sum(count > width / 2 for count in counts)
+    has_titles = any(len(cells) >= width and not any(map(starts_like_number, cells)) for cells in head)
+    if has_titles or depth > _MOST_TURNED or width <= max(2, 2 * depth - 1) or isinstance(sheet, Log):
+        return None
+    lines: list[list[str]] = []
+    for _, cells in sheet.rows():
+        if len(cells) > limits.rows + 1 or sum(map(len, lines)) + len(cells) > limits.lines:
+            raise InputError(limits.too_many_in_a_row)
+        if sum(map(starts_like_number, cells[: limits.columns])) > 2 and not cells[0].startswith("#"):
+            lines.append([cells[0].lstrip("[( "), *cells[1:-1], cells[-1].rstrip("]); ")])
+        if len(lines) > _MOST_TURNED:
+            return None
+    return _Samples(sheet, {}, lines) if lines else None
+
+
+def _across(lines: list[list[str]], progress: Progress | None) -> Iterator[Row]:
+    for number, cells in enumerate(zip_longest(*lines, fillvalue=""), start=1):
+        if progress and number % _BATCH == 0:
+            progress(number / max(map(len, lines)))
+        yield number, [*cells]

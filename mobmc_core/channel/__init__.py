@@ -16,6 +16,7 @@ from mobmc_core.channel._receiver_path import receiver_path_variance
 from mobmc_core.channel._receivers.absorber import Absorber
 from mobmc_core.channel._receivers.base import Places, Receiver
 from mobmc_core.channel._receivers.reactive import long_run_uptake, receptor_coverage, receptor_reactivity
+from mobmc_core.channel._sampled_pulse import SampledPulse
 from mobmc_core.channel._scales import (
     faster_mover,
     fullest_delay,
@@ -42,6 +43,7 @@ __all__ = [
     "RadialMotion",
     "Receiver",
     "Rule",
+    "SampledPulse",
     "Tube",
     "absorber_of",
     "cir_moments",

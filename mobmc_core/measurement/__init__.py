@@ -1,6 +1,19 @@
-"""Estimates from a lab's data: D from tracks, and kinetics from a release curve."""
+"""Estimates from a lab's data: D from tracks, kinetics from a release curve, and a link from a recording."""
 
 from ._diffusion import DiffusionEstimate, estimate_diffusion
 from ._kinetics_fit import FittedKinetics, fit_kinetics, rank_kinetics
+from ._trace import MediumFit, TraceFit, TraceLink, TracePrediction, fit_trace, sample_trace
 
-__all__ = ["DiffusionEstimate", "FittedKinetics", "estimate_diffusion", "fit_kinetics", "rank_kinetics"]
+__all__ = [
+    "DiffusionEstimate",
+    "FittedKinetics",
+    "MediumFit",
+    "TraceFit",
+    "TraceLink",
+    "TracePrediction",
+    "estimate_diffusion",
+    "fit_kinetics",
+    "fit_trace",
+    "rank_kinetics",
+    "sample_trace",
+]

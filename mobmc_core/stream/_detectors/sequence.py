@@ -16,6 +16,7 @@ from mobmc_core.stream._errors.importance import best_of, sampled_error_rate
 from mobmc_core.stream._errors.recursive import Recursive
 from mobmc_core.stream._pulse import MOST_TRELLIS_TAPS, NO_MOLECULES, Bits, Pulse, sums_of
 from mobmc_core.stream._rates import Estimate
+from mobmc_core.stream._trellis import likeliest_bits
 
 # The taps in the trellis of a longer pulse, by how soon it has passed.
 _SHORT_TRELLIS = 5, 8
@@ -68,25 +69,7 @@ class Viterbi(Recursive):
         )
         start = _word(past, 0, self.memory)
         metrics = np.where(known & (np.arange(states)[:, None] != start), np.inf, 0.0)
-        # A branch is a state and then a new bit. Its oldest bit drops out, so two branches meet in each state.
-        oldest = np.empty((slots, states, blocks), dtype=bool)
-        for slot, row in enumerate(counts):
-            costs = branches.costs(slot, row)
-            costs.reshape(states, 2, blocks)[:] += metrics[:, None]
-            np.less(costs[states:], costs[:states], out=oldest[slot])
-            np.minimum(costs[:states], costs[states:], out=metrics)
-            branches.advance(slot, oldest[slot])
-            if slot % 32 == 31:
-                metrics -= metrics.min(axis=0)
-        state, columns, bits = (
-            metrics.argmin(axis=0),
-            np.arange(blocks),
-            np.empty(counts.shape, dtype=np.uint8),
-        )
-        for slot in reversed(range(slots)):
-            bits[slot] = state & 1
-            state = (state + states * oldest[slot].take(state * blocks + columns)) >> 1
-        return bits
+        return likeliest_bits(branches, counts, metrics)
 
     def error_events(self) -> NDArray[np.int8]:
         """A beam search for the least squared distance. Each wrong bit also halves an event's chance."""

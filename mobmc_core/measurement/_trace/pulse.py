@@ -1,0 +1,143 @@
+"""The pulse, by generalised least squares: a linear spline, in noise that is autoregressive."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._validation import Floats
+from .filters import convolved, criterion, delayed, inverse, past, regression, with_known_past
+from .recording import filled
+
+# Knots are one cell apart at first, and later this share of their time.
+_GROWTH = 0.04
+_PENALTY = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class PulseEstimate:
+    """`values` are means over cells of `width` s. `modes` times standard normal numbers are their errors."""
+
+    width: float
+    values: Floats
+    modes: Floats
+
+    @property
+    def times(self) -> Floats:
+        return (np.arange(self.values.size) + 0.5) * self.width
+
+    @property
+    def span(self) -> float:
+        return (self.values.size + 0.5) * self.width
+
+    @property
+    def errors(self) -> Floats:
+        return np.asarray(np.linalg.norm(self.modes, axis=1))
+
+    @property
+    def height(self) -> float:
+        """The value at the peak, with its sign."""
+        return float(self.values[np.abs(self.values).argmax()])
+
+    def at(self, t: Floats, values: Floats | None = None) -> Floats:
+        table = np.concatenate([[0], self.values if values is None else values, [0]])
+        return np.asarray(np.interp(t, np.concatenate([[0], self.times, [self.span]]), table))
+
+    def scaled(self, factor: float) -> "PulseEstimate":
+        return replace(self, values=factor * self.values, modes=factor * self.modes)
+
+    def onset(self, sign: int | None) -> float:
+        """Where the rise starts, from where it passes 5% and 25% of the peak."""
+        values = np.append(0, self.values * (sign or np.sign(self.height)))
+        peak = int((values - np.append(0, self.errors)).argmax())
+        if values[peak] <= 0:
+            return 0.0
+        # From the first hump that is at least half as high.
+        half = (
+            int((values[: peak + 1] - np.append(0, 2 * self.errors)[: peak + 1] > values[peak] / 2).argmax())
+            or peak
+        )
+        early, late = (_crossing(values[: half + 1], share * values[peak]) for share in (0.05, 0.25))
+        return (early - min((late - early) / 2, half - late + 1)) * self.width
+
+
+def _crossing(values: Floats, level: float) -> float:
+    below = int(np.flatnonzero(values < level)[-1])
+    return float(below + (level - values[below]) / (values[below + 1] - values[below]))
+
+
+def estimate_pulse(
+    cells: Floats, releases: Floats, width: float, per_bit: float, longest: int, baseline: str, early: int = 0
+) -> PulseEstimate:
+    """The pulse that follows each of `releases`, over at most `longest` cells. It may take `early` cells to start.
+
+    Its length and its knots' spacing are chosen by Akaike's criterion. The noise's filter is found from the
+    residuals, and the fit is then repeated (Cochrane and Orcutt, 1949). `baseline` is "zero", "constant" or "free".
+    """
+    knots = _knots(longest, 1, early)
+    fine = _hats(np.arange(longest), knots)
+    trend = np.vander(np.linspace(-1, 1, cells.size), ("zero", "constant", "free").index(baseline))
+    columns = np.column_stack([convolved(releases, fine), trend, filled(cells)])
+    lags = int(min(max(per_bit, 2), 4, cells.size // 40))
+    usable = with_known_past(cells, lags)
+    if usable.sum() < 0.5 * (~np.isnan(cells)).sum():
+        lags, usable = 0, ~np.isnan(cells)
+    history, rows = past(columns, lags, per_bit), int(usable.sum())
+    shapes = [
+        _hats(knots[:-1], _knots(length, spacing, early))
+        for length in np.unique(np.geomspace(min(early + 1, longest), longest, 18).round().astype(int))
+        for spacing in (1, 2, 3, 5, 8)
+        if spacing == 1 or 3 * spacing < length
+    ]
+    white, extra = columns - 0.8 * delayed(columns, 1), trend.shape[1]
+    for turn in range(3):
+        gram = white[usable].T @ white[usable]
+        fits = [_solved(gram, shape, extra) for shape in shapes]
+        scores = [
+            criterion(squares, rows, shape.shape[1] + extra, _PENALTY)
+            for shape, (*_, squares) in zip(shapes, fits, strict=True)
+        ]
+        best = int(np.argmin(scores))
+        weights, spread, squares = fits[best]
+        if turn < 2:
+            white = _whitened(columns, history, np.append(-weights, 1), usable)
+    shape, size = shapes[best], shapes[best].shape[1]
+    variance = max(squares, 1e-12 * rows) / max(rows - size - extra - len(history), 1)
+    scales, axes = np.linalg.eigh(variance * spread[:size, :size])
+    values, modes = fine @ weights[: fine.shape[1]], fine @ shape @ (axes * np.sqrt(scales.clip(0)))
+    end = int(np.flatnonzero((fine @ shape).any(axis=1))[-1]) + 1
+    return PulseEstimate(width, values[:end], modes[:end])
+
+
+def _knots(length: int, spacing: int, early: int) -> Floats:
+    """In cells. The pulse is 0 at the last."""
+    knots = [0]
+    while knots[-1] < length:
+        knots.append(knots[-1] + max(spacing, int(spacing * _GROWTH * (knots[-1] - early))))
+    return np.minimum(np.array(knots, dtype=float), length)
+
+
+def _hats(at: Floats, knots: Floats) -> Floats:
+    """A column for each knot but the last."""
+    return np.column_stack([np.interp(at, knots, unit) for unit in np.eye(knots.size)[:-1]])
+
+
+def _solved(gram: Floats, shape: Floats, extra: int) -> tuple[Floats, Floats, float]:
+    """The weights of all the columns, the inverse for those of the shape, and the residual sum of squares."""
+    basis = np.zeros((len(gram) - 1, shape.shape[1] + extra))
+    basis[: len(shape), : shape.shape[1]], basis[len(shape) :, shape.shape[1] :] = shape, np.eye(extra)
+    spread, moments = inverse(basis.T @ gram[:-1, :-1] @ basis), basis.T @ gram[:-1, -1]
+    weights = spread @ moments
+    return basis @ weights, spread, float(gram[-1, -1] - weights @ moments)
+
+
+def _whitened(columns: Floats, history: list[Floats], residual: Floats, usable: Floats) -> Floats:
+    """Less what their past predicts, by the filter that best predicts the residual, if any is clearly of use."""
+    target, earlier = (columns @ residual)[usable], np.column_stack([(x @ residual)[usable] for x in history])
+    latest = list(range(3, len(history)))
+    options = []
+    for chosen in ([], latest[:1], latest, [1, *latest], [0, 1, 2, *latest]):
+        weights = regression(earlier[:, chosen], target) if chosen else np.zeros(0)
+        squares = float(np.square(target - earlier[:, chosen] @ weights).sum())
+        options.append((criterion(squares, target.size, len(chosen), 4.0), chosen, weights))
+    _, chosen, weights = min(options, key=lambda option: option[0])
+    return columns - sum(weight * history[index] for index, weight in zip(chosen, weights, strict=True))

@@ -5,7 +5,7 @@ The names in `__all__` are the public interface. Everything else is private.
 
 from mobmc_core._validation import InputError, ParameterError
 from mobmc_core._version import __version__
-from mobmc_core.channel import Channel, Distribution, Line, Tube, receptor_reactivity
+from mobmc_core.channel import Channel, Distribution, Line, SampledPulse, Tube, receptor_reactivity
 from mobmc_core.drug import (
     DailyCycle,
     FormulationPlan,
@@ -42,9 +42,15 @@ from mobmc_core.inputs import (
 from mobmc_core.measurement import (
     DiffusionEstimate,
     FittedKinetics,
+    MediumFit,
+    TraceFit,
+    TraceLink,
+    TracePrediction,
     estimate_diffusion,
     fit_kinetics,
+    fit_trace,
     rank_kinetics,
+    sample_trace,
 )
 from mobmc_core.ook import OokDesign, OokLink, max_frame_duration
 from mobmc_core.simulation import (
@@ -75,6 +81,7 @@ __all__ = [
     "Kinetics",
     "Line",
     "Margin",
+    "MediumFit",
     "Moments",
     "OokDesign",
     "OokLink",
@@ -85,6 +92,7 @@ __all__ = [
     "ReleaseCurve",
     "ReleasePlan",
     "ReliablePlan",
+    "SampledPulse",
     "Schedule",
     "SimulatedBer",
     "SimulatedDelivery",
@@ -94,6 +102,9 @@ __all__ = [
     "Stream",
     "TableReading",
     "Trace",
+    "TraceFit",
+    "TraceLink",
+    "TracePrediction",
     "Tracks",
     "Tube",
     "UnreachableTargetError",
@@ -104,6 +115,7 @@ __all__ = [
     "estimate_diffusion",
     "evaluate_release",
     "fit_kinetics",
+    "fit_trace",
     "max_frame_duration",
     "parse_quantity",
     "rank_kinetics",
@@ -114,6 +126,7 @@ __all__ = [
     "read_tracks",
     "receptor_reactivity",
     "sample_release",
+    "sample_trace",
     "sample_tracks",
     "simulate_delivery",
     "simulate_distances",

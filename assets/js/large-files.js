@@ -14,14 +14,22 @@ const lastLine = (text) => {
 
 /**
  * `progress` hears a stage's name and the share of it that is done. Aborting resolves the `reply` to null.
- * A `second` file follows the first in the body.
+ * A `second` file follows the first in the body. `soFar` hears each result that comes before the last.
  */
-export function sendFile(name, file, fields, progress, second) {
+export function sendFile(name, file, fields, progress, second, soFar) {
   const address = `${site.root}file/${name}?${new URLSearchParams(second ? { ...fields, second: second.size } : fields)}`;
   const request = new XMLHttpRequest();
   const reply = new Promise((resolve) => {
     request.upload.onprogress = ({ loaded, total }) => progress("Sending", loaded / total);
+    let heard = -1;
     request.onprogress = () => {
+      const text = request.responseText;
+      const start = text.lastIndexOf('{"progress":1,"soFar":');
+      const end = text.indexOf("\n", start);
+      if (start > heard && end > 0) {
+        heard = start;
+        soFar?.(JSON.parse(text.slice(start, end)).soFar);
+      }
       const share = lastLine(request.responseText)?.progress;
       if (share !== undefined) progress(share < 1 ? "Reading" : "Fitting", share);
     };

@@ -39,10 +39,12 @@ const OPTIONS = {
 const OVERRIDES = {
   trace: () => [
     labelled("First bit arrives at (s)", optional("start", "found")),
-    labelled("Sender's clock", select("clock", [["", "Correct if clearly off"], ["keep", "Keep as typed"], ["fit", "Always fit"]])),
+    labelled("Sender's clock", select("clock", [["", "Correct if clearly off"], ["keep", "Keep as typed"]])),
     labelled("A 1 makes the signal", select("sign", [["", "As found"], ["rise", "Rise"], ["fall", "Fall"]])),
-    labelled("Baseline", select("baseline", [["", "As found"], ["constant", "Constant"], ["wandering", "Wandering"]])),
+    labelled("Baseline", select("baseline", [["", "May wander"], ["constant", "Constant"]])),
+    labelled("The sender gives", select("release", [["", "As found"], ["pump", "A flow for the whole bit"], ["puff", "One fixed puff"]])),
     labelled("Bits to learn from (%)", optional("training", "50")),
+    labelled("Mark the errors of", select("detector", ["Sequence", "Feedback", "Difference", "Threshold"].map((name) => [name.toLowerCase(), name]))),
     labelled("Close-up from bit", optional("first_shown", "first error")),
   ],
 };
@@ -63,14 +65,14 @@ class Reader {
     const chooser = this.card.querySelector("[data-upload]");
     this.mostBytes = Number(chooser.dataset.mostBytes);
     addFileInput(chooser, (file) => this.take(file));
-    this.card.addEventListener("drop", ({ dataTransfer: { files } }) => this.drop([...files]));
+    this.card.addEventListener("drop", ({ dataTransfer: { files } }) => this.takeDropped([...files]));
     if (kind === "trace") this.bits = new SentBits(this.card, () => this.file && this.read());
     this.picker = new Picker(this.part("picker"), (picks) => this.read({ picks }));
   }
 
   part = (name) => this.card.querySelector(`.reader-${name}`);
 
-  async drop(files) {
+  async takeDropped(files) {
     if (!files.length || files.length > (this.bits ? 2 : 1)) return toast(this.bits ? "Drop a recording, its bits, or both." : "Drop one file at a time.", "error");
     const { recording, bits } = this.bits ? await sorted(files) : { recording: files[0] };
     if (!recording) return this.bits.take(bits);
@@ -97,7 +99,7 @@ class Reader {
     Object.assign(this, { file, picks });
     const fields = element("div", "fields", ...OPTIONS[this.kind](), element("button", "", "Read again"));
     const overrides = OVERRIDES[this.kind]?.();
-    const folded = overrides ? [element("details", "", element("summary", "", "Override what was found"), element("div", "fields", ...overrides))] : [];
+    const folded = overrides ? [element("details", "", element("summary", "", "Override what was found, or choose what is drawn"), element("div", "fields", ...overrides))] : [];
     this.form = formOf([fields, ...folded], () => this.read());
     this.form.addEventListener("change", ({ target }) => target.matches("select") && this.read());
     this.form.hidden = true;
@@ -120,7 +122,7 @@ class Reader {
     this.card.querySelector("[type=file]").focus();
   }
 
-  async send(file, fields, second) {
+  async send(file, fields, second, soFar) {
     this.sending?.abort();
     const bar = this.card.querySelector("progress");
     const tell = (stage, share) => {
@@ -128,7 +130,7 @@ class Reader {
       this.part("status").replaceChildren(element("p", "help", `${stage} “${file.name}”…`));
     };
     tell("Sending", 0);
-    const reply = await (this.sending = sendFile(this.kind, file, fields, tell, second)).reply;
+    const reply = await (this.sending = sendFile(this.kind, file, fields, tell, second, soFar)).reply;
     if (!reply) return null;
     bar.hidden = true;
     this.part("status").replaceChildren();
@@ -144,8 +146,16 @@ class Reader {
     this.choices(JSON.stringify({ options, picks: this.picks }));
     const fields = { ...options, ...this.picks, channel: carriedChannel() };
     const second = this.bits?.file;
-    const [reply] = await Promise.all([this.send(file, fields, second), this.keeping, this.bits?.keeping]);
-    if (!reply || form !== this.form) return;
+    const [sent, kept] = [{ file, fields, second }, Promise.all([this.keeping, this.bits?.keeping])];
+    const receive = (reply) => kept.then(() => reply && form === this.form && this.receive(reply, sent));
+    await receive(await this.send(file, fields, second, receive));
+  }
+
+  /** A later part of one reading leaves the picker and the form as the user has them. */
+  receive(reply, sent) {
+    const { file } = sent;
+    const { form } = this;
+    if (this.shown === sent) return reply.error ? this.refuse(file, reply) : this.show(reply);
     form.hidden = false;
     if (reply.reading) this.picker.show({ name: file.name, reading: reply.reading, picks: this.picks, refused: Boolean(reply.error && !this.optionIn(reply)) });
     const { curve } = form.elements;
@@ -158,7 +168,7 @@ class Reader {
       if (isNeeded) input.closest("details")?.setAttribute("open", "");
     }
     if (reply.error) return this.refuse(file, reply);
-    this.shown = { file, fields, second, uses: reply.uses };
+    this.shown = Object.assign(sent, { uses: reply.uses });
     this.show(reply);
     offerMeasuredD();
   }

@@ -29,6 +29,7 @@ COLOURS = {
     "sequence": "#009E73",
     "reference": "#1F2937",  # targets, bounds and marks
     "simulation": "#1F2937",
+    "grid": "#C3C9D2",  # lines that only guide the eye
 }
 # Kept curves, after Tol's muted palette.
 KEPT_COLOURS = ("#117733", "#AA4499", "#44AA99", "#999933", "#CC6677", "#5B4FC0", "#4FA8D5", "#A8621B")

@@ -151,7 +151,7 @@ def test_a_measurement_is_uploaded_and_its_link_leads_to_the_drug_page(tab, site
     tab.find("#reader-release [type=file]").send_keys(str(sample))
     assert sample.name in tab.text("#reader-release .understood")
     assert len(saved_table(tab, "#reader-release")) > 5
-    tab.click("#reader-release [data-action=useOnDrugPage]")
+    tab.click("#reader-release [data-action=useFinding]")
     tab.find(READY)
     assert addressed(tab, "kinetics") not in ("", "free")
 

@@ -53,7 +53,8 @@ def as_json(scenario: Scenario, answer: Answer, more: Mapping[str, Any] | None =
 
 
 def as_options(remedy: Remedy) -> str:
-    return " ".join(f"""--{key.replace("_", "-")} {text or '""'}""" for key, text in remedy.texts.items())
+    quoted = {key: text if text and " " not in text else f'"{text}"' for key, text in remedy.texts.items()}
+    return " ".join(f"--{key.replace('_', '-')} {text}" for key, text in quoted.items())
 
 
 def _offer(remedy: Remedy | None) -> str:

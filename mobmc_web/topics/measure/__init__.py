@@ -1,4 +1,4 @@
-"""A laboratory's own files: D from particle tracks, and a law of release from an assay."""
+"""A laboratory's own files: a link from a recording, D from particle tracks, and a law of release from an assay."""
 
 from mobmc_web.topics.common.topic import ToolTopic
 from mobmc_web.topics.measure import command
@@ -8,8 +8,8 @@ TOPIC = ToolTopic(
     name="measure",
     route="measure",
     title="Measure",
-    about="estimate D from particle tracks, or fit kinetics to a release assay",
-    question="What do my tracks and my release assay say, and what load do they need?",
+    about="decode a testbed's recording, estimate D from particle tracks, or fit kinetics to a release assay",
+    question="What do my recording, my tracks or my release assay say?",
     invitation="Bring your files",
     colour_role="distance",
     add_options=command.add_options,

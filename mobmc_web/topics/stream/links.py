@@ -11,7 +11,9 @@ from mobmc_web.scenario import Scenario
 # Efforts: for the first reply to a slider, for a point of a curve, and for the numbers that stay.
 DRAFT, POINT, FULL = 0.012, 0.03, 1.0
 
-Medium = mc.Channel | mc.Line | mc.Tube
+# Media that particles can be followed through.
+Fluid = mc.Channel | mc.Line | mc.Tube
+Medium = Fluid | mc.SampledPulse
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,15 @@ def medium_of(scenario: Scenario) -> Medium | TypedTaps:
             return mc.Line(**duct)
         case "tube":
             return mc.Tube(radius=scenario["radius"], window=scenario["window"], **duct)
-    return TypedTaps(tuple(map(float, scenario["taps"].split(","))), scenario["bit_duration"])
+        case "pulse":
+            return mc.SampledPulse(
+                _numbers(scenario["pulse"]), scenario["pulse_step"], scenario["release"] == "pump"
+            )
+    return TypedTaps(_numbers(scenario["taps"]), scenario["bit_duration"])
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    return tuple(map(float, text.split(",")))
 
 
 def link_of(scenario: Scenario) -> Link:

@@ -2,7 +2,7 @@
 
 from mobmc_web.topics.common.teaching import Meanings
 
-_DETECTORS = {
+DETECTOR_RULES = {
     "threshold": "reads a 1 when a slot's count is above the threshold ξ.",
     "difference": "reads a 1 when the count has risen by more than ξ since the slot before. That removes a slow "
     "background. Two 1s in a row give no rise, so long bits do not help it.",
@@ -21,16 +21,16 @@ MEANINGS = Meanings(
         **{
             f"{name}_ber": f"The bit error rate (BER) is the share of bits read wrongly; ± is its 95% interval. This "
             f"detector {how}"
-            for name, how in _DETECTORS.items()
+            for name, how in DETECTOR_RULES.items()
         },
         **{
             f"{name}_bit_rate": "The most bits per second at which this detector meets the target error rate, with "
             "the same molecules per bit."
-            for name in _DETECTORS
+            for name in DETECTOR_RULES
         },
         **{
             f"{name}_errors": f"Your message, as read by the detector that {how} A dot is a byte that is no text."
-            for name, how in _DETECTORS.items()
+            for name, how in DETECTOR_RULES.items()
         },
         "information": f"{_INFORMATION} A slot carries 1 bit at most.",
         "information_rate": f"{_INFORMATION} This is the rate per slot, divided by the bit duration.",

@@ -41,6 +41,7 @@ def _plot(link: Link) -> Plot:
     times, counts = slots.count_times(lags), link.molecules * slots.shares_at(lags)
     kept = lags <= (np.inf if link.memory is None else link.memory)
     name = "Absorbed within the last T_b" if slots.medium.absorbs else "Inside the sensor"
+    name = "The pulse" if isinstance(link.medium, mc.SampledPulse) else name
     series = [
         Series(name, slots.count_times(fine), link.molecules * slots.shares_at(fine), "cir", keep=True),
         Series("Taps", times[kept], counts[kept], "design", "points"),
@@ -80,6 +81,12 @@ def _cut(link: Link) -> Iterator[Notice]:
 def _limits(link: Link) -> Iterator[Notice]:
     medium, taps = link.medium, stream_of(link).taps
     if isinstance(medium, TypedTaps):
+        return
+    if isinstance(medium, mc.SampledPulse):
+        yield Notice(
+            "For a recording's pulse, counts stand in for the sensor's unit: N sets the signal's height, and the "
+            "noise's deviation is about √η. These rates are an extrapolation, for pulses that add and white noise."
+        )
         return
     if (share := taps.max() / link.molecules) > POISSON_HOLDS_BELOW:
         yield Notice(

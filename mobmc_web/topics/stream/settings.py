@@ -13,6 +13,7 @@ from mobmc_web.scenario.notation import exact
 NAMES = {name: name.capitalize() for name in DETECTORS}
 _SPHERE, _DUCTS = ("medium", ("sphere",)), ("medium", ("line", "tube"))
 _TUBE, _FLUIDS = ("medium", ("tube",)), ("medium", ("sphere", "line", "tube"))
+_PULSE, _RELEASES = ("medium", ("pulse",)), ("medium", ("sphere", "line", "tube", "pulse"))
 _LENGTH: dict[str, Any] = {"unit": "m", "shown_unit": "µm", "limits": (1e-9, 100.0)}
 _SHARED = {row.key: row for row in (*shared.physics(), *shared.CHANNEL_MODEL, *shared.parts())}
 
@@ -30,7 +31,7 @@ def tidy_taps(text: str) -> str:
     for word in re.split(r"\s*[,;]\s*|\s+", text.rstrip(",; ")):
         if not re.fullmatch(r"\+?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", word) or math.isinf(float(word)):
             raise mc.InputError(
-                f"must be mean counts of 0 or more, such as “2, 12, 7”, and “{word[:20]}” is not one"
+                f"must be numbers of 0 or more, such as “2, 12, 7”, and “{word[:20]}” is not one"
             )
         taps.append(float(word))
     if not any(taps):
@@ -42,8 +43,9 @@ def tidy_taps(text: str) -> str:
 _ROWS = (
     Parameter(
         key="medium", group="Main", label="Medium", kind="choice", default="sphere",
-        choices=(("sphere", "Sphere"), ("line", "Line"), ("tube", "Tube"), ("taps", "Taps")),
-        help="A sphere in still fluid, a line with drift, a tube with laminar flow, or your own taps.",
+        choices=(("sphere", "Sphere"), ("line", "Line"), ("tube", "Tube"), ("taps", "Taps"),
+                 ("pulse", "Pulse")),
+        help="A sphere in still fluid, a line with drift, a tube with laminar flow, or your own taps or measured pulse.",
     ),
     Parameter(
         key="taps", group="Main", label="Taps", kind="text", default="2, 12, 7, 3, 1", limits=(1, 2000),
@@ -52,7 +54,7 @@ _ROWS = (
     ),
     Parameter(
         key="molecules", group="Main", label="Molecules per bit", symbol="N", latex="N",
-        default=200.0, limits=(1, 1e24), slider=Slider(10, 1e5), shown_when=_FLUIDS,
+        default=200.0, limits=(1, 1e24), slider=Slider(10, 1e5), shown_when=_RELEASES,
         help="A 1 releases this many, and a 0 none.",
     ),
     Parameter(
@@ -90,10 +92,24 @@ _ROWS = (
         key="window", group="Physics", label="Sensor length", symbol="ℓ", latex=r"\ell", default=2e-5, **_LENGTH,
         slider=Slider(1e-6, 1e-3), shown_when=_TUBE, help="The sensor counts the molecules inside this stretch.",
     ),
+    Parameter(
+        key="pulse", group="Physics", label="Pulse", kind="text", default="0.05, 0.2, 0.15, 0.08, 0.04, 0.02, 0.01",
+        limits=(1, 2000), tidy=tidy_taps, shown_when=_PULSE,
+        help="The mean count per molecule released, after one time step, after two, and so on.",
+    ),
+    Parameter(
+        key="pulse_step", group="Physics", label="Time step of the pulse", default=0.1, unit="s", limits=(1e-9, 1e7),
+        slider=Slider(0.01, 10), shown_when=_PULSE, help="A shorter step is the same pulse, but faster.",
+    ),
+    Parameter(
+        key="release", group="Physics", label="The sender gives", kind="choice", default="puff", shown_when=_PULSE,
+        choices=(("puff", "one fixed puff"), ("pump", "a flow for the whole bit")),
+        help="A puff is read at its peak. For a flow, the values within a slot add up.",
+    ),
     *(replace(_SHARED[key], group="Physics", shown_when=_SPHERE) for key in ("receiver", "degradation", "reactivity")),
     Parameter(
         key="memory", group="Link", label="Channel memory", symbol="L", latex="L", kind="count", default=None,
-        when_empty="whole tail", limits=(0, 10**6), shown_when=_FLUIDS,
+        when_empty="whole tail", limits=(0, 10**6), shown_when=_RELEASES,
         help="How many earlier bits interfere. Many papers cut the tail here; a receiver cannot.",
     ),
     Parameter(

@@ -17,7 +17,7 @@ from mobmc_web.topics.common.teaching import Meanings
 from mobmc_web.topics.common.verdict import Comparison, Omission, verdict
 from mobmc_web.topics.common.workload import Workload
 from mobmc_web.topics.stream.curves import duration_axis
-from mobmc_web.topics.stream.links import FULL, Link, TypedTaps, link_of, rate_of
+from mobmc_web.topics.stream.links import FULL, Fluid, Link, link_of, rate_of
 from mobmc_web.topics.stream.pulse import pulse
 from mobmc_web.topics.stream.settings import FORM, NAMES
 from mobmc_web.topics.stream.simulation_bits import Run, error_rate
@@ -35,7 +35,7 @@ SIMULATED = Meanings(
     numbers={
         f"{name}_simulated_ber": "This detector's error rate in a long run of random bits, at the page's threshold. In "
         "a medium each 1 releases an exact number of molecules, whose counts vary less than the formula's Poisson "
-        "counts. Typed taps give Poisson counts."
+        "counts. Typed taps and a measured pulse give Poisson counts."
         for name in NAMES
     }
 )
@@ -49,7 +49,7 @@ class StreamSimulation(SampledJob):
         if scenario["medium"] == "sphere":
             with scenario.refusals_in_words():
                 require_simulable(scenario.channel)
-        seconds = _SECONDS_WITH_TYPED_TAPS if scenario["medium"] == "taps" else _SECONDS_PER_BIT
+        seconds = _SECONDS_WITH_TYPED_TAPS if scenario["medium"] in ("taps", "pulse") else _SECONDS_PER_BIT
         return Workload.of(scenario, seconds, least_chunk=_LEAST_CHUNK)
 
     def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
@@ -106,7 +106,7 @@ class _Reported:
 
 def _particles(scenario: Scenario) -> Particles | None:
     link = link_of(scenario)
-    return None if isinstance(link.medium, TypedTaps) else particles_of(link, link.medium)
+    return particles_of(link, link.medium) if isinstance(link.medium, Fluid) else None
 
 
 def _rates(totals: Totals, key: str) -> dict[str, Rate]:

@@ -14,7 +14,7 @@ from mobmc_core.stream import Slots, medium_of
 from mobmc_web.topics.common.estimates import Analytic, Estimate, Mean, Rate
 from mobmc_web.topics.common.sampled import Draw, Tally, Totals
 from mobmc_web.topics.common.verdict import Comparison
-from mobmc_web.topics.stream.links import Link, Medium, stream_of
+from mobmc_web.topics.stream.links import Fluid, Link, stream_of
 from mobmc_web.topics.stream.pulse import shown_lags
 
 # An absorber's later taps are so small that their counts are as good as Poisson. A sensor's molecules linger.
@@ -29,7 +29,7 @@ class Particles:
     """The molecules of one link, followed through `lags`. The plot has those that are `shown`."""
 
     link: Link
-    medium: Medium
+    medium: Fluid
     slots: Slots
     lags: NDArray[np.int64]
     shown: NDArray[np.bool_]
@@ -94,7 +94,7 @@ class Particles:
 
 
 @lru_cache(maxsize=4)
-def particles_of(link: Link, medium: Medium) -> Particles:
+def particles_of(link: Link, medium: Fluid) -> Particles:
     slots, taps = Slots(medium_of(medium), link.bit_duration), stream_of(link).taps
     shown, rise = shown_lags(taps), int(np.argmax(taps > 1e-4 * taps.max()))
     first = max(min(shown[0], rise), taps.argmax() - _MOST_LAGS // 2)

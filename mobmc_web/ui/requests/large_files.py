@@ -1,7 +1,7 @@
 """A file too large for a lane. It is the body of a request, and the reply is a stream of JSON lines.
 
-The lines tell the progress, and the last is the result. The file lies in a temporary folder until then.
-The field `second` gives the length of a second file, at the body's end.
+The lines tell the progress and any result so far, and the last is the result. The file lies in a temporary
+folder until then. The field `second` gives the length of a second file, at the body's end.
 """
 
 import secrets
@@ -48,6 +48,13 @@ def progress_of(request: Message) -> Callable[[float], None]:
     return tell
 
 
+def tell_so_far(request: Message, result: Message) -> None:
+    """For a handler whose later parts take seconds, so that the page need not wait for them."""
+    with suppress(OSError):
+        (written := Path(request["path"]).with_name("writing")).write_bytes(encode(result))
+        written.replace(written.with_name("so-far"))
+
+
 def second_file(request: Message) -> Path | None:
     """Splits the second file off the first, if there is one."""
     if "second" not in request:
@@ -91,6 +98,9 @@ def _lines(call: Call, folder: Path) -> Iterator[bytes]:
         while isinstance(reply := dispatcher().ask(call, visitor), Pending):
             with suppress(OSError, ValueError):
                 share = float((folder / "progress").read_text())
+            with suppress(OSError):
+                taken = (folder / "so-far").replace(folder / "taken")
+                yield b'{"progress":1,"soFar":' + taken.read_bytes() + b"}\n"
             yield encode({"progress": share}) + b"\n"
             time.sleep(0.05)
     except CallFailed:

@@ -69,6 +69,6 @@ def layout() -> Component:
             ),
         ],
         jobs=[],
-        simulation_about="Follows single molecules through the medium, and sends random bits with them.",
+        simulation_about="Sends random bits. In a sphere, a line or a tube, it follows single molecules.",
         additions={"Main": [html.P(elsewhere, className="help")]},
     )

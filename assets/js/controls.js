@@ -3,6 +3,8 @@
 import { byId, setProps } from "./dom.js";
 import { addOptions, listenToWidgets, released, tickOptions } from "./widgets.js";
 
+const LONGEST_QUOTED = 60;
+
 let controls = {};
 let onEdit = () => {};
 // What each widget holds. A change that only echoes this is ours, not the user's.
@@ -121,6 +123,7 @@ export function showIdle(keys) {
 export function describe(key) {
   const { name, kind, text } = controls[key];
   if (kind === "choice") return `${name}: ${byId(`choice-${key}`).querySelector(`[data-value="${text}"]`).textContent}`;
+  if (text.length > LONGEST_QUOTED) return `${name} = ${text.slice(0, LONGEST_QUOTED / 3)}…`;
   return kind === "switch" || !text ? `${name}: ${withUnit(key, text)}` : `${name} = ${withUnit(key, text)}`;
 }
 

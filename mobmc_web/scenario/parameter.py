@@ -15,6 +15,7 @@ _TIME_UNITS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "µ
 _SI_PER_UNIT = LENGTH_UNITS | _TIME_UNITS | {"%": 0.01, "g/mol": 1e-3, "1/h": 1 / 3600}
 _UNITS_OF = {"m": LENGTH_UNITS, "s": _TIME_UNITS}
 _LEAST_STOP = 1e-300  # Near the end of the floats.
+_LONGEST_QUOTED = 60
 _SWITCH_WORDS = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
     ("off", "false", "no", "0"), False
 )
@@ -140,6 +141,8 @@ class Parameter:
             return "on" if value else "off"
         if self.kind == "choice":
             return dict(self.choices)[value]
+        if self.kind == "text" and len(value) > _LONGEST_QUOTED:
+            return f"{value[: _LONGEST_QUOTED // 3]}…"
         return (self.around(value) if self.unit in _UNITS_OF else self)._with_unit(value)
 
     def spoken(self, number: float) -> str:

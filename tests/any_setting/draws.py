@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import mobmc_core as mc
 from mobmc_core.inputs._release.reader import POOLING, SCALES
+from mobmc_web.topics.measure.trace_options import CHOICES
 from mobmc_web.topics.registry import FORMS, MODELS, build_scenario
 from mobmc_web.ui.stops import stops
 
@@ -75,7 +76,7 @@ def _value(row, rng, reach):
 def _text(row, rng, reach):
     """Taps, or a message as words or as bits. Only a box's reach goes to the longest."""
     most = row.limits[1] if reach == "boxes" else 30
-    if row.key == "taps":
+    if row.key in ("taps", "pulse"):
         powers = (-300, 15) if reach == "boxes" and rng.random() < 0.3 else (-2, 2)
         count = rng.choice([1, 2, 5, most // 11])
         taps = [rng.choice([0, 1, 1, 1]) * 10 ** rng.uniform(*powers) for _ in range(count)]
@@ -124,4 +125,15 @@ def _measure_options(rng, reach):
         "scale": rng.choice(list(SCALES)),
         "replicates": rng.choice(POOLING),
     }
-    return {key: value for key, value in options.items() if rng.random() < 0.6}
+    of_a_trace = {key: size() for key in ("sample_time", "start", "predict")} | {
+        "bit_duration": size(),
+        "training": rng.choice(["1", "3", "20", "80", "99.9"]),
+        "first_shown": rng.choice(["1", "299", "999999"]),
+        **{key: rng.choice(list(choices)) for key, choices in CHOICES.items()},
+    }
+    chosen = {key: value for key, value in options.items() if rng.random() < 0.6}
+    return (
+        {"bit_duration": "2"}
+        | chosen
+        | {key: value for key, value in of_a_trace.items() if rng.random() < 0.2}
+    )

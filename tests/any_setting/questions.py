@@ -13,6 +13,7 @@ import pandas as pd
 import mobmc_core as mc
 from mobmc_web.results import Answer, exports
 from mobmc_web.topics.channel.scene import scene
+from mobmc_web.topics.measure.trace_options import sample_file
 from mobmc_web.topics.registry import build_scenario, linked_scenario, topic_of
 from mobmc_web.ui.controls import box_state
 from mobmc_web.ui.requests import HANDLERS, warm_start  # noqa: F401 (so that no question pays for the imports)
@@ -34,7 +35,7 @@ mc.parse_quantity("1 um", "m")  # Loads the units once, before the processes for
 def questions(case):
     """By name."""
     if case.page == "measure":
-        return {reader: partial(_measure, reader, case.settings) for reader in ("tracks", "release")}
+        return {reader: partial(_measure, reader, case.settings) for reader in ("trace", "tracks", "release")}
     visit = _Visit(build_scenario(case.page, with_tables(case.settings)))
     topic = topic_of(visit.scenario)
     asked = {"controls": _controls} | {each.name: partial(_section, each) for each in topic.sections[1:]}
@@ -123,6 +124,8 @@ def _job(kind, scenario):
 
 def _measure(reader, options):
     content = mc.sample_release().getvalue() if reader == "release" else _tracks_in_pixels()
+    if reader == "trace":
+        content, options = sample_file()[0], options | {"time_unit": ""}
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "table.csv")).write_bytes(content)
         reply = importlib.import_module("pages.measure").FILE_HANDLERS[reader]({"path": str(path), **options})

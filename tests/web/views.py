@@ -28,6 +28,7 @@ _CHOICES = {
         "molecules": (90,),
         "message": ("a & b = 100% #1", "对照"),
         "taps": ("3, 1e-7",),
+        "pulse": ("0, 0.5, 1e-7",),
         "trial": (4,),
     },
 }

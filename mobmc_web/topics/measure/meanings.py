@@ -34,7 +34,7 @@ MEANINGS = Meanings(
         "pulse": "What a single 1 adds to the signal, and the nearest pulse that each of three media can give. A shape "
         "fixes times and pure numbers, but no length or speed on its own.",
         "prediction": "Each detector is run on made-up bits, with your pulse and your noise. A real link at another "
-        "speed may differ, so test it. A triangle is a bound: no simulated bit was wrong.",
+        "speed may differ, so test it.",
         "tracks": "Where some of the particles went, each from its own start. If they all lean one way, the sample "
         "drifted.",
         "msd": "The mean squared displacement (MSD) between two points of a track, against the time between them. "

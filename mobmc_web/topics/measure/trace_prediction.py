@@ -11,7 +11,7 @@ from mobmc_web.topics.stream.headline import HOPELESS
 from mobmc_web.topics.stream.settings import NAMES
 
 _STEP, _STEPS = 2**0.5, 4
-_GOOD_ENOUGH = 0.01
+_GOOD_ENOUGH, _FLOOR = 0.01, 3e-4
 
 Rates = dict[str, mc.TracePrediction]
 
@@ -58,9 +58,7 @@ def plot(fit: mc.TraceFit) -> Plot:
             last *= step
             curve[last] = _rates(fit, last)
     durations = sorted(curve)
-    series = [
-        each for name in NAMES for each in _series(name, durations, [curve[x][name] for x in durations])
-    ]
+    series = [_series(name, durations, [curve[x][name] for x in durations]) for name in NAMES]
     if fit.errors.get("sequence"):
         low, high = fit.error_intervals["sequence"]
         series.append(
@@ -86,24 +84,20 @@ def plot(fit: mc.TraceFit) -> Plot:
         )
     good = [each for each in durations if curve[each]["sequence"].value < _GOOD_ENOUGH]
     reach = (
-        f"At {rounded(1 / good[0], 2)} bit/s the sequence detector would still misread under 1 bit in 100."
+        f"At {rounded(1 / good[0], 2)} bit/s the sequence detector should misread under 1 bit in 100."
         if good
         else "At none of these durations would the sequence detector misread under 1 bit in 100."
     )
     x = replace(Axis.time("Bit duration", own), log=True)
-    y = Axis("Bit error rate", log=True, range=(5e-5, 0.7))
+    y = Axis("Bit error rate", log=True, range=(_FLOOR, 0.7))
     note = f"{reach} {curve[own]['sequence'].note}"
     return Plot("prediction", "Other bit durations: an extrapolation", x, y, tuple(series), note)
 
 
-def _series(name: str, durations: list[float], rates: list[mc.TracePrediction]) -> list[Series]:
+def _series(name: str, durations: list[float], rates: list[mc.TracePrediction]) -> Series:
     """Only the sequence detector has its band drawn, since four would hide each other."""
     values, low, high = np.array([(rate.value, *rate.interval) for rate in rates]).T
-    bounds = np.array([rate.is_bound for rate in rates])
+    # Below the floor too few simulated bits are wrong to give a rate, and the line leaves the plot.
+    values = np.where([rate.is_bound for rate in rates], _FLOOR / 5, values)
     line = Series(NAMES[name], durations, values, name, "dash")
-    if name == "sequence":
-        line = replace(line, low=np.maximum(low, 1e-6), high=high)
-    return [
-        line,
-        *[Series("", np.array(durations)[bounds], values[bounds], name, "bounds")] * bool(bounds.any()),
-    ]
+    return replace(line, low=np.maximum(low, _FLOOR / 10), high=high) if name == "sequence" else line

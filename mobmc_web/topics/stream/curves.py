@@ -116,6 +116,11 @@ def by_threshold(scenario: Scenario) -> Answer:
         for name, row in rates.items()
         if len(row) > 2
     }
+    # A high background puts the other thresholds so far from this one's that no valley could be seen.
+    if {"difference", "threshold"} <= set(curves) and scenario["detector"] != "difference":
+        near_zero = list(curves["difference"])
+        if min(curves["threshold"]) > max(near_zero) + 2 * np.ptp(near_zero):
+            del curves["difference"]
     if not any(rate.value > FLOOR for curve in curves.values() for rate in curve.values()):
         return Answer()
     plot = _plot(

@@ -78,7 +78,10 @@ def _sentence(rates: dict[str, mc.ErrorRate]) -> str:
 
 def _answer(scenario: Scenario, effort: float) -> Answer:
     rates = {name: rate_of(link_of(scenario), name, effort) for name in NAMES}
-    return Answer(_sentence(rates), tuple(number for name in rates for number in _numbers(name, rates[name])))
+    sentence = _sentence(rates)
+    if scenario["medium"] == "pulse":
+        sentence = f"In a model of this pulse, {sentence[0].lower()}{sentence[1:]}"
+    return Answer(sentence, tuple(number for name in rates for number in _numbers(name, rates[name])))
 
 
 @section(draft=partial(_answer, effort=DRAFT))

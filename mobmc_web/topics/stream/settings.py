@@ -45,7 +45,7 @@ _ROWS = (
         key="medium", group="Main", label="Medium", kind="choice", default="sphere",
         choices=(("sphere", "Sphere"), ("line", "Line"), ("tube", "Tube"), ("taps", "Taps"),
                  ("pulse", "Pulse")),
-        help="A sphere in still fluid, a line with drift, a tube with laminar flow, or your own taps or measured pulse.",
+        help="A sphere in still fluid, a line with drift, a tube with laminar flow, or your own taps or pulse.",
     ),
     Parameter(
         key="taps", group="Main", label="Taps", kind="text", default="2, 12, 7, 3, 1", limits=(1, 2000),

@@ -30,9 +30,10 @@ DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}(?![0-9])(?<!\.[0-9]{
 _CLOCK = re.compile(r"[0-9]{1,5}(?::[0-5][0-9]){1,2}(?:[.,][0-9]+)?")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\- \0]")
 _IN_DOUBT = re.compile(r"(?<![0-9])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9])")
+_NOT_IN_DOUBT = r"(?![1-9][0-9]{0,2}+[.,][0-9]{3}(?![0-9.,]))"
 # Numbers with a point, with a comma, and with several marks; each after a quicker test for the same.
 _WITH_MARKS = [
-    (re.compile(marks), re.compile(rf"(?<![^\0]) *+([-+]?[0-9]*+{marks}[0-9][^\0]*)"))
+    (re.compile(marks), re.compile(rf"(?<![^\0]) *+([-+]?{_NOT_IN_DOUBT}[0-9]*+{marks}[0-9][^\0]*)"))
     for marks in (r"\.", ",", r"\.[0-9]{3}[.,]", ",[0-9]{3}[.,]")
 ]
 
@@ -49,6 +50,7 @@ class Cells:
     separator: str
     _batches: dict[int, list[str]]
     _numeric: list[Column]
+    known_mark: str = ""  # The decimal mark, if the caller knows it.
 
     def __len__(self) -> int:
         return self.rows.size
@@ -56,6 +58,8 @@ class Cells:
     @cached_property
     def decimal_mark(self) -> str:
         """The mark that the table's clear numbers use, which settles those such as 1,250."""
+        if self.known_mark:
+            return self.known_mark
         batches = [batch for column in self._numeric for batch in self._batches[column.index]]
         marks = {_first_mark(*patterns, batches) for patterns in _WITH_MARKS} - {""}
         if len(marks) == 1:

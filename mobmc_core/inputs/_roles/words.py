@@ -294,7 +294,8 @@ SENT = _any(
     "sent, send, tx, transmit*, gesendet*, sender, true, truth, original, emis, enviados?, 发送, 送信"
 )
 SENDER = _any(
-    "pump*, valve*, ventil*, state, status, spray*, inject*, trigger, solenoid, relay, led, input, stimulus, label"
+    "pump*, valve*, ventil*, state, status, spray*, inject*, trigger, solenoid, relay, led, input, stimulus, label",
+    "message, msg, payload, pattern, code",
 )
 DECODED = _any("rx, receiv*, decod*, detect*, estimat*, predict*, demod*, empfang*, error*")
 SIGNAL = _any(

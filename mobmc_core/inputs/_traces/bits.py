@@ -2,23 +2,21 @@
 
 import io
 import re
-from contextlib import suppress
 
 import numpy as np
 
 from ..._validation import InputError
-from .._roles import Columns, Name, Picked, columns_of
-from .._table import Source, content_of
+from .._roles import Columns, Field, Name, Picked, columns_of
+from .._table import Cells, Source, content_of
 from .._text import decode, quoted
 from . import signs
 from .layout import by_columns
 from .roles import BIT_TABLES, BITS, TIME, TRACE_LIMITS, likely_time
-from .states import Bits, is_held, levels_in, lists_bits
+from .states import LEAST_HELD, Bits, is_held, levels_in, lists_bits
 
 MAX_BITS = TRACE_LIMITS.rows
 
 _TOO_MANY = f"there are more than {MAX_BITS:,} bits, which is the limit"
-_LEAST_HELD = 6  # Entries. A repetition code is shorter than this, and a sampled state is seldom so short.
 _GAPS = r"\s,;|_'\"()\[\]{}"
 # A name before the bits, a comment, and what Python writes around a list.
 _REMARK = re.compile(
@@ -28,7 +26,6 @@ _REMARK = re.compile(
 _SPELT = re.compile(r"(?i)(?<![\w.])(?:([01])\.0*+(?:e[-+]?0+)?|(t)rue|false)(?![\w.])")
 _NOT_BIT = re.compile(rf"[^01{_GAPS}]")
 _WORD = re.compile(rf"[^{_GAPS}]+")
-_TWO_OR_THREE = re.compile(r"(?m)^[^\w\n]*+\w(?:[^\w\n]++\w){1,2}[^\w\n]*+$")
 
 
 def parse_bits(text: str) -> Bits:
@@ -38,6 +35,8 @@ def parse_bits(text: str) -> Bits:
 
 def _bare(text: str) -> str:
     """`text` without remarks, and with 1.0 and true as 1."""
+    if max(map(text.count, "\n,")) > TRACE_LIMITS.lines:
+        raise InputError(_TOO_MANY)
     text = _REMARK.sub(
         lambda remark: "\n" * remark[0].count("\n"), text.replace("\r\n", "\n").replace("\r", "\n")
     )
@@ -90,45 +89,42 @@ def read_bits(path: Source, *, columns: Picked = None, sheet: Name | None = None
     data = content_of(path, TRACE_LIMITS)
     if not columns and sheet is None and (text := _list_in(data)) is not None:
         bits = _bits_in(text)
-        if "01" not in text and is_held(bits.astype(float), _LEAST_HELD):
+        if is_held(bits.astype(float), LEAST_HELD):
             raise InputError(
-                f'each value repeats, {_NEEDS_DURATION}. If these are the bits, pick column 1 as "bits"'
+                "each value repeats, as the sender's state does from sample to sample, and only the bit duration "
+                'turns that into bits. If these are the bits, paste them, or pick column 1 as "bits"'
             )
         return bits
     with columns_of(io.BytesIO(data), BIT_TABLES, columns, None, sheet) as found, by_columns(found):
         return _column_of_bits(found)
 
 
-_NEEDS_DURATION = (
-    "as the sender's state does from sample to sample, and only the bit duration turns that into bits"
-)
-
-
 def _list_in(data: bytes) -> str | None:
     """The file's bare text, if it is a list of bits, perhaps with a slip, and not a table or a workbook."""
-    with suppress(InputError):
-        if not data.startswith((b"PK\x03\x04", b"\xd0\xcf")):
-            head = _bare(decode(data)[0][:10_000])
-            lines = [line for line in head.split("\n") if _WORD.search(line)]
-            titles = next((place for place, line in enumerate(lines) if re.match(rf"[{_GAPS}]*\d", line)), 0)
-            counts = [len(_WORD.findall(line)) for line in lines[titles:]]
-            is_table = (
-                len(counts) > 1
-                and max(counts) > 1
-                and (
-                    _NOT_BIT.search("".join(lines[titles:]))
-                    or len(_TWO_OR_THREE.findall(head)) > 1
-                    or (
-                        titles and len(_WORD.findall(lines[titles - 1])) >= counts[0] > 1 and "01" not in head
-                    )
-                )
-            )
-            if not is_table:
-                text = _bare(decode(data)[0])
-                for title in lines[:titles]:
-                    text = text.replace(title, "", 1)
-                return text
-    return None
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf")):
+        return None
+    text = decode(data)[0]
+    head = _bare(text[:10_000].rpartition("\n")[0] if "\n" in text[9000:10_000] else text[:10_000])
+    lines = [line for line in head.split("\n") if _WORD.search(line)]
+    start = next((place for place, line in enumerate(lines) if re.match(rf"[{_GAPS}]*\d", line)), 0)
+    counts = [len(_WORD.findall(line)) for line in lines]
+    if len(lines) > start + 1 and max(counts[start:]) > 1:
+        has_titles = start and counts[start - 1] >= counts[start] > 1 and "01" not in lines[start]
+        is_narrow = max(counts[start:]) < 4 and "01" not in "\n".join(lines[start:])
+        if has_titles or is_narrow or _NOT_BIT.search("".join(lines[start:])):
+            return None
+    text = _bare(text)
+    for title in lines[:start]:
+        text = text.replace(title, "", 1)
+    return text
+
+
+def bits_in_cell(cells: Cells, field: Field) -> Bits:
+    """The bits of a column that has them all in one cell."""
+    try:
+        return parse_bits(" ".join(filter(None, cells.texts(field.column))))
+    except InputError as error:
+        raise InputError(f"{field.label}: {str(error).removeprefix('row 1: ')}") from None
 
 
 def _column_of_bits(columns: Columns) -> Bits:
@@ -146,12 +142,12 @@ def _column_of_bits(columns: Columns) -> Bits:
     signal = [each for each in signal if not (signs.is_binary(each) or signs.is_steady(each) or each == time)]
     time = time if time and signs.holds_numbers(time) and not time.unit_in_rows else None
     cells = columns.read([field, *filter(None, [time])], signal[:1])
-    if len(cells) == 1:
-        return parse_bits(cells.texts(field.column)[0])
+    if len(field.sample) == 1 < len(field.sample[0]):
+        return bits_in_cell(cells, field)
     levels = levels_in(cells, field)
     bits = levels[~np.isnan(levels)]
     if not (time or signal):
-        is_list = field.is_named or not is_held(bits, _LEAST_HELD)
+        is_list = field.is_named or not is_held(bits, LEAST_HELD)
     else:
         times = cells.numbers(time.column, blanks=True) if time else cells.rows.astype(float)
         is_list = lists_bits(levels, times, beside_signal=bool(signal))

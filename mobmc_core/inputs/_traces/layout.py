@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise, zip_longest
 
 from ..._validation import InputError
@@ -38,11 +38,13 @@ Shape = dict[int, str]  # What each column of numbers holds.
 
 @dataclass(frozen=True)
 class _Samples:
-    """A sheet whose stray last lines are comments. If `lines` are given, they are its columns."""
+    """A sheet whose stray last lines, and messages between the samples, are comments."""
 
     sheet: Sheet
-    shape: Shape
-    lines: list[list[str]] | None = None
+    lines: list[list[str]] | None = None  # The sheet's rows, if they are to be its columns.
+    shape: Shape = field(default_factory=dict)
+    width: int = 0
+    messages: tuple[str, ...] = ()  # Their first words.
 
     @property
     def description(self) -> str:
@@ -58,6 +60,10 @@ class _Samples:
 
     def rows(self, progress: Progress | None = None) -> Iterator[Row]:
         rows = _across(self.lines, progress) if self.lines else self.sheet.rows(progress)
+        if self.messages:
+            rows = (
+                (at, ["#"] if cells and cells[0].startswith(self.messages) else cells) for at, cells in rows
+            )
         held: list[Row] = []
         # Small batches are freed before the garbage collector comes to look at them.
         while more := list(islice(rows, HEAD_ROWS)):
@@ -66,10 +72,12 @@ class _Samples:
             del held[:-HEAD_ROWS]
         for place in reversed(range(len(held))):
             number, cells = held[place]
-            kinds = {index: _kind(cell.strip()) for index, cell in enumerate(cells[:1000])}
-            if any(kinds.get(index, "") not in ("", "gap", kind) for index, kind in self.shape.items()):
-                held[place] = number, ["# a stray line"]
-            elif any(kinds.get(index) for index in self.shape):
+            kinds = [_kind(cell.strip()) for cell in [*cells, *[""] * self.width][: self.width + 1]]
+            fits = all(kinds[index] in ("", "gap", kind) for index, kind in self.shape.items())
+            # A last line may be two that ran together, but only one such is a stray.
+            if self.shape and (not fits or (kinds[-1] == "number" and place == len(held) - 1)):
+                held[place] = number, ["#"]
+            elif any(kinds[index] for index in self.shape):
                 break
         yield from held
 
@@ -80,7 +88,8 @@ class _Samples:
 def find_samples(sheets: list[Sheet], limits: Limits, *, of_bits: bool) -> Header | None:
     """The reading of the file that gives most clean numbers. Of a workbook, a sheet of the kind that is wanted."""
     texts = [sheet for sheet in sheets if isinstance(sheet, TextSheet)]
-    headers, failure = [], None
+    headers: list[Header] = []
+    failure: InputError | None = None
     for sheet in [*filter(None, map(log_in, texts[:1])), *sheets]:
         try:
             headers += filter(None, [_header(_turned(sheet, limits) or sheet, limits, of_bits)])
@@ -88,7 +97,7 @@ def find_samples(sheets: list[Sheet], limits: Limits, *, of_bits: bool) -> Heade
             if str(error) == limits.too_many_in_a_row:
                 raise
             failure = failure or error
-    best = max(headers, key=lambda header: header.rank[0 if not texts else 2 :], default=None)
+    best = max(headers, key=lambda header: header.rank, default=None)
     if failure and not (best and best.rank[2] > 0):
         raise failure
     return best
@@ -126,25 +135,33 @@ def _header(sheet: Sheet, limits: Limits, of_bits: bool) -> Header | None:
     if not counts:
         return None
     # Remarks such as "Samples, 10" have a word first.
-    shape = dict(max(reversed(counts), key=lambda shape: counts[shape] * (1 if shape[0][0] else 8)))
+    usual = max(reversed(counts), key=lambda shape: counts[shape] * (1 if shape[0][0] else 8))
+    shape = dict(usual)
     start = _first_sample(head, kinds, shape)
     titled, columns = _titles(sheet, head, start, shape)
     if isinstance(sheet, Log) and any(sheet.titles):
         titled, columns = [], [Column(*pair) for pair in enumerate(sheet.titles)]
-    cells = [row[index] for _, row in head[start:] for index in shape if index < len(row)]
     points = sum(-1 if kind == "other" else 1 for kind in shape.values()) + isinstance(sheet, Log)
     if sheet.separator == "," and not titled and _has_split_decimals(head, start):
         points = 0
-    is_binary = [
-        {row[index][:20].strip("01.") for _, row in head[start:] if index < len(row)} == {""}
-        for index in shape
-    ]
-    suits = any(is_binary) if of_bits else not is_binary[-1] or len(shape) > 2
-    size = min(len(cells) // len(shape), 10)
-    rank = (suits, size == 10, points if sheet.separator else size, _sense(columns))
+    rank = (1, 1, points, _sense(columns))
+    if not sheet.separator:  # Worksheets differ in what they hold, and not in how well it is split.
+        is_binary = [all(not "".join(row[i : i + 1]).strip("01.") for _, row in head[start:]) for i in shape]
+        suits = any(is_binary) if of_bits else not is_binary[-1] or len(shape) > 2
+        rank = (suits, counts[usual] > 6, min(counts[usual], 7), _sense(columns))
     first, last = (titled[0][0], titled[-1][0]) if titled else (head[start][0], head[start][0] - 1)
-    samples = replace(sheet, shape=shape) if isinstance(sheet, _Samples) else _Samples(sheet, shape)
-    return Header(samples, head[: start + HEAD_ROWS], first, last, columns, rank)
+    messages = _messages(head[start:], shape)
+    head[start:] = [row for row in head[start:] if not row[1][0].startswith(messages)]
+    samples = sheet if isinstance(sheet, _Samples) else _Samples(sheet)
+    samples = replace(samples, shape=shape, width=len(columns), messages=messages)
+    return Header(samples, head, first, last, columns, rank)
+
+
+def _messages(rows: list[Row], shape: Shape) -> tuple[str, ...]:
+    """The first words of lines such as "Pump on", which a sketch prints again and again. One alone is a fault."""
+    lines = [cells[0] for _, cells in rows if 0 in shape and _kind(cells[0]) == "word"]
+    counts = Counter(line.split()[0] for line in lines if len(shape) > 1 or " " in line)
+    return tuple(word for word, count in counts.items() if count > 1 and word[0].isalpha())
 
 
 def _first_sample(head: list[Row], kinds: list[list[str]], shape: Shape) -> int:
@@ -177,12 +194,12 @@ def _titles(sheet: Sheet, head: list[Row], start: int, shape: Shape) -> tuple[li
     ):
         texts = [titles_in(sheet, row, width) for row in rows]
         top = texts[0] + [""] * width
-        if len(texts[0]) > max(width, 1) and not all(map(is_unit, top[width:-width])) and width == 1:
+        if width == 1 < len(texts[0]):
             continue
         is_named = len(texts[0]) > 1 and is_time_title(field_of(Column(0, top[min(shape)])))
         is_named = is_named and not isinstance(sheet, Log)
         is_worded = top[max(shape)] and all(_kind(top[index]) in ("", "word") for index in shape)
-        is_remark = any(re.search(r"[:=] ?\d", top[index]) for index in shape)
+        is_remark = len(texts[0]) == 1 and re.search(r"[:=] ?\d", top[0])
         if (is_named or (is_worded and not is_remark)) and (len(rows) == 1 or _are_units(texts[1], shape)):
             options.append((rows, columns_under(texts, width)))
     bare: tuple[list[Row], list[Column]] = ([], [Column(index, "") for index in range(width)])
@@ -197,7 +214,7 @@ def _are_units(cells: list[str], shape: Shape) -> bool:
 
 
 def _sense(columns: list[Column]) -> int:
-    fields = [field_of(column) for column in columns]
+    fields = [*map(field_of, columns)]
     return any(map(is_time_title, fields)) + any(map(time_unit, fields))
 
 
@@ -229,7 +246,7 @@ def _turned(sheet: Sheet, limits: Limits) -> Sheet | None:
             lines.append([cells[0].lstrip("[( "), *cells[1:-1], cells[-1].rstrip("]); ")])
         if len(lines) > _MOST_TURNED:
             return None
-    return _Samples(sheet, {}, lines) if lines else None
+    return _Samples(sheet, lines) if lines else None
 
 
 def _across(lines: list[list[str]], progress: Progress | None) -> Iterator[Row]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from .._roles.moments import Content
 from .._table import Cells, Progress, Source
 from .._text import listed, quoted
 from . import signs
+from .bits import bits_in_cell
 from .clocks import clock_seconds
 from .layout import NO_READING, by_columns
 from .roles import BITS, TIME, TRACES, VALUE, likely_time, sensors
@@ -169,10 +170,18 @@ class _Steps:
     doubts: list[str] = field(default_factory=list)
 
     def numbers(self, column: Field, unit: str = "") -> Floats:
-        own, cells = _own_unit(column), self.cells.without(column.column, NO_READING)
+        own, cells = _own_unit(column), self.cells
+        marks = {"".join(re.findall("[.,]", cell)) for cell in column.sample}
+        # Thousands would not be marked in every cell of a signal, as decimals are.
+        if marks in ({"."}, {","}) and len(column.sample) >= _FEWEST_TO_JUDGE and not signs.rises(column):
+            cells = replace(cells, known_mark=marks.pop())
         if own:
             cells = cells.without(column.column, re.compile(rf"(?<=\d) ?{re.escape(own)} *(?![^\0])"))
-        numbers = cells.numbers(column.column, unit or own.lower(), blanks=True)
+        try:
+            numbers = cells.numbers(column.column, unit or own.lower(), blanks=True)
+        except InputError:  # Few files have these, and the search takes long.
+            cells = cells.without(column.column, NO_READING)
+            numbers = cells.numbers(column.column, unit or own.lower(), blanks=True)
         self._refuse(np.flatnonzero(np.abs(numbers) > _LARGEST), f"the cell in {column.label} is too large")
         return numbers
 
@@ -183,14 +192,14 @@ class _Steps:
         rivals = [
             each for each in sensors if each != value and not (signs.is_binary(each) or signs.is_steady(each))
         ]
-        if rivals and not value.is_named:
-            labels = listed([each.label for each in rivals if each.sample])
-            self.notes += [f"The signal is {value.label}. To take another sensor, pick it: {labels}."] * bool(
-                labels
+        if (labels := [each.label for each in rivals if each.sample]) and not value.is_named:
+            self.notes.append(
+                f"The signal is {value.label}. To take another sensor, pick it: {listed(labels)}."
             )
-            if self.cells.separator == "," and len(self.columns.fields) == 2 and not value.column.title:
+            if len(labels) + 1 == len(self.columns.fields) and not value.column.title:
                 self.doubts.append(
-                    "Each row is read as two sensors. If its comma marks decimals, write a point."
+                    "Each row is read as one sample of several sensors. If commas mark decimals, or the values "
+                    "run on from row to row, give one value in each row, with a decimal point."
                 )
         return self.columns.give(VALUE, value), values
 
@@ -221,7 +230,10 @@ class _Steps:
             raise InputError(f"{value.label} has fewer than two numbers, so there is no signal")
         if time:
             falls = kept[1:][np.diff(ticks[kept]) < 0]
-            self._refuse(falls, f"the time in {time.label} goes back. Give each recording a file of its own")
+            self._refuse(
+                falls,
+                f"the time in {time.label} goes back. If a new recording starts here, give it its own file",
+            )
         return kept
 
     def _without_cut_lines(
@@ -233,7 +245,7 @@ class _Steps:
         first, last = (0 < jump < max(inner.min() - end, end - inner.max()) for end in values[kept[[0, -1]]])
         if ticks is not None:
             step, span = ticks[kept[1]] - ticks[kept[0]], ticks[kept[-1]] - ticks[kept[1]]
-            first = step < 0 or (step > 100 * span / kept.size and 0 <= 2 * ticks[kept[0]] < ticks[kept[1]])
+            first |= step < 0 or (step > 100 * span / kept.size and 0 <= 2 * ticks[kept[0]] < ticks[kept[1]])
         first = first and not has_titles
         if rows := self.cells.rows[kept[[0, -1]]][[first, last]].tolist():
             self.notes.append(
@@ -284,14 +296,15 @@ class _Steps:
     def sent(self, candidates: list[Field], ticks: Floats, kept: Places) -> dict[str, Any]:
         """The `bits` or the `states` of the trace, from the first of these columns that holds both 0 and 1."""
         for column in candidates:
+            if len(column.sample) == 1 and re.match("[01]{4}|[01][ ,]+[01][ ,]", column.sample[0]):
+                return {"bits": bits_in_cell(self.cells, column)}
             try:
                 levels = levels_in(self.cells, column)
             except InputError as error:
                 if column.is_named or column.says(words.BITS):
                     raise
-                self.notes += [f"{column.label} is not taken for the bits: {error}."] * bool(
-                    column.column.title
-                )
+                if column.column.title:
+                    self.notes.append(f"{column.label} is not taken for the bits: {error}.")
                 levels = np.zeros(1)
             if not (levels == 1).any():
                 self.columns.withdraw(column)

@@ -12,7 +12,8 @@ TRACE_LIMITS = Limits(bytes=200_000_000, rows=2_000_000, takes_series=True)
 
 
 def _names_bits(field: Field) -> bool:
-    return field.says(words.BITS) and not signs.rises(field) and len(set(field.sample)) < 4
+    may_be_counts = field.says(words.SIGNAL) and not signs.is_binary(field)  # As in "ADC (bits)".
+    return field.says(words.BITS) and len(set(field.sample)) < 4 and not (may_be_counts or signs.rises(field))
 
 
 def _names_sender(field: Field) -> bool:
@@ -48,8 +49,7 @@ def likely_time(columns: Columns, *, has_unit: bool) -> list[Field]:
         field
         for field in numeric
         if signs.is_time_title(field)
-        or signs.rises(field)
-        and (field.says(words.TIME) or signs.time_unit(field))
+        or (signs.rises(field) and (field.says(words.TIME) or signs.time_unit(field)))
     ]
     unnamed = [field for field in numeric if field not in found and not field.says(words.SIGNAL)]
     # One column must be left for the signal.
@@ -86,6 +86,7 @@ def sensors(columns: Columns) -> list[Field]:
     def rank(field: Field) -> tuple[bool, ...]:
         return (
             signs.is_counter(field) or signs.is_time_title(field) or field.says(words.AMBIENT, words.TIME),
+            field.says(words.SENT, words.SENDER),
             4 * len(field.sample) < longest,
             not field.says(words.SIGNAL),
             signs.is_steady(field),

@@ -11,6 +11,8 @@ from .signs import STATES, holds_numbers
 
 Bits = NDArray[np.uint8]
 
+LEAST_HELD = 6  # Entries. A repetition code is shorter than this, and a sampled state is seldom so short.
+
 _MOST_IDLE = 8  # Slots before the first 1 or after the last that may be zeros of the message.
 
 
@@ -26,14 +28,15 @@ def checked_bits(name: str, value: ArrayLike | None) -> Bits | None:
 
 
 def levels_in(cells: Cells, field: Field) -> Floats:
-    """0, 1, or NaN for a blank. Of two other levels, such as 0 and 255, the higher is 1."""
+    """0, 1, or NaN for a blank. Of two other levels, such as a trigger's 0 V and 5 V, the higher is 1."""
     if holds_numbers(field):
         levels = cells.numbers(field.column, blanks=True)
-        found, counts = np.unique(levels[~np.isnan(levels)], return_counts=True)
-        usual = (
-            (0, 1) if found.size < 2 or {0, 1} <= {*found[:99]} else np.sort(found[np.argsort(-counts)[:2]])
-        )
-        levels = np.select([np.isnan(levels), levels == usual[0], levels == usual[1]], [np.nan, 0, 1], -1)
+        found = np.unique(levels[~np.isnan(levels)])
+        if found.tolist() == [-1, 0, 1]:  # −1 while nothing is sent.
+            levels[levels < 0] = np.nan
+        elif found.size == 2 or (found.size > 20 and _has_two_levels(levels)):
+            levels = np.heaviside(levels - found[[0, -1]].mean(), 1)
+        levels[~(np.isnan(levels) | np.isin(levels, (0, 1)))] = -1
     else:
         known = STATES | dict.fromkeys(BLANKS, np.nan) | {"0": 0, "1": 1}
         levels = np.array([known.get(text.lower(), -1) for text in cells.texts(field.column)], float)
@@ -43,17 +46,24 @@ def levels_in(cells: Cells, field: Field) -> Floats:
     return levels
 
 
+def _has_two_levels(levels: Floats) -> bool:
+    low, high = np.nanmin(levels), np.nanmax(levels)
+    return bool(np.mean(np.abs(levels - (low + high) / 2) < (high - low) / 3) < 0.02)
+
+
 def is_held(levels: Floats, least: int) -> bool:
-    """Whether each level lasts `least` entries or more, which random bits would do once in a million."""
+    """Whether nearly every level lasts `least` entries or more, and longer than random bits would."""
     runs = np.diff(np.flatnonzero(np.diff(levels)))
-    return bool(runs.size and runs.min() >= least and (runs.min() - 1) * runs.size >= 20)
+    short = np.quantile(runs, 0.1, method="lower") if runs.size else 0
+    return bool(short >= least and (short - 1) * runs.size >= 20)
 
 
 def lists_bits(levels: Floats, times: Floats, *, beside_signal: bool) -> bool:
     """Whether the column has one entry for each bit. If not, it follows the sender over time."""
     filled = np.flatnonzero(~np.isnan(levels))
     entries = levels[filled]
-    if entries.size < 2 or is_held(entries, 2):
+    is_short = 2 * entries.size < levels.size
+    if entries.size < 2 or is_held(entries, LEAST_HELD if is_short else 2):
         return False
     if beside_signal and entries.size > 0.9 * levels.size:
         # Half the runs of random bits are single, be they of 0s or of 1s.

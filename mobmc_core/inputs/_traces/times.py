@@ -65,7 +65,11 @@ def epoch_unit(ticks: Floats) -> str:
     A board's count of microseconds reaches such numbers too, but would then step by minutes.
     """
     step = usual_step(ticks)
-    units = (unit for unit, size in _EPOCH_UNITS.items() if 1e9 < ticks[0] * size < 4.2e9 and step * size < 5)
+    units = (
+        unit
+        for unit, size in _EPOCH_UNITS.items()
+        if 1e9 < ticks[0] * size < 4.2e9 and step * size < (100 if unit == "s" else 5)
+    )
     return next(units, "")
 
 

@@ -56,6 +56,9 @@ RECORDINGS = {
     "footer": (table("{t},{v}", "t (s),v\n", "\nMean,540\n40 samples,done\n"), {}),
     "cut last line": (table("{ms},{v}", foot="100"), IN_MS),
     "cut last value": (table("{ms},{v}", foot="10000,5"), IN_MS),
+    "merged last line": (table("{ms},{v}", foot="10000,5110250,512\n"), IN_MS),
+    "messages": (table(lambda k, ms, v, **_: "Sending 1\n" * (k % 8 == 3) + f"{ms},{v}"), IN_MS),
+    "three decimals": (table("{ms}\t{v},000"), IN_MS),
     "old lines": (table("{ms},{v}", "8250,511\n85\ntime_ms,value\n"), {}),
     "newest first": ("t (s),v\n" + "\n".join(table("{t},{v}").split()[::-1]), {}),
     "column": (table("{v}"), SAMPLED),
@@ -115,11 +118,15 @@ RECORDINGS = {
         ),
         {},
     ),
+    "bits in a cell": (
+        table(lambda k, t, v, **_: f"{t},{v},{'' if k else row(BITS, '')}", "t/s,v,bits\n"),
+        {},
+    ),
     "short bits": (table(lambda k, t, v, **_: f"{t},{v},{BITS[k] if k < 10 else ''}", "t/s,v,bits\n"), {}),
     "sparse bits": (table(lambda k, t, v, b, **_: f"{t},{v},{'' if k % 4 else b}", "t/s,v,sent\n"), {}),
 }
 WITH_STATES = ("state", "state in words", "untitled state", "switchings")
-WITH_BITS = ("short bits", "sparse bits")
+WITH_BITS = ("bits in a cell", "short bits", "sparse bits")
 
 _STRING = "".join(map(str, BITS))
 BIT_FILES = {

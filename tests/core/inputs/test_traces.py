@@ -108,6 +108,12 @@ def test_the_user_picks_another_sensor():
     assert [column.role for column in trace.reading.columns] == ["time", "", "", "value"]
 
 
+def test_a_trigger_channel_gives_the_states():
+    content = table(lambda k, t, v, b, **_: f"{t},{5 * b + 0.004 * k},{v}", "t (s),Trigger (V),PMT (V)\n")
+    assert read(content).values.tolist() == VALUES.tolist()
+    assert read(content, columns={"bits": 2}).sent_bits(1).tolist() == BITS
+
+
 def test_a_signal_that_starts_with_zeros_is_told_from_the_state():
     trace = read("".join(f"{k},{k // 150 % 2},{max(0, k - 160) % 9}\n" for k in range(600)), time_unit="s")
     assert trace.values.max() == 8 and trace.sent_bits(150).tolist() == [0, 1, 0, 1]

@@ -20,10 +20,13 @@ _TOO_MANY = f"there are more than {MAX_BITS:,} bits, which is the limit"
 _GAPS = r"\s,;|_'\"()\[\]{}"
 # A name before the bits, a comment, and what Python writes around a list.
 _REMARK = re.compile(
-    r"(?m)^[ \"]*+(?:[^\W\d][^\n=:,;\t]{0,60}[=:]|(?i:sent )?(?i:bits?)\b(?=[,;\t ]+[01]))|(?:#|//|%).*"
+    r"(?m)^[ \"]*+(?:[^\W\d][^\n=:,;\t]{0,60}[=:]|(?i:sent )?(?i:bits?)\b(?=[,;\t ]+[01]))|(?:#(?![A-Z/0]{3,}[!?]?(?:[,;]|$))|//|%).*"
     r"|\b(?:np\.)?array\b|dtype=[\w.]+|\b0b(?=[01])|\bEND\s*\Z"
 )
-_SPELT = re.compile(r"(?i)(?<![\w.])(?:([01])\.0*+(?:e[-+]?0+)?|(t)rue|false)(?![\w.])")
+_SPELT = re.compile(r"(?i)(?<![\w.])(?:([01])(?=[.e])(?:\.0*+)?(?:e[-+]?0+)?|(t)rue|false)(?![\w.])")
+_FIRST_BIT = re.compile(rf"(?i)[{_GAPS}]*(?:\d|#|(?:nan|inf|n/?a)\b)")
+_TITLE = re.compile(r"(?i)\W*bits?\W*")
+_EMPTY_CELL = re.compile(r'[01](?: *[,;] *[,;][,; ]*|\n""\n)[01]')
 _NOT_BIT = re.compile(rf"[^01{_GAPS}]")
 _WORD = re.compile(rf"[^{_GAPS}]+")
 
@@ -53,17 +56,21 @@ def _bits_in(text: str) -> Bits:
     if wrong:
         start = max(0, wrong.start() - 20)
         word = next(word for word in _WORD.finditer(text, start) if word.end() > wrong.start())
-        before = text[: wrong.start()]
-        row, place = (
-            before.count("\n") + 1,
-            before[: word.start()].count("0") + before[: word.start()].count("1"),
-        )
+        row, place = _place(text, word.start())
         raise InputError(f"row {row}: {quoted(word[0])}, after {place:,} bits, is neither 0 nor 1")
+    if hole := _EMPTY_CELL.search(text):
+        row, place = _place(text, hole.start() + 1)
+        raise InputError(f"row {row}: a bit is missing after the first {place:,}")
     digits = np.frombuffer(text.encode(errors="replace"), np.uint8)
     bits = digits[(digits == ord("0")) | (digits == ord("1"))] - np.uint8(ord("0"))
     if not bits.size:
         raise InputError("there are no bits. Give 0s and 1s, such as 0110 1001")
     return bits
+
+
+def _place(text: str, position: int) -> tuple[int, int]:
+    """The row, and the number of bits before."""
+    return text.count("\n", 0, position) + 1, text.count("0", 0, position) + text.count("1", 0, position)
 
 
 def read_bits(path: Source, *, columns: Picked = None, sheet: Name | None = None) -> Bits:
@@ -106,7 +113,8 @@ def _list_in(data: bytes) -> str | None:
     text = decode(data)[0]
     head = _bare(text[:10_000].rpartition("\n")[0] if "\n" in text[9000:10_000] else text[:10_000])
     lines = [line for line in head.split("\n") if _WORD.search(line)]
-    start = next((place for place, line in enumerate(lines) if re.match(rf"[{_GAPS}]*\d", line)), 0)
+    start = next((place for place, line in enumerate(lines) if _FIRST_BIT.match(line)), 0)
+    start = next((place + 1 for place, line in enumerate(lines[:start]) if _TITLE.fullmatch(line)), start)
     counts = [len(_WORD.findall(line)) for line in lines]
     if len(lines) > start + 1 and max(counts[start:]) > 1:
         has_titles = start and counts[start - 1] >= counts[start] > 1 and "01" not in lines[start]
@@ -151,7 +159,8 @@ def _column_of_bits(columns: Columns) -> Bits:
     else:
         times = cells.numbers(time.column, blanks=True) if time else cells.rows.astype(float)
         is_list = lists_bits(levels, times, beside_signal=bool(signal))
-    if not is_list and not signal and (holes := np.flatnonzero(np.isnan(levels))).size:
+    holes = np.flatnonzero(np.isnan(levels[: np.flatnonzero(~np.isnan(levels)).max(initial=0)]))
+    if not signal and 0 < holes.size < 0.4 * bits.size:
         raise InputError(f"row {cells.rows[holes[0]]}: the cell in {field.label} is empty")
     if not is_list or not bits.size:
         raise InputError(

@@ -29,7 +29,8 @@ NO_READING = re.compile(r"(?i)(?<![^\0]) *+(?:[-+]?(?:nan|inf(?:inity)?|ovf)|#[a
 _BATCH = 20_000
 _MOST_TURNED = 16
 _NUMBER = re.compile(
-    r"'?[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?<!,)(?:[eE][-+]?\d+)?(?P<unit> ?(?![eE]$)[^\W\d_]+| ?%)?"
+    r"'?[-+−]?(?:(?:\d{1,3}(?:[\s',.]\d{3}){1,3}|\d+)(?:[.,]\d*)?|[.,]\d+)(?<!,)(?:[eE][-+]?\d+)?"
+    r"(?P<unit> ?(?![eE]$)[^\W\d_]+| ?%)?"
 )
 _SPLIT_DECIMAL = re.compile(r"-?(?:0|[1-9]\d*)(?:,\d+)?(?:[eE][-+]?\d+)?")
 
@@ -141,7 +142,9 @@ def _header(sheet: Sheet, limits: Limits, of_bits: bool) -> Header | None:
     titled, columns = _titles(sheet, head, start, shape)
     if isinstance(sheet, Log) and any(sheet.titles):
         titled, columns = [], [Column(*pair) for pair in enumerate(sheet.titles)]
-    points = sum(-1 if kind == "other" else 1 for kind in shape.values()) + isinstance(sheet, Log)
+    example = next(cells for (_, cells), each in zip(head, shapes, strict=True) if each == usual)
+    points = sum(_points(example[index], kind, sheet.separator) for index, kind in usual)
+    points += isinstance(sheet, Log | _Samples)
     if sheet.separator == "," and not titled and _has_split_decimals(head, start):
         points = 0
     rank = (1, 1, points, _sense(columns))
@@ -155,6 +158,13 @@ def _header(sheet: Sheet, limits: Limits, of_bits: bool) -> Header | None:
     samples = sheet if isinstance(sheet, _Samples) else _Samples(sheet)
     samples = replace(samples, shape=shape, width=len(columns), messages=messages)
     return Header(samples, head, first, last, columns, rank)
+
+
+def _points(cell: str, kind: str, separator: str) -> int:
+    """What a cell says for the separator that cut it out. A date counts as much as spaces would make of it."""
+    if kind == "other" or (kind == "number" and ("\t" in cell or (separator == "," and " " in cell))):
+        return -1
+    return len(cell.split()) if kind == "moment" else 1
 
 
 def _messages(rows: list[Row], shape: Shape) -> tuple[str, ...]:
@@ -179,9 +189,24 @@ def _first_sample(head: list[Row], kinds: list[list[str]], shape: Shape) -> int:
         is_numbering = head[place][1] == [*map(str, range(max(len(row), 2)))] and any(
             cells[0] in ("0", "0.0") for _, cells in head[place + 1 : place + 2]
         )
-        if (is_whole or all(keyed[place : place + 3])) and not (is_old or (is_numbering and not place)):
+        # A row with a bad cell must not pass for the titles.
+        is_under_titles = (
+            place > 0
+            and all(kinds[place - 1][i : i + 1] == ["word"] for i in shape)
+            and any(_is_title(head[place - 1][1][index]) for index in shape)
+            and (len(shape) == 1 or any(row[i : i + 1] == [kind] for i, kind in shape.items()))
+            and keyed[place + 1 : place + 2] == [True]
+        )
+        if (is_whole or is_under_titles or all(keyed[place : place + 3])) and not (
+            is_old or (is_numbering and not place)
+        ):
             return place
     return keyed.index(True)
+
+
+def _is_title(cell: str) -> bool:
+    named = field_of(Column(0, cell))
+    return is_time_title(named) or named.stem in ("bit", "bits")
 
 
 def _titles(sheet: Sheet, head: list[Row], start: int, shape: Shape) -> tuple[list[Row], list[Column]]:

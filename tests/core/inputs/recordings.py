@@ -56,6 +56,9 @@ RECORDINGS = {
     "footer": (table("{t},{v}", "t (s),v\n", "\nMean,540\n40 samples,done\n"), {}),
     "cut last line": (table("{ms},{v}", foot="100"), IN_MS),
     "cut last value": (table("{ms},{v}", foot="10000,5"), IN_MS),
+    "merged last line": (table("{ms},{v}", foot="10000,5110250,512\n"), IN_MS),
+    "messages": (table(lambda k, ms, v, **_: "Sending 1\n" * (k % 8 == 3) + f"{ms},{v}"), IN_MS),
+    "three decimals": (table("{ms}\t{v},000"), IN_MS),
     "old lines": (table("{ms},{v}", "8250,511\n85\ntime_ms,value\n"), {}),
     "newest first": ("t (s),v\n" + "\n".join(table("{t},{v}").split()[::-1]), {}),
     "column": (table("{v}"), SAMPLED),
@@ -67,7 +70,7 @@ RECORDINGS = {
     "stated rate": (table("{v}", "Sample rate: 4 Hz\n"), {}),
     "stated interval": (table("{k},{v}", "Logger 7\nSample interval (ms),250\n\nNo.,pH\n"), {}),
     "row": (row(VALUES), SAMPLED),
-    "spaced row": ("  " + row(VALUES, "   "), SAMPLED),
+    "spaced row": ("  " + row(VALUES, " "), SAMPLED),
     "list": (f"[{row(VALUES, ', ')}]", SAMPLED),
     "two rows": (f"time (s),{row(TIMES)}\nsignal,{row(VALUES)}\n", {}),
     "workbook row": (workbook([VALUES.tolist()]), SAMPLED),
@@ -94,6 +97,8 @@ RECORDINGS = {
     "ISO": (table("{d:%Y-%m-%d}T{c}+02:00,{v}", "timestamp,value\n"), {}),
     "date and clock": (table("{d:%d.%m.%Y};{c};{v}", "Datum;Uhrzeit;Wert\n").replace(".250", ",250"), {}),
     "American date": (table("{d:%m/%d/%y} {c} {v}"), {}),
+    "month's name": (table("{d:%d %b %Y} {c},{v}.0"), {}),
+    "thousands": (table("{ms:,}\t{v}").replace(",", " "), IN_MS),
     "Unix": (table("{unix},{v}", "timestamp,value\n"), {}),
     "Unix ms": (table(lambda unix, v, **_: f"{unix * 1000:.0f},{v}"), {}),
     "LabVIEW": (table("{t:f}\t{v:f}", LABVIEW), {}),
@@ -115,11 +120,15 @@ RECORDINGS = {
         ),
         {},
     ),
+    "bits in a cell": (
+        table(lambda k, t, v, **_: f"{t},{v},{'' if k else row(BITS, '')}", "t/s,v,bits\n"),
+        {},
+    ),
     "short bits": (table(lambda k, t, v, **_: f"{t},{v},{BITS[k] if k < 10 else ''}", "t/s,v,bits\n"), {}),
     "sparse bits": (table(lambda k, t, v, b, **_: f"{t},{v},{'' if k % 4 else b}", "t/s,v,sent\n"), {}),
 }
 WITH_STATES = ("state", "state in words", "untitled state", "switchings")
-WITH_BITS = ("short bits", "sparse bits")
+WITH_BITS = ("bits in a cell", "short bits", "sparse bits")
 
 _STRING = "".join(map(str, BITS))
 BIT_FILES = {

@@ -108,6 +108,12 @@ def test_the_user_picks_another_sensor():
     assert [column.role for column in trace.reading.columns] == ["time", "", "", "value"]
 
 
+def test_a_trigger_channel_gives_the_states():
+    content = table(lambda k, t, v, b, **_: f"{t},{5 * b + 0.004 * k},{v}", "t (s),Trigger (V),PMT (V)\n")
+    assert read(content).values.tolist() == VALUES.tolist()
+    assert read(content, columns={"bits": 2}).sent_bits(1).tolist() == BITS
+
+
 def test_a_signal_that_starts_with_zeros_is_told_from_the_state():
     trace = read("".join(f"{k},{k // 150 % 2},{max(0, k - 160) % 9}\n" for k in range(600)), time_unit="s")
     assert trace.values.max() == 8 and trace.sent_bits(150).tolist() == [0, 1, 0, 1]
@@ -119,6 +125,7 @@ def test_a_signal_that_starts_with_zeros_is_told_from_the_state():
         ("t (s),v\n0,5\n1,high\n2,4\n", 'row 3: "high" in "v"'),
         ("t (s),v\n0,5\nx,6\n2,4\n3,4\n4,5\n", 'row 3: "x" in "t (s)"'),
         ("t (s),v\n0,5\n1,5x2\n2,4\n3,4\n", 'row 3: "5x2" in "v"'),
+        ("t (s),v\nx,5\n1,6\n2,4\n3,4\n", 'row 2: "x" in "t (s)"'),
         ("t (s),v\n0,5\n2,6\n1,4\n3,4\n", 'row 4: the time in "t (s)" goes back'),
         ("t (s),v\n0,5\n,6\n2,4\n", 'row 3: the cell in "t (s)" has no time'),
         ("t (s),v\n0,5,1,25\n1,5,1,5\n2,5,1,5\n", "row 2: there are more numbers"),
@@ -165,6 +172,10 @@ def test_the_same_bits_however_they_are_saved(name):
         ("t,pump\n0,1\n2,0\n3,1\n7,0\n8,1\n9,0\n", "bit duration"),
         ("0\n1\n2\n1\n", 'row 3: "2"'),
         ("0 1 1 10 0 1", 'row 1: "10", after 3 bits'),
+        ("bit\nx\n1\n0\n", 'row 2: "x"'),
+        ("NaN\n1\n0\n", 'row 1: "NaN"'),
+        ("0,1,,1", "row 1: a bit is missing after the first 2"),
+        (workbook([["bit"], ["x"], [1], [0], [1]]), 'row 2: "x"'),
         ("0\n0.5\n1\n", 'row 2: "0.5"'),
         ("n,bit\n1,0\n2,1\n3,\n4,1\n5,1\n", 'row 4: the cell in "bit" is empty'),
         ("0,1\n1,1\n0,0\n1,0\n", "pick one"),

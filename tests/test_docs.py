@@ -23,6 +23,7 @@ TEXTS = {
 }
 _SCHEDULE, _ASSAY = "core.inputs._schedules.roles.LIMITS", "core.inputs._release.roles.RELEASE_LIMITS"
 _TRACKS, _SETTINGS = "core.inputs._tracks.roles.TRACK_LIMITS", "web.serving.settings.Settings"
+_TRACE, _FIT = "core.inputs._traces.roles.TRACE_LIMITS", "core.measurement._trace"
 _FILE = "web.ui.requests.large_files.MAX_FILE_BYTES"
 # By page: a phrase, and the constant behind each of its numbers.
 LIMITS = {
@@ -43,6 +44,10 @@ LIMITS = {
         "Up to {} rows": "core.inputs._release.stacking._MOST_ROWS",
         "step over {} times": "core.measurement._sense._WILD_STEP",
         "steps over {} times": "core.measurement._sense._LONG_STEP",
+    },
+    "recordings.md": {
+        "at most {}, {} samples and {} bits": f"{_TRACE}.bytes {_TRACE}.rows {_FIT}.fitting.MOST_BITS",
+        "up to {} repeats": f"{_FIT}.repeats.MOST_REPEATS",
     },
     "jobs.md": {
         "{} jobs (or": "web.jobs.board.JOBS_AT_ONCE",

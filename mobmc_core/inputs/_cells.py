@@ -30,9 +30,10 @@ DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}(?![0-9])(?<!\.[0-9]{
 _CLOCK = re.compile(r"[0-9]{1,5}(?::[0-5][0-9]){1,2}(?:[.,][0-9]+)?")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\- \0]")
 _IN_DOUBT = re.compile(r"(?<![0-9])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9])")
+_NOT_IN_DOUBT = r"(?![1-9][0-9]{0,2}+[.,][0-9]{3}(?![0-9.,]))"
 # Numbers with a point, with a comma, and with several marks; each after a quicker test for the same.
 _WITH_MARKS = [
-    (re.compile(marks), re.compile(rf"(?<![^\0]) *+([-+]?[0-9]*+{marks}[0-9][^\0]*)"))
+    (re.compile(marks), re.compile(rf"(?<![^\0]) *+([-+]?{_NOT_IN_DOUBT}[0-9]*+{marks}[0-9][^\0]*)"))
     for marks in (r"\.", ",", r"\.[0-9]{3}[.,]", ",[0-9]{3}[.,]")
 ]
 
@@ -49,6 +50,7 @@ class Cells:
     separator: str
     _batches: dict[int, list[str]]
     _numeric: list[Column]
+    known_mark: str = ""  # The decimal mark, if the caller knows it.
 
     def __len__(self) -> int:
         return self.rows.size
@@ -56,6 +58,8 @@ class Cells:
     @cached_property
     def decimal_mark(self) -> str:
         """The mark that the table's clear numbers use, which settles those such as 1,250."""
+        if self.known_mark:
+            return self.known_mark
         batches = [batch for column in self._numeric for batch in self._batches[column.index]]
         marks = {_first_mark(*patterns, batches) for patterns in _WITH_MARKS} - {""}
         if len(marks) == 1:
@@ -95,7 +99,7 @@ class Cells:
         """
         parts, start = [], 0
         for batch in self._batches[column.index]:
-            values = self._plain_numbers(batch)
+            values = self._plain_numbers(batch, blanks)
             if values is None:
                 values = np.array(list(self._each_number(batch, start, column, unit, blanks, clock)))
             parts.append(values)
@@ -134,19 +138,21 @@ class Cells:
         cut = [part.sub("", batch) for batch in self._batches[column.index]]
         return replace(self, _batches=self._batches | {column.index: cut})
 
-    def _plain_numbers(self, batch: str) -> Floats | None:
+    def _plain_numbers(self, batch: str, blanks: bool) -> Floats | None:
         """The whole batch at once, or None if a cell needs a closer look."""
         if self.decimal_mark == ",":
             if "." in batch:
                 return None
             batch = batch.replace(",", ".")
+        if blanks and _NOT_PLAIN.search(batch):
+            batch = JOINT.join(["" if cell.lower() in BLANKS else cell for cell in batch.split(JOINT)])
         if _NOT_PLAIN.search(batch) or (self.decimal_mark == "?" and _IN_DOUBT.search(batch)):
             return None
         try:
-            values = np.array(list(map(float, batch.split(JOINT))))
+            values = np.array([float(cell) if cell or not blanks else np.nan for cell in batch.split(JOINT)])
         except ValueError:
             return None
-        return values if np.isfinite(values).all() else None
+        return None if np.isinf(values).any() else values
 
     def _each_number(
         self, batch: str, start: int, column: Column, unit: str, blanks: bool, clock: tuple[int, ...]

@@ -29,7 +29,8 @@ $$m = \int h\,f_{r(t)}\,dr, \qquad \sigma^2 = \int (h-m)^2 f_{r(t)}\,dr$$
 
 The band is $m \pm \sigma$, cut off at 0."""
 _LAWS = {
-    "r_pdf": r"""Lemma 1, with $s^2 = 2(D_\mathrm{Tx} + D_\mathrm{Rx})\,t$:
+    "r_pdf": r"""Lemma 1, with the variance $s^2$ along one axis.
+For Brownian ends it is $2(D_\mathrm{Tx} + D_\mathrm{Rx})\,t$.
 
 $$f_r = \frac{r}{r_0 s}\Big[\varphi\big(\tfrac{r-r_0}{s}\big) - \varphi\big(\tfrac{r+r_0}{s}\big)\Big]$$
 

@@ -31,7 +31,9 @@ from mobmc_web.ui.requests.picks import LABELS, picks_in, reading_view
 from mobmc_web.ui.requests.uploads import SCENARIO_HEAD_BYTES, refuse_scenario
 
 _MSD = r"""In $d$ dimensions, with localisation noise $\sigma$ and an exposure $t_\mathrm{e}$:
-$$\mathrm{MSD}(\tau) = 2dD\tau + 2d\,(\sigma^2 - Dt_\mathrm{e}/3)$$"""
+$$\mathrm{MSD}(\tau) = 2dD\tau + 2d\,(\sigma^2 - Dt_\mathrm{e}/3)$$
+Anomalous motion has $D\,(1\,\mathrm{s})\,(\tau/1\,\mathrm{s})^\gamma$ in place of $D\tau$, and confined motion
+$L_\mathrm{c}^2\,(1 - e^{-D\tau/L_\mathrm{c}^2})$."""
 _LAWS = r"""Zero order, Higuchi and the power law are $F = (t/T_\mathrm{e})^n$, with $n = 1$, $1/2$ or any.
 First order and Weibull are $F = 1 - e^{-(k_\mathrm{r}t)^n}$, with $n = 1$ or any."""
 _FIT = r"""With the baseline $y_0$, the bits $b_k$, and the pulse $g$ that first arrives at $t_0$:
@@ -71,11 +73,14 @@ def layout() -> Component:
     )
     tracks = _reader(
         "tracks",
-        "Tracks to a diffusion coefficient",
+        "Tracks to a carrier's motion",
         "What trackpy, TrackMate or MOSAIC exports, or any table of track, time and position. "
         f"Up to {TRACK_LIMITS.rows:,} rows and {MAX_FILE_BYTES // 10**6} MB.",
         MAX_FILE_BYTES,
-        [plot_card("tracks", hidden=True), plot_card("msd", _MSD, hidden=True)],
+        [
+            plot_card("msd", _MSD, hidden=True),
+            *(plot_card(name, hidden=True) for name in ("spread", "tracks")),
+        ],
         "Tracks in a plane give the same D as in space, if the particles are far from any wall.",
     )
     release = _reader(

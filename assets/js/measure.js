@@ -200,11 +200,12 @@ class Reader {
     this.part("result").replaceChildren(
       element("div", "numbers", ...answer.numbers.map(tile)),
       element("p", "sentence", ...withSubscripts(answer.sentence)),
+      ...(table.length && this.kind === "tracks" ? [plainTable(table)] : []),
       ...(ranks ? [ranking(table, offers), withMeasuredD] : [element("div", "button-row", ...offers, ...saves)]),
       ...answer.notices.map(notice),
     );
     this.part("details").replaceChildren(
-      ...(table.length && !ranks ? [plainTable(table)] : []),
+      ...(table.length && this.kind === "trace" ? [plainTable(table)] : []),
       element("div", "notice good understood", element("strong", "", `Read “${this.shown.file.name}”`), facts),
     );
     for (const card of this.card.querySelectorAll(".plot-card")) card.hidden = !answer.plots.some(({ id }) => card.id === `card-${id}`);
@@ -226,7 +227,7 @@ function offerMeasuredD() {
   withMeasuredD.hidden = !changes;
   if (!changes || changes === tick.value) return;
   Object.assign(tick, { value: changes, checked: lastUseOfD() !== measuredD("d_rx") });
-  withMeasuredD.lastChild.replaceChildren(...withSubscripts(`Take the measured D along as D_Tx: ${fieldsOf(changes).get("d_tx")} m²/s`));
+  withMeasuredD.lastChild.replaceChildren(...withSubscripts(`Take the measured motion along, with D_Tx = ${fieldsOf(changes).get("d_tx")} m²/s`));
 }
 
 /** A load that was typed for another law would hide the least one. The user's own number of carriers stays. */
@@ -237,7 +238,13 @@ function lawOnDrugPage(law) {
 }
 
 const cells = (tag, texts) => texts.map((text) => element(tag, "", ...withSubscripts(text)));
-const tableOf = (titles, rows) => element("div", "table-scroll", element("table", "", element("thead", "", titles), element("tbody", "", ...rows)));
+
+/** On a phone the head is hidden, and a cell may show its own title. */
+function tableOf(titles, rows) {
+  for (const row of rows) [...row.children].forEach((cell, place) => (cell.dataset.title = titles.children[place].textContent));
+  return element("div", "table-scroll", element("table", "", element("thead", "", titles), element("tbody", "", ...rows)));
+}
+
 const plainTable = ([head, ...rows]) => tableOf(element("tr", "", ...cells("th", head)), rows.map((row) => element("tr", "", ...cells("td", row))));
 
 function ranking([head, ...rows], offers) {

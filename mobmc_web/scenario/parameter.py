@@ -1,12 +1,13 @@
 """What describes one setting, and how its text becomes a checked value."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import mobmc_core as mc
-from mobmc_web.scenario.amounts import chosen_unit, in_molecules
+from mobmc_web.scenario.amounts import chosen_unit, in_molecules, is_bare
 from mobmc_web.scenario.notation import exact, pretty_unit, printable
 
 # SI units in one of each unit that a box may show. Those of a length or a time run from large to small.
@@ -16,6 +17,7 @@ _SI_PER_UNIT = LENGTH_UNITS | _TIME_UNITS | {"%": 0.01, "g/mol": 1e-3, "1/h": 1 
 _UNITS_OF = {"m": LENGTH_UNITS, "s": _TIME_UNITS}
 _LEAST_STOP = 1e-300  # Near the end of the floats.
 _LONGEST_QUOTED = 60
+_HALF_LIFE = re.compile(r"(?i)half[- ]?life(?: of|:| ?=)?(?=.*[a-z])")
 _SWITCH_WORDS = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
     ("off", "false", "no", "0"), False
 )
@@ -58,6 +60,7 @@ class Parameter:
     when_empty: str = ""  # What None means. Without it, the setting needs a value.
     shown_when: tuple[str, tuple[Any, ...]] | None = None  # (another key, its values)
     is_amount: bool = False  # of molecules, or their rate, which may be typed in moles or by mass
+    takes_half_life: bool = False  # A rate of decay, which may be typed as a time.
     # What a change outdates. "model": every result. "report": some of the page's numbers, and no simulation.
     # "display": nothing, as it only picks what is shown. "worker": nothing, but for the result of its `job`.
     affects: Literal["model", "report", "display", "worker"] = "model"
@@ -201,6 +204,8 @@ class Parameter:
     def _number(self, value: str | float, from_box: bool, molar_mass: float | None) -> float:
         if isinstance(value, bool):
             raise mc.InputError(f"must be a number, not {str(value).lower()}")
+        if self.takes_half_life and (rate := _rate_of_half_life(value)) is not None:
+            return rate
         try:
             if self.is_amount:
                 return in_molecules(
@@ -224,6 +229,20 @@ class Parameter:
         if number != int(number):
             raise mc.InputError(f"must be a whole number, not {number:g}")
         return int(number)
+
+
+def _rate_of_half_life(text: str | float) -> float | None:
+    """None unless the text has a unit of time."""
+    text = _HALF_LIFE.sub("", str(text))
+    try:
+        time = mc.parse_quantity(text, "s")
+    except mc.InputError:
+        return None
+    if is_bare(text):
+        return None
+    if time <= 0:
+        raise mc.InputError("is a half-life, which must be above 0")
+    return math.log(2) / time
 
 
 def _rounded(value: float, digits: int = 12) -> float:

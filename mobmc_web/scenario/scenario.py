@@ -22,6 +22,7 @@ _MAX_LINK_FIELDS = 200
 # The parts of a link that are no settings: see `view.py`.
 _VIEW_KEYS = ("keep", "job", "sweep", "plot", "draw", "scale")
 _CHANGED = " (changed)"
+_CHANNEL = tuple(field.name for field in fields(mc.Channel))
 _GEOMETRY = ("r0", "a_rx", "a_tx")
 _LENGTH = Parameter(key="", group="", label="", help="", default=None, unit="m")
 _SURFACE = ("receiver", "reactivity")
@@ -91,10 +92,36 @@ class Scenario:
             if all(key in merged for key in keys) and (clash := find_clash(known)):
                 problems |= {key: clash for key in keys if merged[key] != self[key]}
                 merged |= {key: self[key] for key in keys}
+        if refusal := self._channel_refusal(merged):
+            changed = [key for key in _CHANNEL if key in merged and merged[key] != self[key]]
+            changed.sort(key=lambda key: key != refusal.parameter)
+            alone = ([key] for key in changed if not self._channel_refusal(merged | {key: self[key]}))
+            for key in next(alone, changed):
+                problems[key], merged[key] = self._in_words(refusal, from_boxes), self[key]
         name, schedule, profile = (merged.pop(key) for key in ("name", *TABLES))
         if schedule is not None and schedule.interpolation != merged["interpolation"]:
             schedule = mc.Schedule(schedule.times, schedule.rates, merged["interpolation"])
         return Scenario(self.form, MappingProxyType(merged), name, schedule, profile), problems
+
+    def _channel_of(self, values: Mapping[str, Any]) -> mc.Channel:
+        return mc.Channel(**self.form.held, **{key: values[key] for key in _CHANNEL if key in values})
+
+    def _channel_refusal(self, values: Mapping[str, Any]) -> mc.ParameterError | None:
+        try:
+            self._channel_of(values)
+        except mc.ParameterError as error:
+            return error
+        return None
+
+    def _in_words(self, error: mc.ParameterError, from_box: bool) -> str:
+        """A box is known by its label, and a link's setting by its key."""
+        row, reason = self.parameters[error.parameter], error.reason
+        if not from_box:
+            return f"{row.name_with_key} {reason}."
+        for key in _CHANNEL:
+            if "_" in key and key in self.parameters:
+                reason = reason.replace(key, f"“{self.parameters[key].label}”")
+        return f"“{row.label}” {reason}."
 
     def displayed_like(self, other: "Scenario") -> "Scenario":
         """These settings, shown as the `other` is. That may be by mass, so a missing molar mass comes from it too."""
@@ -143,8 +170,7 @@ class Scenario:
 
     @cached_property
     def channel(self) -> mc.Channel:
-        settings = {f.name: self[f.name] for f in fields(mc.Channel) if f.name in self.values}
-        return mc.Channel(**self.form.held, **settings)
+        return self._channel_of(self.values)
 
     @cached_property
     def query(self) -> str:

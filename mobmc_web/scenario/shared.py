@@ -35,6 +35,23 @@ _MEDIUM_AND_SPHERES = (
         slider=Slider(0, 1e-6, step=1e-8), help="It matters where the carrier bounces off the receiver.",
     ),
 )
+MOTION = (
+    Parameter(
+        key="msd_exponent", group="Motion", label="MSD exponent", symbol="γ", latex=r"\gamma",
+        default=1.0, limits=(0.01, 1.99), slider=Slider(0.1, 1.5, step=0.01),
+        help="1 is Brownian, and a gel gives less. D_Tx then holds at a lag of 1 s.",
+    ),
+    Parameter(
+        key="confinement", group="Motion", label="Confinement", symbol="L_c", latex=r"L_\mathrm{c}",
+        default=None, when_empty="no tether", unit="m", shown_unit="µm", limits=(1e-10, 100), slider=Slider(1e-7, 1e-4),
+        help="A tether holds the carrier at its start, with this deviation along each axis.",
+    ),
+    Parameter(
+        key="start_spread", group="Motion", label="Spread of the start", symbol="s_0", latex="s_0",
+        default=0.0, unit="m", shown_unit="µm", limits=(0, 100), slider=Slider(1e-7, 2e-5, zero=True),
+        help="Carriers start around r_0, with this deviation along each axis.",
+    ),
+)
 # Where the channel departs from the paper's.
 CHANNEL_MODEL = (
     Parameter(

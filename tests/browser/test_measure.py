@@ -34,6 +34,25 @@ def test_two_files_lead_to_a_load(page, site):
     expect(page.locator("#carried")).to_contain_text("Carrier diffusion")
 
 
+def test_the_best_motion_goes_to_the_design_and_brownian_tracks_undo_it(page, site):
+    tracks, _ = open_page(page, site)
+    gel = mc.sample_tracks(msd_exponent=0.6).getvalue().decode()
+    drop(page, "#reader-tracks", "gel.csv", gel)
+    expect(tracks.locator(".sentence")).to_contain_text("subdiffusive")
+    expect(page.locator("#card-msd .legend")).to_contain_text("Confined")
+    tracks.get_by_text("Design for anomalous motion").click()
+    best = mc.rank_motions(mc.read_tracks(mc.sample_tracks(msd_exponent=0.6)))[0]
+    expect(page.locator("#box-msd_exponent")).to_have_value(f"{best.settings['msd_exponent']:.3g}")
+    settle(page)
+    page.locator("nav").get_by_text("Measure").click()
+    expect(page.locator(".measure")).to_have_attribute("data-state", "ready")
+    tracks.get_by_text("Try a made-up sample").click()
+    expect(tracks.locator(".sentence")).to_contain_text("diffuse with")
+    tracks.locator(".reader-result .primary").click()
+    expect(page.locator("#box-d_tx")).to_have_value("2.07e-14")
+    expect(page.locator("#box-msd_exponent")).to_have_value("1")
+
+
 def test_nothing_moves_once_a_restored_page_is_ready(page, site):
     tracks, release = open_page(page, site)
     tracks.get_by_text("Try a made-up sample").click()
@@ -45,7 +64,7 @@ def test_nothing_moves_once_a_restored_page_is_ready(page, site):
         }).observe(document, { subtree: true, attributeFilter: ["data-state"] })"""
     )
     page.reload()
-    expect(tracks.locator(".plot.js-plotly-plot")).to_have_count(2)
+    expect(tracks.locator(".plot.js-plotly-plot")).to_have_count(3)
     assert release.evaluate("card => card.offsetTop") == page.evaluate("topWhenReady")
 
 

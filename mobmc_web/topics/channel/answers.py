@@ -118,6 +118,8 @@ def memory(scenario: Scenario) -> Answer:
             Series(f"Coherence time, {duration(coherence)}", [coherence], [0.5], "reference", "mark")
         )
         note = f"A measurement of h at t = {duration(t)} has lost half its correlation {duration(coherence)} later."
+    elif coherence and channel.d2:
+        note = "The carrier stays near where it started, so the correlation never falls to 0.5."
     elif coherence:
         note = "Nothing moves, so the channel stays the same for ever."
     else:
@@ -147,14 +149,16 @@ def _relative_spread(std: float, mean: float) -> str:
 
 
 def _sentence(channel: mc.Channel, t: float, mean: float, std: float, start: float) -> str:
-    if t == 0 or channel.d2 == 0:
+    has_moved = t > 0 and channel.d2 > 0
+    if not (has_moved or channel.start_spread):
         return "Nothing has moved, so the channel is known exactly: each distribution is a single value."
     if mean < _NEGLIGIBLE:
         return "At this delay the response is too small to compute."
     ratio = f"{percent(mean / start)} of" if mean < 10 * start else "over ten times"
+    cause = f"After {duration(t)} of diffusion" if has_moved else "With so uncertain a start,"
+    known = "that from r_0" if channel.start_spread else "its starting value"
     return (
-        f"After {duration(t)} of diffusion the mean response is {ratio} its starting value, and its deviation is "
-        f"{_relative_spread(std, mean)}."
+        f"{cause} the mean response is {ratio} {known}, and its deviation is {_relative_spread(std, mean)}."
     )
 
 

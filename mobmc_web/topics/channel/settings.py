@@ -21,6 +21,7 @@ _ROWS = (
         latex=r"T_\mathrm{b}", default=10.0, unit="s", limits=(1e-9, 1e8), slider=Slider(0.01, 1e3),
         help="p is the chance of being received within this time.",
     ),
+    *shared.MOTION,
     *shared.CHANNEL_MODEL,
     *shared.parts(),
     *shared.SAMPLING,

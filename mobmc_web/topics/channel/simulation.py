@@ -7,7 +7,7 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
-from mobmc_core.channel import nearest_distance, receiver_of, response_bounds
+from mobmc_core.channel import bars_bouncing, nearest_distance, receiver_of, response_bounds
 from mobmc_core.simulation import Moments
 from mobmc_web.results import Answer, Plot, Series
 from mobmc_web.scenario import Scenario
@@ -25,7 +25,7 @@ from mobmc_web.topics.common.estimates import (
 )
 from mobmc_web.topics.common.points import RISK, log_points, number, overlay, points
 from mobmc_web.topics.common.sampled import Draw, SampledJob, Tally, Totals
-from mobmc_web.topics.common.verdict import Comparison, reflection, verdict
+from mobmc_web.topics.common.verdict import Comparison, reflection, verdict, without_bounce
 from mobmc_web.topics.common.workload import Workload
 
 _MOLECULES_PER_PATH = 10
@@ -63,12 +63,13 @@ class ChannelSimulation(SampledJob):
             *_overlays(scenario, totals, analysed, *reflected),
             _molecule_plot(scenario, molecules.simulated),
         )
-        judged = verdict(like_for_like, [reflection(list(run.values())) for run in reflected], final=final)
+        omissions = [each for run in reflected for each in reflection(scenario.channel, list(run.values()))]
+        judged = verdict(like_for_like, omissions, final=final) + without_bounce(scenario.channel)
         return judged + Answer(numbers=(mean,), plots=plots)
 
 
 def _runs(scenario: Scenario) -> list[str]:
-    return list(_RUNS)[: 1 if scenario["reflect"] else None]
+    return list(_RUNS)[: 1 if scenario["reflect"] or bars_bouncing(scenario.channel) else None]
 
 
 def _follow_molecules(scenario: Scenario, draw: Draw) -> np.ndarray:

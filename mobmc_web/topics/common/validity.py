@@ -4,13 +4,16 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from mobmc_core.channel import touching_share
+import numpy as np
+
+from mobmc_core.channel import bars_bouncing, touching_share
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import length, percent
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 
 _WORTH_WARNING = 0.05
+_OFTEN_INSIDE = 0.01
 _NEGLIGIBLE = 1e-250
 # From this distance on, fluid is seldom still enough. A draught in a room has about this speed, in m/s.
 _BENCH_SCALE, _DRAUGHT = 1e-3, 0.1
@@ -45,6 +48,8 @@ def contact_warning(
     `effects` gets the scenario with bouncing switched on. It is spared while no more than the share
     `least_touching` of carriers touch the receiver by time t.
     """
+    if bars_bouncing(scenario.channel):
+        return _passes_through(scenario, t)
     if scenario["reflect"] or touching_share(scenario.channel, t) <= least_touching:
         return Answer()
     found = effects(scenario.changed(_BOUNCE.settings))
@@ -57,6 +62,19 @@ def contact_warning(
         f"{'raises' if worst.change > 0 else 'lowers'} {worst.name} {size}."
     )
     return Answer(notices=(Notice(text, "warning", _BOUNCE),))
+
+
+def _passes_through(scenario: Scenario, t: float) -> Answer:
+    """For a carrier whose bounce has no formula."""
+    channel = scenario.channel
+    inside = float(np.max(channel.distance(t * np.geomspace(1e-3, 1, 13)).cdf(channel.contact)))
+    if inside < _OFTEN_INSIDE:
+        return Answer()
+    text = (
+        f"These results let the carrier pass through the receiver, and at times {percent(inside)} of carriers "
+        "overlap it. A real one would bounce, but that has no formula at these settings."
+    )
+    return Answer(notices=(Notice(text),))
 
 
 def _is_outrun(scenario: Scenario) -> bool:

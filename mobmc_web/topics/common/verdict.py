@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+import mobmc_core as mc
+from mobmc_core.channel import bars_bouncing
 from mobmc_web.results import Answer, Notice, Number
 from mobmc_web.results.formatting import rounded
 from mobmc_web.topics.common.estimates import Estimate, Rate, Share, numerical_error, sampling_error
@@ -57,9 +59,15 @@ class Finding:
         return not self.differences and (bool(self.unresolved) or not self.was_run)
 
 
-def reflection(comparisons: Sequence[Comparison]) -> Omission:
+def reflection(channel: mc.Channel, comparisons: Sequence[Comparison]) -> list[Omission]:
+    """None for a carrier that cannot bounce, as it passes through in the simulation too."""
     explanation = "the simulated carrier bounces off the receiver, but the formula lets it pass through"
-    return Omission("reflection", explanation, comparisons)
+    return [] if bars_bouncing(channel) else [Omission("reflection", explanation, comparisons)]
+
+
+def without_bounce(channel: mc.Channel) -> Answer:
+    text = "At these settings a bounce has no known law, so the simulated carrier passes through the receiver too."
+    return Answer(notices=(Notice(text),) if bars_bouncing(channel) else ())
 
 
 def differences(comparisons: Sequence[Comparison]) -> list[str]:

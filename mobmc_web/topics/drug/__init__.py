@@ -5,7 +5,7 @@ from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
 from mobmc_web.topics.common.validity import convection
 from mobmc_web.topics.drug import advice, chance, contact, dose, laws, payload, rates, schedule
 from mobmc_web.topics.drug.meanings import MEANINGS
-from mobmc_web.topics.drug.questions import QUESTIONS
+from mobmc_web.topics.drug.questions import GEL, QUESTIONS
 from mobmc_web.topics.drug.reliable import ReliableDesign
 from mobmc_web.topics.drug.sample import sample_schedule
 from mobmc_web.topics.drug.script import script
@@ -37,6 +37,7 @@ TOPIC = ModelTopic(
     presets=(
         presets.TABLE_I,
         Preset("Fast carrier", "The fastest carrier of Fig. 4.", {"d_tx": 1e-13, "beta": 0.4}),
+        Preset("Carrier in a gel", "A 0.3 µm²/s carrier whose MSD grows as t^0.6.", GEL),
         Preset("Daily cycle", "Table I, with a target that follows the day.", {"target_shape": "daily"}),
         Preset(
             "Realistic formulation",

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import mobmc_core as mc
-from mobmc_core.channel import faster_mover, travel_time
+from mobmc_core.channel import faster_mover, is_random, travel_time
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import duration, percent, rounded
 from mobmc_web.results.units import Amounts
@@ -14,7 +14,15 @@ from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.remedies import Trouble, with_remedy
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.formulation import rival_of
-from mobmc_web.topics.drug.plans import baselines_of, given_parameters, held_by, is_free, is_given, plan_of
+from mobmc_web.topics.drug.plans import (
+    baselines_of,
+    given_parameters,
+    held_by,
+    is_free,
+    is_given,
+    is_uncertain,
+    plan_of,
+)
 from mobmc_web.topics.drug.tables import Table, extension
 
 _ABSURD_BURST = 100
@@ -66,7 +74,8 @@ def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Rem
     """Changes with the start of a sentence on each, those for the likeliest cause first."""
     channel, beta = plan.channel, scenario["beta"]
     onset = float(f"{2 * travel_time(channel):.2g}")
-    mover = scenario.parameters[faster_mover(channel)]
+    mover = scenario.parameters[faster_mover(channel, plan.horizon)]
+    has_margin = beta > 0 and is_uncertain(scenario)
     uncertain = "Later releases vary too much to add to the margin, so an early one must cover for them."
     # To end the treatment at T would lessen the trouble only by dropping a part of the schedule.
     table = Table.in_use(scenario, "schedule")
@@ -75,6 +84,14 @@ def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Rem
     first = (
         [("The last releases must cover the schedule after T. With a longer T,", longer)] if longer else []
     )
+    if scenario["clearance"] and beta:
+        swarm = 100 * scenario["carriers"]
+        first.append(
+            (
+                "A few carriers may all be cleared. With many,",
+                Remedy(f"Use {swarm:,} carriers", {"carriers": swarm}),
+            )
+        )
     # The setting, its new value, whether that is a change for the better, the sentence, and the button.
     changes = [
         ("onset", onset, onset > max(scenario["onset"], plan.check_times[0]),
@@ -83,10 +100,12 @@ def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Rem
          "The last releases must cover the time after T. Without it,", "End the treatment at T"),
         ("checks_per_interval", 1, scenario["checks_per_interval"] > 1,
          "The paper's rule is far too cautious just after a release. With K = 1,", "Set K to 1"),
-        ("beta", beta / 2, beta * channel.d2 > 0, f"{uncertain} With β = {beta / 2:g},", "Halve β"),
-        ("beta", 0.0, beta * channel.d2 > 0, f"{uncertain} With no safety margin,", "Set β to 0"),
-        (mover.key, float(f"{scenario[mover.key] / 10:.12g}"), channel.d2 > 0,
-         "Carrier and receiver move far apart. With slower diffusion,", f"Lower {mover.symbol} tenfold"),
+        ("beta", beta / 2, has_margin, f"{uncertain} With β = {beta / 2:g},", "Halve β"),
+        ("beta", 0.0, has_margin, f"{uncertain} With no safety margin,", "Set β to 0"),
+        (mover.key, float(f"{scenario[mover.key] / 10:.12g}"), is_random(channel),
+         "Carrier and receiver end up far apart. If they stray less,", f"Lower {mover.symbol} tenfold"),
+        ("clearance", scenario["clearance"] / 10, scenario["clearance"] > 0,
+         "Few carriers are left at the end. If they lasted longer,", "Lower λ tenfold"),
         ("cap", float(f"{plan.alpha.max() / 2:.2g}"), is_free(scenario),
          "Other releases can share the work. Under a cap,", "Cap the releases"),
     ]  # fmt: skip
@@ -104,7 +123,7 @@ def _law_candidates(scenario: Scenario) -> list[tuple[str, Remedy]]:
     offers = _offers([
         ("onset", onset, onset > scenario["onset"],
          "It starts too slowly to meet the target at first. With an onset,", f"Set an onset of {duration(onset)}"),
-        ("carriers", carriers, scenario["beta"] * scenario["d_tx"] > 0,
+        ("carriers", carriers, scenario["beta"] > 0 and is_uncertain(scenario),
          "So few carriers need a wide margin. With more,", f"Use {carriers:,} carriers"),
     ])  # fmt: skip
     if given := given_parameters(scenario):

@@ -74,7 +74,8 @@ def _sentence(plan: mc.ReleasePlan, saving: float, amounts: Amounts) -> str:
         less = "less" if amounts.unit else "fewer"
         return f"{dose}, {signed_percent(saving, plus='')} {less} than a constant release."
     if saving <= -_THE_SAME:
-        return f"{dose}. The constant release is smaller only because it ignores the motion."
+        ignored = "the motion and the clearance" if plan.clearance else "the motion"
+        return f"{dose}. The constant release is smaller only because it ignores {ignored}."
     return f"{dose}."
 
 

@@ -11,7 +11,7 @@ from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Remedy, Series
 from mobmc_web.results.formatting import duration, percent, rounded, signed_percent
 from mobmc_web.results.units import Amounts, amount
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.drug.plans import held_by, is_given, optimum_of, plan_of
+from mobmc_web.topics.drug.plans import held_by, is_given, is_uncertain, optimum_of, plan_of
 from mobmc_web.topics.drug.tables import Table, cut_notices
 
 
@@ -118,7 +118,7 @@ def _judged(scenario: Scenario, plan: mc.ReleasePlan, amounts: Amounts) -> Answe
         )
     less = (
         f", less {plan.beta:g} standard deviation{'s' * (plan.beta != 1)},"
-        if plan.beta * plan.channel.d2
+        if plan.beta and is_uncertain(scenario)
         else ""
     )
     sentence = (

@@ -5,11 +5,20 @@ from typing import Any
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
-from mobmc_core.channel import held_still
+from mobmc_core.channel import held_still, is_random
 from mobmc_core.drug._kinetics import LAWS
 from mobmc_web.scenario import Scenario
 
-_SHARED_KEYS = ("duration", "releases", "beta", "checks_per_interval", "horizon", "onset", "carriers")
+_SHARED_KEYS = (
+    "duration",
+    "releases",
+    "beta",
+    "checks_per_interval",
+    "horizon",
+    "onset",
+    "carriers",
+    "clearance",
+)
 
 
 def target_of(scenario: Scenario) -> Any:
@@ -35,6 +44,11 @@ def is_free(scenario: Scenario) -> bool:
 def is_given(scenario: Scenario) -> bool:
     """Whether the plan is the user's own, which may miss the target."""
     return scenario["kinetics"] == "profile" or (scenario.applies("load") and scenario["load"] is not None)
+
+
+def is_uncertain(scenario: Scenario) -> bool:
+    """Whether one treatment differs from the next."""
+    return is_random(scenario.channel) or scenario["clearance"] > 0
 
 
 def free_options(scenario: Scenario) -> dict[str, Any]:
@@ -92,7 +106,7 @@ def baselines_of(scenario: Scenario) -> tuple[mc.ReleasePlan, mc.ReleasePlan] | 
     plan, channel = plan_of(scenario), scenario.channel
     # Neither depends on D_Tx or β, so the two main sliders need not solve them again.
     still = held_still(channel)
-    program = program_of(scenario) | {"beta": 0.0, "carriers": 1, "release": plan.release}
+    program = program_of(scenario) | {"beta": 0.0, "carriers": 1, "clearance": 0.0, "release": plan.release}
     try:
         constant, static = _releases_at_rest(still, **program)
     except mc.UnreachableTargetError:

@@ -9,6 +9,7 @@ from mobmc_web.topics.drug.chance import chance
 from mobmc_web.topics.drug.plans import formulation_of, optimum_of, plan_of
 
 _RIVAL_LAWS = ("zero_order", "first_order", "higuchi")
+GEL = {"d_tx": 3e-13, "msd_exponent": 0.6}
 
 
 def _three_phases(scenario: Scenario) -> str:
@@ -70,6 +71,24 @@ def _cheapest_law(scenario: Scenario) -> str:
         f"The least loads are: {loads}. The best shape of all needs {count(optimum_of(scenario).total)}. Carriers "
         "wander away, so the need is greatest at the end, just when a law that starts fast has least left to give."
     )
+
+
+def _as_brownian(scenario: Scenario) -> Scenario:
+    return scenario.changed({"msd_exponent": 1.0, "confinement": None})
+
+
+def _in_a_gel(scenario: Scenario) -> str:
+    hindered, free = plan_of(scenario), plan_of(_as_brownian(scenario))
+    near, far = (length(plan.channel.distance(plan.horizon).mean()) for plan in (hindered, free))
+    return (
+        f"Over one second both carriers move alike. After {duration(free.horizon)} the Brownian one is {far} from "
+        f"the receiver on average, and this one {near}. So this one takes {count(hindered.total)} molecules, and "
+        f"the Brownian one {count(free.total)}. Drag γ: a film of seconds must decide an exponent that acts for hours."
+    )
+
+
+def _gain_in_a_gel(scenario: Scenario) -> int:
+    return bracket(plan_of(scenario).total / plan_of(_as_brownian(scenario)).total, 0.9, 1.1)
 
 
 def _gain_of_a_swarm(scenario: Scenario) -> int:
@@ -152,6 +171,19 @@ QUESTIONS = (
                 "Higuchi: a burst, then a long tail",
             ),
             lambda scenario: _RIVAL_LAWS.index(min(_loads(scenario).items(), key=lambda pair: pair[1])[0]),
+        ),
+    ),
+    Question(
+        "Does a gel help or hinder?",
+        "A carrier that is subdiffusive.",
+        GEL,
+        _in_a_gel,
+        controls=("msd_exponent",),
+        prediction=Prediction(
+            "A gel holds the carrier back, so its mean squared displacement grows as t^0.6 and not as t. The "
+            "molecules move as before. What does the dose do?",
+            ("It falls", "It stays about the same", "It rises"),
+            _gain_in_a_gel,
         ),
     ),
 )

@@ -12,12 +12,12 @@ from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.estimates import Share, Widened
 from mobmc_web.topics.common.points import points, some_of
 from mobmc_web.topics.common.sampled import Draw, SampledJob, Tally, Totals
-from mobmc_web.topics.common.verdict import Comparison, verdict
+from mobmc_web.topics.common.verdict import Comparison, verdict, without_bounce
 from mobmc_web.topics.common.workload import AFTER_DESIGN, Workload
 from mobmc_web.topics.drug.chance import estimate
 from mobmc_web.topics.drug.plans import free_options, is_free, target_of
 from mobmc_web.topics.drug.settings import FORM
-from mobmc_web.topics.drug.simulation import full_motion, on_the_line, seconds_per_path
+from mobmc_web.topics.drug.simulation import deliver, full_motion, on_the_line, seconds_per_path
 
 MOST_CHECKS = 300_000
 _SETTINGS = (
@@ -29,6 +29,7 @@ _SETTINGS = (
     "horizon",
     "onset",
     "carriers",
+    "clearance",
 )
 # A validation this far below the wanted reliability is more than sampling error at thousands of check times.
 _TOLERATED_ERRORS = 4
@@ -67,10 +68,8 @@ class ReliableDesign(SampledJob):
             "validation paths": np.array(plan.validation_paths),
         }
         for name, part in (("free", free), ("reflected", reflected)):
-            times, reflect = plan.check_times[asked[shown]], name == "reflected"
-            run = mc.simulate_delivery(
-                plan, times, part.count, part.seed, reflect=reflect, progress=part.tick, hold=not reflect
-            )
+            times = plan.check_times[asked[shown]]
+            run = deliver(plan, times, part, full=name == "reflected")
             tally[name] = run.on_target
             tally[f"{name} undecided"] = on_the_line(run.rate.mean, run.rate.std, plan.target_at(times))
         return tally
@@ -86,11 +85,13 @@ class ReliableDesign(SampledJob):
             slack = np.maximum(slack, free.value - stated.value)
         motion = full_motion(scenario, [Comparison("P_θ", reflected, free)])
         judged = verdict(
-            [Comparison("the validated reliability", free, Widened(stated, slack))], [motion], final=final
+            [Comparison("the validated reliability", free, Widened(stated, slack))], motion, final=final
         )
+        judged += without_bounce(scenario.channel)
         # The simulation's card asks its questions of the page's plan, and can rightly answer otherwise.
+        effect = motion[0].name if motion else "the full model"
         questions = {
-            "real_agrees": f"Is this plan's reliability the same with {motion.name}?",
+            "real_agrees": f"Is this plan's reliability the same with {effect}?",
             "agrees": "Does a simulation confirm this plan's reliability?",
         }
         numbers = tuple(replace(each, label=questions.get(each.key, each.label)) for each in judged.numbers)

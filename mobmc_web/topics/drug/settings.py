@@ -80,7 +80,7 @@ _ROWS = (
     Parameter(
         key="carriers", group="Carriers", label="Carriers", symbol="M", latex="M", kind="count",
         default=1, limits=(1, 10**12), slider=Slider(1, 10**6),
-        help="They start together, diffuse independently, and share the dose equally.",
+        help="They move independently, and share the dose equally.",
     ),
     Parameter(
         key="kinetics", group="Carriers", label="Law of release", kind="choice", default="free",
@@ -134,6 +134,12 @@ _ROWS = (
         help="Where in the treatment period the two close-ups look.",
     ),
     *shared.physics(),
+    *shared.MOTION,
+    Parameter(
+        key="clearance", group="Motion", label="Clearance", symbol="λ", latex=r"\lambda", default=0.0,
+        unit="1/s", shown_unit="1/h", limits=(0, 1e6), slider=Slider(1e-3 / _HOUR, 1 / _HOUR, zero=True),
+        takes_half_life=True, help="How fast the body removes carriers. Type a rate, or a half-life such as 7 h.",
+    ),
     *shared.CHANNEL_MODEL,
     *shared.parts(absorbing=True),
     Parameter(

@@ -6,6 +6,7 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.channel import bars_bouncing
 from mobmc_core.drug import rate_bounds
 from mobmc_core.simulation._swarms import MOST_WALKED
 from mobmc_web.results import Answer, Axis, Plot, Series
@@ -22,7 +23,7 @@ from mobmc_web.topics.common.estimates import (
 )
 from mobmc_web.topics.common.points import cut, number, points
 from mobmc_web.topics.common.sampled import Draw, SampledJob, Tally, Totals
-from mobmc_web.topics.common.verdict import Comparison, Omission, reflection, verdict
+from mobmc_web.topics.common.verdict import Comparison, Omission, reflection, verdict, without_bounce
 from mobmc_web.topics.common.workload import Workload
 from mobmc_web.topics.drug.plans import free_options, plan_of
 from mobmc_web.topics.drug.rates import period_times, rate_axis, window_times
@@ -30,7 +31,7 @@ from mobmc_web.topics.drug.settings import FORM
 
 _PERIOD_POINTS = 24
 _POINTS_PER_INTERVAL = 6
-# The runs: (model, reflect).
+# The runs: their model, and whether they are the full one.
 _RUNS = {"independent": ("independent", False), "path": ("path", False), "reflected": ("path", True)}
 _THEOREM_3_ACCURACY = 0.005
 _MOMENT_ACCURACY = 1e-3
@@ -44,15 +45,26 @@ def seconds_per_path(scenario: Scenario) -> float:
     return 3e-6 + steps * (1.5e-7 * walked + 2e-5 / _paths_at_once(scenario))
 
 
-def full_motion(scenario: Scenario, comparisons: list[Comparison]) -> Omission:
-    """What sets the last run apart from the analysis."""
+def full_motion(scenario: Scenario, comparisons: list[Comparison]) -> list[Omission]:
+    """What sets the last run apart from the analysis, if anything does."""
     if free_options(scenario)["release"] == "pulse":
-        return reflection(comparisons)
+        return reflection(scenario.channel, comparisons)
+    bounces = "" if bars_bouncing(scenario.channel) else ", and bounces off the receiver"
     explanation = (
-        "the simulated carrier moves on while it releases, and bounces off the receiver. The formula holds it "
-        "still for an interval, so more releases bring the two closer"
+        f"the simulated carrier moves on while it releases{bounces}. The formula holds it still for an interval, "
+        "so more releases bring the two closer"
     )
-    return Omission("motion within an interval", explanation, comparisons)
+    return [Omission("motion within an interval", explanation, comparisons)]
+
+
+def deliver(
+    plan: mc.ReleasePlan, times: Floats, draw: Draw, *, full: bool, model: str = "path"
+) -> mc.SimulatedDelivery:
+    """In the `full` run the carrier moves on while it releases, and bounces if it can."""
+    reflect = full and not bars_bouncing(plan.channel)
+    return mc.simulate_delivery(
+        plan, times, draw.count, draw.seed, model=model, reflect=reflect, progress=draw.tick, hold=not full
+    )
 
 
 def on_the_line(mean: Floats, deviation: Floats, target: Floats) -> np.ndarray:
@@ -77,17 +89,8 @@ class DrugSimulation(SampledJob):
         plan, times = plan_of(scenario), _times(scenario)
         analysis, *parts = draw.split([1 if draw.is_first else 0, 1, 1, 1])
         tally = _analyse(plan, times, scenario["seed"], analysis) if draw.is_first else {}
-        for (name, (model, reflect)), part in zip(_RUNS.items(), parts, strict=True):
-            run = mc.simulate_delivery(
-                plan,
-                times,
-                part.count,
-                part.seed,
-                model=model,
-                reflect=reflect,
-                progress=part.tick,
-                hold=not reflect,
-            )
+        for (name, (model, full)), part in zip(_RUNS.items(), parts, strict=True):
+            run = deliver(plan, times, part, full=full, model=model)
             tally |= {f"{name} rate": run.rate, f"{name} on target": run.on_target}
         return tally
 
@@ -124,7 +127,7 @@ class DrugSimulation(SampledJob):
         bouncing = full_motion(
             scenario, [Comparison(name, runs["reflected"], runs["path"]) for name, runs in estimates.items()]
         )
-        judged = verdict(like_for_like, [correlation, bouncing], final=final)
+        judged = verdict(like_for_like, [correlation, *bouncing], final=final) + without_bounce(plan.channel)
         deviations = [
             Series("Theorem 3", times, expected_deviation.value, "probability"),
             *_points(times, deviation),
@@ -163,7 +166,7 @@ def _analyse(plan: mc.ReleasePlan, times: Floats, seed: int, draw: Draw) -> Tall
 
 def _rate_bounds(plan: mc.ReleasePlan, time: float) -> Bounds:
     window = plan.interval if plan.release == "steady" else 0.0
-    return rate_bounds(plan.channel, plan.times, plan.alpha, window, time)
+    return rate_bounds(plan.channel, plan.times, plan.alpha, window, time, plan.clearance)
 
 
 def _independent_analysis(totals: Totals, target: Floats) -> tuple[Analytic, Analytic, Analytic]:

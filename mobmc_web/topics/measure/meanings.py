@@ -22,6 +22,10 @@ MEANINGS = Meanings(
         "diffusion": "The diffusion coefficient D says how fast a particle wanders: in a time t, the mean square of "
         "its displacement along each axis grows by 2·D·t.",
         "tracks": "Each track follows one particle through the film. More and longer tracks narrow the interval.",
+        "dose_low": "The drug page's least dose, from the least to the most that these tracks allow: under each motion "
+        "that fits them, and over the intervals of its settings.",
+        "stretch": "A film lasts seconds, and a treatment hours. Motions that look alike in the film take a carrier to "
+        "very different distances by then.",
         "dose_as_d_tx": _DOSE.format("carrier"),
         "dose_as_d_rx": _DOSE.format("receiver"),
     },
@@ -38,7 +42,9 @@ MEANINGS = Meanings(
         "tracks": "Where some of the particles went, each from its own start. If they all lean one way, the sample "
         "drifted.",
         "msd": "The mean squared displacement (MSD) between two points of a track, against the time between them. "
-        "Simple diffusion gives a straight line whose slope is D; camera noise only shifts it up.",
+        "Simple diffusion gives a straight line whose slope is D. A gel bends it down, and a tether levels it off.",
+        "spread": "How far from its start each motion takes a carrier. Left of the mark that was measured, and to its "
+        "right it is assumed.",
         "fits": "The share of the drug that had left by each time, with five common laws fitted to it.",
         "residuals": "Measured minus fitted. A law that has the right shape leaves scatter about 0, with no streaks.",
     },

@@ -1,19 +1,19 @@
-"""Tracks to D, and what its uncertainty does to the dose."""
+"""Tracks to D and the motion, and what its uncertainty does to the dose."""
 
-import math
 import re
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 import mobmc_core as mc
 from mobmc_web.results import KEPT_COLOURS, Answer, Axis, Notice, Number, Plot, Remedy, Series
-from mobmc_web.results.formatting import count, rounded
+from mobmc_web.results.formatting import rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.study import setting_text
-from mobmc_web.topics.drug.plans import plan_of
+from mobmc_web.topics.measure.motions import MICRON, Motions, changes_for, dose_of, dose_text, sentence_on
 from mobmc_web.topics.measure.reading import Finding
 
-_MICRON = 1e-6
 _TRACKS_DRAWN, _POINTS_DRAWN = 24, 300
 _KINDS = {
     "simple": "The particles diffuse with",
@@ -33,40 +33,14 @@ def lags_in(text: str | None) -> tuple[int, int] | None:
 def diffusion_in(tracks: mc.Tracks, drug: Scenario, lags: tuple[int, int] | None, drift: str) -> Finding:
     """The doses are for the settings in `drug`."""
     estimate = mc.estimate_diffusion(tracks, lags=lags, drift=drift)
-    value, low, high = (rounded(each / _MICRON**2) for each in (estimate.value, *estimate.interval))
-    numbers = (
-        Number(
-            "diffusion",
-            "Diffusion coefficient D",
-            estimate.value,
-            f"{value} µm²/s",
-            f"95% interval {low} to {high}",
-            "m^2/s",
-        ),
-        Number(
-            "tracks",
-            "Tracks",
-            len(tracks),
-            f"{len(tracks):,}",
-            f"{tracks.times.size:,} points in {tracks.dimensions} dimensions",
-        ),
-    )
     doses = {
-        key: [_dose(drug, key, each) for each in (estimate.value, *estimate.interval)]
+        key: [dose_of(drug, _as(key, each, drug)) for each in (estimate.value, *estimate.interval)]
         for key in ("d_tx", "d_rx")
     }
     uses = [
-        Remedy(f"Use as {drug.parameters[key].symbol}", {key: float(f"{estimate.value:.3g}")})
+        Remedy(f"Use as {drug.parameters[key].symbol}", _as(key, float(f"{estimate.value:.3g}"), drug))
         for key in doses
     ]
-    speed = float(np.linalg.norm(estimate.drift))
-    drifting = (f"A mean drift of {rounded(speed / _MICRON)} µm/s was taken out.",) if speed else ()
-    answer = Answer(
-        f"{_KINDS[estimate.motion]} D = {rounded(estimate.value)} m²/s.",
-        (*numbers, *(_dose_number(drug, key, *each) for key, each in doses.items())),
-        tuple(Notice(note, "warning") for note in estimate.notes),
-        (_tracks_plot(tracks), _msd_plot(estimate)),
-    )
     data = {
         "interval": list(estimate.interval),
         "motion": estimate.motion,
@@ -74,26 +48,65 @@ def diffusion_in(tracks: mc.Tracks, drug: Scenario, lags: tuple[int, int] | None
         "drift": estimate.drift.tolist(),
     }
     data |= {f"dose_as_{key}_interval": each[1:] for key, each in doses.items()}
+    sentence = f"{_KINDS[estimate.motion]} D = {rounded(estimate.value)} m²/s."
+    understood = [note for note in tracks.notes if note not in estimate.notes]
+    try:
+        motions = Motions(mc.rank_motions(tracks, drift=drift), drug)
+    except mc.InputError as error:
+        understood.append(f"Other motions than Brownian were not fitted: {str(error).rstrip('.')}.")
+        warnings, ranked, table, msd = estimate.notes, Answer(), [], _line_series(estimate)
+    else:
+        warnings = tuple(dict.fromkeys((*estimate.notes, *motions.best.notes)))
+        ranked, table = motions.answer(), motions.table()
+        msd = motions.msd_series() + (_line_series(estimate)[1:] if lags else [])
+        data["motions"] = motions.data()
+        if motions.uses:
+            sentence, uses = sentence_on(motions.best), [*motions.uses, uses[1]]
+            # The straight line's doubts are settled by the motion that takes its place.
+            understood += [note for note in warnings if note not in motions.best.notes]
+            warnings = motions.best.notes
+    answer = Answer(
+        sentence,
+        (
+            *_estimate_numbers(tracks, estimate),
+            *(replace(_dose_number(drug, key, *each), aside=bool(table)) for key, each in doses.items()),
+        ),
+        tuple(Notice(note, "warning") for note in warnings),
+        (_msd_plot(msd), _tracks_plot(tracks)),
+    )
+    if speed := float(np.linalg.norm(estimate.drift)):
+        understood.append(f"A mean drift of {rounded(speed / MICRON)} µm/s was taken out.")
+    usable = tuple(use for use in uses if not drug.merged(use.settings)[1])
+    return Finding(answer + ranked, tracks.reading, (*understood, _basis(drug)), usable, data, table)
+
+
+def _as(key: str, diffusion: float, drug: Scenario) -> dict[str, Any]:
+    return changes_for(drug, {key: diffusion}) if key == "d_tx" else {key: diffusion}
+
+
+def _basis(drug: Scenario) -> str:
     changed = [
         setting_text(row, drug[key]) for key, row in drug.parameters.items() if drug[key] != row.default
     ]
-    basis = "The doses are for the drug page's defaults" + (
+    return "The doses are for the drug page's defaults" + (
         f", but with {', '.join(changed)}." if changed else "."
     )
-    understood = (*(note for note in tracks.notes if note not in estimate.notes), *drifting, basis)
-    usable = tuple(use for use in uses if not drug.merged(use.settings)[1])
-    return Finding(answer, tracks.reading, understood, usable, data)
 
 
-def _dose(drug: Scenario, key: str, diffusion: float) -> float:
-    try:
-        return plan_of(drug.changed({key: diffusion})).total
-    except mc.InputError:
-        return math.nan
+def _estimate_numbers(tracks: mc.Tracks, estimate: mc.DiffusionEstimate) -> tuple[Number, Number]:
+    value, low, high = (rounded(each / MICRON**2) for each in (estimate.value, *estimate.interval))
+    label = "D, over short lags" if estimate.motion == "anomalous" else "Diffusion coefficient D"
+    points = f"{tracks.times.size:,} points in {tracks.dimensions} dimensions"
+    return (
+        Number(
+            "diffusion", label, estimate.value, f"{value} µm²/s", f"95% interval {low} to {high}", "m^2/s"
+        ),
+        Number("tracks", "Tracks", len(tracks), f"{len(tracks):,}", points),
+    )
 
 
 def _dose_number(drug: Scenario, key: str, *doses: float) -> Number:
-    value, low, high = ("none" if math.isnan(dose) else count(dose) for dose in doses)
+    value, low, high = map(dose_text, doses)
     label = f"Least dose, if it is {drug.parameters[key].symbol}"
     return Number(f"dose_as_{key}", label, doses[0], value, f"{low} to {high} over D's interval")
 
@@ -109,23 +122,22 @@ def _tracks_plot(tracks: mc.Tracks) -> Plot:
         ]
         x, y = np.vstack([np.vstack([path - path[0], [np.nan, np.nan]]) for path in paths]).T
         series.append(Series("", x, y, f"kept{colour}", "thin"))
-    axes = (Axis(letter, "m", "µm", _MICRON) for letter in "xy")
+    axes = (Axis(letter, "m", "µm", MICRON) for letter in "xy")
     note = f"The {longest.size} longest, as they were filmed, up to {_POINTS_DRAWN} points each."
     return Plot("tracks", "Tracks, each from its start", next(axes), next(axes), tuple(series), note)
 
 
-def _msd_plot(estimate: mc.DiffusionEstimate) -> Plot:
+def _line_series(estimate: mc.DiffusionEstimate) -> list[Series]:
     times, msd, margin = estimate.lag_times, estimate.msd, 1.96 * estimate.msd_errors
-    return Plot(
-        "msd",
-        "Mean squared displacement",
-        Axis("Lag", "s"),
-        Axis("MSD", "m^2", "µm^2", _MICRON**2),
-        (
-            Series("Measured, 95% interval", times, msd, "cir", "points", msd - margin, msd + margin),
-            Series(
-                f"Fit to lags {estimate.lags[0]} to {estimate.lags[1]}", times, estimate.fitted_msd, "design"
-            ),
+    return [
+        Series("Measured, 95% interval", times, msd, "cir", "points", msd - margin, msd + margin),
+        Series(
+            "Line through lags {} to {}".format(*estimate.lags), times, estimate.fitted_msd, "static", "dot"
         ),
-        "The slope gives D. Localisation noise and motion blur only shift the line.",
-    )
+    ]
+
+
+def _msd_plot(series: list[Series]) -> Plot:
+    note = "Brownian motion gives a straight line, whose slope gives D. Noise and blur only shift it."
+    axes = Axis("Lag", "s"), Axis("MSD", "m^2", "µm^2", MICRON**2)
+    return Plot("msd", "Mean squared displacement", *axes, tuple(series), note)

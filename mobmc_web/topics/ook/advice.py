@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mobmc_core.channel import faster_mover, fullest_delay
+from mobmc_core.channel import faster_mover, fullest_delay, is_random
 from mobmc_core.ook import full_link, score
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import duration
@@ -51,9 +51,9 @@ def _rescues(scenario: Scenario) -> Iterator[tuple[str, Remedy]]:
     if scenario["threshold"] is not None:
         yield "With the threshold chosen for you,", Remedy("Use the best threshold", {"threshold": None})
     yield "With ten times the molecules,", Remedy("Use ten times as many", scaled("molecules", 10))
-    if link.channel.d2:
-        mover = scenario.parameters[faster_mover(link.channel)]
-        yield "With slower diffusion,", Remedy(f"Lower {mover.symbol} tenfold", scaled(mover.key, 0.1))
+    if is_random(link.channel):
+        mover = scenario.parameters[faster_mover(link.channel, link.duration)]
+        yield "If the ends stray less,", Remedy(f"Lower {mover.symbol} tenfold", scaled(mover.key, 0.1))
     yield "With longer bits,", Remedy("Lengthen the frame tenfold", scaled("duration", 10))
     if link != full_link(link):
         yield "Designed for the full model,", full_model_design(scenario)

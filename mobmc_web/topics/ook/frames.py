@@ -6,6 +6,7 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.channel import bars_bouncing
 from mobmc_web.results import Answer, Axis, Notice, Plot, Series
 from mobmc_web.results.formatting import length, length_unit
 from mobmc_web.scenario import Scenario, ScenarioError
@@ -38,7 +39,7 @@ class FramesRun:
         def design(link: mc.OokLink) -> mc.OokDesign:
             tick(0.0)
             try:
-                moved = scenario.changed({"r0": link.channel.r0})
+                moved = scenario.changed({"r0": link.channel.r0, "start_spread": link.channel.start_spread})
             except ScenarioError:
                 raise mc.InputError(
                     f"By frame {index + 1} the carrier is {length(link.channel.r0)} away, beyond the "
@@ -136,7 +137,8 @@ def _assumptions(scenario: Scenario) -> Notice:
     )
     if cuts_memory(link):
         interference += f" The memory is truncated at L = {link.memory}, as under “Model”."
+    bouncing = "" if bars_bouncing(link.channel) else " and reflection"
     return Notice(
         "This is one carrier's path; another seed gives another. Each frame is repeated from its starting "
-        f"distance, with binomial counts and reflection. {interference}"
+        f"distance, with binomial counts{bouncing}. {interference}"
     )

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import mobmc_core as mc
+from mobmc_core.channel import bars_bouncing
 from mobmc_core.ook import full_rates, score
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Remedy, Series
 from mobmc_web.scenario import Scenario
@@ -115,7 +116,10 @@ def _plots(joint: Trial) -> tuple[Plot, Plot]:
     for name, label, role in designs:
         rates.append(Series(label, bits, totals.stored(name)[0], role, "line" if bits.size > 1 else style))
         rates += FULL_WITH_BOUNCING.errors(totals, name).points(f"{label}, {joint.full_name}", role)
-    note = "Lines are the selected model. Points are simulated with binomial counts, interference and reflection."
+    bouncing = "" if bars_bouncing(link.channel) else ", and a carrier that bounces"
+    note = (
+        f"Lines are the selected model. Points are simulated with binomial counts and interference{bouncing}."
+    )
     own = score(link, joint.predicted.ber)
     return (
         Plot("joint_release", "Molecules released for a 1", Axis("Bit i"), Axis("Molecules α_i"), releases),

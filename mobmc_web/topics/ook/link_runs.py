@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import mobmc_core as mc
-from mobmc_core.channel import receiver_of
+from mobmc_core.channel import bars_bouncing, receiver_of
 from mobmc_core.ook import FULL_MODEL, full_link
 from mobmc_web.topics.common.sampled import Draw, Tally, Totals
 from mobmc_web.topics.ook.bit_errors import Counted, counted, stored_run
@@ -70,7 +70,7 @@ def send(link: mc.OokLink, orders: Sequence[tuple[str, mc.OokDesign, Run]], draw
             part.seed,
             counting=run.counting,
             isi=run.isi,
-            reflect=run.reflect,
+            reflect=run.reflect and not bars_bouncing(link.channel),
             progress=part.tick,
         )
         tally[run.key(name)] = stored_run(sent)

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import mobmc_core as mc
+from mobmc_core.channel import bars_bouncing
 from mobmc_core.ook import FullRates, score
 from mobmc_web.results import Answer, Notice, Number
 from mobmc_web.results.formatting import rounded
 from mobmc_web.topics.common.estimates import AtLeast, Estimate, Rate
 from mobmc_web.topics.common.points import RISK, number
 from mobmc_web.topics.common.sampled import Tally, Totals
-from mobmc_web.topics.common.verdict import Comparison, Omission, reflection, verdict
+from mobmc_web.topics.common.verdict import Comparison, Omission, reflection, verdict, without_bounce
 from mobmc_web.topics.ook import particles
 from mobmc_web.topics.ook.bit_errors import Computed, Counted, compared
 from mobmc_web.topics.ook.link_runs import FULL_WITH_BOUNCING, Run, binomial, interfering, like
@@ -72,7 +73,8 @@ class Trial:
         )
         if not self.motion_matters:
             numbers = rate_numbers(link, "real", "simulated, full model", independent)
-            return Answer(f"In the full model with a bouncing carrier, {self._said(independent)}", numbers)
+            bouncing = "" if bars_bouncing(link.channel) else " with a bouncing carrier"
+            return Answer(f"In the full model{bouncing}, {self._said(independent)}", numbers)
         runs = [("independent", "independent molecules", independent)]
         if followed:
             runs.append(("particle", f"{followed.frames:,} frames of particles", followed))
@@ -135,7 +137,11 @@ class Trial:
             self.link.objective == "worst",
         )
         bounced = compared(full, self.errors(interfering(self.link)))
-        omissions = [self._counts(), *self._interference(), reflection([*bounced, *reflected])]
+        omissions = [
+            self._counts(),
+            *self._interference(),
+            *reflection(self.link.channel, [*bounced, *reflected]),
+        ]
         overall = compared(full, self.predicted, worst=worst)
         if self.motion_matters:
             explanation = "all molecules meet one moving receiver, but the formula takes them as independent"
@@ -143,7 +149,9 @@ class Trial:
             omissions.append(Omission("the receiver's motion", explanation, moved, obstacle))
             overall = [replace(each, simulated=AtLeast(each.simulated), needed=False) for each in overall]
             overall += compared(followed, self.predicted, worst=worst) if followed else []
-        judged = verdict(like_for_like, omissions, final=final, overall=overall)
+        judged = verdict(like_for_like, omissions, final=final, overall=overall) + without_bounce(
+            self.link.channel
+        )
         if self.link.channel.d_rx and not self.motion_matters and judged.number("real_agrees").value == 1:
             text = (
                 "These frames take molecules as independent. We estimate that the receiver's motion, which they "

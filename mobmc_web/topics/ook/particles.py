@@ -3,6 +3,7 @@
 import math
 
 import mobmc_core as mc
+from mobmc_core.channel import bars_bouncing
 from mobmc_core.ook import full_link, score
 from mobmc_core.simulation import derived_seed
 from mobmc_core.simulation._particles import MOST_PARTICLES
@@ -43,7 +44,14 @@ def send(scenario: Scenario, draw: Draw, samples: int) -> Tally:
     )
     link, seed = full_link(link_of(scenario)), derived_seed(draw.seed, 0)
     run = mc.simulate_link(
-        link, best.alpha, best.threshold, frames, seed, counting="particles", progress=draw.tick
+        link,
+        best.alpha,
+        best.threshold,
+        frames,
+        seed,
+        counting="particles",
+        reflect=not bars_bouncing(link.channel),
+        progress=draw.tick,
     )
     return {"particles": stored_run(run)}
 

@@ -41,6 +41,7 @@ _ROWS = (
         help="How sure that efficiency must be, at every bit.",
     ),
     *shared.physics(d_rx=SLOW_RECEIVER),
+    *shared.MOTION,
     *shared.CHANNEL_MODEL,
     *shared.parts(),
     Parameter(

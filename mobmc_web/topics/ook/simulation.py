@@ -4,6 +4,7 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.channel import bars_bouncing
 from mobmc_core.ook import full_link
 from mobmc_web.results import Answer, Axis, Plot
 from mobmc_web.scenario import Scenario
@@ -149,7 +150,7 @@ def _efficiency_times(scenario: Scenario) -> Floats:
 def _count_efficient(scenario: Scenario, draw: Draw) -> Tally:
     link, times = link_of(scenario), _efficiency_times(scenario)
     tally: Tally = {}
-    for key, reflect in (("efficient", False), ("efficient, reflected", True)):
+    for key, reflect in (("efficient", False), ("efficient, reflected", not bars_bouncing(link.channel))):
         distances = mc.simulate_distances(link.channel, times, draw.count, draw.seed, reflect)
         shares = link.channel.absorption_at(distances, link.sampling_time or link.interval)
         tally[key] = np.count_nonzero(shares > scenario["psi"], axis=0)

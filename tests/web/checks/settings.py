@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mobmc_web.topics.registry import FORMS
+from mobmc_web.topics.registry import FORMS, build_scenario
 
 
 def random_settings(page, rng):
@@ -23,6 +23,8 @@ def random_settings(page, rng):
         settings["a_rx"] = min(settings.get("a_rx", 1e-6), 0.45 * settings.get("r0", 1e-5))
     if settings.get("receiver") == "passive":
         settings.pop("reactivity", None)
+    while problems := build_scenario(page).merged(settings)[1]:
+        del settings[rng.choice([key for key in problems if key in settings])]
     return settings
 
 

@@ -10,8 +10,10 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import betainc
 
 from ..._validation import Floats
-from .filters import regression
+from .filters import inverse, past, regression
+from .options import Options
 from .recording import Recording, filled
+from .sequence import SequenceDetector, detector_cells
 
 # The bits of silence that are taken to come before the first.
 LEAD = 8
@@ -24,14 +26,19 @@ _MOST_WORK = 4e7
 # Twice the log of the likelihood ratio, and the slip in bits over the message, for which a clock is corrected.
 _CLEAR, _LEAST_SLIP = 12.0, 0.1
 _SURE = 1e-6
+_MOST_BITS = 40_000
 
 
 class Alignment(NamedTuple):
-    """`rise` is roughly when the first bit's pulse rises. `chance` is the p-value of so good a match."""
+    """`rise` is roughly when the first bit's pulse rises. `chance` is the p-value of so good a match.
+
+    It `is_weak` if the first search was not enough.
+    """
 
     rise: float
     duration: float
     chance: float
+    is_weak: bool
 
 
 @dataclass(frozen=True)
@@ -111,31 +118,71 @@ class _Matcher:
             float(betainc(free / 2, taps.shape[1] / 2, share)),
         )
 
-    def best_clock(
-        self, bits: Floats, rise: float, duration: float, pivot: float, reach: float
+
+@dataclass(frozen=True)
+class _Clock:
+    """Judges a bit duration by how much the bits help to predict each cell from those before it."""
+
+    recording: Recording
+    nominal: float
+
+    def evidence(self, bits: Floats, rise: float, duration: float) -> float:
+        """Twice the log of the likelihood ratio, against a recording that has nothing to do with the bits."""
+        per_bit = detector_cells(self.recording, self.nominal, bits.size)
+        early, taps = (3, 8) if bits.size >= 50 else (1, 5) if bits.size >= 20 else (0, 3)
+        start = self.recording.snapped(rise - (2.5 + early) * duration)
+        cells = self.recording.cells(start, duration / per_bit, (2 + bits.size) * per_bit)
+        levels, known = filled(cells), ~np.isnan(cells)
+        history = np.column_stack([np.ones(cells.size), *past(levels, min(per_bit, 2), per_bit)[1:], levels])
+        history = (history * known[:, None]).reshape(-1, per_bit, history.shape[1])
+        recent = sliding_window_view(np.append(np.zeros(taps + 1), bits), taps)
+        flat = history.reshape(cells.size, -1)
+        without = flat.T @ flat
+        # Each cell of a bit has its own taps, which are eliminated one cell at a time.
+        with_bits = without.copy()
+        for cell in range(per_bit):
+            seen = recent[known[cell::per_bit]]
+            shared = recent.T @ history[:, cell]
+            with_bits -= shared.T @ inverse(seen.T @ seen) @ shared
+        total, left = (
+            max(gram[-1, -1] - gram[-1, :-1] @ inverse(gram[:-1, :-1]) @ gram[-1, :-1], 1e-8 * cells.size)
+            for gram in (without, with_bits)
+        )
+        return float(max(known.sum() - taps * per_bit - 5, 0) * math.log(total / left))
+
+    def best(
+        self, bits: Floats, rise: float, duration: float, pivot: float, reach: int
     ) -> tuple[float, float]:
         """The bit number `pivot` stays where it is, while the last slips by up to `reach` bits."""
         fixed = rise + pivot * duration
-        for slips in (
-            np.linspace(-reach, reach, int(8 * reach) + 1),
-            *np.outer([0.1, 0.025], np.arange(-2, 3)),
-        ):
+        for slips in (np.arange(-4 * reach, 4 * reach + 1) / 4, *np.outer([0.1, 0.025], np.arange(-2, 3))):
             clocks = duration * (1 + slips[np.argsort(np.abs(slips))] / bits.size)
             clocks = clocks.clip(self.nominal * (1 - CLOCK_RANGE), self.nominal * (1 + CLOCK_RANGE))
-            duration = max(clocks, key=lambda clock: self.explained(bits, fixed - pivot * clock, clock)[0])
+            duration = max(clocks, key=lambda clock: self.evidence(bits, fixed - pivot * clock, clock))
         return float(fixed - pivot * duration), float(duration)
 
+    def corrected(
+        self, bits: Floats, used: int, rise: float, duration: float, message: int
+    ) -> tuple[float, float]:
+        """From a match of the first `used` bits. Each step takes four times as many, so that none slips away."""
+        rise, duration = self.best(bits[:used], rise, duration, used / 2, 1)
+        while used < min(bits.size, _MOST_BITS):
+            rise, duration = self.best(bits[: 4 * used], rise, duration, used / 2, 2)
+            used = min(4 * used, bits.size)
+        unmoved = rise + used / 2 * (duration - self.nominal)
+        corrected, kept = (
+            max(
+                self.evidence(bits[:used], time + shift * self.nominal, clock) for shift in (-0.125, 0, 0.125)
+            )
+            for time, clock in ((rise, duration), (unmoved, self.nominal))
+        )
+        is_clear = corrected - kept > _CLEAR and abs(duration / self.nominal - 1) * message > _LEAST_SLIP
+        return (rise, duration) if is_clear else (unmoved, self.nominal)
 
-def align(
-    recording: Recording,
-    bits: Floats,
-    nominal: float,
-    message: int,
-    start: float | None,
-    clock: bool,
-    sign: int | None,
-) -> Alignment:
+
+def align(recording: Recording, bits: Floats, nominal: float, message: int, options: Options) -> Alignment:
     """`bits` are the training bits of a message of `message` bits. A given `start` may come before a dead time."""
+    start, clock, sign = options.start, options.correct_clock, options.sign
     silent = int(bits.argmax())
     bits, matcher = bits[silent:], _Matcher(recording, nominal, _carry(recording, nominal))
     rise, duration, chance, used = recording.begin, nominal, np.inf, bits.size
@@ -160,17 +207,22 @@ def align(
                 (rise, duration), chance, used = found[best], fits[best][2] * trials, head.size
         if chance < _SURE or head.size == bits.size:
             break
+    is_weak = used > _SEARCHES[0]
     if clock:
-        rise, duration = matcher.best_clock(bits[:used], rise, duration, used / 2, 1)
-        while used < bits.size:
-            rise, duration = matcher.best_clock(bits[: 4 * used], rise, duration, used / 2, 2)
-            used = min(4 * used, bits.size)
-        unmoved = rise + used / 2 * (duration - nominal)
-        gain, count, _ = matcher.explained(bits, rise, duration)
-        evidence = count * (gain - matcher.explained(bits, unmoved, nominal)[0])
-        if evidence < _CLEAR or abs(duration / nominal - 1) * message < _LEAST_SLIP:
-            rise, duration = unmoved, nominal
-    return Alignment(rise - silent * duration, duration, min(float(chance), 1.0))
+        straight = _straightened(recording, bits[:used], rise, duration)
+        rise, duration = _Clock(straight, nominal).corrected(bits, used, rise, duration, message)
+    return Alignment(rise - silent * duration, duration, min(float(chance), 1.0), is_weak)
+
+
+def _straightened(recording: Recording, bits: Floats, rise: float, duration: float) -> Recording:
+    """On the scale that the sequence detector would choose. Otherwise a pulse that grows would seem to move."""
+    per_bit = recording.cells_per_bit(duration, 4)
+    cells = recording.cells(rise - 2 * duration, duration / per_bit, (bits.size + 1) * per_bit).reshape(
+        -1, per_bit
+    )
+    scales = [SequenceDetector(sign * cells, np.append(0, bits), wanders=True) for sign in (1, -1)]
+    best = int(np.argmin([scale.misfit for scale in scales]))
+    return recording.with_values(scales[best].straightened((1, -1)[best] * recording.values))
 
 
 def _carry(recording: Recording, duration: float) -> float:

@@ -1,16 +1,14 @@
 """Whether a decoding beats chance, and whether a fixed pulse in steady noise describes the recording."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 import numpy as np
 from scipy.special import betaincinv, gammaln
 
 from ..._validation import Floats
 from ...stream._pulse import Bits
-from .filters import inverse
+from .filters import inverse, regression
 
-LOW_R2 = 0.7
 # In standard errors.
 _CLEAR = 4.0
 
@@ -31,7 +29,19 @@ def error_interval(wrong: Bits) -> tuple[float, float]:
     return share_interval(errors / burst, wrong.size / burst)
 
 
-def chance_of_agreement(sent: Bits, decoded: Bits) -> float:
+def is_chance(sent: Bits, decoded: Iterable[Bits], match: float) -> bool:
+    """Whether luck could explain the best decoding of the tested bits. `match` is the alignment's p-value.
+
+    Strong evidence from the tested bits is enough. A few of them need the training bits' support.
+    """
+    results = [(_chance_of_agreement(sent, bits), np.array_equal(sent, bits)) for bits in decoded]
+    agreement, is_flawless = min(chance for chance, _ in results), any(same for _, same in results)
+    if is_flawless and (match < 1e-3 or (agreement < 0.01 and match < 0.5)):
+        return False
+    return agreement > (0.005 if match < 1e-3 else 2e-5)
+
+
+def _chance_of_agreement(sent: Bits, decoded: Bits) -> float:
     """That of so many right bits if the two were unrelated, by Fisher's exact test. Long runs count as fewer bits."""
     size, ones, read = sent.size, int(sent.sum()), int(decoded.sum())
     both = np.arange(np.count_nonzero(sent & decoded), min(ones, read) + 1)
@@ -54,56 +64,35 @@ def period(bits: Floats) -> int | None:
     return next((lag for lag in range(2, min(9, bits.size // 3)) if (bits[lag:] == bits[:-lag]).all()), None)
 
 
-def clipping(values: Floats) -> Iterator[str]:
-    """`values` rise for a 1. Many samples at the very top, and few just below it, are a sensor at its limit."""
-    top = values == values.max()
-    if 0.02 < top.mean() < 1 and top.sum() >= 5:
-        levels, counts = np.unique(values[~top], return_counts=True)
-        if levels.size > 20 and top.sum() > 3 * counts[-3:].max():
-            yield f"The sensor saturates: {top.mean():.0%} of the samples are at its limit. Send less, or lower its gain."
+def r_squared(signal: Floats, pulses: Floats) -> float:
+    known = ~np.isnan(signal)
+    return float(1 - np.square(signal - pulses)[known].mean() / max(signal[known].var(), 1e-12))
 
 
-def gains(signal: Floats, model: Floats) -> tuple[Floats, Floats]:
-    """The pulse's size against the model's in each of a few stretches of cells, and its standard error."""
-    pieces = int(np.clip(model.size // 80, 1, 6))
-    fits = [
-        _robust(np.column_stack([x, np.vander(np.linspace(-1, 1, x.size), 2)]), y)
-        for x, y in zip(np.array_split(model, pieces), np.array_split(signal, pieces), strict=True)
-    ]
-    return np.array([fit[0] for fit in fits]), np.array([fit[1] for fit in fits])
+def clipped_share(values: Floats) -> float:
+    """Of the samples at the very top, if they are many and those just below are few. Otherwise 0."""
+    levels, counts = np.unique(values, return_counts=True)
+    is_clipped = levels.size > 20 and counts[-1] > max(0.02 * values.size, 4, 3 * counts[-4:-1].max())
+    return float(counts[-1] / values.size) if is_clipped else 0.0
 
 
-def misfits(signal: Floats, model: Floats) -> Iterator[str]:
-    """Both are cells above the baseline, and rise for a 1. The model has the bits that were sent."""
-    if model.size < 40 or not model.std():
-        return
-    sizes, errors = gains(signal, model)
-    high, low = (sizes - 2 * errors).argmax(), (sizes + 2 * errors).argmin()
-    if sizes[high] - sizes[low] > max(_CLEAR * math.hypot(errors[high], errors[low]), 0.25):
-        yield (
-            f"The pulse {'grows' if high > low else 'shrinks'} along the recording, from {sizes[min(high, low)]:.0%} to "
-            f"{sizes[max(high, low)]:.0%} of the one that was fitted. Let the sensor and the supply settle."
-        )
-        return
-    level = (model - model.mean()) / model.std()
+def nonlinearity(signal: Floats, pulses: Floats) -> tuple[float, float]:
+    """The signal's curvature against the pulses, and its noise at the top over that at the bottom.
+
+    They are 0 and 1 unless the difference is both clear and large.
+    """
+    if pulses.size < 40 or not (deviation := pulses.std()):
+        return 0.0, 1.0
+    level, signal = (pulses - pulses.mean()) / deviation, signal / deviation
     columns = np.vander(level, 3)
-    curvature, error = _robust(columns, signal / model.std())
-    if abs(curvature) > max(_CLEAR * error, 0.06):
-        yield (
-            "The sensor saturates: a 1 adds less where the signal is already high. Send less, or lower its gain."
-            if curvature < 0
-            else "The sensor is not linear: a 1 adds more where the signal is already high."
-        )
-    left = np.abs(signal - columns @ np.linalg.lstsq(columns, signal)[0])
-    slope, error = _robust(columns[:, 1:], left)
-    quiet, loud = (
-        left[side].mean() for side in (level <= np.quantile(level, 0.25), level >= np.quantile(level, 0.75))
-    )
-    if slope > _CLEAR * error and loud > max(1.5 * quiet, 0.03 * model.std()):
-        yield (
-            f"The noise grows with the signal: it is {loud / max(quiet, 0.01 * loud):.1f} times as large at the top as at "
-            "the bottom. Predictions take it to be the same throughout."
-        )
+    curvature, curvature_error = _robust(columns, signal)
+    left = np.abs(signal - columns @ regression(columns, signal))
+    slope, slope_error = _robust(columns[:, 1:], left)
+    low, high = np.quantile(level, [0.25, 0.75])
+    quiet, loud = left[level <= low].mean(), left[level >= high].mean()
+    grows = slope > _CLEAR * slope_error and loud > max(1.5 * quiet, 0.03)
+    is_curved = abs(curvature) > max(_CLEAR * curvature_error, 0.06)
+    return curvature if is_curved else 0.0, loud / max(quiet, 0.01 * loud) if grows else 1.0
 
 
 def _robust(columns: Floats, target: Floats) -> tuple[float, float]:
@@ -112,6 +101,4 @@ def _robust(columns: Floats, target: Floats) -> tuple[float, float]:
     weights = spread @ (columns.T @ target)
     pulls = columns @ spread[0] * (target - columns @ weights)
     blocks = np.add.reduceat(pulls, np.arange(0, pulls.size, max(pulls.size // 40, 6)))
-    return float(weights[0]), float(
-        np.linalg.norm(blocks) if columns[:, 0].std() > 1e-3 * target.std() else np.inf
-    )
+    return float(weights[0]), float(np.linalg.norm(blocks))

@@ -1,5 +1,7 @@
 """Linear filters and least squares, along the first axis."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
@@ -10,7 +12,7 @@ from ..._validation import Floats
 Mask = NDArray[np.bool_]
 
 # The memories of the moving averages that follow a baseline, in bits.
-MEMORIES = (1.5, 6.0, 24.0)
+_MEMORIES = (1.5, 6.0, 24.0)
 
 
 def convolved(signal: Floats, kernels: Floats) -> Floats:
@@ -19,7 +21,7 @@ def convolved(signal: Floats, kernels: Floats) -> Floats:
     return np.asarray(irfft(rfft(kernels.T, size) * rfft(signal, size), size)[..., : signal.size].T)
 
 
-def impulses(bits: Floats, per_bit: int) -> Floats:
+def impulses(bits: NDArray[Any], per_bit: int) -> Floats:
     """Each bit in the first of its cells."""
     return np.outer(bits, np.arange(per_bit) == 0).ravel().astype(float)
 
@@ -44,7 +46,7 @@ def past_average(values: Floats, memory: float) -> Floats:
 
 def past(values: Floats, lags: int, per_bit: float) -> list[Floats]:
     """What noise is predicted from: its moving averages, the slowest first, and then its latest values."""
-    averages = [past_average(values, memory * per_bit) for memory in MEMORIES[::-1]]
+    averages = [past_average(values, memory * per_bit) for memory in _MEMORIES[::-1]]
     return averages + [delayed(values, lag) for lag in range(1, lags + 1)]
 
 

@@ -1,8 +1,8 @@
 """From a testbed's recording to its pulse and its bits."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,20 +10,25 @@ from numpy.typing import ArrayLike
 
 from ..._validation import Floats, ParameterError, checked_array, checked_choice, checked_number
 from ...inputs import Trace
-from . import checks
-from .alignment import align
-from .filters import convolved
+from ...stream._pulse import Bits
+from . import checks, notes
+from .alignment import CLOCK_RANGE, Alignment, align
+from .filters import Mask
 from .link import MeasuredLink
-from .message import DETECTOR_CELLS, Curve, decode, find_pulse, pulses_of
+from .message import decode, trained_model, with_bits
+from .model import Model
+from .options import Baseline, Options
 from .recording import Recording
 from .release import RELEASES, possible_releases
-from .repeats import find_repeats
+from .repeats import repeated_model
 from .result import TraceFit
+from .sequence import detector_cells
 
 MOST_SAMPLES, MOST_BITS, MOST_SLOTS = 2_000_000, 200_000, 2_000_000
 FEWEST_TRAINING_BITS = 8
 # So few bits after the recording's end are still counted, as those in a gap are.
 _FEW = 2
+_NOT_FOUND = "were not found in the recording, or it ends before any can be tested. Check the bit duration"
 
 
 def fit_trace(
@@ -36,6 +41,7 @@ def fit_trace(
     correct_clock: bool = True,
     sign: int | None = None,
     baseline: str | float = "wandering",
+    track_gain: bool = True,
     release: str | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> TraceFit:
@@ -54,6 +60,7 @@ def fit_trace(
         sign: 1 if a 1 raises the signal, and −1 if it lowers it. None finds it.
         baseline: "wandering" follows it as far as the recording bears out, "constant" fits one level, and a
             number is that level.
+        track_gain: whether to follow a clear drift in the size of the pulses.
         release: "pump" if the sender is on for the whole of each 1, or "puff" if each 1 is the same at any bit
             duration. It matters to predictions and to the media. None takes a pump, unless the pulse rules it out.
         progress: is called with the fraction done, and may raise to cancel.
@@ -67,51 +74,78 @@ def fit_trace(
     """
     if not isinstance(trace, Trace):
         raise ParameterError("trace", f"must be a Trace, as read_trace gives, not {trace!r:.60}")
-    if len(trace) > MOST_SAMPLES:
-        raise ParameterError("trace", f"has {len(trace):,} samples, and the limit is {MOST_SAMPLES:,}")
-    if bit_duration is None and bits is not None:
-        raise ParameterError("bit_duration", "is needed to find the bits")
     duration = None if bit_duration is None else checked_number("bit_duration", bit_duration, above=0)
-    training = checked_number("training", training, above=0, below=1)
+    _check_size(trace, duration)
+    sent, training = (
+        None if bits is None else _checked_bits(bits),
+        checked_number("training", training, above=0, below=1),
+    )
+    release = None if release is None else checked_choice("release", release, RELEASES)
+    if duration is None and (sent is not None or release == "pump"):
+        raise ParameterError(
+            "bit_duration", "is needed " + ("for a pump" if sent is None else "to find the bits")
+        )
     if sign is not None and checked_number("sign", sign) not in (1, -1):
         raise ParameterError("sign", f"must be 1 or -1, not {sign:g}")
-    if release is not None and checked_choice("release", release, RELEASES) == "pump" and duration is None:
-        raise ParameterError("bit_duration", "is needed for a pump: it is how long the pump was on")
-    sent = None if bits is None else _checked_bits(bits)
+    start = None if start is None else checked_number("start", start, below=float(trace.times[-1]))
+    kind: Baseline
     if isinstance(baseline, str):
-        zero, kind = (
-            float(np.median(trace.values)),
-            {"wandering": "free", "constant": "constant"}[
-                checked_choice("baseline", baseline, ("wandering", "constant"))
-            ],
-        )
+        is_constant = checked_choice("baseline", baseline, ("wandering", "constant")) == "constant"
+        kind, zero = "constant" if is_constant else "wandering", float(np.median(trace.values))
     else:
-        zero, kind = checked_number("baseline", baseline), "zero"
-    origin = float(trace.times[0])
-    if start is not None:
-        start = checked_number("start", start, below=float(trace.times[-1])) - origin
-    recording, scale, notes = _prepared(trace, zero, duration)
-    job = _Job(
-        recording,
-        origin,
-        zero,
-        scale,
-        start,
-        bool(correct_clock),
-        sign and int(sign),
-        kind,
-        release,
-        progress or (lambda _: None),
-        notes,
+        kind, zero = "zero", checked_number("baseline", baseline)
+    report = progress or (lambda _: None)
+    options = Options(start, bool(correct_clock), sign and int(sign), kind, bool(track_gain), report)
+
+    is_wild = _wild(trace.values, sent is not None)
+    scale = float(np.ptp(trace.values[~is_wild]))
+    recording = Recording(trace.times[~is_wild], (trace.values[~is_wild] - zero) / scale, (duration or 0) / 2)
+    report(0.05)
+    if sent is None or duration is None:
+        found = _of_repeats(recording, duration, options)
+    else:
+        found = _of_message(recording, sent, duration, training, options)
+    said = list(found.notes)
+    if is_wild.any():
+        first = trace.times[is_wild][0]
+        said.append(
+            f"Samples far outside the signal's range were left out: {is_wild.sum():,}, the first at {first:.10g} s."
+        )
+    report(1.0)
+    return TraceFit(
+        start=found.model.arrival if start is None else start,
+        bit_duration=found.link.duration,
+        bits=found.bits,
+        tested=found.tested,
+        decoded=found.decoded,
+        is_chance=notes.CHANCE in found.doubts,
+        r2=found.r2,
+        releases=(release,) if release else possible_releases(found.link.pulse, found.link.duration),
+        notes=(*found.doubts, *said),
+        doubts=tuple(found.doubts),
+        _link=found.link,
+        _model=found.model,
+        _zero=zero,
+        _scale=scale,
     )
-    job.report(0.05)
-    fit = (
-        job.of_repeats(duration)
-        if sent is None or duration is None
-        else job.of_message(sent, duration, training)
-    )
-    job.report(1.0)
-    return fit
+
+
+def _check_size(trace: Trace, duration: float | None) -> None:
+    if len(trace) > MOST_SAMPLES:
+        raise ParameterError("trace", f"has {len(trace):,} samples, and the limit is {MOST_SAMPLES:,}")
+    if trace.values.min() == trace.values.max():
+        raise ParameterError("trace", f"has no signal: every value is {trace.values[0]:g}")
+    if np.abs(trace.values).max() > 1e100 or np.abs(trace.times).max() > 1e15:
+        raise ParameterError("trace", "must have values within ±1e100, and times within ±1e15 s")
+    step, length = float(np.median(np.diff(trace.times))), trace.times[-1] - trace.times[0]
+    if duration is not None and duration < 0.9 * step:
+        raise ParameterError(
+            "bit_duration", f"is {duration:g} s, but each bit needs a sample, and they are {step:g} s apart"
+        )
+    if duration is not None and not 2 <= length / duration <= MOST_SLOTS:
+        raise ParameterError(
+            "bit_duration", f"must fit from 2 to {MOST_SLOTS:,} times into the recording's {length:g} s"
+        )
 
 
 def _checked_bits(bits: ArrayLike) -> Floats:
@@ -128,280 +162,117 @@ def _checked_bits(bits: ArrayLike) -> Floats:
     return row
 
 
-def _prepared(trace: Trace, zero: float, duration: float | None) -> tuple[Recording, float, list[str]]:
-    """The recording from time 0, in units of its range, and without wild samples; that range; and any note."""
-    times, values, notes = trace.times - trace.times[0], trace.values - zero, []
-    if not np.ptp(trace.values):
-        raise ParameterError("trace", f"has no signal: every value is {trace.values[0]:g}")
-    step = float(np.median(np.diff(times)))
-    if duration is not None:
-        if duration < 0.9 * step:
-            raise ParameterError(
-                "bit_duration", f"is {duration:g} s, but samples are {step:g} s apart. Each bit needs one"
-            )
-        if not 1 <= times[-1] / duration <= MOST_SLOTS:
-            raise ParameterError(
-                "bit_duration",
-                f"must fit into the recording's {times[-1]:g} s from 1 to {MOST_SLOTS:,} times",
-            )
-    if values.size >= 50:
-        usual = np.median(sliding_window_view(values, 5), axis=1)
-        reach = max(2 * np.ptp(usual), 1.5 * np.ptp(np.quantile(values, [0.01, 0.99])))
-        is_wild = np.abs(values - np.pad(usual, 2, mode="edge")) > reach
-        if (
-            reach
-            and is_wild.any()
-            and (
-                duration is not None
-                or is_wild.sum() < 3 < np.ptp(usual) / (np.median(np.abs(np.diff(values))) + 1e-300) / 5
-            )
-        ):
-            notes.append(
-                f"Samples far outside the signal's range were left out: {is_wild.sum():,}, the first at {trace.times[is_wild][0]:.10g} s."
-            )
-            times, values = times[~is_wild], values[~is_wild]
-    scale = float(np.ptp(values))
-    return Recording(times, values / scale, (duration or 0) / 2), scale, notes
+def _wild(values: Floats, has_bits: bool) -> Mask:
+    """Lone samples that are further from their neighbours than twice the signal's range, as glitches are."""
+    if values.size < 50:
+        return np.zeros(values.size, dtype=bool)
+    usual = np.pad(np.median(sliding_window_view(values, 5), axis=1), 2, mode="edge")
+    spread = max(np.ptp(usual), np.ptp(np.quantile(values, [0.01, 0.99])))
+    # A single pulse may be as brief as a glitch, unless something else stands out from the noise.
+    is_safe = spread > (0 if has_bits else 20 * np.median(np.abs(np.diff(values))))
+    return np.asarray(is_safe & (np.abs(values - usual) > 2 * spread))
 
 
-@dataclass(frozen=True)
-class _Job:
-    """The recording's time 0 is the trace's `origin`, and its value v is the trace's zero + scale·v."""
-
-    recording: Recording
-    origin: float
-    zero: float
-    scale: float
-    start: float | None
-    correct_clock: bool
-    sign: int | None
-    baseline: str
-    release: str | None
-    report: Callable[[float], object]
+@dataclass(frozen=True, eq=False)
+class _Found:
+    model: Model
+    link: MeasuredLink
+    r2: float
     notes: list[str]
+    doubts: list[str]
+    bits: Bits = field(default_factory=lambda: np.zeros(0, dtype=np.uint8))
+    tested: int = 0
+    decoded: dict[str, Bits] = field(default_factory=dict)
 
-    def of_message(self, bits: Floats, nominal: float, training: float) -> TraceFit:
-        recording, doubts, given = self.recording, [], bits.size
-        # No more bits can be learnt from or tested than the recording holds.
-        bits = bits[: int((recording.end - recording.begin) / nominal * 1.03) + _FEW + 1]
-        for _ in range(2):
-            known = _training_bits(bits, training, given)
-            found = align(recording, known, nominal, bits.size, self.start, self.correct_clock, self.sign)
-            self.report(0.4)
-            arrival, pulse = find_pulse(recording, known, found, self.start, self.sign, self.baseline)
-            recorded = int((recording.end - arrival) / found.duration + 0.5)
-            if bits.size <= recorded + _FEW:
-                break
-            bits = bits[: max(recorded, 0)]
-            if bits.size - known.size >= known.size * (1 - training) / training / 2 or found.chance > 0.01:
-                break
-        if bits.size <= known.size:
-            raise ParameterError(
-                "bits", "were not found in the recording, or it ends before any of them can be tested"
-            )
-        if bits.size < given:
-            doubts.append(
-                f"The recording ends after {bits.size:,} of the {given:,} bits, so the rest are left out. Check the bit duration."
-            )
-        self.report(0.6)
-        duration, sign = found.duration, self.sign or (1 if pulse.height > 0 else -1)
-        decoding = decode(
-            recording, known, bits.size, arrival, duration, pulse, sign, self.baseline, self.report
-        )
-        self.report(0.9)
 
-        sent, pulses = bits.astype(np.uint8), pulses_of(bits, pulse, arrival, duration)
-        agreement = min(
-            checks.chance_of_agreement(sent[known.size :], each[known.size :])
-            for each in decoding.decoded.values()
-        )
-        is_flawless = np.array_equal(decoding.decoded["sequence"][known.size :], sent[known.size :])
-        is_chance = not (
-            agreement < 2e-5
-            or found.chance < 1e-3
-            and (agreement < 0.005 or is_flawless)
-            or is_flawless
-            and agreement < 0.01
-            and found.chance < 0.5
-        )
-        per_bit = recording.cells_per_bit(duration, DETECTOR_CELLS)
-        above, model = (
-            sign * recording.with_values(values).cells(arrival, duration / per_bit, bits.size * per_bit)
-            for values in (recording.values - decoding.baseline(recording.times), pulses(recording.times))
-        )
-        r2 = _r2(above[known.size * per_bit :], model[known.size * per_bit :])
-        missing = np.isnan(above).reshape(-1, per_bit).all(axis=1)
-        if missing[known.size :].all():
-            raise ParameterError("trace", "has no samples during the tested bits")
-        if missing.any():
-            doubts.append(
-                f"Bits with no sample can only be guessed: {missing.sum():,}, of which {missing[known.size :].sum():,} are tested."
-            )
-        if is_chance:
-            doubts.insert(
-                0,
-                "No detector clearly beats guessing, so this is no decoding. The bits may belong to another recording, the bit duration may be wrong, or the signal may be too weak or too short.",
-            )
-        else:
-            during = (recording.times > arrival) & (recording.times < arrival + bits.size * duration)
-            if r2 < checks.LOW_R2:
-                doubts.append(
-                    f"The pulse explains little of the tested signal: R² is {r2:.2f}. The rest is noise, or pulses that do not simply add."
-                )
-            doubts += list(checks.clipping(sign * recording.values[during])) or checks.misfits(
-                above[~np.isnan(above)], model[~np.isnan(above)]
-            )
-            if period := checks.period(known):
-                doubts.append(
-                    f"The training bits repeat every {period} bits, so the start and the pulse rest on the first few. Send random bits."
-                )
-        notes = [] if is_chance else list(self._findings(arrival, sign, decoding.baseline, pulse.height))
-        if duration != nominal and not is_chance:
-            notes.append(
-                f"The sender's clock is {abs(duration / nominal - 1):.2%} {'slow' if duration > nominal else 'fast'}: a bit lasts {duration:.6g} s."
-            )
-        if decoding.bend and not is_chance:
-            notes.append(
-                f"The sequence detector reads the signal on {'a logarithmic' if decoding.bend > 0 else 'an exponential'} scale, which fits the training bits better."
-            )
-        left = recording.values - decoding.baseline(recording.times) - pulses(recording.times)
-        trained = (recording.times > arrival - recording.step) & (
-            recording.times < arrival + known.size * duration
-        )
-        noise = Recording(recording.times[trained], left[trained], recording.bridged)
-        link = MeasuredLink(pulse.scaled(sign), noise, duration, known.size)
-        arrivals = arrival + duration * np.flatnonzero(bits)
-        return self._result(
-            link,
-            arrival,
-            arrivals,
-            sign,
-            decoding.baseline,
-            pulses,
-            r2,
-            notes,
-            doubts,
-            sent,
-            bits.size - known.size,
-            decoding.decoded,
-            is_chance,
-        )
-
-    def of_repeats(self, duration: float | None) -> TraceFit:
-        recording = self.recording
-        arrivals, pulse, baseline = find_repeats(recording, duration, self.start, self.sign, self.baseline)
-        sign, places = (
-            self.sign or (1 if pulse.height > 0 else -1),
-            np.round((arrivals - arrivals[0]) / pulse.width).astype(int),
-        )
-        releases = np.bincount(places + 1, minlength=places[-1] + pulse.values.size + 2).astype(float)
-        pulses = Curve(
-            arrivals[0] + (np.arange(releases.size) - 0.5) * pulse.width, convolved(releases, pulse.values)
-        )
-        above, near = (
-            recording.values - baseline(recording.times),
-            recording.times > baseline.times[0] - pulse.width,
-        )
-        r2 = _r2(
-            *(
-                recording.with_values(x).cells(arrivals[0], pulse.width, releases.size)
-                for x in (above, pulses(recording.times))
-            )
-        )
-        notes = [
-            f"No bits were given, so the recording is taken as {'one pulse' if arrivals.size == 1 else f'{arrivals.size} repeats of one pulse'}, and nothing is decoded.",
-            *self._findings(arrivals[0], sign, baseline, pulse.height),
-        ]
-        doubts = list(checks.clipping(sign * recording.values))
-        if r2 < checks.LOW_R2:
-            doubts.append(
-                f"The pulse explains little of the signal: R² is {r2:.2f}. If bits were sent, give them."
-            )
-        noise = Recording(recording.times[near], (above - pulses(recording.times))[near], recording.bridged)
-        link = MeasuredLink(pulse.scaled(sign), noise, duration, 1000)
-        return self._result(
-            link,
-            arrivals[0],
-            arrivals,
-            sign,
-            baseline,
-            pulses,
-            r2,
-            notes,
-            doubts,
-            np.zeros(0, np.uint8),
-            0,
-            {},
-            False,
-        )
-
-    def _findings(self, arrival: float, sign: int, baseline: Curve, height: float) -> Iterator[str]:
-        if self.start is not None and arrival != self.start:
-            yield f"The pulse arrives {arrival - self.start:.4g} s after the start that was given."
-        if sign < 0:
-            yield "The signal goes down when molecules arrive."
-        if (wander := np.ptp(baseline.values) / (abs(height) + 1e-300)) > 0.2:
-            yield f"The baseline wanders by {wander:.2g} times the pulse's height, and was taken off."
-
-    def _result(
-        self,
-        link,
-        arrival,
-        arrivals,
-        sign,
-        baseline,
-        pulses,
+def _of_repeats(recording: Recording, duration: float | None, options: Options) -> _Found:
+    model = repeated_model(recording, duration, options)
+    width, count = model.pulse.width, model.arrivals.size
+    r2 = checks.r_squared(
+        *model.compared(recording, width, int((model.pulses.times[-1] - model.arrival) / width))
+    )
+    noise = model.noise(recording, model.baseline.times[0] - width, recording.end)
+    taken = "one pulse" if count == 1 else f"{count} repeats of one pulse"
+    said = [
+        f"No bits were given, so the recording is taken as {taken}.",
+        *notes.findings(model, options.start),
+    ]
+    return _Found(
+        model,
+        MeasuredLink(model.pulse, noise, duration, None),
         r2,
-        notes,
-        doubts,
-        bits,
-        tested,
-        decoded,
-        is_chance,
-    ) -> TraceFit:
-        start = arrival if self.start is None else self.start
-        return TraceFit(
-            float(self.origin + start),
-            link.duration,
-            sign,
-            bits,
-            tested,
-            decoded,
-            is_chance,
-            r2,
-            float(self.scale * link.noise.values.std()),
-            self.origin + arrivals,
-            (self.release,) if self.release else possible_releases(link.pulse, link.duration),
-            (*doubts, *self.notes, *notes),
-            tuple(doubts),
-            link,
-            self.scale,
-            Curve(self.origin + baseline.times, self.zero + self.scale * baseline.values),
-            Curve(self.origin + pulses.times, self.scale * pulses.values),
-            float(arrival - start),
+        said,
+        list(notes.model_doubts(recording, model, r2)),
+    )
+
+
+def _of_message(
+    recording: Recording, given: Floats, nominal: float, training: float, options: Options
+) -> _Found:
+    bits, known, found, model = _located(recording, given, nominal, training, options)
+    duration, tested, sent = found.duration, slice(known.size, None), bits.astype(np.uint8)
+    decoding = decode(recording, known, bits.size, duration, model, options)
+    options.report(0.9)
+
+    # From here on the tested bits are used, to judge what was found without them.
+    model, per_bit = (
+        with_bits(decoding.model, bits, duration),
+        detector_cells(recording, duration, known.size),
+    )
+    signal, pulses = (
+        x.reshape(-1, per_bit) for x in model.compared(recording, duration / per_bit, bits.size * per_bit)
+    )
+    if np.isnan(signal[tested]).all():
+        raise ParameterError("bits", _NOT_FOUND)
+    r2, said, doubts = checks.r_squared(signal[tested], pulses[tested]), [], [notes.CHANCE]
+    if not checks.is_chance(sent[tested], (each[tested] for each in decoding.decoded.values()), found.chance):
+        said = [
+            *notes.findings(model, options.start),
+            *notes.decoding_findings(nominal, duration, decoding.bend),
+        ]
+        doubts = [*notes.model_doubts(recording, model, r2), *notes.message_doubts(signal, pulses, known)]
+    if bits.size < given.size:
+        doubts.append(
+            f"The recording ends after {bits.size:,} of the {given.size:,} bits. The rest are left out."
         )
+    noise = model.noise(recording, model.arrival, model.arrival + known.size * duration)
+    link = MeasuredLink(model.pulse, noise, duration, known.size)
+    return _Found(model, link, r2, said, doubts, sent, bits.size - known.size, decoding.decoded)
+
+
+def _located(
+    recording: Recording, given: Floats, nominal: float, training: float, options: Options
+) -> tuple[Floats, Floats, Alignment, Model]:
+    """The bits that the recording holds, those of them that are for training, and what those show."""
+    bits = given[: int((recording.end - recording.begin) / nominal * (1 + CLOCK_RANGE) * 1.5) + _FEW]
+    for _ in range(2):
+        known = _training_bits(bits, training, given.size)
+        found = align(recording, known, nominal, bits.size, options)
+        options.report(0.4)
+        model = trained_model(recording, known, found, options)
+        options.report(0.5)
+        recorded = max(int((recording.end - model.arrival) / found.duration + 0.5), 0)
+        if bits.size <= recorded + _FEW:
+            break
+        # If the recording ends so early that few bits are left to test, the rest are shared out anew.
+        is_enough, bits = recorded - known.size > (bits.size - known.size) / 2, bits[:recorded]
+        if is_enough:
+            break
+    if bits.size <= known.size:
+        raise ParameterError("bits", _NOT_FOUND)
+    return bits, known, found, model
 
 
 def _training_bits(bits: Floats, training: float, given: int) -> Floats:
     known = bits[: min(int(training * bits.size + 1e-9), bits.size - 1)]
     if known.size < FEWEST_TRAINING_BITS:
         if bits.size < given:
-            raise ParameterError(
-                "bit_duration", f"is too long: the recording holds only {bits.size} of the {given:,} bits"
-            )
+            raise ParameterError("bits", _NOT_FOUND)
         raise ParameterError(
-            "bits", f"are too few: {known.size} are for training, and that needs {FEWEST_TRAINING_BITS}"
+            "bits", f"are too few: training needs {FEWEST_TRAINING_BITS}, and has {known.size}"
         )
     if min(known.sum(), known.size - known.sum()) < 2:
         raise ParameterError(
-            "bits",
-            f"must have at least two 0s and two 1s among the first {known.size:,}, which are for training",
+            "bits", f"must have two 0s and two 1s among the first {known.size:,}, which are for training"
         )
     return known
-
-
-def _r2(signal: Floats, model: Floats) -> float:
-    known = ~np.isnan(signal)
-    if not known.any():
-        return 0.0
-    return float(1 - np.square(signal - model)[known].mean() / max(signal[known].var(), 1e-12))

@@ -11,12 +11,11 @@ from ...channel import SampledPulse
 from ...stream import Stream
 from .checks import share_interval
 from .filters import convolved, impulses, recursion
-from .message import DETECTOR_CELLS, latest_window
 from .pulse import PulseEstimate
-from .readings import read
+from .readings import latest_window, read
 from .recording import Recording, filled
 from .release import rescaled, step_response
-from .sequence import SequenceDetector
+from .sequence import SequenceDetector, detector_cells
 
 _DRAWS, _TESTED, _TRAINED = 8, 2500, (50, 1000)
 _MOST_POINTS = 64
@@ -74,15 +73,15 @@ class MeasuredLink:
     pulse: PulseEstimate
     noise: Recording
     duration: float | None
-    trained: int
+    trained: int | None
 
     def error_rate(
         self, detector: str, duration: float, release: str, seed: int
     ) -> tuple[float, tuple[float, float]]:
         """By simulation. Each draw has its own pulse, noise level and training bits."""
-        per_bit = self.noise.cells_per_bit(duration, DETECTOR_CELLS)
+        known = int(np.clip(self.trained or np.inf, *_TRAINED))
+        per_bit = detector_cells(self.noise, duration, known)
         weights, deviation, measured = self._autoregression(duration / per_bit)
-        known = int(np.clip(self.trained, *_TRAINED))
         size = math.ceil((self.pulse.span / duration + (release == "pump")) * per_bit)
         parts = math.ceil(duration / per_bit / self.pulse.width - 0.01)
         times = (np.arange(size * parts) + 0.5) * duration / per_bit / parts
@@ -104,13 +103,13 @@ class MeasuredLink:
                 -1, per_bit
             )
             if detector == "sequence":
-                decided = SequenceDetector(cells, bits[:known], True, bends=False).decode(
-                    np.ones(bits.size, dtype=bool)
+                viterbi, is_sent = (
+                    SequenceDetector(cells, bits[:known], wanders=False, bends=False),
+                    bits > -1,
                 )
+                decided = viterbi.decode(is_sent, viterbi.decode(is_sent))
             else:
-                decided = read(
-                    detector, cells, bits[:known], latest_window(taps, duration / per_bit, duration, per_bit)
-                )
+                decided = read(detector, cells, bits[:known], latest_window(taps, per_bit, per_bit))
             errors.append(np.count_nonzero((decided != bits)[known : known + _TESTED]))
         low, high = share_interval(sum(errors), _DRAWS * _TESTED)
         probits = ndtri((np.array(errors) + 0.25) / (_TESTED + 0.5))

@@ -15,7 +15,7 @@ from scipy.special import chdtri
 
 from ..._validation import Floats, checked_array
 from ...channel import Line, Tube
-from .message import Curve
+from .model import Curve
 from .pulse import PulseEstimate
 
 # No measured pulse is trusted beyond this share of its height, at each of the times that are compared.

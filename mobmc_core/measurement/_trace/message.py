@@ -1,7 +1,6 @@
 """From a recording and its training bits to the pulse, the baseline and every bit. No tested bit comes here."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,110 +8,110 @@ from ..._validation import Floats, ParameterError
 from ...stream import DETECTORS
 from ...stream._pulse import Bits
 from .alignment import LEAD, Alignment
-from .baseline import slow_part
-from .filters import convolved, impulses
-from .pulse import PulseEstimate, estimate_pulse
-from .readings import read
+from .drift import drifting_baseline, drifting_gain
+from .filters import impulses
+from .model import Curve, Model
+from .options import Options
+from .pulse import MOST_CELLS, PULSE_CELLS, PulseEstimate, estimate_pulse
+from .readings import latest_window, read
 from .recording import Recording
-from .sequence import MOST_TAPS, SequenceDetector
+from .sequence import MOST_TAPS, SequenceDetector, detector_cells
 
-# Cells per bit, for the pulse and for the detectors.
-PULSE_CELLS, DETECTOR_CELLS = 16, 4
-_MOST_CELLS, _LONGEST_PULSE = 24_000, 64
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """Linear between its points, and level beyond them."""
-
-    times: Floats
-    values: Floats
-
-    def __call__(self, t: Floats) -> Floats:
-        return np.asarray(np.interp(t, self.times, self.values))
+# In bits.
+_LONGEST_PULSE = 64
+_PASSES = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Decoding:
-    baseline: Curve
+    """The `model` has the training bits, and after them the sequence detector's. `bend` is that detector's."""
+
+    model: Model
     decoded: dict[str, Bits]
     bend: float
 
 
-def find_pulse(
-    recording: Recording, bits: Floats, found: Alignment, start: float | None, sign: int | None, baseline: str
-) -> tuple[float, PulseEstimate]:
+def trained_model(recording: Recording, known: Floats, found: Alignment, options: Options) -> Model:
     """When the first bit starts to arrive, and the pulse from then on."""
     duration = found.duration
-    per_bit = recording.cells_per_bit(duration, PULSE_CELLS if bits.size >= 30 else 8)
-    bits = bits[: int(bits.argmax()) + _MOST_CELLS // per_bit]
+    per_bit = recording.cells_per_bit(duration, PULSE_CELLS)
+    # A weak signal needs many bits more than it needs fine cells.
+    if found.is_weak and known.size * per_bit > MOST_CELLS:
+        per_bit = recording.cells_per_bit(duration, 4)
+    width, skipped = duration / per_bit, int(known.argmax())
+    releases = impulses(np.append(np.zeros(LEAD), known[skipped:]), per_bit)[:MOST_CELLS]
+    longest = int(np.clip((known.size - skipped) // 4, 3, _LONGEST_PULSE)) * per_bit
 
     def estimate(begin: float, early: int) -> PulseEstimate:
-        cells = recording.cells(begin - LEAD * duration, duration / per_bit, (LEAD + bits.size) * per_bit)
+        cells = recording.cells(begin + (skipped - LEAD) * duration, width, releases.size)
         if (~np.isnan(cells[LEAD * per_bit :])).sum() < 4 * per_bit:
-            raise ParameterError(
-                "start" if start is not None else "trace",
-                "leaves too few of the training bits in the recording",
-            )
-        releases = impulses(np.append(np.zeros(LEAD), bits), per_bit)
-        longest = early + int(np.clip(bits.size // 4, 3, _LONGEST_PULSE))
-        return estimate_pulse(
-            cells, releases, duration / per_bit, per_bit, longest * per_bit, baseline, early * per_bit
-        )
+            name = "trace" if options.start is None else "start"
+            raise ParameterError(name, "leaves too few of the training bits in the recording")
+        return estimate_pulse(cells, releases, width, per_bit, early + longest, options.baseline, early)
 
-    for early in (2, 5, 12):
-        begin = recording.snapped(found.rise - (early + 0.5) * duration)
-        onset = estimate(begin, early).onset(sign)
-        if onset > duration / 2 or bits.size < 20 * early:
+    for bits_early in (2, 5, 12):
+        begin = recording.snapped(found.rise - (bits_early + 0.5) * duration)
+        onset = estimate(begin, bits_early * per_bit).onset(options.sign)
+        if onset > duration / 2 or known.size < 20 * bits_early:
             break
     arrival = recording.snapped(begin + onset)
-    if start is not None and arrival < start + duration:
-        arrival = start
-    return arrival, estimate(arrival, 0)
+    if options.start is not None and arrival < options.start + duration:
+        arrival = options.start
+    pulse = estimate(arrival, 0)
+    sign = options.sign or (1 if pulse.height > 0 else -1)
+    return Model(arrival, impulses(known, per_bit), pulse.scaled(sign), sign)
 
 
-def pulses_of(bits: Floats, pulse: PulseEstimate, arrival: float, duration: float) -> Curve:
-    """What the bits add to the baseline."""
-    per_bit = round(duration / pulse.width)
-    releases = np.pad(impulses(bits, per_bit), (1, pulse.values.size + 1))
-    return Curve(arrival + (np.arange(releases.size) - 0.5) * pulse.width, convolved(releases, pulse.values))
+def with_bits(model: Model, bits: Floats | Bits, duration: float) -> Model:
+    return replace(model, releases=impulses(bits, round(duration / model.pulse.width)))
 
 
 def decode(
-    recording: Recording,
-    known: Floats,
-    size: int,
-    arrival: float,
-    duration: float,
-    pulse: PulseEstimate,
-    sign: int,
-    baseline: str,
-    report: Callable[[float], object],
+    recording: Recording, known: Floats, size: int, duration: float, model: Model, options: Options
 ) -> Decoding:
-    """All `size` bits, by each detector. The baseline is what the sequence detector's bits leave unexplained."""
-    per_bit = recording.cells_per_bit(duration, DETECTOR_CELLS if known.size >= 30 else 2)
-    slots, begin = LEAD + size + MOST_TAPS, arrival - LEAD * duration
-    cells = recording.cells(begin, duration / per_bit, slots * per_bit).reshape(slots, per_bit)
-    sent, led = slice(LEAD, LEAD + size), np.append(np.zeros(LEAD), known)
-    is_sent = np.zeros(slots, dtype=bool)
-    is_sent[sent] = True
-    detector = SequenceDetector(sign * cells, led, baseline == "free")
-    decoded = {"sequence": detector.decode(is_sent)[sent]}
-    report(0.85)
-    middles = begin + (np.arange(slots * per_bit).reshape(cells.shape) + 0.5) * duration / per_bit
-    likeliest = pulses_of(np.append(known, decoded["sequence"][known.size :]), pulse, arrival, duration)
-    left = recording.with_values(recording.values - likeliest(recording.times)).cells(begin, duration, slots)
-    level = (
-        slow_part(left) if baseline == "free" else np.full(slots, np.nanmean(left) * (baseline == "constant"))
+    """All `size` bits, by each detector.
+
+    The baseline and the gain are tracked by the sequence detector's own decisions. Its first pass needs neither.
+    """
+    per_bit = detector_cells(recording, duration, known.size)
+    slots, begin = LEAD + size + MOST_TAPS, model.arrival - LEAD * duration
+    times = begin + (np.arange(slots * per_bit).reshape(slots, per_bit) + 0.5) * duration / per_bit
+    middles = times.mean(axis=1)
+
+    def cells_of(values: Floats) -> Floats:
+        return recording.with_values(values).cells(begin, duration / per_bit, times.size).reshape(times.shape)
+
+    cells, led, sent = (
+        cells_of(model.sign * recording.values),
+        np.append(np.zeros(LEAD), known),
+        slice(LEAD, LEAD + size),
     )
-    curve = Curve(middles.mean(axis=1), level)
-    above = sign * (cells - curve(middles))
-    latest = latest_window(sign * pulse.values, pulse.width, duration, per_bit)
-    for name in DETECTORS.keys() - decoded.keys():
-        decoded[name] = read(name, above[LEAD - 1 :], led[LEAD - 1 :], latest)[1 : size + 1]
-    return Decoding(curve, {name: decoded[name] for name in DETECTORS}, detector.bend)
-
-
-def latest_window(values: Floats, width: float, duration: float, per_bit: int) -> int:
-    """The last cell in which a reading may start: half a bit after the peak."""
-    return int(min((values.argmax() + 0.5) * width / duration + 0.5, 16) * per_bit)
+    is_sent, wanders = np.zeros(slots, dtype=bool), options.baseline == "wandering"
+    is_sent[sent] = True
+    bits = SequenceDetector(cells, led, wanders=wanders).decode(is_sent)
+    for turn in range(_PASSES):
+        options.report(0.6 + 0.3 * turn / _PASSES)
+        likeliest = np.append(led, bits[led.size :]).astype(np.uint8)
+        model = with_bits(model, likeliest[sent], duration)
+        pulses = cells_of(model.pulses(recording.times))
+        gain = Curve(middles, drifting_gain(cells, pulses, led.size)) if options.track_gain else model.gain
+        left = cells - gain(times) * pulses
+        level = (
+            drifting_baseline(left)
+            if wanders
+            else np.full(slots, np.nanmean(left) * (options.baseline != "zero"))
+        )
+        model = replace(model, baseline=Curve(middles, model.sign * level), gain=gain)
+        steady = (cells - np.interp(times, middles, level)) / gain(times)
+        detector = SequenceDetector(steady, led, wanders=False)
+        bits = detector.decode(is_sent, likeliest)
+        if np.count_nonzero((bits != likeliest)[led.size :]) <= size // 500:
+            break
+    latest = latest_window(model.pulse.values, duration / model.pulse.width, per_bit)
+    decoded = {
+        name: bits[sent]
+        if name == "sequence"
+        else read(name, steady[LEAD - 1 :], led[LEAD - 1 :], latest)[1 : size + 1]
+        for name in DETECTORS
+    }
+    return Decoding(model, decoded, detector.bend)

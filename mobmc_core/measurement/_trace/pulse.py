@@ -5,9 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._validation import Floats
-from .filters import convolved, criterion, delayed, inverse, past, regression, with_known_past
+from .filters import Mask, convolved, criterion, delayed, inverse, past, regression, with_known_past
+from .options import Baseline
 from .recording import filled
 
+# Per bit.
+PULSE_CELLS = 16
+# A longer training adds time, and little else.
+MOST_CELLS = 24_000
 # Knots are one cell apart at first, and later this share of their time.
 _GROWTH = 0.04
 _PENALTY = 2.5
@@ -56,8 +61,11 @@ class PulseEstimate:
             int((values[: peak + 1] - np.append(0, 2 * self.errors)[: peak + 1] > values[peak] / 2).argmax())
             or peak
         )
-        early, late = (_crossing(values[: half + 1], share * values[peak]) for share in (0.05, 0.25))
-        return (early - min((late - early) / 2, half - late + 1)) * self.width
+        foot, low, middle = (
+            _crossing(values[: half + 1], share * values[peak]) for share in (0.05, 0.25, 0.5)
+        )
+        # A long, low foot is more likely an error of the estimate than a part of the pulse.
+        return max(foot - (low - foot) / 2, low - 2.4 * (middle - low) - 0.5) * self.width
 
 
 def _crossing(values: Floats, level: float) -> float:
@@ -66,16 +74,22 @@ def _crossing(values: Floats, level: float) -> float:
 
 
 def estimate_pulse(
-    cells: Floats, releases: Floats, width: float, per_bit: float, longest: int, baseline: str, early: int = 0
+    cells: Floats,
+    releases: Floats,
+    width: float,
+    per_bit: float,
+    longest: int,
+    baseline: Baseline,
+    early: int = 0,
 ) -> PulseEstimate:
     """The pulse that follows each of `releases`, over at most `longest` cells. It may take `early` cells to start.
 
     Its length and its knots' spacing are chosen by Akaike's criterion. The noise's filter is found from the
-    residuals, and the fit is then repeated (Cochrane and Orcutt, 1949). `baseline` is "zero", "constant" or "free".
+    residuals, and the fit is then repeated (Cochrane and Orcutt, 1949).
     """
     knots = _knots(longest, 1, early)
     fine = _hats(np.arange(longest), knots)
-    trend = np.vander(np.linspace(-1, 1, cells.size), ("zero", "constant", "free").index(baseline))
+    trend = np.vander(np.linspace(-1, 1, cells.size), ("zero", "constant", "wandering").index(baseline))
     columns = np.column_stack([convolved(releases, fine), trend, filled(cells)])
     lags = int(min(max(per_bit, 2), 4, cells.size // 40))
     usable = with_known_past(cells, lags)
@@ -130,7 +144,7 @@ def _solved(gram: Floats, shape: Floats, extra: int) -> tuple[Floats, Floats, fl
     return basis @ weights, spread, float(gram[-1, -1] - weights @ moments)
 
 
-def _whitened(columns: Floats, history: list[Floats], residual: Floats, usable: Floats) -> Floats:
+def _whitened(columns: Floats, history: list[Floats], residual: Floats, usable: Mask) -> Floats:
     """Less what their past predicts, by the filter that best predicts the residual, if any is clearly of use."""
     target, earlier = (columns @ residual)[usable], np.column_stack([(x @ residual)[usable] for x in history])
     latest = list(range(3, len(history)))

@@ -25,6 +25,11 @@ def read(name: str, cells: Floats, known: Floats, latest: int) -> Bits:
     return (readings > _best_threshold(readings[: known.size], known)).astype(np.uint8)
 
 
+def latest_window(pulse: Floats, pulse_cells: float, per_bit: int) -> int:
+    """The last cell in which a reading may start: half a bit after the peak. A bit has `pulse_cells` of the pulse."""
+    return int(min((pulse.argmax() + 0.5) / pulse_cells + 0.5, 16) * per_bit)
+
+
 def _windows(cells: Floats, latest: int, differenced: bool) -> Iterator[Floats]:
     slots, per_bit = cells.shape
     levels = np.pad(filled(cells.ravel()), (per_bit, latest + per_bit), mode="edge")

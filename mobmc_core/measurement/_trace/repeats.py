@@ -4,22 +4,21 @@ import numpy as np
 
 from ..._validation import Floats, ParameterError
 from .filters import convolved, regression
-from .message import PULSE_CELLS, Curve
-from .pulse import PulseEstimate, estimate_pulse
+from .model import Curve, Model
+from .options import Options
+from .pulse import MOST_CELLS, PULSE_CELLS, estimate_pulse
 from .recording import Recording, filled
 
 MOST_REPEATS = 50
 # A pulse stands this many deviations of the noise above the baseline.
 _CLEAR = 7.0
-_MOST_CELLS = 24_000
 
 
-def find_repeats(
-    recording: Recording, duration: float | None, start: float | None, sign: int | None, baseline: str
-) -> tuple[Floats, PulseEstimate, Curve]:
-    """When each repeat starts to arrive, their common pulse, and the baseline."""
-    rises, climb, sign = _rises(recording, sign, start)
-    width = max(climb / 8, recording.step, (recording.end - rises[0]) / _MOST_CELLS)
+def repeated_model(recording: Recording, duration: float | None, options: Options) -> Model:
+    """The repeats need not be evenly spaced, and their tails may overlap."""
+    start, baseline = options.start, options.baseline
+    rises, climb, sign = _rises(recording, options.sign, start)
+    width = max(climb / 8, recording.step, (recording.end - rises[0]) / MOST_CELLS)
     width = recording.step * round(width / recording.step)
     if duration is not None:
         width = duration / max(
@@ -27,7 +26,7 @@ def find_repeats(
         )
     lead = max(rises[-1] - rises[0], 40 * climb)
 
-    def estimate(first: float, early: int) -> tuple[Floats, PulseEstimate, Curve]:
+    def estimate(first: float, early: int) -> Model:
         before = int(np.clip((first - recording.begin) / width, 0, lead / width))
         count = before + int((recording.end - first) / width + 0.5)
         cells, releases = recording.cells(first - before * width, width, count), np.zeros(count)
@@ -38,17 +37,19 @@ def find_repeats(
         )
         pulse = estimate_pulse(cells, releases, width, 8, longest, baseline, early)
         times, known = first + (np.arange(count) - before + 0.5) * width, ~np.isnan(cells)
-        trend = np.vander(np.linspace(-1, 1, count), 2) * [baseline == "free", baseline != "zero"]
+        trend = np.vander(np.linspace(-1, 1, count), 2) * [baseline == "wandering", baseline != "zero"]
         level = trend @ regression(trend[known], (cells - convolved(releases, pulse.values))[known])
-        return first + (places - before) * width, pulse, Curve(times[[0, -1]], level[[0, -1]])
+        return Model(
+            first, releases[before:], pulse.scaled(sign), sign, Curve(times[[0, -1]], level[[0, -1]])
+        )
 
     if start is None:
         # Some of the baseline must stay in sight.
         begin = recording.snapped(
             max(rises[0] - 2 * climb - 2 * width, (recording.begin + rises[0] - climb) / 2, recording.begin)
         )
-        start = recording.snapped(begin + estimate(begin, 16)[1].onset(sign))
-    if start < recording.begin + width / 2 and baseline == "free":
+        start = recording.snapped(begin + estimate(begin, 16).pulse.onset(1))
+    if start < recording.begin + width / 2 and baseline == "wandering":
         baseline = "constant"
     return estimate(start, int((rises[0] - start) / width))
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._validation import InputError, checked_array, checked_choice, checked_count, checked_number
+from ..._validation import Floats, InputError, checked_array, checked_choice, checked_count, checked_number
 from ...stream import DETECTORS
 from ...stream._pulse import Bits
 from ...stream._rates import Z_95
 from .checks import error_interval
 from .link import MeasuredLink, TraceLink, TracePrediction
 from .media import MediumFit, fit_media
-from .message import Curve
+from .model import Model
 from .release import ASSUMPTIONS
 
 # How far `predict` goes from the recorded bit duration.
@@ -29,16 +29,13 @@ class TraceFit:
     Attributes:
         start: when the first bit starts to arrive. Bit k does so k bit durations later.
         bit_duration: on the trace's clock. It is the one that was given, unless the clock was corrected.
-        sign: 1 if a 1 raises the signal, and −1 if it lowers it.
         bits: those that were sent, without any that the recording ends before. Empty if none were given.
         tested: how many of the last `bits` were not learnt from.
         decoded: all the bits, by detector: "threshold", "difference", "feedback" and "sequence".
         is_chance: whether no detector clearly beats guessing. Then nothing else here can be trusted, and the
             first of the `doubts` says so.
-        r2: the share of the variance about the baseline that the pulse explains, on the tested bits. It is
+        r2: the share of the variance about the baseline that the pulses explain, on the tested bits. It is
             taken on a few means per bit, as the detectors see the signal.
-        noise: the standard deviation of one sample about the fitted signal, on the training bits.
-        arrivals: when each 1, or each repeat of the pulse, starts to arrive.
         releases: those of "pump" and "puff" that the pulse allows. Results assume the first.
         notes: what was found, in plain sentences.
         doubts: those of the notes that may make a result wrong.
@@ -52,23 +49,39 @@ class TraceFit:
 
     start: float
     bit_duration: float | None
-    sign: int
     bits: Bits = field(repr=False)
     tested: int
     decoded: Mapping[str, Bits] = field(repr=False)
     is_chance: bool
     r2: float
-    noise: float
-    arrivals: Any = field(repr=False)
     releases: tuple[str, ...]
     notes: tuple[str, ...]
     doubts: tuple[str, ...] = field(repr=False)
     _link: MeasuredLink = field(repr=False)
+    _model: Model = field(repr=False)
+    # The model's value v is zero + scale·v in the sensor's unit.
+    _zero: float = field(repr=False)
     _scale: float = field(repr=False)
-    _baseline: Curve = field(repr=False)
-    _pulses: Curve = field(repr=False)
-    # From a `start` that was given to the pulse's arrival.
-    _dead_time: float = field(repr=False)
+
+    @property
+    def sign(self) -> int:
+        """1 if a 1 raises the signal, and −1 if it lowers it."""
+        return self._model.sign
+
+    @property
+    def noise(self) -> float:
+        """The standard deviation of one sample about the fitted signal, on the training bits."""
+        return float(self._scale * self._link.noise.values.std())
+
+    @property
+    def arrivals(self) -> Floats:
+        """When each 1, or each repeat of the pulse, starts to arrive."""
+        return self._model.arrivals
+
+    @property
+    def _dead_time(self) -> float:
+        """From a `start` that was given to the pulse's arrival."""
+        return self._model.arrival - self.start
 
     @property
     def errors(self) -> dict[str, int]:
@@ -101,11 +114,15 @@ class TraceFit:
 
     def baseline(self, t: ArrayLike) -> Any:
         """The signal without any pulse. It is taken to be level well before and after the bits."""
-        return self._baseline(checked_array("t", t))[()]
+        return self._zero + self._scale * self._model.baseline(checked_array("t", t))
+
+    def gain(self, t: ArrayLike) -> Any:
+        """The size of the pulses, against `pulse`. It is 1 throughout unless it clearly drifts."""
+        return self._model.gain(checked_array("t", t))[()]
 
     def signal(self, t: ArrayLike) -> Any:
-        """The fitted signal: the baseline, and a pulse for each 1 that was sent."""
-        return self.baseline(t) + self._pulses(checked_array("t", t))
+        """The fitted signal: the baseline, and the gain times a pulse for each 1 that was sent."""
+        return self._zero + self._scale * self._model.signal(checked_array("t", t))
 
     @cached_property
     def media(self) -> tuple[MediumFit, ...]:

@@ -1,9 +1,10 @@
 """The likeliest bits in Gaussian noise that is autoregressive (Kavčić and Moura, 2000).
 
-Each cell is predicted from the cells before it and from the latest bits. The weights of the earlier cells add up
-to 1, so a wandering baseline drops out, and they also cancel most of a long tail.
+Each cell is predicted from the cells before it and from the latest bits, with weights from least squares.
 """
 
+import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,19 +13,28 @@ from numpy.typing import NDArray
 from ..._validation import Floats
 from ...stream._pulse import Bits, sums_of
 from ...stream._trellis import likeliest_bits
-from .filters import MEMORIES, criterion, delayed, impulses, inverse, past, past_average, with_known_past
-from .recording import filled
+from .filters import Mask, criterion, delayed, impulses, inverse, past_average, with_known_past
+from .recording import Recording, filled
 
 MOST_TAPS = 8
-_MOST_ROWS = 20_000
+_LENGTHS = range(1, MOST_TAPS + 1)
+_MOST_ROWS = 16_000
 _PENALTY = 3.0
+# The memories of the moving averages of cells and of old bits, in bits.
+_MEMORIES = 1.5, 6.0
 # The sensor's curves that are tried. One must raise twice the log-likelihood by this much for each training bit.
 _BENDS, _CLEAR_BEND = (-2.0, -1.0, 1.0, 3.0, 10.0, 30.0), 0.2
-_BLOCK, _OVERLAP = 256, 48
-_PASSES = 2
+_BLOCK, _OVERLAP = 256, 40
+# The cost of a 1 in a slot that is known to be silent.
+_FORBIDDEN = 1e6
 
 
-def straightened(levels: Floats, bend: float) -> tuple[Floats, Floats]:
+def detector_cells(recording: Recording, duration: float, trained: int) -> int:
+    """Per bit. Each has taps of its own to be learnt."""
+    return recording.cells_per_bit(duration, 4 if trained >= 30 else 2)
+
+
+def _bent(levels: Floats, bend: float) -> tuple[Floats, Floats]:
     """Levels from about 0 to 1 on another scale, and the log of its slope, as with Box and Cox (1964).
 
     A positive bend is a logarithm, for a sensor whose gain or noise grows with the signal. A negative one is an
@@ -40,10 +50,92 @@ def straightened(levels: Floats, bend: float) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class _Model:
+    """The weights are those of the first columns of noise, of the taps cell by cell, and of the old bits."""
+
     score: float
-    lags: int
-    taps: int
-    weights: Floats
+    noise: Floats
+    taps: Floats
+    old: Floats
+
+
+class SequenceDetector:
+    """Learns from `known`, the bits of the first slots. `cells` has a row for each slot, and rises for a 1.
+
+    If the baseline `wanders`, the weights of the earlier cells add up to 1, so that it drops out. That costs
+    errors where the noise is strong.
+    """
+
+    def __init__(self, cells: Floats, known: Floats, *, wanders: bool, bends: bool = True) -> None:
+        self._cells, self._per_bit, self._wanders = cells.ravel(), cells.shape[1], wanders
+        self._known = known[: _MOST_ROWS // self._per_bit]
+        self._rows = self._known.size * self._per_bit
+        self._lags = min(self._per_bit + 1, self._rows // 20)
+        if with_known_past(self._cells, self._lags).sum() < 0.7 * (~np.isnan(cells)).sum():
+            self._lags = 0
+        self._usable = with_known_past(self._cells[: self._rows], self._lags)
+        sent = impulses(self._known, self._per_bit)
+        self._recent = np.column_stack([delayed(sent, lag) for lag in range(MOST_TAPS * self._per_bit)])
+        levels = filled(self._cells)
+        self._low, high = np.quantile(levels[: self._rows], [0.01, 0.99])
+        self._range = high - self._low or 1.0
+        self._levels = (levels - self._low) / self._range
+        tried = (0.0, *_BENDS) if bends and self._known.size >= 40 else (0.0,)
+        self.misfit, self.bend = min((self._misfit(bend), bend) for bend in tried) if bends else (0.0, 0.0)
+
+    def straightened(self, values: Floats) -> Floats:
+        """On the scale that it has chosen."""
+        return _bent((values - self._low) / self._range, self.bend)[0]
+
+    def decode(self, is_sent: Mask, earlier: Bits | None = None) -> Bits:
+        """A bit for each slot. Those that are not `is_sent` are known to be silent.
+
+        The decisions of an `earlier` pass cancel the taps that are too late for the trellis.
+        """
+        noise = self._noise_columns(_bent(self._levels, self.bend)[0])
+        model, cancelled = self._best(noise[: self._rows], _LENGTHS), np.zeros(len(noise))
+        if earlier is not None:
+            # The trellis keeps its length, or else the earlier decisions would only confirm themselves.
+            taps = len(model.taps)
+            fuller = self._best(noise[: self._rows], [taps], self._old_columns(self._known, taps))
+            if fuller.score < model.score:
+                model, cancelled = fuller, self._old_columns(earlier.astype(float), taps) @ fuller.old
+        white = noise[:, 0] - noise[:, 1 : 1 + model.noise.size] @ model.noise - cancelled
+        lags = int(np.clip(model.noise.size - 1, 0, self._lags))
+        weight = with_known_past(self._cells, lags).reshape(-1, self._per_bit)
+        # A 1 costs a trifle, so that a gap reads as 0.
+        prices = np.where(is_sent, 1e-12, _FORBIDDEN)
+        return _in_blocks(np.column_stack([weight * white.reshape(weight.shape), weight, prices]), model.taps)
+
+    def _misfit(self, bend: float) -> float:
+        levels, log_slope = _bent(self._levels[: self._rows], bend)
+        score = self._best(self._noise_columns(levels), _LENGTHS).score - 2 * log_slope[self._usable].sum()
+        return float(score + (_CLEAR_BEND * self._known.size + 10) * (bend != 0))
+
+    def _noise_columns(self, levels: Floats) -> Floats:
+        """The cell, a constant, and what the cell may be predicted from, the most useful first."""
+        past = [delayed(levels, lag) for lag in range(1, self._lags + 1)]
+        past += [past_average(levels, memory * self._per_bit) for memory in _MEMORIES]
+        level = past.pop(self._lags) if self._wanders else 0.0
+        return np.column_stack([levels - level, np.ones(levels.size), *(each - level for each in past)])
+
+    def _old_columns(self, bits: Floats, taps: int) -> Floats:
+        """Moving averages of the bits that have left the trellis."""
+        old = delayed(impulses(bits, self._per_bit), taps * self._per_bit - 1)
+        return np.column_stack([past_average(old, memory * self._per_bit) for memory in _MEMORIES])
+
+    def _best(self, noise: Floats, lengths: Iterable[int], old: Floats | None = None) -> _Model:
+        """By Akaike's criterion, among trellises of these lengths."""
+        columns = np.column_stack([noise, self._recent, *([] if old is None else [old])])[self._usable]
+        gram, first, models = columns.T @ columns, noise.shape[1], []
+        of_old = np.arange(first + self._recent.shape[1], len(gram))
+        counts = {min(each, first - 1) for each in (1, 2, 3, self._lags + 1, self._lags + 2, first)}
+        for used, taps in itertools.product(counts, lengths):
+            chosen = np.r_[1 : 1 + used, first : first + taps * self._per_bit, of_old]
+            weights = inverse(gram[chosen][:, chosen]) @ gram[chosen, 0]
+            score = criterion(gram[0, 0] - weights @ gram[chosen, 0], len(columns), chosen.size, _PENALTY)
+            end = used + taps * self._per_bit
+            models.append(_Model(score, weights[:used], weights[used:end].reshape(taps, -1), weights[end:]))
+        return min(models, key=lambda model: model.score)
 
 
 class _Branches:
@@ -60,104 +152,18 @@ class _Branches:
         pass
 
 
-class SequenceDetector:
-    """`cells` has a row for each slot, and rises for a 1. `known` has the bits of the first slots, to learn from."""
-
-    def __init__(
-        self, cells: Floats, known: Floats, wanders: bool, bends: bool = True, most_taps: int = MOST_TAPS
-    ) -> None:
-        self._cells, self._per_bit, self._wanders = cells.ravel(), cells.shape[1], wanders
-        self._known, self._most_taps = known[: _MOST_ROWS // self._per_bit], most_taps
-        self._rows = self._known.size * self._per_bit
-        self._lags = int(min(self._per_bit + 1, self._rows // 20))
-        if with_known_past(self._cells, self._lags).sum() < 0.7 * (~np.isnan(cells)).sum():
-            self._lags = 0
-        self._usable = with_known_past(self._cells[: self._rows], self._lags)
-        levels = filled(self._cells)
-        low, high = np.quantile(levels[: self._rows], [0.01, 0.99])
-        self._levels = (levels - low) / (high - low or 1.0)
-        self.bend = min((0.0, *_BENDS), key=self._misfit) if bends and self._known.size >= 40 else 0.0
-
-    def decode(self, is_sent: NDArray[np.bool_]) -> Bits:
-        """A bit for each slot. Those that are not `is_sent` are known to be silent.
-
-        Later passes also use the bits that are too old for the trellis, as the pass before decided them.
-        """
-        levels = straightened(self._levels, self.bend)[0]
-        noise = self._noise_columns(levels)
-        model = self._best(noise[: self._rows], False)
-        bits = self._likeliest(noise, model, None, is_sent)
-        fuller = self._best(noise[: self._rows], True)
-        for _ in range(_PASSES if fuller.score < model.score else 0):
-            bits, before = self._likeliest(noise, fuller, bits, is_sent), bits
-            if np.array_equal(bits, before):
-                break
-        return bits
-
-    def _misfit(self, bend: float) -> float:
-        levels, log_slope = straightened(self._levels[: self._rows], bend)
-        score = self._best(self._noise_columns(levels), False).score - 2 * log_slope[self._usable].sum()
-        return float(score + (_CLEAR_BEND * self._known.size + 10) * (bend != 0))
-
-    def _noise_columns(self, levels: Floats) -> Floats:
-        """The cell, a constant, and what the cell is predicted from."""
-        slowest, *others = past(levels, self._lags, self._per_bit)
-        level = slowest if self._wanders else 0.0
-        return np.column_stack([levels - level, np.ones(levels.size), *(x - level for x in others)])
-
-    def _old_columns(self, bits: Floats, taps: int) -> Floats:
-        """Moving averages of the bits that have left the trellis."""
-        old = delayed(impulses(bits, self._per_bit), taps * self._per_bit - 1)
-        return np.column_stack([past_average(old, memory * self._per_bit) for memory in MEMORIES])
-
-    def _best(self, noise: Floats, with_old: bool) -> _Model:
-        sent, tried = impulses(self._known, self._per_bit), range(1, self._most_taps + 1)
-        recent = [delayed(sent, lag) for lag in range(self._most_taps * self._per_bit)]
-        old = [self._old_columns(self._known, taps) for taps in tried] if with_old else []
-        columns = np.column_stack([noise, *recent, *old])[self._usable]
-        gram, first, models = columns.T @ columns, noise.shape[1], []
-        for lags in {-2, 0, min(1, self._lags), min(2, self._lags), self._lags}:
-            for taps in tried:
-                first_old = first + len(recent) + len(MEMORIES) * (taps - 1)
-                chosen = np.r_[
-                    1 : 4 + lags,
-                    first : first + taps * self._per_bit,
-                    first_old : first_old + len(MEMORIES) * with_old,
-                ]
-                weights = inverse(gram[np.ix_(chosen, chosen)]) @ gram[chosen, 0]
-                score = criterion(gram[0, 0] - weights @ gram[chosen, 0], len(columns), chosen.size, _PENALTY)
-                models.append(_Model(score, lags, taps, weights))
-        return min(models, key=lambda model: (model.score, model.weights.size))
-
-    def _likeliest(
-        self, noise: Floats, model: _Model, decided: Bits | None, is_sent: NDArray[np.bool_]
-    ) -> Bits:
-        of_noise, taps, of_old = np.split(
-            model.weights, np.cumsum([3 + model.lags, model.taps * self._per_bit])
-        )
-        white = noise[:, 0] - noise[:, 1 : 4 + model.lags] @ of_noise
-        if decided is not None:
-            white -= self._old_columns(decided.astype(float), model.taps) @ of_old
-        weight = with_known_past(self._cells, max(model.lags, 0)).reshape(-1, self._per_bit)
-        # A 1 costs a trifle, so that a gap reads as 0.
-        observed = np.column_stack(
-            [weight * white.reshape(weight.shape), weight, np.where(is_sent, 1e-12, 1e6)]
-        )
-        taps = taps.reshape(-1, self._per_bit)
-        return _in_blocks(observed, taps if model.taps > 1 else np.vstack([taps, 0 * taps]))
-
-
 def _in_blocks(observed: Floats, taps: Floats) -> Bits:
     """Overlapping blocks are decoded side by side, and each has forgotten its start by the part that is kept."""
+    taps = taps if len(taps) > 1 else np.vstack([taps, 0 * taps])
     slots, states = len(observed), 2 ** (len(taps) - 1)
     kept = min(_BLOCK, max(slots // 16, _OVERLAP))
-    starts = np.arange(0, slots, kept)
+    starts, rows = np.arange(0, slots, kept), np.arange(kept + 2 * _OVERLAP)[:, None]
     padded = np.pad(observed, ((_OVERLAP, kept + _OVERLAP), (0, 0)))
-    padded[:_OVERLAP, -1] = 1e6
-    parts = []
-    for group in np.array_split(starts, -(-starts.size * states // 8192)):
-        blocks = padded[group + np.arange(kept + 2 * _OVERLAP)[:, None]].transpose(0, 2, 1)
-        parts.append(
-            likeliest_bits(_Branches(taps), blocks, np.zeros((states, group.size)))[_OVERLAP:-_OVERLAP].T
+    padded[:_OVERLAP, -1] = _FORBIDDEN
+    parts = [
+        likeliest_bits(
+            _Branches(taps), padded[group + rows].transpose(0, 2, 1), np.zeros((states, group.size))
         )
-    return np.concatenate(parts).ravel()[:slots]
+        for group in np.array_split(starts, -(-starts.size * states // 8192))
+    ]
+    return np.concatenate(parts, axis=1)[_OVERLAP:-_OVERLAP].T.ravel()[:slots]

@@ -1,0 +1,19 @@
+"""What the user has fixed, in place of what would be found."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+Baseline = Literal["zero", "constant", "wandering"]
+
+
+@dataclass(frozen=True)
+class Options:
+    """As the arguments of `fit_trace`. A baseline that was given has been taken off, and is "zero"."""
+
+    start: float | None
+    correct_clock: bool
+    sign: int | None
+    baseline: Baseline
+    track_gain: bool
+    report: Callable[[float], object]

@@ -49,13 +49,13 @@ def layout() -> Component:
             ),
             html.Section(
                 [
-                    html.H2("The fastest bit rate"),
+                    html.H2("The fastest bit rate with no coding"),
                     html.Div(controls_of(TOPIC, "target_ber"), className="inline-controls"),
                     html.Div(id="numbers-fastest", className="numbers"),
                 ],
                 className="card strip",
             ),
-            section_head("With an ideal code", numbers_of="information"),
+            section_head("With an ideal error-correcting code", numbers_of="information"),
             plot_card("information", _INFORMATION),
             html.Section(
                 [
@@ -69,6 +69,6 @@ def layout() -> Component:
             ),
         ],
         jobs=[],
-        simulation_about="Follows single molecules through the medium, and sends random bits with them.",
+        simulation_about="Sends random bits. In a sphere, a line or a tube, it follows single molecules.",
         additions={"Main": [html.P(elsewhere, className="help")]},
     )

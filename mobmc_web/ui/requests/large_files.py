@@ -1,6 +1,7 @@
 """A file too large for a lane. It is the body of a request, and the reply is a stream of JSON lines.
 
-The lines tell the progress, and the last is the result. The file lies in a temporary folder until then.
+The lines tell the progress and any result so far, and the last is the result. The file lies in a temporary
+folder until then. The field `second` gives the length of a second file, at the body's end.
 """
 
 import secrets
@@ -14,6 +15,7 @@ from pathlib import Path
 
 import flask
 
+from mobmc_core import InputError
 from mobmc_web.computing import Call, Pending
 from mobmc_web.computing.calls import encode
 from mobmc_web.computing.child import CallFailed
@@ -46,6 +48,30 @@ def progress_of(request: Message) -> Callable[[float], None]:
     return tell
 
 
+def tell_so_far(request: Message, result: Message) -> None:
+    """For a handler whose later parts take seconds, so that the page need not wait for them."""
+    with suppress(OSError):
+        (written := Path(request["path"]).with_name("writing")).write_bytes(encode(result))
+        written.replace(written.with_name("so-far"))
+
+
+def second_file(request: Message) -> Path | None:
+    """Splits the second file off the first, if there is one."""
+    if "second" not in request:
+        return None
+    first = Path(request["path"])
+    second = first.with_name("second")
+    if not second.exists():
+        length, size = request["second"], first.stat().st_size
+        if not (length.isdecimal() and len(length) < 12 and int(length) <= size):
+            raise InputError("The second file did not arrive whole.")
+        with first.open("r+b") as body, second.open("wb") as file:
+            body.seek(size - int(length))
+            shutil.copyfileobj(body, file)
+            body.truncate(size - int(length))
+    return second
+
+
 def _receive(handler: Handler) -> flask.Response:
     request, room = flask.request, _room[(flask.request.content_length or 0) > _LARGE_BYTES]
     if not room.acquire(blocking=False):
@@ -72,6 +98,9 @@ def _lines(call: Call, folder: Path) -> Iterator[bytes]:
         while isinstance(reply := dispatcher().ask(call, visitor), Pending):
             with suppress(OSError, ValueError):
                 share = float((folder / "progress").read_text())
+            with suppress(OSError):
+                taken = (folder / "so-far").replace(folder / "taken")
+                yield b'{"progress":1,"soFar":' + taken.read_bytes() + b"}\n"
             yield encode({"progress": share}) + b"\n"
             time.sleep(0.05)
     except CallFailed:

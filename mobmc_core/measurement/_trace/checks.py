@@ -1,13 +1,15 @@
 """Whether a decoding beats chance, and whether a fixed pulse in steady noise describes the recording."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import betaincinv, gammaln
 
 from ..._validation import Floats
 from ...stream._pulse import Bits
-from .filters import inverse, regression
+from .alignment import FOUND
+from .filters import first_weight, regression
 
 # In standard errors.
 _CLEAR = 4.0
@@ -22,28 +24,31 @@ def share_interval(errors: float, trials: float) -> tuple[float, float]:
 
 def error_interval(wrong: Bits) -> tuple[float, float]:
     """Errors that come in bursts count as fewer trials (Korn and Graubard, 1998)."""
-    errors, blocks = int(wrong.sum()), np.add.reduceat(wrong.astype(int), np.arange(0, wrong.size, 8))
-    burst = (
-        max(blocks.var() * blocks.size / (errors * (1 - wrong.mean())), 1) if 0 < errors < wrong.size else 1
-    )
+    errors = int(wrong.sum())
+    burst = 1.0
+    if 0 < errors < wrong.size:
+        blocks = np.add.reduceat(wrong.astype(int), np.arange(0, wrong.size, 8))
+        burst = max(blocks.var() * blocks.size / (errors * (1 - wrong.mean())), 1)
     return share_interval(errors / burst, wrong.size / burst)
 
 
-def is_chance(sent: Bits, decoded: Iterable[Bits], match: float) -> bool:
+def is_chance(sent: Bits, decoded: Collection[Bits], match: float) -> bool:
     """Whether luck could explain the best decoding of the tested bits. `match` is the alignment's p-value.
 
     Strong evidence from the tested bits is enough. A few of them need the training bits' support.
     """
-    results = [(_chance_of_agreement(sent, bits), np.array_equal(sent, bits)) for bits in decoded]
-    agreement, is_flawless = min(chance for chance, _ in results), any(same for _, same in results)
-    if is_flawless and (match < 1e-3 or (agreement < 0.01 and match < 0.5)):
+    agreement = min(_chance_of_agreement(sent, bits) for bits in decoded)
+    is_flawless = any(np.array_equal(sent, bits) for bits in decoded)
+    if is_flawless and (match < FOUND or (agreement < 0.01 and match < 0.5)):
         return False
-    return agreement > (0.005 if match < 1e-3 else 2e-5)
+    return agreement > (0.005 if match < FOUND else 2e-5)
 
 
 def _chance_of_agreement(sent: Bits, decoded: Bits) -> float:
     """That of so many right bits if the two were unrelated, by Fisher's exact test. Long runs count as fewer bits."""
-    size, ones, read = sent.size, int(sent.sum()), int(decoded.sum())
+    size = sent.size
+    ones = int(sent.sum())
+    read = int(decoded.sum())
     both = np.arange(np.count_nonzero(sent & decoded), min(ones, read) + 1)
     ways = _log_choose(ones, both) + _log_choose(size - ones, read - both) - _log_choose(size, read)
     shared = max(_persistence(sent), 0) * max(_persistence(decoded), 0)
@@ -76,29 +81,37 @@ def clipped_share(values: Floats) -> float:
     return float(counts[-1] / values.size) if is_clipped else 0.0
 
 
-def nonlinearity(signal: Floats, pulses: Floats) -> tuple[float, float]:
+def nonlinearity(signal: Floats, pulses: Floats, bits: Floats) -> tuple[float, float]:
     """The signal's curvature against the pulses, and its noise at the top over that at the bottom.
 
-    They are 0 and 1 unless the difference is both clear and large.
+    Both have a row of cells for each bit. The results are 0 and 1 unless the effect is both clear and large.
     """
-    if pulses.size < 40 or not (deviation := pulses.std()):
+    known = ~np.isnan(signal)
+    if known.sum() < 40 or not (deviation := pulses[known].std()):
         return 0.0, 1.0
-    level, signal = (pulses - pulses.mean()) / deviation, signal / deviation
-    columns = np.vander(level, 3)
-    curvature, curvature_error = _robust(columns, signal)
-    left = np.abs(signal - columns @ regression(columns, signal))
-    slope, slope_error = _robust(columns[:, 1:], left)
-    low, high = np.quantile(level, [0.25, 0.75])
-    quiet, loud = left[level <= low].mean(), left[level >= high].mean()
-    grows = slope > _CLEAR * slope_error and loud > max(1.5 * quiet, 0.03)
-    is_curved = abs(curvature) > max(_CLEAR * curvature_error, 0.06)
-    return curvature if is_curved else 0.0, loud / max(quiet, 0.01 * loud) if grows else 1.0
+    levels = (pulses - pulses[known].mean()) / deviation
+    left = _beyond_linear(signal / deviation, levels, bits)[known]
+    squares = _beyond_linear(levels**2, levels, bits)[known]
+    curvature, error = first_weight(squares[:, None], left)
+    is_curved = abs(curvature) > max(_CLEAR * error, 0.06) and abs(curvature) * squares.std() > 0.01
+    return curvature if is_curved else 0.0, _growth(np.abs(left - curvature * squares), levels[known])
 
 
-def _robust(columns: Floats, target: Floats) -> tuple[float, float]:
-    """The first weight of a regression, and its standard error from blocks of rows, which allows for coloured noise."""
-    spread = inverse(columns.T @ columns)
-    weights = spread @ (columns.T @ target)
-    pulls = columns @ spread[0] * (target - columns @ weights)
-    blocks = np.add.reduceat(pulls, np.arange(0, pulls.size, max(pulls.size // 40, 6)))
-    return float(weights[0]), float(np.linalg.norm(blocks))
+def _beyond_linear(cells: Floats, levels: Floats, bits: Floats) -> Floats:
+    """What no change to the pulse would explain. A pulse that is sharper than its estimate is still linear."""
+    nearest = sliding_window_view(np.pad(bits, 1), 3)
+    left = np.full(cells.shape, np.nan)
+    for cell in range(cells.shape[1]):
+        rows = ~np.isnan(cells[:, cell])
+        columns = np.column_stack([np.ones(bits.size), levels[:, cell], nearest])[rows]
+        left[rows, cell] = cells[rows, cell] - columns @ regression(columns, cells[rows, cell])
+    return left
+
+
+def _growth(noise: Floats, levels: Floats) -> float:
+    slope, error = first_weight(np.vander(levels, 2), noise)
+    low, high = np.quantile(levels, [0.25, 0.75])
+    quiet = noise[levels <= low].mean()
+    loud = noise[levels >= high].mean()
+    grows = slope > _CLEAR * error and loud > max(1.5 * quiet, 0.03)
+    return float(loud / max(quiet, 0.01 * loud)) if grows else 1.0

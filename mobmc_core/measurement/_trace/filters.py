@@ -65,6 +65,15 @@ def regression(columns: Floats, target: Floats) -> Floats:
     return inverse(columns.T @ columns) @ (columns.T @ target)
 
 
+def first_weight(columns: Floats, target: Floats) -> tuple[float, float]:
+    """That of a regression, and its standard error from blocks of rows, which allows for coloured noise."""
+    spread = inverse(columns.T @ columns)
+    weights = spread @ (columns.T @ target)
+    pulls = columns @ spread[0] * (target - columns @ weights)
+    blocks = np.add.reduceat(pulls, np.arange(0, pulls.size, max(pulls.size // 40, 6)))
+    return float(weights[0]), float(np.linalg.norm(blocks))
+
+
 def criterion(squares: float, rows: int, parameters: int, penalty: float) -> float:
     """Akaike's for a penalty of 2, with Hurvich and Tsai's correction for few rows. The lower the better."""
     if parameters > rows - 2:

@@ -38,7 +38,8 @@ def trained_model(recording: Recording, known: Floats, found: Alignment, options
     # A weak signal needs many bits more than it needs fine cells.
     if found.is_weak and known.size * per_bit > MOST_CELLS:
         per_bit = recording.cells_per_bit(duration, 4)
-    width, skipped = duration / per_bit, int(known.argmax())
+    width = duration / per_bit
+    skipped = int(known.argmax())
     releases = impulses(np.append(np.zeros(LEAD), known[skipped:]), per_bit)[:MOST_CELLS]
     longest = int(np.clip((known.size - skipped) // 4, 3, _LONGEST_PULSE)) * per_bit
 
@@ -73,45 +74,55 @@ def decode(
 
     The baseline and the gain are tracked by the sequence detector's own decisions. Its first pass needs neither.
     """
-    per_bit = detector_cells(recording, duration, known.size)
-    slots, begin = LEAD + size + MOST_TAPS, model.arrival - LEAD * duration
-    times = begin + (np.arange(slots * per_bit).reshape(slots, per_bit) + 0.5) * duration / per_bit
-    middles = times.mean(axis=1)
-
-    def cells_of(values: Floats) -> Floats:
-        return recording.with_values(values).cells(begin, duration / per_bit, times.size).reshape(times.shape)
-
-    cells, led, sent = (
-        cells_of(model.sign * recording.values),
-        np.append(np.zeros(LEAD), known),
-        slice(LEAD, LEAD + size),
-    )
-    is_sent, wanders = np.zeros(slots, dtype=bool), options.baseline == "wandering"
-    is_sent[sent] = True
-    bits = SequenceDetector(cells, led, wanders=wanders).decode(is_sent)
+    slots = _Slots(recording, model.arrival, duration, size, detector_cells(recording, duration, known.size))
+    cells = slots.cells(model.sign * recording.values)
+    led = np.append(np.zeros(LEAD), known)
+    bits = SequenceDetector(cells, led, wanders=options.baseline == "wandering").decode(slots.is_sent)
     for turn in range(_PASSES):
-        options.report(0.6 + 0.3 * turn / _PASSES)
+        options.report(turn / _PASSES)
         likeliest = np.append(led, bits[led.size :]).astype(np.uint8)
-        model = with_bits(model, likeliest[sent], duration)
-        pulses = cells_of(model.pulses(recording.times))
-        gain = Curve(middles, drifting_gain(cells, pulses, led.size)) if options.track_gain else model.gain
-        left = cells - gain(times) * pulses
-        level = (
-            drifting_baseline(left)
-            if wanders
-            else np.full(slots, np.nanmean(left) * (options.baseline != "zero"))
-        )
-        model = replace(model, baseline=Curve(middles, model.sign * level), gain=gain)
-        steady = (cells - np.interp(times, middles, level)) / gain(times)
+        model = _tracked(with_bits(model, likeliest[slots.is_sent], duration), slots, cells, led.size, options)
+        steady = (cells - model.sign * model.baseline(slots.times)) / model.gain(slots.times)
         detector = SequenceDetector(steady, led, wanders=False)
-        bits = detector.decode(is_sent, likeliest)
+        bits = detector.decode(slots.is_sent, likeliest)
         if np.count_nonzero((bits != likeliest)[led.size :]) <= size // 500:
             break
-    latest = latest_window(model.pulse.values, duration / model.pulse.width, per_bit)
-    decoded = {
-        name: bits[sent]
-        if name == "sequence"
-        else read(name, steady[LEAD - 1 :], led[LEAD - 1 :], latest)[1 : size + 1]
-        for name in DETECTORS
-    }
+    latest = latest_window(model.pulse.values, duration / model.pulse.width, cells.shape[1])
+    decoded = {}
+    for name in DETECTORS:
+        options.report(1.0)
+        if name == "sequence":
+            decoded[name] = bits[slots.is_sent]
+        else:
+            # One silent slot gives the first bit something to be compared with.
+            decoded[name] = read(name, steady[LEAD - 1 :], led[LEAD - 1 :], latest)[1 : size + 1]
     return Decoding(model, decoded, detector.bend)
+
+
+class _Slots:
+    """A row of cells for each of `size` bits, with silent ones before and after."""
+
+    def __init__(self, recording: Recording, arrival: float, duration: float, size: int, per_bit: int) -> None:
+        self.recording = recording
+        self.is_sent = np.pad(np.ones(size, dtype=bool), (LEAD, MOST_TAPS))
+        self._begin = arrival - LEAD * duration
+        self._width = duration / per_bit
+        numbers = np.arange(self.is_sent.size * per_bit).reshape(-1, per_bit)
+        self.times = self._begin + (numbers + 0.5) * self._width
+
+    def cells(self, values: Floats) -> Floats:
+        cells = self.recording.with_values(values).cells(self._begin, self._width, self.times.size)
+        return cells.reshape(self.times.shape)
+
+
+def _tracked(model: Model, slots: _Slots, cells: Floats, trained: int, options: Options) -> Model:
+    """With the gain and the baseline that take its pulses nearest to the `cells`."""
+    middles = slots.times.mean(axis=1)
+    pulses = slots.cells(model.pulses(slots.recording.times))
+    gain = Curve(middles, drifting_gain(cells, pulses, trained)) if options.track_gain else model.gain
+    left = cells - gain(slots.times) * pulses
+    if options.baseline == "wandering":
+        level = drifting_baseline(left)
+    else:
+        level = np.full(middles.size, np.nanmean(left) if options.baseline == "constant" else 0.0)
+    return replace(model, baseline=Curve(middles, model.sign * level), gain=gain)

@@ -16,6 +16,20 @@ CHANCE = (
 _LOW_R2 = 0.7
 
 
+def no_bits(repeats: int) -> str:
+    taken = "one pulse" if repeats == 1 else f"{repeats} repeats of one pulse"
+    return f"No bits were given, so the recording is taken as {taken}."
+
+
+def cut_short(recorded: int, given: int) -> str:
+    return f"The recording ends after {recorded:,} of the {given:,} bits. The rest are left out."
+
+
+def left_out(times: Floats) -> Iterator[str]:
+    if times.size:
+        yield f"Samples far outside the signal's range were left out: {times.size:,}, the first at {times[0]:.10g} s."
+
+
 def findings(model: Model, start: float | None) -> Iterator[str]:
     if start is not None and model.arrival != start:
         yield f"The pulse arrives {model.arrival - start:.4g} s after the start that was given."
@@ -53,10 +67,9 @@ def model_doubts(recording: Recording, model: Model, r2: float) -> Iterator[str]
         yield f"The sensor is saturated in {share:.0%} of the samples, which are at its limit. Lower its gain."
 
 
-def message_doubts(signal: Floats, pulses: Floats, known: Floats) -> Iterator[str]:
+def message_doubts(signal: Floats, pulses: Floats, bits: Floats, trained: int) -> Iterator[str]:
     """`signal` and `pulses` have a row of cells for each bit that was sent."""
-    recorded = ~np.isnan(signal)
-    curvature, growth = checks.nonlinearity(signal[recorded], pulses[recorded])
+    curvature, growth = checks.nonlinearity(signal, pulses, bits)
     if curvature < 0:
         yield "The sensor saturates: a 1 adds less where the signal is already high. Send less."
     if curvature > 0:
@@ -66,12 +79,12 @@ def message_doubts(signal: Floats, pulses: Floats, known: Floats) -> Iterator[st
             f"The noise grows with the signal: it is {growth:.1f} times as large at the top as at the bottom. "
             "Predictions take it to be the same throughout."
         )
-    if (missing := ~recorded.any(axis=1)).any():
+    if (missing := np.isnan(signal).all(axis=1)).any():
         yield (
             f"Bits with no sample can only be guessed. There are {missing.sum():,}, "
-            f"of which {missing[known.size :].sum():,} are tested."
+            f"of which {missing[trained:].sum():,} are tested."
         )
-    if period := checks.period(known):
+    if period := checks.period(bits[:trained]):
         yield (
             f"The training bits repeat every {period} bits, so the start and the pulse rest on the first few. "
             "Send random bits."

@@ -1,7 +1,7 @@
 """What the user has fixed, in place of what would be found."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Baseline = Literal["zero", "constant", "wandering"]
@@ -17,3 +17,7 @@ class Options:
     baseline: Baseline
     track_gain: bool
     report: Callable[[float], object]
+
+    def between(self, first: float, last: float) -> "Options":
+        """For a step whose own progress is this part of the whole."""
+        return replace(self, report=lambda done: self.report(first + (last - first) * done))

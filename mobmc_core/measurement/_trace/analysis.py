@@ -8,6 +8,7 @@ from ..._validation import Floats, ParameterError
 from ...stream._pulse import Bits
 from . import checks, notes
 from .alignment import FOUND, Alignment, align
+from .chance import is_chance
 from .link import MeasuredLink
 from .message import Decoding, decode, trained_model, with_bits
 from .model import Model
@@ -63,7 +64,7 @@ def of_message(
         raise ParameterError("bits", "that are to be tested all fall in a gap of the recording, or after its end")
     r2 = checks.r_squared(signal[tested], pulses[tested])
     options.report(0.95)
-    if checks.is_chance(sent[tested], [each[tested] for each in decoding.decoded.values()], alignment.chance):
+    if is_chance(sent[tested], [each[tested] for each in decoding.decoded.values()], alignment.chance):
         said = []
         doubts = [notes.CHANCE]
     else:

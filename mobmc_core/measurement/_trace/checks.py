@@ -1,14 +1,11 @@
-"""Whether a decoding beats chance, and whether a fixed pulse in steady noise describes the recording."""
-
-from collections.abc import Collection
+"""How sure an error rate is, and whether a fixed pulse in steady noise describes the recording."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import betaincinv, gammaln
+from scipy.special import betaincinv
 
 from ..._validation import Floats
 from ...stream._pulse import Bits
-from .alignment import FOUND
 from .filters import first_weight, regression
 
 # In standard errors.
@@ -30,38 +27,6 @@ def error_interval(wrong: Bits) -> tuple[float, float]:
         blocks = np.add.reduceat(wrong.astype(int), np.arange(0, wrong.size, 8))
         burst = max(blocks.var() * blocks.size / (errors * (1 - wrong.mean())), 1)
     return share_interval(errors / burst, wrong.size / burst)
-
-
-def is_chance(sent: Bits, decoded: Collection[Bits], match: float) -> bool:
-    """Whether luck could explain the best decoding of the tested bits. `match` is the alignment's p-value.
-
-    Strong evidence from the tested bits is enough. A few of them need the training bits' support.
-    """
-    agreement = min(_chance_of_agreement(sent, bits) for bits in decoded)
-    is_flawless = any(np.array_equal(sent, bits) for bits in decoded)
-    if is_flawless and (match < FOUND or (agreement < 0.01 and match < 0.5)):
-        return False
-    return agreement > (0.005 if match < FOUND else 2e-5)
-
-
-def _chance_of_agreement(sent: Bits, decoded: Bits) -> float:
-    """That of so many right bits if the two were unrelated, by Fisher's exact test. Long runs count as fewer bits."""
-    size = sent.size
-    ones = int(sent.sum())
-    read = int(decoded.sum())
-    both = np.arange(np.count_nonzero(sent & decoded), min(ones, read) + 1)
-    ways = _log_choose(ones, both) + _log_choose(size - ones, read - both) - _log_choose(size, read)
-    shared = max(_persistence(sent), 0) * max(_persistence(decoded), 0)
-    return float(np.exp(np.logaddexp.reduce(ways) * (1 - shared) / (1 + shared)))
-
-
-def _log_choose(n: int, k: Floats | int) -> Floats:
-    return np.asarray(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
-
-
-def _persistence(bits: Bits) -> float:
-    centred = bits - bits.mean()
-    return float(centred[1:] @ centred[:-1] / (centred @ centred + 1e-9))
 
 
 def period(bits: Floats) -> int | None:

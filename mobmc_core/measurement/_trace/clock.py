@@ -14,10 +14,9 @@ from .sequence import MOST_TAPS, SequenceDetector, detector_cells
 
 # A little over the 2% that is promised, so that the best clock is not at the edge of the search.
 CLOCK_RANGE = 0.024
-# A slip is clear at so many standard errors, or if allowing for it raises the evidence by this factor and amount.
+# A slip is clear at so many standard errors, if allowing for it also raises the evidence by so much.
 _CLEAR_SLIP = 4.0
-_CLEAR_FACTOR = 1.3
-_CLEAR_AMOUNT = 20.0
+_CLEAR_GAIN = 15.0
 # In bits, over the whole message. A smaller slip does no harm.
 _LEAST_SLIP = 0.1
 # Each step takes this many times the bits of the last, so that none slips away.
@@ -137,7 +136,10 @@ class Clock:
             refined = self._refined(bits, timing)
             if timing != nominal or self._is_clear(bits, refined, nominal):
                 timing = refined
-        return timing if abs(timing.duration / self._nominal - 1) * message > _LEAST_SLIP else nominal
+        slip = abs(timing.duration - self._nominal)
+        if slip * message < _LEAST_SLIP * self._nominal:
+            return nominal
+        return timing if slip > _CLEAR_SLIP * self._prediction(bits, timing).slip()[1] else nominal
 
     def _prediction(self, bits: Floats, timing: Timing) -> _Prediction:
         return _Prediction(self._recording, bits, timing, self._per_bit)
@@ -166,11 +168,11 @@ class Clock:
     def _is_clear(self, bits: Floats, timing: Timing, nominal: Timing) -> bool:
         """A score test finds a small slip. A large one leaves no pulse to test, and shows in the evidence."""
         kept = self._prediction(bits, nominal)
-        corrected = self._prediction(bits, timing)
-        if corrected.evidence > _CLEAR_FACTOR * kept.evidence + _CLEAR_AMOUNT:
-            return True
+        gain = self._prediction(bits, timing).evidence - kept.evidence
         slip, error = kept.slip()
-        return abs(slip) > _CLEAR_SLIP * error and corrected.evidence > kept.evidence
+        # The two clocks cut the noise into other cells, which alone changes the evidence.
+        luck = 2 * math.sqrt(bits.size * self._per_bit)
+        return gain > _CLEAR_GAIN and (abs(slip) > _CLEAR_SLIP * error or gain > luck)
 
     def _decided(self, timing: Timing, count: int) -> Floats:
         cells = _slots(self._recording, timing, count + MOST_TAPS, self._per_bit)

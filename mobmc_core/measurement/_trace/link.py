@@ -128,7 +128,7 @@ class MeasuredLink:
             smooth = np.convolve(pulse.values, np.ones(cells) / cells)
             options.append(smooth / max(np.nanstd(self._cells(cells * pulse.width)), 1e-3 * pulse.height))
         ratios = max(options, key=np.max)
-        pulse = PulseEstimate(pulse.width, ratios, np.zeros((ratios.size, 0)))
+        pulse = PulseEstimate(pulse.width, ratios, np.zeros((ratios.size, 0)), np.zeros(ratios.size))
         peak = float(pulse.times[ratios.argmax()])
         end = float(pulse.times[np.flatnonzero(ratios > 0.01 * ratios.max())[-1]]) + pulse.width
         if release == "pump":

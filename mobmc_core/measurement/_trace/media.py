@@ -6,7 +6,7 @@ sensor's gain and the moment of the release are unknown too, and are fitted alon
 
 import itertools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,16 +14,24 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtri
 
 from ..._validation import Floats, checked_array
-from ...channel import Line, Tube
 from .model import Curve
 from .pulse import PulseEstimate
+from .shapes import MEDIA, Medium, bulk_time, share
 
 # No measured pulse is trusted beyond this share of its height, at each of the times that are compared.
-_FLOOR, _POINTS = 0.015, 40
-# A medium fits if it is within the pulse's uncertainty, or else this near to it. It fits roughly at twice that.
+_FLOOR = 0.015
+_POINTS = 40
+# A medium is near if it is within the pulse's uncertainty, or else within this share of its height.
 _NEAR = 0.04
+# In χ²: the price of a parameter, a difference that tells nothing, and one that is clear.
+_PENALTY = 4.0
+_TIE = 4.0
+_CLEAR = 14.0
 # A parameter is given if the ends of its interval are within this factor of its value.
 _WIDEST = 2.0
+# Of the log of a medium's time, in cells.
+_REACH = 16.0
+_THIRDS = np.array([[1], [3], [5]]) / 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +46,7 @@ class MediumFit:
 
     Attributes:
         name: "line", "tube" or "sphere".
-        fits: whether it describes the pulse.
+        fits: whether it describes the pulse, and no other medium does so clearly better.
         misfit: the root mean square of its difference from the pulse, as a share of the pulse's height.
         parameters: those that the pulse pins down, with times in s. It is empty if the medium does not fit.
         intervals: their 95% intervals.
@@ -60,153 +68,181 @@ class MediumFit:
         return self._curve(checked_array("t", t))
 
 
-def _line(t: Floats, peclet: float) -> Floats:
-    line = Line(distance=1, flow=1, d_x=1 / peclet)
-    return np.asarray(np.diff(line.share(t)))
+@dataclass(frozen=True, eq=False)
+class _Match:
+    """Of one medium and one release. `logs` are those of the parameters, and `margins` are half their intervals."""
 
-
-def _sphere(t: Floats) -> Floats:
-    return np.asarray(np.diff(Line(distance=1, flow=0, d_x=1).share(t)))
-
-
-def _tube(t: Floats, mixing: float) -> Floats:
-    tube = Tube(radius=1e-4, distance=1, window=0.01, flow=1, d_x=1e-8 * mixing)
-    return np.asarray(tube.share((t[1:] + t[:-1]) / 2) * np.diff(t))
-
-
-@dataclass(frozen=True)
-class _Medium:
-    """`areas` lie under a puff's pulse between times in units of the first parameter. `shapes` start the second."""
-
-    parameters: tuple[str, ...]
-    areas: Callable[..., Floats]
-    shapes: tuple[tuple[float, ...], ...]
-
-
-_MEDIA = {
-    "sphere": _Medium(("diffusion_time",), _sphere, ((),)),
-    "line": _Medium(("travel_time", "peclet"), _line, ((0.3,), (2.0,), (10.0,), (60.0,))),
-    "tube": _Medium(("travel_time", "mixing"), _tube, ((0.01,), (0.06,), (0.3,), (2.0,))),
-}
+    release: str
+    score: float
+    misfit: float
+    is_testable: bool
+    is_near: bool
+    logs: Floats
+    margins: Floats
+    values: Floats
 
 
 def fit_media(
     pulse: PulseEstimate, dead_time: float, duration: float | None, releases: tuple[str, ...]
 ) -> tuple[MediumFit, ...]:
-    """The best first, by Akaike's criterion."""
-    comparison = _Comparison(pulse, dead_time)
-    fits = [
-        min(
-            (comparison.fit(name, release, duration if release == "pump" else None) for release in releases),
-            key=lambda fit: fit[0],
+    """The best first, by χ² with a penalty for each parameter."""
+    target = _Target(pulse)
+    matches = {
+        name: sorted(
+            (_Problem(target, medium, release, duration).solved() for release in releases),
+            key=lambda match: match.score,
         )
-        for name in _MEDIA
-    ]
-    return tuple(fit for _, fit in sorted(fits, key=lambda fit: (not fit[1].fits, fit[0])))
+        for name, medium in MEDIA.items()
+    }
+    names = sorted(matches, key=lambda name: (not matches[name][0].is_near, matches[name][0].score))
+    best = matches[names[0]][0]
+    times = dead_time + np.append(0, pulse.times)
+    fits = []
+    for name in names:
+        match = matches[name][0]
+        is_fit = match.is_near and match.score < best.score + _CLEAR
+        intervals = _pinned(MEDIA[name], matches[name]) if is_fit else {}
+        values = dict(zip(MEDIA[name].parameters, np.exp(match.logs).tolist(), strict=True))
+        verdict = _verdict(name, match, is_fit, len(intervals), names[0])
+        curve = Curve(times, np.append(0, pulse.height * match.values))
+        parameters = {key: values[key] for key in intervals}
+        fits.append(MediumFit(name, is_fit, match.misfit, parameters, intervals, match.release, verdict, curve))
+    return tuple(fits)
 
 
-class _Comparison:
-    """Generalised least squares on the pulse's means over a few stretches, which widen along its tail."""
+def _pinned(medium: Medium, matches: Sequence[_Match]) -> dict[str, tuple[float, float]]:
+    """The intervals that are narrow enough. Each covers every release that fits about as well as the first."""
+    best = matches[0]
+    ties = [match for match in matches if match.score < best.score + _TIE]
+    lows = np.min([match.logs - match.margins for match in ties], axis=0)
+    highs = np.max([match.logs + match.margins for match in ties], axis=0)
+    return {
+        key: (math.exp(low), math.exp(high))
+        for key, log, low, high in zip(medium.parameters, best.logs, lows, highs, strict=True)
+        if max(log - low, high - log) < math.log(_WIDEST)
+    }
 
-    def __init__(self, pulse: PulseEstimate, dead_time: float) -> None:
-        self._dead_time = dead_time
-        self._pulse, values, size = pulse, pulse.values / pulse.height, pulse.values.size
-        self._peak = peak = int(values.argmax()) + 1
-        self._edges = np.unique(np.geomspace(peak, size + peak, _POINTS + 1).round().astype(int) - peak)
-        self._target, modes = self._means(values), self._means(pulse.modes / pulse.height)
-        covariance = modes @ modes.T + _FLOOR**2 * np.eye(self._target.size)
-        self._whitener = np.linalg.inv(np.linalg.cholesky(covariance))
 
-    def _means(self, values: Floats) -> Floats:
-        return np.asarray((np.add.reduceat(values, self._edges[:-1]).T / np.diff(self._edges)).T)
+def _verdict(name: str, match: _Match, is_fit: bool, pinned: int, best: str) -> str:
+    if not match.is_testable:
+        return f"The pulse has too few samples to test the {name}."
+    if not match.is_near:
+        return f"The {name} does not fit: it misses the pulse by {match.misfit:.0%} of its height."
+    if not is_fit:
+        return f"The {name} comes within {match.misfit:.1%} of the pulse's height, but the {best} is clearly better."
+    verdict = f"The {name} fits, to {match.misfit:.1%} of the pulse's height"
+    if pinned == match.logs.size:
+        return f"{verdict}."
+    return f"{verdict}, but the pulse leaves {'a parameter' if pinned else 'its parameters'} open."
 
-    def _values(self, medium: _Medium, x: Floats, on: float | None, edges: Floats) -> Floats:
-        """Between edges, in cells. x has the time of the puff's peak, and the logs of the parameters."""
-        scale, *shape = np.exp(x[1:])
-        # The peak is fitted in place of the release, which would be tied to the other parameters.
-        around = np.geomspace(1e-3, 3, 60)
-        density = medium.areas(around, *shape) / np.diff(around)
-        weights = (density / (density.max() + 1e-300)) ** 4 * np.diff(around) + 1e-300
-        release = x[0] - scale * np.average(around[1:], weights=weights)
-        times = np.unique(
-            np.concatenate(
-                [np.linspace(edges[0] - (on or 0), 0, 12), np.linspace(0, 4 * self._peak, 80), self._edges]
-            )
+
+class _Target:
+    """The pulse's means over a few stretches, which widen along its tail. Times are in cells, and its height is 1."""
+
+    def __init__(self, pulse: PulseEstimate) -> None:
+        values = pulse.values / pulse.height
+        self.width = pulse.width
+        self.peak = int(values.argmax()) + 1
+        ends = np.geomspace(self.peak, values.size + self.peak, _POINTS + 1)
+        self.edges = np.unique(ends.round().astype(int) - self.peak)
+        self.means = self.averaged(values)
+        modes = self.averaged(pulse.modes / pulse.height)
+        # Where the pulse bends sharply, a sample is not the mean over its cell.
+        bends = self.averaged(np.diff(np.pad(values, 1), 2)) / 4
+        covariance = modes @ modes.T + np.diag(_FLOOR**2 + bends**2)
+        self.whitener = np.linalg.inv(np.linalg.cholesky(covariance))
+        self.white = self.whitener @ self.means
+
+    def averaged(self, values: Floats) -> Floats:
+        return np.asarray((np.add.reduceat(values, self.edges[:-1]).T / np.diff(self.edges)).T)
+
+
+class _Problem:
+    """Generalised least squares for one medium and release.
+
+    x holds the time at which the bulk arrives, as a share of the peak's, and then the logs of the parameters.
+    The time of the release itself would be tied to the parameters.
+    """
+
+    def __init__(self, target: _Target, medium: Medium, release: str, duration: float | None) -> None:
+        self._target = target
+        self._medium = medium
+        self._release = release
+        self._on = duration / target.width if duration and release == "pump" else 0.0
+        size = 1 + len(medium.parameters)
+        self._lowest = np.array([-3, -_REACH, math.log(medium.limits[0])])[:size]
+        self._highest = np.array([6, _REACH, math.log(medium.limits[1])])[:size]
+
+    def solved(self) -> _Match:
+        target = self._target
+        x = min((self._descended(start) for start in self._starts()), key=self._squares)
+        squares = self._squares(x)
+        free = target.means.size - x.size - 1
+        gain = self._gain(target.whitener @ self._means(x, target.edges))
+        values = gain * self._means(x, np.arange(target.edges[-1] + 1.0))
+        misfit = float(np.sqrt(np.mean((target.averaged(values) - target.means) ** 2)))
+        jacobian = self._jacobian(x)
+        covariance = np.linalg.inv(jacobian.T @ jacobian + 1e-9 * np.eye(x.size))
+        variances = np.abs(np.diag(covariance)) * max(squares / max(free, 1), 1)
+        is_at_limit = (x <= self._lowest) | (x >= self._highest)
+        logs = x[1:].copy()
+        logs[0] += math.log(target.width)
+        return _Match(
+            release=self._release,
+            score=squares + _PENALTY * x.size,
+            misfit=misfit,
+            is_testable=free > 0,
+            is_near=free > 0 and bool(misfit < _NEAR or squares < chdtri(free, 0.01)),
+            logs=logs,
+            margins=np.where(is_at_limit, np.inf, 2 * np.sqrt(variances))[1:],
+            values=values,
         )
-        step = np.append(0, medium.areas((times - release).clip(0) / scale, *shape).cumsum())
-        if on is None:
-            return np.diff(np.interp(edges, times, step)) / np.diff(edges)
-        inside = edges[:-1] + np.diff(edges) * np.array([[0.2], [0.5], [0.8]])
-        return np.asarray((np.interp(inside, times, step) - np.interp(inside - on, times, step)).mean(axis=0))
 
-    def fit(self, name: str, release: str, duration: float | None) -> tuple[float, MediumFit]:
-        from scipy.optimize import least_squares
+    def _starts(self) -> list[Floats]:
+        """The best of a grid, for each of the shapes to start from."""
+        peak = self._target.peak
+        arrivals = {max(1 - (0.5 + part * self._on) / peak, 0.5 / peak) for part in (0, 0.5, 1)}
+        starts = []
+        for shape in self._medium.starts:
+            grid = [
+                np.array([arrival, math.log(scale * peak), math.log(shape)])[: self._lowest.size]
+                for arrival, scale in itertools.product(sorted(arrivals), (0.3, 1, 3, 9))
+            ]
+            starts.append(min(grid, key=self._squares))
+        return starts
 
-        medium, pulse, target = _MEDIA[name], self._pulse, self._whitener @ self._target
-        on = None if duration is None else duration / pulse.width
+    def _descended(self, x: Floats) -> Floats:
+        from scipy.optimize import leastsq
 
-        def gained(x: Floats) -> tuple[float, Floats]:
-            model = self._whitener @ self._values(medium, x, on, self._edges)
-            gain = max(model @ target, 0) / (model @ model + 1e-200)
-            return gain, gain * model - target
+        def limited(x: Floats) -> Floats:
+            return x.clip(self._lowest, self._highest)
 
-        peaks = (
-            (self._peak - 0.5,) if on is None else (max(self._peak - on / 2, 0.5), max(self._peak - on, 0.5))
-        )
-        starts = [
-            np.array([peak, *np.log([scale * self._peak, *shape])])
-            for peak, scale, shape in itertools.product(peaks, (0.3, 1, 3, 9), medium.shapes)
-        ]
-        reach = np.array([3 * self._peak + 3, 9, 9])[: starts[0].size]
-        best = min(
-            (
-                least_squares(
-                    lambda x: gained(x)[1],
-                    x,
-                    bounds=(-reach, reach + [0, math.log(self._peak), 0][: x.size]),
-                    x_scale=reach,
-                    ftol=1e-4,
-                    max_nfev=30,
-                )
-                for x in sorted(starts, key=lambda x: np.square(gained(x)[1]).sum())[:2]
-            ),
-            key=lambda result: result.cost,
-        )
-        cells = np.arange(pulse.values.size + 1.0)
-        model = gained(best.x)[0] * self._values(medium, best.x, on, cells)
-        misfit = float(np.sqrt(np.mean((self._means(model) - self._target) ** 2)))
-        squares, free = 2 * best.cost, target.size - best.x.size - 1
-        fits = free > 0 and bool(misfit < _NEAR or squares < chdtri(free, 0.01))
-        spread = np.linalg.inv(best.jac.T @ best.jac + 1e-9 * np.eye(best.x.size)) * max(
-            squares / max(free, 1), 1
-        )
-        values, factors = (
-            np.exp(best.x[1:]) * [pulse.width, 1][: best.x.size - 1],
-            np.exp(np.minimum(2 * np.sqrt(np.abs(np.diag(spread)[1:])), 50)),
-        )
-        known = [
-            each
-            for each in zip(medium.parameters, values.tolist(), factors.tolist(), strict=True)
-            if fits and each[2] < _WIDEST
-        ]
-        if free <= 0:
-            verdict = f"The pulse has too few samples to test the {name}."
-        elif not fits:
-            verdict = f"The {name} does not fit: it misses the pulse by {misfit:.0%} of its height."
-        else:
-            verdict = f"The {name} fits, to {misfit:.1%} of the pulse's height"
-            verdict += (
-                "."
-                if len(known) == values.size
-                else f", but the pulse leaves {'a parameter' if known else 'its parameters'} open."
-            )
-        return squares + 2 * best.x.size, MediumFit(
-            name,
-            fits,
-            misfit,
-            {key: value for key, value, _ in known},
-            {key: (value / factor, value * factor) for key, value, factor in known},
-            release,
-            verdict,
-            Curve(self._dead_time + np.append(0, pulse.times), np.append(0, pulse.height * model)),
-        )
+        if self._target.means.size <= x.size:
+            return x
+        found = leastsq(lambda x: self._residuals(limited(x)), x, full_output=True, ftol=1e-3, maxfev=120, epsfcn=1e-6, factor=0.3)
+        return limited(found[0])
+
+    def _jacobian(self, x: Floats) -> Floats:
+        moves = np.diag([0.002, 0.02, 0.02][: x.size])
+        changes = [(self._residuals(x + move) - self._residuals(x - move)) / (2 * move.sum()) for move in moves]
+        return np.column_stack(changes)
+
+    def _squares(self, x: Floats) -> float:
+        return float(np.square(self._residuals(x)).sum())
+
+    def _residuals(self, x: Floats) -> Floats:
+        white = self._target.whitener @ self._means(x, self._target.edges)
+        return np.asarray(self._gain(white) * white - self._target.white)
+
+    def _gain(self, white: Floats) -> float:
+        return float(max(white @ self._target.white, 0) / (white @ white + 1e-200))
+
+    def _means(self, x: Floats, edges: Floats) -> Floats:
+        """The medium's pulse between each two edges."""
+        scale = math.exp(x[1])
+        quantiles = self._medium.quantiles(*x[2:])
+        times = (edges - x[0] * self._target.peak) / scale + bulk_time(quantiles)
+        if not self._on:
+            return np.diff(share(quantiles, times)) / np.diff(edges)
+        inside = times[:-1] + np.diff(times) * _THIRDS
+        return np.asarray((share(quantiles, inside) - share(quantiles, inside - self._on / scale)).mean(axis=0))

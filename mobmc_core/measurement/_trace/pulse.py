@@ -15,16 +15,21 @@ PULSE_CELLS = 16
 MOST_CELLS = 24_000
 # Knots are one cell apart at first, and later this share of their time.
 _GROWTH = 0.04
+_SPACINGS = 1, 2, 3, 5, 8
 _PENALTY = 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class PulseEstimate:
-    """`values` are means over cells of `width` s. `modes` times standard normal numbers are their errors."""
+    """`values` are means over cells of `width` s. `modes` times standard normal numbers are their errors.
+
+    `margins` are standard errors that also allow for the choice of the pulse's length and knots.
+    """
 
     width: float
     values: Floats
     modes: Floats
+    margins: Floats
 
     @property
     def times(self) -> Floats:
@@ -33,6 +38,15 @@ class PulseEstimate:
     @property
     def span(self) -> float:
         return (self.values.size + 0.5) * self.width
+
+    @property
+    def _nodes(self) -> Floats:
+        return np.concatenate([[0], self.times, [self.span]])
+
+    @property
+    def half_width(self) -> float:
+        """How long it is above half its height, in s."""
+        return self.width * int(np.count_nonzero(self.values > self.height / 2))
 
     @property
     def errors(self) -> Floats:
@@ -45,10 +59,18 @@ class PulseEstimate:
 
     def at(self, t: Floats, values: Floats | None = None) -> Floats:
         table = np.concatenate([[0], self.values if values is None else values, [0]])
-        return np.asarray(np.interp(t, np.concatenate([[0], self.times, [self.span]]), table))
+        return np.asarray(np.interp(t, self._nodes, table))
+
+    def margin_at(self, t: Floats) -> Floats:
+        """It also allows for the straight lines between cells, and for the foot and the tail that are cut off."""
+        bends = np.diff(np.pad(self.values, 1), 2) / 8
+        margins = np.hypot(self.margins, bends)
+        first, last = np.hypot(margins[[0, -1]], self.values[[0, -1]] / 2)
+        table = np.concatenate([[first], margins, [last]])
+        return np.asarray(np.interp(t, self._nodes, table, left=0, right=0))
 
     def scaled(self, factor: float) -> "PulseEstimate":
-        return replace(self, values=factor * self.values, modes=factor * self.modes)
+        return replace(self, values=factor * self.values, modes=factor * self.modes, margins=abs(factor) * self.margins)
 
     def onset(self, sign: int | None) -> float:
         """Where the rise starts, from where it passes 5% and 25% of the peak."""
@@ -57,13 +79,9 @@ class PulseEstimate:
         if values[peak] <= 0:
             return 0.0
         # From the first hump that is at least half as high.
-        half = (
-            int((values[: peak + 1] - np.append(0, 2 * self.errors)[: peak + 1] > values[peak] / 2).argmax())
-            or peak
-        )
-        foot, low, middle = (
-            _crossing(values[: half + 1], share * values[peak]) for share in (0.05, 0.25, 0.5)
-        )
+        is_high = values - np.append(0, 2 * self.errors) > values[peak] / 2
+        half = int(is_high[: peak + 1].argmax()) or peak
+        foot, low, middle = (_crossing(values[: half + 1], share * values[peak]) for share in (0.05, 0.25, 0.5))
         # A long, low foot is more likely an error of the estimate than a part of the pulse.
         return max(foot - (low - foot) / 2, low - 2.4 * (middle - low) - 0.5) * self.width
 
@@ -94,32 +112,66 @@ def estimate_pulse(
     lags = int(min(max(per_bit, 2), 4, cells.size // 40))
     usable = with_known_past(cells, lags)
     if usable.sum() < 0.5 * (~np.isnan(cells)).sum():
-        lags, usable = 0, ~np.isnan(cells)
-    history, rows = past(columns, lags, per_bit), int(usable.sum())
-    shapes = [
-        _hats(knots[:-1], _knots(length, spacing, early))
-        for length in np.unique(np.geomspace(min(early + 1, longest), longest, 18).round().astype(int))
-        for spacing in (1, 2, 3, 5, 8)
+        lags = 0
+        usable = ~np.isnan(cells)
+    history = past(columns, lags, per_bit)
+    lengths = np.unique(np.geomspace(min(early + 1, longest), longest, 18).round().astype(int))
+    shapes = {
+        (length, spacing): _hats(knots[:-1], _knots(length, spacing, early))
+        for length in lengths.tolist()
+        for spacing in _SPACINGS
         if spacing == 1 or 3 * spacing < length
-    ]
-    white, extra = columns - 0.8 * delayed(columns, 1), trend.shape[1]
+    }
+    white = (columns - 0.8 * delayed(columns, 1))[usable]
     for turn in range(3):
-        gram = white[usable].T @ white[usable]
-        fits = [_solved(gram, shape, extra) for shape in shapes]
-        scores = [
-            criterion(squares, rows, shape.shape[1] + extra, _PENALTY)
-            for shape, (*_, squares) in zip(shapes, fits, strict=True)
-        ]
-        best = int(np.argmin(scores))
-        weights, spread, squares = fits[best]
+        gram = white.T @ white
+        fits = {key: _Fit.of(gram, shape, len(white)) for key, shape in shapes.items()}
+        length, spacing = min(fits, key=lambda key: fits[key].score)
         if turn < 2:
-            white = _whitened(columns, history, np.append(-weights, 1), usable)
-    shape, size = shapes[best], shapes[best].shape[1]
-    variance = max(squares, 1e-12 * rows) / max(rows - size - extra - len(history), 1)
-    scales, axes = np.linalg.eigh(variance * spread[:size, :size])
-    values, modes = fine @ weights[: fine.shape[1]], fine @ shape @ (axes * np.sqrt(scales.clip(0)))
-    end = int(np.flatnonzero((fine @ shape).any(axis=1))[-1]) + 1
-    return PulseEstimate(width, values[:end], modes[:end])
+            white = _whitened(columns, history, np.append(-fits[length, spacing].weights, 1), usable)[usable]
+    values, modes = fits[length, spacing].pulse(fine, len(history))
+    # Errors after a choice of model are too small. Those of a fuller one, and its difference, make up for that.
+    fuller_shape = _hats(knots[:-1], _knots(min(2 * length, longest), max(spacing // 2, 1), early))
+    fuller, fuller_modes = _Fit.of(gram, fuller_shape, len(white)).pulse(fine, len(history))
+    margins = np.hypot(np.linalg.norm(fuller_modes, axis=1), fuller - values)
+    end = int(np.flatnonzero((fine @ shapes[length, spacing]).any(axis=1))[-1]) + 1
+    return PulseEstimate(width, values[:end], modes[:end], margins[:end])
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """Of a spline whose `shape` takes its knots to the finest ones. `weights` are those of all the columns."""
+
+    shape: Floats
+    weights: Floats
+    spread: Floats
+    squares: float
+    rows: int
+
+    @classmethod
+    def of(cls, gram: Floats, shape: Floats, rows: int) -> "_Fit":
+        """The columns of `gram` are the finest knots, the baseline's terms, and last the cells."""
+        fine, coarse = shape.shape
+        extra = len(gram) - 1 - fine
+        basis = np.zeros((fine + extra, coarse + extra))
+        basis[:fine, :coarse] = shape
+        basis[fine:, coarse:] = np.eye(extra)
+        spread = inverse(basis.T @ gram[:-1, :-1] @ basis)
+        moments = basis.T @ gram[:-1, -1]
+        weights = spread @ moments
+        return cls(shape, basis @ weights, spread, float(gram[-1, -1] - weights @ moments), rows)
+
+    @property
+    def score(self) -> float:
+        return criterion(self.squares, self.rows, len(self.spread), _PENALTY)
+
+    def pulse(self, fine: Floats, noise_terms: int) -> tuple[Floats, Floats]:
+        """Its values in each cell, and the modes of their errors."""
+        free = max(self.rows - len(self.spread) - noise_terms, 1)
+        variance = max(self.squares, 1e-12 * self.rows) / free
+        size = self.shape.shape[1]
+        scales, axes = np.linalg.eigh(variance * self.spread[:size, :size])
+        return fine @ self.weights[: fine.shape[1]], fine @ self.shape @ (axes * np.sqrt(scales.clip(0)))
 
 
 def _knots(length: int, spacing: int, early: int) -> Floats:
@@ -135,18 +187,10 @@ def _hats(at: Floats, knots: Floats) -> Floats:
     return np.column_stack([np.interp(at, knots, unit) for unit in np.eye(knots.size)[:-1]])
 
 
-def _solved(gram: Floats, shape: Floats, extra: int) -> tuple[Floats, Floats, float]:
-    """The weights of all the columns, the inverse for those of the shape, and the residual sum of squares."""
-    basis = np.zeros((len(gram) - 1, shape.shape[1] + extra))
-    basis[: len(shape), : shape.shape[1]], basis[len(shape) :, shape.shape[1] :] = shape, np.eye(extra)
-    spread, moments = inverse(basis.T @ gram[:-1, :-1] @ basis), basis.T @ gram[:-1, -1]
-    weights = spread @ moments
-    return basis @ weights, spread, float(gram[-1, -1] - weights @ moments)
-
-
 def _whitened(columns: Floats, history: list[Floats], residual: Floats, usable: Mask) -> Floats:
     """Less what their past predicts, by the filter that best predicts the residual, if any is clearly of use."""
-    target, earlier = (columns @ residual)[usable], np.column_stack([(x @ residual)[usable] for x in history])
+    target = (columns @ residual)[usable]
+    earlier = np.column_stack([(x @ residual)[usable] for x in history])
     latest = list(range(3, len(history)))
     options = []
     for chosen in ([], latest[:1], latest, [1, *latest], [0, 1, 2, *latest]):

@@ -108,8 +108,7 @@ class TraceFit:
 
     def pulse_band(self, t: ArrayLike) -> tuple[Any, Any]:
         """The lower and the upper end of the 95% interval of `pulse`, at each time by itself."""
-        pulse = self._link.pulse
-        reach = Z_95 * self._scale * pulse.at(checked_array("t", t) - self._dead_time, pulse.errors)
+        reach = Z_95 * self._scale * self._link.pulse.margin_at(checked_array("t", t) - self._dead_time)
         return self.pulse(t) - reach, self.pulse(t) + reach
 
     def baseline(self, t: ArrayLike) -> Any:
@@ -126,10 +125,7 @@ class TraceFit:
 
     @cached_property
     def media(self) -> tuple[MediumFit, ...]:
-        """The line, the tube and the sphere fitted to the pulse, the best first. Empty if the fit `is_chance`.
-
-        The first use takes a second or two.
-        """
+        """The line, the tube and the sphere fitted to the pulse, the best first. Empty if the fit `is_chance`."""
         pulse = self._link.pulse.scaled(self.sign * self._scale)
         return () if self.is_chance else fit_media(pulse, self._dead_time, self.bit_duration, self.releases)
 

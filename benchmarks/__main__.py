@@ -15,6 +15,7 @@ NAMES = (
     "stream",
     "simulation",
     "measurement",
+    "traces",
     "studies",
     "pages",
     "browser",

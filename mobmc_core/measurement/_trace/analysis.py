@@ -1,6 +1,6 @@
 """The steps from a recording to what is found in it, with bits or without."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -61,14 +61,19 @@ def of_message(
     compared = model.compared(recording, duration / per_bit, bits.size * per_bit)
     signal, pulses = (cells.reshape(-1, per_bit) for cells in compared)
     if np.isnan(signal[tested]).all():
-        raise ParameterError("bits", "that are to be tested all fall in a gap of the recording, or after its end")
+        raise ParameterError(
+            "bits", "that are to be tested all fall in a gap of the recording, or after its end"
+        )
     r2 = checks.r_squared(signal[tested], pulses[tested])
     options.report(0.95)
-    if is_chance(sent[tested], [each[tested] for each in decoding.decoded.values()], alignment.chance):
+    if is_chance(sent[tested], [each[tested] for each in decoding.decoded.values()], alignment.chance, r2):
         said = []
         doubts = [notes.CHANCE]
     else:
-        said = [*notes.findings(model, options.start), *notes.decoding_findings(nominal, duration, decoding.bend)]
+        said = [
+            *notes.findings(model, options.start),
+            *notes.decoding_findings(nominal, duration, decoding.bend),
+        ]
         doubts = [
             *notes.model_doubts(recording, model, r2),
             *notes.message_doubts(signal, pulses, bits, known.size),
@@ -83,12 +88,15 @@ def of_message(
 def _decoded(
     recording: Recording, known: Floats, size: int, alignment: Alignment, model: Model, options: Options
 ) -> Decoding:
-    """A gain that drifts distorts the pulse, which is then learnt again without it."""
+    """A gain or a baseline that drifts far distorts the pulse, which is then learnt again without it."""
     decoding = decode(recording, known, size, alignment.duration, model, options.between(0.5, 0.7))
-    if alignment.chance > FOUND or not np.ptp(decoding.model.gain.values):
+    is_curved = np.ptp(decoding.model.baseline.values) > 0.5 * model.pulse.height
+    if alignment.chance > FOUND or not (is_curved or np.ptp(decoding.model.gain.values)):
         return decoding
     steady = recording.with_values(model.sign * decoding.model.steady(recording))
-    model = trained_model(steady, known, alignment, options)
+    model = trained_model(
+        steady, known, alignment, replace(options, baseline="curved") if is_curved else options
+    )
     return decode(recording, known, size, alignment.duration, model, options.between(0.7, 0.9))
 
 

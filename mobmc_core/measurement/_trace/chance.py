@@ -18,17 +18,18 @@ _UNSUPPORTED = 2e-5
 _LONGEST_PATTERN = 24
 
 
-def is_chance(sent: Bits, decoded: Collection[Bits], match: float) -> bool:
+def is_chance(sent: Bits, decoded: Collection[Bits], match: float, r2: float) -> bool:
     """Whether luck could explain the best decoding of the tested bits. `match` is the alignment's p-value.
 
-    Strong evidence from the tested bits is enough. A few of them need the training bits' support.
+    Strong evidence from the tested bits is enough. A few of them need the training bits' support, and a
+    pulse that explains some of their signal.
     """
     whitening = _whitening(sent)
     agreement = min(max(_by_counts(sent, bits), _beyond_pattern(sent, bits, whitening)) for bits in decoded)
     is_flawless = any(np.array_equal(sent, bits) for bits in decoded)
     if is_flawless and (match < FOUND or (agreement < 0.01 and match < 0.5)):
         return False
-    return agreement > (_SUPPORTED if match < FOUND else _UNSUPPORTED)
+    return agreement > (_SUPPORTED if match < FOUND and r2 > 0 else _UNSUPPORTED)
 
 
 def _by_counts(sent: Bits, decoded: Bits) -> float:
@@ -63,7 +64,9 @@ def _whitening(bits: Bits) -> Floats:
     longest = min(_LONGEST_PATTERN, bits.size // 5)
     rows = sliding_window_view(bits - bits.mean(), longest + 1)[:4000, ::-1]
     filters = [np.ones(1)]
-    filters += [np.append(1, -regression(rows[:, 1 : order + 1], rows[:, 0])) for order in range(1, longest + 1)]
+    filters += [
+        np.append(1, -regression(rows[:, 1 : order + 1], rows[:, 0])) for order in range(1, longest + 1)
+    ]
     squares = [float(np.square(rows[:, : each.size] @ each).sum()) for each in filters]
     best = int(np.argmin([criterion(left, len(rows), order, 2.0) for order, left in enumerate(squares)]))
     return filters[best if squares[best] > 0.05 * squares[0] else 0]

@@ -7,7 +7,8 @@ from ..._validation import Floats
 from .filters import criterion
 
 # In slots. Anything faster could not be told from a run of bits.
-_BASELINE_KNOTS, _GAIN_KNOTS = 12, 24
+_BASELINE_KNOTS = 12
+_GAIN_KNOTS = 24
 # A gain that changes by less than this factor is taken as steady.
 _STEADY = 1.3
 
@@ -42,15 +43,18 @@ def _slow_part(series: Floats, weights: Floats, closest: int, caution: float) ->
     slots = np.flatnonzero(weights)
     weights = weights[slots] / weights[slots].mean()
     mean = np.average(series[slots], weights=weights)
-    values, penalty = series[slots] - mean, caution * np.log(max(slots.size, 8))
-    best, least = np.zeros(series.size), criterion(weights @ values**2, slots.size, 1, penalty)
+    values = series[slots] - mean
+    penalty = caution * np.log(max(slots.size, 8))
+    best = np.zeros(series.size)
+    least = criterion(weights @ values**2, slots.size, 1, penalty)
     pieces = 1
     while pieces * closest <= series.size:
         curve = _spline(slots * pieces / series.size, values, weights, pieces)
         curve = np.interp(np.arange(series.size) * pieces / series.size, np.arange(pieces + 1), curve)
         score = criterion(weights @ (values - curve[slots]) ** 2, slots.size, pieces + 1, penalty)
         if score < least:
-            best, least = curve, score
+            best = curve
+            least = score
         pieces = max(pieces + 1, int(1.5 * pieces))
     return np.asarray(mean + best)
 

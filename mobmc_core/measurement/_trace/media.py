@@ -106,7 +106,9 @@ def fit_media(
         verdict = _verdict(name, match, is_fit, len(intervals), names[0])
         curve = Curve(times, np.append(0, pulse.height * match.values))
         parameters = {key: values[key] for key in intervals}
-        fits.append(MediumFit(name, is_fit, match.misfit, parameters, intervals, match.release, verdict, curve))
+        fits.append(
+            MediumFit(name, is_fit, match.misfit, parameters, intervals, match.release, verdict, curve)
+        )
     return tuple(fits)
 
 
@@ -140,13 +142,15 @@ class _Target:
     """The pulse's means over a few stretches, which widen along its tail. Times are in cells, and its height is 1."""
 
     def __init__(self, pulse: PulseEstimate) -> None:
-        values = pulse.values / pulse.height
         self.width = pulse.width
-        self.peak = int(values.argmax()) + 1
-        ends = np.geomspace(self.peak, values.size + self.peak, _POINTS + 1)
-        self.edges = np.unique(ends.round().astype(int) - self.peak)
+        self.peak = int((pulse.values / pulse.height).argmax()) + 1
+        ends = np.geomspace(self.peak, pulse.values.size + self.peak, _POINTS + 1)
+        # The first stretch is the silence before the pulse, which the medium must keep too.
+        self.edges = np.append(-self.peak - 2, np.unique(ends.round().astype(int) - self.peak))
+        values = np.pad(pulse.values / pulse.height, (-self.edges[0], 0))
         self.means = self.averaged(values)
-        modes = self.averaged(pulse.modes / pulse.height)
+        errors = np.column_stack([pulse.modes, pulse.bias])
+        modes = self.averaged(np.pad(errors / pulse.height, ((-self.edges[0], 0), (0, 0))))
         # Where the pulse bends sharply, a sample is not the mean over its cell.
         bends = self.averaged(np.diff(np.pad(values, 1), 2)) / 4
         covariance = modes @ modes.T + np.diag(_FLOOR**2 + bends**2)
@@ -154,7 +158,9 @@ class _Target:
         self.white = self.whitener @ self.means
 
     def averaged(self, values: Floats) -> Floats:
-        return np.asarray((np.add.reduceat(values, self.edges[:-1]).T / np.diff(self.edges)).T)
+        return np.asarray(
+            (np.add.reduceat(values, self.edges[:-1] - self.edges[0]).T / np.diff(self.edges)).T
+        )
 
 
 class _Problem:
@@ -177,9 +183,10 @@ class _Problem:
         target = self._target
         x = min((self._descended(start) for start in self._starts()), key=self._squares)
         squares = self._squares(x)
-        free = target.means.size - x.size - 1
+        # Neither the silence nor the gain counts.
+        free = target.means.size - x.size - 2
         gain = self._gain(target.whitener @ self._means(x, target.edges))
-        values = gain * self._means(x, np.arange(target.edges[-1] + 1.0))
+        values = gain * self._means(x, np.arange(target.edges[0], target.edges[-1] + 1.0))
         misfit = float(np.sqrt(np.mean((target.averaged(values) - target.means) ** 2)))
         jacobian = self._jacobian(x)
         covariance = np.linalg.inv(jacobian.T @ jacobian + 1e-9 * np.eye(x.size))
@@ -195,7 +202,7 @@ class _Problem:
             is_near=free > 0 and bool(misfit < _NEAR or squares < chdtri(free, 0.01)),
             logs=logs,
             margins=np.where(is_at_limit, np.inf, 2 * np.sqrt(variances))[1:],
-            values=values,
+            values=values[-target.edges[0] :],
         )
 
     def _starts(self) -> list[Floats]:
@@ -219,12 +226,22 @@ class _Problem:
 
         if self._target.means.size <= x.size:
             return x
-        found = leastsq(lambda x: self._residuals(limited(x)), x, full_output=True, ftol=1e-3, maxfev=120, epsfcn=1e-6, factor=0.3)
+        found = leastsq(
+            lambda x: self._residuals(limited(x)),
+            x,
+            full_output=True,
+            ftol=1e-3,
+            maxfev=120,
+            epsfcn=1e-6,
+            factor=0.3,
+        )
         return limited(found[0])
 
     def _jacobian(self, x: Floats) -> Floats:
         moves = np.diag([0.002, 0.02, 0.02][: x.size])
-        changes = [(self._residuals(x + move) - self._residuals(x - move)) / (2 * move.sum()) for move in moves]
+        changes = [
+            (self._residuals(x + move) - self._residuals(x - move)) / (2 * move.sum()) for move in moves
+        ]
         return np.column_stack(changes)
 
     def _squares(self, x: Floats) -> float:
@@ -245,4 +262,6 @@ class _Problem:
         if not self._on:
             return np.diff(share(quantiles, times)) / np.diff(edges)
         inside = times[:-1] + np.diff(times) * _THIRDS
-        return np.asarray((share(quantiles, inside) - share(quantiles, inside - self._on / scale)).mean(axis=0))
+        return np.asarray(
+            (share(quantiles, inside) - share(quantiles, inside - self._on / scale)).mean(axis=0)
+        )

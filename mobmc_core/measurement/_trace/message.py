@@ -81,7 +81,9 @@ def decode(
     for turn in range(_PASSES):
         options.report(turn / _PASSES)
         likeliest = np.append(led, bits[led.size :]).astype(np.uint8)
-        model = _tracked(with_bits(model, likeliest[slots.is_sent], duration), slots, cells, led.size, options)
+        model = _tracked(
+            with_bits(model, likeliest[slots.is_sent], duration), slots, cells, led.size, options
+        )
         steady = (cells - model.sign * model.baseline(slots.times)) / model.gain(slots.times)
         detector = SequenceDetector(steady, led, wanders=False)
         bits = detector.decode(slots.is_sent, likeliest)
@@ -102,7 +104,9 @@ def decode(
 class _Slots:
     """A row of cells for each of `size` bits, with silent ones before and after."""
 
-    def __init__(self, recording: Recording, arrival: float, duration: float, size: int, per_bit: int) -> None:
+    def __init__(
+        self, recording: Recording, arrival: float, duration: float, size: int, per_bit: int
+    ) -> None:
         self.recording = recording
         self.is_sent = np.pad(np.ones(size, dtype=bool), (LEAD, MOST_TAPS))
         self._begin = arrival - LEAD * duration

@@ -60,6 +60,6 @@ class Model:
 
     def compared(self, recording: Recording, width: float, count: int) -> tuple[Floats, Floats]:
         """Cells from the arrival on, of the steady signal and of the pulses."""
-        both = self.steady(recording), self.pulses(recording.times)
-        signal, pulses = (recording.with_values(each).cells(self.arrival, width, count) for each in both)
-        return signal, pulses
+        signal = recording.with_values(self.steady(recording))
+        pulses = recording.with_values(self.pulses(recording.times))
+        return signal.cells(self.arrival, width, count), pulses.cells(self.arrival, width, count)

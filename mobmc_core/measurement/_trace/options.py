@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-Baseline = Literal["zero", "constant", "wandering"]
+# One that may wander is known to be "curved" once a first decoding has shown that it does.
+Baseline = Literal["zero", "constant", "wandering", "curved"]
 
 
 @dataclass(frozen=True)

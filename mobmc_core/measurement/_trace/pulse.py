@@ -17,19 +17,21 @@ MOST_CELLS = 24_000
 _GROWTH = 0.04
 _SPACINGS = 1, 2, 3, 5, 8
 _PENALTY = 2.5
+# Half a period of the fastest wave in a curved baseline.
+_BITS_PER_WAVE = 15
 
 
 @dataclass(frozen=True, eq=False)
 class PulseEstimate:
     """`values` are means over cells of `width` s. `modes` times standard normal numbers are their errors.
 
-    `margins` are standard errors that also allow for the choice of the pulse's length and knots.
+    Those are too small after a choice of the length and the knots. `bias` is the difference from a fuller choice.
     """
 
     width: float
     values: Floats
     modes: Floats
-    margins: Floats
+    bias: Floats
 
     @property
     def times(self) -> Floats:
@@ -64,13 +66,13 @@ class PulseEstimate:
     def margin_at(self, t: Floats) -> Floats:
         """It also allows for the straight lines between cells, and for the foot and the tail that are cut off."""
         bends = np.diff(np.pad(self.values, 1), 2) / 8
-        margins = np.hypot(self.margins, bends)
+        margins = np.linalg.norm([self.errors, self.bias, bends], axis=0)
         first, last = np.hypot(margins[[0, -1]], self.values[[0, -1]] / 2)
         table = np.concatenate([[first], margins, [last]])
         return np.asarray(np.interp(t, self._nodes, table, left=0, right=0))
 
     def scaled(self, factor: float) -> "PulseEstimate":
-        return replace(self, values=factor * self.values, modes=factor * self.modes, margins=abs(factor) * self.margins)
+        return replace(self, values=factor * self.values, modes=factor * self.modes, bias=factor * self.bias)
 
     def onset(self, sign: int | None) -> float:
         """Where the rise starts, from where it passes 5% and 25% of the peak."""
@@ -81,7 +83,9 @@ class PulseEstimate:
         # From the first hump that is at least half as high.
         is_high = values - np.append(0, 2 * self.errors) > values[peak] / 2
         half = int(is_high[: peak + 1].argmax()) or peak
-        foot, low, middle = (_crossing(values[: half + 1], share * values[peak]) for share in (0.05, 0.25, 0.5))
+        foot, low, middle = (
+            _crossing(values[: half + 1], share * values[peak]) for share in (0.05, 0.25, 0.5)
+        )
         # A long, low foot is more likely an error of the estimate than a part of the pulse.
         return max(foot - (low - foot) / 2, low - 2.4 * (middle - low) - 0.5) * self.width
 
@@ -107,7 +111,7 @@ def estimate_pulse(
     """
     knots = _knots(longest, 1, early)
     fine = _hats(np.arange(longest), knots)
-    trend = np.vander(np.linspace(-1, 1, cells.size), ("zero", "constant", "wandering").index(baseline))
+    trend = _trend(cells.size, per_bit, baseline)
     columns = np.column_stack([convolved(releases, fine), trend, filled(cells)])
     lags = int(min(max(per_bit, 2), 4, cells.size // 40))
     usable = with_known_past(cells, lags)
@@ -130,12 +134,10 @@ def estimate_pulse(
         if turn < 2:
             white = _whitened(columns, history, np.append(-fits[length, spacing].weights, 1), usable)[usable]
     values, modes = fits[length, spacing].pulse(fine, len(history))
-    # Errors after a choice of model are too small. Those of a fuller one, and its difference, make up for that.
     fuller_shape = _hats(knots[:-1], _knots(min(2 * length, longest), max(spacing // 2, 1), early))
-    fuller, fuller_modes = _Fit.of(gram, fuller_shape, len(white)).pulse(fine, len(history))
-    margins = np.hypot(np.linalg.norm(fuller_modes, axis=1), fuller - values)
+    fuller, _ = _Fit.of(gram, fuller_shape, len(white)).pulse(fine, len(history))
     end = int(np.flatnonzero((fine @ shapes[length, spacing]).any(axis=1))[-1]) + 1
-    return PulseEstimate(width, values[:end], modes[:end], margins[:end])
+    return PulseEstimate(width, values[:end], modes[:end], (values - fuller)[:end])
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,6 +174,15 @@ class _Fit:
         size = self.shape.shape[1]
         scales, axes = np.linalg.eigh(variance * self.spread[:size, :size])
         return fine @ self.weights[: fine.shape[1]], fine @ self.shape @ (axes * np.sqrt(scales.clip(0)))
+
+
+def _trend(size: int, per_bit: float, baseline: Baseline) -> Floats:
+    """The baseline's columns."""
+    along = np.linspace(0, 1, size)
+    if baseline != "curved":
+        return np.vander(2 * along - 1, ("zero", "constant", "wandering").index(baseline))
+    waves = np.arange(1 + min(size / per_bit // _BITS_PER_WAVE, 60))
+    return np.column_stack([2 * along - 1, np.cos(np.pi * np.outer(along, waves))])
 
 
 def _knots(length: int, spacing: int, early: int) -> Floats:

@@ -21,7 +21,9 @@ def read(name: str, cells: Floats, known: Floats, latest: int) -> Bits:
     windows = list(_windows(cells, latest, name == "difference"))
     if name == "feedback":
         return _with_feedback(windows, known)
-    readings = max(windows, key=lambda each: _separation(each[: known.size], known))
+    trained = np.array([each[: known.size] for each in windows])
+    correlations = trained @ (known - known.mean()) / (trained.std(axis=1) + 1e-100)
+    readings = windows[correlations.argmax()]
     return (readings > _best_threshold(readings[: known.size], known)).astype(np.uint8)
 
 
@@ -39,21 +41,16 @@ def _windows(cells: Floats, latest: int, differenced: bool) -> Iterator[Floats]:
         yield from (means[offset::per_bit][:slots] for offset in range(latest + 1))
 
 
-def _separation(readings: Floats, bits: Floats) -> float:
-    """The correlation of the readings with the bits."""
-    return float((bits - bits.mean()) @ readings / (readings.std() + 1e-100))
-
-
 def _best_threshold(readings: Floats, bits: Floats) -> float:
     """That of the fewest errors, once the readings are blurred so that no single one decides it."""
-    ones, zeros = readings[bits == 1], readings[bits == 0]
+    ones = readings[bits == 1]
+    zeros = readings[bits == 0]
     gap = ones.mean() - zeros.mean()
     blur = max((ones.std() + zeros.std()) / 2 * bits.size**-0.2, abs(gap) / 50, 1e-100)
     levels = zeros.mean() + gap * np.linspace(0, 1, 41)
-    errors = ndtr((levels - ones[:, None]) / blur).sum(axis=0) + ndtr((zeros[:, None] - levels) / blur).sum(
-        axis=0
-    )
-    return float(levels[errors.argmin()])
+    misses = ndtr((levels - ones[:, None]) / blur).sum(axis=0)
+    false_alarms = ndtr((zeros[:, None] - levels) / blur).sum(axis=0)
+    return float(levels[(misses + false_alarms).argmin()])
 
 
 def _with_feedback(windows: list[Floats], known: Floats) -> Bits:
@@ -64,7 +61,8 @@ def _with_feedback(windows: list[Floats], known: Floats) -> Bits:
         [np.ones(known.size), sliding_window_view(np.append(np.zeros(most), known), most + 1)[:, ::-1]]
     )
     trained = np.column_stack([each[: known.size] for each in windows])
-    scores, fits = [], []
+    scores = []
+    fits = []
     for taps in _FEEDBACK_TAPS:
         weights = regression(columns[:, : taps + 2], trained)
         squares = np.square(trained - columns[:, : taps + 2] @ weights).sum(axis=0) + 1e-12
@@ -73,9 +71,15 @@ def _with_feedback(windows: list[Floats], known: Floats) -> Bits:
         fits.append((best, weights[2:, best]))
     best, later = fits[int(np.argmin(scores))]
     threshold = _best_threshold(trained[:, best] - columns[:, 2 : 2 + later.size] @ later, known)
-    excess, bits = (windows[best] - threshold).tolist() + [0.0] * later.size, []
+    return _fed_back(windows[best] - threshold, later)
+
+
+def _fed_back(readings: Floats, later: Floats) -> Bits:
+    """A reading above 0 is a 1, whose `later` taps are then taken off the readings that follow."""
+    excess = readings.tolist() + [0.0] * later.size
     weights_by_lag = list(enumerate(later.tolist(), 1))
-    for slot in range(windows[best].size):
+    bits = []
+    for slot in range(readings.size):
         bits.append(excess[slot] > 0)
         for lag, weight in weights_by_lag if bits[-1] else ():
             excess[slot + lag] -= weight

@@ -22,7 +22,8 @@ def possible_releases(pulse: PulseEstimate, duration: float | None) -> tuple[str
     if duration is None:
         return ("puff",)
     per_bit = round(duration / pulse.width)
-    run, errors = _by_bit(pulse.values, per_bit).sum(axis=0), _by_bit(pulse.modes, per_bit).sum(axis=0)
+    run = _by_bit(pulse.values, per_bit).sum(axis=0)
+    errors = _by_bit(pulse.modes, per_bit).sum(axis=0)
     ripple = run.var() - 3 * errors.var(axis=0).sum()
     return ("puff",) if ripple > (_MOST_RIPPLE * pulse.height) ** 2 else RELEASES
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._validation import Floats, InputError, checked_array, checked_choice, checked_count, checked_number
@@ -13,10 +12,10 @@ from ...stream import DETECTORS
 from ...stream._pulse import Bits
 from ...stream._rates import Z_95
 from .checks import error_interval
-from .link import MeasuredLink, TraceLink, TracePrediction
+from .link import MeasuredLink, TraceLink
 from .media import MediumFit, fit_media
 from .model import Model
-from .release import ASSUMPTIONS
+from .prediction import TracePrediction, predicted
 
 # How far `predict` goes from the recorded bit duration.
 _FARTHEST = 10
@@ -132,8 +131,8 @@ class TraceFit:
     @property
     def predictable(self) -> tuple[float, float]:
         """The shortest and the longest bit duration that `predict` takes, in s."""
-        pulse, noise = self._link.pulse, self._link.noise
-        usual = self.bit_duration or pulse.width * np.count_nonzero(pulse.values > pulse.height / 2)
+        noise = self._link.noise
+        usual = self._link.usual_duration
         longest = min(_FARTHEST * usual, max((noise.end - noise.begin) / 4, usual))
         return float(min(max(usual / _FARTHEST, noise.step), usual)), float(longest)
 
@@ -154,16 +153,9 @@ class TraceFit:
         duration = checked_number(
             "bit_duration", bit_duration, at_least=shortest * (1 - 1e-6), at_most=longest * (1 + 1e-6)
         )
-        detector, seed = (
-            checked_choice("detector", detector, DETECTORS),
-            checked_count("seed", seed, at_least=0),
-        )
-        rates = [self._link.error_rate(detector, duration, release, seed) for release in self.releases]
-        (value, (_, bound)), ends = rates[0], [end for _, interval in rates for end in interval]
-        note = f"This is an extrapolation. It assumes that pulses add, that the noise stays as it is, and that {ASSUMPTIONS[self.releases[0]]}."
-        if len(self.releases) > 1:
-            note += " The interval also covers a fixed puff, since the recording cannot tell the two apart."
-        return TracePrediction(value or bound, (min(ends), max(ends)), not value, self.releases[0], note)
+        detector = checked_choice("detector", detector, DETECTORS)
+        seed = checked_count("seed", seed, at_least=0)
+        return predicted(self._link, detector, duration, self.releases, seed)
 
     def link(self) -> TraceLink:
         """The pulse and the noise in a few numbers, for `Stream.through`.

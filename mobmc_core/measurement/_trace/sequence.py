@@ -6,6 +6,7 @@ Each cell is predicted from the cells before it and from the latest bits, with w
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +24,11 @@ _PENALTY = 3.0
 # The memories of the moving averages of cells and of old bits, in bits.
 _MEMORIES = 1.5, 6.0
 # The sensor's curves that are tried. One must raise twice the log-likelihood by this much for each training bit.
-_BENDS, _CLEAR_BEND = (-2.0, -1.0, 1.0, 3.0, 10.0, 30.0), 0.2
-_BLOCK, _OVERLAP = 256, 40
+_BENDS = -2.0, -1.0, 1.0, 3.0, 10.0, 30.0
+_CLEAR_BEND = 0.2
+# In slots.
+_BLOCK = 256
+_OVERLAP = 40
 # The cost of a 1 in a slot that is known to be silent.
 _FORBIDDEN = 1e6
 
@@ -66,7 +70,9 @@ class SequenceDetector:
     """
 
     def __init__(self, cells: Floats, known: Floats, *, wanders: bool, bends: bool = True) -> None:
-        self._cells, self._per_bit, self._wanders = cells.ravel(), cells.shape[1], wanders
+        self._cells = cells.ravel()
+        self._per_bit = cells.shape[1]
+        self._wanders = wanders
         self._known = known[: _MOST_ROWS // self._per_bit]
         self._rows = self._known.size * self._per_bit
         self._lags = min(self._per_bit + 1, self._rows // 20)
@@ -79,8 +85,36 @@ class SequenceDetector:
         self._low, high = np.quantile(levels[: self._rows], [0.01, 0.99])
         self._range = high - self._low or 1.0
         self._levels = (levels - self._low) / self._range
-        tried = (0.0, *_BENDS) if bends and self._known.size >= 40 else (0.0,)
-        self.misfit, self.bend = min((self._misfit(bend), bend) for bend in tried) if bends else (0.0, 0.0)
+        self._may_bend = bends and self._known.size >= 40
+
+    @cached_property
+    def bend(self) -> float:
+        """That of the scale on which it reads the cells."""
+        return min((0.0, *_BENDS), key=self._misfit) if self._may_bend else 0.0
+
+    @property
+    def misfit(self) -> float:
+        """To the training bits. The lower the better."""
+        return self._misfit(self.bend)
+
+    @property
+    def has_tail(self) -> bool:
+        """Whether bits that have left the trellis still matter, so that a second pass helps."""
+        return self._with_tail.score < self._plain.score
+
+    @cached_property
+    def _noise(self) -> Floats:
+        return self._noise_columns(_bent(self._levels, self.bend)[0])
+
+    @cached_property
+    def _plain(self) -> _Model:
+        return self._best(self._noise[: self._rows], _LENGTHS)
+
+    @cached_property
+    def _with_tail(self) -> _Model:
+        """The trellis keeps its length, or else the earlier decisions would only confirm themselves."""
+        taps = len(self._plain.taps)
+        return self._best(self._noise[: self._rows], [taps], self._old_columns(self._known, taps))
 
     def straightened(self, values: Floats) -> Floats:
         """On the scale that it has chosen."""
@@ -91,15 +125,12 @@ class SequenceDetector:
 
         The decisions of an `earlier` pass cancel the taps that are too late for the trellis.
         """
-        noise = self._noise_columns(_bent(self._levels, self.bend)[0])
-        model, cancelled = self._best(noise[: self._rows], _LENGTHS), np.zeros(len(noise))
-        if earlier is not None:
-            # The trellis keeps its length, or else the earlier decisions would only confirm themselves.
-            taps = len(model.taps)
-            fuller = self._best(noise[: self._rows], [taps], self._old_columns(self._known, taps))
-            if fuller.score < model.score:
-                model, cancelled = fuller, self._old_columns(earlier.astype(float), taps) @ fuller.old
-        white = noise[:, 0] - noise[:, 1 : 1 + model.noise.size] @ model.noise - cancelled
+        model = self._plain
+        white = self._noise[:, 0].copy()
+        if earlier is not None and self.has_tail:
+            model = self._with_tail
+            white -= self._old_columns(earlier.astype(float), len(model.taps)) @ model.old
+        white -= self._noise[:, 1 : 1 + model.noise.size] @ model.noise
         lags = int(np.clip(model.noise.size - 1, 0, self._lags))
         weight = with_known_past(self._cells, lags).reshape(-1, self._per_bit)
         # A 1 costs a trifle, so that a gap reads as 0.
@@ -126,11 +157,13 @@ class SequenceDetector:
     def _best(self, noise: Floats, lengths: Iterable[int], old: Floats | None = None) -> _Model:
         """By Akaike's criterion, among trellises of these lengths."""
         columns = np.column_stack([noise, self._recent, *([] if old is None else [old])])[self._usable]
-        gram, first, models = columns.T @ columns, noise.shape[1], []
+        gram = columns.T @ columns
+        first = noise.shape[1]
         of_old = np.arange(first + self._recent.shape[1], len(gram))
         counts = {min(each, first - 1) for each in (1, 2, 3, self._lags + 1, self._lags + 2, first)}
+        models = []
         for used, taps in itertools.product(counts, lengths):
-            chosen = np.r_[1 : 1 + used, first : first + taps * self._per_bit, of_old]
+            chosen = np.concatenate([1 + np.arange(used), first + np.arange(taps * self._per_bit), of_old])
             weights = inverse(gram[chosen][:, chosen]) @ gram[chosen, 0]
             score = criterion(gram[0, 0] - weights @ gram[chosen, 0], len(columns), chosen.size, _PENALTY)
             end = used + taps * self._per_bit
@@ -155,9 +188,11 @@ class _Branches:
 def _in_blocks(observed: Floats, taps: Floats) -> Bits:
     """Overlapping blocks are decoded side by side, and each has forgotten its start by the part that is kept."""
     taps = taps if len(taps) > 1 else np.vstack([taps, 0 * taps])
-    slots, states = len(observed), 2 ** (len(taps) - 1)
+    slots = len(observed)
+    states = 2 ** (len(taps) - 1)
     kept = min(_BLOCK, max(slots // 16, _OVERLAP))
-    starts, rows = np.arange(0, slots, kept), np.arange(kept + 2 * _OVERLAP)[:, None]
+    starts = np.arange(0, slots, kept)
+    rows = np.arange(kept + 2 * _OVERLAP)[:, None]
     padded = np.pad(observed, ((_OVERLAP, kept + _OVERLAP), (0, 0)))
     padded[:_OVERLAP, -1] = _FORBIDDEN
     parts = [

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.special import gammainc
 
-from mobmc_core.inputs import Trace
+import mobmc_core as mc
 
 
 def pumped(lag=0.4, order=3, on=1.0):
@@ -25,7 +25,7 @@ def diffused(peak=0.5):
 
 @dataclass
 class Made:
-    trace: Trace
+    trace: mc.Trace
     bits: np.ndarray
     start: float
     duration: float
@@ -59,11 +59,18 @@ def record(
     count = int((lead + bits.size * duration + trail) * rate)
     times = (np.arange(count) + jitter * rng.uniform(-0.5, 0.5, count)) / rate
     sent = np.append(bits * rng.normal(1, doses, bits.size), 0)
-    newest, clean = np.floor((times - lead) / duration).astype(int), np.zeros(count)
+    newest = np.floor((times - lead) / duration).astype(int)
+    clean = np.zeros(count)
     for lag in range(reach):
         index = newest - lag
         clean += sent[index.clip(-1, bits.size) % sent.size] * pulse(times - lead - index * duration)
     memory = np.exp(-1 / (colour * rate)) if colour else 0
     shocks = lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.normal(0, noise, count))
-    values, keep = gain * (sensor(clean + shocks, times) + baseline(times)), kept(times)
-    return Made(Trace(times[keep], values[keep]), bits, lead, duration, pulse, gain * clean[keep])
+    values = gain * (sensor(clean + shocks, times) + baseline(times))
+    keep = kept(times)
+    return Made(mc.Trace(times[keep], values[keep]), bits, lead, duration, pulse, gain * clean[keep])
+
+
+def fitted(made, **options):
+    """With the bit duration that the sender meant, which is 1 s."""
+    return mc.fit_trace(made.trace, made.bits, 1.0, **options)

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 from scipy.special import gammaln, stdtr
 
 from ..._validation import Floats
@@ -37,12 +38,13 @@ def _by_counts(sent: Bits, decoded: Bits) -> float:
     size = sent.size
     ones = int(sent.sum())
     read = int(decoded.sum())
-    both = np.arange(np.count_nonzero(sent & decoded), min(ones, read) + 1)
+    both = np.arange(np.count_nonzero(sent & decoded), min(ones, read) + 1, dtype=float)
     ways = _log_choose(ones, both) + _log_choose(size - ones, read - both) - _log_choose(size, read)
     return float(np.exp(np.logaddexp.reduce(ways)))
 
 
-def _log_choose(n: int, k: Floats | int) -> Floats:
+def _log_choose(n: int, k: ArrayLike) -> Floats:
+    k = np.asarray(k)
     return np.asarray(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
 
 

@@ -85,11 +85,14 @@ class MeasuredLink:
 
     def _ratios(self, cells: int) -> Floats:
         """The pulse over the noise's deviation, both as means over so many cells."""
-        deviation = max(np.nanstd(self.noise_cells(cells * self.pulse.width)), 1e-3 * self.pulse.height)
+        deviation = max(
+            float(np.nanstd(self.noise_cells(cells * self.pulse.width))), 1e-3 * self.pulse.height
+        )
         return np.asarray(np.convolve(self.pulse.values, np.ones(cells) / cells) / deviation)
 
 
 def _grid(landmark: float, end: float) -> tuple[float, Floats]:
     """A step, and a few times from 0 towards `end`, of which one is the `landmark`."""
     step = landmark / min(max(int(_MOST_POINTS * landmark / end), 1), 16)
-    return step, step * np.arange(min(math.ceil(end / step), _MOST_POINTS) + 1)
+    count = min(math.ceil(end / step), _MOST_POINTS)
+    return step, np.linspace(0, count * step, count + 1)

@@ -149,7 +149,9 @@ class _Target:
         self.edges = np.append(-self.peak - 2, np.unique(ends.round().astype(int) - self.peak))
         values = np.pad(pulse.values / pulse.height, (-self.edges[0], 0))
         self.means = self.averaged(values)
-        errors = np.column_stack([pulse.modes, pulse.bias])
+        # A long tail is hard to tell from the baseline, so it may be off as a whole.
+        tail = _FLOOR * pulse.height * np.minimum(np.arange(pulse.values.size) / (4 * self.peak), 1)
+        errors = np.column_stack([pulse.modes, pulse.bias, tail])
         modes = self.averaged(np.pad(errors / pulse.height, ((-self.edges[0], 0), (0, 0))))
         # Where the pulse bends sharply, a sample is not the mean over its cell.
         bends = self.averaged(np.diff(np.pad(values, 1), 2)) / 4
@@ -252,7 +254,7 @@ class _Problem:
         return np.asarray(self._gain(white) * white - self._target.white)
 
     def _gain(self, white: Floats) -> float:
-        return float(max(white @ self._target.white, 0) / (white @ white + 1e-200))
+        return max(float(white @ self._target.white / (white @ white + 1e-200)), 0.0)
 
     def _means(self, x: Floats, edges: Floats) -> Floats:
         """The medium's pulse between each two edges."""

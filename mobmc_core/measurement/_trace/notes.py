@@ -79,7 +79,7 @@ def message_doubts(signal: Floats, pulses: Floats, bits: Floats, trained: int) -
             f"The noise grows with the signal: it is {growth:.1f} times as large at the top as at the bottom. "
             "Predictions take it to be the same throughout."
         )
-    if (missing := np.isnan(signal).all(axis=1)).any():
+    if (missing := np.asarray(np.isnan(signal).all(axis=1))).any():
         yield (
             f"Bits with no sample can only be guessed. There are {missing.sum():,}, "
             f"of which {missing[trained:].sum():,} are tested."

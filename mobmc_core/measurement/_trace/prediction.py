@@ -83,7 +83,7 @@ def _errors(link: MeasuredLink, detector: str, duration: float, release: str, se
         taps = (
             rescaled(pulse, values, release, link.duration, duration, times).reshape(size, parts).mean(axis=1)
         )
-        bits = np.append([0.0, 1.0], generator.integers(0, 2, trained + _TESTED + _AFTER))
+        bits = np.append([0, 1], generator.integers(0, 2, trained + _TESTED + _AFTER)).astype(float)
         cells = convolved(impulses(bits, per_bit), taps) + noise.drawn(
             generator, bits.size * per_bit, normal[0]
         )

@@ -103,14 +103,16 @@ def estimate_pulse(
     longest: int,
     baseline: Baseline,
     early: int = 0,
+    starts_long: bool = False,
 ) -> PulseEstimate:
     """The pulse that follows each of `releases`, over at most `longest` cells. It may take `early` cells to start.
 
     Its length and its knots' spacing are chosen by Akaike's criterion. The noise's filter is found from the
-    residuals, and the fit is then repeated (Cochrane and Orcutt, 1949).
+    residuals, and the fit is then repeated (Cochrane and Orcutt, 1949). After a few releases a long tail could
+    pass for slow noise, unless the first fit `starts_long`.
     """
     knots = _knots(longest, 1, early)
-    fine = _hats(np.arange(longest), knots)
+    fine = _hats(np.arange(longest, dtype=float), knots)
     trend = _trend(cells.size, per_bit, baseline)
     columns = np.column_stack([convolved(releases, fine), trend, filled(cells)])
     lags = int(min(max(per_bit, 2), 4, cells.size // 40))
@@ -129,7 +131,8 @@ def estimate_pulse(
     white = (columns - 0.8 * delayed(columns, 1))[usable]
     for turn in range(3):
         gram = white.T @ white
-        fits = {key: _Fit.of(gram, shape, len(white)) for key, shape in shapes.items()}
+        tried = [key for key in shapes if turn or not starts_long or key[0] == longest]
+        fits = {key: _Fit.of(gram, shapes[key], len(white)) for key in tried}
         length, spacing = min(fits, key=lambda key: fits[key].score)
         if turn < 2:
             white = _whitened(columns, history, np.append(-fits[length, spacing].weights, 1), usable)[usable]

@@ -29,13 +29,13 @@ def repeated_model(recording: Recording, duration: float | None, options: Option
 
     def estimate(first: float, early: int, baseline: Baseline) -> Model:
         before = int(np.clip((first - recording.begin) / width, 0, lead / width))
-        after = int((recording.end - first) / width + 0.5)
+        after = max(int((recording.end - first) / width + 0.5), 1)
         cells = recording.cells(first - before * width, width, before + after)
         places = before + np.round((rises - rises[0]) / width).astype(int).clip(0, after - 1)
         releases = np.zeros(cells.size)
         releases[places] = 1
         longest = after if rises.size == 1 else min(after, 2 * int(np.diff(places).max()) + early)
-        pulse = estimate_pulse(cells, releases, width, 8, longest, baseline, early)
+        pulse = estimate_pulse(cells, releases, width, 8, longest, baseline, early, starts_long=True)
         ends = first + np.array([0.5 - before, after - 0.5]) * width
         level = _straight_line(cells - convolved(releases, pulse.values), baseline)
         return Model(first, releases[before:], pulse.scaled(sign), sign, Curve(ends, level))
@@ -45,7 +45,8 @@ def repeated_model(recording: Recording, duration: float | None, options: Option
         # Some of the baseline must stay in sight.
         earliest = max((recording.begin + rises[0] - climb) / 2, recording.begin)
         begin = recording.snapped(max(rises[0] - 2 * climb - 2 * width, earliest))
-        start = recording.snapped(begin + estimate(begin, 16, options.baseline).pulse.onset(1))
+        onset = begin + estimate(begin, 16, options.baseline).pulse.onset(1)
+        start = recording.snapped(min(onset, rises[0]))
     options.report(0.5)
     has_no_lead = start < recording.begin + width / 2
     baseline = "constant" if has_no_lead and options.baseline == "wandering" else options.baseline

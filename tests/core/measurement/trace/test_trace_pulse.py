@@ -134,3 +134,10 @@ def test_a_sampled_pulse_is_linear_between_its_values_and_can_absorb():
     assert mc.SampledPulse([1, 3], step=2, absorbs=True).share([0, 3, 9]).tolist() == [0, 2.5, 4]
     with pytest.raises(mc.ParameterError, match="values"):
         mc.SampledPulse([0, 0], step=1)
+
+
+def test_a_single_pulse_keeps_its_long_tail():
+    made = record([1] + [0] * 15, diffused(), noise=0.02)
+    fit = mc.fit_trace(made.trace)
+    assert fit.pulse(4.0) == pytest.approx(made.pulse(4 + fit.start - made.start), abs=0.04)
+    assert fit.media[0].parameters == pytest.approx({"diffusion_time": 3}, rel=0.1)

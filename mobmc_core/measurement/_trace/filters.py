@@ -12,7 +12,8 @@ from ..._validation import Floats
 Mask = NDArray[np.bool_]
 
 # The memories of the moving averages that follow a baseline, in bits.
-_MEMORIES = (1.5, 6.0, 24.0)
+_MEMORIES = (24.0, 6.0, 1.5)
+AVERAGES = len(_MEMORIES)
 
 
 def convolved(signal: Floats, kernels: Floats) -> Floats:
@@ -46,8 +47,14 @@ def past_average(values: Floats, memory: float) -> Floats:
 
 def past(values: Floats, lags: int, per_bit: float) -> list[Floats]:
     """What noise is predicted from: its moving averages, the slowest first, and then its latest values."""
-    averages = [past_average(values, memory * per_bit) for memory in _MEMORIES[::-1]]
-    return averages + [delayed(values, lag) for lag in range(1, lags + 1)]
+    return [past_term(values, index, per_bit) for index in range(AVERAGES + lags)]
+
+
+def past_term(values: Floats, index: int, per_bit: float) -> Floats:
+    """One of `past`."""
+    if index < AVERAGES:
+        return past_average(values, _MEMORIES[index] * per_bit)
+    return delayed(values, index - AVERAGES + 1)
 
 
 def with_known_past(cells: Floats, lags: int) -> Mask:

@@ -101,7 +101,9 @@ def fit_media(
     for name in names:
         match = matches[name][0]
         is_fit = match.is_near and match.score < best.score + _CLEAR
-        intervals = _pinned(MEDIA[name], matches[name]) if is_fit else {}
+        # If a simpler medium does better, the pulse gives no ground for one more parameter.
+        is_needed = match.logs.size <= best.logs.size
+        intervals = _pinned(MEDIA[name], matches[name]) if is_fit and is_needed else {}
         values = dict(zip(MEDIA[name].parameters, np.exp(match.logs).tolist(), strict=True))
         verdict = _verdict(name, match, is_fit, len(intervals), names[0])
         curve = Curve(times, np.append(0, pulse.height * match.values))

@@ -5,7 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._validation import Floats
-from .filters import Mask, convolved, criterion, delayed, inverse, past, regression, with_known_past
+from .filters import (
+    AVERAGES,
+    Mask,
+    convolved,
+    criterion,
+    delayed,
+    inverse,
+    past,
+    past_term,
+    regression,
+    with_known_past,
+)
 from .options import Baseline
 from .recording import filled
 
@@ -120,7 +131,6 @@ def estimate_pulse(
     if usable.sum() < 0.5 * (~np.isnan(cells)).sum():
         lags = 0
         usable = ~np.isnan(cells)
-    history = past(columns, lags, per_bit)
     lengths = np.unique(np.geomspace(min(early + 1, longest), longest, 18).round().astype(int))
     shapes = {
         (length, spacing): _hats(knots[:-1], _knots(length, spacing, early))
@@ -135,10 +145,10 @@ def estimate_pulse(
         fits = {key: _Fit.of(gram, shapes[key], len(white)) for key in tried}
         length, spacing = min(fits, key=lambda key: fits[key].score)
         if turn < 2:
-            white = _whitened(columns, history, np.append(-fits[length, spacing].weights, 1), usable)[usable]
-    values, modes = fits[length, spacing].pulse(fine, len(history))
+            white = _whitened(columns, fits[length, spacing].weights, usable, lags, per_bit)[usable]
+    values, modes = fits[length, spacing].pulse(fine, AVERAGES + lags)
     fuller_shape = _hats(knots[:-1], _knots(min(2 * length, longest), max(spacing // 2, 1), early))
-    fuller, _ = _Fit.of(gram, fuller_shape, len(white)).pulse(fine, len(history))
+    fuller, _ = _Fit.of(gram, fuller_shape, len(white)).pulse(fine, AVERAGES + lags)
     end = int(np.flatnonzero((fine @ shapes[length, spacing]).any(axis=1))[-1]) + 1
     return PulseEstimate(width, values[:end], modes[:end], (values - fuller)[:end])
 
@@ -201,15 +211,18 @@ def _hats(at: Floats, knots: Floats) -> Floats:
     return np.column_stack([np.interp(at, knots, unit) for unit in np.eye(knots.size)[:-1]])
 
 
-def _whitened(columns: Floats, history: list[Floats], residual: Floats, usable: Mask) -> Floats:
+def _whitened(columns: Floats, fitted: Floats, usable: Mask, lags: int, per_bit: float) -> Floats:
     """Less what their past predicts, by the filter that best predicts the residual, if any is clearly of use."""
-    target = (columns @ residual)[usable]
-    earlier = np.column_stack([(x @ residual)[usable] for x in history])
-    latest = list(range(3, len(history)))
+    residual = columns @ np.append(-fitted, 1)
+    target = residual[usable]
+    earlier = np.column_stack(past(residual, lags, per_bit))[usable]
+    latest = list(range(AVERAGES, AVERAGES + lags))
     options = []
     for chosen in ([], latest[:1], latest, [1, *latest], [0, 1, 2, *latest]):
         weights = regression(earlier[:, chosen], target) if chosen else np.zeros(0)
         squares = float(np.square(target - earlier[:, chosen] @ weights).sum())
         options.append((criterion(squares, target.size, len(chosen), 4.0), chosen, weights))
     _, chosen, weights = min(options, key=lambda option: option[0])
-    return columns - sum(weight * history[index] for index, weight in zip(chosen, weights, strict=True))
+    return columns - sum(
+        weight * past_term(columns, index, per_bit) for index, weight in zip(chosen, weights, strict=True)
+    )

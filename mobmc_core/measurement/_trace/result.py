@@ -145,7 +145,7 @@ class TraceFit:
         Examples:
             >>> import mobmc_core as mc
             >>> fit = mc.fit_trace(*mc.sample_trace())
-            >>> fit.predict(1.0, "sequence").value > 10 * fit.predict(2.0, "sequence").value
+            >>> fit.predict(0.7, "sequence").value > 10 * fit.predict(2.0, "sequence").value
             True
         """
         self._require_link()

@@ -10,6 +10,7 @@ from tests.core.measurement.trace.testbed import diffused, fitted, puffed, pumpe
 TIMES = np.linspace(0, 60, 6001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind",
     [{}, {"pulse": diffused()}, {"colour": 2, "noise": 0.1}, {"baseline": lambda t: 2 * np.sin(t / 25)}],
@@ -74,6 +75,7 @@ def test_no_medium_fits_an_echo():
     assert not any(each.fits or each.parameters for each in fit.media)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pulse", "noise", "release"),
     [

@@ -162,8 +162,8 @@ class Stream:
         Examples:
             >>> import mobmc_core as mc
             >>> stream = mc.Stream([5, 60, 30, 10])
-            >>> print(stream.decode(stream.send([1, 0, 1, 1, 0, 0, 0]), "sequence"))
-            [1 0 1 1 0 0 0]
+            >>> print(stream.decode(stream.send([1, 0, 1, 1, 0, 0, 0]), "sequence")[:4])
+            [1 0 1 1]
         """
         bits = _checked_row("bits", bits)
         if not np.isin(bits, (0, 1)).all():

@@ -141,7 +141,9 @@ def _statements(scenario: Scenario, number: str) -> list[ast.stmt]:
     statements, numbers = topic_of(scenario).script(scenario)
     if number not in numbers:
         raise _NoCommonScript
-    *earlier, result = ast.parse(f"{python_script(scenario, (statements, {}))}return {numbers[number]}").body
+    *earlier, result = ast.parse(
+        python_script(scenario, ([*statements, f"return {numbers[number]}"], {}))
+    ).body
     kept, needed = [result], _names(result, ast.Load)
     for statement in reversed(earlier):
         if _names(statement, ast.Store) & needed:

@@ -12,7 +12,7 @@ from mobmc_web.studies.ranges import family_range, usual_range
 from mobmc_web.topics.channel.scene import scene
 from mobmc_web.topics.common.validity import convection
 from mobmc_web.topics.registry import FORMS, build_scenario, topic_of
-from mobmc_web.ui.requests.answering import headline
+from mobmc_web.ui.requests import answering
 from mobmc_web.ui.stops import stops
 
 # The powers of length and of time in each unit.
@@ -33,6 +33,12 @@ CASES = [
     ("ook", {"bits": 3, "duration": 30.0, "isi": True, "molecules": 1e3}),
     ("ook", {"bits": 4, "duration": 40.0, "receiver": "passive", "sampling_time": 0.2, "psi": 1e-5}),
 ]
+
+
+@pytest.fixture(autouse=True)
+def without_answers(monkeypatch):
+    """The controls' replies need no computing, whose child processes would outlive the test."""
+    monkeypatch.setattr(answering, "result_of", lambda call, request: {})
 
 
 def factor(unit, scale):
@@ -133,7 +139,7 @@ def test_a_slider_holds_any_value_and_its_next_stop_is_near(row):
 
 def r0_control(query, **request):
     """The distance in SI, its text, and how its control has moved."""
-    reply = headline({"page": "channel", "query": query, **request})
+    reply = answering.headline({"page": "channel", "query": query, **request})
     return float(re.search("r0=([^&]+)", reply["query"])[1]), reply["texts"]["r0"], reply["boxes"].get("r0")
 
 

@@ -11,7 +11,7 @@ _FORMULA = re.compile(
     rf"""
       (?<![\w.])(?P<mantissa>\d+(?:\.\d+)?)e(?P<exponent>-?\d+)(?!\w)
     | (?P<raised>[{_RAISED}]+)
-    | (?<![\w'’/·&.])(?P<base>[A-Za-z{_GREEK}])(?:_(?P<index>[^\W_{_RAISED}]+)|(?P<star>\*))?
+    | (?<![\w'’/·&.])(?P<base>[A-Za-zℓ{_GREEK}])(?:_(?P<index>[^\W_{_RAISED}]+)|(?P<star>\*))?
       (?![^\W{_RAISED}]|['’]|[.-]\w)
     """,
     re.VERBOSE,
@@ -132,6 +132,9 @@ def _tex(match: re.Match[str]) -> str:
 
 
 def _greek(letter: str) -> str:
+    """The command for a Greek letter or for ℓ, and else nothing."""
+    if letter == "ℓ":
+        return r"\ell"
     if not re.fullmatch(f"[{_GREEK}]", letter) or letter == "ο":
         return ""
     name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")

@@ -141,7 +141,10 @@ def test_more_releases_leave_less_time_off_target():
 def test_bouncing_changes_the_mean_response_by_what_the_warning_says():
     before = build_scenario("channel", {"d_tx": 1e-13, "a_rx": 5e-6, "t": 78, "tau": 0.003})
     text, after = follow(before, "reflect")
-    delay, per_cent = (float(each) for each in numbers_in(text)[-2:])
+    delay, per_cent = (
+        mc.parse_quantity(text.split("τ = ")[1].split(" by")[0], "s"),
+        float(numbers_in(text)[-1]),
+    )
     free, bouncing = (
         response(
             before.channel,

@@ -82,7 +82,7 @@ def test_a_wrong_ber_is_objected_to():
     ("name", "settings", "causes"),
     [
         ("channel", {"t": 1}, []),
-        ("channel", {"r0": 2e-6}, ["reflection"]),
+        ("channel", {"r0": 2e-6, "samples": 60_000}, ["reflection"]),
         ("drug", {"releases": 100, "duration": 2880, "d_tx": 0}, []),
         ("drug", {"releases": 100, "duration": 2880}, ["correlated releases"]),
         (

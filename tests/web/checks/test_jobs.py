@@ -16,6 +16,7 @@ SMALL = {
     "ook": {"bits": 3},
     "joint": {"bits": 3},
     "frames": {"bits": 3},
+    "stream": {"memory": 3, "molecules": 50},
 }
 
 
@@ -112,7 +113,7 @@ def test_designing_anew_changes_nothing_when_nothing_moves():
 
 def test_a_carrier_that_wanders_out_of_range_is_reported():
     with pytest.raises(ValueError, match="By frame 2 the carrier is"):
-        run("frames", bits=2, d_tx=1e-8, duration=1e6, samples=100)
+        run("frames", bits=2, d_tx=1e-3, duration=1e8, samples=100)
 
 
 def test_a_reliable_plan_of_one_burst_raises_no_false_alarm():

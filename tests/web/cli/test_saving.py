@@ -24,6 +24,7 @@ COMMANDS = {
     "channel": (["channel", "--d-tx", "0"], None),
     "drug": (["drug", "--releases", "20", "--duration", "1 h"], "release.csv"),
     "ook": (["ook", "--bits", "3", "--molecules", "100"], None),
+    "stream": (["stream", "--medium", "taps", "--taps", "9, 2", "--slots", "100"], "run.npz"),
     "sweep": (SWEEP, "sweep.png"),
     "measure tracks": (["measure", "tracks", "tracks.csv"], "result.json"),
     "measure release": (["measure", "release", "release.csv", "--curve", "liposome"], "scenario.toml"),

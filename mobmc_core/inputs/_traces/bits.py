@@ -20,7 +20,8 @@ _TOO_MANY = f"there are more than {MAX_BITS:,} bits, which is the limit"
 _GAPS = r"\s,;|_'\"()\[\]{}"
 # A name before the bits, a comment, and what Python writes around a list.
 _REMARK = re.compile(
-    r"(?m)^[ \"]*+(?:[^\W\d][^\n=:,;\t]{0,60}[=:]|(?i:sent )?(?i:bits?)\b(?=[,;\t ]+[01]))|(?:#(?![A-Z/0]{3,}[!?]?(?:[,;]|$))|//|%).*"
+    r"(?m)^[ \"]*+(?:[^\W\d][^\n=:,;\t]{0,60}[=:]|(?i:sent )?(?i:bits?)\b(?=[,;\t ]+[01]))"
+    r"|(?:#(?![A-Z/0]{3,}[!?]?(?:[,;]|$))|//|%).*"
     r"|\b(?:np\.)?array\b|dtype=[\w.]+|\b0b(?=[01])|\bEND\s*\Z"
 )
 _SPELT = re.compile(r"(?i)(?<![\w.])(?:([01])(?=[.e])(?:\.0*+)?(?:e[-+]?0+)?|(t)rue|false)(?![\w.])")

@@ -45,6 +45,8 @@ export function look() {
 /** The same hue, light enough for a dark ground. Near-black becomes near-white. */
 function onDark(hex) {
   const channels = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+  // A pale line only guides the eye, and must stay as faint.
+  if (Math.min(...channels) > 190) return `${hex}50`;
   const whiten = Math.max(...channels) < 80 ? 0.9 : 0.25;
   return `#${channels.map((c) => Math.round(c + (255 - c) * whiten).toString(16).padStart(2, "0")).join("")}`;
 }

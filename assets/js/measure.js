@@ -19,7 +19,7 @@ const OPTIONS = {
     labelled("Bit duration (s)", optional("bit_duration", "such as 219 ms")),
     labelled("Unit of time", optional("time_unit", "from the file")),
     labelled("Sample time (s)", optional("sample_time", "from the file")),
-    labelled("Predict for bits of (s)", optional("predict", "such as 0.1")),
+    labelled("Predict at duration (s)", optional("predict", "such as 0.1")),
   ],
   tracks: () => [
     labelled("Pixel (µm)", optional("pixel", "from the file")),
@@ -44,7 +44,7 @@ const OVERRIDES = {
     labelled("Baseline", select("baseline", [["", "May wander"], ["constant", "Constant"]])),
     labelled("The sender gives", select("release", [["", "As found"], ["pump", "A flow for the whole bit"], ["puff", "One fixed puff"]])),
     labelled("Bits to learn from (%)", optional("training", "50")),
-    labelled("Mark the errors of", select("detector", ["Sequence", "Feedback", "Difference", "Threshold"].map((name) => [name.toLowerCase(), name]))),
+    labelled("Mark the errors of", select("detector", [["", "The best that errs"], ...["Sequence", "Feedback", "Difference", "Threshold"].map((name) => [name.toLowerCase(), name])])),
     labelled("Close-up from bit", optional("first_shown", "first error")),
   ],
 };

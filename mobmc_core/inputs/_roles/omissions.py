@@ -31,7 +31,7 @@ class Omissions:
         if labels := [f.label for f in unused if f.column.title or any(map(starts_like_number, f.sample))]:
             notes.append(f"Columns not used: {listed(labels)}.")
         if cells.skipped:
-            notes.append(f"Rows skipped as titles or remarks: {listed([*map(str, cells.skipped)])}.")
+            notes.append(f"Row numbers skipped as titles or remarks: {listed([*map(str, cells.skipped)])}.")
         if cells.aside:
             notes.append(f"Numbers to the right of the table are not used, from row {cells.aside} on.")
         if self.other_sheets:

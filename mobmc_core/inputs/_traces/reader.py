@@ -296,8 +296,8 @@ class _Steps:
     def sent(self, candidates: list[Field], ticks: Floats, kept: Places) -> dict[str, Any]:
         """The `bits` or the `states` of the trace, from the first of these columns that holds both 0 and 1."""
         for column in candidates:
-            if len(column.sample) == 1 and re.match("[01]{4}|[01][ ,]+[01][ ,]", column.sample[0]):
-                return {"bits": bits_in_cell(self.cells, column)}
+            if len(column.sample) == 1 and re.match("(?=.*1)([01]{4}|[01][ ,]+[01][ ,])", column.sample[0]):
+                return self._listed(column, bits_in_cell(self.cells, column))
             try:
                 levels = levels_in(self.cells, column)
             except InputError as error:
@@ -309,16 +309,19 @@ class _Steps:
             if not (levels == 1).any():
                 self.columns.withdraw(column)
                 continue
-            self.columns.give(BITS, column)
             order = slice(None, None, 1 if kept[0] < kept[-1] else -1)
             levels = levels[order]
             if lists_bits(levels, ticks[order], beside_signal=True):
-                bits = levels[~np.isnan(levels)]
-                self.notes.append(f"{column.label} lists the {bits.size:,} bits that were sent.")
-                return {"bits": bits}
+                return self._listed(column, levels[~np.isnan(levels)])
+            self.columns.give(BITS, column)
             self.notes.append(f"{column.label} gives the sender's state over time.")
             return {"states": states_of(levels)[order][kept]}
         return {}
+
+    def _listed(self, column: Field, bits: NDArray[Any]) -> dict[str, Any]:
+        self.columns.give(BITS, column)
+        self.notes.append(f"{column.label} lists the {bits.size:,} bits that were sent.")
+        return {"bits": bits}
 
     def _refuse(self, places: Places, why: str) -> None:
         if places.size:

@@ -131,10 +131,12 @@ def _verdict(name: str, match: _Match, is_fit: bool, pinned: int, best: str) -> 
     if not match.is_testable:
         return f"The pulse has too few samples to test the {name}."
     if not match.is_near:
-        return f"The {name} does not fit: it misses the pulse by {match.misfit:.0%} of its height."
+        return f"The {name} model does not fit: it misses the pulse by {match.misfit:.0%} of its height."
     if not is_fit:
-        return f"The {name} comes within {match.misfit:.1%} of the pulse's height, but the {best} is clearly better."
-    verdict = f"The {name} fits, to {match.misfit:.1%} of the pulse's height"
+        return (
+            f"The {name} model is off by {match.misfit:.1%} of the height, but the {best} is clearly better."
+        )
+    verdict = f"The {name} model fits, to {match.misfit:.1%} of the pulse's height"
     if pinned == match.logs.size:
         return f"{verdict}."
     return f"{verdict}, but the pulse leaves {'a parameter' if pinned else 'its parameters'} open."

@@ -49,7 +49,7 @@ def predicted(
     link: MeasuredLink, detector: str, duration: float, releases: tuple[str, ...], seed: int
 ) -> TracePrediction:
     note = (
-        "This is an extrapolation. It assumes that pulses add, that the noise stays as it is, "
+        "This is an extrapolation. It assumes that bits are random, that pulses add, that the noise stays as it is, "
         f"and that {ASSUMPTIONS[releases[0]]}."
     )
     if duration == link.duration:

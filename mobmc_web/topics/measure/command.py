@@ -88,7 +88,9 @@ def _add_trace_options(trace: argparse.ArgumentParser) -> None:
         trace.add_argument(
             f"--{key}", choices=CHOICES[key], help=f"{about} (default: {next(iter(CHOICES[key]))})"
         )
-    trace.add_argument("--detector", choices=NAMES, help="whose errors the plots mark (default: sequence)")
+    trace.add_argument(
+        "--detector", choices=NAMES, help="whose errors the plots mark (default: the best that errs)"
+    )
 
 
 def run(options: argparse.Namespace) -> int:

@@ -27,7 +27,7 @@ _PARAMETERS = {
 def link_in(trace: mc.Trace, fit: mc.TraceFit, texts: Mapping[str, Any]) -> Iterator[Finding]:
     """Ever fuller findings, since the later parts take seconds: the decoding, the media, and the prediction's plot."""
     wanted, first = quantity("predict", texts.get("predict"), "s"), first_shown(texts.get("first_shown"))
-    found = _decoding(trace, fit, texts.get("detector") or "sequence", first)
+    found = _decoding(trace, fit, texts.get("detector") or _best_that_errs(fit), first)
     if wanted is not None and not fit.is_chance:
         found = replace(found, answer=found.answer + trace_prediction.at(fit, wanted))
     yield replace(found, goes_on=not fit.is_chance)
@@ -37,13 +37,18 @@ def link_in(trace: mc.Trace, fit: mc.TraceFit, texts: Mapping[str, Any]) -> Iter
         found,
         answer=found.answer + Answer(plots=(trace_plots.pulse(trace, fit),)),
         table=[
-            ["Medium", "Fits the pulse", "What the pulse fixes, with 95% intervals"],
+            ["Medium", "Fits the pulse", "Parameters that the pulse determines, with 95% intervals"],
             *map(_row, fit.media),
         ],
         data=found.data | {"media": [_medium_data(each) for each in fit.media]},
     )
     yield replace(found, goes_on=True)
-    yield replace(found, answer=found.answer + Answer(plots=(trace_prediction.plot(fit),)))
+    yield replace(found, answer=found.answer + trace_prediction.across_durations(fit))
+
+
+def _best_that_errs(fit: mc.TraceFit) -> str:
+    erring = [name for name in reversed(fit.errors) if fit.errors[name]]
+    return min(erring, key=fit.errors.__getitem__, default="sequence")
 
 
 def _decoding(trace: mc.Trace, fit: mc.TraceFit, detector: str, first: int | None) -> Finding:
@@ -70,9 +75,7 @@ def _decoding(trace: mc.Trace, fit: mc.TraceFit, detector: str, first: int | Non
             f"The first {fit.bits.size - fit.tested:,} bits were learnt from, and the last {fit.tested:,} were tested."
         )
     else:
-        answer += Answer(
-            "No bits were given, so this is the pulse alone. Add the bits that were sent to count errors."
-        )
+        answer += Answer("No bits were given, so no errors are counted.")
     facts = tuple(replace(each, aside=bool(fit.tested)) for each in _facts(trace, fit))
     notes += [f"{each.label}: {each.text}, {each.detail}." for each in facts if each.aside]
     data: dict[str, Any] = {
@@ -91,7 +94,13 @@ def _errors(fit: mc.TraceFit) -> Iterator[Number]:
         low, high = fit.error_intervals[name]
         rate = f"{percent(low)} to {percent(high)}" if errors else f"below {percent(high)}"
         text = f"{errors:,} of {fit.tested:,}"
-        yield Number(f"{name}_errors", f"Errors by {name}", errors, text, f"BER {rate}, 95% interval")
+        yield Number(
+            f"{name}_errors",
+            f"{name.capitalize()} detector's errors",
+            errors,
+            text,
+            f"BER {rate}, 95% interval",
+        )
 
 
 def _sentence(fit: mc.TraceFit, bit_duration: float) -> str:

@@ -134,7 +134,7 @@ def pulse(trace: mc.Trace, fit: mc.TraceFit) -> Plot:
         Series("Measured, 95% interval", times, values, "cir", "line", *fit.pulse_band(times)),
         *(
             Series(
-                each.name.capitalize(),
+                f"{each.name.capitalize()} model",
                 times,
                 each.pulse(times),
                 _MEDIUM_ROLES[each.name],
@@ -146,7 +146,7 @@ def pulse(trace: mc.Trace, fit: mc.TraceFit) -> Plot:
     x = Axis.time("Time since it starts to arrive", fit.pulse_span)
     return Plot(
         "pulse",
-        "The pulse of one 1",
+        "The pulse that a 1 makes",
         x,
         _signal_axis("Signal less baseline", trace, values),
         series,

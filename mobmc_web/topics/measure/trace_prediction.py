@@ -7,11 +7,11 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.results.formatting import duration, rounded
-from mobmc_web.topics.stream.headline import HOPELESS
 from mobmc_web.topics.stream.settings import NAMES
 
-_STEP, _STEPS = 2**0.5, 4
-_GOOD_ENOUGH, _FLOOR = 0.01, 3e-4
+_STEP = 2**0.5
+_LONGEST_STRETCH = 3.9
+_GOOD_ENOUGH, _POOR, _FLOOR = 0.01, 0.15, 3e-4
 
 Rates = dict[str, mc.TracePrediction]
 
@@ -43,27 +43,41 @@ def at(fit: mc.TraceFit, bit_duration: float) -> Answer:
     return Answer(numbers=tuple(numbers), notices=(Notice(f"{text} {rates['sequence'].note}"),))
 
 
-def plot(fit: mc.TraceFit) -> Plot:
+def across_durations(fit: mc.TraceFit) -> Answer:
     shortest, longest = fit.predictable
     own = fit.bit_duration or (shortest * longest) ** 0.5
     curve = {own: _rates(fit, own)}
     for step in (1 / _STEP, _STEP):
         last = own
-        for _ in range(_STEPS):
-            best, plain = curve[last]["sequence"], curve[last]["threshold"]
-            if not shortest <= last * step <= longest or (
-                best.value > HOPELESS if step < 1 else plain.is_bound
-            ):
-                break
+        while shortest <= last * step <= longest and _is_worth_going_on(curve[last], step, last / own):
             last *= step
             curve[last] = _rates(fit, last)
+    return Answer(_reach(curve), plots=(_plot(fit, own, curve),))
+
+
+def _is_worth_going_on(rates: Rates, step: float, stretch: float) -> bool:
+    """Towards short bits until the best detector is poor, and towards long ones until the plainest is good."""
+    if step < 1:
+        return rates["sequence"].value < _POOR
+    return stretch < _LONGEST_STRETCH and not rates["threshold"].is_bound
+
+
+def _reach(curve: dict[float, Rates]) -> str:
+    """By the top of the 95% interval, so that the claim is no bolder than the band that is drawn."""
+    good = [each for each, rates in curve.items() if rates["sequence"].interval[1] < _GOOD_ENOUGH]
+    if not good:
+        return "No bit rate is predicted with confidence to keep the errors under 1 in 100."
+    return f"By extrapolation, the sequence detector misreads under 1 bit in 100 at {rounded(1 / min(good), 2)} bit/s."
+
+
+def _plot(fit: mc.TraceFit, own: float, curve: dict[float, Rates]) -> Plot:
     durations = sorted(curve)
     series = [_series(name, durations, [curve[x][name] for x in durations]) for name in NAMES]
     if fit.errors.get("sequence"):
         low, high = fit.error_intervals["sequence"]
         series.append(
             Series(
-                "Measured, sequence",
+                "Sequence, measured",
                 [own],
                 fit.errors["sequence"] / fit.tested,
                 "reference",
@@ -75,22 +89,18 @@ def plot(fit: mc.TraceFit) -> Plot:
     elif fit.tested:
         series.append(
             Series(
-                "Measured, sequence: at most",
+                "Sequence, measured upper limit",
                 [own],
                 fit.error_intervals["sequence"][1],
                 "reference",
                 "bounds",
             )
         )
-    good = [each for each in durations if curve[each]["sequence"].value < _GOOD_ENOUGH]
-    reach = (
-        f"At {rounded(1 / good[0], 2)} bit/s the sequence detector should misread under 1 bit in 100."
-        if good
-        else "At none of these durations would the sequence detector misread under 1 bit in 100."
-    )
     x = replace(Axis.time("Bit duration", own), log=True)
     y = Axis("Bit error rate", log=True, range=(_FLOOR, 0.7))
-    note = f"{reach} {curve[own]['sequence'].note}"
+    note = curve[own]["sequence"].note
+    if any(all(rates[name].value < _FLOOR for rates in curve.values()) for name in NAMES):
+        note += " A detector with no line stays below the plot throughout."
     return Plot("prediction", "Other bit durations: an extrapolation", x, y, tuple(series), note)
 
 

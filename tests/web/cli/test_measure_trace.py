@@ -40,6 +40,7 @@ def test_a_recording_is_decoded_exported_and_taken_to_the_stream(capsys, recordi
     ]
     text = mobmc(capsys, *recording, *options)
     assert "0 of 150" in text and "extrapolation" in text and "goes down" in text
+    assert "By extrapolation, the sequence detector" in text
     found = json.loads((tmp_path / "fit/result.json").read_text(encoding="utf-8"))
     assert found["bit_duration"] == pytest.approx(2.012, abs=0.002) and found["pulse_height"] < 0
     assert (

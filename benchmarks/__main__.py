@@ -17,6 +17,7 @@ NAMES = (
     "simulation",
     "measurement",
     "ranking",
+    "traces",
     "studies",
     "pages",
     "browser",

@@ -1,16 +1,13 @@
-"""Whether a decoding beats chance, and whether a fixed pulse in steady noise describes the recording."""
-
-import math
-from collections.abc import Iterator
+"""How sure an error rate is, and whether a fixed pulse in steady noise describes the recording."""
 
 import numpy as np
-from scipy.special import betaincinv, gammaln
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import betaincinv
 
 from ..._validation import Floats
 from ...stream._pulse import Bits
-from .filters import inverse
+from .filters import first_weight, regression
 
-LOW_R2 = 0.7
 # In standard errors.
 _CLEAR = 4.0
 
@@ -24,29 +21,12 @@ def share_interval(errors: float, trials: float) -> tuple[float, float]:
 
 def error_interval(wrong: Bits) -> tuple[float, float]:
     """Errors that come in bursts count as fewer trials (Korn and Graubard, 1998)."""
-    errors, blocks = int(wrong.sum()), np.add.reduceat(wrong.astype(int), np.arange(0, wrong.size, 8))
-    burst = (
-        max(blocks.var() * blocks.size / (errors * (1 - wrong.mean())), 1) if 0 < errors < wrong.size else 1
-    )
+    errors = int(wrong.sum())
+    burst = 1.0
+    if 0 < errors < wrong.size:
+        blocks = np.add.reduceat(wrong.astype(int), np.arange(0, wrong.size, 8))
+        burst = max(blocks.var() * blocks.size / (errors * (1 - wrong.mean())), 1)
     return share_interval(errors / burst, wrong.size / burst)
-
-
-def chance_of_agreement(sent: Bits, decoded: Bits) -> float:
-    """That of so many right bits if the two were unrelated, by Fisher's exact test. Long runs count as fewer bits."""
-    size, ones, read = sent.size, int(sent.sum()), int(decoded.sum())
-    both = np.arange(np.count_nonzero(sent & decoded), min(ones, read) + 1)
-    ways = _log_choose(ones, both) + _log_choose(size - ones, read - both) - _log_choose(size, read)
-    shared = max(_persistence(sent), 0) * max(_persistence(decoded), 0)
-    return float(np.exp(np.logaddexp.reduce(ways) * (1 - shared) / (1 + shared)))
-
-
-def _log_choose(n: int, k: Floats | int) -> Floats:
-    return np.asarray(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
-
-
-def _persistence(bits: Bits) -> float:
-    centred = bits - bits.mean()
-    return float(centred[1:] @ centred[:-1] / (centred @ centred + 1e-9))
 
 
 def period(bits: Floats) -> int | None:
@@ -54,64 +34,49 @@ def period(bits: Floats) -> int | None:
     return next((lag for lag in range(2, min(9, bits.size // 3)) if (bits[lag:] == bits[:-lag]).all()), None)
 
 
-def clipping(values: Floats) -> Iterator[str]:
-    """`values` rise for a 1. Many samples at the very top, and few just below it, are a sensor at its limit."""
-    top = values == values.max()
-    if 0.02 < top.mean() < 1 and top.sum() >= 5:
-        levels, counts = np.unique(values[~top], return_counts=True)
-        if levels.size > 20 and top.sum() > 3 * counts[-3:].max():
-            yield f"The sensor saturates: {top.mean():.0%} of the samples are at its limit. Send less, or lower its gain."
+def r_squared(signal: Floats, pulses: Floats) -> float:
+    known = ~np.isnan(signal)
+    return float(1 - np.square(signal - pulses)[known].mean() / max(signal[known].var(), 1e-12))
 
 
-def gains(signal: Floats, model: Floats) -> tuple[Floats, Floats]:
-    """The pulse's size against the model's in each of a few stretches of cells, and its standard error."""
-    pieces = int(np.clip(model.size // 80, 1, 6))
-    fits = [
-        _robust(np.column_stack([x, np.vander(np.linspace(-1, 1, x.size), 2)]), y)
-        for x, y in zip(np.array_split(model, pieces), np.array_split(signal, pieces), strict=True)
-    ]
-    return np.array([fit[0] for fit in fits]), np.array([fit[1] for fit in fits])
+def clipped_share(values: Floats) -> float:
+    """Of the samples at the very top, if they are many and those just below are few. Otherwise 0."""
+    levels, counts = np.unique(values, return_counts=True)
+    is_clipped = levels.size > 20 and counts[-1] > max(0.02 * values.size, 4, 3 * counts[-4:-1].max())
+    return float(counts[-1] / values.size) if is_clipped else 0.0
 
 
-def misfits(signal: Floats, model: Floats) -> Iterator[str]:
-    """Both are cells above the baseline, and rise for a 1. The model has the bits that were sent."""
-    if model.size < 40 or not model.std():
-        return
-    sizes, errors = gains(signal, model)
-    high, low = (sizes - 2 * errors).argmax(), (sizes + 2 * errors).argmin()
-    if sizes[high] - sizes[low] > max(_CLEAR * math.hypot(errors[high], errors[low]), 0.25):
-        yield (
-            f"The pulse {'grows' if high > low else 'shrinks'} along the recording, from {sizes[min(high, low)]:.0%} to "
-            f"{sizes[max(high, low)]:.0%} of the one that was fitted. Let the sensor and the supply settle."
-        )
-        return
-    level = (model - model.mean()) / model.std()
-    columns = np.vander(level, 3)
-    curvature, error = _robust(columns, signal / model.std())
-    if abs(curvature) > max(_CLEAR * error, 0.06):
-        yield (
-            "The sensor saturates: a 1 adds less where the signal is already high. Send less, or lower its gain."
-            if curvature < 0
-            else "The sensor is not linear: a 1 adds more where the signal is already high."
-        )
-    left = np.abs(signal - columns @ np.linalg.lstsq(columns, signal)[0])
-    slope, error = _robust(columns[:, 1:], left)
-    quiet, loud = (
-        left[side].mean() for side in (level <= np.quantile(level, 0.25), level >= np.quantile(level, 0.75))
-    )
-    if slope > _CLEAR * error and loud > max(1.5 * quiet, 0.03 * model.std()):
-        yield (
-            f"The noise grows with the signal: it is {loud / max(quiet, 0.01 * loud):.1f} times as large at the top as at "
-            "the bottom. Predictions take it to be the same throughout."
-        )
+def nonlinearity(signal: Floats, pulses: Floats, bits: Floats) -> tuple[float, float]:
+    """The signal's curvature against the pulses, and its noise at the top over that at the bottom.
+
+    Both have a row of cells for each bit. The results are 0 and 1 unless the effect is both clear and large.
+    """
+    known = ~np.isnan(signal)
+    if known.sum() < 40 or not (deviation := pulses[known].std()):
+        return 0.0, 1.0
+    levels = (pulses - pulses[known].mean()) / deviation
+    left = _beyond_linear(signal / deviation, levels, bits)[known]
+    squares = _beyond_linear(levels**2, levels, bits)[known]
+    curvature, error = first_weight(squares[:, None], left)
+    is_curved = abs(curvature) > max(_CLEAR * error, 0.06) and abs(curvature) * squares.std() > 0.01
+    return curvature if is_curved else 0.0, _growth(np.abs(left - curvature * squares), levels[known])
 
 
-def _robust(columns: Floats, target: Floats) -> tuple[float, float]:
-    """The first weight of a regression, and its standard error from blocks of rows, which allows for coloured noise."""
-    spread = inverse(columns.T @ columns)
-    weights = spread @ (columns.T @ target)
-    pulls = columns @ spread[0] * (target - columns @ weights)
-    blocks = np.add.reduceat(pulls, np.arange(0, pulls.size, max(pulls.size // 40, 6)))
-    return float(weights[0]), float(
-        np.linalg.norm(blocks) if columns[:, 0].std() > 1e-3 * target.std() else np.inf
-    )
+def _beyond_linear(cells: Floats, levels: Floats, bits: Floats) -> Floats:
+    """What no change to the pulse would explain. A pulse that is sharper than its estimate is still linear."""
+    nearest = sliding_window_view(np.pad(bits, 1), 3)
+    left = np.full(cells.shape, np.nan)
+    for cell in range(cells.shape[1]):
+        rows = ~np.isnan(cells[:, cell])
+        columns = np.column_stack([np.ones(bits.size), levels[:, cell], nearest])[rows]
+        left[rows, cell] = cells[rows, cell] - columns @ regression(columns, cells[rows, cell])
+    return left
+
+
+def _growth(noise: Floats, levels: Floats) -> float:
+    slope, error = first_weight(np.vander(levels, 2), noise)
+    low, high = np.quantile(levels, [0.25, 0.75])
+    quiet = noise[levels <= low].mean()
+    loud = noise[levels >= high].mean()
+    grows = slope > _CLEAR * error and loud > max(1.5 * quiet, 0.03)
+    return float(loud / max(quiet, 0.01 * loud)) if grows else 1.0

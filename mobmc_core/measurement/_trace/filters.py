@@ -1,5 +1,7 @@
 """Linear filters and least squares, along the first axis."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
@@ -10,7 +12,8 @@ from ..._validation import Floats
 Mask = NDArray[np.bool_]
 
 # The memories of the moving averages that follow a baseline, in bits.
-MEMORIES = (1.5, 6.0, 24.0)
+_MEMORIES = (24.0, 6.0, 1.5)
+AVERAGES = len(_MEMORIES)
 
 
 def convolved(signal: Floats, kernels: Floats) -> Floats:
@@ -19,7 +22,7 @@ def convolved(signal: Floats, kernels: Floats) -> Floats:
     return np.asarray(irfft(rfft(kernels.T, size) * rfft(signal, size), size)[..., : signal.size].T)
 
 
-def impulses(bits: Floats, per_bit: int) -> Floats:
+def impulses(bits: NDArray[Any], per_bit: int) -> Floats:
     """Each bit in the first of its cells."""
     return np.outer(bits, np.arange(per_bit) == 0).ravel().astype(float)
 
@@ -44,8 +47,14 @@ def past_average(values: Floats, memory: float) -> Floats:
 
 def past(values: Floats, lags: int, per_bit: float) -> list[Floats]:
     """What noise is predicted from: its moving averages, the slowest first, and then its latest values."""
-    averages = [past_average(values, memory * per_bit) for memory in MEMORIES[::-1]]
-    return averages + [delayed(values, lag) for lag in range(1, lags + 1)]
+    return [past_term(values, index, per_bit) for index in range(AVERAGES + lags)]
+
+
+def past_term(values: Floats, index: int, per_bit: float) -> Floats:
+    """One of `past`."""
+    if index < AVERAGES:
+        return past_average(values, _MEMORIES[index] * per_bit)
+    return delayed(values, index - AVERAGES + 1)
 
 
 def with_known_past(cells: Floats, lags: int) -> Mask:
@@ -61,6 +70,15 @@ def inverse(gram: Floats) -> Floats:
 
 def regression(columns: Floats, target: Floats) -> Floats:
     return inverse(columns.T @ columns) @ (columns.T @ target)
+
+
+def first_weight(columns: Floats, target: Floats) -> tuple[float, float]:
+    """That of a regression, and its standard error from blocks of rows, which allows for coloured noise."""
+    spread = inverse(columns.T @ columns)
+    weights = spread @ (columns.T @ target)
+    pulls = columns @ spread[0] * (target - columns @ weights)
+    blocks = np.add.reduceat(pulls, np.arange(0, pulls.size, max(pulls.size // 40, 6)))
+    return float(weights[0]), float(np.linalg.norm(blocks))
 
 
 def criterion(squares: float, rows: int, parameters: int, penalty: float) -> float:

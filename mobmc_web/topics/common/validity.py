@@ -72,7 +72,7 @@ def _passes_through(scenario: Scenario, t: float) -> Answer:
         return Answer()
     text = (
         f"These results let the carrier pass through the receiver, and at times {percent(inside)} of carriers "
-        "overlap it. A real one would bounce, but that has no formula at these settings."
+        "overlap it. A solid receiver would turn them back, but that has no formula at these settings."
     )
     return Answer(notices=(Notice(text),))
 

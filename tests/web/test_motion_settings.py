@@ -100,3 +100,15 @@ def test_tracks_too_short_to_rank_still_give_d():
     short = [row for row in rows[1:] if float(row.split(",")[1]) % 1000 <= 1.0]
     found = found_in(io.BytesIO("\n".join([rows[0], *short]).encode()))
     assert found.answer.number("diffusion").value > 0 and found.uses
+
+
+def test_a_hindered_carrier_may_turn_brownian_after_the_film():
+    found = found_in(mc.sample_tracks(msd_exponent=0.6), DRUG.scenario({"releases": 300}))
+    best = found.data["motions"][0]
+    exponent = best["settings"]["msd_exponent"]
+    pace = best["settings"]["d_tx"] * best["longest_lag"] ** (exponent - 1)
+    dose = mc.design_release(mc.Channel(d_tx=pace), releases=300).total
+    (notice,) = found.answer.notices
+    assert f"about {dose / 1e6:.3g} million" in notice.text
+    assert found.answer.number("msd_exponent").value == exponent
+    assert found.answer.number("diffusion").aside

@@ -21,6 +21,9 @@ MEANINGS = Meanings(
         "r2": "The share of the signal's variance about its baseline that the pulses explain.",
         "diffusion": "The diffusion coefficient D says how fast a particle wanders: in a time t, the mean square of "
         "its displacement along each axis grows by 2·D·t.",
+        "msd_exponent": "The mean squared displacement grows as time to this power: 1 for Brownian motion, and less in "
+        "a gel.",
+        "confinement": "The standard deviation of a particle's place about its tether's centre, along each axis.",
         "tracks": "Each track follows one particle through the film. More and longer tracks narrow the interval.",
         "dose_low": "The drug page's least dose, from the least to the most that these tracks allow: under each motion "
         "that fits them, and over the intervals of its settings.",

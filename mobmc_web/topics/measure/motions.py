@@ -18,6 +18,8 @@ from mobmc_web.topics.drug.plans import plan_of
 MICRON = 1e-6
 _BROWNIAN = {"msd_exponent": 1.0, "confinement": None}
 _ROLES = {"brownian": "design", "anomalous": "probability", "confined": "real"}
+_UNITS = {"d_tx": (MICRON**2, " µm²/s"), "msd_exponent": (1.0, ""), "confinement": (MICRON, " µm")}
+_D_NAMES = {"brownian": "D", "anomalous": "D at 1 s", "confined": "D at short lags"}
 _WORTH_WARNING = 1.2  # The greatest dose over the least.
 
 
@@ -116,26 +118,45 @@ class Motions:
                 "Least dose",
                 low,
                 _range_text(low, high),
-                f"over the motions {which}",
+                f"molecules for the drug page's target, over the motions {which}",
             ),
             Number("dose_high", "Greatest of those doses", high, dose_text(high), aside=True, is_repeat=True),
             Number(
                 "stretch",
-                "The fit is stretched",
+                "Extrapolated",
                 stretch,
                 f"{count(float(f'{stretch:.2g}'))} times" if stretch > 1.5 else "hardly",
                 f"from lags of {duration(self.best.longest_lag)} to a treatment of {duration(self._horizon)}",
                 kind="ratio",
             ),
         )
-        notices = []
-        if stretch > 1 and not high <= _WORTH_WARNING * low:
-            text = (
-                f"These tracks say nothing of the motion beyond {duration(self.best.longest_lag)}, so the dose is "
-                "a range. Tracks with frames further apart, over a longer time, would narrow it."
+        notices = self._beyond_the_film(low, high) if stretch > 1 else ()
+        return Answer(numbers=numbers, notices=notices, plots=(self._spread_plot(),))
+
+    def shape_number(self) -> Number:
+        """What sets the best motion apart from Brownian motion."""
+        key = "confinement" if self.best.name == "confined" else "msd_exponent"
+        label, unit = ("Confinement L_c", "m") if key == "confinement" else ("MSD exponent γ", "")
+        value, interval = _setting_texts(self.best, key)
+        return Number(key, label, self.best.settings[key], value, f"95% interval {interval}", unit)
+
+    def _beyond_the_film(self, low: float, high: float) -> tuple[Notice, ...]:
+        measured, doubts = self.best.longest_lag, []
+        if not high <= _WORTH_WARNING * low:
+            doubts.append("The dose is therefore a range.")
+        if self.uses and self.best.settings.get("msd_exponent", 0) < 1:
+            pace = float(_spread(self.best.settings, measured)) ** 2 / (2 * measured)
+            freed = dose_of(self.drug, changes_for(self.drug, {"d_tx": pace}))
+            needs = "no dose would do" if math.isnan(freed) else f"the dose would be about {count(freed)}"
+            doubts.append(
+                f"Hindered particles often turn Brownian later. If these did so at that lag, {needs}."
             )
-            notices.append(Notice(text))
-        return Answer(numbers=numbers, notices=tuple(notices), plots=(self._spread_plot(),))
+        if not doubts:
+            return ()
+        text = f"These tracks say nothing of the motion beyond {duration(measured)}."
+        return (
+            Notice(" ".join((text, *doubts, "Film for longer, with frames further apart, to find out."))),
+        )
 
     def table(self) -> list[list[str]]:
         doses = {
@@ -146,7 +167,7 @@ class Motions:
             [fit.name.capitalize(), self._verdict(fit), settings_text(fit), doses.get(fit.name, "—")]
             for fit in self.fits
         ]
-        return [["Motion", "Fits the tracks", "Settings, with 95% intervals", "Least dose"], *rows]
+        return [["Motion", "Verdict", "Settings, with 95% intervals", "Least dose"], *rows]
 
     def data(self) -> list[dict[str, Any]]:
         doses = {
@@ -180,8 +201,8 @@ class Motions:
 
     def _verdict(self, fit: mc.FittedMotion) -> str:
         if not fit.allowed:
-            return "No"
-        return "Best" if fit is self.best else "About as well"
+            return "Does not fit"
+        return "Fits best" if fit is self.best else "Fits about as well"
 
     def _spread_plot(self) -> Plot:
         measured = self.best.longest_lag
@@ -197,7 +218,7 @@ class Motions:
             log_time_axis("Time", times),
             Axis("Deviation along one axis", "m", "µm", MICRON, log=True),
             (*series, Series("Longest lag measured", [measured], [0], "reference", "mark")),
-            "Each band spans the 95% intervals of its motion's settings.",
+            f"Up to {duration(times[-1])}. Each band spans the 95% intervals of its motion's settings.",
         )
 
 
@@ -205,20 +226,19 @@ def _spread(changes: dict[str, Any], times: Any) -> Any:
     return motion_of(mc.Channel(**changes)).spread(times)
 
 
-def settings_text(fit: mc.FittedMotion) -> str:
-    def part(symbol: str, key: str, size: float, unit: str) -> str:
-        value, low, high = (
-            "∞" if math.isinf(each) else rounded(each / size) if unit else f"{each:.2f}"
-            for each in (fit.settings[key], *fit.intervals[key])
-        )
-        return f"{symbol} = {value}{unit} ({low} to {high})"
-
-    parts = (
-        ("D", "d_tx", MICRON**2, " µm²/s"),
-        ("γ", "msd_exponent", 1.0, ""),
-        ("L_c", "confinement", MICRON, " µm"),
+def _setting_texts(fit: mc.FittedMotion, key: str) -> tuple[str, str]:
+    """The value and its interval."""
+    size, unit = _UNITS[key]
+    value, low, high = (
+        "∞" if math.isinf(each) else rounded(each / size) if unit else f"{each:.2f}"
+        for each in (fit.settings[key], *fit.intervals[key])
     )
-    return "; ".join(part(*each) for each in parts if each[1] in fit.settings)
+    return value + unit, f"{low} to {high}"
+
+
+def settings_text(fit: mc.FittedMotion) -> str:
+    symbols = {"d_tx": _D_NAMES[fit.name], "msd_exponent": "γ", "confinement": "L_c"}
+    return "; ".join("{} = {} ({})".format(symbols[key], *_setting_texts(fit, key)) for key in fit.settings)
 
 
 def sentence_on(best: mc.FittedMotion) -> str:

@@ -49,6 +49,7 @@ def diffusion_in(tracks: mc.Tracks, drug: Scenario, lags: tuple[int, int] | None
     }
     data |= {f"dose_as_{key}_interval": each[1:] for key, each in doses.items()}
     sentence = f"{_KINDS[estimate.motion]} D = {rounded(estimate.value)} m²/s."
+    numbers = _estimate_numbers(tracks, estimate)
     understood = [note for note in tracks.notes if note not in estimate.notes]
     try:
         motions = Motions(mc.rank_motions(tracks, drift=drift), drug)
@@ -61,14 +62,14 @@ def diffusion_in(tracks: mc.Tracks, drug: Scenario, lags: tuple[int, int] | None
         msd = motions.msd_series() + (_line_series(estimate)[1:] if lags else [])
         data["motions"] = motions.data()
         if motions.uses:
-            sentence, uses = sentence_on(motions.best), [*motions.uses, uses[1]]
-            # The straight line's doubts are settled by the motion that takes its place.
-            understood += [note for note in warnings if note not in motions.best.notes]
-            warnings = motions.best.notes
+            sentence, uses = sentence_on(motions.best), motions.uses
+            if not lags:  # Nobody asked for the straight line, so the motion takes its place.
+                numbers = (motions.shape_number(), replace(numbers[0], aside=True), *numbers[1:])
+                warnings = motions.best.notes
     answer = Answer(
         sentence,
         (
-            *_estimate_numbers(tracks, estimate),
+            *numbers,
             *(replace(_dose_number(drug, key, *each), aside=bool(table)) for key, each in doses.items()),
         ),
         tuple(Notice(note, "warning") for note in warnings),
@@ -93,7 +94,7 @@ def _basis(drug: Scenario) -> str:
     )
 
 
-def _estimate_numbers(tracks: mc.Tracks, estimate: mc.DiffusionEstimate) -> tuple[Number, Number]:
+def _estimate_numbers(tracks: mc.Tracks, estimate: mc.DiffusionEstimate) -> tuple[Number, ...]:
     value, low, high = (rounded(each / MICRON**2) for each in (estimate.value, *estimate.interval))
     label = "D, over short lags" if estimate.motion == "anomalous" else "Diffusion coefficient D"
     points = f"{tracks.times.size:,} points in {tracks.dimensions} dimensions"
@@ -123,7 +124,7 @@ def _tracks_plot(tracks: mc.Tracks) -> Plot:
         x, y = np.vstack([np.vstack([path - path[0], [np.nan, np.nan]]) for path in paths]).T
         series.append(Series("", x, y, f"kept{colour}", "thin"))
     axes = (Axis(letter, "m", "µm", MICRON) for letter in "xy")
-    note = f"The {longest.size} longest, as they were filmed, up to {_POINTS_DRAWN} points each."
+    note = f"The {longest.size} longest, with any drift left in, up to {_POINTS_DRAWN} points each."
     return Plot("tracks", "Tracks, each from its start", next(axes), next(axes), tuple(series), note)
 
 

@@ -27,6 +27,12 @@ class TraceLink:
     Attributes:
         medium: at most 64 values, of which the greatest is 1. It `absorbs` if the release is a pump.
         molecules, noise: in counts.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> link = mc.fit_trace(*mc.sample_trace()).link()
+        >>> link.stream(bit_duration=4.0).ber("threshold").value < link.stream(bit_duration=1.0).ber("threshold").value
+        True
     """
 
     medium: SampledPulse

@@ -52,6 +52,11 @@ class MediumFit:
         intervals: their 95% intervals.
         release: "pump" or "puff", whichever was fitted.
         verdict: all that in a sentence.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> {medium.name: medium.fits for medium in mc.fit_trace(*mc.sample_trace()).media}
+        {'line': True, 'tube': False, 'sphere': False}
     """
 
     name: str

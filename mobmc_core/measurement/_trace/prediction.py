@@ -36,6 +36,12 @@ class TracePrediction:
         is_bound: whether the rate is only known to be below `value`.
         release: "pump" or "puff", which `value` assumes.
         note: a sentence that says what was assumed.
+
+    Examples:
+        >>> import mobmc_core as mc
+        >>> rate = mc.fit_trace(*mc.sample_trace()).predict(0.7, "sequence")
+        >>> rate.is_bound, rate.interval[0] < rate.value < rate.interval[1]
+        (False, True)
     """
 
     value: float

@@ -212,7 +212,7 @@ def test_states_give_the_bits_whatever_the_duty_and_the_senders_clock(duty):
 
 
 def test_a_lone_cell_is_the_bits_only_if_it_has_a_1_and_a_note_says_so():
-    table = "t (s),v,\n0,5,{}\n1,6,\n2,4,\n3,7,\n"
+    table = "t (s),v,bits\n0,5,{}\n1,6,\n2,4,\n3,7,\n"
     assert mc.read_trace(file(table.format("0000"))).bits is None
     trace = mc.read_trace(file(table.format("0100")))
     assert trace.bits.tolist() == [0, 1, 0, 0] and "lists the 4 bits" in " ".join(trace.notes)

@@ -22,10 +22,11 @@ def stops(row: Parameter) -> list[str]:
         scale = row.si_per_box_unit
         powers = range(math.floor(math.log10(slider.low / scale)), math.ceil(math.log10(slider.high / scale)))
         values = [mantissa * 10.0**power * scale for power in powers for mantissa in _DECADE]
-    tidy = {round(value) if row.kind == "count" else float(f"{value:.12g}") for value in values}
+    tidy = {round(value) if row.kind == "count" else float(f"{value:.15g}") for value in values}
     inside = {value for value in tidy if slider.low < value < slider.high}
     ends = {slider.low, slider.high, *([0] if slider.zero else [])}
     if row.default is None or slider.low < row.default < slider.high:
         ends.add(row.default)
     ordered = sorted(inside | ends, key=lambda value: math.inf if value is None else value)
-    return [row.box_text(value) for value in ordered]
+    # An end and its round neighbour may differ only by the rounding of a unit.
+    return list(dict.fromkeys(row.box_text(value) for value in ordered))

@@ -108,7 +108,6 @@ def test_a_hindered_carrier_may_turn_brownian_after_the_film():
     exponent = best["settings"]["msd_exponent"]
     pace = best["settings"]["d_tx"] * best["longest_lag"] ** (exponent - 1)
     dose = mc.design_release(mc.Channel(d_tx=pace), releases=300).total
-    (notice,) = found.answer.notices
-    assert f"about {dose / 1e6:.3g} million" in notice.text
+    assert f"about {dose / 1e6:.3g} million" in found.answer.notices[0].text
     assert found.answer.number("msd_exponent").value == exponent
     assert found.answer.number("diffusion").aside

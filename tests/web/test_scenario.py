@@ -7,6 +7,7 @@ import mobmc_core as mc
 from mobmc_web.scenario import ScenarioError
 from mobmc_web.topics.registry import FORMS, build_scenario, linked_scenario, topic_of
 from mobmc_web.ui.stops import stops
+from tests.web.checks.settings import without_conflicts
 
 
 @pytest.mark.parametrize("page", FORMS)
@@ -15,6 +16,8 @@ def test_a_link_holds_every_setting_exactly(page, seed):
     rng = np.random.default_rng(seed)
     rows = [row for row in FORMS[page].parameters.values() if row.slider and row.kind == "number"]
     values = {row.key: rng.uniform(row.slider.low, row.slider.high) for row in rows} | {"r0": 4e-5 / 3}
+    values = without_conflicts(page, values, rng)
+    assert len(values) >= len(rows) - 6
     scenario = build_scenario(page, values | {"name": "a&b=c #1 100% β"})
     opened = linked_scenario(page, scenario.query)
     assert (dict(opened.values), opened.name) == (dict(scenario.values), "a&b=c #1 100% β")
@@ -47,7 +50,9 @@ def test_every_slider_stop_is_a_valid_value(row):
     assert row.default in values
     numbers = values[:-1] if row.default is None else values
     assert numbers == sorted(set(numbers))
-    assert (numbers[0], numbers[-1]) == (0 if row.slider.zero else row.slider.low, row.slider.high)
+    ends = (0 if row.slider.zero else row.slider.low, row.slider.high)
+    assert (numbers[0], numbers[-1]) == pytest.approx(ends, rel=1e-14, abs=0)
+    assert not any("99999" in text or "00001" in text[4:] for text in stops(row))
     assert [row.box_text(value) for value in values] == stops(row)
 
 

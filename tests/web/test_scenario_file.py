@@ -4,6 +4,7 @@ import pytest
 import mobmc_core as mc
 from mobmc_web.scenario.file import dump_scenario
 from mobmc_web.topics.registry import FORMS, build_scenario, load_scenario
+from tests.web.checks.settings import without_conflicts
 
 START = 'format = 1\npage = "drug"\n'
 
@@ -25,9 +26,7 @@ def test_any_scenario_comes_back_exactly(page):
     rng = np.random.default_rng(0)
     for _ in range(30):
         values = {key: random_value(row, rng) for key, row in FORMS[page].parameters.items()}
-        saved = build_scenario(
-            page, values | ({"reactivity": None} if values.get("receiver") == "passive" else {})
-        )
+        saved = build_scenario(page, without_conflicts(page, values, rng))
         loaded = load_scenario(dump_scenario(saved).encode())
         assert (loaded.page, loaded.values) == (page, saved.values)
 

@@ -23,6 +23,12 @@ def random_settings(page, rng):
         settings["a_rx"] = min(settings.get("a_rx", 1e-6), 0.45 * settings.get("r0", 1e-5))
     if settings.get("receiver") == "passive":
         settings.pop("reactivity", None)
+    return without_conflicts(page, settings, rng)
+
+
+def without_conflicts(page, settings, rng):
+    """Of settings that are refused together, some are dropped at random."""
+    settings = dict(settings)
     while problems := build_scenario(page).merged(settings)[1]:
         del settings[rng.choice([key for key in problems if key in settings])]
     return settings

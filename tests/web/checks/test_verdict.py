@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import mobmc_core as mc
 from mobmc_core import Channel, Moments, simulate_distances
 from mobmc_core.channel import response_bounds
 from mobmc_web.results import Notice
@@ -54,7 +55,7 @@ def test_many_points_raise_no_more_false_alarms_than_few():
 
 
 def test_a_cause_is_named_only_once_like_for_like_agrees():
-    bounced = [reflection([Comparison("the CDF", coin_tosses(CHANCES**2), Analytic(CHANCES))])]
+    bounced = reflection(mc.Channel(), [Comparison("the CDF", coin_tosses(CHANCES**2), Analytic(CHANCES))])
     agreeing = verdict([Comparison("the CDF", coin_tosses(CHANCES), Analytic(CHANCES))], bounced, final=True)
     assert "because of reflection" in agreeing.sentence
     failing = verdict(
@@ -108,14 +109,16 @@ def test_an_effect_that_the_run_cannot_show_forbids_a_yes_and_is_not_called_harm
 @pytest.mark.parametrize(("truth", "expected"), [(0.02, "No"), (0.005, "Not known")])
 def test_an_effect_that_was_not_run_may_cancel_another_only_in_its_own_direction(truth, expected):
     seen = rate_against(0.01, truth, 10**6)
-    omissions = [reflection([seen]), Omission("wind", "it only adds errors", [])]
+    omissions = [*reflection(mc.Channel(), [seen]), Omission("wind", "it only adds errors", [])]
     overall = [Comparison("the BER", AtLeast(seen.simulated), seen.expected, needed=False)]
     assert answers([rate_against(0.01, 0.01, 10**6)], omissions, overall=overall) == ("Yes", expected)
 
 
 def test_a_difference_without_a_known_cause_clears_no_cause():
     right = [rate_against(0.01, 0.01, 10**6)]
-    judged = verdict(right, [reflection(right)], final=True, overall=[rate_against(0.01, 0.012, 10**6)])
+    judged = verdict(
+        right, reflection(mc.Channel(), right), final=True, overall=[rate_against(0.01, 0.012, 10**6)]
+    )
     assert judged.number("real_agrees").text == "No"
     assert judged.notices[0].text == "This sample cannot tell the effect of reflection."
     assert "No effect" not in repr(judged)

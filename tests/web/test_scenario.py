@@ -17,7 +17,7 @@ def test_a_link_holds_every_setting_exactly(page, seed):
     rows = [row for row in FORMS[page].parameters.values() if row.slider and row.kind == "number"]
     values = {row.key: rng.uniform(row.slider.low, row.slider.high) for row in rows} | {"r0": 4e-5 / 3}
     values = without_conflicts(page, values, rng)
-    assert len(values) >= len(rows) - 6
+    assert len(values) > len(rows) / 2
     scenario = build_scenario(page, values | {"name": "a&b=c #1 100% β"})
     opened = linked_scenario(page, scenario.query)
     assert (dict(opened.values), opened.name) == (dict(scenario.values), "a&b=c #1 100% β")

@@ -46,7 +46,7 @@ LIMITS = {
         "steps over {} times": "core.measurement._sense._LONG_STEP",
     },
     "recordings.md": {
-        "at most {}, {} samples and {} bits": f"{_TRACE}.bytes {_TRACE}.rows {_FIT}.fitting.MOST_BITS",
+        "at most {}, {} samples and {} bits": f"{_TRACE}.bytes {_TRACE}.rows {_FIT}.arguments.MOST_BITS",
         "up to {} repeats": f"{_FIT}.repeats.MOST_REPEATS",
     },
     "jobs.md": {

@@ -81,7 +81,7 @@ class Reader {
   }
 
   take(file, options) {
-    if (file.size > this.mostBytes) return this.refuse(file, { error: `It is larger than the limit of ${Math.floor(this.mostBytes / 1e6)} MB.` });
+    if (file.size > this.mostBytes) return this.refuse({ file }, { error: `It is larger than the limit of ${Math.floor(this.mostBytes / 1e6)} MB.` });
     this.keeping = keepFile(this.kind, file, file.size);
     this.hold(file, { options });
   }
@@ -155,7 +155,7 @@ class Reader {
   receive(reply, sent) {
     const { file } = sent;
     const { form } = this;
-    if (this.shown === sent) return reply.error ? this.refuse(file, reply) : this.show(reply);
+    if (this.shown === sent) return reply.error ? this.refuse(sent, reply) : this.show(reply);
     form.hidden = false;
     if (reply.reading) this.picker.show({ name: file.name, reading: reply.reading, picks: this.picks, refused: Boolean(reply.error && !this.optionIn(reply)) });
     const { curve } = form.elements;
@@ -167,7 +167,7 @@ class Reader {
       if (isNeeded && !input.value) input.placeholder = "needed";
       if (isNeeded) input.closest("details")?.setAttribute("open", "");
     }
-    if (reply.error) return this.refuse(file, reply);
+    if (reply.error) return this.refuse(sent, reply);
     this.shown = Object.assign(sent, { uses: reply.uses });
     this.show(reply);
     offerMeasuredD();
@@ -182,9 +182,10 @@ class Reader {
   /** The option that a refusal asks for, if it is not about the columns. */
   optionIn = ({ needs }) => this.form?.elements[needs?.[0]];
 
-  refuse(file, reply) {
+  refuse({ file, second }, reply) {
+    const lead = second && reply.needs?.[0] === "bits" ? `“${second.name}” was not used.` : `“${file.name}” was not read.`;
     const kept = this.shown ? ` The results below are still those of the last reading, of “${this.shown.file.name}”.` : "";
-    this.part("status").replaceChildren(notice({ text: `“${file.name}” was not read. ${reply.error}${kept}`, level: "error" }));
+    this.part("status").replaceChildren(notice({ text: `${lead} ${reply.error}${kept}`, level: "error" }));
     this.optionIn(reply)?.focus();
   }
 

@@ -89,7 +89,10 @@ def test_a_scenario_is_saved_and_loaded_and_a_failed_load_changes_nothing(page, 
 
 @pytest.mark.parametrize(
     ("route", "purposes"),
-    [("drug-delivery", ["scenario", "schedule", "profile"]), ("measure", ["tracks", "release"])],
+    [
+        ("drug-delivery", ["scenario", "schedule", "profile"]),
+        ("measure", ["tracks", "release", "trace", "bits"]),
+    ],
 )
 def test_a_chooser_offers_every_file_and_says_when_one_is_of_the_wrong_kind(page, site, route, purposes):
     photo, scenario = b"\xff\xd8\xff\xe0\0\x10JFIF\0" + bytes(range(256)), b'format = 1\npage = "drug"\n'
@@ -102,6 +105,10 @@ def test_a_chooser_offers_every_file_and_says_when_one_is_of_the_wrong_kind(page
         wrong = [(photo, "is not a table"), (scenario, "is a scenario, not a table")]
         if purpose == "scenario":
             wrong = [(photo, "is not a scenario"), (b"time,rate\n0,1\n", "is not a scenario")]
+        if purpose == "bits":  # They are read with a recording.
+            wrong[1] = (scenario, "is neither 0 nor 1")
+            page.locator("#reader-trace").get_by_text("Try a made-up sample").click()
+            expect(page.locator("#reader-trace .sentence")).to_be_visible()
         for place, (content, cause) in enumerate(wrong):
             upload(page, purpose, f"{purpose}-{place}", content)
             expect(page.locator(".notice.error", has_text=f"“{purpose}-{place}”")).to_contain_text(cause)

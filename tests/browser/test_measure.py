@@ -70,4 +70,4 @@ def test_missing_scales_are_asked_for_and_a_bad_file_changes_nothing(page, site)
 
     drop(page, "#reader-release", "assay.csv", "time (h),<img src=x> (%)\n1,20\n2,35\n4,60\n8,58\n16,104\n")
     expect(release.locator("[name=curve]")).to_have_text("<img src=x>")
-    expect(release.locator(".reader-details")).to_contain_text("104%")
+    expect(release.locator(".reader-result")).to_contain_text("104%")

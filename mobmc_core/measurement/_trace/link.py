@@ -26,7 +26,8 @@ class TraceLink:
 
     Attributes:
         medium: at most 64 values, of which the greatest is 1. It `absorbs` if the release is a pump.
-        molecules, noise: in counts.
+        molecules: what a 1 releases, in counts.
+        noise: the background, in counts.
 
     Examples:
         >>> import mobmc_core as mc

@@ -258,7 +258,8 @@ export async function start({ drugRoute, streamRoute }) {
     const reply = await ask("sample", { reader });
     if (reply.error) return toast(reply.error, "error");
     readers[reader].bits?.hold(null);
-    readers[reader].take(new File([atob(reply.base64)], reply.filename), reply.options);
+    const bytes = Uint8Array.from(atob(reply.base64), (letter) => letter.charCodeAt(0));
+    readers[reader].take(new File([bytes], reply.filename), reply.options);
   };
   actions.forgetFile = ({ reader }) => readers[reader].forget();
   actions.useFinding = ({ changes, reader }) => {

@@ -1,5 +1,7 @@
 """From a recording and its bits to a stream."""
 
+import re
+
 import pandas as pd
 from playwright.sync_api import expect
 
@@ -53,6 +55,7 @@ def test_the_samples_pulse_travels_in_a_link(page, site):
     open_page(page, site)
     card = page.locator("#reader-trace")
     card.get_by_text("Try a made-up sample").click()
+    expect(page.locator("#plot-recording")).to_contain_text(re.compile(r"Signal \(.S/cm\)"))
     card.get_by_text("Open on the Bit stream page").click()
     expect(page.locator("#sentence")).to_contain_text("In a model of this pulse")
     settle(page)

@@ -47,11 +47,12 @@ export function toast(text, level = "info", ...offers) {
 }
 actions.closeToast = () => byId("toast").replaceChildren();
 
+export const bytesIn = (reply) => Uint8Array.from(atob(reply.base64), (letter) => letter.charCodeAt(0));
+
 /** Hands a reply's file to the browser, or shows why there is none. */
 export function saveFile(reply) {
   if (reply.error) return toast(reply.error, "error");
-  const bytes = Uint8Array.from(atob(reply.base64), (letter) => letter.charCodeAt(0));
-  const [name, content] = [reply.filename, new Blob([bytes])];
+  const [name, content] = [reply.filename, new Blob([bytesIn(reply)])];
   const saveAsText = () => download(`${name}.txt`, content);
   if (reply.warning) toast(reply.warning, "warning");
   if (!isHeldBack(name)) return download(name, content);

@@ -1,7 +1,7 @@
 // The page for measurements: each reader with its file, its columns, its options and what was found.
 import { fieldsOf } from "./address.js";
 import { carriedChannel, lastSettings, travelTo } from "./carried.js";
-import { actions, button, byId, element, remembered, saveFile, site, toast, withSubscripts } from "./dom.js";
+import { actions, button, byId, bytesIn, element, remembered, saveFile, site, toast, withSubscripts } from "./dom.js";
 import { box, formOf, labelled, select } from "./fields.js";
 import { addFileInput } from "./file-choosers.js";
 import { ask } from "./lanes.js";
@@ -258,8 +258,7 @@ export async function start({ drugRoute, streamRoute }) {
     const reply = await ask("sample", { reader });
     if (reply.error) return toast(reply.error, "error");
     readers[reader].bits?.hold(null);
-    const bytes = Uint8Array.from(atob(reply.base64), (letter) => letter.charCodeAt(0));
-    readers[reader].take(new File([bytes], reply.filename), reply.options);
+    readers[reader].take(new File([bytesIn(reply)], reply.filename), reply.options);
   };
   actions.forgetFile = ({ reader }) => readers[reader].forget();
   actions.useFinding = ({ changes, reader }) => {

@@ -15,7 +15,6 @@ Row = tuple[str, str, str, bool]
 
 _PHYSICS: dict[str, dict[str, float]] = {
     "γ = 0.6": {"msd_exponent": 0.6},
-    "γ = 1.3": {"msd_exponent": 1.3},
     "tether": {"confinement": 3e-6},
     "start": {"start_spread": 5e-6},
     "clearance": {"clearance": 1 / 36000},
@@ -49,6 +48,25 @@ def _doses(d_tx: float) -> Row:
     return what, "at most 2", f"{measured} (of {brownian * 1e3:.0f} ms)", bool(max(others) <= 2 * brownian)
 
 
+def _superdiffusive_dose() -> Row:
+    d_tx, exponent, day = 1e-14, 1.3, 86400
+    works: list[Callable[[], object]] = [
+        partial(_dose, d_tx, msd_exponent=exponent),
+        partial(_dose, d_tx),
+        partial(_dose, d_tx * day ** (exponent - 1)),
+    ]
+    seconds, same_d, same_spread = _least_seconds(works, 15)
+    measured = (
+        f"{seconds / same_d:.1f} at the same D_Tx; {seconds / same_spread:.1f} at the same final spread"
+    )
+    return (
+        f"The same with γ = {exponent} and D_Tx = {d_tx:g}",
+        "at most 2",
+        measured,
+        bool(seconds <= 2 * same_d),
+    )
+
+
 def _even(steps: int) -> Callable[[], object]:
     return partial(mc.simulate_distances, _FRACTIONAL, np.linspace(0, 86400, steps + 1), 60, reflect=False)
 
@@ -65,6 +83,7 @@ def _along_paths(steps: int) -> Callable[[], object]:
 def measure() -> Iterator[Row]:
     """Rows of (what, goal, measured, met)."""
     yield from map(_doses, (1e-14, 3e-13))
+    yield _superdiffusive_dose()
     kinds = {"even": _even, "uneven": _uneven, "in a plan's analysis": _along_paths}
     ratios = {name: np.divide(*_least_seconds([kind(30_000), kind(3000)], 3)) for name, kind in kinds.items()}
     measured = ", ".join(f"{name} {ratio:.1f}" for name, ratio in ratios.items())

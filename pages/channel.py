@@ -74,7 +74,7 @@ def layout() -> Component:
         jobs=[],
         simulation_about=(
             "Simulates the carrier and single molecules, and adds points with 95% intervals to the plots. The "
-            "full model is the page's, with a carrier that bounces off the receiver."
+            "full model is the page's, with a carrier that bounces off the receiver if the settings allow that."
         ),
     )
 

@@ -85,7 +85,8 @@ def layout() -> Component:
         jobs=[reliable],
         simulation_about=(
             "Tests the page's curves, not whether its plan is enough. The paper's model has independent releases. "
-            "In the full model they all come from one path of a carrier that bounces off the receiver."
+            "In the full model they all come from one path of the carrier. It bounces off the receiver "
+            "if the settings allow that."
         ),
         additions={"Target": schedule, "Carriers": profile, "Model": [absorbing]},
     )

@@ -1,6 +1,6 @@
 // Sends the settings and shows the answer: the headline first, then the costlier sections one by one.
 import { isCalm, noteMove } from "./calm.js";
-import { centres, isControl, showBox, showIdle, showMessage, showValue, withUnit } from "./controls.js";
+import { centres, isControl, showBox, showChanged, showIdle, showMessage, showValue, withUnit } from "./controls.js";
 import { announce, byId, element, inSight, sleep, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { cardsOf, setLayer } from "./layers.js";
@@ -99,7 +99,7 @@ async function slowAnswer(early) {
   return { answer: late.answer };
 }
 
-function showSettings({ texts, boxes, problems, refusal, idle, name }, sent) {
+function showSettings({ texts, boxes, problems, refusal, idle, nonDefault, name }, sent) {
   for (const [key, text] of Object.entries(texts)) {
     const problem = problems[key] ?? (refusal?.key === key ? refusal.text + outdated() : "");
     const accepted = edits.has(key) && edits.get(key) === sent.get(key) && !problems[key];
@@ -111,6 +111,7 @@ function showSettings({ texts, boxes, problems, refusal, idle, name }, sent) {
     showMessage(key, problem || (typed === text ? "" : `Read “${typed}” as ${withUnit(key, text)}.`), Boolean(problem));
   }
   showIdle(idle.filter((key) => !problems[key]));
+  showChanged(nonDefault);
   byId("scenario-name").textContent = name;
   const unplaced = Object.keys(problems).filter((key) => !isControl(key));
   const lines = unplaced.slice(0, 5).map((key) => `${problems[key]} That part of the link was left out.`);

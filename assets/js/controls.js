@@ -119,6 +119,11 @@ export function showIdle(keys) {
   for (const key of Object.keys(controls)) byId(`control-${key}`).hidden = keys.includes(key);
 }
 
+/** Marks the settings that are not at their defaults, so that a closed fold can say that it holds one. */
+export function showChanged(keys) {
+  for (const key of Object.keys(controls)) byId(`control-${key}`).classList.toggle("changed", keys.includes(key));
+}
+
 /** The setting and its present value, in words. */
 export function describe(key) {
   const { name, kind, text } = controls[key];

@@ -138,3 +138,19 @@ def test_an_error_in_mobmc_is_shown_as_ours(page, site):
     page.route("**/api/headline", lambda route: route.fulfill(status=500))
     type_value(page, "d_tx", "2e-14")
     expect(page.locator("#refusal")).to_contain_text("an error in mobmc, not in your input")
+
+
+def test_a_closed_fold_says_that_it_holds_a_changed_setting(page, site):
+    def marked():
+        script = (
+            "a => a.filter(s => getComputedStyle(s, '::before').content !== 'none').map(s => s.textContent)"
+        )
+        return page.locator(".fold > summary").evaluate_all(script)
+
+    visit(page, site + "drug-delivery")
+    assert marked() == []
+    visit(page, site + "drug-delivery?msd_exponent=0.6")
+    assert marked() == ["Motion"]
+    unfold(page, "Motion")
+    type_value(page, "msd_exponent", "1")
+    expect(page.locator(".control.changed")).to_have_count(0)

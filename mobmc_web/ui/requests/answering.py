@@ -26,6 +26,7 @@ def headline(request: Message) -> Message:
         "texts": {key: box_state(each.shown(scenario), scenario[key]) for key, each in placed.items()},
         "boxes": {key: box for key, each in placed.items() if (box := each.box(scenario))},
         "idle": [key for key in scenario.parameters if not scenario.applies(key)],
+        "nonDefault": [key for key, row in scenario.parameters.items() if scenario[key] != row.default],
         "problems": {key: _with_fallback(scenario, key, text) for key, text in problems.items()},
     }
     first, *later = topic_of(scenario).sections

@@ -37,7 +37,7 @@ TOPIC = ModelTopic(
     presets=(
         presets.TABLE_I,
         Preset("Fast carrier", "The fastest carrier of Fig. 4.", {"d_tx": 1e-13, "beta": 0.4}),
-        Preset("Carrier in a gel", "A 0.3 µm²/s carrier whose MSD grows as t^0.6.", GEL),
+        Preset("Carrier in a gel", "0.3 µm²/s, with an MSD exponent of 0.6.", GEL),
         Preset("Daily cycle", "Table I, with a target that follows the day.", {"target_shape": "daily"}),
         Preset(
             "Realistic formulation",

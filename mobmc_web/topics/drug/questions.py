@@ -180,8 +180,8 @@ QUESTIONS = (
         _in_a_gel,
         controls=("msd_exponent",),
         prediction=Prediction(
-            "A gel holds the carrier back, so its mean squared displacement grows as t^0.6 and not as t. The "
-            "molecules move as before. What does the dose do?",
+            "A gel holds the carrier back, so its mean squared displacement grows only as time to the power "
+            "0.6. The molecules move as before. What does the dose do?",
             ("It falls", "It stays about the same", "It rises"),
             _gain_in_a_gel,
         ),

@@ -13,11 +13,10 @@ from mobmc_core.simulation._carriers import place_rule, walk
 from mobmc_core.simulation._path_rates import PathRates, steady_rates
 from mobmc_core.simulation._statistics import Moments, binomial_interval
 from mobmc_core.simulation._surfaces.registry import surface_of
-from mobmc_core.simulation._swarms import MOST_WALKED, enlarged
+from mobmc_core.simulation._swarms import MOST_IN_BATCH, MOST_WALKED, allowances, enlarged
 from mobmc_core.simulation._transceivers import checked_times
 
 _BATCH_VALUES = 5_000_000
-_BATCH_PATHS = 8192
 _RULES_AT_ONCE = 8000
 # A plan meets its target with equality when nothing moves; rounding must not turn that into a miss.
 _TARGET_SLACK = 1e-6
@@ -34,6 +33,8 @@ class SimulatedDelivery:
     g(t) ≥ θ(t) at each time, and `over_ceiling` those that passed the ceiling at any of the times.
     `share_on_target` describes the share of the times at which one carrier is on target. `walked_rate` is
     `rate` up to 16 carriers. For more, it is the rate if those that were walked made all the releases.
+    So few give only roughly the scatter of a larger swarm, above all about a moving receiver.
+    `success_allowance` is the further error in P_θ that this may cause.
 
     Examples:
         >>> import mobmc_core as mc
@@ -50,6 +51,7 @@ class SimulatedDelivery:
     share_on_target: Moments
     over_ceiling: int
     walked_rate: Moments | None = None
+    success_allowance: Floats | float = 0.0
 
     @property
     def success_probability(self) -> Floats:
@@ -58,8 +60,9 @@ class SimulatedDelivery:
 
     @property
     def success_interval(self) -> tuple[Floats, Floats]:
-        """The lower and upper ends of the 95% interval of P_θ(t)."""
-        return binomial_interval(self.on_target, self.count)
+        """The lower and upper ends of the 95% interval of P_θ(t), widened by `success_allowance`."""
+        low, high = binomial_interval(self.on_target, self.count)
+        return np.maximum(low - self.success_allowance, 0.0), np.minimum(high + self.success_allowance, 1.0)
 
 
 def simulate_delivery(
@@ -118,7 +121,11 @@ def simulate_delivery(
         share = [Moments.pooled([*share, Moments.of(met.mean(axis=0))])]
         on_target += met.sum(axis=1)
         over_ceiling += int(np.count_nonzero(rates.max(axis=0) > ceiling))
-    return SimulatedDelivery(times, rate[0].count, rate[0], on_target, share[0], over_ceiling, walked[0])
+    together = min(rate[0].count, run.batch_size(times.size)) if plan.channel.d_rx else None
+    _, further = allowances(rate[0], walked[0], target[:, 0], together)
+    return SimulatedDelivery(
+        times, rate[0].count, rate[0], on_target, share[0], over_ceiling, walked[0], further
+    )
 
 
 class _Run:
@@ -145,8 +152,8 @@ class _Run:
 
     def batch_size(self, times: int) -> int:
         if self._walked == 1:
-            return min(_BATCH_PATHS, _BATCH_VALUES // max(self._alpha.size, times))
-        return min(_BATCH_PATHS, _BATCH_VALUES // times) // self._walked
+            return min(MOST_IN_BATCH, _BATCH_VALUES // max(self._alpha.size, times))
+        return min(MOST_IN_BATCH, _BATCH_VALUES // times) // self._walked
 
     def rates(self, batch: Batch) -> tuple[Floats, Floats]:
         """For each time and swarm, the rate if the walked carriers made all the releases, and the swarm's."""

@@ -133,7 +133,7 @@ def test_measure_adds_its_results_to_what_the_drug_page_holds(page, site):
     tracks.get_by_text("Try a made-up sample").click()
     expect(tracks.locator("[data-number=diffusion]")).to_be_visible()
     release.get_by_text("Try a made-up sample").click()
-    expect(release.get_by_label("the measured D")).to_be_checked()
+    expect(release.get_by_label("the measured motion")).to_be_checked()
     release.locator("tr", has_text="First order").get_by_text("Find the load").click()
     expect(page.locator("#carried")).to_contain_text("Law of release: First order")
     found = view_at(page.url).scenario
@@ -160,7 +160,7 @@ def test_tracks_of_a_receiver_are_not_taken_for_the_carriers(page, site):
     expect(page.locator("#box-d_rx")).to_have_value("2.07e-14")
     travel(page, "Measure")
     release.get_by_text("Try a made-up sample").click()
-    expect(release.get_by_label("the measured D")).not_to_be_checked()
+    expect(release.get_by_label("the measured motion")).not_to_be_checked()
 
 
 def test_a_curves_name_stays_with_the_curve(page, site):

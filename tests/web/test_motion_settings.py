@@ -6,6 +6,7 @@ import math
 import pytest
 
 import mobmc_core as mc
+from mobmc_web.topics.drug.contact import contact
 from mobmc_web.topics.measure.tracks import diffusion_in
 from mobmc_web.topics.registry import MODELS, build_scenario
 
@@ -111,3 +112,12 @@ def test_a_hindered_carrier_may_turn_brownian_after_the_film():
     assert f"about {dose / 1e6:.3g} million" in found.answer.notices[0].text
     assert found.answer.number("msd_exponent").value == exponent
     assert found.answer.number("diffusion").aside
+
+
+def test_a_weak_receiver_that_lives_on_releases_from_inside_is_warned_of():
+    def warnings(**settings):
+        tethered = {"d_tx": 7e-13, "confinement": 1e-5, "a_rx": 2e-7, "release": "steady", "releases": 30}
+        return [each.text for each in contact(build_scenario("drug", tethered | settings)).notices]
+
+    assert "released inside it" in warnings(reactivity=1e-7)[0]
+    assert warnings() == warnings(reactivity=1e-7, release="pulse") == []

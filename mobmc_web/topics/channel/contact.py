@@ -17,7 +17,9 @@ _VISIBLE = 0.1  # Of the mean CIR's greatest value: a change in a lower part of 
 
 @section(on_request=True)
 def contact(scenario: Scenario) -> Answer:
-    return contact_warning(scenario, scenario["t"], lambda bouncing: _effects(scenario, bouncing))
+    return contact_warning(
+        scenario, scenario["t"], scenario["t_b"], lambda bouncing: _effects(scenario, bouncing)
+    )
 
 
 def _effects(*both: Scenario) -> Iterator[Effect]:

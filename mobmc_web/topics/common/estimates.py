@@ -127,14 +127,15 @@ class Widened:
 
     estimate: Estimate
     slack: ArrayLike
+    limits: tuple[float, float] = (-np.inf, np.inf)
 
     @property
     def value(self) -> Floats:
         return self.estimate.value
 
     def interval(self, risk: float) -> Bounds:
-        low, high = self.estimate.interval(risk)
-        return np.subtract(low, self.slack), np.add(high, self.slack)
+        (low, high), (least, most) = self.estimate.interval(risk), self.limits
+        return np.maximum(np.subtract(low, self.slack), least), np.minimum(np.add(high, self.slack), most)
 
 
 @dataclass(frozen=True)

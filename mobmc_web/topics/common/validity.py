@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+import mobmc_core as mc
 from mobmc_core.channel import bars_bouncing, touching_share
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import length, percent
@@ -41,15 +42,19 @@ class Effect:
 
 
 def contact_warning(
-    scenario: Scenario, t: float, effects: Callable[[Scenario], Iterable[Effect]], least_touching: float = 0.0
+    scenario: Scenario,
+    t: float,
+    window: float | None,
+    effects: Callable[[Scenario], Iterable[Effect]],
+    least_touching: float = 0.0,
 ) -> Answer:
     """A warning, with its remedy, if bouncing changes one of a page's results much.
 
     `effects` gets the scenario with bouncing switched on. It is spared while no more than the share
-    `least_touching` of carriers touch the receiver by time t.
+    `least_touching` of carriers touch the receiver by time t. `window` is the T_b of p, if the page uses p.
     """
     if bars_bouncing(scenario.channel):
-        return _passes_through(scenario, t)
+        return _passes_through(scenario.channel, t, window)
     if scenario["reflect"] or touching_share(scenario.channel, t) <= least_touching:
         return Answer()
     found = effects(scenario.changed(_BOUNCE.settings))
@@ -64,10 +69,22 @@ def contact_warning(
     return Answer(notices=(Notice(text, "warning", _BOUNCE),))
 
 
-def _passes_through(scenario: Scenario, t: float) -> Answer:
+def _passes_through(channel: mc.Channel, t: float, window: float | None) -> Answer:
     """For a carrier whose bounce has no formula."""
-    channel = scenario.channel
-    inside = float(np.max(channel.distance(t * np.geomspace(1e-3, 1, 13)).cdf(channel.contact)))
+    times = t * np.geomspace(1e-3, 1, 13)
+    distance = channel.distance(times)
+    if window is not None:
+        # A weak receiver takes so little from outside that even rare releases from inside can outweigh it.
+        from_inside = distance.cdf(channel.a_rx) * channel.absorption_at(channel.a_rx / 2, window)
+        share = float(np.max(from_inside / (channel.absorption(times, window).mean() + _NEGLIGIBLE)))
+        if share >= _WORTH_WARNING:
+            text = (
+                f"These results let the carrier pass through the receiver, and at times {percent(min(share, 1))} of "
+                "what is received is released inside it. A solid receiver would get less, but its bounce has no "
+                "formula at these settings."
+            )
+            return Answer(notices=(Notice(text, "warning"),))
+    inside = float(np.max(distance.cdf(channel.contact)))
     if inside < _OFTEN_INSIDE:
         return Answer()
     text = (

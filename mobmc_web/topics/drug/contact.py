@@ -18,8 +18,11 @@ _LEAST_TOUCHING = 1e-4
 
 @section(on_request=True)
 def contact(scenario: Scenario) -> Answer:
-    last = plan_of(scenario).times[-1]
-    return contact_warning(scenario, last, lambda bouncing: _effects(scenario, bouncing), _LEAST_TOUCHING)
+    plan = plan_of(scenario)
+    window = plan.interval if plan.release == "steady" else None
+    return contact_warning(
+        scenario, plan.times[-1], window, lambda bouncing: _effects(scenario, bouncing), _LEAST_TOUCHING
+    )
 
 
 def _effects(free: Scenario, bouncing: Scenario) -> Iterator[Effect]:

@@ -18,6 +18,7 @@ from mobmc_web.topics.drug.chance import estimate
 from mobmc_web.topics.drug.plans import free_options, is_free, target_of
 from mobmc_web.topics.drug.settings import FORM
 from mobmc_web.topics.drug.simulation import deliver, full_motion, on_the_line, seconds_per_path
+from mobmc_web.topics.drug.swarms import allowances_of, rough_chance, tally_of
 
 MOST_CHECKS = 300_000
 _SETTINGS = (
@@ -70,7 +71,7 @@ class ReliableDesign(SampledJob):
         for name, part in (("free", free), ("reflected", reflected)):
             times = plan.check_times[asked[shown]]
             run = deliver(plan, times, part, full=name == "reflected")
-            tally[name] = run.on_target
+            tally |= tally_of(name, run) | {"targets": plan.target_at(times)}
             tally[f"{name} undecided"] = on_the_line(run.rate.mean, run.rate.std, plan.target_at(times))
         return tally
 
@@ -78,7 +79,11 @@ class ReliableDesign(SampledJob):
         validated, paths = totals.stored("validated"), int(totals.stored("validation paths"))
         free, reflected = (Share(totals.events(name), totals.count) for name in ("free", "reflected"))
         stated = Share(np.rint(validated[some_of(validated.size)] * paths), paths)
-        slack = totals.stored("free undecided")
+        allowance, roughness = rough_chance(
+            allowances_of(totals, name, scenario.channel, totals.stored("targets"))[1]
+            for name in ("free", "reflected")
+        )
+        slack = totals.stored("free undecided") + allowance
         if free_options(scenario)["release"] == "steady":
             # To be safe, the design releases from where the carrier is at the end of each interval. This run
             # releases from where it starts, and so may do better.
@@ -87,7 +92,7 @@ class ReliableDesign(SampledJob):
         judged = verdict(
             [Comparison("the validated reliability", free, Widened(stated, slack))], motion, final=final
         )
-        judged += without_bounce(scenario.channel)
+        judged += without_bounce(scenario.channel) + roughness
         # The simulation's card asks its questions of the page's plan, and can rightly answer otherwise.
         effect = motion[0].name if motion else "the full model"
         questions = {
@@ -95,7 +100,10 @@ class ReliableDesign(SampledJob):
             "agrees": "Does a simulation confirm this plan's reliability?",
         }
         numbers = tuple(replace(each, label=questions.get(each.key, each.label)) for each in judged.numbers)
-        plots = (_release_plot(totals), _success_plot(scenario, totals, reflected))
+        plots = (
+            _release_plot(totals),
+            _success_plot(scenario, totals, Widened(reflected, allowance, (0, 1))),
+        )
         return _result(scenario, totals) + Answer(notices=judged.notices, numbers=numbers, plots=plots)
 
 
@@ -147,7 +155,7 @@ def _release_plot(totals: Totals) -> Plot:
     )
 
 
-def _success_plot(scenario: Scenario, totals: Totals, reflected: Share) -> Plot:
+def _success_plot(scenario: Scenario, totals: Totals, reflected: Widened) -> Plot:
     times = totals.stored("check times")
     series = (
         Series("On new paths", times, totals.stored("validated"), "probability"),

@@ -1,6 +1,7 @@
 """The drug page's simulation: the plan on screen, delivered by simulated carriers."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,6 +29,7 @@ from mobmc_web.topics.common.workload import Workload
 from mobmc_web.topics.drug.plans import free_options, plan_of
 from mobmc_web.topics.drug.rates import period_times, rate_axis, window_times
 from mobmc_web.topics.drug.settings import FORM
+from mobmc_web.topics.drug.swarms import SwarmDeviation, allowances_of, rough_chance, tally_of
 
 _PERIOD_POINTS = 24
 _POINTS_PER_INTERVAL = 6
@@ -90,18 +92,20 @@ class DrugSimulation(SampledJob):
         analysis, *parts = draw.split([1 if draw.is_first else 0, 1, 1, 1])
         tally = _analyse(plan, times, scenario["seed"], analysis) if draw.is_first else {}
         for (name, (model, full)), part in zip(_RUNS.items(), parts, strict=True):
-            run = deliver(plan, times, part, full=full, model=model)
-            tally |= {f"{name} rate": run.rate, f"{name} on target": run.on_target}
+            tally |= tally_of(name, deliver(plan, times, part, full=full, model=model))
         return tally
 
     def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:
         plan, times = plan_of(scenario), _times(scenario)
         bounds = totals.stored("floor"), totals.stored("ceiling")
         mean = {run: Mean(totals.moments(f"{run} rate"), bounds) for run in _RUNS}
-        deviation = {run: Deviation(mean[run].moments, bounds) for run in _RUNS}
-        success = {run: Share(totals.events(f"{run} on target"), totals.count) for run in _RUNS}
+        further = {run: allowances_of(totals, run, plan.channel, plan.target_at(times)) for run in _RUNS}
+        deviation = {run: SwarmDeviation(mean[run].moments, bounds, further[run][0]) for run in _RUNS}
+        success = {run: Share(totals.events(run), totals.count) for run in _RUNS}
+        allowance, roughness = rough_chance(in_chance for _, in_chance in further.values())
 
         expected_mean, expected_deviation, theorem_3 = _independent_analysis(totals, plan.target_at(times))
+        theorem_3 = replace(theorem_3, slack=np.add(theorem_3.slack, allowance))
         path_deviation, path_success = _path_analysis(totals, bounds, theorem_3)
         like_for_like = [
             Comparison("E{g} of independent releases", mean["independent"], expected_mean),
@@ -132,8 +136,9 @@ class DrugSimulation(SampledJob):
             Series("Theorem 3", times, expected_deviation.value, "probability"),
             *_points(times, deviation),
         ]
-        plots = _plots(plan, _points(times, mean), _points(times, success), deviations)
-        return judged + _last_check(plan, success) + Answer(plots=plots)
+        chances = {run: Widened(share, allowance, (0, 1)) for run, share in success.items()}
+        plots = _plots(plan, _points(times, mean), _points(times, chances), deviations)
+        return judged + roughness + _last_check(plan, success, allowance) + Answer(plots=plots)
 
 
 def _times(scenario: Scenario) -> Floats:
@@ -193,11 +198,12 @@ def _path_analysis(totals: Totals, bounds: Bounds, theorem_3: Analytic) -> tuple
     )
 
 
-def _last_check(plan: mc.ReleasePlan, success: dict[str, Share]) -> Answer:
+def _last_check(plan: mc.ReleasePlan, success: dict[str, Share], allowance: Floats) -> Answer:
     period = period_times(plan, _PERIOD_POINTS)
     last, when = period.size - 1, duration(period[-1])
+    at_last = {run: Share(share.events[last], share.trials) for run, share in success.items()}
     numbers = (
-        number(key, f"P_θ at {when}, {label}", Share(success[run].events[last], success[run].trials))
+        number(key, f"P_θ at {when}, {label}", Widened(at_last[run], allowance[last], (0, 1)))
         for key, label, run in (
             ("independent_success", "independent releases", "independent"),
             ("real_success", "full model", "reflected"),

@@ -39,7 +39,9 @@ def advice(scenario: Scenario) -> Answer:
         text = "The link is little better than guessing."
         notices = (with_remedy(scenario, text, _FULL_RATE, _rescues(scenario)),)
     last = link.duration - link.interval
-    contact = contact_warning(scenario, last, lambda bouncing: _effects(scenario, bouncing), _LEAST_TOUCHING)
+    contact = contact_warning(
+        scenario, last, link.interval, lambda bouncing: _effects(scenario, bouncing), _LEAST_TOUCHING
+    )
     return Answer(notices=notices) + contact
 
 

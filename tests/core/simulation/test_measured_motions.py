@@ -84,3 +84,18 @@ def test_a_bounce_is_refused_once_the_receiver_is_within_reach(setting):
     )
     with pytest.raises(mc.ParameterError, match=f"reflect must be off with this {next(iter(setting))}"):
         mc.simulate_distances(channel, 1e6, 9)
+
+
+def test_a_swarms_interval_allows_for_the_few_carriers_that_are_walked(monkeypatch):
+    channel = mc.Channel(d_tx=1e-13, d_rx=2e-14, degradation=0.2, msd_exponent=1.1)
+    plan = mc.design_release(channel, 9000, 6, carriers=600, release="steady")
+
+    def run(count):
+        return mc.simulate_delivery(plan, [9000], count, reflect=False, hold=True)
+
+    few = run(3000)
+    monkeypatch.setattr("mobmc_core.simulation._delivery.MOST_WALKED", plan.carriers)
+    whole = run(400)
+    assert whole.success_allowance == 0
+    assert few.success_probability > whole.success_interval[1]
+    assert few.success_interval[0] < whole.success_probability < few.success_interval[1]

@@ -123,6 +123,7 @@ RIGHT_GUESSES = {
         2,  # Waiting for the molecules saves over nine tenths.
         0,  # A swarm averages out, and needs less margin.
         0,  # The need rises with time, so a constant leak wastes least.
+        0,  # A subdiffusive carrier stays nearer.
     ],
     "ook": [
         2,  # The last bit has the least certain distance.

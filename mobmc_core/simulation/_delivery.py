@@ -103,7 +103,8 @@ def simulate_delivery(
     ceiling = np.inf if ceiling is None else checked_number("ceiling", ceiling, above=0)
     times = checked_times(plan.check_times if times is None else times)
     ascending, position = np.unique(times, return_inverse=True)
-    slack = _STEADY_SLACK if plan.release == "steady" and not plan.channel.d2 else _TARGET_SLACK
+    is_random = plan.channel.d2 or plan.channel.start_spread or plan.clearance
+    slack = _STEADY_SLACK if plan.release == "steady" and not is_random else _TARGET_SLACK
     target = plan.target_at(times)[:, None] * (1 - slack)
     run = _Run(plan, ascending, reflect, independent, hold)
 

@@ -99,3 +99,9 @@ def test_a_swarms_interval_allows_for_the_few_carriers_that_are_walked(monkeypat
     assert whole.success_allowance == 0
     assert few.success_probability > whole.success_interval[1]
     assert few.success_interval[0] < whole.success_probability < few.success_interval[1]
+
+
+def test_a_rate_that_is_random_only_by_its_start_gets_no_slack():
+    plan = mc.design_release(mc.Channel(d_tx=0, start_spread=1.4e-7), 360, 3, carriers=2000, release="steady")
+    run = mc.simulate_delivery(plan, [120], 1000, reflect=False)
+    assert run.success_probability == pytest.approx(0.841, abs=0.07)  # One deviation above the target.

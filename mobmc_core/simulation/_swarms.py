@@ -10,7 +10,7 @@ MOST_WALKED = 16  # Carriers of one swarm.
 MOST_IN_BATCH = 8192  # Carriers of all swarms.
 _STANDARD_ERRORS = 3
 _MEAN_ERROR = 1e-4  # Of the quadrature, relatively.
-_WORST_SHAPE_ERROR = 0.25  # In P_θ, over 150 random designs.
+_WORST_SHAPE_ERROR = 0.25  # In P_θ. The worst of 150 random designs had 0.22.
 
 
 def enlarged(rates: Floats, carriers: int, mean: Floats, together: bool, rng: np.random.Generator) -> Floats:

@@ -17,12 +17,10 @@ _MOST_IN_GROUP = 16
 _LEAST_GROUPS = 50
 _LEAST_CENTRED = 4  # For fewer carriers, the pool's own mean is about as good as the exact one.
 _MOST_DRAWS = 2048  # The mean of more has the same shape.
-_FEW_SURVIVORS = (
-    32  # Fewer may all be cleared. Such a swarm gives exactly nothing, which centring would spoil.
-)
-_SLOW_RECEIVER = (
-    0.1  # Below this share of the variance, the receiver's path hardly sways the carriers' own spread.
-)
+# Fewer may all be cleared. Such a swarm gives exactly nothing, which centring would spoil.
+_FEW_SURVIVORS = 32
+# Below this share of the variance, the receiver's path hardly sways the carriers' own spread.
+_SLOW_RECEIVER = 0.1
 _PATHS_A_POOLED_SAMPLE = 8  # Swarms from one pool scatter about as much as this many times fewer apart.
 
 

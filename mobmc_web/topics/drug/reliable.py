@@ -59,7 +59,8 @@ class ReliableDesign(SampledJob):
         asked = np.flatnonzero(plan.target_at(plan.check_times))
         if not asked.size:
             raise mc.InputError("The target is 0 at every check time, so there is nothing to design.")
-        shown = some_of(asked.size)
+        times = plan.check_times[asked[some_of(asked.size)]]
+        targets = plan.target_at(times)
         tally: Tally = {
             "release times": plan.times,
             "alpha": plan.alpha,
@@ -67,12 +68,12 @@ class ReliableDesign(SampledJob):
             "check times": plan.check_times[asked],
             "validated": plan.validated_reliability[asked],
             "validation paths": np.array(plan.validation_paths),
+            "targets": targets,
         }
         for name, part in (("free", free), ("reflected", reflected)):
-            times = plan.check_times[asked[shown]]
             run = deliver(plan, times, part, full=name == "reflected")
-            tally |= tally_of(name, run) | {"targets": plan.target_at(times)}
-            tally[f"{name} undecided"] = on_the_line(run.rate.mean, run.rate.std, plan.target_at(times))
+            tally |= tally_of(name, run)
+            tally[f"{name} undecided"] = on_the_line(run.rate.mean, run.rate.std, targets)
         return tally
 
     def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:

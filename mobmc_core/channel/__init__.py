@@ -7,7 +7,15 @@ never test their kind. Only the names that `mobmc_core` exports are public.
 from mobmc_core.channel._distributions import Distribution
 from mobmc_core.channel._grid import cir_moments, cir_statistics
 from mobmc_core.channel._line import Line
-from mobmc_core.channel._model import Channel, absorber_of, bars_bouncing, motion_of, no_bouncing, receiver_of
+from mobmc_core.channel._model import (
+    MOST_PECLET,
+    Channel,
+    absorber_of,
+    bars_bouncing,
+    motion_of,
+    no_bouncing,
+    receiver_of,
+)
 from mobmc_core.channel._motions.base import Motion, PlaceTable, Rule
 from mobmc_core.channel._motions.carrier import CarrierMotion
 from mobmc_core.channel._motions.radial import RadialMotion
@@ -32,6 +40,7 @@ from mobmc_core.channel._scales import (
 from mobmc_core.channel._tube import Tube
 
 __all__ = [
+    "MOST_PECLET",
     "MOTIONS",
     "RECEIVERS",
     "Absorber",

@@ -31,6 +31,8 @@ from mobmc_core.channel._responses import Absorption, Cir
 # and only one with a tiny exponent the short ones.
 _LAG_RATIOS, _LONG_LAG_RATIOS = np.geomspace(1e-12, 1e6, 19), np.geomspace(1e6, 1e24, 19)
 _SHORT_LAG_RATIOS = np.geomspace(1e-192, 1e-12, 61)
+MOST_PECLET = 10.0
+_STRAIGHT_ANGLE = 3.1416  # π, as it may be typed.
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,15 @@ class Channel:
             axis is 2·D_Tx·(1 s)·(t / 1 s)^γ.
         confinement: L in m, for a carrier that is tethered to its start. That variance is then
             L²·[1 − exp(−2·D_Tx·t/L²)]. None for a free carrier.
+        flow: the uniform speed v of the fluid past the receiver, in m/s. With an absorbing receiver the
+            Péclet number v·a_rx/D1 may be 10 at most.
+        flow_angle: where the carrier starts, in radians: 0 is straight upstream, and π straight downstream.
+        carrier_advection: the share of v with which the carrier's mean position moves: 0 if it is held, and 1
+            if it floats.
 
     The receiver is always Brownian. `motion`, `msd_exponent` and `confinement` exclude each other, and
-    `reflect` goes with none of the last three parameters.
+    `reflect` goes with none of `start_spread`, `msd_exponent` and `confinement`. In a flow, the formulas
+    refuse a `reactivity`, `reflect`, and a receiver of your own.
 
     Examples:
         >>> import mobmc_core as mc
@@ -86,6 +94,9 @@ class Channel:
     start_spread: float = field(default=0.0, kw_only=True)
     msd_exponent: float = field(default=1.0, kw_only=True)
     confinement: float | None = field(default=None, kw_only=True)
+    flow: float = field(default=0.0, kw_only=True)
+    flow_angle: float = field(default=0.0, kw_only=True)
+    carrier_advection: float = field(default=0.0, kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("d_tx", "d_rx", "a_tx", "degradation"):
@@ -109,6 +120,7 @@ class Channel:
             raise ParameterError("reflect", f"must be True or False, not {self.reflect!r:.60}")
         object.__setattr__(self, "reflect", bool(self.reflect))
         self._check_motion()
+        self._check_flow()
         # The slack refuses r0 = 1.1e-6 against 1e-6 + 1e-7, whichever way that sum is rounded.
         if self.r0 <= self.contact * (1 + 1e-15):
             raise ParameterError(
@@ -134,6 +146,23 @@ class Channel:
             )
         if self.reflect and setting:
             raise no_bouncing(setting)
+
+    def _check_flow(self) -> None:
+        for name, most in (("flow", 1e30), ("flow_angle", _STRAIGHT_ANGLE), ("carrier_advection", 1.0)):
+            object.__setattr__(
+                self, name, checked_number(name, getattr(self, name), at_least=0, at_most=most)
+            )
+        if RECEIVERS[self.receiver].absorbs and self.peclet > MOST_PECLET * (1 + 1e-12):
+            raise ParameterError(
+                "flow",
+                f"gives a Péclet number of {self.peclet:.4g}, and the limit is {MOST_PECLET:g}: so fast a fluid "
+                "goes round the receiver, and the model lets it pass through",
+            )
+
+    @property
+    def peclet(self) -> float:
+        """v·a_rx/D1: how far flow outweighs diffusion over the receiver's radius."""
+        return self.flow * self.a_rx / self.d1
 
     @property
     def d1(self) -> float:

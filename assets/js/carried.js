@@ -11,7 +11,7 @@ import { changesBetween, overlaid, readLink } from "./view.js";
 const LONGEST_WAIT_MS = 5000; // for the server to read a value that was typed just before the click
 
 const session = (key, value) => remembered(key, value, "sessionStorage");
-let channelKeys = [];
+let channelKeys = {}; // this page's key for each argument of the channel that it has
 let shared = null; // the settings of this page that the channel has heard of
 let brought = {}; // by key: the value `before` the arrival, and the one `after` it
 let leftBehind = [];
@@ -49,8 +49,8 @@ addEventListener("click", (event) => {
 });
 
 /** The view to open for the address's `own`, and the changes to make to its settings. */
-export function arriving(own, names) {
-  channelKeys = Object.keys(names);
+export function arriving(own, names, keys) {
+  channelKeys = keys;
   const [invited, memory] = [session("visiting") === location.pathname, memoryOf(state.page)];
   session("visiting", "");
   const view = readLink(memory.link, state.defaults);
@@ -58,8 +58,9 @@ export function arriving(own, names) {
   if (!invited) return [own];
   const [channel, defaults] = [carriedChannel(), fieldsOf(state.defaults)];
   const moved = differences(memory.channel, channel.toString());
-  leftBehind = moved.filter((key) => !isControl(key) && channel.has(key)).map((key) => names[key]);
-  const changes = new URLSearchParams(moved.filter(isControl).map((key) => [key, channel.get(key) ?? defaults.get(key)]));
+  leftBehind = moved.filter((name) => !keys[name] && channel.has(name)).map((name) => names[name]);
+  const taken = moved.filter((name) => keys[name]);
+  const changes = new URLSearchParams(taken.map((name) => [keys[name], channel.get(name) ?? defaults.get(keys[name])]));
   arrival = view.query || state.defaults;
   shared = overlaid(arrival, changes);
   return [view, overlaid(changes.toString(), own.query)];
@@ -68,10 +69,10 @@ export function arriving(own, names) {
 /** Tells the channel what has changed on this page, which at first is everything. */
 function share() {
   const [channel, fields, defaults] = [carriedChannel(), fieldsOf(state.query), fieldsOf(state.defaults)];
-  const changed = shared === null ? channelKeys : differences(shared, state.query);
-  for (const key of changed.filter((key) => channelKeys.includes(key) && isControl(key))) {
-    if (fields.get(key) === defaults.get(key)) channel.delete(key);
-    else channel.set(key, fields.get(key));
+  const changed = shared === null ? Object.values(channelKeys) : differences(shared, state.query);
+  for (const [name, key] of Object.entries(channelKeys).filter(([, key]) => changed.includes(key))) {
+    if (fields.get(key) === defaults.get(key)) channel.delete(name);
+    else channel.set(name, fields.get(key));
   }
   session("channel", channel);
   shared = state.query;

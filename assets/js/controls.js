@@ -132,4 +132,4 @@ export function describe(key) {
   return kind === "switch" || !text ? `${name}: ${withUnit(key, text)}` : `${name} = ${withUnit(key, text)}`;
 }
 
-export const withUnit = (key, text) => (text === "" && byId(`box-${key}`)?.placeholder) || `${text} ${controls[key].unit}`.trim();
+export const withUnit = (key, text) => (text === "" && byId(`box-${key}`)?.placeholder) || `${text} ${controls[key].unit}`.replace(" °", "°").trim();

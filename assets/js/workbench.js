@@ -35,7 +35,7 @@ export function startWorkbench(info) {
   addEventListener("blur", () => endGesture(isBusy)); // The key or the button may be let go in another window.
   const addressed = () => readLink(wholeAddress(), state.defaults);
   addEventListener("popstate", () => showView(addressed(), { fromAddress: true }));
-  const [view, changes] = arriving(addressed(), info.channelNames);
+  const [view, changes] = arriving(addressed(), info.channelNames, info.channelKeys);
   showView(view, { fromAddress: true, changes });
 }
 

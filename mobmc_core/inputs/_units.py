@@ -22,6 +22,7 @@ _TERM = re.compile(
 _RESPELLINGS = {
     r"μ (?=[ms])": "μ",
     r"° (?=[CFK])": "°",
+    r"^°$": "deg",
     r"(?i)\bdeg(?:rees?)? ?(?:c|celsius)\b": "degC",
     r"\b([mμu]?Pa)s\b": r"\1 s",
     r"(?i)\bper\b": "/",

@@ -150,9 +150,8 @@ def _require_effect(keys: list[str], grid: Sweep) -> None:
     for key in idle:
         if (row := rows[key]).shown_when:
             other, values = row.shown_when
-            raise InputError(
-                f"{_flag(key)} has an effect only with {_flag(other)} {' or '.join(map(link_text, values))}"
-            )
+            needed = " or ".join(map(link_text, values)) if isinstance(values, tuple) else "above 0"
+            raise InputError(f"{_flag(key)} has an effect only with {_flag(other)} {needed}")
 
 
 def _flag(key: str) -> str:

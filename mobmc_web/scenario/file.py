@@ -171,6 +171,8 @@ def _typed(row: Parameter, value: Any) -> Any:
         return value
     row = row.around(value)
     shown = exact(float(Decimal(repr(value)) / Decimal(repr(row.si_per_box_unit))))
+    if row.unit == "rad":
+        shown = row.box_text(value)
     if len(shown) < 12 and row.read(text := f"{shown} {row.box_unit}") == value:
         return text
     return f"{exact(value)} {row.unit}" if row.unit else value

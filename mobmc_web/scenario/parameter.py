@@ -14,6 +14,7 @@ from mobmc_web.scenario.notation import exact, pretty_unit, printable
 LENGTH_UNITS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "nm": 1e-9}
 _TIME_UNITS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 _SI_PER_UNIT = LENGTH_UNITS | _TIME_UNITS | {"%": 0.01, "g/mol": 1e-3, "1/h": 1 / 3600}
+_SI_PER_UNIT |= {"µm/s": 1e-6, "°": math.pi / 180}
 _UNITS_OF = {"m": LENGTH_UNITS, "s": _TIME_UNITS}
 _LEAST_STOP = 1e-300  # Near the end of the floats.
 _LONGEST_QUOTED = 60
@@ -21,6 +22,14 @@ _HALF_LIFE = re.compile(r"(?i)half[- ]?life(?: of|:| ?=)?(?=.*[a-z])")
 _SWITCH_WORDS = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
     ("off", "false", "no", "0"), False
 )
+
+
+@dataclass(frozen=True)
+class AboveZero:
+    """The values of a number that put another setting to use."""
+
+    def __contains__(self, value: float) -> bool:
+        return value > 0
 
 
 @dataclass(frozen=True)
@@ -58,7 +67,7 @@ class Parameter:
     # Text in its one spelling, or an InputError. `limits` bound its length.
     tidy: Callable[[str], str] = str
     when_empty: str = ""  # What None means. Without it, the setting needs a value.
-    shown_when: tuple[str, tuple[Any, ...]] | None = None  # (another key, its values)
+    shown_when: tuple[str, tuple[Any, ...] | AboveZero] | None = None  # (another key, its values)
     is_amount: bool = False  # of molecules, or their rate, which may be typed in moles or by mass
     takes_half_life: bool = False  # A rate of decay, which may be typed as a time.
     # What a change outdates. "model": every result. "report": some of the page's numbers, and no simulation.
@@ -155,7 +164,7 @@ class Parameter:
         return replace(self, shown_unit=self._unit_for(number))._with_unit(number)
 
     def _with_unit(self, value: Any) -> str:
-        return f"{self.box_text(value)} {pretty_unit(self.box_unit)}".strip()
+        return f"{self.box_text(value)} {pretty_unit(self.box_unit)}".replace(" °", "°").strip()
 
     def _unit_for(self, number: float) -> str:
         """The first in which a length or a time is short. Failing that, one that only moves its decimal point."""
@@ -211,6 +220,8 @@ class Parameter:
                 return in_molecules(
                     value, self.unit, molar_mass, self.molecules_per_box_unit if from_box else None
                 )
+            if self.unit == "rad":
+                return _angle(value, in_degrees=from_box)
             if from_box and self.shown_unit:
                 # Rounding keeps 10 µm at exactly 1e-5 m.
                 return _rounded(mc.parse_quantity(value, self.shown_unit) * self.si_per_box_unit, 15)
@@ -229,6 +240,12 @@ class Parameter:
         if number != int(number):
             raise mc.InputError(f"must be a whole number, not {number:g}")
         return int(number)
+
+
+def _angle(value: str | float, *, in_degrees: bool) -> float:
+    """In radians. `in_degrees` is for a bare number. 3.1416 is π, and not a little past it."""
+    angle = mc.parse_quantity(f"{value}°" if in_degrees and is_bare(str(value)) else value, "rad")
+    return math.pi if math.pi < angle <= round(math.pi, 4) else angle
 
 
 def _rate_of_half_life(text: str | float) -> float | None:

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -11,6 +11,7 @@ from urllib.parse import parse_qs, quote
 
 import mobmc_core as mc
 from mobmc_web.scenario import schedule_link
+from mobmc_web.scenario.flow import checked_channel
 from mobmc_web.scenario.form import MOST_PROFILE_ROWS, TABLES, Form
 from mobmc_web.scenario.notation import link_text, printable
 from mobmc_web.scenario.parameter import Parameter
@@ -22,7 +23,6 @@ _MAX_LINK_FIELDS = 200
 # The parts of a link that are no settings: see `view.py`.
 _VIEW_KEYS = ("keep", "job", "sweep", "plot", "draw", "scale")
 _CHANGED = " (changed)"
-_CHANNEL = tuple(field.name for field in fields(mc.Channel))
 _GEOMETRY = ("r0", "a_rx", "a_tx")
 _LENGTH = Parameter(key="", group="", label="", help="", default=None, unit="m")
 _SURFACE = ("receiver", "reactivity")
@@ -93,7 +93,7 @@ class Scenario:
                 problems |= {key: clash for key in keys if merged[key] != self[key]}
                 merged |= {key: self[key] for key in keys}
         if refusal := self._channel_refusal(merged):
-            changed = [key for key in _CHANNEL if key in merged and merged[key] != self[key]]
+            changed = [key for key in self.form.channel_keys.values() if merged[key] != self[key]]
             changed.sort(key=lambda key: key != refusal.parameter)
             alone = ([key] for key in changed if not self._channel_refusal(merged | {key: self[key]}))
             for key in next(alone, changed):
@@ -104,13 +104,14 @@ class Scenario:
         return Scenario(self.form, MappingProxyType(merged), name, schedule, profile), problems
 
     def _channel_of(self, values: Mapping[str, Any]) -> mc.Channel:
-        return mc.Channel(**self.form.held, **{key: values[key] for key in _CHANNEL if key in values})
+        given = {name: values[key] for name, key in self.form.channel_keys.items()}
+        return checked_channel(**self.form.held, **given)
 
     def _channel_refusal(self, values: Mapping[str, Any]) -> mc.ParameterError | None:
         try:
             self._channel_of(values)
         except mc.ParameterError as error:
-            return error
+            return mc.ParameterError(self.form.renamed.get(error.parameter, error.parameter), error.reason)
         return None
 
     def _in_words(self, error: mc.ParameterError, from_box: bool) -> str:
@@ -118,9 +119,9 @@ class Scenario:
         row, reason = self.parameters[error.parameter], error.reason
         if not from_box:
             return f"{row.name_with_key} {reason}."
-        for key in _CHANNEL:
-            if "_" in key and key in self.parameters:
-                reason = reason.replace(key, f"“{self.parameters[key].label}”")
+        for name, key in self.form.channel_keys.items():
+            if "_" in name:
+                reason = reason.replace(name, f"“{self.parameters[key].label}”")
         return f"“{row.label}” {reason}."
 
     def displayed_like(self, other: "Scenario") -> "Scenario":
@@ -166,7 +167,7 @@ class Scenario:
     def applies(self, key: str) -> bool:
         """False for a setting that another one makes idle, such as a ramp's end under a constant target."""
         condition = self.parameters[key].shown_when
-        return condition is None or self[condition[0]] in condition[1]
+        return condition is None or (self[condition[0]] in condition[1] and self.applies(condition[0]))
 
     @cached_property
     def channel(self) -> mc.Channel:

@@ -1,7 +1,9 @@
 """The settings that several pages have."""
 
+import math
+
 from mobmc_core.channel import MOTIONS, RECEIVERS
-from mobmc_web.scenario.parameter import Parameter, Slider
+from mobmc_web.scenario.parameter import AboveZero, Parameter, Slider
 from mobmc_web.work.extensions import load_extensions
 
 load_extensions()
@@ -50,6 +52,24 @@ MOTION = (
         key="start_spread", group="Motion", label="Spread of the start", symbol="s_0", latex="s_0",
         default=0.0, unit="m", shown_unit="µm", limits=(0, 100), slider=Slider(1e-7, 2e-5, zero=True),
         help="Carriers start around r_0, with this deviation along each axis.",
+    ),
+)
+FLOW = (
+    Parameter(
+        key="flow", group="Flow", label="Flow speed", symbol="v", latex="v",
+        default=0.0, unit="m/s", shown_unit="µm/s", limits=(0, 1), slider=Slider(1e-8, 1e-4, zero=True),
+        help="How fast the fluid moves past the receiver. In tissue it is 0.1 to 2 µm/s.",
+    ),
+    Parameter(
+        key="flow_angle", group="Flow", label="Flow angle", symbol="φ", latex=r"\varphi",
+        default=0.0, unit="rad", shown_unit="°", limits=(0, math.pi), slider=Slider(0, math.pi, step=math.pi / 36),
+        shown_when=("flow", AboveZero()),
+        help="Where the carrier starts: 0° is upstream, 90° beside the receiver, and 180° downstream.",
+    ),
+    Parameter(
+        key="carrier_advection", group="Flow", label="Carrier advection", default=0.0, shown_unit="%",
+        limits=(0, 1), slider=Slider(1e-5, 1, zero=True), shown_when=("flow", AboveZero()),
+        help="The share of v that carries it along: 0 if the tissue holds it, and 100% if it floats.",
     ),
 )
 # Where the channel departs from the paper's.

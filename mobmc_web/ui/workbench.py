@@ -74,6 +74,7 @@ def _page_info(topic: ModelTopic) -> dict[str, Any]:
         "page": topic.name,
         "defaults": topic.scenario().query,
         "channelNames": {field.name: _LABELS.get(field.name, field.name) for field in fields(mc.Channel)},
+        "channelKeys": topic.form.channel_keys,
         "keptColours": KEPT_COLOURS,
         "questions": [
             {

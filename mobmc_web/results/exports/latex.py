@@ -12,7 +12,7 @@ from mobmc_web.results.exports.typesetting import for_latex
 from mobmc_web.scenario import Parameter, Scenario
 
 _UNITS = {"m^2/s": r"\mathrm{m^2/s}", "1/s": r"\mathrm{s^{-1}}", "µm": r"\mu\mathrm{m}", "%": r"\%"}
-_UNITS["µs"] = r"\mu\mathrm{s}"
+_UNITS |= {"µs": r"\mu\mathrm{s}", "µm/s": r"\mu\mathrm{m/s}", "°": r"\!{}^\circ"}
 # These say how results are shown or checked, not what is modelled.
 _LEFT_OUT = ("Window", "Worker")
 

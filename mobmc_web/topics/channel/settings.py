@@ -22,6 +22,7 @@ _ROWS = (
         help="p is the chance of being received within this time.",
     ),
     *shared.MOTION,
+    *shared.FLOW,
     *shared.CHANNEL_MODEL,
     *shared.parts(),
     *shared.SAMPLING,

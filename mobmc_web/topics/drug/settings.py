@@ -140,6 +140,7 @@ _ROWS = (
         unit="1/s", shown_unit="1/h", limits=(0, 1e6), slider=Slider(1e-3 / _HOUR, 1 / _HOUR, zero=True),
         takes_half_life=True, help="How fast the body removes carriers. Type a rate, or a half-life such as 7 h.",
     ),
+    *shared.FLOW,
     *shared.CHANNEL_MODEL,
     *shared.parts(absorbing=True),
     Parameter(

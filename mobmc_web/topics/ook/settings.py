@@ -42,6 +42,7 @@ _ROWS = (
     ),
     *shared.physics(d_rx=SLOW_RECEIVER),
     *shared.MOTION,
+    *shared.FLOW,
     *shared.CHANNEL_MODEL,
     *shared.parts(),
     Parameter(

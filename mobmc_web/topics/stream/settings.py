@@ -9,13 +9,14 @@ import mobmc_core as mc
 from mobmc_core.stream import DETECTORS
 from mobmc_web.scenario import Form, Parameter, Slider, shared
 from mobmc_web.scenario.notation import exact
+from mobmc_web.scenario.parameter import AboveZero
 
 NAMES = {name: name.capitalize() for name in DETECTORS}
 _SPHERE, _DUCTS = ("medium", ("sphere",)), ("medium", ("line", "tube"))
 _TUBE, _FLUIDS = ("medium", ("tube",)), ("medium", ("sphere", "line", "tube"))
 _PULSE, _RELEASES = ("medium", ("pulse",)), ("medium", ("sphere", "line", "tube", "pulse"))
 _LENGTH: dict[str, Any] = {"unit": "m", "shown_unit": "µm", "limits": (1e-9, 100.0)}
-_SHARED = {row.key: row for row in (*shared.physics(), *shared.CHANNEL_MODEL, *shared.parts())}
+_SHARED = {row.key: row for row in (*shared.physics(), *shared.FLOW, *shared.CHANNEL_MODEL, *shared.parts())}
 
 
 def tidy_taps(text: str) -> str:
@@ -45,7 +46,7 @@ _ROWS = (
         key="medium", group="Main", label="Medium", kind="choice", default="sphere",
         choices=(("sphere", "Sphere"), ("line", "Line"), ("tube", "Tube"), ("taps", "Taps"),
                  ("pulse", "Pulse")),
-        help="A sphere in still fluid, a line with drift, a tube with laminar flow, or your own taps or pulse.",
+        help="A sphere in open fluid, a line with drift, a tube with laminar flow, or your own taps or pulse.",
     ),
     Parameter(
         key="taps", group="Main", label="Taps", kind="text", default="2, 12, 7, 3, 1", limits=(1, 2000),
@@ -107,6 +108,12 @@ _ROWS = (
         help="A puff is read at its peak. For a flow, the values within a slot add up.",
     ),
     *(replace(_SHARED[key], group="Physics", shown_when=_SPHERE) for key in ("receiver", "degradation", "reactivity")),
+    # Every stored link has a `flow`, which is the line's and the tube's, and is not 0.
+    replace(_SHARED["flow"], key="sphere_flow", group="Flow", shown_when=_SPHERE),
+    replace(
+        _SHARED["flow_angle"], shown_when=("sphere_flow", AboveZero()),
+        help="Where the release is: 0° is upstream, 90° beside the receiver, and 180° downstream.",
+    ),
     Parameter(
         key="memory", group="Link", label="Channel memory", symbol="L", latex="L", kind="count", default=None,
         when_empty="whole tail", limits=(0, 10**6), shown_when=_RELEASES,
@@ -138,5 +145,10 @@ _ROWS = (
 
 _STILL = "nothing but the molecules moves on this page"
 FORM = Form(
-    "stream", "stream", _ROWS, absent={"d_tx": _STILL, "d_rx": _STILL}, held={"d_tx": 0.0, "a_tx": 0.0}
+    "stream",
+    "stream",
+    _ROWS,
+    absent=dict.fromkeys(("d_tx", "d_rx", "carrier_advection"), _STILL),
+    held={"d_tx": 0.0, "a_tx": 0.0},
+    renamed={"flow": "sphere_flow"},
 )

@@ -5,6 +5,10 @@ never test their kind. Only the names that `mobmc_core` exports are public.
 """
 
 from mobmc_core.channel._distributions import Distribution
+from mobmc_core.channel._flow.motion import MotionInFlow
+from mobmc_core.channel._flow.places import Point
+from mobmc_core.channel._flow.receiver import ReceiverInFlow
+from mobmc_core.channel._flow.slots import mean_shares, share_rule, share_terms
 from mobmc_core.channel._grid import cir_moments, cir_statistics
 from mobmc_core.channel._line import Line
 from mobmc_core.channel._model import (
@@ -14,16 +18,17 @@ from mobmc_core.channel._model import (
     bars_bouncing,
     motion_of,
     no_bouncing,
+    place_at,
     receiver_of,
 )
-from mobmc_core.channel._motions.base import Motion, PlaceTable, Rule
+from mobmc_core.channel._motions.base import BlendedTable, Motion, PlaceTable, RowTable, Rule
 from mobmc_core.channel._motions.carrier import CarrierMotion
 from mobmc_core.channel._motions.radial import RadialMotion
 from mobmc_core.channel._motions.spatial import SpatialMotion
 from mobmc_core.channel._parts import MOTIONS, RECEIVERS
 from mobmc_core.channel._receiver_path import receiver_path_variance
 from mobmc_core.channel._receivers.absorber import Absorber
-from mobmc_core.channel._receivers.base import Places, Receiver
+from mobmc_core.channel._receivers.base import Places, Receiver, Sphere
 from mobmc_core.channel._receivers.reactive import long_run_uptake, receptor_coverage, receptor_reactivity
 from mobmc_core.channel._sampled_pulse import SampledPulse
 from mobmc_core.channel._scales import (
@@ -44,18 +49,24 @@ __all__ = [
     "MOTIONS",
     "RECEIVERS",
     "Absorber",
+    "BlendedTable",
     "CarrierMotion",
     "Channel",
     "Distribution",
     "Line",
     "Motion",
+    "MotionInFlow",
     "PlaceTable",
     "Places",
+    "Point",
     "RadialMotion",
     "Receiver",
+    "ReceiverInFlow",
+    "RowTable",
     "Rule",
     "SampledPulse",
     "SpatialMotion",
+    "Sphere",
     "Tube",
     "absorber_of",
     "bars_bouncing",
@@ -66,15 +77,19 @@ __all__ = [
     "held_still",
     "is_random",
     "long_run_uptake",
+    "mean_shares",
     "motion_of",
     "nearest_distance",
     "no_bouncing",
+    "place_at",
     "receiver_of",
     "receiver_path_variance",
     "receptor_coverage",
     "receptor_reactivity",
     "response_bounds",
     "share_ever_touching",
+    "share_rule",
+    "share_terms",
     "touching_share",
     "travel_time",
 ]

@@ -42,7 +42,7 @@ class Distribution(ABC):
 
     def mean(self) -> Any:
         """E[X]."""
-        return self._either(self._mean(), self._of_distance(self._r0))
+        return self._either(self._mean(), self._at_rest)
 
     def var(self) -> Any:
         """E[(X − E[X])²]."""
@@ -59,22 +59,22 @@ class Distribution(ABC):
     def cdf(self, x: ArrayLike) -> Any:
         """Pr(X <= x)."""
         x = self._argument("x", real_array("x", x))
-        return self._either(self._tails(x)[0], x >= self._of_distance(self._r0))
+        return self._either(self._tails(x)[0], x >= self._at_rest)
 
     def sf(self, x: ArrayLike) -> Any:
         """Pr(X > x), with full relative accuracy where it is small."""
         x = self._argument("x", real_array("x", x))
-        return self._either(self._tails(x)[1], x < self._of_distance(self._r0))
+        return self._either(self._tails(x)[1], x < self._at_rest)
 
     def ppf(self, q: ArrayLike) -> Any:
         """The least x with cdf(x) >= q."""
         q = self._argument("q", checked_array("q", q, at_least=0, at_most=1))
-        return self._either(self._quantile(q, 1 - q), self._of_distance(self._r0))
+        return self._either(self._quantile(q, 1 - q), self._at_rest)
 
     def isf(self, q: ArrayLike) -> Any:
         """The least x with sf(x) <= q."""
         q = self._argument("q", checked_array("q", q, at_least=0, at_most=1))
-        return self._either(self._quantile(1 - q, q), self._of_distance(self._r0))
+        return self._either(self._quantile(1 - q, q), self._at_rest)
 
     def median(self) -> Any:
         """The least x with cdf(x) >= 1/2."""
@@ -82,8 +82,7 @@ class Distribution(ABC):
 
     def support(self) -> tuple[Any, Any]:
         """The least and the greatest possible value."""
-        start = self._of_distance(self._r0)
-        return self._either(self._least(), start), self._either(self._largest(), start)
+        return self._either(self._least(), self._at_rest), self._either(self._largest(), self._at_rest)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
         """Independent samples. `random_state` is a seed or a NumPy generator."""
@@ -94,7 +93,7 @@ class Distribution(ABC):
             raise ParameterError(
                 "size", f"must be a shape that holds {self._spread.shape}, not {size!r}"
             ) from None
-        return self._of_distance(self._motion.sample(spread, np.random.default_rng(random_state)))[()]
+        return self._sample(spread, np.random.default_rng(random_state))[()]
 
     def _least(self) -> float:
         return 0.0
@@ -115,8 +114,11 @@ class Distribution(ABC):
         r = first_true(reached, np.full(below.shape, self._motion.floor), self._r0 + 45 * self._spread)
         return np.select([below == 0, above == 0], [self._motion.floor, np.inf], r)
 
+    @property
     @abstractmethod
-    def _of_distance(self, r: Real) -> Floats: ...
+    def _at_rest(self) -> Floats: ...
+    @abstractmethod
+    def _sample(self, spread: Floats, generator: np.random.Generator) -> Floats: ...
     @abstractmethod
     def _mean(self) -> Floats: ...
     @abstractmethod
@@ -146,8 +148,12 @@ def broadcast(**arrays: Floats) -> tuple[Floats, ...]:
 class DistanceDistribution(Distribution):
     """Lemma 1, or its like for another motion."""
 
-    def _of_distance(self, r: Real) -> Floats:
-        return np.asarray(r)
+    @property
+    def _at_rest(self) -> Floats:
+        return np.asarray(self._r0)
+
+    def _sample(self, spread: Floats, generator: np.random.Generator) -> Floats:
+        return self._motion.sample(spread, generator)
 
     def _mean(self) -> Floats:
         return self._motion.mean(self._spread)
@@ -183,8 +189,12 @@ class ResponseDistribution(Distribution):
         super().__init__(motion, spread)
         self._response = response
 
-    def _of_distance(self, r: Real) -> Floats:
-        return self._response.value(r)
+    @property
+    def _at_rest(self) -> Floats:
+        return self._response.value(self._r0)
+
+    def _sample(self, spread: Floats, generator: np.random.Generator) -> Floats:
+        return self._response.value(self._motion.sample(spread, generator))
 
     def _batches(self) -> list[tuple[slice, Response, Floats]]:
         delay, spread = self._response.delay.reshape(-1, 1), self._spread.reshape(-1, 1)
@@ -195,14 +205,14 @@ class ResponseDistribution(Distribution):
     def _log_mean(self) -> Floats:
         result = np.empty((self._spread.size, 1))
         for rows, response, spread in self._batches():
-            result[rows] = log_moment(response, self._motion, spread, 1)
+            result[rows] = log_moment(response, self._motion.rows(rows), spread, 1)
         return result
 
     @cached_property
     def _log_std(self) -> Floats:
         result = np.empty((self._spread.size, 1))
         for rows, response, spread in self._batches():
-            result[rows] = log_variance(response, self._motion, spread, self._log_mean[rows]) / 2
+            result[rows] = log_variance(response, self._motion.rows(rows), spread, self._log_mean[rows]) / 2
         return result
 
     def _mean(self) -> Floats:

@@ -14,6 +14,13 @@ from mobmc_core.channel._distributions import (
     ResponseDistribution,
     broadcast,
 )
+from mobmc_core.channel._flow import correlation as flow_correlation
+from mobmc_core.channel._flow.absorber import AbsorberInFlow
+from mobmc_core.channel._flow.distribution import response_distribution
+from mobmc_core.channel._flow.motion import MotionInFlow
+from mobmc_core.channel._flow.passive import PassiveInFlow
+from mobmc_core.channel._flow.places import places_of
+from mobmc_core.channel._flow.receiver import ReceiverInFlow
 from mobmc_core.channel._motions.bouncing import BouncingMotion
 from mobmc_core.channel._motions.carrier import Brownian, CarrierMotion, CorrelatedMotion
 from mobmc_core.channel._motions.fractional import Fractional
@@ -23,9 +30,10 @@ from mobmc_core.channel._motions.spatial import SpatialMotion
 from mobmc_core.channel._motions.tethered import Tethered
 from mobmc_core.channel._parts import MOTIONS, RECEIVERS, checked_carrier
 from mobmc_core.channel._receivers.absorber import Absorber
-from mobmc_core.channel._receivers.base import Receiver
+from mobmc_core.channel._receivers.base import Places, Receiver
 from mobmc_core.channel._receivers.reactive import ReactiveAbsorber
 from mobmc_core.channel._responses import Absorption, Cir
+from mobmc_core.channel._special import Real
 
 # Lags searched for the coherence time, as multiples of t. Only a motion that slows down needs the long ones,
 # and only one with a tiny exponent the short ones.
@@ -144,8 +152,8 @@ class Channel:
             raise ParameterError(
                 setting, f"is for the motion 'brownian' only: {self.motion!r} has its own variance"
             )
-        if self.reflect and setting:
-            raise no_bouncing(setting)
+        if self.reflect and setting not in (None, "flow"):
+            raise no_bouncing(str(setting))
 
     def _check_flow(self) -> None:
         for name, most in (("flow", 1e30), ("flow_angle", _STRAIGHT_ANGLE), ("carrier_advection", 1.0)):
@@ -163,6 +171,11 @@ class Channel:
     def peclet(self) -> float:
         """v·a_rx/D1: how far flow outweighs diffusion over the receiver's radius."""
         return self.flow * self.a_rx / self.d1
+
+    @property
+    def _drift(self) -> float:
+        """`carrier_advection`·v: the speed of the carrier's mean position, in m/s."""
+        return self.carrier_advection * self.flow
 
     @property
     def d1(self) -> float:
@@ -187,6 +200,7 @@ class Channel:
 
             f(r) = r/(r0·s) · [φ((r − r0)/s) − φ((r + r0)/s)]
 
+        A `carrier_advection` puts the distance of the carrier's mean position in the place of r0.
         With `reflect`, for r >= c = a_tx + a_rx, and with y = (r + r0 − 2c)/s::
 
             f(r) = r/(r0·s) · [φ((r − r0)/s) + φ(y)] − r/(r0·c) · exp(−y²/2) · erfcx((y + s/c)/√2)
@@ -197,13 +211,16 @@ class Channel:
             >>> print((1e6 * r.ppf([0.05, 0.5, 0.95])).round(1), "µm")
             [ 6.3 16.  28.2] µm
         """
-        return DistanceDistribution(motion_of(self), self._spread(checked_array("t", t, at_least=0)))
+        t, motion = checked_array("t", t, at_least=0), motion_of(self)
+        radial = motion.radial(motion.centre(t)) if isinstance(motion, MotionInFlow) else motion
+        return DistanceDistribution(radial, motion.spread(t))
 
     def cir(self, t: ArrayLike, tau: ArrayLike) -> Distribution:
         """The impulse response h(t, τ), a delay τ after a release at time t (both in s).
 
         It is `cir_at` at the random distance r(t), so its moments are integrals against that distance's
         density (Theorem 1), and its law follows from the distances that give each value (Theorem 2).
+        With an absorbing receiver in a flow, the law comes from a lattice, and its CDF is good to 1e-3.
 
         Examples:
             >>> import mobmc_core as mc
@@ -212,7 +229,7 @@ class Channel:
             [0.0913 0.0877 0.0428] [0.027 0.35  0.745]
         """
         t, tau = broadcast(t=checked_array("t", t, at_least=0), tau=checked_array("tau", tau, above=0))
-        return ResponseDistribution(motion_of(self), self._spread(t), self._cir(tau))
+        return self._response(t, tau, share=False)
 
     def absorption(self, t: ArrayLike, t_b: ArrayLike) -> Distribution:
         """The probability p(t, T_b) that a molecule released at t is received within T_b (both in s).
@@ -226,11 +243,28 @@ class Channel:
             p exceeds 0.02 with probability 0.920
         """
         t, t_b = broadcast(t=checked_array("t", t, at_least=0), t_b=checked_array("t_b", t_b, above=0))
-        return ResponseDistribution(
-            motion_of(self), self._spread(t), Absorption(receiver_of(self), t_b, motion_of(self).floor)
-        )
+        return self._response(t, t_b, share=True)
 
-    def cir_at(self, r: ArrayLike, tau: ArrayLike) -> Any:
+    def _response(self, t: Floats, delay: Floats, *, share: bool) -> Distribution:
+        if self.flow:
+            return response_distribution(
+                _receiver_in_flow(self), _motion_in_flow(self), t, delay, share=share
+            )
+        motion = _radial_motion(self)
+        response = (Absorption if share else Cir)(_still_receiver(self), delay, motion.floor)
+        return ResponseDistribution(motion, motion.spread(t), response)
+
+    def _at(self, r: ArrayLike, angle: ArrayLike | None, **delay: Floats) -> Places:
+        """The places, once they are known to broadcast with the delay."""
+        r = checked_array("r", r, at_least=0)
+        if angle is None:
+            broadcast(r=r, **delay)
+            return place_at(self, r, self.flow_angle)
+        angle = checked_array("angle", angle, at_least=0, at_most=_STRAIGHT_ANGLE)
+        broadcast(r=r, **delay, angle=angle)
+        return place_at(self, *np.broadcast_arrays(r, angle))
+
+    def cir_at(self, r: ArrayLike, tau: ArrayLike, angle: ArrayLike | None = None) -> Any:
         """h at a known distance r (m) and delay τ (s); 0 for τ <= 0.
 
         For an absorbing receiver of radius a it is in 1/s, and 0 for r <= a. With L = √(D1·τ),
@@ -244,20 +278,29 @@ class Channel:
 
         For a passive receiver it is the probability of being inside at τ.
 
+        In a flow it also depends on the `angle`, which is as `flow_angle`; None takes the channel's. The manual
+        gives the series.
+
         Examples:
             >>> import mobmc_core as mc
             >>> print(mc.Channel().cir_at(10e-6, [0.05, 0.17, 1.0]).round(4))
             [0.0161 0.0914 0.022 ]
+            >>> print(mc.Channel(flow=1e-5).cir_at(10e-6, 0.17, angle=[0, 3.1416]).round(4))
+            [0.1591 0.0472]
         """
-        r, tau = checked_array("r", r, at_least=0), checked_array("tau", tau)
-        broadcast(r=r, tau=tau)
-        return np.where(tau > 0, self._cir(np.where(tau > 0, tau, 1.0)).value(r), 0.0)[()]
+        tau = checked_array("tau", tau)
+        places, delay = self._at(r, angle, tau=tau), np.where(tau > 0, tau, 1.0)
+        if self.flow:
+            values = np.exp(_receiver_in_flow(self, exact=True).log_value(places, delay, share=False))
+        else:
+            values = self._cir(delay).value(places)
+        return np.where(tau > 0, values, 0.0)[()]
 
-    def absorption_at(self, r: ArrayLike, t_b: ArrayLike) -> Any:
-        """p at a known distance r (m) for a window T_b (s); 0 for T_b = 0.
+    def absorption_at(self, r: ArrayLike, t_b: ArrayLike, angle: ArrayLike | None = None) -> Any:
+        """p at a known distance r (m) and `angle`, as in `cir_at`, for a window T_b (s); 0 for T_b = 0.
 
-        For an absorbing receiver it is the integral of h up to T_b, and 1 for r <= a. Without degradation,
-        and with u and s as in `cir_at`::
+        For an absorbing receiver it is the integral of h up to T_b, and 1 for r <= a. Without flow or
+        degradation, and with u and s as in `cir_at`::
 
             p = (a/r) · erfc(u)
             p = (a/r) · w/(w + D1/a) · [erfc(u) − exp(−u²)·erfcx(u + s)]    with a reactivity w
@@ -269,9 +312,9 @@ class Channel:
             >>> print(mc.Channel().absorption_at(10e-6, [1, 10, 1e6]).round(4))
             [0.0477 0.0822 0.0999]
         """
-        r, t_b = checked_array("r", r, at_least=0), checked_array("t_b", t_b, at_least=0)
-        broadcast(r=r, t_b=t_b)
-        return np.asarray(receiver_of(self).share(r, t_b))[()]
+        t_b = checked_array("t_b", t_b, at_least=0)
+        receiver = _receiver_in_flow(self, exact=True) if self.flow else _still_receiver(self)
+        return np.asarray(receiver.share(self._at(r, angle, t_b=t_b), t_b))[()]
 
     def cir_correlation(self, t1: ArrayLike, t2: ArrayLike, tau: ArrayLike) -> Any:
         """Pearson's correlation coefficient of h(t1, τ) and h(t2, τ). All three are in s.
@@ -295,11 +338,14 @@ class Channel:
         t, lag, tau = np.broadcast_arrays(t, lag, tau)
         motion = motion_of(self)
         first, (slope, onward) = motion.spread(t), motion.step_given(t, lag)
-        result = np.where(onward > 0, 0.0, 1.0)
-        varies = (first > 0) & (onward > 0)
-        result[varies] = correlation(
-            self._cir(tau[varies]), motion, first[varies], slope[varies], onward[varies]
-        )
+        moved = (onward > 0) | (self._drift * lag > 0)
+        result, varies = np.where(moved, 0.0, 1.0), (first > 0) & moved
+        if isinstance(motion, MotionInFlow):
+            cases = t[varies], lag[varies], tau[varies]
+            result[varies] = flow_correlation.correlation(_receiver_in_flow(self), motion, *cases)
+        else:
+            step = first[varies], slope[varies], onward[varies]
+            result[varies] = correlation(self._cir(tau[varies]), motion, *step)
         return result
 
     def coherence_time(self, t: ArrayLike, tau: ArrayLike, *, level: float = 0.5) -> Any:
@@ -315,7 +361,7 @@ class Channel:
         """
         t, tau = broadcast(t=checked_array("t", t, at_least=0), tau=checked_array("tau", tau, above=0))
         level = checked_number("level", level, at_least=0.01, at_most=0.99)
-        if self.d2 == 0:
+        if self.d2 == 0 and not (self._drift and self.start_spread):
             return np.full(t.shape, np.inf)[()]
         # With a random start, the lag does not shrink with t.
         unit = np.maximum(t, 1.0) if motion_of(self).start_spread else t
@@ -345,23 +391,46 @@ class Channel:
         share = np.clip(above / np.maximum(above - below, 1e-300), 0, 1)
         return np.where(found, (low + share * (high - low))[:, 0], np.inf)
 
-    def _spread(self, t: Floats) -> Floats:
-        return motion_of(self).spread(t)
-
     def _cir(self, tau: Floats) -> Cir:
-        return Cir(receiver_of(self), tau, motion_of(self).floor)
+        return Cir(_still_receiver(self), tau, _radial_motion(self).floor)
 
 
-def receiver_of(channel: Channel) -> Receiver:
-    """The channel's receiver. Only here is its kind chosen."""
+def place_at(channel: Channel, r: Real, angle: Real) -> Places:
+    """The place at this distance and angle. Only in a flow does it hold the angle."""
+    return places_of(r, -np.cos(angle)) if channel.flow else np.asarray(r)
+
+
+def receiver_of(channel: Channel) -> Receiver | ReceiverInFlow:
+    """The channel's receiver, in its fluid. Only here and below is its kind chosen."""
+    return _receiver_in_flow(channel) if channel.flow else _still_receiver(channel)
+
+
+def _receiver_in_flow(channel: Channel, *, exact: bool = False) -> ReceiverInFlow:
+    if channel.reactivity is not None:
+        raise ParameterError(
+            "reactivity", "has no formula in a flow: the series holds for a perfect absorber only"
+        )
+    if channel.reflect:
+        raise no_bouncing("flow")
+    parameters = channel.a_rx, channel.d1, channel.degradation, channel.flow
+    if channel.receiver == "absorbing":
+        return AbsorberInFlow(*parameters, exact=exact)
+    if channel.receiver == "passive":
+        return PassiveInFlow(*parameters)
+    raise ParameterError(
+        "receiver", f"must be 'absorbing' or 'passive' in a flow: {channel.receiver!r} has no formula there"
+    )
+
+
+def _still_receiver(channel: Channel) -> Receiver:
     if channel.reactivity is not None:
         return ReactiveAbsorber(channel.a_rx, channel.d1, channel.degradation, channel.reactivity)
     return RECEIVERS[channel.receiver](channel.a_rx, channel.d1, channel.degradation)
 
 
-def absorber_of(channel: Channel) -> Absorber:
+def absorber_of(channel: Channel) -> Absorber | AbsorberInFlow:
     """The channel's receiver, for work that needs it to absorb. Any other is refused."""
-    if not isinstance(receiver := receiver_of(channel), Absorber):
+    if not isinstance(receiver := receiver_of(channel), Absorber | AbsorberInFlow):
         raise ParameterError(
             "receiver",
             f"must be 'absorbing': a {channel.receiver} receiver takes up no drug, so it has no absorption rate",
@@ -369,8 +438,22 @@ def absorber_of(channel: Channel) -> Absorber:
     return receiver
 
 
-def motion_of(channel: Channel) -> RadialMotion:
-    """The motion of the channel's carrier, seen from its receiver. Only here is its kind chosen."""
+def motion_of(channel: Channel) -> RadialMotion | MotionInFlow:
+    """The motion of the channel's carrier, seen from its receiver. Only here and below is its kind chosen."""
+    return _motion_in_flow(channel) if channel.flow else _radial_motion(channel)
+
+
+def _motion_in_flow(channel: Channel) -> MotionInFlow:
+    if channel.reflect:
+        raise no_bouncing("flow")
+    steps, start = _radial_motion(channel), place_at(channel, channel.r0, channel.flow_angle)
+    tilt = channel.flow / (2 * channel.d1)
+    return MotionInFlow(
+        start, steps.carrier, channel.d_rx, channel._drift, tilt, start_spread=steps.start_spread
+    )
+
+
+def _radial_motion(channel: Channel) -> RadialMotion:
     carrier = _carrier_of(channel)
     if channel.reflect:
         return BouncingMotion(channel.r0, carrier, channel.d_rx, channel.contact)
@@ -397,14 +480,15 @@ def bars_bouncing(channel: Channel) -> str | None:
         return "msd_exponent"
     if channel.confinement is not None:
         return "confinement"
-    return "start_spread" if channel.start_spread else None
+    if channel.start_spread:
+        return "start_spread"
+    return "flow" if channel.flow else None
 
 
 def no_bouncing(setting: str) -> ParameterError:
     """The refusal to let a carrier bounce, for a parameter that `bars_bouncing` has named."""
-    cause = (
-        "the carrier may start inside the receiver"
-        if setting == "start_spread"
-        else "the law of a bounce holds only for independent steps"
-    )
+    cause = {
+        "start_spread": "the carrier may start inside the receiver",
+        "flow": "the law of a bounce gives the distance, and in a flow the angle matters too",
+    }.get(setting, "the law of a bounce holds only for independent steps")
     return ParameterError("reflect", f"must be off with this {setting}: {cause}")

@@ -15,7 +15,7 @@ _PANELS = np.linspace(0, 1, 9)
 _LANDMARKS = np.array([-6.0, -3.0, -1.0, 0.0, 1.0, 3.0, 6.0])
 _NEGLIGIBLE_LOG = 50.0
 # Below this squared coefficient of variation, φ − m² would lose digits.
-_NARROW = 1e-2
+NARROW = 1e-2
 ROWS_AT_ONCE = 512
 
 
@@ -30,21 +30,35 @@ def panel_edges(
 
     A steep factor drags that mass far into the density's tail, so it is searched for, not assumed.
     """
-    r0, radius = motion.start, response.receiver.radius
-    low, high = np.maximum(inner - r0, -56 * spread), 14 * spread
+    r0 = motion.start
+
+    def height(offsets: Floats) -> Floats:
+        # The rest of the density varies too slowly to matter here.
+        return log_factor(r0 + offsets) - 0.5 * np.square(offsets / spread)
+
+    low, high = mass_range(height, np.maximum(inner - r0, -56 * spread), 14 * spread)
+    return edges_over(low, high, r0, response.receiver.radius, response.stray)
+
+
+def mass_range(log_integrand: Callable[[Floats], Floats], low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The part of each range outside which the integrand is negligible."""
     for _ in range(16):
         grid = low + (high - low) * _SCAN
-        # The rest of the density varies too slowly to matter here.
-        height = log_factor(r0 + grid) - 0.5 * np.square(grid / spread)
+        height = log_integrand(grid)
         matters = height >= height.max(axis=1, keepdims=True) - _NEGLIGIBLE_LOG
         first = np.maximum(matters.argmax(axis=1) - 1, 0)
         last = np.minimum(_SCAN.size - matters[:, ::-1].argmax(axis=1), _SCAN.size - 1)
         low, high = (np.take_along_axis(grid, index[:, None], axis=1) for index in (first, last))
         if (last - first > _SCAN.size // 2).all():
             break
+    return low, high
+
+
+def edges_over(low: Floats, high: Floats, r0: Real, radius: float, stray: Floats) -> Floats:
+    """Panel edges between two offsets from r0, which crowd towards the receiver and around its surface."""
     start = np.maximum(r0 + low, radius)
     toward_pole = start * (np.maximum(r0 + high, start) / start) ** _PANELS[1:-1] - r0  # h and p carry 1/r.
-    around_surface = radius - r0 + response.stray * _LANDMARKS
+    around_surface = radius - r0 + stray * _LANDMARKS
     return np.clip(np.hstack([low + (high - low) * _PANELS, toward_pole, around_surface]), low, high)
 
 
@@ -67,13 +81,13 @@ def log_moment(response: Response, motion: RadialMotion, spread: Floats, order: 
     """log E[value ** order], as a column."""
     edges = panel_edges(lambda r: order * response.log_outside(r), response, motion, spread, response.edge)
     offsets, log_mass = rule(edges, motion, spread)
-    outside = _log_row_sums(order * response.log_outside(motion.start + offsets) + log_mass)
+    outside = log_row_sums(order * response.log_outside(motion.start + offsets) + log_mass)
     return np.logaddexp(
         outside, order * response.log_inside + motion.log_cdf(response.receiver.inner, spread)
     )
 
 
-def _log_row_sums(logs: Floats) -> Floats:
+def log_row_sums(logs: Floats) -> Floats:
     """SciPy's `logsumexp` took a third of a moment's time."""
     top = logs.max(axis=1, keepdims=True)
     top[~np.isfinite(top)] = 0.0
@@ -85,10 +99,10 @@ def log_variance(response: Response, motion: RadialMotion, spread: Floats, log_m
     """log Var[value], as a column."""
     log_square = log_moment(response, motion, spread, 2)
     share = -np.expm1(np.minimum(2 * log_mean - log_square, 0.0))
-    result = log_square + np.log(np.maximum(share, _NARROW))
-    narrow = share[:, 0] < _NARROW
+    result = log_square + np.log(np.maximum(share, NARROW))
+    narrow = share[:, 0] < NARROW
     if narrow.any():
-        result[narrow] = _log_narrow_variance(response.rows(narrow), motion, spread[narrow])
+        result[narrow] = _log_narrow_variance(response.rows(narrow), motion.rows(narrow), spread[narrow])
     return result
 
 

@@ -39,6 +39,18 @@ def erfcx_and_fall(z: Real) -> tuple[Floats, Floats]:
     return value, fall
 
 
+def mean_fall(start: Floats, span: Floats, at_end: Floats) -> Floats:
+    """(erfcx(start) − at_end)/span, where at_end is erfcx(start + span). Over a short span it integrates the slope."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        result = np.asarray((erfcx(start) - at_end) / span)
+    short = np.abs(span) < 1e-3 * np.maximum(start, 1.0)
+    if short.any():
+        start, span = (np.broadcast_to(values, short.shape)[short] for values in (start, span))
+        nodes = (0.5 - 0.5 / np.sqrt(3), 0.5 + 0.5 / np.sqrt(3))
+        result[short] = sum(erfcx_and_fall(start + node * span)[1] for node in nodes)
+    return result
+
+
 def robin_bracket(u: Real, s: Real) -> Floats:
     """1/√π − s·erfcx(u + s), for u, s >= 0: what a surface with a Robin condition adds to a Gaussian."""
     value, fall = erfcx_and_fall(u + s)

@@ -53,6 +53,8 @@ def with_cause_and_limit(
         or works(replace(program, channel=replace(program.channel, start_spread=0.0)))
     ):
         cause = "The start is too uncertain for it"
+    elif program.channel.flow and works(replace(program, channel=replace(program.channel, flow=0.0))):
+        cause = "Too many carriers end up where the flow takes their molecules away"
     else:
         cause = "The carrier wanders too far for it"
 
@@ -86,6 +88,8 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
     response = program.response
     at_rest = ReleaseResponse(replace(channel, degradation=0.0), response.window)(response.start, lags)
     needed = demands[check] / MAX_DOSE
+    if channel.flow and (refusal := _washed_out(program, lags, needed, time)):
+        return refusal
     # A cause is blamed once it leaves less than a thousandfold margin for the others.
     lost = response(response.start, lags).max() < 1e3 * needed
     outcome = f"the check time {clock(time)} would need more than {MAX_DOSE:.0e} molecules"
@@ -115,6 +119,27 @@ def dose_too_large(program: Program, demands: Floats, check: int) -> Unreachable
     else:
         parameter, reason = "target", f"is too high for this channel: {outcome}"
     return UnreachableTargetError(parameter, reason, time)
+
+
+def _washed_out(program: Program, lags: Floats, needed: float, time: float) -> UnreachableTargetError | None:
+    """The refusal, if it is the flow that leaves less than a thousandfold margin over the `needed` rate."""
+    channel, response = program.channel, program.response
+    outcome = f"the check time {clock(time)} would need more than {MAX_DOSE:.0e} molecules"
+    still = ReleaseResponse(replace(channel, flow=0.0), response.window)
+    if response(response.start, lags).max() < 1e3 * needed <= still(still.start, lags).max():
+        if time > program.duration + program.interval:
+            reason = f"is too late: the flow has washed the last release away, so {outcome}"
+            return UnreachableTargetError("horizon", reason, time)
+        reason = f"carries the molecules away before they count: {outcome}. Lower it"
+        if response.receiver.washout * (program.interval - response.window) > 1:
+            reason += ", or release steadily or more often"
+        return UnreachableTargetError("flow", reason, time)
+    if channel.carrier_advection and response(response.start, lags).max() >= 1e3 * needed:
+        unlimited, asked = np.ones(program.releases), np.array([time])
+        if rate_moments(program, unlimited, asked).mean[0] < 1e3 * needed:
+            reason = f"takes the carrier downstream, from where too few molecules come back: {outcome}"
+            return UnreachableTargetError("carrier_advection", reason, time)
+    return None
 
 
 def beta_too_large_for_law(program: Program, check: int) -> UnreachableTargetError:

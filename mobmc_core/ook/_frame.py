@@ -1,6 +1,7 @@
 """The longest frame over which molecules are still used efficiently."""
 
 import math
+from collections.abc import Callable
 
 from scipy.optimize import brentq
 
@@ -8,7 +9,7 @@ from mobmc_core._validation import checked_number
 from mobmc_core.channel import Channel
 from mobmc_core.ook._taps.slots import checked_channel, checked_sampling_time
 
-_LOG_STEP = math.log(100.0)
+_LOG_STEP, _SHORT_STEP = math.log(100.0), 0.35
 
 
 def max_frame_duration(
@@ -46,6 +47,8 @@ def max_frame_duration(
 
     if surplus(-math.inf) < 0:
         return 0.0
+    if channel.flow * channel.carrier_advection:
+        return t_b + _first_failure(surplus, channel)
     if not channel.d2:
         return math.inf
     # As the motion spreads, the probability falls (Lemma 4), or rises and then falls: there is one root at most.
@@ -59,4 +62,16 @@ def max_frame_duration(
         if early < math.log(t_b) - 40:
             return t_b
         early, late = early - _LOG_STEP, early
-    return t_b + math.exp(brentq(surplus, early, late, xtol=1e-11))
+    return t_b + math.exp(brentq(surplus, early, late, xtol=1e-6 if channel.flow else 1e-11))
+
+
+def _first_failure(surplus: Callable[[float], float], channel: Channel) -> float:
+    """A drifting carrier may fail and then come closer, so time goes forward in short steps."""
+    crossing = channel.r0 / (channel.flow * channel.carrier_advection)
+    late = math.log(1e-2 * min(crossing, channel.r0**2 / channel.d2 if channel.d2 else math.inf))
+    early = late - 10 * _LOG_STEP
+    while late < 700 and surplus(late) > 0:
+        early, late = late, late + _SHORT_STEP
+    if late >= 700:
+        return math.inf
+    return math.exp(brentq(surplus, early, late, xtol=1e-6)) if surplus(early) > 0 else 0.0

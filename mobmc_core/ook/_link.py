@@ -26,8 +26,8 @@ from mobmc_core.ook._errors.detectors import DETECTORS, Detector
 from mobmc_core.ook._errors.interference import InterferingBits
 from mobmc_core.ook._errors.isolated import IsolatedBits
 from mobmc_core.ook._errors.overdispersion import added_errors
+from mobmc_core.ook._taps import receiver_path
 from mobmc_core.ook._taps.of_channel import taps_of
-from mobmc_core.ook._taps.radial import receiver_path
 from mobmc_core.ook._taps.slots import Slots, checked_channel, checked_sampling_time
 
 MOST_BITS = 1000

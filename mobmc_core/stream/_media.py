@@ -48,7 +48,11 @@ class _Sphere:
 
     @cached_property
     def peak_time(self) -> float:
-        times = np.geomspace(1e-6 * travel_time(self.channel), 10 * fullest_delay(self.channel), 65)
+        fullest = fullest_delay(self.channel)
+        times = np.geomspace(1e-6 * travel_time(self.channel), 10 * fullest, 65)
+        if self.channel.flow:
+            # A fast flow's pulse may be so short that it falls between the others.
+            times[np.abs(np.log(times / fullest)).argmin()] = fullest
         for _ in range(5):
             best = int(np.clip(np.argmax(self.channel.cir_at(self.channel.r0, times)), 1, 63))
             times = np.geomspace(times[best - 1], times[best + 1], 65)
@@ -60,6 +64,10 @@ class _Sphere:
 
 def medium_of(medium: Channel | Medium) -> Medium:
     if isinstance(medium, Channel):
+        if medium.flow and medium.carrier_advection:
+            raise ParameterError(
+                "carrier_advection", "must be 0 for an endless stream: the carrier would float away"
+            )
         return _Sphere(medium)
     if not isinstance(medium, Medium):
         raise ParameterError("medium", f"must be a Channel, a Tube or a Line, not {medium!r:.60}")

@@ -9,10 +9,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel._motions.carrier import CarrierMotion
-from mobmc_core.channel._receivers.base import Places, Receiver
+from mobmc_core.channel._receivers.base import Places, Sphere
 from mobmc_core.channel._special import TINY, Real
 
 
@@ -41,9 +42,21 @@ class PlaceTable(ABC):
 
     places: Places
 
+
+class RowTable(PlaceTable):
+    """The places lie in one row."""
+
     @abstractmethod
     def rows(self, places: Places) -> Floats:
         """Where these lie among the table's places, as fractional indices. They may lie past either end."""
+
+
+class BlendedTable(PlaceTable):
+    """A value is a weighted sum of a few of the table's. Even a pulse is cheaper to look up than to work out."""
+
+    @abstractmethod
+    def weights(self, places: Places, masses: Floats | None) -> csr_array:
+        """The matrix from the table's values to those at the places, or to the mean over each row of them."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +75,11 @@ class Motion(ABC):
     def random(self) -> bool:
         """Whether the place is ever uncertain."""
         return self.scatters or self.receiver_diffusivity > 0
+
+    @property
+    def moves(self) -> bool:
+        """Whether the place is ever another than `start`."""
+        return self.random
 
     @property
     def scatters(self) -> bool:
@@ -90,15 +108,23 @@ class Motion(ABC):
         slope = covariance / (self.spread(t) ** 2 + TINY)
         return slope, np.sqrt(np.maximum(step**2 - slope * covariance, 1e-15 * step**2))
 
+    def passage(self, receiver: Sphere, t: Real) -> Real:
+        """How far a drifting carrier has come past the receiver. Responses are smooth in log t plus this."""
+        return 0.0
+
+    def times_at(self, receiver: Sphere, clock: Floats, unit: float = 1.0) -> Floats:
+        """The times t at which log(t/unit) + `passage` has these values."""
+        return np.exp(clock) * unit
+
     @abstractmethod
-    def rule(self, t: Floats, receiver: Receiver, lag: Floats, negligible: Floats, nodes: int) -> Rule:
+    def rule(self, t: Floats, receiver: Sphere, lag: Floats, negligible: Floats, nodes: int) -> Rule:
         """A row for each time, over the places whose rate at `lag` is more than `negligible` (1/s).
 
         The weights leave out the other places, so they may sum to less than 1.
         """
 
     @abstractmethod
-    def swarm_rule(self, t: Floats, receiver: Receiver, shared: int, own: int) -> tuple[Floats, Rule]:
+    def swarm_rule(self, t: Floats, receiver: Sphere, shared: int, own: int) -> tuple[Floats, Rule]:
         """The chances of `shared` places of the receiver, and for each a rule of about `own` for a carrier.
 
         The shapes are (times, shared) and (times, shared, nodes).
@@ -106,14 +132,14 @@ class Motion(ABC):
 
     @abstractmethod
     def walkers(
-        self, receiver: Receiver, groups: int, size: int, interval: float, generator: np.random.Generator
+        self, receiver: Sphere, groups: int, size: int, interval: float, generator: np.random.Generator
     ) -> Walkers:
         """`groups` of `size` carriers, each at its start."""
 
     @abstractmethod
-    def table(self, receiver: Receiver, duration: float) -> PlaceTable:
-        """Covers all that a carrier can reach within `duration`. The start is one of its places."""
+    def table(self, receiver: Sphere, duration: float) -> PlaceTable:
+        """Covers all that a carrier can reach within `duration`. In a row, the start is one of its places."""
 
     @abstractmethod
-    def share_deviation(self, receiver: Receiver, t: float) -> float:
+    def share_deviation(self, receiver: Sphere, t: float) -> float:
         """Roughly the deviation of the share ever received from a release at t, while that is small."""

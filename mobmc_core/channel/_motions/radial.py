@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from mobmc_core.channel._motions.base import Motion, PlaceTable, Rule, Walkers
 from mobmc_core.channel._motions.carrier import Brownian
 from mobmc_core.channel._motions.radial_rules import DistanceTable, gauss_rule, midpoint_rule
 from mobmc_core.channel._motions.radial_walkers import RadialWalkers
-from mobmc_core.channel._receivers.base import Receiver
+from mobmc_core.channel._receivers.base import Sphere
 from mobmc_core.channel._special import Real
 
 Singles = NDArray[np.float32]
@@ -32,16 +32,20 @@ class RadialMotion(Motion):
     # Whether the displacement is a Gaussian vector, as a receiver's `log_mean_cir` assumes.
     gaussian: ClassVar[bool] = False
 
+    def rows(self, index: Any) -> Self:
+        """Some cases of a motion that has a start for each, as the centres in a flow are. They make a column."""
+        return replace(self, start=np.reshape(self.start, (-1, 1))[index]) if np.ndim(self.start) else self
+
     def of_carrier_alone(self) -> Self:
         return replace(self, receiver_diffusivity=0.0)
 
     def of_receiver_alone(self) -> Self:
         return replace(self, carrier=Brownian(0.0), start_spread=0.0)
 
-    def rule(self, t: Floats, receiver: Receiver, lag: Floats, negligible: Floats, nodes: int) -> Rule:
+    def rule(self, t: Floats, receiver: Sphere, lag: Floats, negligible: Floats, nodes: int) -> Rule:
         return midpoint_rule(self, t, receiver, lag, negligible, nodes)
 
-    def swarm_rule(self, t: Floats, receiver: Receiver, shared: int, own: int) -> tuple[Floats, Rule]:
+    def swarm_rule(self, t: Floats, receiver: Sphere, shared: int, own: int) -> tuple[Floats, Rule]:
         first, then = self.of_receiver_alone(), self.of_carrier_alone()
         centres, chances = gauss_rule(first, self.floor, np.full(t.size, self.start), first.spread(t), shared)
         return chances[:, :-1], gauss_rule(
@@ -49,14 +53,14 @@ class RadialMotion(Motion):
         )
 
     def walkers(
-        self, receiver: Receiver, groups: int, size: int, interval: float, generator: np.random.Generator
+        self, receiver: Sphere, groups: int, size: int, interval: float, generator: np.random.Generator
     ) -> Walkers:
         return RadialWalkers(self, receiver.inner, groups, size, interval, generator)
 
-    def table(self, receiver: Receiver, duration: float) -> PlaceTable:
+    def table(self, receiver: Sphere, duration: float) -> PlaceTable:
         return DistanceTable(self, receiver, duration)
 
-    def share_deviation(self, receiver: Receiver, t: float) -> float:
+    def share_deviation(self, receiver: Sphere, t: float) -> float:
         return receiver.radius * float(self.spread(t)) / self.start**2
 
     @abstractmethod

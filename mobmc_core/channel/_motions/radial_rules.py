@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel._motions.base import PlaceTable, Rule
-from mobmc_core.channel._receivers.base import Receiver
+from mobmc_core.channel._motions.base import RowTable, Rule
+from mobmc_core.channel._receivers.base import Sphere
 
 if TYPE_CHECKING:
     from mobmc_core.channel._motions.radial import RadialMotion
@@ -20,13 +20,14 @@ _LEAST_SPREAD = 1e-30
 
 
 def midpoint_rule(
-    motion: "RadialMotion", t: Floats, receiver: Receiver, lag: Floats, negligible: Floats, nodes: int
+    motion: "RadialMotion", t: Floats, receiver: Sphere, lag: Floats, negligible: Floats, nodes: int
 ) -> Rule:
     """See `Motion.rule`. The last distance stands for all inside the receiver."""
-    spread, lag = np.maximum(motion.spread(t), _LEAST_SPREAD * motion.start)[:, None], lag[:, None]
+    spread, lag = np.maximum(motion.spread(t)[:, None], _LEAST_SPREAD * motion.start), lag[:, None]
     gap = motion.start - max(receiver.inner, motion.floor)
     stray = np.sqrt(2) * receiver.stray(lag)
     silent = stray * np.sqrt(np.log(np.e + receiver.radius / stray / lag / negligible[:, None])) - gap
+    silent += receiver.carried(lag)
     low = np.maximum(-gap, -_RULE_REACH * spread)
     high = np.maximum(np.minimum(silent, _RULE_REACH * spread), low)
     # Where the carrier can reach the receiver the nodes crowd towards it, for h rises steeply there.
@@ -41,7 +42,7 @@ def midpoint_rule(
 
 
 @cache
-def _unit_rule(nodes: int) -> tuple[Floats, Floats]:
+def unit_rule(nodes: int) -> tuple[Floats, Floats]:
     points, weights = np.polynomial.legendre.leggauss(nodes)
     return (1 + points) / 2, weights / 2
 
@@ -54,7 +55,7 @@ def gauss_rule(
     lowest, highest = np.maximum(motion.floor - start, -_RULE_REACH * spread), _RULE_REACH * spread
     edge = np.clip(inner - start, lowest, highest)
 
-    points, weights = _unit_rule(nodes)
+    points, weights = unit_rule(nodes)
     # Where the carrier can reach the receiver the nodes crowd towards it, for h is steep there.
     crowded = edge > -highest
     offset = edge + (highest - edge) * np.where(crowded, points**2, points)
@@ -64,17 +65,17 @@ def gauss_rule(
         * np.where(crowded, 2 * points, 1.0)
         * weights
     )
-    points, weights = _unit_rule(nodes // 3)
+    points, weights = unit_rule(nodes // 3)
     inside = (motion.density(lowest + (edge - lowest) * points, spread, start) * (edge - lowest)) @ weights
     masses = np.concatenate([outside, inside[..., None]], axis=-1)
     distances = np.concatenate([start + offset, np.full(edge.shape, inner / 2)], axis=-1)
     return Rule(distances, masses / masses.sum(axis=-1, keepdims=True))
 
 
-class DistanceTable(PlaceTable):
+class DistanceTable(RowTable):
     """Distances evenly spaced in log r."""
 
-    def __init__(self, motion: "RadialMotion", receiver: Receiver, duration: float) -> None:
+    def __init__(self, motion: "RadialMotion", receiver: Sphere, duration: float) -> None:
         self._start = start = motion.start
         reach = _TABLE_REACH * float(motion.spread(duration)) + 1e-9 * start
         low = np.log(max(1 - reach / start, receiver.inner / start))

@@ -7,14 +7,14 @@ from mobmc_core.channel._motions.base import Rule, Walkers
 from mobmc_core.channel._motions.free import FreeMotion, versine_quantile
 from mobmc_core.channel._motions.radial import Singles
 from mobmc_core.channel._motions.radial_rules import gauss_rule
-from mobmc_core.channel._receivers.base import Receiver
+from mobmc_core.channel._receivers.base import Places, Sphere
 
 
 class SpatialMotion(FreeMotion):
     """At one time the distance has Lemma 1's law. A path is one of positions, with the start on the first axis."""
 
     def walkers(
-        self, receiver: Receiver, groups: int, size: int, interval: float, generator: np.random.Generator
+        self, receiver: Sphere, groups: int, size: int, interval: float, generator: np.random.Generator
     ) -> Walkers:
         return SpatialWalkers(self, receiver.inner, groups, size, interval, generator)
 
@@ -24,10 +24,15 @@ class SpatialMotion(FreeMotion):
         The shape is (3, times, paths). The paths are made from the caller's random numbers: a uniform
         `end_rank` for the direction at the end, and standard `normals` for each time after the first.
         """
-        variance, earlier = float(self.spread(times[0])) ** 2, times[1:]
-        versine = versine_quantile(end_rank, final * self.start**2 / variance)
+        versine = versine_quantile(end_rank, final * self.start**2 / float(self.spread(times[0])) ** 2)
         end = np.array([final * (1 - versine) - 1, final * np.sqrt(versine * (2 - versine)), 0 * final])
+        positions = self.displacements_before(times, end, normals)
+        positions[0] += 1
+        return positions
 
+    def displacements_before(self, times: Floats, end: Floats, normals: Singles) -> Singles:
+        """The same as displacements, given those at the `end`: shape (3, paths)."""
+        variance, earlier = float(self.spread(times[0])) ** 2, times[1:]
         # The steps from each earlier time to the end are Gaussian, given the displacement at the end.
         to_end = self.step_spread(earlier, times[0] - earlier) ** 2
         between = (
@@ -41,7 +46,6 @@ class SpatialMotion(FreeMotion):
 
         positions = np.append(1.0, 1 - slope).astype(np.float32)[:, None] * end[:, None].astype(np.float32)
         positions[:, 1:] += np.where(np.abs(factor) > 1e-20, factor, 0.0).astype(np.float32) @ normals
-        positions[0] += 1
         return positions
 
 
@@ -65,10 +69,10 @@ class SpatialWalkers(Walkers):
         self._centres = np.zeros((3, groups if size > 1 else 1, 1))
         self._centres[0] = motion.start
         self.positions = self._centres + motion.start_spread * generator.standard_normal((3, groups, size))
-        self.places = _lengths(self.positions)
+        self.places = self._placed(self.positions)
 
     def given_receiver(self) -> Rule:
-        centres, spread = _lengths(self._centres), self._own.spread(self._steps * self._interval)
+        centres, spread = self._placed(self._centres), self._own.spread(self._steps * self._interval)
         return gauss_rule(self._own, self._inner, centres, spread, 96 if centres.size == 1 else 21)
 
     def step(self) -> None:
@@ -79,8 +83,7 @@ class SpatialWalkers(Walkers):
             self.positions += shared
             if self._centres.shape == shared.shape:
                 self._centres += shared
-        self.places = _lengths(self.positions)
+        self.places = self._placed(self.positions)
 
-
-def _lengths(positions: Floats) -> Floats:
-    return np.sqrt(np.einsum("xgc,xgc->gc", positions, positions)).ravel()
+    def _placed(self, positions: Floats) -> Places:
+        return np.sqrt(np.einsum("xgc,xgc->gc", positions, positions)).ravel()

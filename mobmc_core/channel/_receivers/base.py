@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +15,10 @@ Places = NDArray[Any]
 
 
 @dataclass(frozen=True)
-class Receiver(ABC):
+class Sphere(ABC):
     """A sphere of `radius` (m), and molecules with a relative `diffusivity` (m²/s) and a `degradation` (1/s).
 
-    Distances r are in m and delays in s. They broadcast, and are not checked. The methods work in
-    logarithms, because the values span hundreds of orders of magnitude. They hold for r >= `inner`, and
-    there give the limit from outside. As r grows, h rises to one peak at most, and p falls.
+    Distances r are in m and delays in s. They broadcast, and are not checked.
     """
 
     radius: float
@@ -39,8 +37,34 @@ class Receiver(ABC):
         """How far a molecule strays along one axis during the delay."""
         return np.sqrt(2 * self.diffusivity * delay)
 
+    def carried(self, delay: Real) -> Real:
+        """How far the fluid carries it meanwhile."""
+        return 0.0
+
+    @property
+    def washout(self) -> float:
+        """The rate, in 1/s, at which flow cuts off the tail of an absorber's h: v²/(4·D1)."""
+        return 0.0
+
+    @property
+    def rough(self) -> Self:
+        """The same receiver, good to about 1e-4, if that is quicker."""
+        return self
+
+    @abstractmethod
+    def share(self, places: Places, window: Real, /) -> Floats:
+        """p at any place, and 0 for a window <= 0."""
+
+
+@dataclass(frozen=True)
+class Receiver(Sphere):
+    """A sphere in still fluid.
+
+    The methods work in logarithms, because the values span hundreds of orders of magnitude. They hold for
+    r >= `inner`, and there give the limit from outside. As r grows, h rises to one peak at most, and p falls.
+    """
+
     def share(self, r: Real, window: Real) -> Floats:
-        """p at any distance, and 0 for a window <= 0."""
         begun = np.greater(window, 0)
         outside = np.exp(self.log_absorption(r, np.where(begun, window, 1.0)))
         return begun * (np.where(r > self.inner, outside, 1.0) if self.absorbs else outside)

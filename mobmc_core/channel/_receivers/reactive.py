@@ -7,7 +7,7 @@ from scipy.special import erfcx
 
 from mobmc_core._validation import Floats, ParameterError, checked_count, checked_number
 from mobmc_core.channel._receivers.absorber import Absorber
-from mobmc_core.channel._special import Real, erfcx_and_fall, robin_bracket
+from mobmc_core.channel._special import Real, erfcx_and_fall, mean_fall, robin_bracket
 
 # Below this argument erfcx dwarfs every other term of p, and its growth moves into the exponent.
 _LEAST_ARGUMENT = -10.0
@@ -51,10 +51,10 @@ class ReactiveAbsorber(Absorber):
         at_end = erfcx(u + s)
         scale = np.log(self.radius * self.reactivity / self.diffusivity * length / (gap + self.radius))
         if not self.degradation:
-            return scale - u * u, _mean_fall(u, s, at_end), at_end / length
+            return scale - u * u, mean_fall(u, s, at_end), at_end / length
         v = np.sqrt(self.degradation * delay)
         held = np.maximum(u - v, _LEAST_ARGUMENT)
-        major, minor = _mean_fall(held, s + v, at_end), _mean_fall(u + v, s - v, at_end)
+        major, minor = mean_fall(held, s + v, at_end), mean_fall(u + v, s - v, at_end)
         exponent = -2 * u * v - held * held
         return scale + exponent, (major + minor) / 2, (at_end + v * (major - minor) / 2) / length
 
@@ -65,18 +65,6 @@ class ReactiveAbsorber(Absorber):
     def log_absorption_steepness(self, r: Real, delay: Real) -> Floats:
         log_factor, share, fall = self._terms(r, delay)
         return log_factor + np.log(fall + share / np.maximum(r, self.radius))
-
-
-def _mean_fall(start: Floats, span: Floats, at_end: Floats) -> Floats:
-    """Δ(start, start + span), given erfcx at the end. Over a short span it integrates the slope instead."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        result = np.asarray((erfcx(start) - at_end) / span)
-    short = np.abs(span) < 1e-3 * np.maximum(start, 1.0)
-    if short.any():
-        start, span = (np.broadcast_to(values, short.shape)[short] for values in (start, span))
-        nodes = (0.5 - 0.5 / np.sqrt(3), 0.5 + 0.5 / np.sqrt(3))
-        result[short] = sum(erfcx_and_fall(start + node * span)[1] for node in nodes)
-    return result
 
 
 def receptor_reactivity(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import Channel, response_bounds
+from mobmc_core.channel import Channel, place_at, response_bounds
 from mobmc_core.drug._kernel.program import TIME_TOLERANCE
 from mobmc_core.drug._kernel.response import ReleaseResponse
 
@@ -24,7 +24,11 @@ def rate_bounds(
     steps = np.geomspace(1, count, 24).round().astype(int) - 1
     probed = np.union1d(steps, count - 1 - steps)
     still = response(response.start, lags)
-    swings = np.array(response_bounds(channel, response, released[probed], lags[probed])) - still[probed]
+
+    def rate(r: Floats, lag: Floats, angle: Floats | None) -> Floats:
+        return response(place_at(channel, r, 0.0 if angle is None else angle), lag)
+
+    swings = np.array(response_bounds(channel, rate, released[probed], lags[probed])) - still[probed]
     least, most = (still + np.interp(np.arange(count), probed, swing) for swing in swings)
     if clearance:
         least *= released == 0

@@ -52,7 +52,7 @@ def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> f
     # A running release and one that has ended differ at any lag, so the running one has a band of its own.
     age = response.age(lag)
     logs = np.log([np.where(age > 0, age, 1e-30 * lag), np.maximum(release, 0.1), size])
-    logs[1] += _CLEARANCE_WEIGHT * program.clearance * program.interval * release
+    logs[1] += _CLEARANCE_WEIGHT * program.clearance * program.interval * release + program.passage(release)
     bands = np.floor(logs.T / _GROUP_WIDTHS)
     _, group, counts = np.unique(bands @ [2.0**32, 2.0**16, 1], return_inverse=True, return_counts=True)
     middle, lag = (np.bincount(group, values) / counts for values in (release, lag))
@@ -66,8 +66,8 @@ def _success(program: Program, alpha: Floats, t: float, table: MomentTable) -> f
     def laws(rows: slice, *, fine: bool) -> tuple[Floats, Floats]:
         law = of_a_swarm if together else of_one_carrier
         values, masses = law(program, middle[rows] * program.interval, lag[rows], size[rows], fine=fine)
-        if program.independent_carriers > 1 and not (together and fine):
-            # Many carriers vary so little that the rule's small error in the mean would decide.
+        if (program.independent_carriers > 1 or program.channel.flow) and not (together and fine):
+            # The rule's small error in the mean would decide where many carriers vary little, or its angles are few.
             values *= np.clip(group_mean[rows] / (np.vecdot(values, masses) + 1e-300), 0.9, 1.1)[:, None]
         return values / terms, masses
 

@@ -48,11 +48,14 @@ class Memory:
         self.located = located
 
     def _add_to_tail(self, release: float, located: Located) -> None:
+        blended = None if located.blend is None else located.blend @ self._fit.amplitudes
         for start in range(0, len(self._state), _PATHS_IN_CACHE):
             part = np.s_[start : start + _PATHS_IN_CACHE]
             state = self._state[part]
             gathered = self._gathered[: len(state)]
-            if located.masses is None:
+            if blended is not None:
+                gathered = blended[part]
+            elif located.masses is None:
                 self._fit.amplitudes.take(located.rows[part], axis=0, out=gathered, mode="clip")
             else:
                 amplitudes = self._fit.amplitudes.take(located.rows[part], axis=0, mode="clip")

@@ -20,7 +20,7 @@ _RATES_AT_ONCE = 1_000_000
 _LEAST_INSTANTS = 2000  # Sampled over the period, for the share of it on target.
 _INSTANTS_A_PATH = 0.5  # Few paths are too uncertain to repay all of those.
 _FEWEST_INSTANTS = 300
-_STEADY_PHASES = 128  # Each costs a table, so they recur.
+_COSTLY_PHASES = 128  # Each costs a table, so they recur.
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
 
@@ -110,8 +110,8 @@ class OverPeriod:
         each = int(np.ceil(min(_LEAST_INSTANTS / asked, 1e6 / self.intervals, 200)))
         index = np.arange(self.intervals)[:, None]
         shift = (0.5 + index * _GOLDEN) % 1
-        if program.response.window:
-            shifts = max(_STEADY_PHASES // each, 1)
+        if program.response.is_costly:
+            shifts = max(_COSTLY_PHASES // each, 1)
             shift = (np.floor(shift * shifts) + 0.5) / shifts
         self._lags = (np.arange(each) + shift) / each * program.interval
         t = index * program.interval + self._lags

@@ -46,13 +46,24 @@ class PathRates:
 
     def newest(self, lags: Floats) -> Floats:
         """The rate from one molecule of this interval's release."""
+        if self._is_first_in_flow:
+            return np.tile(self._responses.from_start(lags), self.sampling.groups)
         return self._of_swarms(lambda memory: memory.newest(lags))
+
+    @property
+    def _is_first_in_flow(self) -> bool:
+        """A sure first release may just meet the target, and a flow's table does not hold the start exactly."""
+        return (
+            bool(self._program.channel.flow) and self._index < self._program.sure_releases and not self._late
+        )
 
     def earlier(self, lags: Floats) -> Floats:
         """The rate that all earlier releases give."""
         return self._of_swarms(lambda memory: memory.earlier(lags)) + self._first_rate(lags)
 
     def rates(self, release: float, lags: Floats) -> Floats:
+        if self._is_first_in_flow:
+            return release * self.newest(lags)
         rates = self._of_swarms(lambda memory: memory.earlier(lags) + release * memory.newest(lags))
         return rates + self._first_rate(lags)
 
@@ -64,19 +75,28 @@ class PathRates:
             return self.rates(release, phases).max(axis=0)
         lag = np.minimum(response.receiver.peak_delay(places, response.channel.degradation), span)
         if self.sampling.carriers > 1:
-            least = max(lag.min(), 1e-6 * lag.max())
-            lags = np.geomspace(
-                least, lag.max(), int(np.log(lag.max() / least) / np.log(_PEAK_LAG_RATIO)) + 2
-            )
-            return self.rates(release, np.append(lags, phases[2::2])).max(axis=0)
+            return self.rates(release, np.append(self._peak_lags(lag), phases[2::2])).max(axis=0)
         # The rate when the newest pulse peaks, or the earlier releases' own highest if that is more.
         earlier = self.earlier(_PEAK_PHASES * span)
         phase = lag * ((_PEAK_PHASES.size - 1) / span * (1 - 1e-12))
         before, path = phase.astype(np.intp), np.arange(lag.size)
         low, high = earlier[before, path], earlier[before + 1, path]
         released = release if self._survivors.walked is None else release * self._survivors.walked
-        at_peak = low + (high - low) * (phase - before) + released * response(places, lag)
+        newest = response.before_decay(places, lag, rough=True) * response.survival(lag)
+        at_peak = low + (high - low) * (phase - before) + released * newest
         return np.maximum(at_peak, earlier.max(axis=0))
+
+    def _peak_lags(self, lag: Floats) -> Floats:
+        """Lags that cover those at which the carriers' pulses peak."""
+        response, least = self._program.response, max(lag.min(), 1e-6 * lag.max())
+        if not response.is_costly:
+            return np.geomspace(
+                least, lag.max(), int(np.log(lag.max() / least) / np.log(_PEAK_LAG_RATIO)) + 2
+            )
+        # Each lag costs a table, so they recur. A flow also narrows the pulse.
+        step = np.log(_PEAK_LAG_RATIO) / np.hypot(1.0, response.arrival_delay / response.pulse_width)
+        lags = np.exp(step * np.arange(np.floor(np.log(least) / step), np.ceil(np.log(lag.max()) / step) + 1))
+        return np.minimum(lags, self._program.interval)
 
     def advance(self, release: float) -> None:
         """Book this interval's release, and move on to the next interval."""

@@ -8,13 +8,14 @@ from numpy.polynomial.chebyshev import chebpts1, chebval, chebvander
 from scipy.interpolate import NdBSpline, make_interp_spline
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import Channel
+from mobmc_core.channel import Channel, absorber_of, motion_of
 from mobmc_core.drug._kernel.program import Program
 from mobmc_core.drug._kernel.response import ReleaseResponse
 
 _TABLE_STEP = 0.09  # In the logarithms of release time and lag.
 _LEAF = 16
 _CLEARED_IN_PANEL = 2.0  # Its length, in mean lifetimes of a carrier.
+_PASSAGE_IN_PANEL = 0.7
 _PANEL_NODES = chebpts1(10)
 _FROM_VALUES = np.linalg.inv(chebvander(_PANEL_NODES, _PANEL_NODES.size - 1))
 _TIMES_AT_ONCE = 2000
@@ -36,8 +37,9 @@ class MomentTable:
     def __init__(self, program: Program, t: Floats) -> None:
         self._response, self._interval = program.response, program.interval
         self._ended = self._running = None
+        self._passage = program.passage
         self._random_start = not program.sure_releases
-        if not program.motion.random:
+        if not program.motion.moves:
             return
         newest = t - (program.releases_before(t) - 1) * program.interval
         ages = self._response.age(newest)
@@ -70,6 +72,7 @@ class MomentTable:
         points = np.log(
             np.stack([np.maximum(release, 1), np.where(age > 0, age, lag) / self._interval], axis=-1)
         )
+        points[..., 0] += self._passage(np.maximum(release, 1))
         logs = self._ended(points)
         if self._running is not None:
             logs[age == 0] = self._running(points[age == 0])
@@ -120,11 +123,15 @@ def _moment_spline(
     ended, and one over the lag of those still `running`. The tables leave clearance out. Carriers that are
     `cleared` need the variance of one alone, which is a third value.
     """
+    motion, receiver, ends = motion_of(channel), absorber_of(channel), np.array([1.0, 2 * releases])
     log_release, log_lag = (
-        np.arange(np.log(low) - 3 * _TABLE_STEP, np.log(high) + 4 * _TABLE_STEP, _TABLE_STEP)
-        for low, high in ((1, 2 * releases), (shortest, longest))
+        np.arange(low - 3 * _TABLE_STEP, high + 4 * _TABLE_STEP, _TABLE_STEP)
+        for low, high in (
+            np.log(ends) + motion.passage(receiver, ends * interval),
+            np.log([shortest, longest]),
+        )
     )
-    t, lags = np.exp(log_release) * interval, np.exp(log_lag) * interval
+    t, lags = motion.times_at(receiver, log_release, interval), np.exp(log_lag) * interval
     if running:
         # A release of twice the size and length gives the same rate, and goes on past the kink.
         mean, deviation, variance = ReleaseResponse(channel, 2 * window, carriers).statistics(t, lags)
@@ -188,6 +195,8 @@ def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTabl
         smooth = begun & (starts > 0) & ((starts + 2 * size - 1) * interval <= t[owners])
         if program.clearance * size * interval > _CLEARED_IN_PANEL:
             smooth &= program.response.presence(starts * interval) == 0
+        if program.channel.flow:
+            smooth &= _resolves_flow(program, starts, size, t[owners])
         if smooth.any():
             to_nodes = chebvander(np.linspace(-1, 1, size), _PANEL_NODES.size - 1) @ _FROM_VALUES
             at_end = padded.reshape(-1, size) * np.exp(-degradation * interval * np.arange(size)[::-1])
@@ -209,6 +218,15 @@ def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTabl
     return np.maximum(sums, 0.0)
 
 
+def _resolves_flow(program: Program, starts: np.ndarray, size: int, t: Floats) -> np.ndarray:
+    """Whether panels of `size` releases are short beside the pulse, or after it, and beside a carrier's passage."""
+    response, span = program.response, size * program.interval
+    after_pulse = t - (starts + size) * program.interval > 3 * response.arrival_delay
+    is_steady = np.less(program.passage(starts + size) - program.passage(starts), _PASSAGE_IN_PANEL)
+    return np.asarray(is_steady & (after_pulse | (span < 2 * response.pulse_width)))
+
+
 def success_threshold(program: Program, t: Floats) -> Floats:
     """θ, less a hair: a rate that is not random and was designed to equal θ must count as on target."""
-    return program.target_at(t) * (1 - (1e-9 if program.random else 1e-6))
+    # The tables of a flow have an error of their own.
+    return program.target_at(t) * (1 - (1e-9 if program.random else 1e-4 if program.channel.flow else 1e-6))

@@ -20,7 +20,9 @@ def of_one_carrier(
     places, masses = program.motion.rule(t, response.receiver, lag, _NEGLIGIBLE / size, nodes)
     covered = masses.sum(axis=1, keepdims=True)
     beyond = np.where(covered < 1 - 3e-6, 1 - covered, 0.0)
-    values = size[:, None] * np.hstack([response.before_decay(places, lag[:, None]), np.zeros_like(beyond)])
+    values = size[:, None] * np.hstack(
+        [response.before_decay(places, lag[:, None], rough=True), np.zeros_like(beyond)]
+    )
     masses = np.hstack([masses, beyond]) / (covered + beyond)
     return values, _with_clearance(masses, response.presence(t)[:, None])
 
@@ -43,7 +45,7 @@ def of_a_swarm(
     """
     response, carriers, nodes = program.response, program.carriers, (192, 48) if fine else (21, 18)
     chances, (places, masses) = program.motion.swarm_rule(t, response.receiver, *nodes)
-    rates = size[:, None, None] * response.before_decay(places, lag[:, None, None])
+    rates = size[:, None, None] * response.before_decay(places, lag[:, None, None], rough=True)
     if program.clearance:
         rates, masses = (np.pad(array, ((0, 0), (0, 0), (0, 1))) for array in (rates, masses))
         masses = _with_clearance(masses, response.presence(t)[:, None, None])

@@ -1,11 +1,11 @@
-"""Where the carriers are, and what a release from there gives. A steady one is costly, so it is looked up."""
+"""Where the carriers are, and what a release from there gives. What is costly is looked up."""
 
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import Places, PlaceTable
+from mobmc_core.channel import BlendedTable, Places, PlaceTable, RowTable
 from mobmc_core.drug._delivery.tail import TailFit
 from mobmc_core.drug._kernel.program import Program
 
@@ -23,12 +23,14 @@ class Located:
         self, table: PlaceTable, places: Places, masses: Floats | None, present: Floats | None
     ) -> None:
         self.places, self.masses, self.present = places, masses, present
-        self.exact_rows = table.rows(places)
-        self.rows = (self.exact_rows + 0.5).astype(np.intp)  # They may lie past either end.
+        self.blend = table.weights(places, masses) if isinstance(table, BlendedTable) else None
+        if isinstance(table, RowTable):
+            self.exact_rows = table.rows(places)
+            self.rows = (self.exact_rows + 0.5).astype(np.intp)  # They may lie past either end.
 
 
 class ResponseTables:
-    """Rates from one molecule, with a row for each lag. Pulses are evaluated, not looked up."""
+    """Rates from one molecule, with a row for each lag. Pulses in still fluid are evaluated, not looked up."""
 
     def __init__(self, program: Program, last_time: float) -> None:
         self.fit = fit = TailFit.up_to(program, last_time)
@@ -43,10 +45,12 @@ class ResponseTables:
         return rates if located.present is None else rates * located.present
 
     def _if_present(self, located: Located, lags: Floats) -> Floats:
-        if not self._response.window:
+        if not self._response.is_costly:
             rates = self._response(located.places, lags.reshape(-1, *[1] * located.places.ndim))
         else:
             tables = (self._table(float(f"{lag / self._interval:.8g}")) for lag in lags.tolist())
+            if located.blend is not None:
+                return np.array([located.blend @ table for table in tables])
             if located.masses is None:
                 return np.array([table.take(located.rows, mode="clip") for table in tables])
             # A mean has no scatter of its own to hide that of the nearest row.
@@ -56,7 +60,8 @@ class ResponseTables:
     def from_start(self, lags: Floats) -> Floats:
         """From the start, as a column."""
         response = self._response
-        if not response.window or not 2 * response.window <= lags.min() <= lags.max() <= self._last_time:
+        earliest = response.window + self._interval
+        if not response.is_costly or not earliest <= lags.min() <= lags.max() <= self._last_time:
             return response(response.start, lags)[:, None]
         ages = lags - response.window
         return np.exp(np.interp(np.log(ages), *self._start_table) - response.channel.degradation * ages)[
@@ -66,6 +71,6 @@ class ResponseTables:
     @cached_property
     def _start_table(self) -> tuple[Floats, Floats]:
         response = self._response
-        log_ages = np.arange(np.log(response.window), np.log(self._last_time), _LOG_AGE_STEP)
+        log_ages = np.arange(np.log(self._interval), np.log(self._last_time) + _LOG_AGE_STEP, _LOG_AGE_STEP)
         rates = response.before_decay(response.start, response.window + np.exp(log_ages))
         return log_ages, np.log(rates + 1e-300)

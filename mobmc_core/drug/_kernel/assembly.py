@@ -62,7 +62,7 @@ def build_matrix(
     near_lags, far_lags = np.arange(1, block * checks + 1), steps + checks + 1
     lags = np.concatenate([near_lags, far_lags])
 
-    scale = _release_scale(columns, program.clearance * program.interval)
+    scale = _release_scale(program, columns)
     nodes, probes = _chosen_releases(scale, resolution.release_spacing)
     # A random first release is fitted like the others, and takes no part in their interpolation.
     own = np.arange(1 - program.sure_releases)
@@ -132,13 +132,15 @@ def _kink_lag(program: Program) -> float:
     return program.response.receiver.flat_delay(program.motion.start) + program.response.window / 2
 
 
-def _release_scale(columns: int, clearance: float) -> Floats:
-    """For the releases from 1 up, a coordinate in which the margin is smooth. `clearance` is per interval.
+def _release_scale(program: Program, columns: int) -> Floats:
+    """For the releases from 1 up, a coordinate in which the margin is smooth.
 
-    It is the logarithm of the index, stretched for as long as clearance leaves any carriers.
+    It is the logarithm of the index, stretched for as long as clearance leaves any carriers, and where a
+    drifting carrier passes the receiver.
     """
-    index = np.arange(1, max(columns, 2))
-    return np.log(index) + _CLEARED_SPAN / 2 * np.tanh(clearance * (index - 1) / _CLEARED_SPAN)
+    index, clearance = np.arange(1, max(columns, 2)), program.clearance * program.interval
+    scale = np.log(index) + program.passage(index) - program.passage(index[:1])
+    return scale + _CLEARED_SPAN / 2 * np.tanh(clearance * (index - 1) / _CLEARED_SPAN)
 
 
 def _chosen_releases(scale: Floats, spacing: float) -> tuple[np.ndarray, np.ndarray]:

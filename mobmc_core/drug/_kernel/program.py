@@ -67,6 +67,10 @@ class Program:
         """Whether what a release gives is ever uncertain."""
         return self.motion.random or self.clearance > 0
 
+    def passage(self, release: np.ndarray) -> Floats | float:
+        """`Motion.passage` at these numbers of intervals."""
+        return self.motion.passage(self.response.receiver, release * self.interval)
+
     @property
     def sure_releases(self) -> int:
         """1 if the first release leaves from a known place, and 0 if it is as random as the later ones."""

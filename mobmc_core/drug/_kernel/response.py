@@ -28,10 +28,17 @@ class ReleaseResponse:
         rates = self.before_decay(places, lag)
         return rates * self.survival(lag) if self.channel.degradation else rates
 
-    def before_decay(self, places: Places, lag: Floats) -> Floats:
+    def before_decay(self, places: Places, lag: Floats, *, rough: bool = False) -> Floats:
+        """A `rough` rate is good to about 1e-4, and may be quicker."""
+        receiver = self.receiver.rough if rough else self.receiver
         if not self.window:
-            return self.receiver.rate(places, lag)
-        return self.receiver.steady_rate(places, self._snapped(lag), self.window)
+            return receiver.rate(places, lag)
+        return receiver.steady_rate(places, self._snapped(lag), self.window)
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether rates along paths are better looked up than worked out."""
+        return bool(self.window or self.channel.flow)
 
     def age(self, lag: Floats) -> Floats:
         """The time since the release's last molecule left, and 0 until then."""
@@ -80,6 +87,12 @@ class ReleaseResponse:
         matters, and a fit to that h would be poor just there.
         """
         return min(self.channel.degradation, 2 / self.arrival_delay)
+
+    @property
+    def pulse_width(self) -> float:
+        """About the time for which a pulse that the flow carries from the start is at the receiver; else inf."""
+        washout = self.receiver.washout
+        return np.sqrt(self.arrival_delay / (2 * washout)) if washout else np.inf
 
     def longest_lag(self, decay_rate: float) -> float:
         """The lag after which decay at this rate has left nothing that any dose could make count."""

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mobmc_core._validation import Floats, ParameterError, checked_number
-from mobmc_core.channel import Channel, Places, Receiver, receiver_of
+from mobmc_core.channel import Channel, Motion, Places, Sphere, motion_of, receiver_of
 from mobmc_core.ook._taps.base import Indices
 
 
@@ -45,8 +45,17 @@ class Slots:
     memory: int
 
     @cached_property
-    def receiver(self) -> Receiver:
+    def receiver(self) -> Sphere:
         return receiver_of(self.channel)
+
+    @cached_property
+    def motion(self) -> Motion:
+        return motion_of(self.channel)
+
+    @property
+    def times(self) -> Floats:
+        """Of the releases."""
+        return self.interval * np.arange(self.bits, dtype=float)
 
     @property
     def steepest(self) -> float:

@@ -125,7 +125,7 @@ def _quantities(scenario: Scenario) -> dict[str, _Quantity]:
         return _Quantity(name, channel.cir(t, tau), response_bounds(channel, channel.cir_at, t, tau))
 
     return {
-        "r": _Quantity("r", channel.distance(t), response_bounds(channel, lambda r, _: r, t, tau)),
+        "r": _Quantity("r", channel.distance(t), response_bounds(channel, lambda r, *_: r, t, tau)),
         "h": cir("h", t, tau),
         "p": _Quantity(
             "p", channel.absorption(t, t_b), response_bounds(channel, channel.absorption_at, t, t_b)

@@ -1,1 +1,1 @@
-"""The taps of a moving link whose place is a plain distance. Only this folder looks inside a place."""
+"""The taps of a moving link whose place is a plain distance."""

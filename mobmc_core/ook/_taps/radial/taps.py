@@ -1,6 +1,5 @@
 """Taps that follow the distance between a moving carrier and a moving receiver."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -8,24 +7,17 @@ import numpy as np
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel import RadialMotion
-from mobmc_core.ook._taps.base import Indices, Integrand, Singles, Taps
+from mobmc_core.ook._taps.base import Indices, Integrand
 from mobmc_core.ook._taps.draws import draws
+from mobmc_core.ook._taps.moving import MovingTaps, Reader, ShareTable, tabulated_distances
 from mobmc_core.ook._taps.pools import Pools
-from mobmc_core.ook._taps.radial.paths import Paths, ShareTable
+from mobmc_core.ook._taps.radial.paths import Paths
 from mobmc_core.ook._taps.radial.quadrature import frame_rule, mean_over_distance
-from mobmc_core.ook._taps.slots import Slots
 
 
 @dataclass(frozen=True)
-class RadialTaps(Taps):
-    slots: Slots
+class RadialTaps(MovingTaps):
     motion: RadialMotion
-    bits: int
-    random = True
-
-    @property
-    def memory(self) -> int:
-        return self.slots.memory
 
     @cached_property
     def spreads(self) -> Floats:
@@ -33,7 +25,7 @@ class RadialTaps(Taps):
 
         The floor is far below rounding error in r, and spares a release from a sure start a case of its own.
         """
-        spreads = self.motion.spread(self.slots.interval * np.arange(self.bits, dtype=float))
+        spreads = self.motion.spread(self.slots.times)
         return np.maximum(spreads, 1e-30 * self.motion.start)
 
     @property
@@ -56,26 +48,10 @@ class RadialTaps(Taps):
             self.spreads[releases],
         )
 
-    def sample_before(self, bits: Indices, samples: int) -> tuple[Singles, Floats]:
-        paths, (pools, table) = self._paths(samples), _pooled(self)
-        shares = np.zeros((2, pools.stops(int(bits[-1])).size, bits.size, samples), np.float32)
-        weights, latest = np.empty((2, bits.size, samples)), -1
-        for row, bit in enumerate(bits.tolist()):
-            for value, end in enumerate((max(bit - 1, 0), bit)):
-                # The path that serves this bit's 1 serves the next bit's 0 too.
-                if end != latest:
-                    squared, path_weights = paths.ending_at(end, pools.stops(end))
-                    latest, located = end, table.locate(squared)
-                count = len(squared)
-                shares[value, :count, row] = table.read(pools.lags[value, :count, None], *located)
-                weights[value, row] = path_weights
-        return shares, weights
-
-    def sample_frames(self, frames: int) -> tuple[Iterator[Singles], Floats]:
-        pools, table = _pooled(self)
-        squared, weights = self._paths(frames).ending_at(self.bits - 1, np.arange(self.bits))
-        located = table.locate(squared[::-1])
-        return (table.read(lag, *located) for lag in pools.lags[1]), weights
+    def _path(self, bit: int, ages: Indices, samples: int) -> tuple[Reader, Floats]:
+        table, (squared, weights) = _pooled(self)[1], self._paths(samples).ending_at(bit, ages)
+        located = table.locate(squared)
+        return lambda lags: table.read(lags, *located), weights
 
     def unreached(self, samples: int) -> float:
         return self._paths(samples).unreached(self.bits - 1)
@@ -97,4 +73,6 @@ def _moments(taps: RadialTaps) -> tuple[Floats, Floats, Floats]:
 @lru_cache(maxsize=4)
 def _pooled(taps: RadialTaps) -> tuple[Pools, ShareTable]:
     pools = Pools(*_moments(taps)[1:])
-    return pools, ShareTable(taps.slots, taps.motion, taps.spreads[-1], np.unique(pools.lags))
+    start, lags = taps.motion.start, np.unique(pools.lags)
+    r = tabulated_distances(taps.slots, start, start, taps.spreads[-1], taps.motion.floor)
+    return pools, ShareTable(r / start, taps.slots.shares(r, lags), lags)

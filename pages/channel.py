@@ -22,15 +22,21 @@ It is 0 for $r \le a$. For a passive receiver, $h$ is the exact chance of being 
 
 With a reactivity $w$, where $L = \sqrt{D_1\tau}$, $u = (r-a)/2L$ and $s = (w/D_1 + 1/a)L$:
 
-$$h = \frac{aw}{rL}\,e^{-u^2 - k\tau}\Big[\frac{1}{\sqrt\pi} - s\,\mathrm{erfcx}(u+s)\Big]$$"""
+$$h = \frac{aw}{rL}\,e^{-u^2 - k\tau}\Big[\frac{1}{\sqrt\pi} - s\,\mathrm{erfcx}(u+s)\Big]$$
+
+In a flow $v$, with $\mu = -\cos\varphi$ and $b = va/2D_1$, it is a series whose $g_0$ is the first formula at $k = 0$:
+
+$$h = e^{-\frac{v r\mu}{2D_1} - \frac{v^2\tau}{4D_1} - k\tau} \sum_l (2l+1)\,i_l(b)\,P_l(\mu)\,g_l(r, \tau)$$"""
 _MOMENTS = r"""Theorem 1 and Corollary 1 average over the distance at the release:
 
 $$m = \int h\,f_{r(t)}\,dr, \qquad \sigma^2 = \int (h-m)^2 f_{r(t)}\,dr$$
 
-The band is $m \pm \sigma$, cut off at 0."""
+The band is $m \pm \sigma$, cut off at 0. In a flow the average is over the angle too."""
+_IN_FLOW = "In a flow the angle matters too, and the law is found numerically."
 _LAWS = {
     "r_pdf": r"""Lemma 1, with the variance $s^2$ along one axis.
 For Brownian ends it is $2(D_\mathrm{Tx} + D_\mathrm{Rx})\,t$.
+With advection, $r_0$ becomes the distance to the carrier's mean position.
 
 $$f_r = \frac{r}{r_0 s}\Big[\varphi\big(\tfrac{r-r_0}{s}\big) - \varphi\big(\tfrac{r+r_0}{s}\big)\Big]$$
 
@@ -42,19 +48,29 @@ $$\begin{aligned} f_r = \frac{r}{r_0 s}\Big[&\varphi\big(\tfrac{r-r_0}{s}\big) +
 
 $$f_h = \frac{f_r(r_1)}{|h'(r_1)|} + \frac{f_r(r_2)}{|h'(r_2)|}$$
 
-With a reactivity or bouncing, a low $h$ may have no $r_1$.""",
+With a reactivity or bouncing, a low $h$ may have no $r_1$. """
+    + _IN_FLOW,
     "p_pdf": r"""Corollary 3. For a perfect absorber without degradation,
 
-$$p = \frac{a}{r}\,\mathrm{erfc}\frac{r-a}{\sqrt{4D_1T_\mathrm{b}}}, \quad f_p = \frac{f_r(r)}{|p'(r)|}$$""",
+$$p = \frac{a}{r}\,\mathrm{erfc}\frac{r-a}{\sqrt{4D_1T_\mathrm{b}}}, \quad f_p = \frac{f_r(r)}{|p'(r)|}$$
+
+"""
+    + _IN_FLOW,
     "r_cdf": r"""Lemma 1, for a carrier that does not bounce, with Marcum's function:
 
 $$F_r(r) = 1 - Q_{3/2}(r_0/s,\ r/s)$$""",
     "h_cdf": r"""Corollary 2:
 
-$$F_h = F_r(r_1) + 1 - F_r(r_2)$$""",
+$$F_h = F_r(r_1) + 1 - F_r(r_2)$$
+
+"""
+    + _IN_FLOW,
     "p_cdf": r"""Corollary 3, at the distance $r$ that gives $p$:
 
-$$F_p = 1 - F_r(r)$$""",
+$$F_p = 1 - F_r(r)$$
+
+"""
+    + _IN_FLOW,
 }
 _CORRELATION = r"""$$\rho = \frac{\mathrm{Cov}\{h(t,\tau),\,h(t+\Delta,\tau)\}}{\sigma(t,\tau)\,\sigma(t+\Delta,\tau)}$$
 

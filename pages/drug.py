@@ -72,6 +72,7 @@ def layout() -> Component:
             *(plot_card(each, hidden=True) for each in ("target", "profile")),
         ],
         below=[
+            plot_card("dose_flow", hidden=True),
             section_head("The laws of release, side by side", numbers_of="laws", optional=True),
             plot_card("laws", _LAWS, hidden=True),
             section_head("Over the whole treatment", numbers_of="success"),

@@ -9,7 +9,7 @@ from mobmc_web.topics.registry import TOPICS
 
 _PICTURE = (
     "A small carrier has wandered from its known start, and releases a cloud of molecules. "
-    "A few of them reach a larger spherical receiver at the distance r(t)."
+    "A few of them reach a larger spherical receiver at the distance r(t). The fluid may flow past both."
 )
 
 
@@ -37,7 +37,8 @@ def layout() -> Component:
     credit: list[str | Component] = [
         f"The theory is from {AUTHORS}, ",
         html.Cite(TITLE),
-        ". It assumes spheres in an unbounded, still fluid, and molecules that do not interact.",
+        ". It assumes spheres in an unbounded, still fluid, and molecules that do not interact. "
+        "Here the fluid may also flow.",
     ]
     return html.Div(
         [

@@ -20,7 +20,9 @@ The full model has Poisson counts, interference from all earlier bits, and the r
 _BUDGET = r"""Each budget $A$ gets its own threshold and release. The curves show the error rate that is minimised."""
 _FRAME = r"""Lemma 4, where $\tilde r$ is the distance at which $p = \psi$:
 
-$$\Pr(p > \psi) = F_{r(t)}(\tilde r), \qquad F_{r(T^\star - T_\mathrm{b})}(\tilde r) = P$$"""
+$$\Pr(p > \psi) = F_{r(t)}(\tilde r), \qquad F_{r(T^\star - T_\mathrm{b})}(\tilde r) = P$$
+
+In a flow the angle matters too, and the chance is found numerically."""
 _FEEDBACK = r"""Feedback decides 1 when, with its own earlier decisions $\hat b_j$,
 $$\text{count}_i - \sum_{j<i} \hat b_j\,\alpha_j\,\mathrm{E}\,p_{i-j}\big(r(t_j)\big) > \xi$$"""
 _LINK_PLOTS = ("ber_threshold", "ber_interval", "counts", "taps")

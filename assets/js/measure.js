@@ -273,6 +273,7 @@ export async function start({ drugRoute, streamRoute }) {
     if (reader === "tracks") lastUseOfD(changes);
     travelTo(paths.drug, `?${reader === "tracks" ? changes : lawOnDrugPage(changes)}`);
   };
+  actions.followRemedy = ({ changes }) => actions.useFinding({ changes, reader: "tracks" });
   actions.saveFinding = ({ name, reader }) => readers[reader].save({ file: name });
   actions.download = ({ card, format }) => {
     const reader = Object.values(readers).find((each) => each.card.contains(byId(`card-${card}`)));

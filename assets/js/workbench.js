@@ -6,6 +6,7 @@ import { adoptControls } from "./controls.js";
 import { actions } from "./dom.js";
 import { adoptQuestions } from "./questions.js";
 import "./files.js";
+import "./flow-sketch.js";
 import { dropFinishedJobs, resumeJob } from "./jobs.js";
 import { setKept, startKept } from "./kept.js";
 import { wholeAddress } from "./long-links.js";

@@ -27,6 +27,10 @@ COLOURS = {
     "difference": "#E69F00",
     "feedback": "#0072B2",
     "sequence": "#009E73",
+    # Where a carrier starts in a flow.
+    "upstream": "#0072B2",
+    "beside": "#B8569A",
+    "downstream": "#E69F00",
     "reference": "#1F2937",  # targets, bounds and marks
     "simulation": "#1F2937",
     "grid": "#C3C9D2",  # lines that only guide the eye

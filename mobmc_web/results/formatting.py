@@ -83,3 +83,15 @@ def length_unit(metres: float) -> tuple[str, float]:
 def length(metres: float) -> str:
     unit, size = length_unit(metres)
     return f"{rounded(metres / size)} {unit}"
+
+
+def speed_unit(value: float) -> tuple[str, float]:
+    """That of the box, up to a millimetre per second."""
+    unit, size = length_unit(max(value, 1e-6))
+    return f"{unit}/s", size
+
+
+def speed(value: float) -> str:
+    unit, size = speed_unit(value)
+    text = rounded(value / size)
+    return f"{text.rstrip('0').rstrip('.') if '.' in text else text} {unit}"

@@ -142,7 +142,7 @@ class Parameter:
             return str(value)
         if self.kind == "count" and value < 10**6 and value == int(value):
             return str(int(value))
-        digits = 6 if self.molecules_per_box_unit else 12
+        digits = 6 if self.molecules_per_box_unit or self.unit == "rad" else 12
         return exact(value if self.si_per_box_unit == 1 else _rounded(value / self.si_per_box_unit, digits))
 
     def describe(self, value: Any) -> str:

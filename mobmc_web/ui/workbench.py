@@ -7,7 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 import mobmc_core as mc
-from mobmc_web.results import KEPT_COLOURS
+from mobmc_web.results import COLOURS, KEPT_COLOURS
 from mobmc_web.scenario import file as scenario_file
 from mobmc_web.topics.common.topic import ModelTopic
 from mobmc_web.topics.registry import FORMS
@@ -59,13 +59,22 @@ def workbench(
     ]
     return html.Div(
         [
-            _sidebar(topic, additions or {}),
+            _sidebar(topic, {"Flow": _about_flow()} | (additions or {})),
             html.Div(results, className="results"),
             dcc.Store(id="page-info", data=_page_info(topic)),
             dcc.Store(id="page-started"),
         ],
         className=f"workbench page-{topic.name}",
     )
+
+
+def _about_flow() -> list[Component]:
+    """Places for the sketch and the Péclet number, which are empty in still fluid."""
+    colours = {"--carrier": COLOURS["design"], "--receiver": COLOURS["distance"]}
+    return [
+        html.Div(id="flow-sketch", role="img", hidden=True, style=colours),
+        html.Div(id="numbers-convection"),
+    ]
 
 
 def _page_info(topic: ModelTopic) -> dict[str, Any]:

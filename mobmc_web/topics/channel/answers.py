@@ -7,7 +7,8 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
-from mobmc_core.channel import receiver_of, travel_time
+from mobmc_core.channel import is_random, receiver_of, travel_time
+from mobmc_core.channel._flow.validity import carrier_speed, pulse_width
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.results.formatting import duration, length, length_unit, percent, rounded
 from mobmc_web.results.units import log_time_axis
@@ -18,6 +19,7 @@ _CURVE_POINTS = 80
 _LAW_POINTS = 200
 _TAIL = 5e-4
 _NEGLIGIBLE = 1e-250
+_NARROW_PULSE = 0.4
 
 
 def delay_range(scenario: Scenario) -> tuple[float, float]:
@@ -63,8 +65,14 @@ def _statistics(scenario: Scenario) -> Answer:
     )
     notices: tuple[Notice, ...] = ()
     if mean < _NEGLIGIBLE:
-        notices += (Notice(f"No molecule can arrive within τ = {duration(tau)}. Raise τ, or shorten r_0."),)
+        notices += (Notice(_why_none_arrive(channel, tau)),)
     return Answer(_sentence(channel, t, mean, std, start), numbers, notices)
+
+
+def _why_none_arrive(channel: mc.Channel, tau: float) -> str:
+    if channel.flow:
+        return f"No molecule arrives at τ = {duration(tau)}. Change τ, shorten r_0, or lower the flow or the advection."
+    return f"No molecule can arrive within τ = {duration(tau)}. Raise τ, or shorten r_0."
 
 
 @section(brief=_statistics)
@@ -81,17 +89,19 @@ def laws(scenario: Scenario) -> Answer:
     atom = (
         f"The carrier is inside the receiver with probability {rounded(inside, 2)}: " if inside > 1e-4 else ""
     )
+    cir, share = channel.cir(t, tau), channel.absorption(t, t_b)
+    if channel.flow:  # h and p then depend on the angle too.
+        levels = np.array([_TAIL, 0.5, 1 - _TAIL])
+        likely_h, likely_p = cir.ppf(levels), share.ppf(levels * ((1 - inside) or 1.0))
+    else:
+        likely_h = channel.cir_at(likely, tau)
+        likely_p = channel.absorption_at(likely[likely > channel.contact] if inside else likely, t_b)
     return Answer(
         plots=(
             *_law_plots("r", Axis("Distance r", "m", *length_unit(distance.mean())), "distance", distance, likely, ""),
+            *_law_plots("h", _cir_axis(channel), "cir", cir, likely_h, atom and f"{atom}a point mass at h = 0."),
             *_law_plots(
-                "h", _cir_axis(channel), "cir", channel.cir(t, tau), channel.cir_at(likely, tau),
-                atom and f"{atom}a point mass at h = 0.",
-            ),
-            *_law_plots(
-                "p", Axis("Probability p"), "probability", channel.absorption(t, t_b),
-                channel.absorption_at(likely[likely > channel.contact] if inside else likely, t_b),
-                atom and f"{atom}a point mass at p = 1.",
+                "p", Axis("Probability p"), "probability", share, likely_p, atom and f"{atom}a point mass at p = 1.",
             ),
         )
     )  # fmt: skip
@@ -118,6 +128,12 @@ def memory(scenario: Scenario) -> Answer:
             Series(f"Coherence time, {duration(coherence)}", [coherence], [0.5], "reference", "mark")
         )
         note = f"A measurement of h at t = {duration(t)} has lost half its correlation {duration(coherence)} later."
+    elif coherence and carrier_speed(channel):
+        note = (
+            "The correlation never falls to 0.5, though the response changes as the flow moves the carrier."
+            if is_random(channel)
+            else "The flow moves the carrier along a known line, so h changes, but nothing about it is random."
+        )
     elif coherence and channel.d2:
         note = "The carrier stays near where it started, so the correlation never falls to 0.5."
     elif coherence:
@@ -150,12 +166,20 @@ def _relative_spread(std: float, mean: float) -> str:
 
 def _sentence(channel: mc.Channel, t: float, mean: float, std: float, start: float) -> str:
     has_moved = t > 0 and channel.d2 > 0
+    is_carried = t > 0 and carrier_speed(channel) > 0
+    if is_carried and not (has_moved or channel.start_spread):
+        return (
+            f"In {duration(t)} the flow has moved the carrier {length(carrier_speed(channel) * t)}. Nothing else "
+            "moves it, so the channel is known exactly: each distribution is a single value."
+        )
     if not (has_moved or channel.start_spread):
         return "Nothing has moved, so the channel is known exactly: each distribution is a single value."
     if mean < _NEGLIGIBLE:
         return "At this delay the response is too small to compute."
     ratio = f"{percent(mean / start)} of" if mean < 10 * start else "over ten times"
     cause = f"After {duration(t)} of diffusion" if has_moved else "With so uncertain a start,"
+    if is_carried:
+        cause = f"After {duration(t)} of {'diffusion and ' * has_moved}advection"
     known = "that from r_0" if channel.start_spread else "its starting value"
     return (
         f"{cause} the mean response is {ratio} {known}, and its deviation is {_relative_spread(std, mean)}."
@@ -169,8 +193,17 @@ def _band(x: Floats, cir: mc.Distribution) -> Series:
     )
 
 
+def _delays(scenario: Scenario) -> Floats:
+    """A fast flow makes the pulse too narrow for an even grid."""
+    delays, width = np.geomspace(*delay_range(scenario), _CURVE_POINTS), pulse_width(scenario.channel)
+    if width > _NARROW_PULSE:
+        return delays
+    reach = 4 * width + 2 * scenario["a_rx"] / scenario["r0"]
+    return np.union1d(delays, travel_time(scenario.channel) * np.exp(reach * np.linspace(-1, 1, 41)))
+
+
 def _against_delay(scenario: Scenario) -> Plot:
-    channel, delays = scenario.channel, np.geomspace(*delay_range(scenario), _CURVE_POINTS)
+    channel, delays = scenario.channel, _delays(scenario)
     band, still = _band(delays, channel.cir(scenario["t"], delays)), channel.cir_at(channel.r0, delays)
     # The deviation grows without bound as τ → 0 once the carrier can be near; it must not flatten the mean.
     top = 1.08 * max(still.max(), min(np.max(np.asarray(band.high)), 2.5 * np.max(band.y)))
@@ -197,7 +230,7 @@ def _against_time(scenario: Scenario) -> Plot:
     mark = (Series("Chosen t", [scenario["t"]], [0], "reference", "mark"),) if scenario["t"] else ()
     return Plot(
         "cir_t",
-        "The same delay, as the carrier diffuses",
+        f"The same delay, as the carrier {'moves' if carrier_speed(channel) else 'diffuses'}",
         log_time_axis("Release time t", times),
         _cir_axis(channel, 1.08 * max(still, np.max(np.asarray(band.high)))),
         (band, Series("Without motion", times[[0, -1]], still, "static", "dash"), *mark),

@@ -16,7 +16,8 @@ MEANINGS = Meanings(
         "to the next, since each has moved elsewhere. Once it nears the mean, the mean says little about any one "
         "carrier.",
         "distance_mean": "The average distance between the centres of carrier and receiver at the release. It "
-        "grows although diffusion has no direction, because there is more room far away than near.",
+        "grows although diffusion has no direction, because there is more room far away than near. Advection "
+        "can add to that, or undo it.",
         "absorption_mean": "p is the chance that one released molecule is received: absorbed within the window "
         "T_b, or inside a passive receiver at its end. Of 1000 molecules, about 1000 p are counted.",
         "coherence_time": "How long a measurement of the channel stays useful. After this time, the response "
@@ -26,10 +27,10 @@ MEANINGS = Meanings(
         "cir_tau": "The channel impulse response (CIR) is what the receiver sees of one pulse of molecules: "
         "nothing at first, then a peak, then a long tail. The band shows how much it differs between carriers, "
         "which have each moved elsewhere.",
-        "cir_t": "The response at one fixed delay, against how long the carrier diffused before it released. At "
+        "cir_t": "The response at one fixed delay, against how long the carrier moved before it released. At "
         "first the distance is known and the band is narrow; later the same release may give much or little.",
         "r_pdf": f"How far the carrier is from the receiver when it releases. {_PDF}",
-        "h_pdf": "Which values the impulse response h takes, over many carriers. At a given delay one distance "
+        "h_pdf": "Which values the impulse response h takes, over many carriers. At a given delay one place "
         "gives the largest h and those around it nearly as much, so the density piles up at that value.",
         "p_pdf": f"p is the share of a release that is received, and differs between carriers. {_PDF}",
         "r_cdf": f"{_CDF}: here, that the carrier is no farther than r. It crosses 0.5 at the median.",

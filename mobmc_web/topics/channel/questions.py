@@ -6,9 +6,11 @@ import mobmc_core as mc
 from mobmc_core.channel import receptor_coverage, share_ever_touching
 from mobmc_web.results.formatting import count, duration, length, percent, rounded
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.flow import for_still_fluid
 from mobmc_web.topics.common.teaching import Prediction, Question, bracket
 
 
+@for_still_fluid
 def _wandering_away(scenario: Scenario) -> str:
     distance = scenario.channel.distance(scenario["t"])
     return (
@@ -29,6 +31,7 @@ def _typical_response(scenario: Scenario) -> str:
     )
 
 
+@for_still_fluid
 def _escaping(scenario: Scenario) -> str:
     channel = scenario.channel
     return (
@@ -63,6 +66,7 @@ def _as_receptors(scenario: Scenario) -> str:
     )
 
 
+@for_still_fluid
 def _few_receptors(scenario: Scenario) -> str:
     caught = scenario.channel.absorption_at(scenario["r0"], scenario["t_b"])
     return (
@@ -82,6 +86,7 @@ def _mean_cirs(scenario: Scenario) -> tuple[float, float]:
     return free, bouncing
 
 
+@for_still_fluid
 def _bouncing(scenario: Scenario) -> str:
     free, bouncing = _mean_cirs(scenario)
     within = replace(scenario.channel, reflect=False).distance(scenario["t"]).cdf(scenario.channel.contact)

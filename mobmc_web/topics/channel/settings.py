@@ -8,7 +8,7 @@ _ROWS = (
     Parameter(
         key="t", group="Main", label="Release time", symbol="t", latex="t",
         default=360.0, unit="s", limits=(0, 1e8), slider=Slider(0.1, 1e5, zero=True),
-        help="How long the carrier diffuses first.",
+        help="How long the carrier moves first.",
     ),
     Parameter(
         key="tau", group="Main", label="Delay", symbol="τ", latex=r"\tau",

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import mobmc_core as mc
+from mobmc_core.channel import faster_mover, is_random
+from mobmc_core.channel._flow.validity import carrier_speed
 from mobmc_web.results import Notice, Remedy
 from mobmc_web.scenario import Scenario
 
@@ -15,6 +17,18 @@ class Trouble(NamedTuple):
     name: str  # as in "dose"
     size: Callable[[Scenario], float]
     in_words: Callable[[float], str]
+
+
+def moves(channel: mc.Channel) -> bool:
+    """Whether a later release can come from another place than r_0, by chance or with the flow."""
+    return is_random(channel) or carrier_speed(channel) > 0
+
+
+def less_motion(scenario: Scenario, t: float) -> Remedy:
+    """For whatever has moved the carrier the most by time t."""
+    row = scenario.parameters[faster_mover(scenario.channel, t)]
+    name = row.symbol or f"the {row.label.lower()}"
+    return Remedy(f"Lower {name} tenfold", {row.key: float(f"{scenario[row.key] / 10:.12g}")})
 
 
 def with_remedy(

@@ -46,6 +46,8 @@ class Meanings:
 
 COMMON = Meanings(
     numbers={
+        "peclet": "The Péclet number, v·a_rx/(D_X + D_Rx), compares flow with diffusion across the receiver. Well "
+        "below 1, it hardly matters that fluid goes round a sphere. Even then a flow sweeps the late molecules away.",
         "real_agrees": "The full model drops the formula's simplifications. This says whether simulating it gives "
         "what the formula does; if not, believe the simulation. “Not known” means that this run was too small, or "
         "left out an effect.",

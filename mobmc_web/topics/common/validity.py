@@ -8,9 +8,11 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core.channel import bars_bouncing, touching_share
+from mobmc_core.channel._flow.validity import closest_approach
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import length, percent
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.flow import about_flow, has_flow
 from mobmc_web.topics.common.topic import section
 
 _WORTH_WARNING = 0.05
@@ -71,7 +73,7 @@ def contact_warning(
 
 def _passes_through(channel: mc.Channel, t: float, window: float | None) -> Answer:
     """For a carrier whose bounce has no formula."""
-    times = t * np.geomspace(1e-3, 1, 13)
+    times = np.append(t * np.geomspace(1e-3, 1, 13), min(closest_approach(channel), t) or t)
     distance = channel.distance(times)
     if window is not None:
         # A weak receiver takes so little from outside that even rare releases from inside can outweigh it.
@@ -99,11 +101,14 @@ def _is_outrun(scenario: Scenario) -> bool:
     return bool(is_far and scenario["d_x"] / scenario["r0"] < _DRAUGHT)
 
 
-@section(applies=_is_outrun)
+@section(applies=lambda scenario: has_flow(scenario) or _is_outrun(scenario))
 def convection(scenario: Scenario) -> Answer:
-    """Names the speed at which the Péclet number is 1."""
+    """The flow that is set, or else the speed from which one would matter."""
+    if has_flow(scenario):
+        return about_flow(scenario)
     text = (
-        f"These results need still fluid. Over {length(scenario['r0'])}, a current of "
-        f"{length(scenario['d_x'] / scenario['r0'])}/s outruns diffusion, and open air or water is seldom that still."
+        f"These results are for still fluid. Over {length(scenario['r0'])}, a current of "
+        f"{length(scenario['d_x'] / scenario['r0'])}/s outruns diffusion, and open air or water is seldom that still. "
+        "A slow, steady current can be set under “Flow”."
     )
     return Answer(notices=(Notice(text),))

@@ -3,9 +3,9 @@
 from mobmc_web.topics.common import presets
 from mobmc_web.topics.common.topic import Job, ModelTopic, Preset
 from mobmc_web.topics.common.validity import convection
-from mobmc_web.topics.drug import advice, chance, contact, dose, laws, payload, rates, schedule
+from mobmc_web.topics.drug import advice, chance, contact, dose, flow, laws, payload, rates, schedule
 from mobmc_web.topics.drug.meanings import MEANINGS
-from mobmc_web.topics.drug.questions import GEL, QUESTIONS
+from mobmc_web.topics.drug.questions import GEL, QUESTIONS, TISSUE
 from mobmc_web.topics.drug.reliable import ReliableDesign
 from mobmc_web.topics.drug.sample import sample_schedule
 from mobmc_web.topics.drug.script import script
@@ -24,6 +24,7 @@ TOPIC = ModelTopic(
         dose.headline,
         schedule.schedule,
         chance.chance,
+        convection,
         advice.advice,
         payload.payload,
         rates.rates,
@@ -31,13 +32,14 @@ TOPIC = ModelTopic(
         rates.success,
         laws.laws,
         contact.contact,
-        convection,
+        flow.by_flow,
     ),
     jobs=(Job("drug", "check", DrugSimulation()), Job("reliable", "reliable", ReliableDesign())),
     presets=(
         presets.TABLE_I,
         Preset("Fast carrier", "The fastest carrier of Fig. 4.", {"d_tx": 1e-13, "beta": 0.4}),
         Preset("Carrier in a gel", "0.3 µm²/s, with an MSD exponent of 0.6.", GEL),
+        Preset("Flow in tissue", "1 µm/s. Chary and Jain (1989) measured 0.1 to 2 µm/s.", TISSUE),
         Preset("Daily cycle", "Table I, with a target that follows the day.", {"target_shape": "daily"}),
         Preset(
             "Realistic formulation",

@@ -6,13 +6,14 @@ from functools import partial
 from typing import Any
 
 import mobmc_core as mc
-from mobmc_core.channel import faster_mover, is_random, travel_time
+from mobmc_core.channel import travel_time
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import duration, percent, rounded
 from mobmc_web.results.units import Amounts
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.common.remedies import Trouble, with_remedy
+from mobmc_web.topics.common.remedies import Trouble, less_motion, moves, with_remedy
 from mobmc_web.topics.common.topic import section
+from mobmc_web.topics.drug.flow import dose_in
 from mobmc_web.topics.drug.formulation import rival_of
 from mobmc_web.topics.drug.plans import (
     baselines_of,
@@ -44,6 +45,9 @@ def advice(scenario: Scenario) -> Answer:
     elif baselines and plan.total > _ABSURD_DOSE * baselines[1].total:
         text = f"This dose is {rounded(plan.total / baselines[1].total, 2)} times that of a still carrier."
         notices.append(_with_remedy(scenario, text, "dose", lambda each: each.total))
+    elif scenario["flow"] and plan.total > _ABSURD_DOSE * (still := dose_in(scenario, 0.0)):
+        text = f"This dose is {rounded(plan.total / still, 2)} times that in still fluid."
+        notices.append(_with_remedy(scenario, text, "dose", lambda each: each.total))
     return Answer(notices=(*notices, *rounding_notices(plan, scenario["cap"])))
 
 
@@ -74,7 +78,8 @@ def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Rem
     """Changes with the start of a sentence on each, those for the likeliest cause first."""
     channel, beta = plan.channel, scenario["beta"]
     onset = float(f"{2 * travel_time(channel):.2g}")
-    mover = scenario.parameters[faster_mover(channel, plan.horizon)]
+    slower = less_motion(scenario, plan.horizon)
+    ((mover, lowered),) = slower.settings.items()
     has_margin = beta > 0 and is_uncertain(scenario)
     uncertain = "Later releases vary too much to add to the margin, so an early one must cover for them."
     # To end the treatment at T would lessen the trouble only by dropping a part of the schedule.
@@ -102,8 +107,12 @@ def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Rem
          "The paper's rule is far too cautious just after a release. With K = 1,", "Set K to 1"),
         ("beta", beta / 2, has_margin, f"{uncertain} With β = {beta / 2:g},", "Halve β"),
         ("beta", 0.0, has_margin, f"{uncertain} With no safety margin,", "Set β to 0"),
-        (mover.key, float(f"{scenario[mover.key] / 10:.12g}"), is_random(channel),
-         "Carrier and receiver end up far apart. If they stray less,", f"Lower {mover.symbol} tenfold"),
+        (mover, lowered, moves(channel),
+         "Carrier and receiver end up far apart. If they stray less,", slower.label),
+        ("release", "steady", channel.flow > 0 and plan.release == "pulse",
+         "The flow sweeps each pulse away before its check time. With a steady release,", "Release steadily"),
+        ("flow_angle", 0.0, channel.flow > 0 and channel.flow_angle > 0,
+         "The flow takes the drug past the receiver, or away from it. From upstream,", "Start upstream"),
         ("clearance", scenario["clearance"] / 10, scenario["clearance"] > 0,
          "Few carriers are left at the end. If they lasted longer,", "Lower λ tenfold"),
         ("cap", float(f"{plan.alpha.max() / 2:.2g}"), is_free(scenario),

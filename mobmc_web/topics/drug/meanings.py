@@ -42,6 +42,8 @@ MEANINGS = Meanings(
         "release": "How many molecules to release at each time, so that the least total keeps the mean absorption "
         "rate β standard deviations above the target. Molecules left from earlier releases lower the need, and "
         "the carrier's growing distance raises it.",
+        "dose_flow": "A flow sweeps away the late molecules, which a plan for still fluid counts on at each check "
+        "time. So even a carrier upstream can need more drug. Each point is a design of its own.",
         "laws": "How much drug has left by each time, for five common laws of release, each tuned to need the least "
         "load. A law that stays close to the best shape wastes little.",
         "target": "The absorption rate that your file asks for, as it was understood. If it does not look like what "

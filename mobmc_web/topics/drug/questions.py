@@ -2,16 +2,19 @@
 
 from mobmc_core.channel import travel_time
 from mobmc_core.drug._kinetics import LAWS
-from mobmc_web.results.formatting import count, duration, length, percent
+from mobmc_web.results.formatting import count, duration, length, percent, rounded, speed
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.flow import for_still_fluid, has_flow, side_of, without_flow
 from mobmc_web.topics.common.teaching import Prediction, Question, bracket
 from mobmc_web.topics.drug.chance import chance
 from mobmc_web.topics.drug.plans import formulation_of, optimum_of, plan_of
 
 _RIVAL_LAWS = ("zero_order", "first_order", "higuchi")
 GEL = {"d_tx": 3e-13, "msd_exponent": 0.6}
+TISSUE = {"flow": 1e-6}
 
 
+@for_still_fluid
 def _three_phases(scenario: Scenario) -> str:
     plan = plan_of(scenario)
     least = int(plan.alpha.argmin())
@@ -39,6 +42,7 @@ def _with_onset(scenario: Scenario) -> Scenario:
     return scenario.changed({"onset": min(2 * travel_time(scenario.channel), plan_of(scenario).horizon)})
 
 
+@for_still_fluid
 def _too_early(scenario: Scenario) -> str:
     plan, channel = plan_of(scenario), scenario.channel
     travel, later = travel_time(scenario.channel), plan_of(_with_onset(scenario))
@@ -85,6 +89,27 @@ def _in_a_gel(scenario: Scenario) -> str:
         f"the receiver on average, and this one {near}. So this one takes {count(hindered.total)} molecules, and "
         f"the Brownian one {count(free.total)}. Drag γ: a film of seconds must decide an exponent that acts for hours."
     )
+
+
+def _in_a_flow(scenario: Scenario) -> str:
+    still = plan_of(without_flow(scenario))
+    if not has_flow(scenario):
+        return f"In still fluid the plan takes {count(still.total)} molecules. Drag v up to compare."
+    plan = plan_of(scenario)
+    early, late = (
+        " and ".join(rounded(each.channel.cir_at(each.channel.r0, delay)) for each in (plan, still))
+        for delay in (travel_time(still.channel), plan.interval)
+    )
+    return (
+        f"At {speed(scenario['flow'])}, starting {side_of(plan.channel)}, the plan takes {count(plan.total)} "
+        f"molecules, and in still fluid {count(still.total)}. The peaks of the response are {early} per second. "
+        f"But the target is checked {duration(plan.interval)} after a pulse, when the responses are {late}, and "
+        "older pulses have lost more: a flow sweeps the late molecules away. Drag v, and turn the angle."
+    )
+
+
+def _cost_of_flow(scenario: Scenario) -> int:
+    return bracket(plan_of(scenario).total / plan_of(without_flow(scenario)).total, 0.9, 1.1)
 
 
 def _gain_in_a_gel(scenario: Scenario) -> int:
@@ -184,6 +209,19 @@ QUESTIONS = (
             "0.6. The molecules move as before. What does the dose do?",
             ("It falls", "It stays about the same", "It rises"),
             _gain_in_a_gel,
+        ),
+    ),
+    Question(
+        "Does a flow towards the receiver save drug?",
+        "A carrier upstream, in tissue.",
+        TISSUE,
+        _in_a_flow,
+        controls=("flow", "flow_angle"),
+        prediction=Prediction(
+            "The fluid in tissue now moves at 1 µm/s, straight from the carrier to the receiver. What does the "
+            "dose do?",
+            ("It falls", "It stays about the same", "It rises"),
+            _cost_of_flow,
         ),
     ),
 )

@@ -9,9 +9,10 @@ from mobmc_core._validation import Floats
 from mobmc_web.results import Answer, Axis, Plot, Series
 from mobmc_web.results.formatting import duration, rounded
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.remedies import moves
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.chance import Z95, along_paths, estimate
-from mobmc_web.topics.drug.plans import baselines_of, is_uncertain, plan_of
+from mobmc_web.topics.drug.plans import baselines_of, plan_of
 
 _WINDOW_INTERVALS = 3
 SUCCESS_POINTS = 20
@@ -194,7 +195,7 @@ def _rate_series(scenario: Scenario, times: Floats) -> tuple[Series, ...]:
         Series("E{g} ± deviation bound", times, mean, "cir", low=low, high=mean + deviation, keep=True),
         Series("Target θ", fine, plan.target_at(fine), "reference", "dash"),
     ]
-    if baselines and is_uncertain(scenario):
+    if baselines and (moves(plan.channel) or plan.clearance):
         series.append(
             Series("E{g} if the plan ignores motion", times, baselines[1].mean_rate(times), "static", "dot")
         )

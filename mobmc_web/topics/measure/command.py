@@ -207,14 +207,16 @@ def _as_data(found: Finding) -> dict[str, Any]:
 def _as_text(found: Finding, user: ModelTopic = DRUG) -> str:
     widths = [max(map(len, column)) for column in zip(*found.table, strict=True)]
     table = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in found.table]
-    uses = [
-        f"{use.label}: mobmc {user.name} {report.as_options(use)}"
-        for use in found.uses[: 1 if table else None]
+    # A notice's remedy is for another command than this one, so it is listed with the uses.
+    offers = [
+        *found.uses[: 1 if table else None],
+        *(each.remedy for each in found.answer.notices if each.remedy),
     ]
+    uses = [f"{use.label}: mobmc {user.name} {report.as_options(use)}" for use in offers]
     parts = [
         report.as_text(replace(found.answer, notices=())),
         "\n".join(table),
-        report.as_text(Answer(notices=_notices(found))),
+        report.as_text(Answer(notices=tuple(replace(each, remedy=None) for each in _notices(found)))),
     ]
     return table_reading.printable("\n\n".join(filter(None, [*parts, "\n".join(uses)])))
 

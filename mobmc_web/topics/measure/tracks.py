@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 import mobmc_core as mc
+from mobmc_core.measurement._drift import steady_speed
 from mobmc_web.results import KEPT_COLOURS, Answer, Axis, Notice, Number, Plot, Remedy, Series
 from mobmc_web.results.formatting import rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.study import setting_text
+from mobmc_web.topics.measure.drift import advection_offer
 from mobmc_web.topics.measure.motions import MICRON, Motions, changes_for, dose_of, dose_text, sentence_on
 from mobmc_web.topics.measure.reading import Finding
 
@@ -66,6 +68,7 @@ def diffusion_in(tracks: mc.Tracks, drug: Scenario, lags: tuple[int, int] | None
             if not lags:  # Nobody asked for the straight line, so the motion takes its place.
                 numbers = (motions.shape_number(), replace(numbers[0], aside=True), *numbers[1:])
                 warnings = motions.best.notes
+        ranked += Answer(notices=advection_offer(steady_speed(tracks, motions.best), uses[0].settings, drug))
     answer = Answer(
         sentence,
         (

@@ -32,12 +32,12 @@ TOPIC = ModelTopic(
     sections=(
         headline.headline,
         full_model.full_model,
+        convection,
         frame.frame,
         advice.advice,
         detectors.detectors,
         link_plots.link_plots,
         budget.budget,
-        convection,
     ),
     jobs=(
         Job("ook", "check", OokSimulation()),

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mobmc_core.channel import faster_mover, fullest_delay, is_random
+from mobmc_core.channel import fullest_delay
 from mobmc_core.ook import full_link, score
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import duration
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.common.remedies import Trouble, with_remedy
+from mobmc_web.topics.common.remedies import Trouble, less_motion, moves, with_remedy
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.common.validity import Effect, contact_warning
 from mobmc_web.topics.ook.designs import designs_of, full_rates_of, link_of
@@ -53,9 +53,10 @@ def _rescues(scenario: Scenario) -> Iterator[tuple[str, Remedy]]:
     if scenario["threshold"] is not None:
         yield "With the threshold chosen for you,", Remedy("Use the best threshold", {"threshold": None})
     yield "With ten times the molecules,", Remedy("Use ten times as many", scaled("molecules", 10))
-    if is_random(link.channel):
-        mover = scenario.parameters[faster_mover(link.channel, link.duration)]
-        yield "If the ends stray less,", Remedy(f"Lower {mover.symbol} tenfold", scaled(mover.key, 0.1))
+    if moves(link.channel):
+        yield "If the ends stray less,", less_motion(scenario, link.duration)
+    if link.channel.flow and link.channel.flow_angle:
+        yield "From upstream,", Remedy("Start upstream", {"flow_angle": 0.0})
     yield "With longer bits,", Remedy("Lengthen the frame tenfold", scaled("duration", 10))
     if link != full_link(link):
         yield "Designed for the full model,", full_model_design(scenario)

@@ -6,6 +6,7 @@ import mobmc_core as mc
 from mobmc_web.results import Answer, Axis, Number, Plot, Series
 from mobmc_web.results.formatting import duration, percent, rounded
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.remedies import moves
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.ook.designs import link_of
 
@@ -32,8 +33,8 @@ def frame(scenario: Scenario) -> Answer:
     longest = found.number("longest_frame").value
     finite = 0 < longest < np.inf
     span = max(scenario["duration"], 1.5 * (longest - interval) if finite else 0)
-    # Denser near 0, where a fast receiver's curve drops.
-    times = span * np.linspace(0, 1, 121) ** 2
+    # Denser near 0, where a fast receiver's curve drops. In a flow each point is costly.
+    times = span * np.linspace(0, 1, 41 if channel.flow else 121) ** 2
     chance = channel.absorption(times, sampling_time or interval).sf(psi)
     series = [
         Series("Pr(p > ψ)", times, chance, "probability", keep=True),
@@ -45,10 +46,11 @@ def frame(scenario: Scenario) -> Answer:
             f"The longest frame is T* = {duration(longest)}. Its last bit is released one interval earlier."
         )
     elif longest:
-        note = "Nothing moves, so a frame can be as long as you like."
+        cause = "The chance never falls below P" if moves(channel) else "Nothing moves"
+        note = f"{cause}, so a frame can be as long as you like."
     else:
         note = (
-            f"No frame qualifies: even at the starting distance, p is only "
+            f"No frame qualifies: even from the start, p is only "
             f"{rounded(channel.absorption_at(channel.r0, sampling_time or interval))}. Lower ψ."
         )
     plot = Plot(

@@ -4,6 +4,7 @@ import math
 
 from mobmc_web.results.formatting import count, length, rounded
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.flow import for_still_fluid
 from mobmc_web.topics.common.teaching import Prediction, Question, bracket
 from mobmc_web.topics.ook.designs import designs_of, link_of
 from mobmc_web.topics.ook.detectors import detectors
@@ -11,6 +12,7 @@ from mobmc_web.topics.ook.full_model import full_model
 from mobmc_web.topics.ook.headline import headline
 
 
+@for_still_fluid
 def _later_bits(scenario: Scenario) -> str:
     link, (uniform, best) = link_of(scenario), designs_of(scenario)
     return (

@@ -124,6 +124,7 @@ RIGHT_GUESSES = {
         0,  # A swarm averages out, and needs less margin.
         0,  # The need rises with time, so a constant leak wastes least.
         0,  # A subdiffusive carrier stays nearer.
+        2,  # The flow sweeps away the late molecules that the plan counts on.
     ],
     "ook": [
         2,  # The last bit has the least certain distance.

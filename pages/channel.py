@@ -24,7 +24,7 @@ With a reactivity $w$, where $L = \sqrt{D_1\tau}$, $u = (r-a)/2L$ and $s = (w/D_
 
 $$h = \frac{aw}{rL}\,e^{-u^2 - k\tau}\Big[\frac{1}{\sqrt\pi} - s\,\mathrm{erfcx}(u+s)\Big]$$
 
-In a flow $v$, with $\mu = -\cos\varphi$ and $b = va/2D_1$, it is a series whose $g_0$ is the first formula at $k = 0$:
+In a flow $v$, with $\mu = -\cos\phi$ and $b = va/2D_1$, it is a series whose $g_0$ is the first formula at $k = 0$:
 
 $$h = e^{-\frac{v r\mu}{2D_1} - \frac{v^2\tau}{4D_1} - k\tau} \sum_l (2l+1)\,i_l(b)\,P_l(\mu)\,g_l(r, \tau)$$"""
 _MOMENTS = r"""Theorem 1 and Corollary 1 average over the distance at the release:

@@ -61,7 +61,7 @@ FLOW = (
         help="How fast the fluid moves past the receiver. In tissue it is 0.1 to 2 µm/s.",
     ),
     Parameter(
-        key="flow_angle", group="Flow", label="Flow angle", symbol="φ", latex=r"\varphi",
+        key="flow_angle", group="Flow", label="Flow angle", symbol="φ", latex=r"\phi",
         default=0.0, unit="rad", shown_unit="°", limits=(0, math.pi), slider=Slider(0, math.pi, step=math.pi / 36),
         shown_when=("flow", AboveZero()),
         help="Where the carrier starts: 0° is upstream, 90° beside the receiver, and 180° downstream.",

@@ -48,11 +48,10 @@ def _goes_round(scenario: Scenario) -> tuple[Notice, ...]:
     less = shortfall_round_sphere(channel.peclet)
     if not receiver_of(channel).absorbs or less.free_fluid < _WORTH_WARNING:
         return ()
-    test = "“Simulate”" if scenario.page == "channel" else "The Channel page's simulation"
     text = (
         "These results let the fluid pass through the receiver, but it goes round a solid one. At a Péclet "
         f"number of {rounded(channel.peclet)}, a release from upstream then delivers about {less.tissue:.0%} less "
-        f"in tissue, and {less.free_fluid:.0%} less in free fluid. {test} tests both at your settings."
+        f"in tissue, and {less.free_fluid:.0%} less in free fluid. The Channel page's simulation tests both."
     )
     return (Notice(text, "warning"),)
 

@@ -81,6 +81,14 @@ function paint() {
   pen.fillRect(16, height - 14, scene.bar.length * zoom, 2);
   pen.textAlign = "left";
   pen.fillText(scene.bar.label, 16, height - 20);
+  if (scene.flow) paintFlow(pen, style);
+}
+
+/** The fluid moves to the right. */
+function paintFlow(pen, style) {
+  pen.fillText(scene.flow, 16, 16 * style.scale);
+  pen.strokeStyle = style.ink;
+  pen.stroke(new Path2D(`M16 ${26 * style.scale}h64m-7 -4l7 4l-7 4`));
 }
 
 // The still picture costs a simulation, so it is renewed only while someone can see it.

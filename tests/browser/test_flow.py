@@ -24,7 +24,7 @@ def test_a_flow_brings_its_sketch_and_plot_and_goes_along_to_the_stream(page, si
     expect(page.locator("#sentence")).to_contain_text("with the carrier downstream")
     settle(page)
     assert carrier.bounding_box()["x"] > receiver.bounding_box()["x"]
-    assert curve(page, "dose_flow", "Downstream")[2] == pytest.approx(276_107, rel=2e-4)
+    assert curve(page, "dose_flow", "Downstream")[4] == pytest.approx(276_107, rel=2e-4)
 
     page.locator("nav").get_by_text("Bit stream").click()
     expect(page.locator("#box-sphere_flow")).to_have_value("1")

@@ -16,7 +16,7 @@ from mobmc_web.topics.common.flow import SIDES, has_flow
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.plans import free_options, is_free, optimum_of, program_of
 
-_SPEEDS, _SPEEDS_OF_A_LARGE_PLAN = 4, 2
+_SPEEDS, _SPEEDS_OF_A_LARGE_PLAN = 8, 2
 _LARGE_PLAN = 10_000  # check times
 _LOG_ABOVE = 20
 

@@ -10,9 +10,10 @@ from mobmc_core.simulation._scene import SimulatedScene, simulate_scene
 from mobmc_core.simulation._statistics import Moments, binomial_interval
 from mobmc_core.simulation._surfaces.absorbing import AbsorbingSphere
 from mobmc_core.simulation._surfaces.base import Surface
+from mobmc_core.simulation._surfaces.flowing import law_error
 from mobmc_core.simulation._surfaces.passive import PassiveSphere
 from mobmc_core.simulation._surfaces.registry import SURFACES, require_simulable
-from mobmc_core.simulation._transceivers import simulate_distances
+from mobmc_core.simulation._transceivers import simulate_distances, simulate_places
 
 __all__ = [
     "SURFACES",
@@ -27,12 +28,14 @@ __all__ = [
     "Surface",
     "binomial_interval",
     "derived_seed",
+    "law_error",
     "require_simulable",
     "simulate_delivery",
     "simulate_distances",
     "simulate_frames",
     "simulate_link",
     "simulate_molecules",
+    "simulate_places",
     "simulate_scene",
     "simulate_sightings",
 ]

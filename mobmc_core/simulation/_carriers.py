@@ -6,19 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import erfcx
 
 from mobmc_core._validation import Floats
 from mobmc_core.channel import MOTIONS, Channel, Places, bars_bouncing, no_bouncing
 from mobmc_core.simulation._batches import Batch
 from mobmc_core.simulation._correlated import correlated_steps, correlated_variance, is_correlated
+from mobmc_core.simulation._flow import DOWNSTREAM, mean_place, places_of, start_of
 from mobmc_core.simulation._sphere import ReflectingSphere
-from mobmc_core.simulation._stepper import Stepper, displacements, distance
+from mobmc_core.simulation._stepper import Stepper, displacements
 
 _STEPS_PER_PULSE = 64
-_OUTSIDE, _INSIDE = (np.polynomial.legendre.leggauss(nodes) for nodes in (160, 24))
-_REACH = 6.5  # In deviations of the displacement.
-_OUT_OF_REACH = 7.0  # Likewise. A carrier is that far out at about one instant in 1e12.
+_OUT_OF_REACH = 7.0  # Deviations. A carrier is that far out at about one instant in 1e12.
 
 
 class Past(NamedTuple):
@@ -39,7 +37,11 @@ def bounces(channel: Channel, reflect: bool, until: float) -> bool:
     """Whether to bounce a carrier up to this time. One that cannot is refused, unless it stays out of reach."""
     if not reflect or not (setting := bars_bouncing(channel)):
         return reflect or channel.reflect
-    if _OUT_OF_REACH**2 * _variance(channel, np.array([until]))[0] > (channel.r0 - channel.contact) ** 2:
+    nearest = channel.r0
+    if drift := channel.carrier_advection * channel.flow:
+        passing = np.clip(channel.r0 * np.cos(channel.flow_angle) / drift, 0, until)
+        nearest = float(np.abs(mean_place(channel, passing)))
+    if _OUT_OF_REACH * np.sqrt(free_variance(channel, np.array([until]))[0]) > nearest - channel.contact:
         raise no_bouncing(setting)
     return False
 
@@ -79,8 +81,9 @@ class Carriers:
             )
         directions = directions or self._spread > 0 or self._correlated is not None
         self._centre = self._stepper.start(channel.r0, count, directions=directions)
-        if past.position is not None:
-            self._centre = np.tile(past.position, count)
+        if channel.flow or past.position is not None:
+            self._centre = np.tile(start_of(channel) if past.position is None else past.position, count)
+        self._drift = channel.carrier_advection * channel.flow
         self.positions, self.moved = self._start(), past.moved
 
     def _start(self) -> Floats:
@@ -92,6 +95,8 @@ class Carriers:
         """The next positions. Without a `receiver_step`, each carrier has a receiver of its own."""
         index, (duration, own, shared) = next(self._steps)
         positions = self._start() if index and not index % self._row else self.positions
+        if self._drift:
+            positions = positions + self._drift * duration * DOWNSTREAM
         if self._correlated is not None:
             step = next(self._correlated)
             positions, self.moved = positions + step, self.moved + step
@@ -110,7 +115,7 @@ def _own_variance(channel: Channel, t: Floats, elapsed: Floats) -> Floats:
     return MOTIONS[channel.motion](channel.d_tx).step_variance(t, elapsed)
 
 
-def _variance(channel: Channel, t: Floats) -> Floats:
+def free_variance(channel: Channel, t: Floats) -> Floats:
     """Of the free position along one axis at t, seen from the receiver."""
     own = (
         correlated_variance(channel, t)
@@ -129,42 +134,11 @@ def walk(
     """
     count, together = batch.size * swarm, swarm > 1 and channel.d_rx > 0
     carriers = Carriers(channel, times, count, batch.rng, reflect=reflect, directions=together, past=past)
-    places = np.empty((times.size, count))
+    places = np.empty((times.size, count), complex if channel.flow else float)
     for index, shared in enumerate(carriers.shared.tolist()):
         moved = together and shared > 0
         receiver_step = displacements(shared, batch.size, batch.rng).repeat(swarm, axis=1) if moved else None
-        places[index] = distance(carriers.step(receiver_step))
+        places[index] = places_of(channel, carriers.step(receiver_step))
         if index % _STEPS_PER_PULSE == 0:
             batch.pulse()
     return places
-
-
-def place_rule(channel: Channel, times: Floats, *, reflect: bool) -> tuple[Places, Floats]:
-    """Places and their probabilities, a row for each time: an endless swarm.
-
-    It is a Gauss-Legendre rule over the Green's function of the diffusion equation, in free space or
-    outside a reflecting sphere (Carslaw and Jaeger, 1959).
-    """
-    r0, reflect = channel.r0, bounces(channel, reflect, float(times.max()))
-    # The floor is far below rounding error in r, and spares a carrier at rest a case of its own.
-    variance = np.maximum(_variance(channel, times), (1e-20 * r0) ** 2)[:, None]
-    deviation, edge = np.sqrt(variance), channel.contact if reflect else channel.a_rx
-    surface = np.maximum((edge - r0) / deviation, -_REACH)
-    score, weights = _panel(surface, _REACH, *_OUTSIDE)
-    if reflect:
-        image = score + 2 * (r0 - edge) / deviation
-        curvature = np.sqrt(2 * np.pi) * deviation / edge * erfcx((image + deviation / edge) / np.sqrt(2))
-        density = np.exp(-(score**2) / 2) + np.exp(-(image**2) / 2) * (1 - curvature)
-    else:
-        inside = _panel(surface, np.maximum(-r0 / deviation, -_REACH), *_INSIDE)
-        score, weights = np.hstack([score, inside[0]]), np.hstack([weights, inside[1]])
-        density = -np.exp(-(score**2) / 2) * np.expm1(-2 * r0 / deviation * (r0 / deviation + score))
-    r = r0 + deviation * score
-    masses = density * r * weights
-    return r, masses / masses.sum(axis=1, keepdims=True)
-
-
-def _panel(start: Floats, end: Floats | float, nodes: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """A rule whose nodes crowd towards `start`, the receiver's surface, where h is steep."""
-    unit = (1 + nodes) / 2
-    return start + (end - start) * unit**2, np.abs(end - start) * unit * weights

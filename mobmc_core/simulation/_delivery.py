@@ -1,6 +1,7 @@
 """What a release plan delivers on simulated carriers."""
 
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,20 +10,24 @@ from mobmc_core._validation import Floats, checked_choice, checked_number
 from mobmc_core.channel import Places
 from mobmc_core.drug import ReleasePlan
 from mobmc_core.simulation._batches import Batch, Progress, batches
-from mobmc_core.simulation._carriers import place_rule, walk
+from mobmc_core.simulation._carriers import walk
 from mobmc_core.simulation._path_rates import PathRates, steady_rates
+from mobmc_core.simulation._place_rules import place_rule, rule_size
 from mobmc_core.simulation._statistics import Moments, binomial_interval
+from mobmc_core.simulation._surfaces.flowing import law_error
 from mobmc_core.simulation._surfaces.registry import surface_of
 from mobmc_core.simulation._swarms import MOST_IN_BATCH, MOST_WALKED, allowances, enlarged
 from mobmc_core.simulation._transceivers import checked_times
 
 _BATCH_VALUES = 5_000_000
-_RULES_AT_ONCE = 8000
+_PLACES_AT_ONCE = 1_472_000
 # A plan meets its target with equality when nothing moves; rounding must not turn that into a miss.
 _TARGET_SLACK = 1e-6
 _STEADY_SLACK = 1e-3  # Old steps of a steady release are summed as pulses.
 _MOST_MORE = 16  # Times as many carriers are walked, at most, to make up for those that are cleared.
 _STEADY_STEPS = 4000  # Over the whole plan.
+# In a fast flow a swarm's mean takes seconds, and each chunk of a job asks for the same.
+_MEANS: WeakKeyDictionary[ReleasePlan, dict[tuple[bytes, bool, bool], Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +91,7 @@ def simulate_delivery(
 
     During a steady release the carrier moves on, in 2 to 16 steps per interval, unless `hold` keeps it
     still as the analysis does. Of a swarm, up to 16 carriers are walked. A larger one takes its scatter from
-    those and its mean from a quadrature over the law of the distance at each step. `walked_rate` is sampled
+    those and its mean from a quadrature over the law of the place at each step. `walked_rate` is sampled
     throughout.
 
     With the plan's `clearance`, each carrier is removed after an exponential time, with what it still holds.
@@ -105,7 +110,7 @@ def simulate_delivery(
     ascending, position = np.unique(times, return_inverse=True)
     is_random = plan.channel.d2 or plan.channel.start_spread or plan.clearance
     slack = _STEADY_SLACK if plan.release == "steady" and not is_random else _TARGET_SLACK
-    target = plan.target_at(times)[:, None] * (1 - slack)
+    target = plan.target_at(times)[:, None] * (1 - slack - law_error(plan.channel) * (not is_random))
     run = _Run(plan, ascending, reflect, independent, hold)
 
     rate: list[Moments] = []
@@ -123,7 +128,7 @@ def simulate_delivery(
         on_target += met.sum(axis=1)
         over_ceiling += int(np.count_nonzero(rates.max(axis=0) > ceiling))
     together = min(rate[0].count, run.batch_size(times.size)) if plan.channel.d_rx else None
-    _, further = allowances(rate[0], walked[0], target[:, 0], together)
+    _, further = allowances(rate[0], walked[0], target[:, 0], together, law_error(plan.channel))
     return SimulatedDelivery(
         times, rate[0].count, rate[0], on_target, share[0], over_ceiling, walked[0], further
     )
@@ -140,7 +145,7 @@ class _Run:
         self._carriers = (
             plan.carriers if plan.channel.d_tx or plan.channel.start_spread or plan.clearance else 1
         )
-        self._mean: Floats | None = None
+        self._mean_key = times.tobytes(), reflect, hold
         used = (plan.alpha > 0) & (plan.times < times[-1])
         self._steady = plan.release == "steady"
         steps = int(np.clip(_STEADY_STEPS // plan.alpha.size, 2, 16)) if self._steady else 1
@@ -168,9 +173,12 @@ class _Run:
         means = rates.mean(axis=2)
         if self._carriers == self._walked:
             return means, means
-        if self._mean is None:
-            self._mean = self._mean_rate(batch)
-        return means, enlarged(rates, self._carriers, self._mean, self._plan.channel.d_rx > 0, batch.rng)
+        known = _MEANS.setdefault(self._plan, {})
+        if self._mean_key not in known:
+            known[self._mean_key] = self._mean_rate(batch)
+        return means, enlarged(
+            rates, self._carriers, known[self._mean_key], self._plan.channel.d_rx > 0, batch.rng
+        )
 
     def _of_carriers(self, batch: Batch) -> Floats:
         times = self._walked_to if self._independent else self._walked_to.ravel()
@@ -185,9 +193,9 @@ class _Run:
         return self._rates_from(np.s_[:], alpha, places, batch)
 
     def _mean_rate(self, batch: Batch) -> Floats:
-        mean = np.zeros(self._times.size)
-        for start in range(0, self._alpha.size, _RULES_AT_ONCE):
-            part = np.s_[start : start + _RULES_AT_ONCE]
+        mean, rules = np.zeros(self._times.size), _PLACES_AT_ONCE // rule_size(self._plan.channel)
+        for start in range(0, self._alpha.size, rules):
+            part = np.s_[start : start + rules]
             times = self._walked_to.ravel()[part]
             places, masses = place_rule(self._plan.channel, times, reflect=self._reflect)
             masses *= np.exp(-self._plan.clearance * times)[:, None]

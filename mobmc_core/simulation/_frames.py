@@ -10,8 +10,8 @@ from mobmc_core.channel import Channel, bars_bouncing
 from mobmc_core.ook import OokDesign, OokLink
 from mobmc_core.simulation._batches import Progress, derived_seed, ignore_progress
 from mobmc_core.simulation._carriers import Carriers, Past
+from mobmc_core.simulation._flow import places_of
 from mobmc_core.simulation._link import SimulatedBer, send_frames
-from mobmc_core.simulation._stepper import distance
 from mobmc_core.simulation._surfaces.registry import require_simulable
 from mobmc_core.simulation._transceivers import simulate_distances
 
@@ -23,6 +23,7 @@ class SimulatedFrame:
     """One frame of a run: it begins at `start` (s), at the `distance` (m) that `design` was made for.
 
     `redesigned` has the errors with that design, and `kept` those with the design of the run's first frame.
+    In a flow, `angle` is the `flow_angle` at which the frame begins.
 
     Examples:
         >>> import mobmc_core as mc
@@ -37,6 +38,7 @@ class SimulatedFrame:
     design: OokDesign
     redesigned: SimulatedBer
     kept: SimulatedBer
+    angle: float | None = None
 
 
 def simulate_frames(
@@ -56,7 +58,8 @@ def simulate_frames(
     `frames` may list frame numbers instead, from 0; the seed alone decides the carrier's path. A motion
     that changes with time goes on from frame to frame, though each design takes it to start anew. So does one
     with correlated steps, given where the carrier is when the frame begins. The carrier bounces off the
-    receiver, unless it has a `start_spread`, an `msd_exponent` or a `confinement`.
+    receiver, unless it has a `flow`, a `start_spread`, an `msd_exponent` or a `confinement`. In a flow each frame
+    starts from its angle as well as its distance.
 
     Examples:
         >>> import mobmc_core as mc
@@ -73,9 +76,10 @@ def simulate_frames(
     starts = link.duration * np.arange(max(numbers, default=0) + 1)
     setting = bars_bouncing(link.channel)
     if setting:
-        path, pasts = _free_path(link.channel, link.duration, starts.size, seed)
+        path, angles, pasts = _free_path(link.channel, link.duration, starts.size, seed)
     else:
         path, pasts = simulate_distances(link.channel, starts, 1, seed)[0].tolist(), list(map(Past, starts))
+        angles = [link.channel.flow_angle] * starts.size
     first = design(link)
 
     def send(moved: OokLink, used: OokDesign, number: int, done: float) -> SimulatedBer:
@@ -99,22 +103,28 @@ def simulate_frames(
                 f"keeps the carrier from bouncing, and frame {number + 1} would begin with it inside the receiver. "
                 "Take fewer frames, or another seed",
             )
-        moved = replace(link, channel=replace(link.channel, r0=path[number], start_spread=0.0))
+        there = replace(link.channel, r0=path[number], flow_angle=angles[number], start_spread=0.0)
+        moved, angle = replace(link, channel=there), there.flow_angle if there.flow else None
         new = first if moved.channel == link.channel else design(moved)
         redesigned, kept = send(moved, new, number, done), send(moved, first, number, done + 0.5)
-        run.append(SimulatedFrame(float(starts[number]), path[number], new, redesigned, kept))
+        run.append(SimulatedFrame(float(starts[number]), path[number], new, redesigned, kept, angle))
     return run
 
 
-def _free_path(channel: Channel, duration: float, frames: int, seed: int) -> tuple[list[float], list[Past]]:
-    """The distance at the start of each frame, and the past that led there, for a carrier that does not bounce."""
+def _free_path(
+    channel: Channel, duration: float, frames: int, seed: int
+) -> tuple[list[float], list[float], list[Past]]:
+    """Each frame's starting distance and angle, and the past that led there, for a carrier that does not bounce."""
     # A fractional path is drawn all at once. It must be the same, however many of its frames are asked for.
     starts = duration * np.arange(MAX_FRAMES + 1, dtype=np.float64)
     rng = np.random.default_rng(derived_seed(seed, 0))
     carriers = Carriers(channel, starts, 1, rng, reflect=False, directions=True)
-    distances, pasts = [], []
+    distances, angles, pasts = [], [], []
     for start in starts[:frames].tolist():
         position = carriers.step()
-        distances.append(float(distance(position)[0]))
+        # At the start itself, rounding must not call for a new design.
+        place = places_of(channel, position)[0] if start or channel.start_spread else None
+        distances.append(channel.r0 if place is None else float(abs(place)))
+        angles.append(float(np.angle(place)) if place is not None and channel.flow else channel.flow_angle)
         pasts.append(Past(start, position, carriers.moved))
-    return distances, pasts
+    return distances, angles, pasts

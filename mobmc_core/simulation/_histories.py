@@ -42,7 +42,7 @@ def simulate_sightings(
 
 def _inside_sphere(channel: Channel, times: Floats, batch: Batch) -> Iterator[Flags]:
     surface, rng = surface_of(channel), batch.rng
-    positions, lifetime = surface.stepper.start(channel.r0, batch.size), lifetimes(channel, batch.size, rng)
+    positions, lifetime = surface.start(batch.size), lifetimes(channel, batch.size, rng)
     for time, duration in zip(times.tolist(), np.diff(times, prepend=0.0).tolist(), strict=True):
         positions, removed = surface.stepper.step(positions, duration, 2 * channel.d1 * duration, rng)
         lifetime[removed] = 0.0

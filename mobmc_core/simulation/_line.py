@@ -6,7 +6,8 @@ from numpy.random import Generator
 from mobmc_core._validation import Floats
 from mobmc_core.channel import Line
 from mobmc_core.simulation._batches import Batch
-from mobmc_core.simulation._stepper import Boundary, Flow, Indices, PerStep, Stepper
+from mobmc_core.simulation._flow import uniform_flow
+from mobmc_core.simulation._stepper import Boundary, Indices, PerStep, Stepper
 
 
 class AbsorbingWall(Boundary):
@@ -18,7 +19,7 @@ class AbsorbingWall(Boundary):
 
 def count_absorbed(line: Line, times: Floats, batch: Batch) -> Floats:
     """Of `batch.size` molecules, those absorbed by each ascending time."""
-    stepper = Stepper((AbsorbingWall(),), Flow(lambda _: np.array([[line.flow], [0.0], [0.0]])))
+    stepper = Stepper((AbsorbingWall(),), uniform_flow(line.flow))
     positions, counts = stepper.start(line.distance, batch.size), np.zeros(times.size)
     for index, duration in enumerate(np.diff(times, prepend=0.0).tolist()):
         positions, removed = stepper.step(positions, duration, 2 * line.d_x * duration, batch.rng)

@@ -17,8 +17,11 @@ from mobmc_core._validation import (
 from mobmc_core.channel import Places
 from mobmc_core.ook import OokLink
 from mobmc_core.simulation._batches import Batch, Progress, batches
-from mobmc_core.simulation._carriers import FRESH, Past, place_rule, walk
+from mobmc_core.simulation._carriers import FRESH, Past, free_variance, walk
+from mobmc_core.simulation._flow import mean_place
 from mobmc_core.simulation._particles import MOST_PARTICLES, count_particles, frames_per_batch
+from mobmc_core.simulation._place_rules import place_rule
+from mobmc_core.simulation._sphere import chance_inside
 from mobmc_core.simulation._statistics import binomial_interval
 from mobmc_core.simulation._surfaces.base import Surface
 from mobmc_core.simulation._surfaces.registry import surface_of
@@ -228,10 +231,14 @@ def slot_counts(
     return rng.normal(signal + link.noise, np.sqrt(variance + link.noise)).T
 
 
+def _count_lags(link: OokLink, surface: Surface, slots: int) -> Floats:
+    first = link.interval if surface.absorbs or link.sampling_time is None else link.sampling_time
+    return first + link.interval * np.arange(slots)
+
+
 def _taps(link: OokLink, surface: Surface, places: Places, slots: int) -> Floats:
     """A molecule's chance of being counted in its own slot and in those after it: shape (len(places), slots)."""
-    first = link.interval if surface.absorbs or link.sampling_time is None else link.sampling_time
-    chance = surface.share(places[:, None], first + link.interval * np.arange(slots))
+    chance = surface.share(places[:, None], _count_lags(link, surface, slots))
     return np.clip(np.diff(chance, prepend=0.0) if surface.absorbs else chance, 0, 1)
 
 
@@ -241,10 +248,15 @@ def _mean_taps(link: OokLink, surface: Surface, memory: int) -> Floats:
 
     The detector knows only the link's channel, so its carrier bounces only if that one does.
     """
+    channel = link.channel
+    if channel.flow and not surface.absorbs:
+        # The carrier's scatter and the molecule's add up to one Gaussian.
+        lags = _count_lags(link, surface, memory + 1)
+        r = np.abs(mean_place(channel, link.times)[:, None] - channel.flow * lags)
+        variance = free_variance(channel, link.times)[:, None] + 2 * channel.d1 * lags
+        return chance_inside(r, variance, channel.a_rx) * np.exp(-channel.degradation * lags)
     taps = np.zeros((link.bits, memory + 1))
-    for bit, (places, masses) in enumerate(
-        zip(*place_rule(link.channel, link.times, reflect=False), strict=True)
-    ):
+    for bit, (places, masses) in enumerate(zip(*place_rule(channel, link.times, reflect=False), strict=True)):
         slots = min(link.bits - bit, memory + 1)
         taps[bit, :slots] = masses @ _taps(link, surface, places, slots)
     return taps

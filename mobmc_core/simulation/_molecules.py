@@ -8,7 +8,7 @@ from mobmc_core.channel import Channel, Line, Tube
 from mobmc_core.simulation._batches import Batch, Progress, batches
 from mobmc_core.simulation._line import count_absorbed
 from mobmc_core.simulation._release import count_received
-from mobmc_core.simulation._surfaces.registry import surface_of
+from mobmc_core.simulation._round_flow import surface_in
 from mobmc_core.simulation._transceivers import checked_times
 from mobmc_core.simulation._tube import inside_window
 
@@ -22,6 +22,7 @@ def simulate_molecules(
     seed: int = 0,
     *,
     progress: Progress | None = None,
+    flow_field: str = "uniform",
 ) -> Floats:
     """Release `count` molecules at the distance r0 and follow each one's Brownian path.
 
@@ -30,6 +31,9 @@ def simulate_molecules(
     sqrt(f·(1 − f)/count). Touches between two times are counted, so their spacing causes no bias.
     That holds for a channel with a `reactivity` too, whose receiver reflects the molecules that it does
     not take. `progress` is called often with the fraction done, and may raise to stop the run.
+
+    A channel's flow passes through the receiver, as the analysis has it, and any step is still exact. With the
+    `flow_field` "potential" (tissue) or "stokes" (free fluid) it goes round an absorber, in short steps.
 
     For a `Line` it is the fraction that the wall has absorbed, and for a `Tube` the fraction inside the
     window. A tube needs short steps, whose bias is under 0.4% of the pulse's peak.
@@ -44,17 +48,19 @@ def simulate_molecules(
         >>> print(mc.simulate_molecules(line, [6, 20], count=100_000).round(2), line.share([6, 20]).round(2))
         [0.17 0.97] [0.17 0.97]
     """
+    if flow_field != "uniform" and not isinstance(channel, Channel):
+        raise ParameterError("flow_field", "is for a Channel only: a tube and a line have their own flow")
     ascending, position = np.unique(checked_times(times), return_inverse=True)
     total = np.zeros(ascending.size)
     for batch in batches(count, BATCH_MOLECULES, seed, progress):
-        total += _counts(channel, ascending, batch)
+        total += _counts(channel, ascending, batch, flow_field)
     return total[position] / count
 
 
-def _counts(medium: Channel | Line | Tube, times: Floats, batch: Batch) -> Floats:
+def _counts(medium: Channel | Line | Tube, times: Floats, batch: Batch, flow_field: str) -> Floats:
     match medium:
         case Channel():
-            return count_received(surface_of(medium), times, batch)
+            return count_received(surface_in(medium, flow_field), times, batch)
         case Line():
             return count_absorbed(medium, times, batch)
         case Tube():

@@ -26,7 +26,7 @@ _BATCH_PARTICLES = 400_000
 _BATCH_STEPS = 1_000_000
 _PIECE = 50_000
 _MOST_STEPS = 4096
-# A jump's deviation along one axis is at most the gap to the receiver over this.
+# A jump's drift, and its deviation along one axis, are at most the gap to the receiver over this.
 _CLEARANCE = 3.0
 
 
@@ -127,6 +127,8 @@ def _absorb(
     now, left = cloud.frame * moments.size, np.full(cloud.frame.size, moments.size - 1)
     while left.size:
         safe = np.maximum((surface.gap(cloud.position) / _CLEARANCE) ** 2 / (2 * channel.d1 * step), 1)
+        if channel.flow:
+            safe = np.clip(surface.gap(cloud.position) / (_CLEARANCE * channel.flow * step), 1, safe)
         steps = np.minimum(np.minimum(safe, left), cloud.life / step).astype(np.int64)
         dying = steps == 0
         duration = np.where(dying, cloud.life, steps * step)

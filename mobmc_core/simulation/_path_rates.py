@@ -35,8 +35,8 @@ class PathRates:
     ) -> None:
         """Releases younger than `least_age` are left out."""
         self._release_times, self._pulse, self._least_age = release_times, pulse, least_age
-        self._degradation, self._usual_delay = surface.channel.degradation, surface.usual_delay
-        self._paths = places.shape[1]
+        self._degradation, self._smooth_after = surface.channel.degradation, surface.smooth_after
+        self._paths, self._memory = places.shape[1], surface.memory(places)
         self._rates = surface.rates(places, alpha.reshape(len(alpha), -1))
 
     def at(self, times: Floats) -> Floats:
@@ -52,8 +52,7 @@ class PathRates:
                 row += self._sum(first, self.released_before(time - self._least_age), time, time)
             return
         start, width = times[0], times[-1] - times[0]
-        # Older releases are clear of τ = 0, and their exp(−delay/τ) changes little across the span.
-        smooth_after = max(width, np.sqrt(self._usual_delay * width), self._least_age)
+        smooth_after = max(self._smooth_after(width), self._least_age)
         recent = max(first, self.released_before(start - smooth_after))
         if recent > first:
             at_nodes = [self._sum(first, recent, node, start) for node in start + width * (_NODES + 1) / 2]
@@ -70,6 +69,8 @@ class PathRates:
     def _sum(self, first: int, stop: int, time: float, degraded_until: float) -> Floats:
         self._pulse()
         total = np.zeros(self._paths)
+        if self._memory < time and (newest := self.released_before(degraded_until - self._least_age)):
+            first = max(first, self.released_before(self._release_times[newest - 1] - self._memory))
         rows = max(_BLOCK_TERMS // total.size, 1)
         for begin in range(first, stop, rows):
             block = slice(begin, min(begin + rows, stop))

@@ -46,7 +46,7 @@ def observed(surface: Surface, positions: Floats, alive: NDArray[np.bool_], rng:
 def count_received(surface: Surface, times: Floats, batch: Batch) -> Floats:
     """Of `batch.size` molecules from the start, those absorbed by each ascending time, or observed at it."""
     rng, counts, now = batch.rng, np.zeros(times.size), 0.0
-    positions = surface.stepper.start(surface.channel.r0, batch.size)
+    positions = surface.start(batch.size)
     lifetime = lifetimes(surface.channel, batch.size, rng)
     for index, time in enumerate(times.tolist()):
         alive = lifetime > time

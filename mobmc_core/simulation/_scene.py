@@ -18,7 +18,8 @@ from mobmc_core.simulation._surfaces.registry import surface_of
 class SimulatedScene:
     """Positions in m at each of `times` (s). The receiver starts at the origin.
 
-    The carrier starts at (−r0, 0, 0), give or take its `start_spread`.
+    The carrier starts at (−r0, 0, 0), give or take its `start_spread`. A flow runs along +x, and then the carrier
+    starts at r0·(−cos θ, sin θ, 0), where θ is the `flow_angle`.
 
     `carrier` and `receiver` have shape (frames, 3), and `molecules` (frames, count, 3). A molecule's
     position is NaN before its release, and once it is absorbed or degraded. `hits` counts the molecules
@@ -50,7 +51,8 @@ def simulate_scene(
     """Follow carrier, receiver and `count` molecules for `duration` s, in `frames` evenly spaced frames.
 
     The molecules leave the carrier's centre in `releases` evenly spaced bursts, the first at time 0.
-    The carrier bounces off the receiver, unless it has a `start_spread`, an `msd_exponent` or a `confinement`.
+    The carrier bounces off the receiver, unless it has a `flow`, a `start_spread`, an `msd_exponent` or a
+    `confinement`.
 
     Examples:
         >>> import mobmc_core as mc

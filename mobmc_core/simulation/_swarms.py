@@ -33,11 +33,14 @@ def enlarged(rates: Floats, carriers: int, mean: Floats, together: bool, rng: np
     return mean[:, None] + (pool - pool.mean(axis=1, keepdims=True)) @ weights.T
 
 
-def allowances(rate: Moments, walked: Moments, target: Floats, batch: float | None) -> tuple[Floats, Floats]:
+def allowances(
+    rate: Moments, walked: Moments, target: Floats, batch: float | None, law_error: float = 0.0
+) -> tuple[Floats, Floats]:
     """How much further the variance and P_θ of enlarged swarms may be off than their own samples show.
 
     Their variance is only as good as that of the `walked` carriers. About a moving receiver, `batch` swarms
     were enlarged at a time. Each batch then adds a bias, and keeps the shape of scatter that was averaged out.
+    `law_error` is the relative error of the simulators' own h.
     """
     is_enlarged = walked.variance > rate.variance
     kept = np.divide(rate.variance, walked.variance, out=np.ones_like(rate.variance), where=is_enlarged)
@@ -48,7 +51,7 @@ def allowances(rate: Moments, walked: Moments, target: Floats, batch: float | No
 
     def normal_chance(shift: float, change: float) -> Floats:
         deviation = np.sqrt(np.maximum(rate.variance + change * variance, (1e-12 * rate.mean) ** 2 + 1e-300))
-        return ndtr((rate.mean * (1 + shift * _MEAN_ERROR) - target) / deviation)
+        return ndtr((rate.mean * (1 + shift * (_MEAN_ERROR + law_error)) - target) / deviation)
 
     chances = np.array([normal_chance(shift, change) for shift in (-1, 1) for change in (-1, 1)])
     shape = 0.0 if batch is None else _WORST_SHAPE_ERROR * (1 - np.sqrt(kept))

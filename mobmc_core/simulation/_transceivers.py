@@ -1,4 +1,4 @@
-"""The distance between carrier and receiver along random paths."""
+"""Where the carrier is, seen from the receiver, along random paths."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,8 +31,8 @@ def simulate_distances(
     without, it moves as the channel's analysis assumes: through the receiver, unless the channel itself
     has `reflect`. Either way a step is exact at any length, so the spacing of `times` causes no bias.
 
-    A carrier with a `start_spread`, an `msd_exponent` or a `confinement` has no law for a bounce. If it can
-    reach the receiver, it is refused unless `reflect` is False.
+    A carrier in a `flow`, or with a `start_spread`, an `msd_exponent` or a `confinement`, has no law for a
+    bounce. If it can reach the receiver, it is refused unless `reflect` is False.
 
     Examples:
         >>> import mobmc_core as mc
@@ -42,6 +42,13 @@ def simulate_distances(
         >>> print((1e6 * mc.Channel(r0=2e-6, reflect=True).distance([36, 360]).mean()).round(1), "µm")
         [2.4 4.8] µm
     """
+    return simulate_places(channel, times, count, seed, reflect)[0]
+
+
+def simulate_places(
+    channel: Channel, times: ArrayLike, count: int, seed: int, reflect: bool
+) -> tuple[Floats, Floats | None]:
+    """`simulate_distances`, and in a flow the angles that go with them, which are as `flow_angle` is."""
     times = checked_times(times)
     count = checked_count("count", count)
     if count * times.size > MAX_DISTANCES:
@@ -52,8 +59,15 @@ def simulate_distances(
         )
     ascending, position = np.unique(times, return_inverse=True)
     distances = np.empty((count, times.size))
-    done = 0
+    angles, done = np.empty(distances.shape) if channel.flow else None, 0
     for batch in batches(count, min(_BATCH_PATHS, _BATCH_VALUES // times.size), seed):
-        distances[done : done + batch.size] = walk(channel, ascending, batch, reflect=reflect)[position].T
+        places, rows = (
+            walk(channel, ascending, batch, reflect=reflect)[position].T,
+            np.s_[done : done + batch.size],
+        )
+        if angles is None:
+            distances[rows] = places
+        else:
+            distances[rows], angles[rows] = np.abs(places), np.angle(places)
         done += batch.size
-    return distances
+    return distances, angles

@@ -24,7 +24,8 @@ class Surface(Boundary):
     """A receiver, told twice and without the analysis.
 
     `meet` and `counted` say what happens to single molecules. `received` and `rates` give the law of that, for
-    the simulators that follow only the carrier. Only these two look inside a place, which is a distance.
+    the simulators that follow only the carrier. Only these two look inside a place, which in still fluid
+    is a distance.
     """
 
     channel: Channel
@@ -37,6 +38,10 @@ class Surface(Boundary):
     def stepper(self) -> Stepper:
         """Moves the molecules."""
         return Stepper((self,))
+
+    def start(self, count: int) -> Floats:
+        """The positions of `count` molecules at the carrier's start."""
+        return self.stepper.start(self.channel.r0, count)
 
     def gap(self, positions: Floats) -> Floats:
         """The distance to the surface, which is negative inside."""
@@ -75,3 +80,11 @@ class Surface(Boundary):
     def usual_delay(self) -> float:
         """The scale of a molecule's time on the way from the carrier's start, in s."""
         return (self.channel.r0 - self.channel.a_rx) ** 2 / (4 * self.channel.d1)
+
+    def smooth_after(self, width: float) -> float:
+        """The age from which h is clear of τ = 0, and its exp(−delay/τ) changes little within `width` s."""
+        return max(width, np.sqrt(self.usual_delay * width))
+
+    def memory(self, r: Places) -> float:
+        """The age, in s, from which releases at these places add nothing beside a newer one."""
+        return np.inf

@@ -11,6 +11,7 @@ from mobmc_core.simulation._batches import Batch
 from mobmc_core.simulation._release import count_received
 from mobmc_core.simulation._surfaces.absorbing import AbsorbingSphere
 from mobmc_core.simulation._surfaces.base import Surface
+from mobmc_core.simulation._surfaces.flowing import AbsorberInFlow, PassiveInFlow
 from mobmc_core.simulation._surfaces.passive import PassiveSphere
 from mobmc_core.simulation._surfaces.reactive import ReactiveSphere
 
@@ -41,11 +42,14 @@ def _fault(kind: type[Surface]) -> str | None:
 
 SURFACES: Parts[Surface] = Parts("surface", Surface, _fault)
 SURFACES.data.update(absorbing=AbsorbingSphere, passive=PassiveSphere)
+_IN_FLOW: dict[str, type[Surface]] = {"absorbing": AbsorberInFlow, "passive": PassiveInFlow}
 
 
 def surface_of(channel: Channel) -> Surface:
     """The rule of the channel's receiver. Only here is its kind chosen."""
     require_simulable(channel)
+    if channel.flow:
+        return _IN_FLOW[channel.receiver](channel)
     if channel.reactivity is not None:
         return ReactiveSphere(channel, channel.reactivity)
     return SURFACES[channel.receiver](channel)
@@ -54,6 +58,14 @@ def surface_of(channel: Channel) -> Surface:
 def require_simulable(channel: Channel) -> None:
     """Refuse, by name, a receiver that the simulators have no rule for."""
     name = channel.receiver
+    if channel.flow and channel.reactivity is not None:
+        raise ParameterError(
+            "reactivity", "cannot be simulated in a flow: a molecule's bounce has no known law there"
+        )
+    if channel.flow and name not in _IN_FLOW:
+        raise ParameterError(
+            "receiver", f"{name!r} cannot be simulated in a flow: its rule is for still fluid"
+        )
     if name not in SURFACES:
         raise ParameterError(
             "receiver",

@@ -12,7 +12,7 @@ CORE = Path(mc.__file__).parent
 DEFINITIONS = {
     "_validation.py": None,
     "channel/_motions/carrier.py": None,
-    "channel/_model.py": {"d1", "d2", "contact", "bars_bouncing"},
+    "channel/_model.py": {"d1", "d2", "contact", "peclet", "bars_bouncing"},
     "ook/_link.py": {"interval", "times"},
     "drug/_plan.py": {
         "channel",
@@ -32,6 +32,8 @@ CHANNELS = {
     "the manual's": {"receiver": "lossy", "motion": "slowing"},
     "fractional": {"msd_exponent": 0.6, "start_spread": 1e-7, "r0": 2e-5},
     "tethered": {"confinement": 1e-6, "r0": 2e-5},
+    "flow": {"flow": 2e-6, "flow_angle": 1.0, "carrier_advection": 0.01, "r0": 2e-5},
+    "passive, in a flow": {"receiver": "passive", "flow": 2e-6, "r0": 2e-5},
 }
 
 
@@ -75,6 +77,8 @@ def test_no_simulator_calls_the_analysis(settings):
     def simulate():
         mc.simulate_distances(channel, [1, 2], 5)
         mc.simulate_molecules(channel, [1, 2], 5)
+        if channel.receiver == "absorbing":
+            mc.simulate_molecules(channel, [1, 2], 5, flow_field="stokes")
         mc.simulate_scene(channel, 1, 5, frames=3)
         for counting in ("binomial", "poisson", "gaussian", "particles"):
             mc.simulate_link(link, 20, 2, 5, counting=counting)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import mobmc_core as mc
-from mobmc_core.simulation._carriers import place_rule
+from mobmc_core.simulation._place_rules import place_rule
 from mobmc_core.simulation._sphere import chance_inside
 from mobmc_core.simulation._surfaces.reactive import reactive_factor
 from mobmc_core.simulation._surfaces.registry import surface_of

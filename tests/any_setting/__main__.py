@@ -5,8 +5,9 @@ import sys
 import time
 from collections import Counter
 
+from mobmc_web.topics.registry import FORMS
 from tests.any_setting.capped import MOST_BYTES, MOST_SECONDS, outcomes, shrunk
-from tests.any_setting.draws import PAGES, REACHES, draw
+from tests.any_setting.draws import PAGES, REACHES, draw, draw_in_flow
 from tests.any_setting.questions import questions
 
 # Of the time, so that slow cases of one page do not crowd out the others. Any other page has 4.
@@ -18,13 +19,15 @@ def main():
     parser.add_argument("--minutes", type=float, default=30, help="after which no further case starts")
     parser.add_argument("--seed", type=int, default=1000, help="of each page's first case")
     parser.add_argument("--page", choices=PAGES, action="append")
+    parser.add_argument("--flow", action="store_true", help="only cases with a flow")
     options = parser.parse_args()
+    pages, drawn = (FORMS, draw_in_flow) if options.flow else (PAGES, draw)
 
-    spent, cases, everything, kinds = dict.fromkeys(options.page or PAGES, 0.0), Counter(), [], set()
+    spent, cases, everything, kinds = dict.fromkeys(options.page or pages, 0.0), Counter(), [], set()
     while sum(spent.values()) < 60 * options.minutes:
         page, start = min(spent, key=lambda page: spent[page] / _SHARES.get(page, 4)), time.monotonic()
         seed = options.seed + cases[page]
-        case = draw(page, REACHES[seed % len(REACHES)], seed)
+        case = drawn(page, REACHES[seed % len(REACHES)], seed)
         for outcome in outcomes(questions, case):
             everything.append((outcome, f"{page} seed {seed}, {outcome.question}"))
             if outcome.fault and outcome.kind not in kinds:

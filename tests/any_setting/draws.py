@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import mobmc_core as mc
 from mobmc_core.inputs._release.reader import POOLING, SCALES
+from mobmc_web.topics.common.flow import has_flow
 from mobmc_web.topics.measure.trace_options import CHOICES
 from mobmc_web.topics.registry import FORMS, MODELS, build_scenario
 from mobmc_web.ui.stops import stops
@@ -31,6 +32,12 @@ def draw(page, reach, seed):
     rng = random.Random(f"{page} {reach} {seed}")
     settings = _measure_options(rng, reach) if page == "measure" else _model_settings(page, rng, reach)
     return Case(page, settings, seed)
+
+
+def draw_in_flow(page, reach, seed):
+    """The first case with a flow among those that follow from this seed. Few of the plain draws keep theirs."""
+    cases = (draw(page, reach, 1000 * seed + turn) for turn in range(1000))
+    return next(each for each in cases if has_flow(build_scenario(page, with_tables(each.settings))))
 
 
 def _model_settings(page, rng, reach):

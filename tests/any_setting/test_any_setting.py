@@ -11,7 +11,7 @@ from mobmc_web.results import Answer, Axis, Number, Plot, Series
 from mobmc_web.topics.registry import FORMS, build_scenario, topic_of
 from tests.any_setting import runaways
 from tests.any_setting.capped import outcomes, shrunk
-from tests.any_setting.draws import PAGES, REACHES, Case, draw
+from tests.any_setting.draws import PAGES, REACHES, Case, draw, draw_in_flow
 from tests.any_setting.questions import questions
 from tests.any_setting.soundness import check_answer, refusals_name_their_cause
 
@@ -42,6 +42,15 @@ def test_random_settings_are_answered_or_refused_with_a_cause(page, reach, seed)
     case = small(draw(page, reach, seed))
     costly = ("job", "figure", "scene") if seed else ()
     assert not faults(case, [name for name in questions(case) if not name.startswith(costly)]), case
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", FORMS)
+def test_random_settings_in_a_flow_are_answered_or_refused_with_a_cause(page):
+    case = small(draw_in_flow(page, "sliders", 0))
+    assert not faults(case, [name for name in questions(case) if not name.startswith(("job", "figure"))]), (
+        case
+    )
 
 
 @pytest.mark.parametrize("page", FORMS)

@@ -33,11 +33,10 @@ def test_a_flow_brings_its_sketch_and_plot_and_goes_along_to_the_stream(page, si
 
 
 def test_a_steady_drift_becomes_the_carriers_advection(page, site):
-    visit(page, f"{site}drug-delivery?{SHORT}")
     go_to(page, f"{site}measure")
     expect(page.locator(".measure")).to_have_attribute("data-state", "ready")
     page.locator("#reader-tracks").get_by_text("Try a made-up sample").click()
     page.get_by_text("Use it as the carrier's advection").click()
     expect(page.locator("#box-carrier_advection")).to_have_value("100")
     assert float(page.locator("#box-flow").input_value()) == pytest.approx(0.05, rel=0.1)
-    expect(page.locator("#sentence")).to_contain_text("Péclet number")
+    expect(page.locator("#box-d_tx")).to_have_value("2.07e-14")

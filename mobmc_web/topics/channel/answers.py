@@ -65,11 +65,13 @@ def _statistics(scenario: Scenario) -> Answer:
     )
     notices: tuple[Notice, ...] = ()
     if mean < _NEGLIGIBLE:
-        notices += (Notice(_why_none_arrive(channel, tau)),)
+        notices += (Notice(_why_none_arrive(channel, distance, tau)),)
     return Answer(_sentence(channel, t, mean, std, start), numbers, notices)
 
 
-def _why_none_arrive(channel: mc.Channel, tau: float) -> str:
+def _why_none_arrive(channel: mc.Channel, distance: mc.Distribution, tau: float) -> str:
+    if channel.flow and distance.cdf(receiver_of(channel).inner) > 0.5:
+        return "The flow has taken the carrier inside the receiver, where h is 0. Change t or the flow angle."
     if channel.flow:
         return f"No molecule arrives at τ = {duration(tau)}. Change τ, shorten r_0, or lower the flow or the advection."
     return f"No molecule can arrive within τ = {duration(tau)}. Raise τ, or shorten r_0."

@@ -18,6 +18,7 @@ from mobmc_web.topics.common.topic import section
 _WORTH_WARNING = 0.05
 _OFTEN_INSIDE = 0.01
 _NEGLIGIBLE = 1e-250
+_HEAD_ON = 0.5  # rad
 # From this distance on, fluid is seldom still enough. A draught in a room has about this speed, in m/s.
 _BENCH_SCALE, _DRAUGHT = 1e-3, 0.1
 _BOUNCE = Remedy("Let the carrier bounce", {"reflect": True})
@@ -75,6 +76,11 @@ def _passes_through(channel: mc.Channel, t: float, window: float | None) -> Answ
     """For a carrier whose bounce has no formula."""
     times = np.append(t * np.geomspace(1e-3, 1, 13), min(closest_approach(channel), t) or t)
     distance = channel.distance(times)
+    way_out = (
+        " A larger flow angle takes the carrier past the receiver."
+        if channel.flow_angle < _HEAD_ON and 0 < closest_approach(channel) <= t
+        else ""
+    )
     if window is not None:
         # A weak receiver takes so little from outside that even rare releases from inside can outweigh it.
         from_inside = distance.cdf(channel.a_rx) * channel.absorption_at(channel.a_rx / 2, window)
@@ -85,7 +91,7 @@ def _passes_through(channel: mc.Channel, t: float, window: float | None) -> Answ
                 "what is received is released inside it. A solid receiver would get less, but its bounce has no "
                 "formula at these settings."
             )
-            return Answer(notices=(Notice(text, "warning"),))
+            return Answer(notices=(Notice(text + way_out, "warning"),))
     inside = float(np.max(distance.cdf(channel.contact)))
     if inside < _OFTEN_INSIDE:
         return Answer()
@@ -93,7 +99,7 @@ def _passes_through(channel: mc.Channel, t: float, window: float | None) -> Answ
         f"These results let the carrier pass through the receiver, and at times {percent(inside)} of carriers "
         "overlap it. A solid receiver would turn them back, but that has no formula at these settings."
     )
-    return Answer(notices=(Notice(text),))
+    return Answer(notices=(Notice(text + way_out),))
 
 
 def _is_outrun(scenario: Scenario) -> bool:

@@ -80,6 +80,11 @@ def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Rem
     onset = float(f"{2 * travel_time(channel):.2g}")
     slower = less_motion(scenario, plan.horizon)
     ((mover, lowered),) = slower.settings.items()
+    strays = (
+        "The flow takes the carrier far from its start. With less advection,"
+        if mover == "carrier_advection"
+        else "Carrier and receiver end up far apart. If they stray less,"
+    )
     has_margin = beta > 0 and is_uncertain(scenario)
     uncertain = "Later releases vary too much to add to the margin, so an early one must cover for them."
     # To end the treatment at T would lessen the trouble only by dropping a part of the schedule.
@@ -108,7 +113,7 @@ def _candidates(scenario: Scenario, plan: mc.ReleasePlan) -> list[tuple[str, Rem
         ("beta", beta / 2, has_margin, f"{uncertain} With β = {beta / 2:g},", "Halve β"),
         ("beta", 0.0, has_margin, f"{uncertain} With no safety margin,", "Set β to 0"),
         (mover, lowered, moves(channel),
-         "Carrier and receiver end up far apart. If they stray less,", slower.label),
+         strays, slower.label),
         ("release", "steady", channel.flow > 0 and plan.release == "pulse",
          "The flow sweeps each pulse away before its check time. With a steady release,", "Release steadily"),
         ("flow_angle", 0.0, channel.flow > 0 and channel.flow_angle > 0,

@@ -9,6 +9,8 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.drug._kernel.program import checked_program
+from mobmc_core.drug._plan import optimal_plan
 from mobmc_web.results import Answer, Axis, Plot, Series
 from mobmc_web.results.formatting import rounded, signed_percent, speed, speed_unit
 from mobmc_web.scenario import Scenario
@@ -19,6 +21,7 @@ from mobmc_web.topics.drug.plans import free_options, is_free, optimum_of, progr
 _SPEEDS, _SPEEDS_OF_A_LARGE_PLAN = 8, 2
 _LARGE_PLAN = 10_000  # check times
 _LOG_ABOVE = 20
+_MOST_SHOWN = 1000  # times the page's own dose, as a dose can soar just before there is none
 
 
 def dose_in(scenario: Scenario, flow: float, angle: float = 0.0) -> float:
@@ -32,9 +35,12 @@ def dose_in(scenario: Scenario, flow: float, angle: float = 0.0) -> float:
 
 @lru_cache(maxsize=256)
 def _dose(channel: mc.Channel, **program: Any) -> float:
-    """Only the number is kept, so that these plans never push the page's own out of its cache."""
+    """Only the number is kept, so that these plans never push the page's own out of its cache.
+
+    Where there is no plan, `design_release` would go on to search for the largest β, which takes seconds.
+    """
     try:
-        return mc.design_release(channel, **program).total
+        return optimal_plan(checked_program(channel, **program)).total
     except mc.ParameterError:
         return math.nan
 
@@ -66,7 +72,8 @@ def by_flow(scenario: Scenario) -> Answer:
         return Answer()
     if here > 0:
         series.append(Series("This setting", [scenario["flow"]], [here], "reference", "rings"))
-    log = bool(found.max() > _LOG_ABOVE * found.min())
+    least, most = found.min(), np.fmin(found.max(), _MOST_SHOWN * np.fmax(here, still))
+    log = bool(most > _LOG_ABOVE * least)
     plot = Plot(
         "dose_flow",
         "Least dose against the flow, by where the carrier starts",
@@ -74,8 +81,8 @@ def by_flow(scenario: Scenario) -> Answer:
         Axis(
             "Molecules in all",
             log=log,
-            range=None if log else (0.0, 1.08 * found.max()),
-            typical_amount=found.min(),
+            range=(least / 2, 2 * most) if log else (0.0, 1.08 * most),
+            typical_amount=least,
         ),
         tuple(series),
         _note(scenario, here / still if still else math.nan, has_gaps=bool(np.isnan(every).any())),
@@ -88,7 +95,7 @@ def _note(scenario: Scenario, ratio: float, *, has_gaps: bool) -> str:
     if ratio > 0:
         change = (
             f"{rounded(ratio, 2)} times"
-            if ratio >= 3
+            if ratio >= 2
             else f"{signed_percent(abs(ratio - 1), plus='')} {'above' if ratio > 1 else 'below'}"
         )
         parts.append(f"At {speed(scenario['flow'])} the dose is {change} that in still fluid.")

@@ -12,6 +12,7 @@ from mobmc_web.topics.drug.plans import formulation_of, optimum_of, plan_of
 _RIVAL_LAWS = ("zero_order", "first_order", "higuchi")
 GEL = {"d_tx": 3e-13, "msd_exponent": 0.6}
 TISSUE = {"flow": 1e-6}
+_LATE_INTERVALS = 20
 
 
 @for_still_fluid
@@ -96,15 +97,16 @@ def _in_a_flow(scenario: Scenario) -> str:
     if not has_flow(scenario):
         return f"In still fluid the plan takes {count(still.total)} molecules. Drag v up to compare."
     plan = plan_of(scenario)
-    early, late = (
-        " and ".join(rounded(each.channel.cir_at(each.channel.r0, delay)) for each in (plan, still))
-        for delay in (travel_time(still.channel), plan.interval)
+    late = _LATE_INTERVALS * plan.interval
+    peaks, tails = (
+        " against ".join(rounded(each.channel.cir_at(each.channel.r0, delay)) for each in (plan, still))
+        for delay in (travel_time(still.channel), late)
     )
     return (
         f"At {speed(scenario['flow'])}, starting {side_of(plan.channel)}, the plan takes {count(plan.total)} "
-        f"molecules, and in still fluid {count(still.total)}. The peaks of the response are {early} per second. "
-        f"But the target is checked {duration(plan.interval)} after a pulse, when the responses are {late}, and "
-        "older pulses have lost more: a flow sweeps the late molecules away. Drag v, and turn the angle."
+        f"molecules, against {count(still.total)} in still fluid. At the still fluid's peak, the response is {peaks} "
+        f"per second. But each check time also counts on the late molecules of earlier releases, and a flow sweeps "
+        f"those away: after {duration(late)} the response is {tails}. Drag v, and turn the angle."
     )
 
 

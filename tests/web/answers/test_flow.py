@@ -79,7 +79,8 @@ def test_a_carrier_that_the_flow_takes_away_is_told_so():
 
 def test_a_carrier_on_its_way_through_the_receiver_is_noticed():
     through = CARRIED | {"flow_angle": 0, "t": 5000}
-    assert "pass through" in words_in(section("channel", "contact", through))
+    assert "A larger flow angle" in words_in(section("channel", "contact", through))
+    assert "inside the receiver" in words_in(section("channel", "headline", through | {"t": 1000}))
     assert not section("channel", "contact", through | {"flow_angle": math.pi}).notices
 
 

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel._flow.inversion import Inversion, log_share
+from mobmc_core.channel._flow.inversion import Inversion, log_share, settling_time
 from mobmc_core.channel._flow.legendre import plane_wave, polynomials
 from mobmc_core.channel._flow.places import Point
 from mobmc_core.channel._flow.receiver import ReceiverInFlow, Series
@@ -82,6 +82,10 @@ class AbsorberInFlow(ReceiverInFlow):
         return self._terms(self._inversion.of_rate, r, lag, 0.0)
 
     def _share_terms(self, r: Floats, window: Floats, *, later: bool = False) -> Floats:
+        if not later and self._decay:
+            window = np.minimum(
+                window, settling_time(r.max(initial=0.0) / self.radius, self._decay) * self._time_unit
+            )
         ratios = partial(self._inversion.of_share, decay=self._decay, later=later)
         return self._terms(ratios, r, window, np.sqrt(self._decay))
 
@@ -122,10 +126,12 @@ class AbsorberInFlow(ReceiverInFlow):
         )
 
     def _steady(self, r: Floats, lag: Floats, window: float) -> Floats:
-        terms = np.empty((self.coefficients.size, *np.broadcast(r, lag).shape))
+        terms = np.zeros((self.coefficients.size, *np.broadcast(r, lag).shape))
         decay, since = self.washout + self.degradation, lag - window
         running = lag <= window * (1 + 1e-12)
-        late = (since > 300 * window) & (decay * window < 0.02)
+        # Once the pulse has passed even the farthest release by this much, the rate underflows.
+        left = ~running & (self.flow * since - r.max(initial=0.0) < 27 * self.stray(np.maximum(since, 0.0)))
+        late = left & (since > 300 * window) & (decay * window < 0.02)
 
         def at(chosen: np.ndarray, *delays: Floats) -> tuple[Floats, Floats]:
             """The chosen pairs, once for each array of delays. One call keeps their errors alike."""
@@ -152,7 +158,7 @@ class AbsorberInFlow(ReceiverInFlow):
             rates = np.split(self._pulse(*at(late, *(since + node * window for node in _TWO_NODES))), 2, -1)
             weights = np.exp(-self.degradation * window * _TWO_NODES) / 2
             terms[..., late] = weights[0] * rates[0] + weights[1] * rates[1]
-        if (ended := ~running & ~late).any():
+        if (ended := left & ~late).any():
             terms[..., ended] = gained(ended, later=False)
         # Once most has arrived, a difference of shares is rounding error. That of what is still to come is not.
         if (halting := ended & (decay * since > 3)).any():
@@ -176,13 +182,16 @@ class AbsorberInFlow(ReceiverInFlow):
 
     def _rate_at(self, places: Places, lag: Real, window: float | None) -> Floats:
         r, cosine = np.maximum(places["distance"], self.radius), places["cosine"]
-        # A table has many angles at each distance.
-        distinct, rows = (
-            np.unique(r[:, 0], return_inverse=True)
-            if r.shape[1:] == (1,) and np.ndim(lag) == 1
-            else (None, ...)
-        )
-        terms = self.rate_terms(r if distinct is None else distinct[:, None], lag, window)
+        rows: Any = ...
+        distances = r
+        if np.size(lag) == 1 or (r.shape[1:] == (1,) and np.ndim(lag) == 1):
+            # A table has many angles at each distance.
+            distinct, rows = np.unique(r, return_inverse=True)
+            distances, rows = (
+                distinct[:, None],
+                (rows.reshape(r.shape), np.arange(np.size(lag)).reshape(np.shape(lag))),
+            )
+        terms = self.rate_terms(distances, lag if rows is ... else np.ravel(lag), window)
         total = sum(
             term[rows] * value for term, value in zip(terms, polynomials(cosine, len(terms)), strict=True)
         )

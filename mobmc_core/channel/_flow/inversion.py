@@ -88,6 +88,11 @@ class Inversion:
         return 1 + gap * (line * (lead < _FAR) + pole) / whole
 
 
+def settling_time(gap: float, decay: float) -> float:
+    """From then on, the ratios of what has arrived no longer change."""
+    return float(np.square((_FAR + np.sqrt(_FAR**2 + 2 * gap * np.sqrt(decay))) / 2) / max(decay, 1e-200))
+
+
 def _scaled_share(u: Floats, v: Floats, *, later: bool) -> tuple[Floats, Floats]:
     """How far the pole leads the Gaussian, up to _FAR; and r/a times the share, over exp(−2uv − lead²)."""
     lead = np.minimum(u - v if later else v - u, _FAR)

@@ -16,10 +16,11 @@ from mobmc_core.channel._motions.spatial import SpatialMotion, SpatialWalkers
 from mobmc_core.channel._receivers.base import Places, Sphere
 from mobmc_core.channel._special import Real
 
-_TABLE_REACH = 7.0
-# While tilt·spread is below this, h is nearly a quadratic in the cosine, and two angles are enough.
+_TABLE_REACH = 6.0
+# While the tilt times the distance is below this, h hardly depends on the angle, and two are enough.
 _GENTLE = 0.4
 _FINE_ANGLES = 12
+_MANY_DISTANCES = 100  # A rule with more is meant to be fine.
 
 
 @dataclass(frozen=True)
@@ -78,18 +79,21 @@ class MotionInFlow(Motion):
 
     def angles(self, spread: Floats, fine: int = _FINE_ANGLES) -> int:
         """How many a rule needs at each distance."""
-        return 2 if self.tilt * spread.max(initial=0.0) < _GENTLE else fine
+        return 2 if self.tilt * np.hypot(self.undrifted.start, spread.max(initial=0.0)) < _GENTLE else fine
 
     def rule(self, t: Floats, receiver: Sphere, lag: Floats, negligible: Floats, nodes: int) -> Rule:
         centre, spread = self.centre(t), self.least_spread(t)
         distances = midpoint_rule(self.radial(centre.at(np.s_[:, None])), t, receiver, lag, negligible, nodes)
-        return with_angles(distances, centre, spread, self.angles(spread))
+        angles = _FINE_ANGLES // 2 if nodes > _MANY_DISTANCES else self.angles(spread)
+        return with_angles(distances, centre, spread, angles, staggered=True)
 
-    def gauss_rule(self, inner: float, centre: Point, spread: Real, nodes: int, angles: int) -> Rule:
+    def gauss_rule(
+        self, inner: float, centre: Point, spread: Real, nodes: int, angles: int, *, staggered: bool = False
+    ) -> Rule:
         """Along a new last axis, a `spread` after each centre."""
         spread = np.broadcast_to(np.maximum(spread, 1e-30 * self.undrifted.start), centre.along.shape)
         distances = gauss_rule(self.undrifted, inner, np.asarray(self.radial(centre).start), spread, nodes)
-        return with_angles(distances, centre, spread, angles)
+        return with_angles(distances, centre, spread, angles, staggered=staggered)
 
     def swarm_rule(self, t: Floats, receiver: Sphere, shared: int, own: int) -> tuple[Floats, Rule]:
         first, then = (
@@ -98,10 +102,12 @@ class MotionInFlow(Motion):
         angles = self.angles(first, 8)
         centres, chances = (
             each[:, :-angles]
-            for each in self.gauss_rule(0.0, self.centre(t), first, min(shared, 768 // angles), angles)
+            for each in self.gauss_rule(
+                0.0, self.centre(t), first, min(shared, 768 // angles), angles, staggered=True
+            )
         )
         return chances, self.gauss_rule(
-            receiver.inner, Point.of(centres), then[:, None], own, self.angles(then, 8)
+            receiver.inner, Point.of(centres), then[:, None], own, self.angles(then, 8), staggered=True
         )
 
     def walkers(

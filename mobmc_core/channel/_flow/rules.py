@@ -13,6 +13,7 @@ from mobmc_core.channel._motions.free import FreeMotion
 from mobmc_core.channel._motions.radial_rules import unit_rule
 from mobmc_core.channel._special import TINY, Real
 
+_GOLDEN = (np.sqrt(5) - 1) / 2
 # Lemma 1, for the methods that are told where the step starts.
 FREE = FreeMotion(1.0, Brownian(0.0), 0.0)
 
@@ -24,8 +25,14 @@ def angle_density(turn: Floats, angle: Floats, focus: Floats) -> Floats:
     return np.asarray(sine * closeness * focus / -np.expm1(-2 * focus))
 
 
-def angle_rule(r: Floats, centre: Point, spread: Real, nodes: int) -> tuple[Floats, Floats]:
-    """Cosines and their chances at each distance, along a new last axis. Two nodes keep mean and variance."""
+def angle_rule(
+    r: Floats, centre: Point, spread: Real, nodes: int, *, staggered: bool = False
+) -> tuple[Floats, Floats]:
+    """Cosines and their chances at each distance, along a new last axis. Two nodes keep mean and variance.
+
+    More are Gauss's, unless they are `staggered`: even, and shifted from one distance to the next. Those fill
+    each other's gaps, as the law of a function needs.
+    """
     focus = np.maximum(r * centre.distance / np.square(spread), 1e-20)[..., None]
     angle = centre.angle[..., None]
     if nodes == 2:
@@ -33,6 +40,9 @@ def angle_rule(r: Floats, centre: Point, spread: Real, nodes: int) -> tuple[Floa
     reach = 2 * np.arcsin(np.minimum(1.4 * np.sqrt(nodes) / (2 * np.sqrt(focus)), 1.0))
     low, high = np.maximum(-reach, -angle), np.minimum(reach, np.pi - angle)
     points, weights = unit_rule(nodes)
+    if staggered:
+        shifts = (0.5 + _GOLDEN * np.arange(r.shape[-1])[:, None]) % 1
+        points, weights = (np.arange(nodes) + shifts) / nodes, np.ones(nodes)
     turns = low + (high - low) * points
     chances = angle_density(turns, angle, focus) * weights + TINY
     return -np.cos(angle + turns), chances / chances.sum(axis=-1, keepdims=True)
@@ -47,10 +57,10 @@ def _two_cosines(focus: Floats, cosine: Floats) -> Floats:
     return np.clip(cosine * (1 - mean) + np.sqrt(cosine**2 * variance + sideways) * [-1, 1], -1.0, 1.0)
 
 
-def with_angles(distances: Rule, centre: Point, spread: Floats, nodes: int) -> Rule:
+def with_angles(distances: Rule, centre: Point, spread: Floats, nodes: int, *, staggered: bool) -> Rule:
     """A rule over the distance, with `nodes` angles at each. `centre` and `spread` lack its last axis."""
     r, column = distances.places, np.s_[..., None]
-    cosines, chances = angle_rule(r, centre.at(column), spread[column], nodes)
+    cosines, chances = angle_rule(r, centre.at(column), spread[column], nodes, staggered=staggered)
     shape = (*r.shape[:-1], -1)
     return Rule(
         places_of(r[column], cosines).reshape(shape), (distances.weights[column] * chances).reshape(shape)

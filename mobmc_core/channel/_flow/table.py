@@ -23,8 +23,8 @@ class FlowTable(BlendedTable):
     """
 
     def __init__(self, inner: float, tilt: float, nearest: float, farthest: float) -> None:
-        self._inner, self._tilt, self._nearest = inner, tilt, nearest * (1 + 1e-12)
-        self._step = np.log(farthest / self._nearest) / _STEPS
+        self._inner, self._tilt, self._nearest = inner, tilt, max(nearest, inner * (1 + 1e-7))
+        self._step = max(np.log(farthest / self._nearest), 1e-9) / _STEPS
         nodes = chebpts1(max(plane_wave(tilt * inner, _TOLERANCE).size, 2))
         self._nodes, self._from_values = (1 + nodes) / 2, np.linalg.inv(chebvander(nodes, nodes.size - 1))
         self._r = self._nearest * np.exp(self._step * np.arange(_STEPS + 1))

@@ -20,7 +20,7 @@ class Memory:
         self._program, self._responses, self.located = program, responses, located
         self._fit = fit = responses.fit
         paths = len(located.places)
-        self._state = np.zeros((paths, fit.rates.size))
+        self._state = np.zeros((paths, fit.rates.size), fit.rates.dtype)
         self._decay = np.tile(np.exp(-fit.rates * program.interval), (min(paths, _PATHS_IN_CACHE), 1))
         self._gathered = np.zeros_like(self._decay)
         # A steady release that has just ended still falls too steeply for the tail's fit.
@@ -32,7 +32,7 @@ class Memory:
 
     def earlier(self, lags: Floats) -> Floats:
         """The rate that all earlier releases give."""
-        rates = np.exp(-lags[:, None] * self._fit.rates) @ self._state.T
+        rates = (np.exp(-lags[:, None] * self._fit.rates) @ self._state.T).real
         if self._just_ended is not None:
             release, located = self._just_ended
             rates += release * self._responses.from_places(located, self._program.interval + lags)
@@ -48,7 +48,11 @@ class Memory:
         self.located = located
 
     def _add_to_tail(self, release: float, located: Located) -> None:
-        blended = None if located.blend is None else located.blend @ self._fit.amplitudes
+        blended = (
+            None
+            if located.blend is None
+            else (located.blend @ self._fit.amplitudes.view(float)).view(self._state.dtype)
+        )
         for start in range(0, len(self._state), _PATHS_IN_CACHE):
             part = np.s_[start : start + _PATHS_IN_CACHE]
             state = self._state[part]
@@ -63,4 +67,4 @@ class Memory:
             if located.present is not None:
                 gathered *= located.present[part, None]
             state *= self._decay[: len(state)]
-            daxpy(gathered.ravel(), state.ravel(), a=release)
+            daxpy(gathered.ravel().view(float), state.ravel().view(float), a=release)

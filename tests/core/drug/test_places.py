@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mobmc_core as mc
-from mobmc_core.channel import Rule, absorber_of, motion_of
+from mobmc_core.channel import RowTable, Rule, absorber_of, motion_of
 from mobmc_core.drug._kernel import program, response
 
 # No arithmetic, comparison or conversion to a float works on this type.
@@ -26,6 +26,11 @@ def sealed_rule(rule):
 @dataclass
 class SealedReceiver:
     plain: object
+    washout = 0.0
+
+    @property
+    def rough(self):
+        return self
 
     def rate(self, places, lag):
         return self.plain.rate(places["distance"], lag)
@@ -55,14 +60,18 @@ class SealedWalkers:
         return sealed_rule(self.plain.given_receiver())
 
 
-class SealedTable:
+class SealedTable(RowTable):
     def __init__(self, plain):
-        self.places, self.rows = seal(plain.places), lambda places: plain.rows(places["distance"])
+        self.plain, self.places = plain, seal(plain.places)
+
+    def rows(self, places):
+        return self.plain.rows(places["distance"])
 
 
 class SealedMotion:
     def __init__(self, plain):
         self.plain, self.start, self.random = plain, seal(plain.start), plain.random
+        self.moves, self.passage = plain.moves, plain.passage
         self.scatters, self.start_spread, self.receiver_share = (
             plain.scatters,
             plain.start_spread,

@@ -10,6 +10,7 @@ from pathlib import Path
 NAMES = (
     "channel",
     "motions",
+    "flow",
     "drug",
     "ook",
     "ook_full_model",

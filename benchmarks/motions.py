@@ -23,7 +23,7 @@ _FRACTIONAL = mc.Channel(msd_exponent=0.6)
 _CALLS = count()
 
 
-def _least_seconds(works: list[Callable[[], object]], rounds: int) -> Floats:
+def least_seconds(works: list[Callable[[], object]], rounds: int) -> Floats:
     """Processor time. They take turns, since a machine's speed varies."""
 
     def seconds(work: Callable[[], object]) -> float:
@@ -40,9 +40,7 @@ def _dose(d_tx: float, clearance: float = 0.0, **motion: Any) -> object:
 
 
 def _doses(d_tx: float) -> Row:
-    brownian, *others = _least_seconds(
-        [partial(_dose, d_tx, **each) for each in ({}, *_PHYSICS.values())], 15
-    )
+    brownian, *others = least_seconds([partial(_dose, d_tx, **each) for each in ({}, *_PHYSICS.values())], 15)
     measured = ", ".join(f"{name} {each / brownian:.1f}" for name, each in zip(_PHYSICS, others, strict=True))
     what = f"Release program, I = 3000, D_Tx = {d_tx:g}: time over the Brownian carrier's"
     return what, "at most 2", f"{measured} (of {brownian * 1e3:.0f} ms)", bool(max(others) <= 2 * brownian)
@@ -55,7 +53,7 @@ def _superdiffusive_dose() -> Row:
         partial(_dose, d_tx),
         partial(_dose, d_tx * day ** (exponent - 1)),
     ]
-    seconds, same_d, same_spread = _least_seconds(works, 15)
+    seconds, same_d, same_spread = least_seconds(works, 15)
     measured = (
         f"{seconds / same_d:.1f} at the same D_Tx; {seconds / same_spread:.1f} at the same final spread"
     )
@@ -85,7 +83,7 @@ def measure() -> Iterator[Row]:
     yield from map(_doses, (1e-14, 3e-13))
     yield _superdiffusive_dose()
     kinds = {"even": _even, "uneven": _uneven, "in a plan's analysis": _along_paths}
-    ratios = {name: np.divide(*_least_seconds([kind(30_000), kind(3000)], 3)) for name, kind in kinds.items()}
+    ratios = {name: np.divide(*least_seconds([kind(30_000), kind(3000)], 3)) for name, kind in kinds.items()}
     measured = ", ".join(f"{name} {ratio:.1f}" for name, ratio in ratios.items())
     yield (
         "Fractional paths of 30,000 steps against 3000",

@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mobmc_core._validation import Floats, ParameterError
+from mobmc_core._validation import Floats, ParameterError, checked_choice
 from mobmc_core.channel import Channel, Line, Tube
 from mobmc_core.simulation._batches import Batch, Progress, batches
 from mobmc_core.simulation._line import count_absorbed
 from mobmc_core.simulation._release import count_received
-from mobmc_core.simulation._round_flow import surface_in
+from mobmc_core.simulation._round_flow import ROUND_FIELDS, count_absorbed_round
+from mobmc_core.simulation._surfaces.registry import surface_of
 from mobmc_core.simulation._transceivers import checked_times
 from mobmc_core.simulation._tube import inside_window
 
@@ -33,7 +34,8 @@ def simulate_molecules(
     not take. `progress` is called often with the fraction done, and may raise to stop the run.
 
     A channel's flow passes through the receiver, as the analysis has it, and any step is still exact. With the
-    `flow_field` "potential" (tissue) or "stokes" (free fluid) it goes round an absorber, in short steps.
+    `flow_field` "potential" (tissue) or "stokes" (free fluid) it goes round an absorber, in short steps, whose bias
+    is under 0.4%.
 
     For a `Line` it is the fraction that the wall has absorbed, and for a `Tube` the fraction inside the
     window. A tube needs short steps, whose bias is under 0.4% of the pulse's peak.
@@ -48,6 +50,7 @@ def simulate_molecules(
         >>> print(mc.simulate_molecules(line, [6, 20], count=100_000).round(2), line.share([6, 20]).round(2))
         [0.17 0.97] [0.17 0.97]
     """
+    checked_choice("flow_field", flow_field, ("uniform", *ROUND_FIELDS))
     if flow_field != "uniform" and not isinstance(channel, Channel):
         raise ParameterError("flow_field", "is for a Channel only: a tube and a line have their own flow")
     ascending, position = np.unique(checked_times(times), return_inverse=True)
@@ -59,8 +62,10 @@ def simulate_molecules(
 
 def _counts(medium: Channel | Line | Tube, times: Floats, batch: Batch, flow_field: str) -> Floats:
     match medium:
+        case Channel() if medium.flow and flow_field != "uniform":
+            return count_absorbed_round(surface_of(medium), flow_field, times, batch)
         case Channel():
-            return count_received(surface_in(medium, flow_field), times, batch)
+            return count_received(surface_of(medium), times, batch)
         case Line():
             return count_absorbed(medium, times, batch)
         case Tube():

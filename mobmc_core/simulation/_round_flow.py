@@ -1,40 +1,28 @@
-"""Fluid that goes round the receiver, and the short steps that it takes near it."""
+"""Molecules in fluid that goes round an absorber. They take short steps near it, each on its own clock."""
 
-from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
-from numpy.random import Generator
 
-from mobmc_core._validation import Floats, ParameterError, checked_choice
+from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.channel import Channel
-from mobmc_core.simulation._stepper import Flow, Indices, PerStep, Stepper, distance
+from mobmc_core.simulation._batches import Batch
+from mobmc_core.simulation._release import lifetimes
+from mobmc_core.simulation._stepper import Flow, Stepper, distance
 from mobmc_core.simulation._surfaces.base import Surface
-from mobmc_core.simulation._surfaces.flowing import AbsorberInFlow
-from mobmc_core.simulation._surfaces.registry import surface_of
 
 # With q = a/r, the velocity is v·(1 − c1·q − c3·q³) downstream, less v·(c1·q − 3·c3·q³)·x/r outwards.
 # Potential flow slips along the surface, as Darcy's law has it in tissue. Stokes flow rests on it.
-_FIELDS = {"potential": (0.0, -0.5), "stokes": (0.75, 0.25)}
-# A step's deviation and its drift are at most this share of the length over which the velocity changes.
-_STRIDE = 0.1
-
-
-def surface_in(channel: Channel, flow_field: str) -> Surface:
-    """The rule for single molecules, in a "uniform", "potential" or "stokes" flow."""
-    surface = surface_of(channel)
-    if checked_choice("flow_field", flow_field, ("uniform", *_FIELDS)) == "uniform" or not channel.flow:
-        return surface
-    if not surface.absorbs:
-        raise ParameterError(
-            "flow_field", "must be 'uniform' for a passive receiver, which the fluid passes through"
-        )
-    return RoundedAbsorber(channel, flow_field)
+ROUND_FIELDS = {"potential": (0.0, -0.5), "stokes": (0.75, 0.25)}
+# The most by which the steps move the share absorbed, relatively.
+ROUND_BIAS = 0.004
+# A step's deviation and its drift, over the length in which the velocity changes: at the surface, and far from it.
+_NEAR_STRIDE, _FAR_STRIDE = 0.06, 0.2
 
 
 def velocity(channel: Channel, field: str, positions: Floats) -> Floats:
     """A step may end inside the sphere, and there finds about the velocity at the surface."""
-    (first, third), r = _FIELDS[field], np.maximum(distance(positions), channel.a_rx)
+    (first, third), r = ROUND_FIELDS[field], np.maximum(distance(positions), channel.a_rx)
     q = channel.a_rx / r
     slow, steep = first * q, third * q * q * q
     velocities = positions * (channel.flow * (3 * steep - slow) * positions[0] / (r * r))
@@ -42,47 +30,34 @@ def velocity(channel: Channel, field: str, positions: Floats) -> Floats:
     return velocities
 
 
-@dataclass(frozen=True)
-class RoundedAbsorber(AbsorberInFlow):
-    """For single molecules only: its h and p are still those of the uniform flow."""
+def count_absorbed_round(surface: Surface, field: str, times: Floats, batch: Batch) -> Floats:
+    """Of `batch.size` molecules from the start, those absorbed by each ascending time."""
+    channel, counts = surface.channel, np.zeros(times.size)
+    if not surface.absorbs:
+        raise ParameterError(
+            "flow_field", "must be 'uniform' for a passive receiver, which the fluid passes through"
+        )
+    stepper = Stepper((surface,), Flow(partial(velocity, channel, field)))
+    positions, now = surface.start(batch.size), np.zeros(batch.size)
+    last = np.minimum(lifetimes(channel, batch.size, batch.rng), times[-1])
+    while now.size:
+        batch.pulse()
+        # No step passes one of the times, so a molecule is counted in the right interval.
+        interval = np.searchsorted(times[:-1], now, side="right")
+        reached = np.nextafter(now, np.inf) + _longest_step(channel, surface.gap(positions))
+        until = np.minimum(reached, np.minimum(times[interval], last))
+        duration = until - now
+        positions, removed = stepper.step(positions, duration, 2 * channel.d1 * duration, batch.rng)
+        counts += np.bincount(interval[removed], minlength=times.size)
+        going = until < last
+        going[removed] = False
+        positions, now, last = positions.compress(going, axis=1), until[going], last[going]
+    return np.cumsum(counts)
 
-    field: str
-    stride: float = _STRIDE
 
-    @cached_property
-    def stepper(self) -> Stepper:
-        return _AdaptiveStepper((self,), Flow(partial(velocity, self.channel, self.field)), surface=self)
-
-    def longest_step(self, positions: Floats) -> Floats:
-        """In s. A fast flow presses the molecules into a layer at the surface, which a step must resolve."""
-        channel = self.channel
-        length = self.stride * (self.gap(positions) + channel.a_rx / np.sqrt(1 + channel.peclet))
-        return length / np.maximum(2 * channel.d1 / length, channel.flow)
-
-
-@dataclass(frozen=True, kw_only=True)
-class _AdaptiveStepper(Stepper):
-    """Each molecule keeps its own clock."""
-
-    surface: RoundedAbsorber
-
-    def step(
-        self,
-        start: Floats,
-        duration: PerStep,
-        variance: PerStep,
-        rng: Generator,
-        shift: Floats | None = None,
-        shift_variance: PerStep = 0.0,
-    ) -> tuple[Floats, Indices]:
-        end, removed = start.copy(), np.zeros(start.shape[1], dtype=bool)
-        going, left = np.arange(removed.size), np.broadcast_to(duration, removed.size)
-        while going.size:
-            piece = np.minimum(self.surface.longest_step(start), left)
-            start, met = self._piece(start, piece, 2 * self.surface.channel.d1 * piece, rng, None, 0.0)
-            left = left - piece
-            removed[going[met]], left[met] = True, 0.0
-            done, kept = np.flatnonzero(left <= 0), np.flatnonzero(left > 0)
-            end[:, going[done]] = start.take(done, axis=1)
-            going, left, start = going[kept], left[kept], start.take(kept, axis=1)
-        return end, np.flatnonzero(removed)
+def _longest_step(channel: Channel, gap: Floats) -> Floats:
+    """In s. A fast flow presses the molecules into a layer at the surface, and a slow one forgives longer steps."""
+    near = np.clip(_NEAR_STRIDE * channel.peclet**-0.3, _NEAR_STRIDE, _FAR_STRIDE)
+    stride = near + (_FAR_STRIDE - near) * gap / (gap + 4 * channel.a_rx)
+    length = stride * (gap + channel.a_rx / np.sqrt(1 + channel.peclet))
+    return length / np.maximum(2 * channel.d1 / length, channel.flow)

@@ -25,6 +25,12 @@ def law_error(channel: Channel) -> float:
     return min(5e-5 + 1e-5 * channel.peclet**2 * (channel.r0 / channel.a_rx) ** 0.5, 0.02)
 
 
+def tabulated_age(channel: Channel, r: float) -> float:
+    """The age, in s, up to which each term of a release from the distance r is looked up, at some cost."""
+    settled = channel.peclet / 2 * r * channel.a_rx / (2 * _SETTLED * channel.d1)
+    return min(settled, AbsorberInFlow(channel).memory(np.array(r)))
+
+
 class _InFlow(Surface):
     isotropic = False
 

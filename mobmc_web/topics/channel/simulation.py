@@ -1,5 +1,6 @@
 """The channel page's simulation: Brownian carriers for the laws of r, h and p, and molecules for the CIR itself."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -8,9 +9,10 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_core.channel import bars_bouncing, nearest_distance, receiver_of, response_bounds
-from mobmc_core.simulation import Moments
+from mobmc_core.simulation import Moments, simulate_places
 from mobmc_web.results import Answer, Plot, Series
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.channel import simulation_round
 from mobmc_web.topics.channel.settings import FORM
 from mobmc_web.topics.channel.simulation_grid import grid_of
 from mobmc_web.topics.common.estimates import (
@@ -22,6 +24,7 @@ from mobmc_web.topics.common.estimates import (
     Mean,
     Rate,
     Share,
+    cdf_error,
 )
 from mobmc_web.topics.common.points import RISK, log_points, number, overlay, points
 from mobmc_web.topics.common.sampled import Draw, SampledJob, Tally, Totals
@@ -41,17 +44,20 @@ class ChannelSimulation(SampledJob):
     realisations = f"paths, with {_MOLECULES_PER_PATH} times as many molecules"
 
     def workload(self, scenario: Scenario) -> Workload:
-        absorbs = receiver_of(scenario.channel).absorbs
-        return Workload.of(scenario, _SECONDS_PER_PATH if absorbs else _SECONDS_IF_NONE_IS_ABSORBED)
+        channel = scenario.channel
+        return Workload.of(scenario, _seconds_per_path(channel) + simulation_round.seconds_per_path(channel))
 
     def simulate(self, scenario: Scenario, draw: Draw) -> Tally:
         runs = _runs(scenario)
-        molecules, *carriers = draw.split([4] + [1] * len(runs))
+        round_cost = (
+            5 * simulation_round.seconds_per_path(scenario.channel) / _seconds_per_path(scenario.channel)
+        )
+        molecules, *carriers, rounded = draw.split([4] + [1] * len(runs) + [round_cost])
         tally: Tally = {"molecules": _follow_molecules(scenario, molecules)}
         for run, part in zip(runs, carriers, strict=True):
             found = _follow_carriers(scenario, part, reflect=run == "reflected")
             tally |= {f"{run} {key}": value for key, value in found.items()}
-        return tally
+        return tally | simulation_round.follow(scenario, rounded)
 
     def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:
         analysed, *reflected = (_comparisons(scenario, totals, run) for run in _runs(scenario))
@@ -61,11 +67,18 @@ class ChannelSimulation(SampledJob):
         mean = number("cir_mean", "Simulated mean CIR", analysed["h mean"].simulated, unit)
         plots = (
             *_overlays(scenario, totals, analysed, *reflected),
-            _molecule_plot(scenario, molecules.simulated),
+            _molecule_plot(scenario, molecules.simulated, simulation_round.series(scenario, totals)),
         )
         omissions = [each for run in reflected for each in reflection(scenario.channel, list(run.values()))]
         judged = verdict(like_for_like, omissions, final=final) + without_bounce(scenario.channel)
-        return judged + Answer(numbers=(mean,), plots=plots)
+        return judged + simulation_round.difference(scenario, totals) + Answer(numbers=(mean,), plots=plots)
+
+
+def _seconds_per_path(channel: mc.Channel) -> float:
+    if not receiver_of(channel).absorbs:
+        return _SECONDS_IF_NONE_IS_ABSORBED
+    # In a flow h is a series, which grows with the Péclet number.
+    return 1e-4 * (1 + 0.5 * channel.peclet**0.5) if channel.flow else _SECONDS_PER_PATH
 
 
 def _runs(scenario: Scenario) -> list[str]:
@@ -83,22 +96,26 @@ def _follow_molecules(scenario: Scenario, draw: Draw) -> np.ndarray:
 
 def _follow_carriers(scenario: Scenario, draw: Draw, reflect: bool) -> Tally:
     channel, grid, t, tau = scenario.channel, grid_of(scenario), scenario["t"], scenario["tau"]
-    distances = mc.simulate_distances(
-        channel, np.r_[t, grid.times, t + grid.lags], draw.count, draw.seed, reflect
-    ).T
-    r, over_time, later = distances[0], distances[1 : 1 + grid.times.size], distances[1 + grid.times.size :]
-    samples = {"r": r, "h": channel.cir_at(r, tau), "p": channel.absorption_at(r, scenario["t_b"])}
+    times = np.r_[t, grid.times, t + grid.lags]
+    distances, angles = simulate_places(channel, times, draw.count, draw.seed, reflect)
+
+    def at(response: Callable[..., Floats], which: int | slice, delay: float | Floats) -> Floats:
+        return response(distances.T[which], delay, None if angles is None else angles.T[which])
+
+    cir = at(channel.cir_at, 0, tau)
+    samples = {"r": distances.T[0], "h": cir, "p": at(channel.absorption_at, 0, scenario["t_b"])}
     draw.tick(0.3)
-    tally: Tally = {"cir_tau": Moments.of(channel.cir_at(r, grid.delays[:, None]))}
+    tally: Tally = {"cir_tau": Moments.of(at(channel.cir_at, 0, grid.delays[:, None]))}
     draw.tick(0.6)
-    tally["cir_t"] = Moments.of(channel.cir_at(over_time, tau))
+    tally["cir_t"] = Moments.of(at(channel.cir_at, np.s_[1 : 1 + grid.times.size], tau))
     tally |= {symbol: Moments.of(values) for symbol, values in samples.items()}
     for symbol, bins in grid.bins.items():
         below = np.searchsorted(np.sort(samples[symbol]), [bins.low, bins.centre, bins.high], side="right")
         tally |= {f"{symbol}_cdf": below[1], f"{symbol}_pdf": below[2] - below[0]}
     if grid.lags.size and not reflect:
         # Half the mean square of this difference is 1 − ρ, and has far less scatter than a mean product.
-        scores = _standard_scores(scenario, channel.cir_at(np.vstack([r, later]), tau))
+        later = at(channel.cir_at, np.s_[1 + grid.times.size :], tau)
+        scores = _standard_scores(scenario, np.vstack([cir, later]))
         tally["correlation"] = Moments.of((scores[1:] - scores[0]) ** 2 / 2)
     return tally
 
@@ -146,17 +163,19 @@ def _comparisons(scenario: Scenario, totals: Totals, run: str) -> dict[str, Comp
             f"the deviation of {quantity.name}", deviation, Analytic(law.std()), needed=key == quantity.name
         )
     for symbol, bins in grid_of(scenario).bins.items():
-        law = quantities[symbol].law
+        law, cdf_slack = quantities[symbol].law, 0.0 if symbol == "r" else cdf_error(scenario.channel)
         cumulative = Share(totals.events(f"{run} {symbol}_cdf"), totals.count)
         found[f"{symbol}_cdf"] = Comparison(
-            f"the CDF of {symbol}", cumulative, Analytic(law.cdf(bins.centre))
+            f"the CDF of {symbol}", cumulative, Analytic(law.cdf(bins.centre), cdf_slack)
         )
         density, expected = (
             Rate(totals.events(f"{run} {symbol}_pdf"), totals.count, 1 / bins.width),
             bins.average(law.pdf, _closest_values(scenario)[symbol]),
         )
         found[f"{symbol}_pdf"] = Comparison(
-            f"the PDF of {symbol}", density, Analytic(expected, _QUADRATURE_SLACK * expected)
+            f"the PDF of {symbol}",
+            density,
+            Analytic(expected, _QUADRATURE_SLACK * expected + cdf_slack / bins.width),
         )
     return found
 
@@ -224,7 +243,7 @@ def _overlays(scenario: Scenario, totals: Totals, *runs: dict[str, Comparison]) 
     return plots
 
 
-def _molecule_plot(scenario: Scenario, seen: Estimate) -> Plot:
+def _molecule_plot(scenario: Scenario, seen: Estimate, rounded: list[Series]) -> Plot:
     channel, grid = scenario.channel, grid_of(scenario)
     bins, axes = grid.molecule_bins, grid.page.plot("cir_tau")
     delays = np.geomspace(bins.low[0], bins.high[-1], 160)
@@ -234,6 +253,6 @@ def _molecule_plot(scenario: Scenario, seen: Estimate) -> Plot:
         "The CIR, molecule by molecule",
         axes.x,
         replace(axes.y, log=False, range=(0.0, 1.5 * top) if (top := float(np.max(formula.y))) > 0 else None),
-        (formula, points("Simulated molecules", bins.centre, seen)),
+        (formula, points("Simulated molecules", bins.centre, seen), *rounded),
         "Each molecule walks on its own from the starting distance. This tests the formula behind the other plots.",
     )

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from mobmc_core._validation import Floats
+from mobmc_core.channel import Channel
 from mobmc_core.simulation import Moments, binomial_interval
 
 Bounds = tuple[Floats, Floats]
@@ -169,6 +170,11 @@ class BandEdge:
         low, high = self.mean.interval(risk)
         shifts = self.multiple * np.array(self.deviation.interval(risk))
         return low + shifts.min(axis=0), high + shifts.max(axis=0)
+
+
+def cdf_error(channel: Channel) -> float:
+    """Of the analysis's CDF of h or p. An absorber's comes from a lattice in a flow."""
+    return 1e-3 if channel.flow and channel.receiver == "absorbing" else 0.0
 
 
 def numerical_error(estimate: Estimate) -> Floats:

@@ -102,6 +102,11 @@ class Workload:
         )
 
 
+def sums_series(channel: mc.Channel) -> bool:
+    """Whether h and p have no closed form, and so cost several times as much."""
+    return channel.flow > 0 and channel.receiver == "absorbing"
+
+
 def _rounded_down(value: float) -> int:
     """To two digits."""
     unit = 10 ** max(math.floor(math.log10(value)) - 1, 0)

@@ -73,7 +73,7 @@ class ReliableDesign(SampledJob):
         for name, part in (("free", free), ("reflected", reflected)):
             run = deliver(plan, times, part, full=name == "reflected")
             tally |= tally_of(name, run)
-            tally[f"{name} undecided"] = on_the_line(run.rate.mean, run.rate.std, targets)
+            tally[f"{name} undecided"] = on_the_line(run.rate.mean, run.rate.std, targets, plan.channel)
         return tally
 
     def report(self, scenario: Scenario, totals: Totals, final: bool) -> Answer:

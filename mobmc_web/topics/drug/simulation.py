@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_core.channel import bars_bouncing
 from mobmc_core.drug import rate_bounds
+from mobmc_core.simulation import law_error
+from mobmc_core.simulation._surfaces.flowing import tabulated_age
 from mobmc_core.simulation._swarms import MOST_WALKED
 from mobmc_web.results import Answer, Axis, Plot, Series
 from mobmc_web.results.formatting import duration
@@ -44,7 +47,18 @@ def seconds_per_path(scenario: Scenario) -> float:
     steps, walked = scenario["releases"], min(scenario["carriers"], MOST_WALKED)
     if free_options(scenario)["release"] == "steady":
         steps, walked = max(2 * steps, min(16 * steps, 4000)), 2 * walked
-    return 3e-6 + steps * (1.5e-7 * walked + 2e-5 / _paths_at_once(scenario))
+    seconds = 3e-6 + steps * (1.5e-7 * walked + 2e-5 / _paths_at_once(scenario))
+    return seconds + _seconds_in_flow(scenario, steps) * walked if scenario.channel.flow else seconds
+
+
+def _seconds_in_flow(scenario: Scenario, steps: int) -> float:
+    """What a flow adds for one carrier: steps in 3-D, and a table's value for each recent release at each time."""
+    channel, step = scenario.channel, scenario["duration"] / steps
+    farthest = channel.r0 + 4 * np.sqrt(2 * channel.d2 * scenario["duration"])
+    recent = min(tabulated_age(channel, farthest) / step + 1, steps / 2)
+    if free_options(scenario)["release"] == "steady":
+        recent += 12
+    return float(1.5e-7 * steps + 1.6e-5 * recent)
 
 
 def full_motion(scenario: Scenario, comparisons: list[Comparison]) -> list[Omission]:
@@ -69,9 +83,9 @@ def deliver(
     )
 
 
-def on_the_line(mean: Floats, deviation: Floats, target: Floats) -> np.ndarray:
+def on_the_line(mean: Floats, deviation: Floats, target: Floats, channel: mc.Channel) -> np.ndarray:
     """Where g hardly varies and equals θ, so that numerical error alone decides whether it is on target."""
-    return np.maximum(deviation, np.abs(mean - target)) < 1e-4 * target
+    return np.maximum(deviation, np.abs(mean - target)) < (1e-4 + 2 * law_error(channel)) * target
 
 
 def _paths_at_once(scenario: Scenario) -> int:
@@ -104,7 +118,9 @@ class DrugSimulation(SampledJob):
         success = {run: Share(totals.events(run), totals.count) for run in _RUNS}
         allowance, roughness = rough_chance(in_chance for _, in_chance in further.values())
 
-        expected_mean, expected_deviation, theorem_3 = _independent_analysis(totals, plan.target_at(times))
+        expected_mean, expected_deviation, theorem_3 = _independent_analysis(
+            totals, plan.target_at(times), plan.channel
+        )
         theorem_3 = replace(theorem_3, slack=np.add(theorem_3.slack, allowance))
         path_deviation, path_success = _path_analysis(totals, bounds, theorem_3)
         like_for_like = [
@@ -174,15 +190,23 @@ def _rate_bounds(plan: mc.ReleasePlan, time: float) -> Bounds:
     return rate_bounds(plan.channel, plan.times, plan.alpha, window, time, plan.clearance)
 
 
-def _independent_analysis(totals: Totals, target: Floats) -> tuple[Analytic, Analytic, Analytic]:
+def _independent_analysis(
+    totals: Totals, target: Floats, channel: mc.Channel
+) -> tuple[Analytic, Analytic, Analytic]:
     """The mean of g, its deviation and P_θ."""
     mean, deviation = totals.stored("mean"), totals.stored("deviation")
-    negligible = 1e-9 * mean.max()
-    undecided = on_the_line(mean, deviation, target)
+    negligible, error = 1e-9 * mean.max(), law_error(channel)
+    undecided = on_the_line(mean, deviation, target, channel)
+    # The error in the simulators' own h shifts g, and so P_θ wherever θ lies within g's scatter.
+    shifted = [
+        ndtr((mean * (1 + side * error) - target) / np.maximum(deviation, 1e-9 * mean + 1e-200))
+        for side in (-1, 1)
+    ]
+    accuracy = _THEOREM_3_ACCURACY + (shifted[1] - shifted[0]) / 2
     return (
-        Analytic(mean, _MOMENT_ACCURACY * mean + negligible),
-        Analytic(deviation, _MOMENT_ACCURACY * deviation + 1e-5 * mean + negligible),
-        Analytic(totals.stored("theorem 3"), np.where(undecided, 1.0, _THEOREM_3_ACCURACY)),
+        Analytic(mean, (_MOMENT_ACCURACY + error) * mean + negligible),
+        Analytic(deviation, (_MOMENT_ACCURACY + error) * deviation + 1e-5 * mean + negligible),
+        Analytic(totals.stored("theorem 3"), np.where(undecided, 1.0, accuracy)),
     )
 
 

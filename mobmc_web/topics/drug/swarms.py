@@ -7,6 +7,7 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.simulation import law_error
 from mobmc_core.simulation._swarms import MOST_IN_BATCH, MOST_WALKED, allowances
 from mobmc_web.results import Answer, Notice
 from mobmc_web.topics.common.estimates import Bounds, Deviation
@@ -21,7 +22,9 @@ def tally_of(name: str, run: mc.SimulatedDelivery) -> Tally:
 
 def allowances_of(totals: Totals, name: str, channel: mc.Channel, target: Floats) -> tuple[Floats, Floats]:
     batch = min(totals.count / len(totals.chunks), MOST_IN_BATCH / MOST_WALKED) if channel.d_rx else None
-    return allowances(totals.moments(f"{name} rate"), totals.moments(f"{name} walked"), target, batch)
+    return allowances(
+        totals.moments(f"{name} rate"), totals.moments(f"{name} walked"), target, batch, law_error(channel)
+    )
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
+from mobmc_core.simulation import law_error
 from mobmc_web.results import Series
 from mobmc_web.topics.common.estimates import Analytic, Estimate, LargestShare, Mean, Rate
 from mobmc_web.topics.common.points import log_points, some_of
@@ -45,6 +47,7 @@ class Computed:
 
     ber: Floats
     error: Floats
+    allowance: Floats | float = 0.0  # for the simulators' own p
 
     @property
     def each(self) -> Analytic:
@@ -56,7 +59,7 @@ class Computed:
 
     @property
     def _slack(self) -> Floats:
-        return 5 * self.error + (0.02 * self.ber if self.error.any() else 0)
+        return 5 * self.error + (0.02 * self.ber if self.error.any() else 0) + self.allowance
 
 
 def stored_run(run: mc.SimulatedBer) -> Floats:
@@ -69,9 +72,18 @@ def counted(stored: Floats) -> Counted:
     return Counted(stored[..., :-2], stored[..., -2], int(stored[..., -1].max()))
 
 
-def stored_design(design: mc.OokDesign) -> Floats:
+def stored_design(design: mc.OokDesign, channel: mc.Channel) -> Floats:
     """The fields of `Computed`."""
-    return np.array([design.ber, design.ber_error])
+    return np.array([design.ber, design.ber_error, law_slack(design, channel)])
+
+
+def law_slack(design: mc.OokDesign, channel: mc.Channel) -> Floats:
+    """How far the error in the simulators' own p may move each bit's BER.
+
+    It moves a count at the threshold ξ by that share of √ξ deviations.
+    """
+    score, shift = ndtri(design.ber), law_error(channel) * np.sqrt(max(design.threshold, 1.0))
+    return ndtr(score + shift) - ndtr(score)
 
 
 def compared(

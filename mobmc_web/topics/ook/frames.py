@@ -23,6 +23,7 @@ from mobmc_web.work.kind import Data, Tick
 
 _AUTOMATIC_SECONDS = 15
 _MOST_SECONDS_PER_FRAME = 15
+_START = ("r0", "flow_angle", "start_spread")
 
 
 class FramesRun:
@@ -39,7 +40,7 @@ class FramesRun:
         def design(link: mc.OokLink) -> mc.OokDesign:
             tick(0.0)
             try:
-                moved = scenario.changed({"r0": link.channel.r0, "start_spread": link.channel.start_spread})
+                moved = scenario.changed({key: getattr(link.channel, key) for key in _START})
             except ScenarioError:
                 raise mc.InputError(
                     f"By frame {index + 1} the carrier is {length(link.channel.r0)} away, beyond the "
@@ -140,5 +141,5 @@ def _assumptions(scenario: Scenario) -> Notice:
     bouncing = "" if bars_bouncing(link.channel) else " and reflection"
     return Notice(
         "This is one carrier's path; another seed gives another. Each frame is repeated from its starting "
-        f"distance, with binomial counts{bouncing}. {interference}"
+        f"{'distance and angle' if link.channel.flow else 'distance'}, with binomial counts{bouncing}. {interference}"
     )

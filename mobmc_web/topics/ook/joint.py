@@ -45,7 +45,7 @@ class JointDesign(SampledJob):
         ]
         tally = link_runs.send(link, orders, sending) | {"converged": np.array(joint.converged)}
         for name, design in (("stepwise", stepwise), ("joint", joint)):
-            tally[name] = stored_design(design)
+            tally[name] = stored_design(design, link.channel)
             tally |= {f"{name} alpha": design.alpha, f"{name} threshold": np.array(design.threshold)}
         return tally | stored_motion(full_rates(link, joint))
 

@@ -7,11 +7,13 @@ import mobmc_core as mc
 from mobmc_core.channel import bars_bouncing, receiver_of
 from mobmc_core.ook import FULL_MODEL, full_link
 from mobmc_web.topics.common.sampled import Draw, Tally, Totals
+from mobmc_web.topics.common.workload import sums_series
 from mobmc_web.topics.ook.bit_errors import Counted, counted, stored_run
 from mobmc_web.topics.ook.designs import cuts_memory
 
 # Seconds for one bit, and for one bit's molecules in one later slot.
 _ABSORBING_SECONDS, _PASSIVE_SECONDS = (2.0e-7, 1.5e-7), (4e-7, 4e-7)
+_FLOW_SECONDS = (5.5e-7, 6.5e-7)
 
 
 class Run(NamedTuple):
@@ -24,6 +26,8 @@ class Run(NamedTuple):
         """About what one frame costs."""
         later_slots = link.bits * (link.bits - 1) / 4 if self.isi else 0
         per_bit, per_slot = _ABSORBING_SECONDS if receiver_of(link.channel).absorbs else _PASSIVE_SECONDS
+        if sums_series(link.channel):
+            per_bit, per_slot = _FLOW_SECONDS
         return link.bits * per_bit + later_slots * per_slot
 
     def key(self, design: str) -> str:

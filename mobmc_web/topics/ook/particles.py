@@ -11,6 +11,7 @@ from mobmc_web.results import Notice
 from mobmc_web.results.formatting import rounded, time_unit
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.sampled import Draw, Tally, Totals
+from mobmc_web.topics.common.workload import sums_series
 from mobmc_web.topics.ook.bit_errors import Counted, counted, stored_run
 from mobmc_web.topics.ook.designs import designs_of, full_rates_of, link_of
 
@@ -23,7 +24,8 @@ _MOST_FRAMES_NAMED = 1e7
 
 def _seconds_per_frame(scenario: Scenario) -> float:
     """By an estimate: a clock would tie the result to the machine."""
-    return float(1.4e-6 * scenario["molecules"] * math.sqrt(scenario["bits"]) + 2e-4 * scenario["bits"])
+    per_molecule = 3.5e-6 if sums_series(scenario.channel) else 1.4e-6
+    return float(per_molecule * scenario["molecules"] * math.sqrt(scenario["bits"]) + 2e-4 * scenario["bits"])
 
 
 def frames_that_fit(scenario: Scenario) -> int:

@@ -6,15 +6,16 @@ import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_core.channel import bars_bouncing
 from mobmc_core.ook import full_link
+from mobmc_core.simulation import simulate_places
 from mobmc_web.results import Answer, Axis, Plot
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.common.estimates import Analytic, Rate, Share
+from mobmc_web.topics.common.estimates import Analytic, Rate, Share, cdf_error
 from mobmc_web.topics.common.points import log_points, overlay, points
 from mobmc_web.topics.common.sampled import Draw, SampledJob, Tally, Totals, scenario_of
 from mobmc_web.topics.common.verdict import Comparison
-from mobmc_web.topics.common.workload import Workload
+from mobmc_web.topics.common.workload import Workload, sums_series
 from mobmc_web.topics.ook import link_runs, particles
-from mobmc_web.topics.ook.bit_errors import Computed, compared, counted, stored_design
+from mobmc_web.topics.ook.bit_errors import Computed, compared, counted, law_slack, stored_design
 from mobmc_web.topics.ook.budget import BUDGETS
 from mobmc_web.topics.ook.designs import designs_of, full_rates_of, link_of
 from mobmc_web.topics.ook.frame import frame
@@ -62,7 +63,7 @@ class OokSimulation(SampledJob):
         )
         if draw.is_first:
             analysed = {"uniform": uniform, "best": best, "delivered": full_rates_of(scenario).independent}
-            tally |= {name: stored_design(design) for name, design in analysed.items()}
+            tally |= {name: stored_design(design, link.channel) for name, design in analysed.items()}
             tally |= stored_motion(full_rates_of(scenario))
         return tally
 
@@ -71,7 +72,8 @@ class OokSimulation(SampledJob):
         own, trial = like(link), Trial(link, totals, "best")
         efficient = Share(totals.events("efficient"), totals.count)
         chance = Analytic(
-            link.channel.absorption(times, link.sampling_time or link.interval).sf(scenario["psi"])
+            link.channel.absorption(times, link.sampling_time or link.interval).sf(scenario["psi"]),
+            cdf_error(link.channel),
         )
         uniform = own.errors(totals, "uniform")
         like_for_like = [
@@ -113,7 +115,8 @@ def _runs_of_best(link: mc.OokLink) -> list[Run]:
 def _costs(link: mc.OokLink) -> list[float]:
     """Seconds for one realisation of the frames, of the budgets and of the efficiency."""
     frames = sum(run.seconds(link) for run in [like(link), *_runs_of_best(link)])
-    return [frames, _simulates_budgets(link) * BUDGETS.size * like(link).seconds(link), _EFFICIENCY_SECONDS]
+    efficiency = 2.5e-5 * (1 + link.channel.peclet**0.5) if sums_series(link.channel) else _EFFICIENCY_SECONDS
+    return [frames, _simulates_budgets(link) * BUDGETS.size * like(link).seconds(link), efficiency]
 
 
 def _simulates_budgets(link: mc.OokLink) -> bool:
@@ -130,16 +133,16 @@ def _send_budgets(scenario: Scenario, draw: Draw) -> Tally:
         _, best = designs_of(scenario.changed({"molecules": molecules}))
         (sent,) = link_runs.send(link, [("best", best, like(link))], part).values()
         seen.append(sent)
-        expected.append(best.ber)
+        expected.append([best.ber, law_slack(best, link.channel)])
     return {"budgets": np.array(seen), "budget ber": np.array(expected if draw.is_first else [])}
 
 
 def _budget_comparison(link: mc.OokLink, totals: Totals) -> Comparison:
-    seen, ber = counted(totals.events("budgets")), totals.stored("budget ber")
+    seen, (ber, slack) = counted(totals.events("budgets")), totals.stored("budget ber").swapaxes(0, 1)
     if link.objective == "mean":
-        return Comparison("the mean BER against A", seen.mean, Analytic(ber.mean(axis=1)))
+        return Comparison("the mean BER against A", seen.mean, Analytic(ber.mean(axis=1), slack.mean(axis=1)))
     worst = Rate(seen.wrong[np.arange(BUDGETS.size), ber.argmax(axis=1)], seen.frames)
-    return Comparison("the worst BER against A", worst, Analytic(ber.max(axis=1)))
+    return Comparison("the worst BER against A", worst, Analytic(ber.max(axis=1), slack.max(axis=1)))
 
 
 def _efficiency_times(scenario: Scenario) -> Floats:
@@ -151,8 +154,11 @@ def _count_efficient(scenario: Scenario, draw: Draw) -> Tally:
     link, times = link_of(scenario), _efficiency_times(scenario)
     tally: Tally = {}
     for key, reflect in (("efficient", False), ("efficient, reflected", not bars_bouncing(link.channel))):
-        distances = mc.simulate_distances(link.channel, times, draw.count, draw.seed, reflect)
-        shares = link.channel.absorption_at(distances, link.sampling_time or link.interval)
+        if tally and not reflect:
+            tally[key] = tally["efficient"]
+            continue
+        distances, angles = simulate_places(link.channel, times, draw.count, draw.seed, reflect)
+        shares = link.channel.absorption_at(distances, link.sampling_time or link.interval, angles)
         tally[key] = np.count_nonzero(shares > scenario["psi"], axis=0)
         draw.tick(0.5)
     return tally

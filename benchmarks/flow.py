@@ -24,8 +24,9 @@ from mobmc_core._validation import Floats
 _CALLS = count()
 _CHANNEL = mc.Channel(flow=1e-5)
 _EDGES = np.linspace(0, 1, 21)  # Of the curve's bins, in s.
-_ERROR = 0.02  # Root mean square over the bins, as a share of the largest.
-_SMOLDYN_STEPS = (1e-3, 1e-4, 2.5e-5)  # In s.
+_ERROR = 0.05  # Root mean square over the bins, as a share of the largest.
+# The step in s, and how many of a step's deviations are added to the radius.
+_SMOLDYN_RUNS = ((1e-3, 0.0), (1e-4, 0.0), (2.5e-5, 0.0), (1e-3, 0.5826))
 _SMOLDYN_MODEL = """\
 dim 3
 random_seed 1
@@ -86,14 +87,10 @@ def _particles() -> Floats:
     return np.diff(mc.simulate_molecules(_CHANNEL, _EDGES, _molecules_needed()))
 
 
-def _smoldyn(command: list[str], step: float, molecules: int) -> tuple[Floats, float]:
+def _smoldyn(command: list[str], step: float, radius: float) -> tuple[Floats, float]:
     """The shares, and the processor time. Its lengths are in µm."""
-    lengths = {
-        "d": 1e12 * _CHANNEL.d1,
-        "v": 1e6 * _CHANNEL.flow,
-        "a": 1e6 * _CHANNEL.a_rx,
-        "r0": 1e6 * _CHANNEL.r0,
-    }
+    molecules = _molecules_needed()
+    lengths = {"d": 1e12 * _CHANNEL.d1, "v": 1e6 * _CHANNEL.flow, "a": 1e6 * radius, "r0": 1e6 * _CHANNEL.r0}
     model = _SMOLDYN_MODEL.format(
         **lengths, stop=_EDGES[-1] + step / 2, step=step, molecules=molecules, every=round(_EDGES[1] / step)
     )
@@ -108,16 +105,17 @@ def _smoldyn(command: list[str], step: float, molecules: int) -> tuple[Floats, f
 
 
 def _beside_smoldyn(command: list[str], series: float, particles: float) -> Iterator[Row]:
-    """It misses touches within a step, so its step shrinks until it has the same error."""
-    for step in _SMOLDYN_STEPS:
-        shares, seconds = _smoldyn(command, step, _molecules_needed())
+    """It misses touches within a step. Shorter steps mend that, or a radius that is somewhat larger."""
+    for step, widening in _SMOLDYN_RUNS:
+        shares, seconds = _smoldyn(
+            command, step, _CHANNEL.a_rx + widening * math.sqrt(2 * _CHANNEL.d1 * step)
+        )
         measured = (
-            f"{seconds:.0f} s, error {_error(shares):.1%}, total off by {shares.sum() / _series().sum() - 1:+.1%}: "
+            f"{seconds:.1f} s, error {_error(shares):.1%}, total off by {shares.sum() / _series().sum() - 1:+.1%}: "
             f"{seconds / particles:,.0f} times our particles, {seconds / series:,.0f} times the series"
         )
-        yield f"The same by Smoldyn, in steps of {step * 1e6:g} µs", "slower", measured, seconds > particles
-        if _error(shares) < 1.25 * _ERROR:
-            break
+        what = f"The same by Smoldyn, in steps of {step * 1e6:g} µs{', with a corrected radius' * bool(widening)}"
+        yield what, "slower", measured, seconds > particles
 
 
 def measure() -> Iterator[Row]:

@@ -10,7 +10,7 @@ import mobmc_core as mc
 def by_mpmath(channel, r, delay, angle, *, share):
     """h or p, by Talbot's inversion of the whole transform, with the Bessel functions as finite sums."""
     gap = (r - channel.a_rx) / np.sqrt(4 * channel.d1 * delay)
-    with mp.workdps(int(30 + gap**2 + channel.flow**2 * delay / channel.d1 / 4)):
+    with mp.workdps(int(30 + gap**2 + (channel.flow**2 / channel.d1 / 4 + channel.degradation) * delay)):
         a, r, d, v = (mp.mpf(float(each)) for each in (channel.a_rx, r, channel.d1, channel.flow))
         b, cosine, decay = v * a / (2 * d), -mp.cos(angle), v**2 / (4 * d) + channel.degradation
         weights = [

@@ -14,10 +14,10 @@ from mobmc_core.channel._flow.smoothing import Tilted
 from mobmc_core.channel._quadrature import ROWS_AT_ONCE
 from mobmc_core.channel._special import TINY
 
-_GAUSS = np.polynomial.legendre.leggauss(5)
+_GAUSS = np.polynomial.legendre.leggauss(6)
 _ANGLES = 20
 _AZIMUTHS = (np.arange(6) + 0.5) / 6
-_NARROW = np.log(0.2)  # Below this coefficient of variation, E[h1·h2] − m1·m2 would lose digits.
+_NARROW = np.log(0.6)  # Below this coefficient of variation, E[h1·h2] − m1·m2 would lose digits.
 _NEGLIGIBLE_LOG = 40.0
 
 
@@ -49,9 +49,10 @@ def _correlate(receiver: ReceiverInFlow, motion: MotionInFlow, t: Floats, lag: F
     result = np.zeros(len(t))
     # Where h is narrow the rule must cover the density. Otherwise h² bounds the product (Cauchy and Schwarz).
     for order, rows in ((0, np.flatnonzero(narrow)), (2, np.flatnonzero(~narrow))):
-        tilted, r, log_masses = first.rows(rows).distances(order, _GAUSS) if rows.size else (None, None, None)
+        if not rows.size:
+            continue
+        tilted, r, log_masses = first.rows(rows).distances(order, _GAUSS)
         for index, row in enumerate(rows.tolist()):
-            assert tilted is not None and r is not None and log_masses is not None
             rule = tilted.at((index, 0)), r[index], log_masses[index]
             step = later.centre.at((row, 0)), float(slope[row, 0]), float(onward[row, 0])
             result[row] = _pearson(first.rows((row, 0)), *rule, *step, moments[row])
@@ -81,7 +82,7 @@ def _pearson(
     receiver, delay, narrow = (
         case.receiver,
         float(case.delay),
-        not tilted.tilt and moments[1] - moments[0] < _NARROW,
+        moments[1] - moments[0] < _NARROW,
     )
     size = log_masses if narrow else log_masses + 2 * receiver.log_scale(r, delay, share=False)
     kept = size > size.max() - _NEGLIGIBLE_LOG

@@ -52,26 +52,36 @@ class Cases:
         return radial.log_cdf(self.receiver.inner, self.centre.distance + TINY, self.spread)
 
     def distances(self, order: int, gauss: tuple[Floats, Floats] = _GAUSS) -> tuple[Tilted, Floats, Floats]:
-        """A rule for value ** order: the tilted Gaussian, distances, and the logs of their masses under it."""
-        receiver = self.receiver
+        """A rule for value ** order: the tilted Gaussian, distances, and the logs of their masses under it.
+
+        Only that of order 0 goes inside the receiver.
+        """
+        receiver, inner = self.receiver, self.receiver.inner * (order > 0)
         tilted = Tilted(self.centre, self.spread, order * receiver.tilt)
 
         def height(offsets: Floats) -> Floats:
-            r = np.maximum(tilted.middle + offsets, receiver.inner)
+            r = np.maximum(tilted.middle + offsets, inner)
             log_factor = order * receiver.log_scale(r, self.delay, share=self.share) if order else 0.0
             return log_factor - 0.5 * np.square(offsets / self.spread)
 
-        edge, stray = receiver.inner - tilted.middle, receiver.stray(self.delay)
+        edge, stray = inner - tilted.middle, receiver.stray(self.delay)
         low, high = mass_range(
             height, np.maximum(edge, -56 * self.spread), np.maximum(edge, 0) + 56 * self.spread
         )
         edges = edges_over(low, high, tilted.middle, receiver.radius, stray)
         if self.share:
             edges = np.hstack(
-                [edges, np.clip(edge + receiver.carried(self.delay) + stray * _FRONT, low, high)]
+                [
+                    edges,
+                    np.clip(
+                        receiver.radius + receiver.carried(self.delay) - tilted.middle + stray * _FRONT,
+                        low,
+                        high,
+                    ),
+                ]
             )
         offsets, log_masses = panel_nodes(edges, gauss)
-        r = np.maximum(tilted.middle + offsets, receiver.inner)
+        r = np.maximum(tilted.middle + offsets, inner)
         with np.errstate(divide="ignore"):
             log_masses += np.log(tilted.amplitude(r)) - 0.5 * np.square(offsets / self.spread)
         return tilted, r, log_masses + tilted.log_factor
@@ -102,14 +112,15 @@ class Cases:
         r, chosen = r[row, node], wider.rows((row, 0))
         cosines, chances = angle_rule(r, chosen.centre, chosen.spread, _ANGLES)
         series = self.receiver.series(r[:, None], chosen.delay[:, None], share=self.share)
-        values = np.exp(np.minimum(series.log_at(r[:, None], cosines) - log_mean[row], 150.0))
-        masses, inside = np.exp(log_masses[row, node, None]) * chances, np.exp(wider.log_chance_inside[:, 0])
-        at_inside = np.exp(np.minimum(self.log_inside - log_mean[:, 0], 150.0))
+        logs = np.where(r[:, None] > self.receiver.inner, series.log_at(r[:, None], cosines), self.log_inside)
+        values, masses = (
+            np.exp(np.minimum(logs - log_mean[row], 150.0)),
+            np.exp(log_masses[row, node, None]) * chances,
+        )
 
-        def total(outside: Floats | float, within: Floats | float) -> Floats:
-            return np.bincount(row, (masses * outside).sum(axis=1), len(log_mean)) + inside * within
+        def total(terms: Floats | float) -> Floats:
+            return np.bincount(row, (masses * terms).sum(axis=1), len(log_mean)).astype(float)
 
-        mean = total(values, at_inside) / total(1.0, 1.0)
-        variance = total(np.square(values - mean[row, None]), np.square(at_inside - mean))
+        variance = total(np.square(values - (total(values) / total(1.0))[row, None]))
         with np.errstate(divide="ignore"):
             return 2 * (log_mean + np.log(self.spread / wider.spread)) + np.log(variance[:, None])

@@ -19,6 +19,7 @@ _STENCIL = 12
 _CLEARED_SPAN = 100.0  # In mean lifetimes of a carrier. Later releases give next to nothing.
 _SAFETY = 1.5  # The error between the probes may exceed the error at them.
 _QUADRATURE_ERROR = 1e-11  # Relative to m + βσ.
+_FLOW_ERROR = 1e-9, 6e-8  # Of the series in a flow, and what each unit of the Péclet number adds to that.
 _ROUNDING = {"pulse": 1e-13, "steady": 1e-10}  # Of the first release's rate, which for one is a difference.
 
 
@@ -86,7 +87,8 @@ def build_matrix(
     fits = np.hstack([near, coefficients @ functions.T])
     approximation = np.vstack([fits[: own.size], _interpolation(scale, nodes, probes) @ fits[own.size :]])
     error = _SAFETY * np.abs(approximation - margin)
-    error += _QUADRATURE_ERROR * (mean + program.beta * deviation) * fitted_survival
+    series_error = _FLOW_ERROR[0] + _FLOW_ERROR[1] * channel.peclet if channel.flow else 0.0
+    error += (_QUADRATURE_ERROR + series_error) * (mean + program.beta * deviation) * fitted_survival
 
     survival = np.exp(-exact_rate * spacing)
     to_releases = _interpolation(scale, nodes, np.arange(-(-columns // block) * block).clip(1, nodes[-1]))
@@ -106,7 +108,9 @@ def build_matrix(
     if own.size:
         return _with_first_apart(matrix, bound)
     first = response(response.start, program.check_times[:rows])
-    return replace(matrix, first=first), replace(bound, first=_ROUNDING[program.release] * first)
+    return replace(matrix, first=first), replace(
+        bound, first=(_ROUNDING[program.release] + series_error) * first
+    )
 
 
 def _with_first_apart(matrix: CheckMatrix, bound: ErrorBound) -> tuple[CheckMatrix, ErrorBound]:

@@ -65,8 +65,8 @@ def layout() -> Component:
         ],
         jobs=[joint, frames],
         simulation_about=(
-            "Sends random bits, and plots their error rates. Its full model has binomial counts and a bouncing "
-            "carrier."
+            "Sends random bits, and plots their error rates. Its full model has binomial counts and, if the "
+            "settings allow it, a bouncing carrier."
         ),
         additions={
             "Main": [html.P(text, className="help") for text in (with_subscripts(_WHY_SLOW), elsewhere)]

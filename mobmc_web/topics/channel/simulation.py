@@ -37,6 +37,8 @@ _SECONDS_PER_PATH, _SECONDS_IF_NONE_IS_ABSORBED = 3e-5, 8e-5
 # The runs, with the name and colour of their points. In the first the carrier moves as the analysis has it.
 _RUNS = {"free": ("Simulated", "simulation"), "reflected": ("Simulated, full model", "real")}
 _QUADRATURE_SLACK = 1e-3
+# Far downstream, a smaller moment may come from carriers that are even further out than `response_bounds` looks.
+_NEGLIGIBLE_IN_FLOW = 1e-40
 
 
 class ChannelSimulation(SampledJob):
@@ -154,13 +156,19 @@ def _quantities(scenario: Scenario) -> dict[str, _Quantity]:
 
 def _comparisons(scenario: Scenario, totals: Totals, run: str) -> dict[str, Comparison]:
     quantities, found = _quantities(scenario), {}
+    negligible = _NEGLIGIBLE_IN_FLOW * bool(scenario.channel.flow)
     for key, quantity in quantities.items():
         moments, law = totals.moments(f"{run} {key}"), quantity.law
         mean, deviation = Mean(moments, quantity.bounds), Deviation(moments, quantity.bounds)
-        found[f"{key} mean"] = Comparison(f"the mean of {quantity.name}", mean, Analytic(law.mean()))
+        found[f"{key} mean"] = Comparison(
+            f"the mean of {quantity.name}", mean, Analytic(law.mean(), negligible)
+        )
         # Along a whole curve, the deviation is largest where it comes from carriers too rare to sample.
         found[f"{key} std"] = Comparison(
-            f"the deviation of {quantity.name}", deviation, Analytic(law.std()), needed=key == quantity.name
+            f"the deviation of {quantity.name}",
+            deviation,
+            Analytic(law.std(), negligible),
+            needed=key == quantity.name,
         )
     for symbol, bins in grid_of(scenario).bins.items():
         law, cdf_slack = quantities[symbol].law, 0.0 if symbol == "r" else cdf_error(scenario.channel)

@@ -57,7 +57,7 @@ def _seconds_in_flow(scenario: Scenario, steps: int) -> float:
     farthest = channel.r0 + 4 * np.sqrt(2 * channel.d2 * scenario["duration"])
     recent = min(tabulated_age(channel, farthest) / step + 1, steps / 2)
     if free_options(scenario)["release"] == "steady":
-        recent += 12
+        recent += 30  # The newest steps take two values of p each.
     return float(1.5e-7 * steps + 1.6e-5 * recent)
 
 

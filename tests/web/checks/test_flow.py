@@ -18,6 +18,7 @@ OOK = {"bits": 3, "duration": 30, "molecules": 200, "d_tx": 1e-13, "samples": 10
 @pytest.mark.parametrize(
     ("name", "settings"),
     [
+        ("channel", {"flow": 4.4e-5, "d_tx": 5e-15, "carrier_advection": 6.3e-4, "samples": 500}),
         ("drug", DRUG | TISSUE | {"samples": 3000}),
         ("drug", DRUG | TISSUE | {"release": "steady", "carriers": 40, "releases": 5, "samples": 100}),
         ("drug", DRUG | FAST | {"release": "steady", "releases": 8, "d_tx": 0, "samples": 100}),

@@ -10,6 +10,7 @@ from numpy.random import Generator
 from mobmc_core._validation import Floats
 from mobmc_core.channel import MOTIONS, Channel, Places, bars_bouncing, no_bouncing
 from mobmc_core.simulation._batches import Batch
+from mobmc_core.simulation._bouncing import bounced
 from mobmc_core.simulation._correlated import correlated_steps, correlated_variance, is_correlated
 from mobmc_core.simulation._flow import DOWNSTREAM, mean_place, places_of, start_of
 from mobmc_core.simulation._sphere import ReflectingSphere
@@ -33,15 +34,21 @@ class Past(NamedTuple):
 FRESH = Past()
 
 
-def bounces(channel: Channel, reflect: bool, until: float) -> bool:
-    """Whether to bounce a carrier up to this time. One that cannot is refused, unless it stays out of reach."""
+def bounces(channel: Channel, reflect: bool, until: float, *, walked: bool = False) -> bool:
+    """Whether to bounce a carrier up to this time. One that cannot is refused, unless it stays out of reach.
+
+    In a flow, one that diffuses can if it is `walked`, though its place then has no known law.
+    """
+    reflect = reflect or channel.reflect
     if not reflect or not (setting := bars_bouncing(channel)):
-        return reflect or channel.reflect
+        return reflect
     nearest = channel.r0
     if drift := channel.carrier_advection * channel.flow:
         passing = np.clip(channel.r0 * np.cos(channel.flow_angle) / drift, 0, until)
         nearest = float(np.abs(mean_place(channel, passing)))
     if _OUT_OF_REACH * np.sqrt(free_variance(channel, np.array([until]))[0]) > nearest - channel.contact:
+        if walked and setting == "flow" and channel.d2:
+            return True
         raise no_bouncing(setting)
     return False
 
@@ -70,7 +77,8 @@ class Carriers:
         self._steps = enumerate(
             map(np.ndarray.tolist, np.column_stack([durations.ravel(), self.own, self.shared]))
         )
-        bouncing = bounces(channel, reflect, float(times.max()))
+        bouncing = bounces(channel, reflect, float(times.max()), walked=True)
+        self._contact = channel.contact if bouncing and channel.flow else None
         self._stepper = Stepper((ReflectingSphere(channel.contact),) if bouncing else ())
         self._rng, self._row, self._spread = rng, times.shape[-1], channel.start_spread
         self._correlated: Iterator[Floats] | None = None
@@ -95,6 +103,12 @@ class Carriers:
         """The next positions. Without a `receiver_step`, each carrier has a receiver of its own."""
         index, (duration, own, shared) = next(self._steps)
         positions = self._start() if index and not index % self._row else self.positions
+        if self._contact is not None and own + shared > 0:
+            shift = None if receiver_step is None else -receiver_step
+            self.positions = bounced(
+                positions, self._contact, self._drift * duration, own, shift, shared, self._rng
+            )
+            return self.positions
         if self._drift:
             positions = positions + self._drift * duration * DOWNSTREAM
         if self._correlated is not None:

@@ -31,8 +31,9 @@ def simulate_distances(
     without, it moves as the channel's analysis assumes: through the receiver, unless the channel itself
     has `reflect`. Either way a step is exact at any length, so the spacing of `times` causes no bias.
 
-    A carrier in a `flow`, or with a `start_spread`, an `msd_exponent` or a `confinement`, has no law for a
-    bounce. If it can reach the receiver, it is refused unless `reflect` is False.
+    A carrier with a `start_spread`, an `msd_exponent` or a `confinement` has no law for a bounce, nor has one
+    that only a flow moves. If it can reach the receiver, it is refused unless `reflect` is False. In a flow, a
+    carrier that diffuses bounces by short steps.
 
     Examples:
         >>> import mobmc_core as mc

@@ -54,7 +54,7 @@ def build_matrix(
 
     # Lags count in checks. The nearest that the state serves is one interval and one check.
     # Past its last lag a fit is arbitrary, and only the rate that is applied exactly holds it down.
-    exact_rate = response.exact_degradation
+    exact_rate = response.exact_decay(program.duration)
     tail = max(int(min(rows, response.longest_lag(exact_rate) / spacing)) - checks, 1)
     focus = min(_kink_lag(program) / spacing - checks, tail)
     basis = Basis.spanning(tail, resolution.rate_spacing, focus, resolution.kink_states)
@@ -73,7 +73,7 @@ def build_matrix(
         response.window / program.interval
     )  # Of a release, in intervals. Decay counts from its end.
     ages = np.maximum(lags - length * checks, 0)
-    fitted_survival = np.exp((exact_rate - channel.degradation) * spacing * ages)
+    fitted_survival = np.exp(np.minimum((exact_rate - channel.degradation) * spacing * ages, 300.0))
     margin = (mean - program.beta * deviation) * fitted_survival
 
     at_nodes = margin[np.searchsorted(integrated, fitted_releases)]

@@ -88,6 +88,15 @@ class ReleaseResponse:
         """
         return min(self.channel.degradation, 2 / self.arrival_delay)
 
+    def exact_decay(self, until: float) -> float:
+        """The same with the flow's washout, for releases up to this time.
+
+        From a spread of places, the mean rate takes longer to fall at that rate, so less of it is left out.
+        """
+        washout, spread = self.receiver.washout, float(motion_of(self.channel).spread(until))
+        lasting = 1 + washout * spread**2 / self.channel.d1
+        return min(self.channel.degradation + washout / lasting**2, 2 / self.arrival_delay)
+
     @property
     def pulse_width(self) -> float:
         """About the time for which a pulse that the flow carries from the start is at the receiver; else inf."""

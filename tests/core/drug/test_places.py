@@ -71,7 +71,7 @@ class SealedTable(RowTable):
 class SealedMotion:
     def __init__(self, plain):
         self.plain, self.start, self.random = plain, seal(plain.start), plain.random
-        self.moves, self.passage = plain.moves, plain.passage
+        self.moves, self.passage, self.spread = plain.moves, plain.passage, plain.spread
         self.scatters, self.start_spread, self.receiver_share = (
             plain.scatters,
             plain.start_spread,

@@ -33,8 +33,34 @@ def test_the_flow_moves_the_mean_of_every_motion(motion, variance):
     assert stats.kstest(r * np.sin(angle), off_axis.cdf).pvalue > 1e-3
 
 
-def test_a_bounce_is_refused_only_if_the_flow_brings_the_receiver_within_reach():
-    floating = mc.Channel(d_tx=1e-17, flow=1e-6, carrier_advection=1)
+def test_a_carrier_in_a_weak_flow_bounces_as_in_still_fluid():
+    channel = mc.Channel(r0=2e-6, d_rx=1e-14, flow=1e-12, carrier_advection=1)
+    law = mc.Channel(r0=2e-6, d_rx=1e-14, reflect=True).distance(100)
+    levels = np.array([0.02, 0.2, 0.5, 0.9])
+    shares = (mc.simulate_distances(channel, [100], 20_000) < law.ppf(levels)).mean(axis=0)
+    assert (np.abs(shares - levels) < 4 * np.sqrt(levels * (1 - levels) / 20_000)).all()
+
+
+def test_a_drifting_carrier_slides_round_the_receiver_whatever_the_step():
+    channel, rng, count = (
+        mc.Channel(r0=1.5e-6, flow=4e-8, flow_angle=0.2, carrier_advection=1),
+        np.random.default_rng(0),
+        6000,
+    )
+    # Short steps, and a mirror at the surface.
+    x = np.tile([[-1.5e-6 * np.cos(0.2)], [1.5e-6 * np.sin(0.2)], [0]], count)
+    for _ in range(1000):
+        x += np.sqrt(2e-14 * 0.05) * rng.standard_normal(x.shape) + [[4e-8 * 0.05], [0], [0]]
+        r = np.linalg.norm(x, axis=0)
+        x *= np.maximum(r, 2 * channel.contact - r) / r
+    r, angles = (each[:, 0] for each in simulate_places(channel, [50], count, 0, True))
+    for found, expected in ((-r * np.cos(angles), x[0]), (r * np.sin(angles), np.hypot(x[1], x[2]))):
+        assert abs(found.mean() - expected.mean()) < 4 * expected.std() * np.sqrt(2 / count)
+    assert r.min() >= channel.contact
+
+
+def test_a_carrier_that_only_drifts_is_refused_a_bounce_if_it_meets_the_receiver():
+    floating = mc.Channel(d_tx=0, flow=1e-6, carrier_advection=1)
     assert mc.simulate_distances(floating, 5, 1) == pytest.approx(5e-6, rel=0.01)
     assert mc.simulate_distances(replace(floating, flow_angle=np.pi), 30, 1) == pytest.approx(4e-5, rel=0.01)
     with pytest.raises(mc.ParameterError, match="reflect"):

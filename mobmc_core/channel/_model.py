@@ -173,7 +173,7 @@ class Channel:
         return self.flow * self.a_rx / self.d1
 
     @property
-    def _drift(self) -> float:
+    def carrier_speed(self) -> float:
         """`carrier_advection`·v: the speed of the carrier's mean position, in m/s."""
         return self.carrier_advection * self.flow
 
@@ -338,7 +338,7 @@ class Channel:
         t, lag, tau = np.broadcast_arrays(t, lag, tau)
         motion = motion_of(self)
         first, (slope, onward) = motion.spread(t), motion.step_given(t, lag)
-        moved = (onward > 0) | (self._drift * lag > 0)
+        moved = (onward > 0) | (self.carrier_speed * lag > 0)
         result, varies = np.where(moved, 0.0, 1.0), (first > 0) & moved
         if isinstance(motion, MotionInFlow):
             cases = t[varies], lag[varies], tau[varies]
@@ -361,7 +361,7 @@ class Channel:
         """
         t, tau = broadcast(t=checked_array("t", t, at_least=0), tau=checked_array("tau", tau, above=0))
         level = checked_number("level", level, at_least=0.01, at_most=0.99)
-        if self.d2 == 0 and not (self._drift and self.start_spread):
+        if self.d2 == 0 and not (self.carrier_speed and self.start_spread):
             return np.full(t.shape, np.inf)[()]
         # With a random start, the lag does not shrink with t.
         unit = np.maximum(t, 1.0) if motion_of(self).start_spread else t
@@ -449,7 +449,7 @@ def _motion_in_flow(channel: Channel) -> MotionInFlow:
     steps, start = _radial_motion(channel), place_at(channel, channel.r0, channel.flow_angle)
     tilt = channel.flow / (2 * channel.d1)
     return MotionInFlow(
-        start, steps.carrier, channel.d_rx, channel._drift, tilt, start_spread=steps.start_spread
+        start, steps.carrier, channel.d_rx, channel.carrier_speed, tilt, start_spread=steps.start_spread
     )
 
 

@@ -70,7 +70,7 @@ def faster_mover(channel: Channel, t: float = 1.0) -> str:
         "d_tx": float(motion_of(channel).carrier.variance(np.asarray(t))),
         "d_rx": 2 * channel.d_rx * t,
         "start_spread": channel.start_spread**2,
-        "carrier_advection": (channel.carrier_advection * channel.flow * t) ** 2 / 3,
+        "carrier_advection": (channel.carrier_speed * t) ** 2 / 3,
     }
     return max(variances, key=variances.__getitem__)
 
@@ -81,7 +81,7 @@ def touching_share(channel: Channel, t: float) -> float:
     It is refused for a carrier that cannot bounce, unless the receiver is out of its reach.
     """
     spread, setting = float(motion_of(channel).spread(t)), bars_bouncing(channel)
-    drifted = channel.carrier_advection * channel.flow * t
+    drifted = channel.carrier_speed * t
     if not spread + drifted or (setting and _REACH * spread + drifted < channel.r0 - channel.contact):
         return 0.0
     if setting:

@@ -47,7 +47,7 @@ def max_frame_duration(
 
     if surplus(-math.inf) < 0:
         return 0.0
-    if channel.flow * channel.carrier_advection:
+    if channel.carrier_speed:
         return t_b + _first_failure(surplus, channel)
     if not channel.d2:
         return math.inf
@@ -67,7 +67,7 @@ def max_frame_duration(
 
 def _first_failure(surplus: Callable[[float], float], channel: Channel) -> float:
     """A drifting carrier may fail and then come closer, so time goes forward in short steps."""
-    crossing = channel.r0 / (channel.flow * channel.carrier_advection)
+    crossing = channel.r0 / channel.carrier_speed
     late = math.log(1e-2 * min(crossing, channel.r0**2 / channel.d2 if channel.d2 else math.inf))
     early = late - 10 * _LOG_STEP
     while late < 700 and surplus(late) > 0:

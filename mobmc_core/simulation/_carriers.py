@@ -43,7 +43,7 @@ def bounces(channel: Channel, reflect: bool, until: float, *, walked: bool = Fal
     if not reflect or not (setting := bars_bouncing(channel)):
         return reflect
     nearest = channel.r0
-    if drift := channel.carrier_advection * channel.flow:
+    if drift := channel.carrier_speed:
         passing = np.clip(channel.r0 * np.cos(channel.flow_angle) / drift, 0, until)
         nearest = float(np.abs(mean_place(channel, passing)))
     if _OUT_OF_REACH * np.sqrt(free_variance(channel, np.array([until]))[0]) > nearest - channel.contact:
@@ -91,7 +91,7 @@ class Carriers:
         self._centre = self._stepper.start(channel.r0, count, directions=directions)
         if channel.flow or past.position is not None:
             self._centre = np.tile(start_of(channel) if past.position is None else past.position, count)
-        self._drift = channel.carrier_advection * channel.flow
+        self._drift = channel.carrier_speed
         self.positions, self.moved = self._start(), past.moved
 
     def _start(self) -> Floats:

@@ -27,7 +27,7 @@ def start_of(channel: Channel) -> Floats:
 
 def mean_place(channel: Channel, t: Floats) -> Places:
     """The place of the carrier's mean position at t, in a flow."""
-    return channel.r0 * np.exp(1j * channel.flow_angle) - channel.carrier_advection * channel.flow * t
+    return channel.r0 * np.exp(1j * channel.flow_angle) - channel.carrier_speed * t
 
 
 def places_of(channel: Channel, positions: Floats) -> Places:

@@ -84,10 +84,10 @@ def _help(row: Parameter) -> str:
 
 def _run(options: argparse.Namespace) -> int:
     topic = MODELS[options.command]
-    given = _given(options)
     saved, saved_study = (
         _saved(options.scenario, topic.name) if options.scenario else (topic.scenario(), None)
     )
+    given = saved.meant(_given(options))
     scenario, understood = schedule_options.applied(options, saved.changed(given))
     study = sweep.chosen_study(options, None if options.solve else saved_study)
     if study and (options.solve or options.wanted):

@@ -105,7 +105,8 @@ def load_view(data: bytes, forms: Mapping[str, Form]) -> View:
     study, kept = _take(settings, "study"), _take(settings, "kept")
     page = _take(settings, "page", " or ".join(f'page = "{page}"' for page in forms))
     form = form_named(page.strip().lower() if isinstance(page, str) else page, forms)
-    scenario = _changed(Scenario.build(form), settings, may_drop_tables=False)
+    defaults = Scenario.build(form)
+    scenario = _changed(defaults, dict(defaults.meant(settings)), may_drop_tables=False)
     return View(
         scenario,
         () if kept is None else _kept(kept, scenario),

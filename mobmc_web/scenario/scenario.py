@@ -67,7 +67,23 @@ class Scenario:
 
     @classmethod
     def from_query(cls, form: Form, query: str) -> "Scenario":
-        return cls.build(form, query_fields(query))
+        return cls.build(form, cls.build(form).meant(query_fields(query)))
+
+    def meant(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
+        """What a user wrote, with an argument of the channel under the key that it has on this page.
+
+        The argument's own name is another setting's here. It is taken for the argument only if that setting would
+        be the one idle setting given, which is never so in a link or a file that holds them all.
+        """
+        for name, key in self.form.renamed.items():
+            if name in values and key not in values:
+                renamed = {key if each == name else each: value for each, value in values.items()}
+                trial = self.merged(
+                    {each: value for each, value in values.items() if each != name} | {key: 1e-30}
+                )[0]
+                if all(trial.applies(each) for each in renamed if each in self.parameters):
+                    return renamed
+        return values
 
     def changed(self, values: Mapping[str, Any]) -> "Scenario":
         """A copy with these settings: SI numbers or typed text, and also "name" and the `TABLES`."""

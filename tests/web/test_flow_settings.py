@@ -45,8 +45,15 @@ def test_angle_and_advection_need_a_flow():
     assert not build_scenario("stream", {"sphere_flow": 1e-6, "medium": "tube"}).applies("flow_angle")
 
 
+def test_a_flow_that_is_written_for_a_streams_sphere_is_the_spheres():
+    sphere = linked_scenario("stream", "flow=2e-6&flow_angle=1")
+    assert (sphere.channel.flow, sphere.channel.flow_angle) == (2e-6, 1)
+    tube = linked_scenario("stream", "medium=tube&flow=2e-3")
+    assert (tube["flow"], tube["sphere_flow"]) == (2e-3, 0)
+
+
 def test_the_flow_of_a_stored_stream_link_is_not_the_spheres():
-    assert linked_scenario("stream", "v=1&medium=sphere&flow=0.0001").channel.flow == 0
+    assert linked_scenario("stream", "v=1&medium=sphere&flow=0.0001&distance=0.0001").channel.flow == 0
     assert linked_scenario("stream", "sphere_flow=2e-6").channel.flow == 2e-6
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from mobmc_core.channel._model import MOST_PECLET, Channel
 
-# The Péclet number, and the share absorbed from straight upstream in Table I: by the series, and from 100,000
-# particles in potential flow and in Stokes flow (± 0.001).
+# The Péclet number, and the share absorbed from straight upstream in Table I: by the series, and by the backward
+# equation on a grid in potential flow and in Stokes flow.
 _ABSORBED = np.array(
-    [[0.125, 0.0941, 0.094, 0.088], [1.25, 0.1479, 0.138, 0.116], [10, 0.3620, 0.252, 0.160]]
+    [[0.125, 0.0941, 0.0937, 0.0878], [1.25, 0.1479, 0.1392, 0.1146], [10, 0.3620, 0.2511, 0.1560]]
 )
 
 
@@ -35,14 +35,9 @@ def shortfall_round_sphere(peclet: float) -> Shortfall:
     )
 
 
-def carrier_speed(channel: Channel) -> float:
-    """How fast the flow moves the carrier's mean position, in m/s."""
-    return channel.flow * channel.carrier_advection
-
-
 def closest_approach(channel: Channel) -> float:
     """When the carrier's mean position is nearest to the receiver, in s."""
-    speed = carrier_speed(channel)
+    speed = channel.carrier_speed
     return max(channel.r0 * math.cos(channel.flow_angle) / speed, 0.0) if speed else 0.0
 
 

@@ -21,7 +21,7 @@ def variance_ratio(slots: Slots, alpha: float) -> float:
 def own_deviation(slots: Slots, share: Floats) -> Floats:
     """The relative deviation of a release's own share. Along the line to the start, the share stands for the place."""
     channel, last = slots.channel, slots.times[-1]
-    farthest = channel.r0 + 6 * slots.motion.spread(last) + channel.carrier_advection * channel.flow * last
+    farthest = channel.r0 + 6 * slots.motion.spread(last) + channel.carrier_speed * last
     r = np.sort(np.append(np.geomspace(farthest, slots.receiver.radius, _DISTANCES), channel.r0))[::-1]
     places = place_at(channel, r, channel.flow_angle)
     shares = slots.own_share(places)

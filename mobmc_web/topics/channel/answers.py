@@ -8,7 +8,7 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_core.channel import is_random, receiver_of, travel_time
-from mobmc_core.channel._flow.validity import carrier_speed, pulse_width
+from mobmc_core.channel._flow.validity import pulse_width
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.results.formatting import duration, length, length_unit, percent, rounded
 from mobmc_web.results.units import log_time_axis
@@ -130,7 +130,7 @@ def memory(scenario: Scenario) -> Answer:
             Series(f"Coherence time, {duration(coherence)}", [coherence], [0.5], "reference", "mark")
         )
         note = f"A measurement of h at t = {duration(t)} has lost half its correlation {duration(coherence)} later."
-    elif coherence and carrier_speed(channel):
+    elif coherence and channel.carrier_speed:
         note = (
             "The correlation never falls to 0.5, though the response changes as the flow moves the carrier."
             if is_random(channel)
@@ -168,10 +168,10 @@ def _relative_spread(std: float, mean: float) -> str:
 
 def _sentence(channel: mc.Channel, t: float, mean: float, std: float, start: float) -> str:
     has_moved = t > 0 and channel.d2 > 0
-    is_carried = t > 0 and carrier_speed(channel) > 0
+    is_carried = t > 0 and channel.carrier_speed > 0
     if is_carried and not (has_moved or channel.start_spread):
         return (
-            f"In {duration(t)} the flow has moved the carrier {length(carrier_speed(channel) * t)}. Nothing else "
+            f"In {duration(t)} the flow has moved the carrier {length(channel.carrier_speed * t)}. Nothing else "
             "moves it, so the channel is known exactly: each distribution is a single value."
         )
     if not (has_moved or channel.start_spread):
@@ -232,7 +232,7 @@ def _against_time(scenario: Scenario) -> Plot:
     mark = (Series("Chosen t", [scenario["t"]], [0], "reference", "mark"),) if scenario["t"] else ()
     return Plot(
         "cir_t",
-        f"The same delay, as the carrier {'moves' if carrier_speed(channel) else 'diffuses'}",
+        f"The same delay, as the carrier {'moves' if channel.carrier_speed else 'diffuses'}",
         log_time_axis("Release time t", times),
         _cir_axis(channel, 1.08 * max(still, np.max(np.asarray(band.high)))),
         (band, Series("Without motion", times[[0, -1]], still, "static", "dash"), *mark),

@@ -37,7 +37,15 @@ def about_flow(scenario: Scenario) -> Answer:
     sender = "carrier" if "d_tx" in scenario.parameters else "release"
     return Answer(
         f"The flow is {speed(channel.flow)} (Péclet number {peclet}), with the {sender} {side_of(channel)}.",
-        (Number("peclet", "Péclet number", channel.peclet, peclet, "flow against diffusion, across a_rx"),),
+        (
+            Number(
+                "peclet",
+                "Péclet number",
+                channel.peclet,
+                peclet,
+                "at the receiver; over longer ways, flow counts for more",
+            ),
+        ),
         _goes_round(scenario),
     )
 
@@ -49,9 +57,9 @@ def _goes_round(scenario: Scenario) -> tuple[Notice, ...]:
     if not receiver_of(channel).absorbs or less.free_fluid < _WORTH_WARNING:
         return ()
     text = (
-        "These results let the fluid pass through the receiver, but it goes round a solid one. At a Péclet "
-        f"number of {rounded(channel.peclet)}, a release from upstream then delivers about {less.tissue:.0%} less "
-        f"in tissue, and {less.free_fluid:.0%} less in free fluid. The Channel page's simulation tests both."
+        "These results let the fluid pass through the receiver, but real fluid goes round it. At a Péclet "
+        f"number of {rounded(channel.peclet)}, a release straight upstream then delivers about {less.tissue:.0%} less "
+        f"in tissue, and {less.free_fluid:.0%} less in free fluid. “Simulate” on the Channel page tests both."
     )
     return (Notice(text, "warning"),)
 

@@ -76,7 +76,7 @@ def by_flow(scenario: Scenario) -> Answer:
     log = bool(most > _LOG_ABOVE * least)
     plot = Plot(
         "dose_flow",
-        "Least dose against the flow, by where the carrier starts",
+        "Least dose by flow speed, and by where the carrier starts",
         Axis("Flow speed v", "m/s", *speed_unit(speeds[-1]), range=(-0.02 * speeds[-1], 1.02 * speeds[-1])),
         Axis(
             "Molecules in all",
@@ -99,6 +99,8 @@ def _note(scenario: Scenario, ratio: float, *, has_gaps: bool) -> str:
             else f"{signed_percent(abs(ratio - 1), plus='')} {'above' if ratio > 1 else 'below'}"
         )
         parts.append(f"At {speed(scenario['flow'])} the dose is {change} that in still fluid.")
+    if ratio > 1:
+        parts.append("The flow washes away molecules that would have come back later.")
     if not is_free(scenario):
         parts.append("These doses are for the best shape of release.")
     if has_gaps:

@@ -25,8 +25,8 @@ def advection_offer(drift: float, motion: dict[str, Any], drug: Scenario) -> tup
         return ()
     horizon = drug["horizon"] or drug["duration"]
     text = (
-        f"The tracks drift steadily at {speed(drift)}. If a flow causes that, it takes a carrier "
-        f"{length(drift * horizon)} in {duration(horizon)}. A moving stage looks the same, so first see whether "
+        f"The tracks drift steadily at {speed(drift)}, which the results above leave out. If a flow causes that, "
+        f"it takes a carrier {length(drift * horizon)} in {duration(horizon)}. A moving stage looks the same, so first see whether "
         "something fixed in the sample moves too."
     )
     return (Notice(text, remedy=Remedy("Use it as the carrier's advection", settings)),)

@@ -6,7 +6,6 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
-from mobmc_core.channel._flow.validity import carrier_speed
 from mobmc_core.ook import score
 from mobmc_web.results import Answer, Axis, Plot, Series
 from mobmc_web.results.formatting import duration
@@ -127,7 +126,7 @@ def _taps(link: mc.OokLink) -> Plot:
     taps = link.taps[:, :_MOST_TAPS]
     lags = np.arange(taps.shape[1])
     series = [Series("First release", lags, taps[0], "cir", "linepoints", keep=True)]
-    if (link.channel.d2 or carrier_speed(link.channel)) and link.bits > 1:
+    if (link.channel.d2 or link.channel.carrier_speed) and link.bits > 1:
         series.append(Series("Last release, mean", lags, taps[-1], "probability", "linepoints"))
     note = "Lag 0 is the signal, and the others are interference" + (
         "." if link.isi else ", which this model leaves out."

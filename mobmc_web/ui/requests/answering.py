@@ -74,7 +74,7 @@ def _resolve(request: Message) -> tuple[Scenario, Problems, dict[str, Placement]
     scenario = before = scenario_of(request)
     problems = Problems()
     try:
-        scenario, problems = scenario.merged(query_fields(field(request, "link", str, "")))
+        scenario, problems = scenario.merged(scenario.meant(query_fields(field(request, "link", str, ""))))
     except ScenarioError as error:
         problems = error.problems
     edits = field(request, "edits", dict, {})

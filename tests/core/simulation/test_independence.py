@@ -12,7 +12,7 @@ CORE = Path(mc.__file__).parent
 DEFINITIONS = {
     "_validation.py": None,
     "channel/_motions/carrier.py": None,
-    "channel/_model.py": {"d1", "d2", "contact", "peclet", "bars_bouncing"},
+    "channel/_model.py": {"d1", "d2", "contact", "carrier_speed", "peclet", "bars_bouncing"},
     "ook/_link.py": {"interval", "times"},
     "drug/_plan.py": {
         "channel",

@@ -26,7 +26,7 @@ def advection_offer(drift: float, motion: dict[str, Any], drug: Scenario) -> tup
     horizon = drug["horizon"] or drug["duration"]
     text = (
         f"The tracks drift steadily at {speed(drift)}, which the results above leave out. If a flow causes that, "
-        f"it takes a carrier {length(drift * horizon)} in {duration(horizon)}. A moving stage looks the same, so first see whether "
-        "something fixed in the sample moves too."
+        f"it takes a carrier {length(drift * horizon)} in {duration(horizon)}. A moving stage looks the same, "
+        "so first see whether something fixed in the sample moves too."
     )
     return (Notice(text, remedy=Remedy("Use it as the carrier's advection", settings)),)

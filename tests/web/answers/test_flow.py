@@ -41,7 +41,7 @@ def test_the_warning_starts_where_a_real_flow_differs_by_a_tenth():
 
     assert about(0.25).number("peclet").value == pytest.approx(0.25)
     assert not about(0.25).notices and about(0.3).notices
-    # Particles give 0.252 and 0.160, where the series gives 0.362.
+    # A grid gives 0.251 and 0.156, where the series gives 0.362.
     assert "31% less in tissue, and 57% less in free fluid" in about(10).notices[0].text
     assert not about(10, receiver="passive").notices
     assert shortfall_round_sphere(0) == (0, 0)

@@ -42,6 +42,7 @@ class TailFit:
         lateness = min(np.sqrt(2 * response.receiver.washout * latest), _MOST_LATENESS)
         ages = _ages(interval, longest, lateness)
         lags, survival = response.window + ages, np.exp(-channel.degradation * (ages - interval))
+        # In a flow the stride is odd, so that the probes do not all have one angle.
         probed = np.append(motion.start, table.places[:: table.places.size // _PROBES | bool(channel.flow)])
         probes = response.before_decay(probed[:, None], lags)
         # The fit's bias must also stay below the spread that slow carriers, or many, give to the rate.

@@ -23,6 +23,7 @@ from mobmc_core.channel._model import (
 )
 from mobmc_core.channel._motions.base import BlendedTable, Motion, PlaceTable, RowTable, Rule
 from mobmc_core.channel._motions.carrier import CarrierMotion
+from mobmc_core.channel._motions.free import versine_quantile
 from mobmc_core.channel._motions.radial import RadialMotion
 from mobmc_core.channel._motions.spatial import SpatialMotion
 from mobmc_core.channel._parts import MOTIONS, RECEIVERS
@@ -92,4 +93,5 @@ __all__ = [
     "share_terms",
     "touching_share",
     "travel_time",
+    "versine_quantile",
 ]

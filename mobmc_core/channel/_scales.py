@@ -32,10 +32,7 @@ def _peak_delay(channel: Channel, distance: float) -> float:
 
 
 def share_ever_touching(channel: Channel) -> float:
-    """The share of a release from the start that would ever touch the receiver, if none degraded."""
-    if channel.flow:
-        absorber = replace(held_still(channel), receiver="absorbing", degradation=0.0)
-        return float(absorber.absorption_at(channel.r0, 1e12 * channel.r0**2 / channel.d1))
+    """The share of a release from the start that would ever touch the receiver in still fluid, if none degraded."""
     return channel.a_rx / channel.r0
 
 

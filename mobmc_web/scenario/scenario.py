@@ -67,7 +67,8 @@ class Scenario:
 
     @classmethod
     def from_query(cls, form: Form, query: str) -> "Scenario":
-        return cls.build(form, cls.build(form).meant(query_fields(query)))
+        defaults, values = cls.build(form), query_fields(query)
+        return defaults.changed(defaults.meant(values)) if values else defaults
 
     def meant(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
         """What a user wrote, with an argument of the channel under the key that it has on this page.

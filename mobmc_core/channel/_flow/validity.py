@@ -41,7 +41,7 @@ def closest_approach(channel: Channel) -> float:
     return max(channel.r0 * math.cos(channel.flow_angle) / speed, 0.0) if speed else 0.0
 
 
-def pulse_width(channel: Channel) -> float:
+def relative_pulse_width(channel: Channel) -> float:
     """The deviation of the arrival times over their mean, where flow outweighs diffusion on the way."""
     carried = channel.flow * channel.r0
     return math.sqrt(2 * channel.d1 / carried) if carried else math.inf

@@ -8,7 +8,7 @@ import numpy as np
 import mobmc_core as mc
 from mobmc_core._validation import Floats
 from mobmc_core.channel import is_random, receiver_of, travel_time
-from mobmc_core.channel._flow.validity import pulse_width
+from mobmc_core.channel._flow.validity import relative_pulse_width
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.results.formatting import duration, length, length_unit, percent, rounded
 from mobmc_web.results.units import log_time_axis
@@ -197,7 +197,10 @@ def _band(x: Floats, cir: mc.Distribution) -> Series:
 
 def _delays(scenario: Scenario) -> Floats:
     """A fast flow makes the pulse too narrow for an even grid."""
-    delays, width = np.geomspace(*delay_range(scenario), _CURVE_POINTS), pulse_width(scenario.channel)
+    delays, width = (
+        np.geomspace(*delay_range(scenario), _CURVE_POINTS),
+        relative_pulse_width(scenario.channel),
+    )
     if width > _NARROW_PULSE:
         return delays
     reach = 4 * width + 2 * scenario["a_rx"] / scenario["r0"]

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from mobmc_core._validation import Floats
 from mobmc_core.channel import Channel
 from mobmc_core.simulation import Moments, binomial_interval
+from mobmc_web.topics.common.workload import sums_series
 
 Bounds = tuple[Floats, Floats]
 
@@ -174,7 +175,7 @@ class BandEdge:
 
 def cdf_error(channel: Channel) -> float:
     """Of the analysis's CDF of h or p. An absorber's comes from a lattice in a flow."""
-    return 1e-3 if channel.flow and channel.receiver == "absorbing" else 0.0
+    return 1e-3 if sums_series(channel) else 0.0
 
 
 def numerical_error(estimate: Estimate) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import mobmc_core as mc
-from mobmc_core.channel import faster_mover, is_random
+from mobmc_core.channel import faster_mover, motion_of
 from mobmc_web.results import Notice, Remedy
 from mobmc_web.scenario import Scenario
 
@@ -20,7 +20,7 @@ class Trouble(NamedTuple):
 
 def moves(channel: mc.Channel) -> bool:
     """Whether a later release can come from another place than r_0, by chance or with the flow."""
-    return is_random(channel) or channel.carrier_speed > 0
+    return motion_of(channel).moves
 
 
 def less_motion(scenario: Scenario, t: float) -> Remedy:

@@ -8,6 +8,7 @@ from mobmc_core.channel import MOTIONS, RECEIVERS
 from mobmc_web.results.exports.provenance import provenance_line
 from mobmc_web.scenario import Scenario
 from mobmc_web.scenario.notation import exact
+from mobmc_web.topics.common.flow import has_flow
 
 _WIDTH = 100
 
@@ -18,7 +19,7 @@ Script = tuple[list[str], dict[str, str]]
 def python_script(scenario: Scenario, script: Script) -> str:
     """Prints one `key = value` line a number, with the keys of `mobmc … --json`."""
     statements, numbers = script
-    numbers = numbers | ({"peclet": "channel.peclet"} if scenario.applies("flow_angle") else {})
+    numbers = numbers | ({"peclet": "channel.peclet"} if has_flow(scenario) else {})
     # Escaped, since even a comment can declare an encoding, and a console may not show every letter.
     name = [f"NAME = {scenario.name!a}"] if scenario.name else []
     needs_channel = any("channel" in line for line in [*statements, *numbers.values()])

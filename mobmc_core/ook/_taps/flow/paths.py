@@ -3,7 +3,7 @@
 import numpy as np
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel import MotionInFlow, Point
+from mobmc_core.channel import MotionInFlow, Point, versine_quantile
 from mobmc_core.ook._taps.base import Indices
 from mobmc_core.ook._taps.draws import Draws
 from mobmc_core.ook._taps.radial.paths import final_distances, step_normals, unreached
@@ -39,7 +39,7 @@ class PathsInFlow:
         # Where the angle sways the taps, wide ones too come up more often than they occur.
         focus = r * radial.start / spread**2
         wider = focus / min(1 + 4 * motion.tilt * spread, _MOST_WIDENING)
-        versine = np.minimum(-np.log1p(draws.angle_rank * np.expm1(-2 * wider)) / wider, 2.0)
+        versine = versine_quantile(draws.angle_rank, wider)
         weights *= (
             np.exp((wider - focus) * versine) * focus / wider * np.expm1(-2 * wider) / np.expm1(-2 * focus)
         )

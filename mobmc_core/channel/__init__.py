@@ -4,7 +4,7 @@ All the physics of the analysis is here. The other folders ask a channel's `Rece
 never test their kind. Only the names that `mobmc_core` exports are public.
 """
 
-from mobmc_core.channel._distributions import Distribution
+from mobmc_core.channel._distributions import Distribution, rough_quantiles
 from mobmc_core.channel._flow.motion import MotionInFlow
 from mobmc_core.channel._flow.places import Point
 from mobmc_core.channel._flow.receiver import ReceiverInFlow
@@ -88,6 +88,7 @@ __all__ = [
     "receptor_coverage",
     "receptor_reactivity",
     "response_bounds",
+    "rough_quantiles",
     "share_ever_touching",
     "share_rule",
     "share_terms",

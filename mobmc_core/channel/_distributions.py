@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from mobmc_core._validation import Floats, ParameterError, checked_array, real_array
-from mobmc_core.channel._bisection import first_true
 from mobmc_core.channel._motions.radial import RadialMotion
+from mobmc_core.channel._newton import newton_root
 from mobmc_core.channel._quadrature import ROWS_AT_ONCE, log_moment, log_variance
 from mobmc_core.channel._responses import Response
-from mobmc_core.channel._special import Real
+from mobmc_core.channel._special import Real, log_normal_pdf
 
 
 class Distribution(ABC):
@@ -95,6 +96,9 @@ class Distribution(ABC):
             ) from None
         return self._sample(spread, np.random.default_rng(random_state))[()]
 
+    def _rough_quantiles(self, levels: Floats) -> Floats:
+        return self.ppf(levels.reshape(-1, *[1] * self._spread.ndim))
+
     def _least(self) -> float:
         return 0.0
 
@@ -106,13 +110,21 @@ class Distribution(ABC):
 
     def _distance_quantile(self, below: Floats, above: Floats) -> Floats:
         """The distance with mass `below` under it and `above` over it; the smaller of the two is used."""
+        motion, spread, goal = self._motion, self._spread, normal_score(below, above)
 
-        def reached(r: Floats) -> Any:
-            under, over = self._motion.cdf(r, self._spread), self._motion.sf(r, self._spread)
-            return np.where(below < above, under >= below, over <= above)
+        def step(r: Floats) -> tuple[Floats, Floats]:
+            score = normal_score(motion.cdf(r, spread), motion.sf(r, spread))
+            slope = np.exp(motion.log_density_at(r, spread) - log_normal_pdf(score))
+            return score - goal, r - (score - goal) / slope
 
-        r = first_true(reached, np.full(below.shape, self._motion.floor), self._r0 + 45 * self._spread)
-        return np.select([below == 0, above == 0], [self._motion.floor, np.inf], r)
+        farthest = np.where(np.isfinite(goal), self._r0 + 45 * spread, motion.floor)
+        r = newton_root(step, motion.floor, farthest, self._typical_distance(goal))
+        return np.where(above == 0, np.inf, r)
+
+    def _typical_distance(self, score: Floats) -> Floats:
+        """Roughly the distance with this normal score."""
+        centre = np.hypot(self._r0, 1.5 * self._spread)
+        return np.maximum(centre + self._spread * score, (centre + 2 * self._motion.floor) / 3)
 
     @property
     @abstractmethod
@@ -131,6 +143,19 @@ class Distribution(ABC):
     def _tails(self, x: Floats) -> tuple[Floats, Floats]: ...
     @abstractmethod
     def _quantile(self, below: Floats, above: Floats) -> Floats: ...
+
+
+def rough_quantiles(distribution: Distribution, levels: ArrayLike) -> Floats:
+    """`ppf` for a plot, at levels from 0.01 to 0.99, along a new first axis.
+
+    With an absorbing receiver in a flow each level is met to about 0.02, which is far quicker. Elsewhere it is exact.
+    """
+    return distribution._rough_quantiles(np.ravel(levels))
+
+
+def normal_score(below: Floats, above: Floats) -> Floats:
+    """The standard normal value with these two tails, from the smaller."""
+    return np.where(below < above, 1.0, -1.0) * ndtri(np.minimum(below, above))
 
 
 def broadcast(**arrays: Floats) -> tuple[Floats, ...]:
@@ -229,19 +254,11 @@ class ResponseDistribution(Distribution):
         """Whether each value is also met on the near side of the peak, as h is and p is not."""
         return bool((self._response.peak > self._response.edge).any())
 
-    def _near(self, level: Floats) -> Floats:
-        response = self._response
-        if not self._rises:
-            return np.zeros(level.shape)
-        root = first_true(lambda r: response.log_outside(r) > level, response.edge, response.peak)
-        return np.where(response.log_outside(response.edge) > level, response.edge, root)
-
     def _roots(self, x: Floats) -> tuple[Floats, Floats]:
         """The distances between which the response exceeds x."""
-        response = self._response
         level = np.log(np.maximum(x, np.nextafter(0, 1)))
-        far = first_true(lambda r: response.log_outside(r) <= level, response.peak, response.outer)
-        return self._near(level), far
+        near = self._response.near_root(level) if self._rises else np.zeros(level.shape)
+        return near, self._response.far_root(level)
 
     def _outside_and_between(self, near: Floats, far: Floats) -> tuple[Floats, Floats]:
         under, over = self._motion.cdf(near, self._spread), self._motion.sf(far, self._spread)
@@ -275,13 +292,39 @@ class ResponseDistribution(Distribution):
 
     def _quantile(self, below: Floats, above: Floats) -> Floats:
         response = self._response
-
-        def passed(far: Floats) -> Any:
-            outside, between = self._outside_and_between(self._near(response.log_value(far)), far)
-            return np.where(below < above, outside <= below, between >= above)
-
         if self._rises:
-            far = first_true(passed, np.broadcast_to(response.peak, below.shape), response.outer)
+            far = self._far_quantile(below, above)
         else:
             far = np.minimum(self._distance_quantile(above, below), response.outer)
         return np.select([below == 0, above == 0], [0.0, self._largest()], response.value(far))
+
+    def _far_quantile(self, below: Floats, above: Floats) -> Floats:
+        """The distance past the peak at which the response has that quantile."""
+        response, motion, spread = self._response, self._motion, self._spread
+        goal, near = normal_score(above, below), None
+
+        def step(far: Floats) -> tuple[Floats, Floats]:
+            nonlocal near
+            near = response.near_root(response.log_outside(far), near)
+            score = -normal_score(*self._outside_and_between(near, far))
+            # The near root moves inwards as the far one moves out, until it meets the edge.
+            log_pace = response.log_steepness(far) - response.log_steepness(near)
+            from_near = np.where(
+                near > response.edge, motion.log_density_at(near, spread) + log_pace, -np.inf
+            )
+            slope = np.exp(
+                np.logaddexp(motion.log_density_at(far, spread), from_near) - log_normal_pdf(score)
+            )
+            return score - goal, far - (score - goal) / slope
+
+        # So much lies inside the receiver, or out of its reach, that the quantile is 0.
+        silent = below <= motion.cdf(response.edge, spread) + motion.sf(response.outer, spread)
+        # Each side of the peak alone puts the quantile too high, so the lower of the two is the better start.
+        inner = response.far_root(
+            response.log_outside(np.minimum(self._typical_distance(-goal), response.peak))
+        )
+        start = np.maximum(self._typical_distance(goal), np.where(inner < response.outer, inner, 0.0))
+        start = np.maximum(start, response.peak + above * np.minimum(spread, response.peak - response.edge))
+        return newton_root(
+            step, np.where(silent | (above == 0), response.outer, response.peak), response.outer, start
+        )

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from mobmc_core._validation import Floats
-from mobmc_core.channel._distributions import Distribution, ResponseDistribution
-from mobmc_core.channel._flow.lattice import QuantileCurve
+from mobmc_core.channel._distributions import Distribution, ResponseDistribution, normal_score
+from mobmc_core.channel._flow.lattice import QuantileCurve, coarse_log_quantiles
 from mobmc_core.channel._flow.moments import Cases
 from mobmc_core.channel._flow.motion import MotionInFlow
 from mobmc_core.channel._flow.passive import PassiveInFlow
@@ -142,7 +142,13 @@ class _AbsorberDistribution(Distribution):
         lower, upper = (
             np.clip(chance, 0.0, outside) / (outside + TINY) for chance in (below - at_zero, above - at_one)
         )
-        values = np.exp(
-            self._by_curve(QuantileCurve.log_value, np.where(lower < upper, ndtri(lower), -ndtri(upper)))
-        )
+        values = np.exp(self._by_curve(QuantileCurve.log_value, normal_score(lower, upper)))
         return np.select([below <= at_zero, above <= at_one], [0.0, self._largest()], values)
+
+    def _rough_quantiles(self, levels: Floats) -> Floats:
+        at_zero, outside, _ = (np.reshape(each, (-1, 1)) for each in self._atoms)
+        given = (levels - at_zero) / (outside + TINY)
+        values = np.select(
+            [given <= 0, given >= 1], [0.0, 1.0], np.exp(coarse_log_quantiles(self._column, given))
+        )
+        return self._either(values.T.reshape(levels.size, *self._spread.shape), self._at_rest)

@@ -10,50 +10,81 @@ from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
-from scipy.special import ndtri
 
 from mobmc_core._validation import Floats
+from mobmc_core.channel._distributions import normal_score
 from mobmc_core.channel._flow.moments import Cases
+from mobmc_core.channel._flow.places import Point
 from mobmc_core.channel._flow.rules import FREE, angle_density
 from mobmc_core.channel._special import TINY, log_normal_pdf
 
-_POINTS, _STRIDE = 28657, 17711
-_RANKS = (np.arange(_POINTS) + 0.5) / _POINTS
-_TURNS = (np.arange(_POINTS) * _STRIDE % _POINTS + 0.5) / _POINTS
+
+def _fibonacci_lattice(points: int, stride: int) -> tuple[Floats, Floats]:
+    return (np.arange(points) + 0.5) / points, (np.arange(points) * stride % points + 0.5) / points
+
+
+_FINE, _COARSE = _fibonacci_lattice(28657, 17711), _fibonacci_lattice(987, 610)
 _BULK = 2.0  # In deviations. Beyond it the points thin out.
-_CURVE_REACH, _RULE_REACH = 10.0, 38.0
+_CURVE_REACH, _RULE_REACH, _COARSE_REACH = 10.0, 38.0, 4.0
 _CURVE_STEP, _RULE_STEP = 0.05, 0.125  # In normal scores.
 _VALUE_STEP, _LEAST_LOG = 0.08, -35.0
 _SUBDIVISIONS = 16
 
 
-def _spread_out(ranks: Floats, low: float, high: float) -> tuple[Floats, Floats]:
+def _spread_out(ranks: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """Scores between the two ends, and their spacing."""
-    first, last = np.arcsinh([low / _BULK, high / _BULK])
+    first, last = np.arcsinh(low / _BULK), np.arcsinh(high / _BULK)
     growth = np.exp(first + (last - first) * ranks)
     return _BULK / 2 * (growth - 1 / growth), (growth + 1 / growth) * (last - first)
 
 
-def _sorted_values(case: Cases, reach: float) -> tuple[Floats, Floats]:
-    """The rising logs of the value outside the receiver, and their chances given that. The case has no axes."""
-    receiver = replace(case.receiver, tolerance=1e-6, exact=False) if case.receiver.absorbs else case.receiver  # type: ignore[call-arg]
-    distance = float(max(case.centre.distance, 1e-9 * case.spread))
-    spread, angle = max(float(case.spread), 1e-10 * distance), float(case.centre.angle)
-    low = max((receiver.inner - distance) / spread, -reach)
-    scores, masses = _spread_out(_RANKS, low, max(reach, low + 1))
+def _on_lattice(
+    cases: Cases, lattice: tuple[Floats, Floats], reach: float, tolerance: float
+) -> tuple[Floats, Floats]:
+    """Logs of the value outside the receiver, and their chances given that. The points lie along the last axis."""
+    receiver, (ranks, turn_ranks) = cases.receiver, lattice
+    if receiver.absorbs:
+        receiver = replace(receiver, tolerance=tolerance, exact=False)  # type: ignore[call-arg]
+    distance, angle = np.maximum(cases.centre.distance, 1e-9 * cases.spread), np.asarray(cases.centre.angle)
+    spread = np.maximum(cases.spread, 1e-10 * distance)
+    low = np.maximum((receiver.inner - distance) / spread, -reach)
+    scores, masses = _spread_out(ranks, low, np.maximum(reach, low + 1))
     r = np.maximum(distance + spread * scores, receiver.inner * (1 + 1e-15) + 1e-9 * spread)
-    masses *= FREE.amplitude(distance, r, np.asarray(spread)) * np.exp(
-        -0.5 * (scores**2 - max(low, 0.0) ** 2)
+    masses *= FREE.amplitude(distance, r, spread) * np.exp(-0.5 * (scores**2 - np.maximum(low, 0.0) ** 2))
+
+    unit, sine = spread / np.maximum(distance, spread), reach * spread / distance
+    widest = np.where(sine < 1, np.arcsin(np.minimum(sine, 1.0)), np.pi)
+    turns, spacing = _spread_out(
+        turn_ranks, np.maximum(-angle, -widest) / unit, np.minimum(np.pi - angle, widest) / unit
     )
-
-    unit = spread / max(distance, spread)
-    widest = np.arcsin(reach * spread / distance) if reach * spread < distance else np.pi
-    turns, spacing = _spread_out(_TURNS, max(-angle, -widest) / unit, min(np.pi - angle, widest) / unit)
     turns *= unit
-    masses *= spacing * angle_density(turns, np.asarray(angle), r * (distance / spread**2))
-    masses /= masses.sum()
+    masses *= spacing * angle_density(turns, angle, r * (distance / spread**2))
+    masses /= masses.sum(axis=-1, keepdims=True)
+    return receiver.series(r, cases.delay, share=cases.share).log_at(r, -np.cos(angle + turns)), masses
 
-    logs = receiver.series(r, case.delay, share=case.share).log_at(r, -np.cos(angle + turns))
+
+def coarse_log_quantiles(cases: Cases, levels: Floats) -> Floats:
+    """The logs at a row of `levels` for each case, given that it is outside. Levels are met to about 0.02."""
+
+    def shared(column: Floats) -> Floats:
+        """Cases that share a position or a delay share most of the work."""
+        return column[:1] if (column == column[0]).all() else column
+
+    delay, along, across, spread = map(shared, (cases.delay, *cases.centre, cases.spread))
+    merged = replace(cases, delay=delay, centre=Point(along, across), spread=spread)
+    logs, masses = (
+        np.broadcast_to(each, (len(levels), _COARSE[0].size))
+        for each in _on_lattice(merged, _COARSE, _COARSE_REACH, 1e-3)
+    )
+    order = logs.argsort(axis=1)
+    logs, masses = np.take_along_axis(logs, order, 1), np.take_along_axis(masses, order, 1)
+    middles = masses.cumsum(axis=1) - masses / 2
+    return np.array([np.interp(*row) for row in zip(levels, middles, logs, strict=True)])
+
+
+def _sorted_values(case: Cases, reach: float) -> tuple[Floats, Floats]:
+    """The rising logs on the fine lattice, and their chances. The case has no axes."""
+    logs, masses = _on_lattice(case, _FINE, reach, 1e-6)
     order = np.argsort(logs)
     order = order[masses[order] > 1e-305]
     return np.minimum(logs[order], 0.0) if case.share else logs[order], masses[order]
@@ -62,7 +93,7 @@ def _sorted_values(case: Cases, reach: float) -> tuple[Floats, Floats]:
 def _scores(masses: Floats) -> Floats:
     """The normal score at each boundary of the masses, with its digits in both tails."""
     below, above = np.append(0.0, masses.cumsum()), np.append(masses[::-1].cumsum()[::-1], 0.0)
-    return np.where(below < above, 1.0, -1.0) * ndtri(np.clip(np.minimum(below, above), TINY, 0.5))
+    return normal_score(np.maximum(below, TINY), np.maximum(above, TINY))
 
 
 def _runs(*labels: Floats) -> np.ndarray:

@@ -92,3 +92,16 @@ def test_arguments_broadcast():
 def test_bad_values_are_refused_by_name(name, call):
     with pytest.raises(ValueError, match=f"^{name} "):
         call()
+
+
+@pytest.mark.parametrize(
+    "more", [{}, {"r0": 2e-6}, {"reactivity": 1e-5}, {"r0": 2e-6, "reactivity": 1e-5, "reflect": True}]
+)
+def test_a_band_of_quantiles_matches_sorted_distances_on_both_sides_of_the_peak(more):
+    channel, tau, levels = mc.Channel(**more), np.geomspace(0.01, 100, 30), np.array([0.05, 0.5, 0.95])
+    for t in 1e-3, 36, 3600:
+        distances = channel.distance(t).ppf((np.arange(2000) + 0.5) / 2000)
+        values = channel.cir_at(distances[:, None], tau)
+        low, high = (np.quantile(values, levels + margin, axis=0) for margin in (-0.002, 0.002))
+        band = channel.cir(t, tau).ppf(levels[:, None])
+        assert np.all((low <= band + 1e-300) & (band <= high + 1e-300))

@@ -15,6 +15,7 @@ from mobmc_core.channel import (
     receiver_of,
     receiver_path_variance,
     response_bounds,
+    rough_quantiles,
     travel_time,
 )
 from tests.core.flows import by_mpmath, dense_rule, pulse_time, random_channel, sampled_places
@@ -325,3 +326,21 @@ def test_what_has_no_formula_in_a_flow_is_refused_by_name(name, value):
         with pytest.raises(mc.ParameterError, match="flow") as refusal:
             ask()
         assert refusal.value.parameter == name
+
+
+@pytest.mark.parametrize(
+    "more", [{}, {"r0": 2e-6, "flow_angle": 2.5}, {"carrier_advection": 1e-3}, {"receiver": "passive"}]
+)
+def test_rough_quantiles_match_samples(more):
+    channel, levels = mc.Channel(flow=1e-5, **more), np.array([0.05, 0.5, 0.95])
+    for law in (
+        channel.cir(360, [0.05, 0.2, 0.6]),
+        channel.cir([4, 90, 900], 0.2),
+        channel.absorption([4, 90, 900], 1),
+    ):
+        found, samples = rough_quantiles(law, levels), law.rvs((8000, 3), random_state=0)
+        low, high = (np.quantile(samples, levels + margin, axis=0) for margin in (-0.025, 0.025))
+        assert np.all((low <= found) & (found <= high))
+    assert rough_quantiles(channel.cir(0, 0.2), levels) == pytest.approx(
+        channel.cir_at(channel.r0, 0.2), rel=1e-5
+    )

@@ -300,14 +300,18 @@ class ReleasePlan:
         """What the plan delivers along the carriers' whole paths, with standard errors.
 
         `ceiling` is a toxic rate in 1/s. `paths=None` takes as many as a quick look allows, from 100 to
-        2000. `progress` is called often with the fraction done, and may raise to cancel.
+        2000, and may take old releases in blocks. `progress` is called often with the fraction done, and may
+        raise to cancel.
         """
+        quick = paths is None
         if paths is None:
             paths = int(np.clip(_QUICK_PATH_STEPS / interval_count(self._program), 100, 2000))
         if ceiling is not None:
             ceiling = checked_number("ceiling", ceiling, above=0.0)
         sample = _checked_sample(paths, seed)
-        return path_statistics(self._program, self.alpha, _checked_times(t), *sample, ceiling, progress)
+        return path_statistics(
+            self._program, self.alpha, _checked_times(t), *sample, ceiling, progress, quick=quick
+        )
 
     def check_margin(self) -> Margin:
         """The least margin at the check times. Scaling the plan by 1/(1 + value) makes it just meet them."""

@@ -30,7 +30,8 @@ class Walkers(ABC):
     places: Places  # Of every carrier now, group by group.
 
     @abstractmethod
-    def step(self) -> None: ...
+    def step(self, intervals: int = 1) -> None:
+        """Move on. More than one interval at once needs a motion that `can_stride`."""
 
     @abstractmethod
     def given_receiver(self) -> Rule:
@@ -85,6 +86,11 @@ class Motion(ABC):
     def scatters(self) -> bool:
         """Whether several carriers are ever in different places."""
         return self.carrier.diffusivity > 0 or self.start_spread > 0
+
+    @property
+    def can_stride(self) -> bool:
+        """Whether a lone carrier's path has independent steps, and can cross many intervals in one."""
+        return False
 
     def spread(self, t: Real) -> Floats:
         """The deviation of the free displacement from `start` along one axis at t, in m."""

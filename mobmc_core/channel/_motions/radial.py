@@ -32,6 +32,10 @@ class RadialMotion(Motion):
     # Whether the displacement is a Gaussian vector, as a receiver's `log_mean_cir` assumes.
     gaussian: ClassVar[bool] = False
 
+    @property
+    def can_stride(self) -> bool:
+        return True
+
     def rows(self, index: Any) -> Self:
         """Some cases of a motion that has a start for each, as the centres in a flow are. They make a column."""
         return replace(self, start=np.reshape(self.start, (-1, 1))[index]) if np.ndim(self.start) else self

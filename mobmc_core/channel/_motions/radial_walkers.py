@@ -41,9 +41,9 @@ class RadialWalkers(Walkers):
         spread, nodes = self._own.spread(self._steps * self._interval), 96 if self._positions is None else 21
         return gauss_rule(self._own, self._inner, self._centres, spread, nodes)
 
-    def step(self) -> None:
-        span = self._steps * self._interval, self._interval
-        self._steps += 1
+    def step(self, intervals: int = 1) -> None:
+        span = self._steps * self._interval, intervals * self._interval
+        self._steps += intervals
         stride = float(self._motion.step_spread(*span))
         if self._positions is None:
             self.places = self._motion.step(self.places, stride, self._generator)

@@ -13,6 +13,10 @@ from mobmc_core.channel._receivers.base import Places, Sphere
 class SpatialMotion(FreeMotion):
     """At one time the distance has Lemma 1's law. A path is one of positions, with the start on the first axis."""
 
+    @property
+    def can_stride(self) -> bool:
+        return False
+
     def walkers(
         self, receiver: Sphere, groups: int, size: int, interval: float, generator: np.random.Generator
     ) -> Walkers:
@@ -75,7 +79,7 @@ class SpatialWalkers(Walkers):
         centres, spread = self._placed(self._centres), self._own.spread(self._steps * self._interval)
         return gauss_rule(self._own, self._inner, centres, spread, 96 if centres.size == 1 else 21)
 
-    def step(self) -> None:
+    def step(self, intervals: int = 1) -> None:
         self._steps += 1
         self.positions += next(self._own_steps).reshape(self.positions.shape)
         if self._receiver_stride:

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from mobmc_core._validation import Floats, ParameterError
 from mobmc_core.drug._delivery.paths import PathRates
 from mobmc_core.drug._delivery.rates import success_threshold
+from mobmc_core.drug._delivery.strides import block_edges
 from mobmc_core.drug._delivery.swarm import Sampling
 from mobmc_core.drug._delivery.tables import ResponseTables
 from mobmc_core.drug._kernel.program import TIME_TOLERANCE, Program
@@ -20,6 +22,7 @@ _RATES_AT_ONCE = 1_000_000
 _LEAST_INSTANTS = 2000  # Sampled over the period, for the share of it on target.
 _INSTANTS_A_PATH = 0.5  # Few paths are too uncertain to repay all of those.
 _FEWEST_INSTANTS = 300
+_INSTANTS_TOGETHER = 6  # In one interval, where only some intervals are sampled.
 _COSTLY_PHASES = 128  # Each costs a table, so they recur.
 _GOLDEN = (np.sqrt(5) - 1) / 2
 
@@ -79,6 +82,7 @@ class AtTimes:
 
     def __init__(self, program: Program, t: Floats) -> None:
         intervals = program.releases_before(t) - 1
+        self.looks = np.unique(intervals[intervals >= 0])
         self.intervals = int(intervals.max(initial=-1)) + 1
         self._order = np.argsort(intervals)
         self._starts = np.searchsorted(intervals[self._order], np.arange(self.intervals + 1))
@@ -87,8 +91,6 @@ class AtTimes:
         self.std, self.std_error = np.zeros(t.size), np.zeros(t.size)
 
     def observe(self, index: int, carriers: PathRates, release: float) -> None:
-        if index >= self.intervals:
-            return
         sampling = carriers.sampling
         for batch in in_batches(self._order[self._starts[index] : self._starts[index + 1]], sampling.paths):
             rates = np.maximum(carriers.rates(release, self._lags[batch]), 0.0)
@@ -105,10 +107,19 @@ class OverPeriod:
 
     def __init__(self, program: Program, paths: int, with_peaks: bool) -> None:
         self._program, self.intervals = program, interval_count(program)
-        # Phases step by the golden ratio, so that they cover the interval evenly over the period.
         asked = max((program.horizon - program.onset) / program.interval, 1.0)
-        each = int(np.ceil(min(_LEAST_INSTANTS / asked, 1e6 / self.intervals, 200)))
-        index = np.arange(self.intervals)[:, None]
+        self._place_instants(int(np.ceil(min(_LEAST_INSTANTS / asked, 1e6 / self.intervals, 200))))
+        kept, self._left_out = max(_FEWEST_INSTANTS, int(_INSTANTS_A_PATH * paths)), 0.0
+        if np.count_nonzero(self._threshold) > 2 * kept:
+            self._thin(kept)
+        self.looks = np.arange(self.intervals) if with_peaks else np.flatnonzero(self._threshold.any(axis=1))
+        self._hits = np.zeros(paths)
+        self._by_interval = np.zeros(self.intervals)
+        self.peaks = np.zeros(paths) if with_peaks else None
+
+    def _place_instants(self, each: int) -> None:
+        """Phases step by the golden ratio, so that they cover the interval evenly over the period."""
+        program, index = self._program, np.arange(self.intervals)[:, None]
         shift = (0.5 + index * _GOLDEN) % 1
         if program.response.is_costly:
             shifts = max(_COSTLY_PHASES // each, 1)
@@ -116,16 +127,18 @@ class OverPeriod:
         self._lags = (np.arange(each) + shift) / each * program.interval
         t = index * program.interval + self._lags
         self._threshold = success_threshold(program, np.minimum(t, program.horizon)) * (t <= program.horizon)
-        instants = np.flatnonzero(self._threshold)
-        kept = max(_FEWEST_INSTANTS, int(_INSTANTS_A_PATH * paths))
-        self._left_out = 0.0
-        if instants.size > 2 * kept:
-            self._left_out = 1 - kept / instants.size
+
+    def _thin(self, instants: int) -> None:
+        """Keep about so many instants, in few intervals, for a walk is cheaper between its looks."""
+        if self._lags.shape[1] < _INSTANTS_TOGETHER:
+            self._place_instants(_INSTANTS_TOGETHER)
+        asked = np.flatnonzero(self._threshold.any(axis=1))
+        kept = max(instants // self._lags.shape[1], _FEWEST_INSTANTS // _INSTANTS_TOGETHER)
+        if kept < asked.size:
+            self._left_out = 1 - kept / asked.size
             # One at random from each stretch: an even stride could fall in step with the phases or the target.
-            stretches = (np.arange(kept) + np.random.default_rng(0).random(kept)) * (instants.size / kept)
-            self._threshold.flat[np.delete(instants, stretches.astype(np.intp))] = 0.0
-        self._hits, self._by_instant = np.zeros(paths), [np.zeros(0)]
-        self.peaks = np.zeros(paths) if with_peaks else None
+            stretches = (np.arange(kept) + np.random.default_rng(0).random(kept)) * (asked.size / kept)
+            self._threshold[np.delete(asked, stretches.astype(np.intp))] = 0.0
 
     @property
     def shares(self) -> Floats:
@@ -133,20 +146,20 @@ class OverPeriod:
         return self._hits / instants if instants else np.ones(self._hits.size)
 
     def share_error(self, independent: float) -> float:
-        """From the choice of paths, and from that of the instants, which all paths share."""
-        shares = np.concatenate(self._by_instant)
-        from_instants = self._left_out * shares.var() / shares.size if shares.size else 0.0
-        return float(np.sqrt(self.shares.var(ddof=1) / independent + from_instants))
+        """From the choice of paths, and from that of the intervals, which all paths share."""
+        from_intervals, instants = 0.0, np.count_nonzero(self._threshold, axis=1)
+        if self._left_out:
+            # With one interval from each stretch, the differences between neighbours give the variance.
+            excess = (self._by_interval - self.shares.mean() * instants)[instants > 0] / instants.sum()
+            from_intervals = self._left_out * excess.size * np.square(np.diff(excess)).mean() / 2
+        return float(np.sqrt(self.shares.var(ddof=1) / independent + from_intervals))
 
     def observe(self, index: int, carriers: PathRates, release: float) -> None:
-        if index >= self.intervals:
-            return
         for batch in in_batches(self._threshold[index].nonzero()[0], carriers.sampling.paths):
             rates = carriers.rates(release, self._lags[index, batch])
-            on_target = rates >= self._threshold[index, batch, None]
-            self._hits += on_target.sum(axis=0)
-            if self._left_out:
-                self._by_instant.append(on_target.mean(axis=1))
+            hits = (rates >= self._threshold[index, batch, None]).sum(axis=0)
+            self._hits += hits
+            self._by_interval[index] += hits.mean()
         if self.peaks is not None:
             span = min(self._program.interval, self._program.horizon - index * self._program.interval)
             np.maximum(self.peaks, carriers.peak(release, span), out=self.peaks)
@@ -161,21 +174,34 @@ def walk(
     seed: int,
     last_time: float,
     progress: Progress | None = None,
+    *,
+    quick: bool = False,
 ) -> None:
-    """Take the sampled carriers through the plan, and show each interval to the observers."""
+    """Take the sampled carriers through the plan, and show the observers the intervals that they look at.
+
+    A `quick` walk strides over the releases between those. The mean of several carriers varies too little
+    to hide the error of that.
+    """
     paths, intervals = sampling.paths, max(observer.intervals for observer in observers)
     if paths * intervals > _MAX_PATH_STEPS:
         most = int(_MAX_PATH_STEPS / intervals)
         raise ParameterError("paths", f"must be at most {most:,} for {intervals:,} intervals, not {paths:,}")
     responses = ResponseTables(program, max(last_time, program.horizon))
     carriers = PathRates(program, responses, sampling, np.random.SeedSequence(seed))
-    for index in range(intervals):
-        release = alpha[index] if index < alpha.size else 0.0
-        for observer in observers:
-            observer.observe(index, carriers, release)
-        carriers.advance(release)
+    looks = [set(observer.looks.tolist()) for observer in observers]
+    strides = quick and sampling.carriers == 1 and program.motion.can_stride
+    edges = block_edges(np.array(sorted(set.union(*looks)))) if strides else list(range(intervals + 1))
+    middles = [(start + end) // 2 for start, end in pairwise(edges)]
+    releases = np.pad(alpha, (0, max(intervals - alpha.size, 0)))
+    for (start, end), (index, following) in zip(
+        pairwise(edges), pairwise([*middles, edges[-1]]), strict=True
+    ):
+        for observer, wanted in zip(observers, looks, strict=True):
+            if index in wanted:
+                observer.observe(index, carriers, releases[index])
+        carriers.advance(releases[start:end], following - index)
         if progress is not None:
-            progress((index + 1) / intervals)
+            progress(end / edges[-1])
 
 
 def sample_at(program: Program, alpha: Floats, t: Floats, paths: int, seed: int) -> AtTimes:
@@ -192,11 +218,13 @@ def path_statistics(
     seed: int,
     ceiling: float | None,
     progress: Progress | None,
+    *,
+    quick: bool,
 ) -> PathStatistics:
     sampling = Sampling.of(program, paths)
     count = sampling.independent
     at_times, period = AtTimes(program, t.ravel()), OverPeriod(program, sampling.groups, ceiling is not None)
-    walk(program, alpha, [at_times, period], sampling, seed, t.max(initial=0.0), progress)
+    walk(program, alpha, [at_times, period], sampling, seed, t.max(initial=0.0), progress, quick=quick)
     passed = None if period.peaks is None or ceiling is None else float((period.peaks > ceiling).mean())
     return PathStatistics(
         times=t,

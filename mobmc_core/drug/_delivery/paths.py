@@ -39,7 +39,7 @@ class PathRates:
         )
         self._survivors = Survivors(program, sampling, generator)
         if late:
-            self._step()
+            self._step(1)
         self._carriers = Memory(program, responses, self._locate_carriers())
         self._mean = Memory(program, responses, self._locate_mean()) if sampling.centred else None
         self._first_release, self._index = 0.0, 0
@@ -98,19 +98,22 @@ class PathRates:
         lags = np.exp(step * np.arange(np.floor(np.log(least) / step), np.ceil(np.log(lag.max()) / step) + 1))
         return np.minimum(lags, self._program.interval)
 
-    def advance(self, release: float) -> None:
-        """Book this interval's release, and move on to the next interval."""
-        if self._index < self._program.sure_releases and not self._late:
-            self._first_release, release = release, 0.0
-        self._index += 1
-        self._step()
-        self._carriers.advance(release, self._locate_carriers())
-        if self._mean is not None:
-            self._mean.advance(release, self._locate_mean())
+    def advance(self, releases: Floats, intervals: int = 1) -> None:
+        """Book the releases that leave from here, and move on by so many intervals.
 
-    def _step(self) -> None:
-        self._walkers.step()
-        self._survivors.step()
+        That is this interval's release, or a block of them about it. Rates need the last two blocks to be single.
+        """
+        if self._index < self._program.sure_releases and not self._late:
+            self._first_release, releases = releases[0], np.zeros(1)
+        self._index += intervals
+        self._step(intervals)
+        self._carriers.advance(releases, self._locate_carriers())
+        if self._mean is not None:
+            self._mean.advance(releases, self._locate_mean())
+
+    def _step(self, intervals: int) -> None:
+        self._walkers.step(intervals)
+        self._survivors.step(intervals)
 
     def _locate_carriers(self) -> Located:
         return Located(self._table, self._walkers.places, None, self._survivors.walked)

@@ -60,7 +60,7 @@ class Sample:
                 yield release, batch, program.check_times[batch] - program.release_times[release], carriers
                 self.stages.report(batch[-1] / program.demands.size)
             for walker, alpha in zip(carriers, plans, strict=True):
-                walker.advance(alpha[release])
+                walker.advance(alpha[release : release + 1])
             self.stages.report(release * program.checks_per_interval / program.demands.size)
 
     def enough(self, missing: Floats, gain: Floats) -> Floats:

@@ -162,29 +162,64 @@ def rate_moments(program: Program, alpha: Floats, t: Floats) -> RateMoments:
     sums[0] = sure_rate(program, alpha, t)
     later = np.flatnonzero(program.releases_before(t) > program.sure_releases)
     if later.size:
-        table = MomentTable(program, t[later])
         for start in range(0, later.size, _TIMES_AT_ONCE):
             chunk = later[start : start + _TIMES_AT_ONCE]
-            sums[:, chunk] += _sum_over_tree(program, alpha, t[chunk], table)
+            sums[:, chunk] += _sum_over_panels(
+                program, alpha, _panels(program, tuple(t[chunk].tolist())), chunk.size
+            )
     return RateMoments(*sums)
 
 
-def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTable) -> Floats:
-    """Sum over the random releases, in logarithmic time for each t.
+class _Panels(NamedTuple):
+    """Runs of `size` releases, a row for each: the time that sees it, its first release, and its nodes' moments."""
+
+    size: int
+    owners: np.ndarray
+    starts: np.ndarray
+    mean: Floats
+    deviation: Floats
+
+
+def _tree_size(program: Program) -> int:
+    return max(_LEAF, 1 << int(program.releases - 1).bit_length())
+
+
+def _sum_over_panels(program: Program, alpha: Floats, levels: list[_Panels], times: int) -> Floats:
+    padded, sums = np.pad(alpha, (0, _tree_size(program) - alpha.size)), np.zeros((3, times))
+    for size, owners, starts, mean, deviation in levels:
+        at_end = padded.reshape(-1, size) * np.exp(
+            -program.channel.degradation * program.interval * np.arange(size)[::-1]
+        )
+        weights, squared = ((each @ _to_nodes(size))[starts // size] for each in (at_end, at_end**2))
+        for row, terms in enumerate((weights * mean, squared * deviation**2, weights * deviation)):
+            sums[row] += np.bincount(owners, terms.sum(axis=1), times)
+    return np.maximum(sums, 0.0)
+
+
+@lru_cache(maxsize=16)
+def _to_nodes(size: int) -> Floats:
+    """From the releases of a panel to their weights at its nodes. A single release is its own node."""
+    if size == 1:
+        return np.ones((1, 1))
+    return chebvander(np.linspace(-1, 1, size), _PANEL_NODES.size - 1) @ _FROM_VALUES
+
+
+@lru_cache(maxsize=1)
+def _panels(program: Program, times: tuple[float, ...]) -> list[_Panels]:
+    """The random releases, in a logarithmic number of panels for each time. A plan and its baseline share them.
 
     The kernel is smooth over a panel of releases that lies at least its own length from both 0 and t,
     and in which clearance takes few carriers or finds none. Such a panel acts as ten weighted releases at
     Chebyshev points. Any other panel is halved.
     """
-    interval, degradation = program.interval, program.channel.degradation
-    counts, sums = program.releases_before(t), np.zeros((3, t.size))
-    size = max(_LEAF, 1 << int(alpha.size - 1).bit_length())
-    padded = np.pad(alpha, (0, size - alpha.size))
+    t, interval, size = np.array(times), program.interval, _tree_size(program)
+    counts, table, levels = program.releases_before(t), MomentTable(program, t), []
 
-    def add(owners: np.ndarray, release: np.ndarray, weights: Floats, squared_weights: Floats) -> None:
-        mean, deviation = table(release, t[owners] - release * interval)
-        for row, terms in enumerate((weights * mean, squared_weights * deviation**2, weights * deviation)):
-            sums[row] += np.bincount(owners.ravel(), terms.ravel(), t.size)
+    def add(size: int, owners: np.ndarray, starts: np.ndarray) -> None:
+        release = starts[:, None] + ((size - 1) * (1 + _PANEL_NODES) / 2 if size > 1 else 0)
+        survival = program.response.survival(t[owners] - (starts + size - 1) * interval)[:, None]
+        mean, deviation = table(release, t[owners, None] - release * interval)
+        levels.append(_Panels(size, owners, starts, mean * survival, deviation * survival))
 
     owners: np.ndarray = np.arange(t.size)
     starts: np.ndarray = np.zeros(t.size, np.intp)
@@ -198,24 +233,13 @@ def _sum_over_tree(program: Program, alpha: Floats, t: Floats, table: MomentTabl
         if program.channel.flow:
             smooth &= _resolves_flow(program, starts, size, t[owners])
         if smooth.any():
-            to_nodes = chebvander(np.linspace(-1, 1, size), _PANEL_NODES.size - 1) @ _FROM_VALUES
-            at_end = padded.reshape(-1, size) * np.exp(-degradation * interval * np.arange(size)[::-1])
-            own, start = owners[smooth], starts[smooth]
-            survival = program.response.survival(t[own] - (start + size - 1) * interval)[:, None]
-            add(
-                np.repeat(own[:, None], _PANEL_NODES.size, axis=1),
-                start[:, None] + (size - 1) * (1 + _PANEL_NODES) / 2,
-                (at_end @ to_nodes)[start // size] * survival,
-                (at_end**2 @ to_nodes)[start // size] * survival**2,
-            )
+            add(size, owners[smooth], starts[smooth])
         owners, starts = owners[begun & ~smooth], starts[begun & ~smooth]
 
     owners, release = np.repeat(owners, _LEAF), (starts[:, None] + np.arange(_LEAF)).ravel()
     counted = (release >= program.sure_releases) & (release < counts[owners])
-    owners, release = owners[counted], release[counted]
-    weights = padded[release] * program.response.survival(t[owners] - release * interval)
-    add(owners, release, weights, weights**2)
-    return np.maximum(sums, 0.0)
+    add(1, owners[counted], release[counted])
+    return levels
 
 
 def _resolves_flow(program: Program, starts: np.ndarray, size: int, t: Floats) -> np.ndarray:

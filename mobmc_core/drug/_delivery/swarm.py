@@ -84,14 +84,15 @@ class Survivors:
             self._lifetimes = -np.log(ranks / sampling.paths)
             self._left = np.full(sampling.groups, sampling.carriers)
 
-    def step(self) -> None:
+    def step(self, intervals: int) -> None:
         program, sampling = self._program, self._sampling
         if not program.clearance:
             return
-        self._steps += 1
+        self._steps += intervals
         if sampling.size > 1 and sampling.centred:
             # Of n survivors, the mean counts n/M and the scatter √(n/M), once the Mixer has combined the two.
-            self._left = self._generator.binomial(self._left, program.response.presence(program.interval))
+            staying = program.response.presence(intervals * program.interval)
+            self._left = self._generator.binomial(self._left, staying)
             share = self._left / sampling.carriers
             self.walked = np.repeat(np.sqrt(share), sampling.size)
             self.of_mean = (share - sampling.scale * np.sqrt(share)) / (1 - sampling.scale)

@@ -80,7 +80,7 @@ def window(scenario: Scenario) -> Answer:
                 "Chance of being on target, close up",
                 axis,
                 _PROBABILITY,
-                _success_series(plan, times),
+                _success_series(plan, window_times(scenario, 9)),
                 "The bounds hold at the check times only." if plan.cantelli_bound else "",
             ),
         )

@@ -53,8 +53,8 @@ class SealedWalkers:
     def places(self):
         return seal(self.plain.places)
 
-    def step(self):
-        self.plain.step()
+    def step(self, intervals):
+        self.plain.step(intervals)
 
     def given_receiver(self):
         return sealed_rule(self.plain.given_receiver())

@@ -7,7 +7,7 @@ import pytest
 
 from mobmc_core._validation import ParameterError
 from mobmc_core.channel import Channel
-from mobmc_core.drug import Ramp, design_release
+from mobmc_core.drug import Ramp, design_release, evaluate_release
 from mobmc_core.drug._delivery.rates import MomentTable
 from tests.core.drug.reference import plain_kernels, rates_at, sample_distances
 
@@ -103,6 +103,52 @@ def test_share_on_target_and_ceiling_match_a_fine_time_grid():
     assert found.share_on_target == pytest.approx((rates[t > 90] >= 1).mean(), abs=8 * found.share_error)
     assert found.ceiling_probability == pytest.approx(0.5, abs=0.035)
     assert plan.path_statistics(paths=10).ceiling_probability is None
+
+
+@pytest.mark.parametrize(
+    ("physics", "setting"),
+    [
+        ({"d_tx": 1e-12, "degradation": 1e-3}, {}),
+        ({"r0": 2e-6, "reflect": True}, {"release": "steady"}),
+        ({"d_tx": 1e-13}, {"clearance": 2e-5}),
+    ],
+)
+def test_a_quick_look_that_strides_agrees_with_a_walk_through_every_release(physics, setting):
+    plan = design_release(Channel(**physics), 8640, 900, beta=0.2, **setting)
+    t = plan.check_times[[400, 899]]
+    quick, whole = plan.path_statistics(t, paths=None), plan.path_statistics(t, paths=2000, seed=1)
+    assert quick.share_on_target == pytest.approx(whole.share_on_target, abs=4 * quick.share_error)
+    assert (np.abs(quick.success_probability - whole.success_probability) < 4 * quick.success_error).all()
+    assert (np.abs(quick.rate_std - whole.rate_std) < 5 * quick.rate_std_error).all()
+
+
+@pytest.mark.parametrize("release", ["pulse", "steady"])
+def test_blocks_of_releases_add_up_to_the_exact_rate_of_a_carrier_at_rest(release):
+    plan = design_release(Channel(d_tx=0, d_x=1e-12), 8640, 900, release=release)
+    uneven = plan.evaluate(plan.alpha * np.random.default_rng(0).uniform(0, 2, 900))
+    t = np.array([5003.0, 8640.0])
+    for rate, time in zip(uneven.mean_rate(t), t, strict=True):
+        for factor, expected in (0.999, 1), (1.001, 0):
+            asked = evaluate_release(plan.channel, uneven.alpha, 8640, target=factor * rate, release=release)
+            assert asked.path_statistics(time, paths=None).success_probability == expected
+
+
+def test_the_error_of_the_share_covers_the_choice_of_intervals():
+    """A carrier at rest has no other error."""
+    plan = design_release(Channel(d_tx=0), 86400, 3000)
+    t, scores = np.random.default_rng(0).uniform(0, 86400, 4000), []
+    for period in 2, 7, 50, 333, 1500:
+        pulsing = plan.evaluate(plan.alpha * (np.arange(3000) % period < period / 2))
+        found = pulsing.path_statistics(paths=2)
+        scores.append((found.share_on_target - (pulsing.mean_rate(t) >= 1).mean()) / found.share_error)
+    assert np.abs(scores).max() < 3
+
+
+def test_theorem_3_at_one_time_does_not_depend_on_the_others(table_i):
+    t = np.linspace(20, 86400, 11)
+    assert table_i.success_probability(t) == pytest.approx(
+        [table_i.success_probability(each) for each in t], abs=1e-5
+    )
 
 
 def test_path_estimates_depend_on_the_seed_alone(table_i):

@@ -3,10 +3,11 @@
 from dash import html
 from dash.development.base_component import Component
 
-from mobmc_web.topics.channel import TOPIC
+from mobmc_web.topics.channel import TOPIC, answers
 from mobmc_web.topics.channel.scene import scene
-from mobmc_web.ui.cards import plot_card, section_head
+from mobmc_web.ui.cards import plot_card
 from mobmc_web.ui.elements import attributes, explainer
+from mobmc_web.ui.regions import plot_choice, region, side_by_side
 from mobmc_web.ui.requests.lanes import Handler, field, scenario_of
 from mobmc_web.ui.workbench import workbench
 
@@ -31,7 +32,7 @@ _MOMENTS = r"""Theorem 1 and Corollary 1 average over the distance at the releas
 
 $$m = \int h\,f_{r(t)}\,dr, \qquad \sigma^2 = \int (h-m)^2 f_{r(t)}\,dr$$
 
-The band is $m \pm \sigma$, cut off at 0. In a flow the average is over the angle too."""
+In a flow the average is over the angle too. The median and the band are quantiles of $h$, from Corollary 2."""
 _IN_FLOW = "In a flow the angle matters too, and the law is found numerically."
 _LAWS = {
     "r_pdf": r"""Lemma 1, with the variance $s^2$ along one axis.
@@ -72,6 +73,10 @@ $$F_p = 1 - F_r(r)$$
 """
     + _IN_FLOW,
 }
+_LAW_CHOICES = {
+    "Quantity": {"h": "Response h", "r": "Distance r", "p": "Share p"},
+    "Function": {"pdf": "PDF", "cdf": "CDF"},
+}
 _CORRELATION = r"""$$\rho = \frac{\mathrm{Cov}\{h(t,\tau),\,h(t+\Delta,\tau)\}}{\sigma(t,\tau)\,\sigma(t+\Delta,\tau)}$$
 
 The coherence time is the least lag $\Delta$ at which $\rho = 0.5$."""
@@ -80,14 +85,20 @@ The coherence time is the least lag $\Delta$ at which $\rho = 0.5$."""
 def layout() -> Component:
     return workbench(
         TOPIC,
-        main_plots=[plot_card("cir_tau", _CIR), plot_card("cir_t", _MOMENTS)],
+        main_plots=[plot_card("cir_tau", _CIR)],
         below=[
-            section_head("Distributions at the chosen t and τ"),
-            html.Div([plot_card(plot, formula) for plot, formula in _LAWS.items()], className="plots thirds"),
-            section_head("Motion and memory", numbers_of="memory"),
-            html.Div([_animation(), plot_card("correlation", _CORRELATION)], className="plots"),
+            region(
+                answers.over_time,
+                answers.laws,
+                title="How the response varies",
+                parts=[side_by_side(plot_card("cir_t", _MOMENTS), plot_choice(_LAW_CHOICES, _LAWS))],
+            ),
+            region(
+                answers.memory,
+                title="Motion and memory",
+                parts=[side_by_side(_animation(), plot_card("correlation", _CORRELATION))],
+            ),
         ],
-        jobs=[],
         simulation_about=(
             "Simulates the carrier and single molecules, and adds points with 95% intervals to the plots. The "
             "full model is the page's, with a carrier that bounces off the receiver if the settings allow that."

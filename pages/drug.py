@@ -4,9 +4,10 @@ from dash import get_relative_path, html
 from dash.development.base_component import Component
 
 from mobmc_core.inputs._schedules import LIMITS
-from mobmc_web.topics.drug import TOPIC
-from mobmc_web.ui.cards import job_card, plot_card, section_head
-from mobmc_web.ui.elements import button, file_chooser
+from mobmc_web.topics.drug import TOPIC, dose, flow, laws, rates
+from mobmc_web.ui.cards import job_card, plot_card
+from mobmc_web.ui.elements import button, file_chooser, fold
+from mobmc_web.ui.regions import region, side_by_side
 from mobmc_web.ui.workbench import controls_of, workbench
 
 _PROGRAM = r"""A linear program, with a constraint at each check time $t_n = nT_\mathrm{b}/K$:
@@ -59,11 +60,23 @@ def layout() -> Component:
     absorbing = html.P("There is no passive receiver here: a drug acts only when absorbed.", className="help")
     reliable = job_card(
         "reliable",
-        "Design for a reliability",
         "Ask for a probability instead of guessing β. This makes a plan of its own, fitted to sampled "
         "paths and tested on others.",
         controls_of(TOPIC, "reliability"),
+        title="Design for a reliability",
         start="Design the plan",
+    )
+    close_up = region(
+        rates.window,
+        parts=[
+            *controls_of(TOPIC, "window"),
+            side_by_side(plot_card("rate_window"), plot_card("success_window")),
+        ],
+    )
+    proofs = region(
+        dose.proof,
+        rates.success,
+        parts=[side_by_side(plot_card("success", _SUCCESS), plot_card("deviation", hidden=True))],
     )
     return workbench(
         TOPIC,
@@ -72,18 +85,17 @@ def layout() -> Component:
             *(plot_card(each, hidden=True) for each in ("target", "profile")),
         ],
         below=[
-            plot_card("dose_flow", hidden=True),
-            section_head("The laws of release, side by side", numbers_of="laws", optional=True),
-            plot_card("laws", _LAWS, hidden=True),
-            section_head("Over the whole treatment", numbers_of="success"),
-            html.Div([plot_card("rate", _RATE), plot_card("success", _SUCCESS)], className="plots"),
-            plot_card("deviation", hidden=True),
-            section_head("Close up, between releases"),
-            *controls_of(TOPIC, "window"),
-            html.Div([plot_card("rate_window"), plot_card("success_window")], className="plots"),
-            section_head("What a carrier must hold", numbers_of="payload"),
+            region(rates.rates, title="What the receiver gets", parts=[plot_card("rate", _RATE)]),
+            region(flow.by_flow, parts=[plot_card("dose_flow", hidden=True)]),
+            region(
+                laws.laws,
+                title="The laws of release, side by side",
+                parts=[plot_card("laws", _LAWS, hidden=True)],
+            ),
+            fold("Close up, between releases", [close_up]),
+            reliable,
+            fold("Proofs and bounds", [proofs]),
         ],
-        jobs=[reliable],
         simulation_about=(
             "Tests the page's curves, not whether its plan is enough. The paper's model has independent releases. "
             "In the full model they all come from one path of the carrier. It bounces off the receiver "

@@ -1,9 +1,10 @@
-"""The front page: what the model is, and a way into each page."""
+"""The front page: a way into each page, by what a visitor came to do."""
 
 from dash import get_asset_url, get_relative_path, html
 from dash.development.base_component import Component
 
 from mobmc_web.results import COLOURS
+from mobmc_web.topics.common.topic import Topic
 from mobmc_web.topics.paper.source import AUTHORS, TITLE
 from mobmc_web.topics.registry import TOPICS
 
@@ -13,6 +14,15 @@ _PICTURE = (
 )
 
 
+def _way(topic: Topic) -> Component:
+    return html.A(
+        [html.H3(topic.invitation), html.P(topic.question), html.Span(f"{topic.title} →")],
+        href=get_relative_path(f"/{topic.route}"),
+        className="card way",
+        style={"--tone": COLOURS[topic.colour_role]},
+    )
+
+
 def layout() -> Component:
     words = [
         html.H1("Molecular communication between things that diffuse"),
@@ -20,19 +30,11 @@ def layout() -> Component:
             "A carrier releases molecules, and a receiver absorbs those that reach it. All three diffuse, so "
             "the distance is random, and the channel changes with time."
         ),
-        html.P(
-            "Move a slider to see the channel's statistics, the least drug dose, or the best on-off keying "
-            "design. Then test the answer by simulation. Each page says where its model stops holding."
-        ),
     ]
-    ways = [
-        html.A(
-            [html.H2(topic.title), html.P(topic.question), html.Span(f"{topic.invitation} →")],
-            href=get_relative_path(f"/{topic.route}"),
-            className="card way",
-            style={"--tone": COLOURS[topic.colour_role]},
-        )
-        for topic in TOPICS
+    start: list[str | Component] = [
+        "Move a slider to get an answer, and then test it by simulation. New here? Follow one of four ",
+        html.A("short walk-throughs", href=get_relative_path("/manual/walkthroughs")),
+        ".",
     ]
     credit: list[str | Component] = [
         f"The theory is from {AUTHORS}, ",
@@ -43,9 +45,11 @@ def layout() -> Component:
     return html.Div(
         [
             html.Section(
-                [html.Div(words), html.Img(src=get_asset_url("model.svg"), alt=_PICTURE)], className="hero"
+                [html.Div([*words, html.P(start)]), html.Img(src=get_asset_url("model.svg"), alt=_PICTURE)],
+                className="hero",
             ),
-            html.Div(ways, className="ways"),
+            html.H2("What would you like to do?"),
+            html.Div([_way(topic) for topic in TOPICS], className="ways"),
             html.P(credit, className="help"),
         ],
         className="reading",

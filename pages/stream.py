@@ -3,9 +3,10 @@
 from dash import get_relative_path, html
 from dash.development.base_component import Component
 
-from mobmc_web.topics.stream import TOPIC
-from mobmc_web.ui.cards import plot_card, section_head
-from mobmc_web.ui.elements import button
+from mobmc_web.topics.stream import TOPIC, curves, message, speed
+from mobmc_web.ui.cards import plot_card
+from mobmc_web.ui.elements import button, fold
+from mobmc_web.ui.regions import region, side_by_side
 from mobmc_web.ui.workbench import controls_of, workbench
 
 _COUNTS = r"""Bits are independent and equally likely. Slot $i$ counts, with the taps $h_k$ and the noise $\eta$:
@@ -21,6 +22,10 @@ _INFORMATION = r"""In bits per slot, by simulation:
 $$I = \lim_{n\to\infty} \frac1n\, \mathrm{E}\log_2\frac{P(y_1 \dots y_n \mid b_1 \dots b_n)}{P(y_1 \dots y_n)}$$"""
 
 
+def _inline(*keys: str) -> Component:
+    return html.Div(controls_of(TOPIC, *keys), className="inline-controls")
+
+
 def layout() -> Component:
     elsewhere: list[str | Component] = [
         "Does the carrier or the receiver move? Use ",
@@ -34,41 +39,35 @@ def layout() -> Component:
         TOPIC,
         main_plots=[plot_card("ber", _COUNTS)],
         below=[
-            html.Section(
-                [
-                    html.H2("Send a message"),
-                    html.Div(controls_of(TOPIC, "message", "trial"), className="inline-controls"),
-                    html.Div(id="numbers-message", className="numbers"),
+            region(
+                message.message,
+                title="Send a message",
+                parts=[
+                    _inline("message", "trial"),
+                    side_by_side(plot_card("message"), plot_card("pulse", _TAPS)),
                 ],
-                className="card strip",
             ),
-            html.Div([plot_card("message"), plot_card("pulse", _TAPS)], className="plots pairs"),
-            section_head("Molecules and threshold"),
-            html.Div(
-                [plot_card("ber_molecules"), plot_card("ber_threshold", hidden=True)], className="plots"
+            fold(
+                "The fastest bit rate with no coding", [region(speed.fastest, parts=[_inline("target_ber")])]
             ),
-            html.Section(
+            fold(
+                "The bit rate with an ideal error-correcting code",
+                [region(speed.information, parts=[plot_card("information", _INFORMATION)])],
+            ),
+            fold(
+                "Errors against molecules and threshold",
                 [
-                    html.H2("The fastest bit rate with no coding"),
-                    html.Div(controls_of(TOPIC, "target_ber"), className="inline-controls"),
-                    html.Div(id="numbers-fastest", className="numbers"),
+                    region(
+                        curves.by_molecules,
+                        curves.by_threshold,
+                        parts=[
+                            side_by_side(plot_card("ber_molecules"), plot_card("ber_threshold", hidden=True))
+                        ],
+                    )
                 ],
-                className="card strip",
             ),
-            section_head("With an ideal error-correcting code", numbers_of="information"),
-            plot_card("information", _INFORMATION),
-            html.Section(
-                [
-                    html.H2("Training data"),
-                    html.Div(
-                        [*controls_of(TOPIC, "slots"), html.Div(downloads, className="button-row")],
-                        className="inline-controls",
-                    ),
-                ],
-                className="card strip",
-            ),
+            fold("Training data", [_inline("slots"), html.Div(downloads, className="button-row")]),
         ],
-        jobs=[],
         simulation_about="Sends random bits. In a sphere, a line or a tube, it follows single molecules.",
         additions={"Main": [html.P(elsewhere, className="help")]},
     )

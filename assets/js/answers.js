@@ -1,9 +1,10 @@
-// Sends the settings and shows the answer: the headline first, then the costlier sections one by one.
-import { isCalm, noteMove } from "./calm.js";
+// Sends the settings and shows the answer: the headline first, then the other sections that are in sight.
+import { noteMove } from "./calm.js";
 import { centres, isControl, showBox, showChanged, showIdle, showMessage, showValue, withUnit } from "./controls.js";
 import { announce, byId, element, inSight, sleep, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { cardsOf, setLayer } from "./layers.js";
+import { isWanted } from "./regions.js";
 import { record, state } from "./state.js";
 import { notice, offer, tile } from "./summary.js";
 
@@ -15,7 +16,7 @@ let link = null; // a whole scenario to open
 let changed = false;
 let sending = false;
 let unread = false; // The server has yet to read the newest settings.
-let sections = [];
+let sections = []; // those that apply to the settings on screen
 let lastSectionAt = 0;
 let fetchingSections = false;
 let draftOf = null; // the query whose headline is on screen as a draft
@@ -58,6 +59,14 @@ async function send() {
   } finally {
     sending = false;
   }
+  document.body.dataset.state = "filling";
+  fetchSections();
+}
+
+/** For when the screen shows another part of the page. */
+export function catchUp() {
+  if (sending || !nextSection()) return;
+  document.body.dataset.state = "filling";
   fetchSections();
 }
 
@@ -82,6 +91,7 @@ async function exchange() {
   sections = reply.sections;
   draftOf = reply.isDraft ? reply.query : null;
   showSection("headline", reply.query, reply.answer);
+  for (const name of [...answeredFor.keys()]) if (name !== "headline" && !sections.includes(name)) clearSection(name);
   for (const name of sections) markStale(name);
   announce("answered");
   if (changed && (!isInSight("headline") || performance.now() - lastSectionAt > SECTION_PAUSE_MS)) fetchSections();
@@ -131,17 +141,13 @@ async function fetchSections() {
   fetchingSections = true;
   try {
     for (let name; (name = nextSection()); ) {
-      if (!isCalm() && !isInSight(name)) {
-        await sleep(100);
-        continue;
-      }
       const query = state.shown;
       const reply = await ask("section", { page: state.page, query, section: name }, () => sending || state.shown !== query);
       lastSectionAt = performance.now();
       if (name === "headline" && !reply.pending && query === draftOf) draftOf = null;
       // A sharper headline that is late, or has failed, must not replace the draft.
-      const isWanted = name !== "headline" || (reply.answer && query === state.shown);
-      if (!reply.pending && isWanted) showSection(name, query, reply.answer ?? failure(reply.error));
+      const isBetter = name !== "headline" || (reply.answer && query === state.shown);
+      if (!reply.pending && isBetter) showSection(name, query, reply.answer ?? failure(reply.error));
       if (sending) return;
     }
     if (!sending) document.body.dataset.state = "ready";
@@ -151,10 +157,11 @@ async function fetchSections() {
   announce("settled");
 }
 
-/** An outdated section, those in sight first. A drag refreshes only those, each in its turn. */
+/** An outdated section that is wanted, those in sight first. A drag refreshes only those, each in its turn. */
 function nextSection() {
   const longestWaiting = [...answeredFor.keys()].filter((name) => sections.includes(name));
-  const outdated = (sending ? longestWaiting : sections).filter((name) => (name === "headline" ? draftOf && !sending : answeredFor.get(name) !== state.shown));
+  const isOutdated = (name) => (name === "headline" ? draftOf && !sending : answeredFor.get(name) !== state.shown);
+  const outdated = (sending ? longestWaiting : sections).filter(isOutdated).filter(isWanted);
   return outdated.find(isInSight) ?? (sending ? undefined : outdated[0]);
 }
 
@@ -167,7 +174,8 @@ function showSection(name, query, { sentence, remedy, numbers, asides = [], unit
   state.numbers.set(name, [...numbers, ...asides].map(({ key, label }) => ({ key, label, unit: units[key] })));
   answeredFor.delete(name);
   answeredFor.set(name, query);
-  holder("sentence", name).replaceChildren(...(sentence ? [...withSubscripts(sentence), ...offer(remedy), " "] : []));
+  holder("sentence", name).replaceChildren(...(sentence ? [...withSubscripts(sentence), " "] : []));
+  holder("offer", name).replaceChildren(...offer(remedy));
   holder("numbers", name).replaceChildren(...numbers.map(tile));
   holder("notices", name).replaceChildren(...notices.map(notice));
   if (plots) setLayer(name, plots, { urgent: name === "headline" });
@@ -175,15 +183,23 @@ function showSection(name, query, { sentence, remedy, numbers, asides = [], unit
   if (!plots) for (const card of cardsOf(name)) card.classList.add("stale");
 }
 
-/** Where a section's sentence, numbers or notices go: the page's own place for them, or a new one at the top. */
+function clearSection(name) {
+  showSection(name, state.shown, { numbers: [], notices: [], plots: [] });
+  answeredFor.delete(name);
+}
+
+/** Where a section's sentence, offer, numbers or notices go: the page's own place for them, or a new one at the top. */
 function holder(what, name) {
   const id = `${what}-${name}`;
-  return byId(id) ?? byId(what).appendChild(Object.assign(element(what === "sentence" ? "span" : "div", "part"), { id }));
+  if (byId(id)) return byId(id);
+  const node = Object.assign(element(what === "sentence" || what === "offer" ? "span" : "div", "part"), { id });
+  // Buttons follow the last sentence, so that none stands between two.
+  if (what === "sentence") return byId(what).insertBefore(node, byId("offer"));
+  return byId(what).appendChild(node);
 }
 
 function markStale(name) {
   const stale = answeredFor.get(name) !== state.shown;
-  for (const node of [holder("sentence", name), holder("numbers", name), holder("notices", name), ...cardsOf(name)]) {
-    node.classList.toggle("stale", stale);
-  }
+  const holders = ["sentence", "offer", "numbers", "notices"].map((what) => holder(what, name));
+  for (const node of [...holders, ...cardsOf(name)]) node.classList.toggle("stale", stale);
 }

@@ -1,4 +1,4 @@
-// Work on what is out of sight waits until the user leaves the controls alone, so that it never delays a move.
+// Drawing what is out of sight waits until the user leaves the controls alone, so that it never delays a move.
 
 const CALM_MS = 900;
 let lastMove = -Infinity;

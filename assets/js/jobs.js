@@ -66,24 +66,25 @@ function show(kind) {
   const job = state.jobs.get(kind) ?? {};
   const card = byId(`job-${kind}`);
   const others = job.answer && state.shown ? changedSettings(kind, job) : [];
+  if (job.state && !card.dataset.state) unfoldAround(card);
   card.dataset.state = job.state ?? "";
   card.classList.toggle("elsewhere", others.length > 0);
   card.querySelector("progress").value = job.progress ?? 0;
   const mark = `This result belongs to other settings (changed: ${others.map(nameOf).join(", ")}), so it is not drawn on the plots. `;
   card.querySelector(".job-status").replaceChildren(...withSubscripts((others.length ? mark : "") + (job.text ?? "")));
-  const start = card.querySelector(".job-start");
-  start.dataset.label ??= start.textContent;
-  start.textContent = job.state && !isActive(job) ? "Run again" : start.dataset.label;
 
   const drawn = Boolean(job.answer && state.shown) && !others.length;
   const fresh = card.answer !== job.answer;
   if (fresh) showResult(kind, card, (card.answer = job.answer));
   if (fresh || drawn !== job.drawn) {
     const overlays = drawn ? job.answer.plots.filter(isOnPage) : [];
+    if (!job.drawn) for (const { id } of overlays) unfoldAround(byId(`card-${id}`));
     setLayer(`job-${kind}`, overlays.map(({ id, curves }) => ({ id, curves })));
   }
   job.drawn = drawn;
 }
+
+const unfoldAround = (node) => node.closest("details")?.setAttribute("open", "");
 
 const isOnPage = (plot) => byId(`card-${plot.id}`)?.matches(":not([data-optional])");
 
@@ -131,7 +132,7 @@ actions.restoreJob = ({ job: kind }) => open(state.jobs.get(kind).query);
 
 actions.removeJob = ({ job: kind }) => {
   drop(kind);
-  byId(`job-${kind}`).querySelector(".job-start").focus({ preventScroll: true });
+  (document.querySelector(`[data-action=startJob][data-job=${kind}]`) ?? byId("sentence")).focus({ preventScroll: true });
   record({ replace: true });
 };
 

@@ -18,9 +18,10 @@ function compose(id, urgent) {
   const parts = [...layers.values()].flat().filter((plot) => plot.id === id);
   const base = parts.find((plot) => plot.title);
   const card = byId(`card-${id}`);
-  if ("optional" in card.dataset) card.hidden = !base;
-  if (!base) return;
   const others = parts.filter((plot) => plot !== base).flatMap((plot) => plot.curves);
+  // A plot that says nothing is still worth seeing beside a kept curve.
+  card.hidden = base ? Boolean(base.aside) && !others.some((curve) => curve.kept) : "optional" in card.dataset;
+  if (!base) return;
   const [under, over] = [true, false].map((kept) => others.filter((curve) => Boolean(curve.kept) === kept));
   draw(id, { ...base, layout: withRoomFor(under, base), curves: [...under, ...base.curves, ...over] }, urgent);
 }

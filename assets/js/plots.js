@@ -22,8 +22,9 @@ export function draw(id, view, urgent = false) {
   const card = cards.get(id);
   if (view.subject !== card.view?.subject) Object.assign(card, { zoom: {}, hidden: new Set() });
   card.view = view;
-  if (urgent && window.Plotly) render(id);
-  else redraw(id);
+  if (urgent && window.Plotly) return render(id);
+  byId(`card-${id}`).classList.add("undrawn");
+  redraw(id);
 }
 
 export const viewIn = (id) => cards.get(id)?.view;
@@ -72,6 +73,7 @@ function render(id) {
   const style = look();
   const plot = byId(`plot-${id}`);
   caption(id, style);
+  byId(`card-${id}`).classList.remove("undrawn");
   byId(`card-${id}`).classList.toggle("zoomed", Object.keys(card.zoom).length > 0);
   plot.setAttribute("aria-label", `Plot: ${view.title}. Its Save menu has the data.`);
   card.size = sizeOf(plot);

@@ -94,7 +94,7 @@ function paintFlow(pen, style) {
 // The still picture costs a simulation, so it is renewed only while someone can see it.
 function renewStill() {
   const canvas = byId("scene");
-  if (canvas && state.shown && !playing && loadedFor !== state.shown && (!loadedFor || inSight(canvas))) load();
+  if (canvas && state.shown && !playing && loadedFor !== state.shown && inSight(canvas)) load();
 }
 
 on("settled", renewStill);

@@ -25,8 +25,12 @@ async function buildForms(sweepFilled) {
   const filled = inUnitsOf(settings, sweepFilled ?? sweep.firstChild?.read());
   const cancel = Object.assign(button("Cancel", "cancelSweep"), { type: "button", className: "sweep-cancel" });
   const run = (form) => startSweep({ ...form, section: sectionOf(form.plot) });
+  // The numbers of sections that were out of sight arrive once the card is open, when the user may be in a form.
+  const fields = () => [...byId("study").querySelectorAll("form :is(input, select, button)")];
+  const focused = fields().indexOf(document.activeElement);
   sweep.replaceChildren(sweepForm(settings, filled, run, cancel));
   solve.replaceChildren(solveForm(settings, solve.firstChild?.read(), solveFor));
+  fields()[focused]?.focus({ preventScroll: true });
 }
 
 /** “Show amounts”, or the setting's value, may have changed the unit of a range since it was typed or swept. */

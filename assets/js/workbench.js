@@ -1,5 +1,5 @@
 // Starts one of the working pages.
-import { edit, isBusy, open } from "./answers.js";
+import { catchUp, edit, isBusy, open } from "./answers.js";
 import "./calculator.js";
 import { arriving } from "./carried.js";
 import { adoptControls } from "./controls.js";
@@ -11,7 +11,9 @@ import { dropFinishedJobs, resumeJob } from "./jobs.js";
 import { setKept, startKept } from "./kept.js";
 import { wholeAddress } from "./long-links.js";
 import { measureMainPlot } from "./pinned-plot.js";
+import "./plot-choice.js";
 import "./receptors.js";
+import { watchRegions } from "./regions.js";
 import "./remedies.js";
 import "./scene.js";
 import { endGesture, state } from "./state.js";
@@ -26,6 +28,7 @@ export function startWorkbench(info) {
   adoptControls(info.controls, edit);
   adoptQuestions(info.questions);
   measureMainPlot();
+  watchRegions(catchUp);
   startKept(info);
   startUploads(showFile);
   actions.open = ({ query }) => {

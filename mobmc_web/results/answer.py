@@ -93,6 +93,7 @@ class Plot:
     y: Axis
     series: tuple[Series, ...]
     note: str = ""  # a line under the plot, on what these particular numbers mean
+    aside: bool = False  # It says nothing at these settings. The command saves it, and the page hides it.
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """Cards: a plot with its downloads and formula, and a job of the worker."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
 from mobmc_web.results.exports.plot_files import WIDE
-from mobmc_web.ui.elements import attributes, button, explainer, menu
+from mobmc_web.ui.elements import attributes, button, explainer, fold, menu
 
 _DATA = {"csv": "Data as CSV", "mat": "Data for MATLAB"}
 _FIGURES = ("pdf", "svg", "png", "zip")
@@ -16,7 +17,7 @@ _KEYS = attributes(tabIndex=0, aria_label="Plot", aria_describedby="plot-keys")
 
 
 def plot_card(
-    plot_id: str, formula: str = "", *, hidden: bool = False, action: str = "download"
+    plot_id: str, formula: str = "", *, hidden: bool = False, action: str = "download", kind: str = ""
 ) -> Component:
     """An empty frame, which the script fills. `formula` is Markdown with TeX, typeset when first opened."""
     head = [
@@ -36,7 +37,7 @@ def plot_card(
         markdown = formula.replace("$$", "\n$$\n")  # Dash typesets a block only if its fences stand alone.
         parts.append(html.Details(body, className="formula", **attributes(data_formula=markdown)))
     optional = attributes(hidden=True, data_optional="") if hidden else {}
-    return html.Figure(parts, id=f"card-{plot_id}", className="card plot-card", **optional)
+    return html.Figure(parts, id=f"card-{plot_id}", className=f"card plot-card {kind}".strip(), **optional)
 
 
 def downloads(plot_id: str, action: str = "download") -> list[Component]:
@@ -54,36 +55,32 @@ def downloads(plot_id: str, action: str = "download") -> list[Component]:
     ]
 
 
-def section_head(title: str, numbers_of: str = "", *, optional: bool = False) -> Component:
-    """The numbers of the answer's section `numbers_of` show here, and not among the headline ones.
+def job_card(
+    kind: str, about: str, controls: Sequence[Any] = (), *, title: str, start: str = ""
+) -> Component:
+    """Where a job is followed and read. Its points on the page's own plots are drawn there.
 
-    An `optional` head shows only while it has numbers.
+    With a `start` button it is a fold. Without one it shows only once there is a job.
     """
-    numbers = [html.Div(id=f"numbers-{numbers_of}", className="numbers")] if numbers_of else []
-    return html.Div([html.H2(title), *numbers], className="section-head" + " optional" * optional)
-
-
-def job_card(kind: str, title: str, about: str, controls: list[Any], *, start: str) -> Component:
-    """Where a job is started, followed and read. Its points on the page's own plots are drawn there."""
     actions = [
-        button(start, "startJob", kind="primary job-start", job=kind),
+        *([button(start, "startJob", kind="primary job-start", job=kind)] if start else []),
         button("Cancel", "cancelJob", kind="job-cancel", job=kind),
         button("Go back to its settings", "restoreJob", kind="job-restore", job=kind),
         button("Remove", "removeJob", kind="quiet job-remove", job=kind),
     ]
-    return html.Section(
+    words = html.Div([*([] if start else [html.H2(title)]), html.P(about, className="help")])
+    card = html.Section(
         [
-            html.Div(
-                [html.Div([html.H2(title), html.P(about, className="help")]), *actions], className="job-head"
-            ),
+            html.Div([words, *actions], className="job-head"),
             html.Progress(max=1, **attributes(aria_label=f"Progress: {title}")),
             html.P(className="job-status", role="status"),
             html.Div(className="job-result"),
             html.Div(
                 [plot_card(f"{kind}-{i}", hidden=True) for i in range(_PLOTS_OF_A_JOB)], className="plots"
             ),
-            html.Div(controls, className="job-controls"),
+            html.Div(list(controls), className="job-controls"),
         ],
         id=f"job-{kind}",
-        className="card job",
+        className="card job" + " on-demand" * (not start),
     )
+    return fold(title, [card]) if start else card

@@ -3,11 +3,14 @@
 from dash import html
 from dash.development.base_component import Component
 
+from mobmc_web.topics.common.topic import ModelTopic
 from mobmc_web.ui.cards import plot_card
 from mobmc_web.ui.elements import attributes, button
+from mobmc_web.ui.regions import naming
 
 
-def study_card() -> Component:
+def study_card(topic: ModelTopic) -> Component:
+    """It offers all of the page's numbers, so while it is open they are all computed."""
     copies = [
         button("Copy as Python", "copySweep", format="py"),
         button("Copy as a command", "copySweep", format="command"),
@@ -37,4 +40,6 @@ def study_card() -> Component:
         id="study",
         className="card study",
         hidden=True,
+        **naming(each for each in topic.sections if not each.plots_only),
+        **attributes(data_wherever=""),
     )

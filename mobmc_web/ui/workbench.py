@@ -18,7 +18,7 @@ from mobmc_web.ui.elements import attributes, button, file_chooser, fold, menu, 
 from mobmc_web.ui.study_card import study_card
 
 # Pages place these groups beside what they act on.
-_PLACED_BY_PAGE = ("Main", "Window", "Worker")
+_PLACED_BY_PAGE = ("Main", "Window", "Worker", "Longest frame")
 _LABELS = {row.key: row.label.lower() for form in FORMS.values() for row in form.rows}
 _REMARKS = ("kept", "explanation", "notices")
 
@@ -32,30 +32,34 @@ def workbench(
     *,
     main_plots: list[Component],
     below: list[Component],
-    jobs: list[Component],
     simulation_about: str,
     additions: dict[str, list[Any]] | None = None,
 ) -> Component:
     """`additions` go at the end of the control group that their key names."""
-    simulation = job_card(
-        topic.name,
-        "Simulation",
-        simulation_about,
-        controls_of(topic, "samples", "seed"),
-        start="Run the simulation",
-    )
     summary = [
         html.Div(id="carried", role="status"),
         html.Div(id="numbers", className="numbers"),
-        html.P(id="sentence", className="sentence", tabIndex=-1, **attributes(aria_live="polite")),
+        html.P(
+            html.Span(id="offer"),
+            id="sentence",
+            className="sentence",
+            tabIndex=-1,
+            **attributes(aria_live="polite"),
+        ),
     ]
-    results = [
+    first_screen = [
         _toolbar(topic),
         html.Div(id="refusal", role="alert"),
         html.Section(summary, className="summary", **attributes(aria_label="The answer")),
         html.Div(main_plots, className="plots main-plots"),
         html.Div([html.Div(id=name) for name in _REMARKS], className="remarks"),
-        html.Div([study_card(), *below, simulation, *jobs], className="below"),
+    ]
+    results = [
+        html.Div(first_screen, className="first-screen"),
+        html.Div(
+            [job_card(topic.name, simulation_about, title="Simulation"), study_card(topic), *below],
+            className="below",
+        ),
     ]
     return html.Div(
         [
@@ -111,11 +115,15 @@ def _sidebar(topic: ModelTopic, additions: dict[str, list[Any]]) -> Component:
         for group, controls in groups.items()
         if group not in _PLACED_BY_PAGE
     ]
+    folds.append(fold("Simulation", controls_of(topic, "samples", "seed")))
+    title = [
+        html.H1(topic.title),
+        html.P(topic.question, className="page-question"),
+        html.P(id="scenario-name", className="help"),
+    ]
     return html.Aside(
         [
-            html.Div(
-                [html.H1(topic.title), html.P(id="scenario-name", className="help")], className="page-title"
-            ),
+            html.Div(title, className="page-title"),
             html.Div(groups["Main"] + additions.get("Main", []), className="main-controls"),
             html.Div([*folds, *calculators(rows)], className="folds"),
         ],
@@ -148,7 +156,13 @@ def _toolbar(topic: ModelTopic) -> Component:
             button("Keep this curve", "keep", title="Hold the present curves for comparison"),
             button("Study", "openStudy", title="Sweep a setting, or solve for it"),
             html.Span(className="spacer"),
-            button("Simulate", "startJob", kind="primary", job=topic.name),
+            button(
+                "Simulate",
+                "startJob",
+                kind="primary",
+                job=topic.name,
+                title="Test this answer by Monte Carlo simulation",
+            ),
             menu("Share", share),
             button("Present", "present", title="Large type, with only the main sliders and plot"),
         ],

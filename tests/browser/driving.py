@@ -31,8 +31,29 @@ def visit(page, address):
 
 
 def settle(page):
-    """Waits until every section is answered."""
+    """Waits until every section in sight is answered."""
     expect(page.locator("body")).to_have_attribute("data-state", "ready")
+
+
+def reveal(page, selector):
+    """Opens its fold, chooses it among the plots that share its place, and scrolls there."""
+    script = """node => {
+        node.closest("details")?.setAttribute("open", "");
+        for (const choice of node.closest(".plot-choice")?.querySelectorAll("[data-part]") ?? []) {
+            if (`_${node.id.replace("card-", "")}_`.includes(`_${choice.dataset.part}_`)) choice.click();
+        }
+        (node.offsetParent ? node : node.closest(".region") ?? node).scrollIntoView({ block: "nearest" });
+    }"""
+    page.locator(selector).evaluate(script)
+    return page.locator(selector)
+
+
+def plot_card(page, plot):
+    return reveal(page, f"#card-{plot}")
+
+
+def simulate(page):
+    page.get_by_role("button", name="Simulate", exact=True).click()
 
 
 def go_back(page):
@@ -68,12 +89,13 @@ def choose(page, menu, item):
 
 def curve(page, plot, name):
     """The y values of a drawn curve, once it is there."""
+    expect(plot_card(page, plot)).not_to_have_class(re.compile("stale|undrawn"))
     script = "([id, name]) => document.getElementById(id).data?.find((t) => t.name?.startsWith(name))?.y"
     return page.wait_for_function(script, arg=[f"plot-{plot}", name]).json_value()
 
 
 def legend(page, plot):
-    return page.locator(f"#card-{plot} .legend")
+    return plot_card(page, plot).locator(".legend")
 
 
 def downloaded(page, press):

@@ -13,6 +13,7 @@ from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.results.formatting import duration, length, length_unit, percent, rounded
 from mobmc_web.results.units import log_time_axis
 from mobmc_web.scenario import Scenario
+from mobmc_web.topics.common.remedies import moves
 from mobmc_web.topics.common.topic import section
 
 _CURVE_POINTS = 80
@@ -20,6 +21,8 @@ _LAW_POINTS = 200
 _TAIL = 5e-4
 _NEGLIGIBLE = 1e-250
 _NARROW_PULSE = 0.4
+_QUANTILES = np.array([0.05, 0.5, 0.95])
+_STILL = "If nothing moved"
 
 
 def delay_range(scenario: Scenario) -> tuple[float, float]:
@@ -44,9 +47,14 @@ def _statistics(scenario: Scenario) -> Answer:
     per = " /s" if unit else ""
     numbers = (
         Number(
-            "cir_mean", "Mean CIR", mean, rounded(mean) + per, f"{rounded(start)}{per} without motion", unit
+            "cir_mean",
+            "Mean response h",
+            mean,
+            rounded(mean) + per,
+            f"{rounded(start)}{per} if nothing moved",
+            unit,
         ),
-        Number("cir_std", "CIR deviation", std, rounded(std) + per, _relative_spread(std, mean), unit),
+        Number("cir_std", "Its deviation", std, rounded(std) + per, _relative_spread(std, mean), unit),
         Number(
             "distance_mean",
             "Mean distance",
@@ -57,10 +65,10 @@ def _statistics(scenario: Scenario) -> Answer:
         ),
         Number(
             "absorption_mean",
-            "Mean p, absorbed by T_b" if receiver_of(channel).absorbs else "Mean p, inside at T_b",
+            "Mean share absorbed p" if receiver_of(channel).absorbs else "Mean share inside p",
             share.mean(),
             rounded(share.mean()),
-            f"deviation {rounded(share.std())}",
+            f"after {duration(scenario['t_b'])}; deviation {rounded(share.std())}",
         ),
     )
     notices: tuple[Notice, ...] = ()
@@ -79,7 +87,12 @@ def _why_none_arrive(channel: mc.Channel, distance: mc.Distribution, tau: float)
 
 @section(brief=_statistics)
 def headline(scenario: Scenario) -> Answer:
-    return _statistics(scenario) + Answer(plots=(_against_delay(scenario), _against_time(scenario)))
+    return _statistics(scenario) + Answer(plots=(_against_delay(scenario),))
+
+
+@section(plots_only=True)
+def over_time(scenario: Scenario) -> Answer:
+    return Answer(plots=(_against_time(scenario),))
 
 
 @section(plots_only=True)
@@ -98,15 +111,22 @@ def laws(scenario: Scenario) -> Answer:
     else:
         likely_h = channel.cir_at(likely, tau)
         likely_p = channel.absorption_at(likely[likely > channel.contact] if inside else likely, t_b)
-    return Answer(
-        plots=(
-            *_law_plots("r", Axis("Distance r", "m", *length_unit(distance.mean())), "distance", distance, likely, ""),
-            *_law_plots("h", _cir_axis(channel), "cir", cir, likely_h, atom and f"{atom}a point mass at h = 0."),
-            *_law_plots(
-                "p", Axis("Probability p"), "probability", share, likely_p, atom and f"{atom}a point mass at p = 1.",
-            ),
-        )
-    )  # fmt: skip
+    plots = (
+        *_law_plots(
+            "r", Axis("Distance r", "m", *length_unit(distance.mean())), "distance", distance, likely, ""
+        ),
+        *_law_plots("h", _cir_axis(channel), "cir", cir, likely_h, atom and f"{atom}a point mass at h = 0."),
+        *_law_plots(
+            "p",
+            Axis("Probability p"),
+            "probability",
+            share,
+            likely_p,
+            atom and f"{atom}a point mass at p = 1.",
+        ),
+    )
+    # Where even the distance is known, the headline numbers say all that these would.
+    return Answer(plots=tuple(replace(plot, aside=not distance.std()) for plot in plots))
 
 
 def _coherence(scenario: Scenario) -> Answer:
@@ -149,6 +169,7 @@ def memory(scenario: Scenario) -> Answer:
         Axis("Correlation of h", range=(min(0.0, float(np.min(series[0].y))) - 0.03, 1.03)),
         tuple(series),
         note,
+        aside=bool(coherence) and not is_random(channel),
     )
     return answer + Answer(plots=(plot,))
 
@@ -156,8 +177,8 @@ def memory(scenario: Scenario) -> Answer:
 def _cir_axis(channel: mc.Channel, top: float = 0.0) -> Axis:
     limits = (0.0, top) if top > _NEGLIGIBLE else None
     if receiver_of(channel).absorbs:
-        return Axis("CIR h", "1/s", range=limits)
-    return Axis("CIR h, chance inside", range=limits)
+        return Axis("Response h", "1/s", range=limits)
+    return Axis("Response h, chance inside", range=limits)
 
 
 def _relative_spread(std: float, mean: float) -> str:
@@ -172,10 +193,10 @@ def _sentence(channel: mc.Channel, t: float, mean: float, std: float, start: flo
     if is_carried and not (has_moved or channel.start_spread):
         return (
             f"In {duration(t)} the flow has moved the carrier {length(channel.carrier_speed * t)}. Nothing else "
-            "moves it, so the channel is known exactly: each distribution is a single value."
+            "moves it, so the channel is known exactly."
         )
     if not (has_moved or channel.start_spread):
-        return "Nothing has moved, so the channel is known exactly: each distribution is a single value."
+        return "Nothing has moved, so the channel is known exactly."
     if mean < _NEGLIGIBLE:
         return "At this delay the response is too small to compute."
     ratio = f"{percent(mean / start)} of" if mean < 10 * start else "over ten times"
@@ -188,11 +209,25 @@ def _sentence(channel: mc.Channel, t: float, mean: float, std: float, start: flo
     )
 
 
-def _band(x: Floats, cir: mc.Distribution) -> Series:
-    mean, std = cir.mean(), cir.std()
-    return Series(
-        "Mean ± deviation", x, mean, "cir", low=np.maximum(mean - std, 0), high=mean + std, keep=True
-    )
+def _response_series(x: Floats, cir: mc.Distribution, still: Floats) -> tuple[Series, ...]:
+    """The law is skewed, so a band of one deviation would reach below 0 and far above most carriers."""
+    mean = Series("Mean", x, cir.mean(), "cir", keep=True)
+    series = [mean]
+    if np.any(cir.std()):
+        low, median, high = cir.ppf(_QUANTILES[:, None])
+        series.append(Series("Median, and the middle 90% of carriers", x, median, "cir", "thin", low, high))
+    if not np.allclose(np.asarray(mean.y), still, rtol=1e-9, atol=0):
+        series.append(Series(_STILL, x, still, "static", "dash"))
+    return tuple(series)
+
+
+def _response_axis(channel: mc.Channel, series: tuple[Series, ...]) -> Axis:
+    """It holds the whole band, and is logarithmic if the mean would be lost under the rest."""
+    top = max(float(np.max(each.y if each.high is None else each.high)) for each in series)
+    axis, tallest = _cir_axis(channel, 1.08 * top), float(np.max(series[0].y))
+    if _NEGLIGIBLE < tallest < top / 30:
+        return replace(axis, log=True, range=(tallest / 100, 2 * top))
+    return axis
 
 
 def _delays(scenario: Scenario) -> Floats:
@@ -209,36 +244,40 @@ def _delays(scenario: Scenario) -> Floats:
 
 def _against_delay(scenario: Scenario) -> Plot:
     channel, delays = scenario.channel, _delays(scenario)
-    band, still = _band(delays, channel.cir(scenario["t"], delays)), channel.cir_at(channel.r0, delays)
-    # The deviation grows without bound as τ → 0 once the carrier can be near; it must not flatten the mean.
-    top = 1.08 * max(still.max(), min(np.max(np.asarray(band.high)), 2.5 * np.max(band.y)))
-    axis, tallest = _cir_axis(channel, top), float(np.max(band.y))
-    if _NEGLIGIBLE < tallest < top / 30:
-        axis = replace(axis, log=True, range=(tallest / 100, 2 * top))
+    series = _response_series(delays, channel.cir(scenario["t"], delays), channel.cir_at(channel.r0, delays))
     return Plot(
         "cir_tau",
-        "The response to one release",
-        log_time_axis("Delay τ", delays),
-        axis,
-        (
-            band,
-            Series("Without motion", delays, still, "static", "dash"),
-            Series("Chosen τ", [scenario["tau"]], [0], "reference", "mark"),
-        ),
+        "The response to one release (channel impulse response)",
+        log_time_axis("Delay τ after the release", delays),
+        _response_axis(channel, series),
+        (*series, Series("Chosen τ", [scenario["tau"]], [0], "reference", "mark")),
+        _about_rare_carriers(series),
+    )
+
+
+def _about_rare_carriers(series: tuple[Series, ...]) -> str:
+    mean = np.asarray(series[0].y)
+    highs = [np.asarray(each.high) for each in series if each.high is not None]
+    if not any(np.any(mean - high > 0.05 * mean.max()) for high in highs):
+        return ""
+    return (
+        "Where the mean lies above the band, it comes from the few carriers that are very near the receiver."
     )
 
 
 def _against_time(scenario: Scenario) -> Plot:
     channel, times = scenario.channel, np.geomspace(*time_range(scenario), _CURVE_POINTS)
-    band = _band(times, channel.cir(times, scenario["tau"]))
-    still = float(channel.cir_at(channel.r0, scenario["tau"]))
+    series = _response_series(
+        times, channel.cir(times, scenario["tau"]), channel.cir_at(channel.r0, scenario["tau"])
+    )
     mark = (Series("Chosen t", [scenario["t"]], [0], "reference", "mark"),) if scenario["t"] else ()
     return Plot(
         "cir_t",
         f"The same delay, as the carrier {'moves' if channel.carrier_speed else 'diffuses'}",
         log_time_axis("Release time t", times),
-        _cir_axis(channel, 1.08 * max(still, np.max(np.asarray(band.high)))),
-        (band, Series("Without motion", times[[0, -1]], still, "static", "dash"), *mark),
+        _response_axis(channel, series),
+        (*series, *mark),
+        aside=not moves(channel),
     )
 
 
@@ -283,10 +322,10 @@ def _law_plots(
         (0.0, top) if top > 0 and not skewed else None,
     )
     return (
-        Plot(f"{symbol}_pdf", f"PDF of {symbol}", x_axis, y_axis, (density,), note),
+        Plot(f"{symbol}_pdf", f"Probability density of {symbol}", x_axis, y_axis, (density,), note),
         Plot(
             f"{symbol}_cdf",
-            f"CDF of {symbol}",
+            f"Cumulative distribution of {symbol}",
             x_axis,
             Axis("Probability", range=(-0.02, 1.02)),
             (cumulative,),

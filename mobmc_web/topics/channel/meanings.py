@@ -25,8 +25,8 @@ MEANINGS = Meanings(
     },
     plots={
         "cir_tau": "The channel impulse response (CIR) is what the receiver sees of one pulse of molecules: "
-        "nothing at first, then a peak, then a long tail. The band shows how much it differs between carriers, "
-        "which have each moved elsewhere.",
+        "nothing at first, then a peak, then a long tail. Each carrier has moved elsewhere. Nine in ten give a "
+        "response inside the band, and half give less than the median.",
         "cir_t": "The response at one fixed delay, against how long the carrier moved before it released. At "
         "first the distance is known and the band is narrow; later the same release may give much or little.",
         "r_pdf": f"How far the carrier is from the receiver when it releases. {_PDF}",

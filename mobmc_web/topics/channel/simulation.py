@@ -17,7 +17,6 @@ from mobmc_web.topics.channel.settings import FORM
 from mobmc_web.topics.channel.simulation_grid import grid_of
 from mobmc_web.topics.common.estimates import (
     Analytic,
-    BandEdge,
     Bounds,
     Deviation,
     Estimate,
@@ -236,9 +235,7 @@ def _overlays(scenario: Scenario, totals: Totals, *runs: dict[str, Comparison]) 
 
     plots = []
     for key, x in (("cir_tau", grid.delays), ("cir_t", grid.times)):
-        mean, deviation = runs[0][f"{key} mean"].simulated, runs[0][f"{key} std"].simulated
-        band = points("Simulated mean + deviation", x, BandEdge(mean, deviation), "cir")
-        plots.append(overlay(grid.page.plot(key), *each_run(f"{key} mean", x), band))
+        plots.append(overlay(grid.page.plot(key), *each_run(f"{key} mean", x)))
     for symbol, bins in grid.bins.items():
         for plot in (grid.page.plot(f"{symbol}_pdf"), grid.page.plot(f"{symbol}_cdf")):
             plots.append(overlay(plot, *each_run(plot.id, bins.centre, plot.y.log)))

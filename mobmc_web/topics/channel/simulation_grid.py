@@ -9,7 +9,7 @@ import numpy as np
 from mobmc_core._validation import Floats
 from mobmc_web.results import Answer, Plot
 from mobmc_web.scenario import Scenario
-from mobmc_web.topics.channel.answers import delay_range, headline, laws, memory, time_range
+from mobmc_web.topics.channel.answers import delay_range, headline, laws, memory, over_time, time_range
 
 _POINTS = 20
 _MOLECULE_BINS = 40
@@ -53,7 +53,7 @@ class ChannelGrid:
 
 @lru_cache(maxsize=4)
 def grid_of(scenario: Scenario) -> ChannelGrid:
-    page = headline(scenario) + laws(scenario) + memory(scenario)
+    page = headline(scenario) + over_time(scenario) + laws(scenario) + memory(scenario)
     edges = np.geomspace(*delay_range(scenario), _MOLECULE_BINS + 1)
     bins = {symbol: _narrow_bins(page.plot(f"{symbol}_pdf")) for symbol in "rhp"}
     return ChannelGrid(

@@ -155,24 +155,6 @@ class AtLeast:
         return low, np.full_like(low, np.inf)
 
 
-@dataclass(frozen=True)
-class BandEdge:
-    """A mean plus `multiple` deviations."""
-
-    mean: Estimate
-    deviation: Estimate
-    multiple: float = 1.0
-
-    @property
-    def value(self) -> Floats:
-        return self.mean.value + self.multiple * self.deviation.value
-
-    def interval(self, risk: float) -> Bounds:
-        low, high = self.mean.interval(risk)
-        shifts = self.multiple * np.array(self.deviation.interval(risk))
-        return low + shifts.min(axis=0), high + shifts.max(axis=0)
-
-
 def cdf_error(channel: Channel) -> float:
     """Of the analysis's CDF of h or p. An absorber's comes from a lattice in a flow."""
     return 1e-3 if sums_series(channel) else 0.0

@@ -89,7 +89,7 @@ class Topic:
     route: str
     title: str
     about: str  # The command's help.
-    # Its card on the front page.
+    # Its card on the front page, where the invitation is a visitor's task. The question also heads the page.
     question: str
     invitation: str
     colour_role: str

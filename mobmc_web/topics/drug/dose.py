@@ -24,7 +24,7 @@ def _numbers(scenario: Scenario) -> Answer:
     saving = 1 - plan.total / constant if constant > 0 else np.nan
     peak = int(plan.alpha.argmax())
     numbers = (
-        amount("total", "Total dose", plan.total, "molecules, least by the paper's rule"),
+        amount("total", "Least dose", plan.total, f"molecules, over {duration(plan.horizon)}"),
         Number(
             "saving",
             "Saving on a constant release",
@@ -38,6 +38,7 @@ def _numbers(scenario: Scenario) -> Answer:
             "Largest release",
             plan.alpha[peak],
             f"at {duration(plan.times[peak])}; one every {duration(plan.interval)}",
+            aside=True,
         ),
         amount(
             "rounding_cost",
@@ -58,6 +59,16 @@ def headline(scenario: Scenario) -> Answer:
     return _numbers(scenario) + Answer(plots=(plot,))
 
 
+@section(on_request=True, applies=is_free)
+def proof(scenario: Scenario) -> Answer:
+    plan = plan_of(scenario)
+    if not plan.total:
+        return Answer()
+    gap = max(1 - (plan.lower_bound or 0.0) / plan.total, 1e-12)
+    detail = "no plan can save a larger share of this dose"
+    return Answer(numbers=(Number("duality_gap", "Gap to the dual bound", gap, rounded(gap, 1), detail),))
+
+
 def _constant_release(total: float, saving: float, amounts: Amounts) -> str:
     if np.isnan(total):
         return "which cannot meet the target"
@@ -69,14 +80,11 @@ def _constant_release(total: float, saving: float, amounts: Amounts) -> str:
 def _sentence(plan: mc.ReleasePlan, saving: float, amounts: Amounts) -> str:
     if not plan.total:
         return "The target is 0 at every check time, so the dose is 0. See the onset and T_Rx under “Target”."
-    dose = f"{amounts.phrase(plan.total)} satisfy the paper's rule for {duration(plan.horizon)}"
-    if saving >= _THE_SAME:
-        less = "less" if amounts.unit else "fewer"
-        return f"{dose}, {signed_percent(saving, plus='')} {less} than a constant release."
+    dose = f"With this safety margin, the least dose for {duration(plan.horizon)} is {amounts.phrase(plan.total)}."
     if saving <= -_THE_SAME:
         ignored = "the motion and the clearance" if plan.clearance else "the motion"
-        return f"{dose}. The constant release is smaller only because it ignores {ignored}."
-    return f"{dose}."
+        return f"{dose} The constant release is smaller only because it ignores {ignored}."
+    return dose
 
 
 def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.ReleasePlan] | None) -> Plot:
@@ -85,7 +93,7 @@ def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.Rele
     if baselines:
         series += [
             Series("Constant release", plan.times, baselines[0].alpha, "uniform", "dash"),
-            Series("Plan that ignores motion", plan.times, baselines[1].alpha, "static", "dot"),
+            Series("Plan for a still carrier", plan.times, baselines[1].alpha, "static", "dot"),
         ]
     # A burst would flatten everything else on a linear axis.
     log = plan.burst_ratio > 20
@@ -93,7 +101,9 @@ def _release_plot(plan: mc.ReleasePlan, baselines: tuple[mc.ReleasePlan, mc.Rele
     floor = min(_typical_release(each.alpha) for each in (plan, *(baselines or ()))) / 10 if log else 0.0
     return Plot(
         "release",
-        "Molecules in each release" if plan.release == "pulse" else "Released in each interval",
+        "The plan: molecules in each release"
+        if plan.release == "pulse"
+        else "The plan: released in each interval",
         Axis.time("Release time t_i", plan.interval * plan.alpha.size),
         Axis("Molecules α_i", log=log, range=(floor, top) if top else None, typical_amount=top),
         tuple(series),
@@ -108,8 +118,7 @@ def _typical_release(alpha: Floats) -> float:
 def _plot_note(plan: mc.ReleasePlan, log: bool) -> str:
     if not plan.total:
         return ""
-    gap = max(1 - (plan.lower_bound or 0.0) / plan.total, 1e-12)
-    note = f"Duality proves this dose the least, to a relative error of {rounded(gap, 1)}."
+    notes = ["The axis is logarithmic."] * log
     if (plan.alpha < _AS_GOOD_AS_NONE * plan.alpha.mean()).any():
-        note += " Where a release is 0, the others meet the target more cheaply without it."
-    return note + (" The axis is logarithmic." if log else "")
+        notes.insert(0, "Where a release is 0, the others meet the target more cheaply without it.")
+    return " ".join(notes)

@@ -14,6 +14,8 @@ from mobmc_web.scenario import Scenario
 from mobmc_web.topics.drug.plans import held_by, is_given, is_uncertain, optimum_of, plan_of
 from mobmc_web.topics.drug.tables import Table, cut_notices
 
+_ALL_BUT = 1e-3
+
 
 def rival_of(scenario: Scenario) -> mc.ReleasePlan | None:
     """The best steady release of any shape, if there is one."""
@@ -48,9 +50,10 @@ def formulation_answer(scenario: Scenario, *, with_plot: bool = False) -> Answer
             ratio,
             "—" if math.isnan(ratio) else f"{rounded(ratio)}×",
             f"which takes {amounts.text(rival.total)}" if rival else "none meets the target",
+            aside=given,
             kind="ratio",
         ),
-        amount("total", "Released by T", plan.total, left, least=not given, aside=given),
+        amount("total", "Released by T", plan.total, left, least=not given, aside=True),
     )
     answer = Answer(numbers=numbers, notices=_extrapolation(scenario))
     answer += _judged(scenario, plan, amounts) if given else Answer(_designed(plan, amounts))
@@ -97,8 +100,9 @@ def _designed(plan: mc.ReleasePlan, amounts: Amounts) -> str:
         return "The target is 0 at every check time, so nothing need be loaded. See the onset and T_Rx under “Target”."
     assert isinstance(plan, mc.FormulationPlan) and isinstance(plan.kinetics, mc.Kinetics)
     return (
-        f"A load of {amounts.phrase(plan.load, least=True)} satisfies the paper's rule for {duration(plan.horizon)}, "
-        f"with this law: {LAWS[plan.kinetics.name].label}, {law_in_words(plan.kinetics)}."
+        f"With this safety margin, the least load for {duration(plan.horizon)} is "
+        f"{amounts.phrase(plan.load, least=True)}, by this law: "
+        f"{LAWS[plan.kinetics.name].label}, {law_in_words(plan.kinetics)}."
     )
 
 
@@ -166,6 +170,14 @@ def _plot(plan: mc.ReleasePlan, rival: mc.ReleasePlan | None) -> Plot:
         Axis.time("Release time t_i", plan.interval * plan.alpha.size),
         Axis("Molecules α_i", log=log, range=span if top else None, typical_amount=top),
         tuple(series),
-        "Where this plan lies above the best shape, drug is wasted. The check time with the least margin sets the "
-        "load." + " The axis is logarithmic." * log,
+        _note(plan, rival) + " The axis is logarithmic." * log,
     )
+
+
+def _note(plan: mc.ReleasePlan, rival: mc.ReleasePlan | None) -> str:
+    load, note = held_by(plan), "Where this plan lies above the best shape, drug is wasted."
+    if rival and rival.total:
+        note += f" It takes {rounded(load / rival.total)} times as much in all."
+    if plan.total < (1 - _ALL_BUT) * load:
+        note += f" By T, {percent(plan.total / load)} of the load has left."
+    return note

@@ -18,17 +18,16 @@ MEANINGS = Meanings(
         "saving": "How much less drug this takes than releasing the same amount every time; below 0, it takes "
         "more. That amount is set for a carrier that stays still, and must be enough for the first check time, "
         "when no earlier molecules help.",
-        "largest_release": "The most molecules that the plan lets go at one time. If your carrier cannot release "
-        "that many, set a limit under “Model”.",
+        "duality_gap": "The dual of the linear program gives a dose that no plan can go below. A gap this small "
+        "proves that the plan on screen is the least.",
         "load": "All the drug in the carriers at the start, including what never leaves during the treatment. A "
         "law fixes the shape of the release, so the load must be enough for the check time with the least margin.",
         "over_optimum": "How many times more drug this takes than a steady release whose shape could be chosen "
         "freely. It is the cost of releasing by a fixed law.",
         "margin": "How far the mean absorption rate, less β standard deviations, lies above the target at the "
         "worst check time. Below 0, the plan breaks the paper's rule.",
-        "payload": "The dose, shared equally among the carriers.",
-        "concentration": "The drug in one carrier, divided by its volume. About 500 g per litre is the most that "
-        "fits, and liposomes hold less.",
+        "concentration": "One carrier's share of the dose, divided by its volume. About 500 g per litre is the "
+        "most that fits, and liposomes hold less.",
         "path_success": "The chance that the rate meets the target, at the worst of the check times in the plot. "
         "Unlike Theorem 3, it follows one carrier through all its releases.",
         "ceiling_probability": "The chance that the absorption rate passes the toxic ceiling at some time in the "

@@ -21,14 +21,18 @@ def payload(scenario: Scenario) -> Answer:
     radius = f"a radius of {_length(plan.channel.a_tx)}"
     numbers = (
         amount(
-            "payload", "In each carrier", held.molecules, least=not (is_free(scenario) or is_given(scenario))
+            "payload",
+            "In each carrier",
+            held.molecules,
+            least=not (is_free(scenario) or is_given(scenario)),
+            aside=True,
         ),
         Number(
             "concentration",
-            "Concentration inside it",
+            "Concentration in a carrier",
             held.concentration,
             _molar(held.concentration),
-            f"in {radius}" if held.possible else f"too much for {radius}: it takes {_what_would_do(held)}",
+            f"in {radius}" if held.possible else f"too much: it takes {_what_would_do(held)}",
             "mol/m^3",
         ),
     )

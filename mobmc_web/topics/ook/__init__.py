@@ -27,7 +27,7 @@ TOPIC = ModelTopic(
     title="On-off keying",
     about="the best threshold, release and frame of an on-off keyed link",
     question="Which threshold and release give the fewest bit errors?",
-    invitation="Design a link",
+    invitation="Design a link between moving ends",
     colour_role="probability",
     sections=(
         headline.headline,

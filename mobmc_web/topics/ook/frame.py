@@ -21,7 +21,16 @@ def _longest(scenario: Scenario) -> Answer:
         sampling_time=link.sampling_time,
     )
     return Answer(
-        numbers=(Number("longest_frame", "Longest frame T*", longest, duration(longest), unit="s"),)
+        numbers=(
+            Number(
+                "longest_frame",
+                "Longest frame T*",
+                longest,
+                duration(longest),
+                unit="s",
+                aside=not moves(link.channel),
+            ),
+        )
     )
 
 
@@ -60,5 +69,6 @@ def frame(scenario: Scenario) -> Answer:
         Axis("Pr(p > ψ)", range=(-0.02, 1.02)),
         tuple(series),
         note,
+        aside=not moves(channel),
     )
     return found + Answer(plots=(plot,))

@@ -23,6 +23,8 @@ from mobmc_web.topics.ook.rates import (
     threshold_text,
 )
 
+_AS_UNIFORM = 1e-3
+
 
 @section()
 def headline(scenario: Scenario) -> Answer:
@@ -92,12 +94,14 @@ def _plots(scenario: Scenario) -> tuple[Plot, Plot]:
         "The last bit gets the spare molecules, which would interfere if sent earlier. They need not be sent."
         if dumped
         else "",
+        aside=bool(np.allclose(best.alpha, uniform.alpha, rtol=_AS_UNIFORM)),
     )
     curves = (
         ber_series("Uniform", uniform, "uniform", "dash"),
         replace(ber_series("Best release", best, "design", style), keep=True),
     )
-    return release, ber_plot("ber", "Error rate of each bit", Axis("Bit i"), curves, score(link, best.ber))
+    # The page draws the first at once.
+    return ber_plot("ber", "Error rate of each bit", Axis("Bit i"), curves, score(link, best.ber)), release
 
 
 def _notices(scenario: Scenario) -> tuple[Notice, ...]:

@@ -83,8 +83,8 @@ class JointDesign(SampledJob):
 
 def _no_particles(scenario: Scenario) -> Notice:
     text = (
-        "The receiver's motion matters here, but this job leaves it out. With this design on the page, “Run a "
-        "simulation” includes it by following each molecule."
+        "The receiver's motion matters here, but this job leaves it out. With this design on the page, "
+        "“Simulate” includes it by following each molecule."
     )
     remedy = Remedy("Put this design on the page", {"design": "joint", "threshold": None})
     return Notice(text, "warning", None if designs_jointly(scenario) else remedy)

@@ -61,7 +61,7 @@ def ber_plot(
     series: Sequence[Series],
     own: float,
     note: str = "",
-    label: str = "BER",
+    label: str = "Bit error rate",
 ) -> Plot:
     """Error rates on a logarithmic axis that vanishing ones do not stretch. `own` is the rate to keep in sight."""
     floor = min(_USUAL_FLOOR, max(10 ** np.floor(np.log10(max(own, SMALLEST_BER) / 3)), _LOWEST_FLOOR))

@@ -45,7 +45,7 @@ TOPIC = ModelTopic(
     title="Bit stream",
     about="the error rates of four detectors, and the information rate, for an endless stream of bits",
     question="How fast can a sphere, a line or a tube carry bits, and with which detector?",
-    invitation="Send bits",
+    invitation="Send bits through a fixed medium",
     colour_role="difference",
     sections=(
         headline.headline,

@@ -29,7 +29,8 @@ def headline(request: Message) -> Message:
         "nonDefault": [key for key, row in scenario.parameters.items() if scenario[key] != row.default],
         "problems": {key: _with_fallback(scenario, key, text) for key, text in problems.items()},
     }
-    first, *later = topic_of(scenario).sections
+    first, *others = topic_of(scenario).sections
+    later = [each for each in others if each.applies(scenario)]
     if first.draft:
         # The next section has the main plot, which matters more than sharper numbers.
         later.insert(1, first)
@@ -57,7 +58,10 @@ def section_view(request: Message) -> Message:
         answer = topic_of(scenario).section(request["section"])(
             scenario, in_haste=request.get("in_haste", False)
         )
-        return {"answer": answer_view(answer) | {"units": tile_units(answer, scenario)}}
+        view = answer_view(answer)
+        for shown, plot in zip(view["plots"], answer.plots, strict=True):
+            shown["aside"] = plot.aside
+        return {"answer": view | {"units": tile_units(answer, scenario)}}
     except mc.ParameterError as error:
         return {"refusal": {"key": error.parameter, "text": _refusal(scenario, error)}}
 

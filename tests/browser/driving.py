@@ -52,8 +52,9 @@ def plot_card(page, plot):
     return reveal(page, f"#card-{plot}")
 
 
-def simulate(page):
-    page.get_by_role("button", name="Simulate", exact=True).click()
+def start_job(page, kind):
+    reveal(page, f"[data-action=startJob][data-job={kind}]").click()
+    return page.locator(f"#job-{kind}")
 
 
 def go_back(page):

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import number, thumb, visit
+from tests.browser.driving import number, plot_card, thumb, visit
 from tests.deploy.processes import ROOT
 
 AXE = ROOT / "node_modules/axe-core/axe.min.js"
@@ -51,7 +51,7 @@ def test_a_slider_a_menu_and_an_explanation_work_by_keyboard(page, site):
     for key in ("ArrowDown", "ArrowDown", "Enter"):
         page.keyboard.press(key)
     expect(number(page, "total")).to_have_text("14.1 million")
-    page.locator("#card-success .explain").focus()
+    plot_card(page, "success").locator(".explain").focus()
     page.keyboard.press("Enter")
     expect(page.locator("#meaning")).to_contain_text("Cantelli")
 

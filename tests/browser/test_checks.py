@@ -5,14 +5,13 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import curve, downloaded, legend, number, type_value, visit
+from tests.browser.driving import curve, downloaded, legend, number, start_job, type_value, visit
 
 LONG_CHECK = "drug-delivery?samples=400000&releases=300&duration=8640"
 
 
 def start(page, kind, state):
-    page.locator(f"#job-{kind} .job-start").click()
-    expect(page.locator(f"#job-{kind}")).to_have_attribute("data-state", state, timeout=180_000)
+    expect(start_job(page, kind)).to_have_attribute("data-state", state, timeout=180_000)
     return page.locator(f"#job-{kind}")
 
 
@@ -60,14 +59,12 @@ def test_a_running_check_survives_a_reload_and_only_its_owner_cancels_it(page, s
     card.get_by_text("Cancel").click()
     expect(card).to_have_attribute("data-state", "cancelled")
     expect(card.locator("progress")).to_be_hidden()
-    expect(card.locator(".job-start")).to_have_text("Run again")
 
 
 @pytest.mark.parametrize(
     ("kind", "address"),
     [
         ("reliable", "drug-delivery?releases=100&duration=2880"),
-        ("joint", "ook?bits=6&duration=60&samples=5000"),
         ("frames", "ook?bits=6&duration=60&frames=3&samples=5000"),
     ],
 )

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import manual_parts
-from tests.browser.driving import curve, number, settle, unfold, visit
+from tests.browser.driving import curve, number, settle, start_job, unfold, visit
 from tests.deploy.processes import Process, environment_with, wait_for
 
 
@@ -29,6 +29,6 @@ def test_the_parts_are_chosen_on_the_page_and_simulated_by_the_worker(page, exte
     expect(page).to_have_url(re.compile("receiver=lossy"))
     wait_for(lambda: max(curve(page, "cir_tau", "Mean")) == pytest.approx(0.6 * perfect, rel=1e-2))
     settle(page)
-    page.locator("#job-channel .job-start").click()
+    start_job(page, "channel")
     expect(page.locator("#job-channel")).to_have_attribute("data-state", "done", timeout=180_000)
     expect(number(page, "agrees")).to_have_text("Yes")

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import curve, legend, number, settle, visit
+from tests.browser.driving import curve, legend, number, settle, start_job, visit
 
 FULL = "counting=poisson&isi=on"
 FIXED_LINK = (
@@ -12,8 +12,7 @@ FIXED_LINK = (
 
 
 def finished(page, kind):
-    card = page.locator(f"#job-{kind}")
-    card.locator(".job-start").click()
+    card = start_job(page, kind)
     expect(card).to_have_attribute("data-state", "done", timeout=180_000)
     return card
 
@@ -44,15 +43,25 @@ def test_too_small_a_check_offers_the_size_that_settles_it(page, site):
     card.locator(".remedy").click()
     page.wait_for_function("() => new URLSearchParams(location.search).get('samples') !== '1000'")
     settle(page)
-    card.locator(".job-start").click()
+    start_job(page, "ook")
     expect(said).to_have_text("Yes", timeout=180_000)
 
 
 @pytest.mark.parametrize("kind", ["ook", "joint"])
 def test_a_job_reports_the_mean_that_was_asked_for_and_names_a_memory_cut(page, site, kind):
     link = f"d_tx=0&d_rx=0&bits=8&duration=4&molecules=2000&{FULL}&memory=1&objective=mean"
-    visit(page, f"{site}ook?{link}&samples=10000")
-    card = finished(page, kind)
+    # No button starts the joint design, but a link to one opens.
+    request = {
+        "action": "start",
+        "kind": kind,
+        "query": f"{link}&samples=10000",
+        "owner": "the test's secret",
+    }
+    job = page.request.post(f"{site}api/job", data={"request": request}).json()["id"]
+    visit(page, f"{site}ook?{request['query']}#job={kind}:{job}")
+    card = page.locator(f"#job-{kind}")
+    expect(card).to_have_attribute("data-state", "done", timeout=180_000)
+    expect(card).to_be_visible()
     expect(tile(card, "real_mean_ber")).to_contain_text("Mean BER")
     expect(card.locator(".job-result .numbers")).not_to_contain_text("Worst")
     expect(tile(card, "real_agrees")).to_contain_text("because of the truncated memory")
@@ -61,9 +70,7 @@ def test_a_job_reports_the_mean_that_was_asked_for_and_names_a_memory_cut(page, 
 def test_the_plots_reach_the_headline_and_no_further_than_is_useful(page, site):
     visit(page, f"{site}ook?{FIXED_LINK}&molecules=1e7&link_plots=on")
     expect(number(page, "mean_ber")).to_have_text("1.88 × 10⁻¹¹")
-    page.locator("#card-ber_threshold").scroll_into_view_if_needed()
     assert min(curve(page, "ber_threshold", "Best release, mean")) == pytest.approx(1.88e-11, rel=0.01, abs=0)
-    page.locator("#card-detectors").scroll_into_view_if_needed()
     expect(legend(page, "detectors")).to_contain_text("Fixed threshold, uniform release")
     expect(page.locator("#card-detectors .plot-note")).to_contain_text("below 10⁻¹²: “Decision feedback”")
     drawn = page.wait_for_function("() => document.getElementById('plot-detectors').layout?.yaxis.range")

@@ -6,7 +6,18 @@ import pytest
 from playwright.sync_api import expect
 
 import mobmc_core as mc
-from tests.browser.driving import choose, curve, go_to, number, settle, thumb, type_value, unfold, visit
+from tests.browser.driving import (
+    choose,
+    curve,
+    go_to,
+    number,
+    plot_card,
+    settle,
+    thumb,
+    type_value,
+    unfold,
+    visit,
+)
 
 pytestmark = pytest.mark.firefox_too
 
@@ -19,7 +30,7 @@ def test_front_page_leads_to_the_others(page, site):
     expect(page.locator("a.way")).to_have_count(6)
     page.locator("a.way", has_text="Drug delivery").click()
     expect(page.locator("#sentence")).to_contain_text("7.58 million molecules")
-    expect(page.locator("#sentence")).to_contain_text("54% fewer")
+    expect(number(page, "saving")).to_have_text("54%")
     go_to(page, f"{site}nowhere")
     expect(page.locator("h1")).to_have_text("There is no such page")
 
@@ -33,7 +44,7 @@ def test_channel_page_follows_its_sliders(page, site):
     expect(number(page, "cir_mean")).to_have_text("0.0428 /s")
     thumb(page, "d_tx").press("Home")
     expect(number(page, "cir_std")).to_have_text("0 /s")
-    expect(page.locator("#card-h_pdf")).to_contain_text("single value")
+    expect(page.locator("#sentence")).to_contain_text("known exactly")
 
 
 def test_drug_plot_follows_a_drag_and_ends_on_its_last_value(page, site):
@@ -66,6 +77,7 @@ def test_ook_page_follows_its_sliders_and_shows_the_full_models_error_rate(page,
     expect(page.get_by_role("button", name="Design for the full model")).to_be_visible()
     choose(page, "Presets", "Printed OOK values")
     expect(number(page, "max_ber")).to_have_text("0.417")
+    plot_card(page, "efficiency")
     expect(number(page, "longest_frame")).to_have_text("16.2 s")
 
 
@@ -87,6 +99,7 @@ def test_the_carriers_path_joins_theorem_3(page, site):
     expect(page.locator("#card-deviation")).to_be_hidden()
     unfold(page, "Model")
     type_value(page, "ceiling", "400")
+    plot_card(page, "success")
     expect(page.locator("[data-number=ceiling_probability]")).to_contain_text("100%at least 99.")
     expect(page.locator("#card-deviation")).to_be_visible()
     assert len(curve(page, "success", "Along the carrier")) == len(curve(page, "success", "Theorem 3"))

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import curve, number, settle, thumb, type_value, unfold, visit
+from tests.browser.driving import curve, number, settle, start_job, thumb, type_value, unfold, visit
 from tests.browser.test_studies import finished
 
 SMALL = "drug-delivery?releases=30&duration=3600"
@@ -117,7 +117,7 @@ def test_finished_work_follows_a_change_of_unit(page, site):
         f"{site}drug-delivery?releases=12&duration=600&molar_mass=0.5435&samples=200#keep=beta=0&sweep=beta=0,1,2",
     )
     finished(page, 3)
-    page.locator("#job-reliable .job-start").click()
+    start_job(page, "reliable")
     expect(page.locator("#job-reliable")).to_have_attribute("data-state", "done")
     page.get_by_text("Compare in a table").click()
     expect(page.locator(".comparison table")).not_to_contain_text(" ag")

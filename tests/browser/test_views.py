@@ -257,7 +257,7 @@ def test_a_typed_range_outlasts_draw_as_and_a_refusal(page, site):
 def test_a_double_click_starts_one_job_and_a_cancelled_sweep_is_saved_as_drawn(page, site):
     visit(page, f"{site}drug-delivery?samples=400000")
     starts = starts_of_jobs(page)
-    page.locator("#job-drug .job-start").dblclick(delay=80)
+    page.get_by_role("button", name="Simulate").dblclick(delay=80)
     expect(page.locator("#job-drug")).to_have_attribute("data-state", "running")
     page.locator("#job-drug .job-cancel").click()
     expect(page.locator("#job-drug")).to_have_attribute("data-state", "cancelled")

@@ -24,7 +24,7 @@ def _numbers(scenario: Scenario) -> Answer:
     saving = 1 - plan.total / constant if constant > 0 else np.nan
     peak = int(plan.alpha.argmax())
     numbers = (
-        amount("total", "Least dose", plan.total, f"molecules, over {duration(plan.horizon)}"),
+        amount("total", "Total dose", plan.total, f"molecules, over {duration(plan.horizon)}"),
         Number(
             "saving",
             "Saving on a constant release",
@@ -66,7 +66,7 @@ def proof(scenario: Scenario) -> Answer:
         return Answer()
     gap = max(1 - (plan.lower_bound or 0.0) / plan.total, 1e-12)
     detail = "no plan can save a larger share of this dose"
-    return Answer(numbers=(Number("duality_gap", "Gap to the dual bound", gap, rounded(gap, 1), detail),))
+    return Answer(numbers=(Number("duality_gap", "Gap to the dual bound", gap, rounded(gap, 2), detail),))
 
 
 def _constant_release(total: float, saving: float, amounts: Amounts) -> str:

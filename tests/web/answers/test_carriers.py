@@ -45,7 +45,7 @@ def test_a_given_load_is_judged():
     said = headline(scenario)
     assert said.number("margin").value == pytest.approx(5e6 / LOADS["zero_order"] - 1, abs=1e-3)
     assert "falls short" in said.sentence and "6.11 million" in said.sentence
-    assert "satisfies" in headline(scenario.changed(said.remedy.settings)).sentence
+    assert "the least load" in headline(scenario.changed(said.remedy.settings)).sentence
 
 
 def test_a_profile_is_judged_and_travels_in_links_and_files():

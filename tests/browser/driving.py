@@ -75,7 +75,7 @@ def thumb(page, key):
 
 
 def unfold(page, title):
-    page.locator(".fold > summary", has_text=title).click()
+    page.locator(".fold > summary", has_text=re.compile(f"^{re.escape(title)}")).click()
 
 
 def type_value(page, key, text):

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import curve, go_to, number, settle, thumb, type_value, unfold, visit
+from tests.browser.driving import curve, go_to, number, plot_card, settle, thumb, type_value, unfold, visit
 
 SHORT = "d_tx=1e-13&duration=1200&releases=20&beta=0.5"
 
@@ -16,6 +16,7 @@ def test_a_flow_brings_its_sketch_and_plot_and_goes_along_to_the_stream(page, si
         expect(each).to_be_hidden()
     type_value(page, "flow", "1")
     expect(number(page, "peclet")).to_have_text("0.0125")
+    plot_card(page, "dose_flow")
     for each in only_in_flow:
         expect(each).to_be_visible()
     carrier, receiver = (page.locator(f"#flow-sketch .{name}") for name in ("carrier", "receiver"))

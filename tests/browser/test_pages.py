@@ -135,6 +135,8 @@ def test_page_is_labelled_typeset_and_fits_a_laptop_and_a_phone(page, site, rout
     expect(thumb(page, key)).to_be_in_viewport()
     expect(thumb(page, key)).to_have_accessible_name(name)
     assert page.locator("[role=slider]:not([aria-label][aria-valuetext])").count() == 0
+    for fold in page.locator(".below > .fold > summary").all():
+        fold.click()
     for formula in page.locator(".formula:visible").all():
         formula.locator("summary").click()
         expect(formula.locator("mjx-container").first).to_be_visible()

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.browser.driving import choose, curve, downloaded, number, settle, type_value, visit
+from tests.browser.driving import choose, curve, downloaded, number, settle, type_value, unfold, visit
 
 
 def test_a_papers_link_from_the_draft_to_the_sharp_numbers(page, site):
@@ -30,5 +30,6 @@ def test_a_message_stays_text_and_a_run_is_saved(page, site):
     page.reload()
     expect(page.locator("#box-message")).to_have_value("<b>a_b</b> & 5%")
     settle(page)
+    unfold(page, "Training data")
     saved = downloaded(page, page.get_by_role("button", name="Download NPZ").click)
     assert np.load(saved)["count"].shape == (1234,)

@@ -59,7 +59,7 @@ def test_boxes_and_sliders_follow_the_chosen_unit(page, site):
 
 def test_the_design_for_a_reliability_is_shown_by_mass(page, site):
     visit(page, f"{site}{BY_MASS}&samples=500")
-    page.get_by_role("button", name="Design the plan").click()
+    start_job(page, "reliable")
     card = page.locator("#job-reliable")
     expect(card).to_have_attribute("data-state", "done", timeout=60_000)
     expect(card.locator("[data-number=total] .number-value")).to_have_text(re.compile(r"\d ag$"))

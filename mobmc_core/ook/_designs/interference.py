@@ -13,7 +13,7 @@ import numpy as np
 from mobmc_core._validation import Floats
 from mobmc_core.ook._designs.descent import Candidate, Search, best_of
 from mobmc_core.ook._designs.objective import Objective
-from mobmc_core.ook._designs.shapes import starting_releases
+from mobmc_core.ook._designs.shapes import shapes_of, starting_releases
 from mobmc_core.ook._designs.surrogate import InterferingSurrogate
 from mobmc_core.ook._designs.threshold import polish_threshold, search_threshold
 from mobmc_core.ook._errors.detectors import Detector
@@ -34,7 +34,7 @@ _MOST_STEPS = 200
 
 def best_threshold(model: InterferingBits, objective: str, alpha: Floats, reception: Reception) -> float:
     """For the release `alpha`, whose `reception` gives the accurate error rates."""
-    surrogate, goal = InterferingSurrogate.of(model), Objective.named(objective, alpha.size)
+    surrogate, goal = InterferingSurrogate.of(model, alpha.sum()), Objective.named(objective, alpha.size)
     coefficients = surrogate.shapes.nearest(alpha)
     if isinstance(reception, EnumeratedReception):
         threshold = search_threshold(
@@ -67,7 +67,7 @@ def _rough_threshold(
 ) -> float:
     """Remembered, since a joint design starts from the uniform release that it is shown beside."""
     model, coefficients = InterferingBits(isolated, detector), np.array(release)
-    surrogate = InterferingSurrogate.of(model)
+    surrogate = InterferingSurrogate.of(model, (shapes_of(isolated.taps.bits).basis @ coefficients).sum())
     errors, grid = partial(surrogate.errors, coefficients), _grid(model, surrogate, coefficients)
     return search_threshold(errors, surrogate.shapes.objective(objective), grid, model.whole, rough=True)
 
@@ -85,7 +85,7 @@ def _best_step(reception: EnumeratedReception, objective: Objective, near: float
 
 class _Designer:
     def __init__(self, model: InterferingBits, objective: str, molecules: float) -> None:
-        self._model, self._surrogate = model, InterferingSurrogate.of(model)
+        self._model, self._surrogate = model, InterferingSurrogate.of(model, molecules)
         self._shapes, self._objective = self._surrogate.shapes, objective
         self._search = Search(self._surrogate, self._shapes.objective(objective), molecules, _TOLERANCE)
         releases = starting_releases(model.isolated.taps, molecules, objective)

@@ -15,10 +15,11 @@ from mobmc_core.ook._errors.interference import InterferingBits
 from mobmc_core.ook._errors.isolated import IsolatedBits
 from mobmc_core.ook._errors.tails import poisson_tail, smooth_poisson_tail
 from mobmc_core.ook._taps.base import Singles, Taps
-from mobmc_core.ook._taps.histories import sample_histories
+from mobmc_core.ook._taps.histories import Histories, sample_histories
 
-_SAMPLES = 1024
-_TABLE_SIZE = 1024
+# Large counts make each sample's chance of error almost a step, so their mean needs more samples to be smooth.
+_FEW_SAMPLES, _MANY_SAMPLES, _LARGE_COUNT = 512, 1024, 500
+_TABLE_SIZE = 256
 _SIGNS = np.array([1.0, -1.0])[:, None, None]
 
 _Loads = tuple[Singles, Singles | None, Singles | None]
@@ -60,18 +61,18 @@ class IsolatedSurrogate:
 
 
 @lru_cache(maxsize=2)
-def _loads(taps: Taps, scatter: bool, detector: Detector) -> tuple[_Loads, Floats]:
-    """What each coefficient adds to each sample's mean, variance and subtraction; and the importance weights.
+def _loads(taps: Taps, scatter: bool, detector: Detector, samples: int) -> tuple[_Loads, Histories]:
+    """What each coefficient adds to each sample's mean, variance and subtraction; and the samples themselves.
 
     The shapes are (2, bits, coefficients, samples). None stands for a part that the model lacks.
     """
     shapes = shapes_of(taps.bits)
-    histories = sample_histories(taps, shapes.representative, _SAMPLES)
+    histories = sample_histories(taps, shapes.representative, samples)
     arrivals = histories.loads(shapes.basis, scatter=scatter)
     subtracted = detector.subtracted(histories, shapes.basis.T)
     if subtracted is not None:
         subtracted = np.ascontiguousarray(subtracted.transpose(1, 2, 0, 3))
-    return (arrivals[0], arrivals[1] if scatter else None, subtracted), histories.weights
+    return (arrivals[0], arrivals[1] if scatter else None, subtracted), histories
 
 
 class InterferingSurrogate(ABC):
@@ -80,18 +81,22 @@ class InterferingSurrogate(ABC):
     Each sampled count is linear in the coefficients, so the samples are drawn and summed once.
     """
 
-    def __init__(self, model: InterferingBits) -> None:
+    def __init__(self, model: InterferingBits, molecules: float) -> None:
         isolated = model.isolated
+        count = molecules / isolated.taps.bits * isolated.taps.mean[0, 0]
+        samples = _FEW_SAMPLES if count < _LARGE_COUNT else _MANY_SAMPLES
         self.shapes, self.noise = shapes_of(isolated.taps.bits), isolated.noise
-        self.floor = 10 * NEGLIGIBLE + isolated.taps.unreached(_SAMPLES)
+        self.floor = 10 * NEGLIGIBLE + isolated.taps.unreached(samples)
         self._model, self._counts = model, isolated.counts
-        self._loads, self._weights = _loads(isolated.taps, not isolated.counts.whole, model.detector)
+        self._loads, self._histories = _loads(
+            isolated.taps, not isolated.counts.whole, model.detector, samples
+        )
         self._factors = np.ones((2, self.shapes.representative.size))
         self._coefficients, self._threshold = np.zeros(0), np.nan
 
     @staticmethod
-    def of(model: InterferingBits) -> "InterferingSurrogate":
-        return _TabledSurrogate(model) if model.whole else _FormulaSurrogate(model)
+    def of(model: InterferingBits, molecules: float) -> "InterferingSurrogate":
+        return (_TabledSurrogate if model.whole else _FormulaSurrogate)(model, molecules)
 
     def errors(self, coefficients: Floats, threshold: float) -> Floats:
         self._move_to(coefficients, threshold)
@@ -138,10 +143,6 @@ class InterferingSurrogate(ABC):
 class _TabledSurrogate(InterferingSurrogate):
     """Poisson counts against one threshold."""
 
-    def __init__(self, model: InterferingBits) -> None:
-        super().__init__(model)
-        self._log_weights = np.log(np.maximum(self._weights, 1e-300)).astype(np.float32)
-
     def _release(self, coefficients: Singles) -> None:
         self._mean = coefficients @ self._loads[0]
         self._mean += np.float32(self.noise + 1e-20)
@@ -149,8 +150,8 @@ class _TabledSurrogate(InterferingSurrogate):
 
     def _decide(self) -> Floats:
         self._tails = [
-            poisson_tail(self._threshold, self.noise, not value, _TABLE_SIZE).roughly(*logs)
-            for value, logs in enumerate(zip(self._log_mean, self._log_weights, strict=True))
+            poisson_tail(self._threshold, self.noise, not value, _TABLE_SIZE)(*logs)
+            for value, logs in enumerate(zip(self._log_mean, self._histories.log_weights, strict=True))
         ]
         return np.array([tail.largest * tail.share.sum(axis=1) for tail in self._tails])
 
@@ -177,12 +178,12 @@ class _FormulaSurrogate(InterferingSurrogate):
 
     def _decide(self) -> Floats:
         self._tails = [self._tail(value) for value in (0, 1)]
-        return np.vecdot([tail[0] for tail in self._tails], self._weights)
+        return np.vecdot([tail[0] for tail in self._tails], self._histories.weights)
 
     def _gradient(self) -> Floats:
         # Relative to each bit's error rate, single precision has the range for them.
         unit = (self._factors * self._errors).sum(axis=0)[:, None] + NEGLIGIBLE
-        scale = _SIGNS * self._weights * (self._factors[:, :, None] / unit)
+        scale = _SIGNS * self._histories.weights * (self._factors[:, :, None] / unit)
         total = np.zeros((unit.size, self._coefficients.size))
         for loads, slope in zip(self._loads, self._tail_slopes(), strict=True):
             if loads is not None:

@@ -38,6 +38,42 @@ def _kept_pieces(taps: Taps, bits: tuple[int, ...]) -> list[Histories]:
     return list(_pieces(taps, np.array(bits)))
 
 
+def _group_sums(terms: np.ndarray) -> np.ndarray:
+    return terms.reshape(*terms.shape[:-1], GROUPS, -1).sum(axis=-1)
+
+
+class _Counts:
+    """The sampled counts of some bits. The arrays have the shape (2, bits, samples), for a 0 and for a 1."""
+
+    def __init__(
+        self, model: IsolatedBits, histories: Histories, alpha: Floats, subtracted: Singles | None
+    ) -> None:
+        mean, variance = histories.arrivals(alpha, scatter=not model.counts.whole)
+        self._law, self._noise = model.counts, np.float64(model.noise)
+        self.subtracted, self.totals = subtracted, _group_sums(histories.weights)
+        self._tabled = subtracted is None and model.counts.whole
+        if self._tabled:
+            self._log_mean, self._log_weights = (
+                np.log(mean + np.float32(model.noise + 1e-37)),
+                histories.log_weights,
+            )
+        else:
+            self._mean, self._variance, self._weights = mean, variance, histories.weights
+
+    def wrong(self, threshold: float, value: int) -> Floats:
+        """The weighted chances that this value is misread, summed over each group: shape (bits, GROUPS)."""
+        law, noise = self._law, self._noise
+        if self._tabled:
+            tail = poisson_tail(threshold, float(noise), not value)(
+                self._log_mean[value], self._log_weights[value]
+            )
+            return tail.largest[:, None] * _group_sums(tail.share)
+        level = threshold if self.subtracted is None else np.float64(threshold) + self.subtracted[value]
+        level = np.floor(level) if law.whole else level
+        chances = law.tail(level, noise + self._mean[value], noise + self._variance[value], above=not value)
+        return _group_sums(chances * self._weights[value])
+
+
 class SampledReception:
     """One release, ready to be read at any threshold, for ascending `bits` that begin with the first.
 
@@ -57,8 +93,7 @@ class SampledReception:
         self._parts = []
         for histories in _kept_pieces(taps, tuple(bits.tolist())) if small else _pieces(taps, bits):
             tick()
-            mean, variance = histories.arrivals(alpha, scatter=not model.counts.whole)
-            self._parts.append((mean, variance, subtracted(histories, alpha), histories.weights))
+            self._parts.append(_Counts(model, histories, alpha, subtracted(histories, alpha)))
 
     def errors(self, threshold: float) -> Floats:
         """The chances of a false alarm and of a miss: shape (2, bits)."""
@@ -79,36 +114,19 @@ class SampledReception:
     def _by_group(self, threshold: float) -> Floats:
         """Estimates of false alarms and misses, with shape (2, bits, GROUPS), whose mean is the answer."""
         model, parts = self._model, []
-        for mean, variance, subtracted, weights in self._parts:
+        for counts in self._parts:
             self._tick()
-            wrong = np.array([self._wrong(threshold, value, mean, variance, subtracted) for value in (0, 1)])
-            sums, totals = (
-                terms.reshape(2, -1, GROUPS, terms.shape[-1] // GROUPS).sum(axis=-1)
-                for terms in (wrong * weights, weights)
-            )
+            sums = np.array([counts.wrong(threshold, value) for value in (0, 1)])
             estimate = sums.sum(axis=-1, keepdims=True)
             # The weights add up to 1 over all the groups, not in each: this is the ratio's linear part.
-            parts.append(estimate + GROUPS * (sums - estimate * totals))
+            parts.append(estimate + GROUPS * (sums - estimate * counts.totals))
         result = np.concatenate(parts, axis=1)
-        level = float(np.floor(threshold)) if model.counts.whole and subtracted is not None else threshold
+        level = (
+            float(np.floor(threshold)) if model.counts.whole and counts.subtracted is not None else threshold
+        )
         result[0, 0] = model.false_alarm(level)
         result[1, 0] = model.miss(self.bits[:1], self._alpha[:1], level)[0]
         return result
-
-    def _wrong(
-        self,
-        threshold: float,
-        value: int,
-        mean: np.ndarray,
-        variance: np.ndarray,
-        subtracted: np.ndarray | None,
-    ) -> Floats:
-        counts, noise = self._model.counts, np.float64(self._model.noise)
-        if subtracted is None and counts.whole:
-            return poisson_tail(threshold, float(noise), not value)(noise + mean[value])
-        level = threshold if subtracted is None else np.float64(threshold) + subtracted[value]
-        level = np.floor(level) if counts.whole else level
-        return counts.tail(level, noise + mean[value], noise + variance[value], above=not value)
 
 
 class SampledFeedback(SampledReception):

@@ -17,7 +17,7 @@ _LOG_FLOOR = -702.0
 _SINGLE_LOG_FLOOR = -35.0
 
 
-class RoughTail(NamedTuple):
+class WeightedTail(NamedTuple):
     """A sample's weighted tail is its `share` of its row's `largest`, which is beyond the range of single precision."""
 
     largest: Floats
@@ -31,44 +31,32 @@ class PoissonTail:
     def __init__(self, threshold: float, noise: float, above: bool, size: int) -> None:
         root = np.sqrt(max(threshold, 0.0) + 1)
         low = max(max(root - 27, 0.0) ** 2, noise, _FAINT_MEAN)
-        grid, self._step = np.linspace(
-            np.log(low), np.log(max((root + 27) ** 2, 2 * low)), size, retstep=True
+        self._start = np.log(low)
+        self._step = (np.log(max((root + 27) ** 2, 2 * low)) - self._start) / (size - 1)
+        exact = COUNTS["poisson"].tail(
+            threshold, low * np.exp(self._step * np.arange(size)), 0.0, above=above
         )
-        exact = COUNTS["poisson"].tail(threshold, np.exp(grid), 0.0, above=above)
-        self._start, self._table = grid[0], np.log(np.maximum(exact, np.exp(_LOG_FLOOR)))
-        self._rises = np.diff(self._table, append=self._table[-1])
-        self._single_table, self._single_rises = (
-            self._table.astype(np.float32),
-            self._rises.astype(np.float32),
-        )
+        logs = np.log(np.maximum(exact, np.exp(_LOG_FLOOR)))
+        self._table, self._rises = logs.astype(np.float32), np.zeros(size, np.float32)
+        self._rises[:-1] = logs[1:] - logs[:-1]
 
-    def __call__(self, mean: Floats) -> Floats:
-        position = np.log(np.maximum(mean, 1e-300))
-        position -= self._start
-        position /= self._step
-        cell = np.clip(position, 0, self._table.size - 1).astype(np.intp)
-        position -= cell
-        position *= self._rises.take(cell)
-        position += self._table.take(cell)
-        return np.exp(np.clip(position, _LOG_FLOOR, 0.0, out=position), out=position)
-
-    def roughly(self, log_mean: Singles, log_weights: Singles) -> RoughTail:
-        """For rows of weighted samples, in single precision, which is several times as quick."""
+    def __call__(self, log_mean: Singles, log_weights: Singles) -> WeightedTail:
+        """For rows of weighted samples, in single precision, which is several times as quick as double."""
         position = log_mean - np.float32(self._start)
         position *= np.float32(1 / self._step)
         floor = np.floor(np.clip(position, 0, self._table.size - 1))
         cell = floor.astype(np.intp)
-        rises = self._single_rises.take(cell, mode="clip")
+        rises = self._rises.take(cell, mode="clip")
         position -= floor
         position *= rises
-        position += self._single_table.take(cell, mode="clip")
+        position += self._table.take(cell, mode="clip")
         np.minimum(position, 0.0, out=position)
         position += log_weights
         top = np.maximum(position.max(axis=1, keepdims=True), _LOG_FLOOR)
         position -= top
         rises *= np.float32(1 / self._step)
         np.exp(np.maximum(position, _SINGLE_LOG_FLOOR, out=position), out=position)
-        return RoughTail(np.exp(top[:, 0].astype(float)), position, rises)
+        return WeightedTail(np.exp(top[:, 0].astype(float)), position, rises)
 
 
 @lru_cache(maxsize=64)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,6 +32,10 @@ class Histories:
     def own(self) -> Singles:
         """The own tap of each bit: shape (bits, samples)."""
         return self.shares[1, 0]
+
+    @cached_property
+    def log_weights(self) -> Singles:
+        return np.log(np.maximum(self.weights, 1e-300)).astype(np.float32)
 
     def arrivals(self, alpha: Floats, *, scatter: bool) -> tuple[Singles, Singles]:
         """What the releases add to the mean of each count, and, if `scatter`, to its variance."""

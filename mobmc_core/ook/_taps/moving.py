@@ -86,7 +86,7 @@ class ShareTable:
     def read(self, lags: Indices, cell: Indices, fraction: Singles) -> Singles:
         """The values at located distances. `lags` are among the table's, and broadcast."""
         index = cell + self._row_starts[lags]
-        shares = self._rises.take(index, axis=-1)
+        shares = self._rises.take(index, axis=-1, mode="clip")
         shares *= fraction
-        shares += self._table.take(index, axis=-1)
+        shares += self._table.take(index, axis=-1, mode="clip")
         return shares

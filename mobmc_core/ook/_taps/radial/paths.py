@@ -46,9 +46,10 @@ class Paths:
 
     def _walk(self, bit: int, ages: Indices) -> tuple[Singles, Singles]:
         """A standard Brownian motion, and its clock: the share of the variance at `bit` that each age takes back."""
-        walk = self._draws.walk[:, ages]
+        walk = self._draws.walk.take(ages, axis=1)
         if self._steady:
-            return walk * np.float32(bit**-0.5), (ages / bit).astype(np.float32)
+            walk *= np.float32(bit**-0.5)
+            return walk, (ages / bit).astype(np.float32)
         elapsed = 1 - self._variances[bit - ages] / self._variances[bit]
         stretch = np.sqrt(np.diff(elapsed) / np.diff(ages)).astype(np.float32)
         walk[:, 1:] = (np.diff(walk, axis=1) * stretch[:, None]).cumsum(axis=1)
@@ -61,8 +62,9 @@ class Paths:
 def final_distances(motion: RadialMotion, spread: float, ranks: Floats) -> tuple[Floats, Floats]:
     """Offsets r − start at the uniform `ranks`, and their importance weights."""
     level = _levels(motion, spread, ranks)
-    offset = spread * (_CENTRE + _SCALE * logit(level))
-    return offset, spread * motion.density(offset, spread) / (level * (1 - level))
+    rest = 1 - level
+    offset = spread * (_CENTRE + _SCALE * np.log(level / rest))
+    return offset, spread * motion.density(offset, spread) / (level * rest)
 
 
 def unreached(motion: RadialMotion, spread: float, samples: int) -> float:

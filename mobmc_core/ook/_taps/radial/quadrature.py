@@ -4,6 +4,9 @@ In the adaptive ones, positions are scores u = (r − r0) / spread. Their rule i
 because its nodes include the ends of a panel: a step, however sharp, then cannot hide between two panels.
 """
 
+from functools import cached_property
+from typing import Any, NamedTuple
+
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
@@ -30,52 +33,80 @@ _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(6)
 _FARTHEST_SCORE = 8.0
 
 
-def mean_over_distance(integrand: Integrand, motion: RadialMotion, radius: float, spreads: Floats) -> Floats:
-    """Expectations, with shape (integrals, rows), of functions of the distance after diffusing by `spreads`.
+class _Panels(NamedTuple):
+    """Their lower ends and half widths, as scores; and along a last axis, the masses and own taps at their nodes."""
 
-    The first integral steers the refinement. It must be a probability that rises with the distance.
-    It may have a kink or a jump at the receiver's `radius`.
-    """
-    r0 = motion.start
-    origin = (motion.floor - r0) / spreads[:, None]
-    # A free carrier's density vanishes at r = 0, which would hide what happens close to the receiver.
-    close = np.hstack([origin + 0.1, (radius - r0) / spreads[:, None]])
-    edges = np.hstack([close, np.broadcast_to(_BULK, (spreads.size, _BULK.size))])
-    edges = np.sort(np.clip(edges, np.maximum(origin, _BULK[0]), _BULK[-1]), axis=1)
-    totals = _integrate(integrand, motion, spreads, np.arange(spreads.size), edges, 0.0)
-    deep = np.flatnonzero((totals[0] < _NEEDS_FAR_TAIL) & (spreads > 1e-20 * r0))
-    if deep.size:
-        totals += _integrate(integrand, motion, spreads, deep, np.tile(_FAR_TAIL, (deep.size, 1)), totals[0])
-    return totals
+    low: Floats
+    half: Floats
+    masses: Floats
+    taps: Floats
+
+    def at(self, index: Any) -> "_Panels":
+        return _Panels(*(each[index] for each in self))
 
 
-def _integrate(
-    integrand: Integrand,
-    motion: RadialMotion,
-    spreads: Floats,
-    rows: Indices,
-    edges: Floats,
-    known: float | Floats,
-) -> Floats:
-    """Split panels until each one's error is a small part of its row's total, which includes `known`."""
-    totals = np.zeros((1, spreads.size))
-    while True:
-        widths = np.diff(edges, axis=1)
-        source, column = np.nonzero(widths)
-        rows, low, half = rows[source], edges[source, column, None], widths[source, column, None] / 2
-        scores, spread = low + half * (1 + _NODES), spreads[rows, None]
+class OwnTapQuadrature:
+    """Expectations over the own tap of releases that have diffused by `spreads`. All start from the same panels."""
+
+    def __init__(self, slots: Slots, motion: RadialMotion, spreads: Floats) -> None:
+        self._slots, self._motion, self._spreads = slots, motion, spreads
+
+    def means(self, integrand: Integrand, releases: Indices) -> Floats:
+        """As `Taps.average`. The integrand may have a kink or a jump at the receiver's surface."""
+        totals = self._integrate(integrand, releases, np.arange(releases.size), self._bulk, 0.0)
+        deep = np.flatnonzero(
+            (totals[0] < _NEEDS_FAR_TAIL) & (self._spreads[releases] > 1e-20 * self._motion.start)
+        )
+        if deep.size:
+            totals += self._integrate(integrand, releases, deep, self._far_tail, totals[0])
+        return totals
+
+    @cached_property
+    def _bulk(self) -> _Panels:
+        r0, spreads = self._motion.start, self._spreads[:, None]
+        origin = (self._motion.floor - r0) / spreads
+        # A free carrier's density vanishes at r = 0, which would hide what happens close to the receiver.
+        close = np.hstack([origin + 0.1, (self._slots.receiver.radius - r0) / spreads])
+        edges = np.hstack([close, np.broadcast_to(_BULK, (spreads.size, _BULK.size))])
+        return self._panels(
+            self._spreads, np.sort(np.clip(edges, np.maximum(origin, _BULK[0]), _BULK[-1]), axis=1)
+        )
+
+    @cached_property
+    def _far_tail(self) -> _Panels:
+        return self._panels(self._spreads, np.tile(_FAR_TAIL, (self._spreads.size, 1)))
+
+    def _panels(self, spreads: Floats, edges: Floats) -> _Panels:
+        """A row of them for each spread."""
+        motion, spread = self._motion, spreads[:, None, None]
+        low, half = edges[:, :-1], (edges[:, 1:] - edges[:, :-1]) / 2
+        scores = low[..., None] + half[..., None] * (1 + _NODES)
         # The density may jump at the least distance, so rounding must not carry a node below it.
         offsets = np.maximum(spread * scores, (motion.floor - motion.start) * (1 - 1e-15))
-        mass = half * spread * motion.density(offsets, spread)
-        values = mass * np.array(integrand(rows, motion.start + offsets))
-        parts = values @ _WEIGHTS
-        scale = known + totals[0] + np.bincount(rows, parts[0], spreads.size)
-        error = np.abs(values[0] @ _LAST_COEFFICIENTS).sum(axis=1)
-        rough = (error > _TOLERANCE * scale[rows] + _UNDERFLOW) & (half[:, 0] > 1e-12)
-        totals = totals + np.array([np.bincount(rows, part * ~rough, spreads.size) for part in parts])
-        if not rough.any():
-            return totals
-        rows, edges = rows[rough], low[rough] + 2 * half[rough] * _SPLIT
+        masses = half[..., None] * spread * motion.density(offsets, spread)
+        return _Panels(low, half, masses, self._slots.own_share(motion.start + offsets))
+
+    def _integrate(
+        self, integrand: Integrand, releases: Indices, cases: Indices, first: _Panels, known: float | Floats
+    ) -> Floats:
+        """Split panels until each one's error is a small part of its case's total, which includes `known`."""
+        totals, size = np.zeros((1, releases.size)), releases.size
+        source, column = np.nonzero(first.half[releases[cases]])
+        cases = cases[source]
+        panels = first.at((releases[cases], column))
+        while True:
+            values = panels.masses * np.array(integrand(cases, panels.taps))
+            parts = values @ _WEIGHTS
+            scale = known + totals[0] + np.bincount(cases, parts[0], size)
+            error = np.abs(values[0] @ _LAST_COEFFICIENTS).sum(axis=1)
+            rough = (error > _TOLERANCE * scale[cases] + _UNDERFLOW) & (panels.half > 1e-12)
+            totals = totals + np.array([np.bincount(cases, part * ~rough, size) for part in parts])
+            if not rough.any():
+                return totals
+            cases, edges = cases[rough], panels.low[rough, None] + 2 * panels.half[rough, None] * _SPLIT
+            panels = self._panels(self._spreads[releases[cases]], edges)
+            source, column = np.nonzero(panels.half)
+            cases, panels = cases[source], panels.at((source, column))
 
 
 def frame_rule(slots: Slots, motion: RadialMotion, spreads: Floats) -> tuple[Floats, Floats]:

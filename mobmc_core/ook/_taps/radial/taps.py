@@ -12,7 +12,7 @@ from mobmc_core.ook._taps.draws import draws
 from mobmc_core.ook._taps.moving import MovingTaps, Reader, ShareTable, tabulated_distances
 from mobmc_core.ook._taps.pools import Pools
 from mobmc_core.ook._taps.radial.paths import Paths
-from mobmc_core.ook._taps.radial.quadrature import frame_rule, mean_over_distance
+from mobmc_core.ook._taps.radial.quadrature import OwnTapQuadrature, frame_rule
 
 
 @dataclass(frozen=True)
@@ -41,23 +41,25 @@ class RadialTaps(MovingTaps):
         return _pooled(self)[0]
 
     def average(self, integrand: Integrand, releases: Indices) -> Floats:
-        return mean_over_distance(
-            lambda cases, r: integrand(cases, self.slots.own_share(r)),
-            self.motion,
-            self.slots.receiver.radius,
-            self.spreads[releases],
-        )
+        return _quadrature(self).means(integrand, releases)
 
     def _path(self, bit: int, ages: Indices, samples: int) -> tuple[Reader, Floats]:
-        table, (squared, weights) = _pooled(self)[1], self._paths(samples).ending_at(bit, ages)
+        table, (squared, weights) = _pooled(self)[1], _paths(self, samples).ending_at(bit, ages)
         located = table.locate(squared)
         return lambda lags: table.read(lags, *located), weights
 
     def unreached(self, samples: int) -> float:
-        return self._paths(samples).unreached(self.bits - 1)
+        return _paths(self, samples).unreached(self.bits - 1)
 
-    def _paths(self, samples: int) -> Paths:
-        return Paths(self.motion, self.slots.interval, self.spreads, draws(self.bits, samples))
+
+@lru_cache(maxsize=4)
+def _quadrature(taps: RadialTaps) -> OwnTapQuadrature:
+    return OwnTapQuadrature(taps.slots, taps.motion, taps.spreads)
+
+
+@lru_cache(maxsize=4)
+def _paths(taps: RadialTaps, samples: int) -> Paths:
+    return Paths(taps.motion, taps.slots.interval, taps.spreads, draws(taps.bits, samples))
 
 
 @lru_cache(maxsize=4)

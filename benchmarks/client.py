@@ -15,13 +15,12 @@ class Client:
 
     def ask(self, lane: str, **request: Any) -> dict[str, Any]:
         """The lane's reply, as in `ask("headline", page="drug", edits={"beta": "2"})`."""
-        return self._post(f"api/{lane}", {"request": request})
-
-    def _post(self, route: str, message: dict[str, Any]) -> dict[str, Any]:
         headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
         connection = http.client.HTTPConnection(self._address.netloc, timeout=120)
         try:
-            connection.request("POST", self._address.path + route, json.dumps(message), headers)
+            connection.request(
+                "POST", f"{self._address.path}api/{lane}", json.dumps({"request": request}), headers
+            )
             response = connection.getresponse()
             body = response.read()
         finally:
@@ -31,16 +30,3 @@ class Client:
         if response.status != 200:
             raise OSError(f"{response.status}: {body[:200].decode(errors='replace')}")
         return json.loads(body)
-
-
-class ReleasedClient(Client):
-    """A visitor of release 1.0.0, whose script posted Dash's own callback body."""
-
-    def ask(self, lane: str, **request: Any) -> dict[str, Any]:
-        body = {
-            "output": f"{lane}-reply.data",
-            "outputs": {"id": f"{lane}-reply", "property": "data"},
-            "inputs": [{"id": f"{lane}-request", "property": "data", "value": request}],
-            "changedPropIds": [f"{lane}-request.data"],
-        }
-        return self._post("_dash-update-component", body)["response"][f"{lane}-reply"]["data"]

@@ -1,16 +1,16 @@
-"""OOK in the full model, beside the released code: the design, feedback and the particle simulator."""
+"""OOK in the full model: the design, feedback and the particle simulator."""
 
 import json
 import time
 from collections.abc import Iterator
 
 import mobmc_core as mc
-from benchmarks.released import OURS, Code, released
+from benchmarks.released import OURS
 
 Row = tuple[str, str, str, bool]
 
-# Frames that test a design, by its bits. Each bit's error rate is then known to about 2% or better.
-_FRAMES = {30: 300_000, 100: 40_000, 300: 8_000}
+# By the bits: the seconds allowed, and frames enough to know each bit's error rate to about 2%.
+_CASES = {30: (0.2, 300_000), 100: (0.7, 40_000), 300: (1.4, 8_000)}
 _MOLECULES_PER_BIT = 1e4 / 30
 _LONGEST = 1000
 
@@ -30,35 +30,31 @@ print(json.dumps(design(int(sys.argv[1]), float(sys.argv[2]))))
 
 
 def measure() -> Iterator[Row]:
-    with released() as old:
-        yield from _design_rows(old)
+    yield from _design_rows()
     yield _feedback_row()
     yield _particle_row()
 
 
-def _design(code: Code, bits: int) -> tuple[float, list[float], float]:
+def _design(bits: int) -> tuple[float, list[float], float]:
     seconds, alpha, threshold = json.loads(
-        code.python("-c", _DESIGN, str(bits), str(bits * _MOLECULES_PER_BIT))
+        OURS.python("-c", _DESIGN, str(bits), str(bits * _MOLECULES_PER_BIT))
     )
     return seconds, alpha, threshold
 
 
-def _design_rows(old: Code) -> Iterator[Row]:
-    for bits, frames in _FRAMES.items():
+def _design_rows() -> Iterator[Row]:
+    for bits, (allowed, frames) in _CASES.items():
         link = mc.OokLink(mc.Channel(d_rx=1e-13), 10 * bits, bits, counting="poisson", isi=True)
-        designs = _design(old, bits), _design(OURS, bits)
-        theirs, ours = (seconds for seconds, _, _ in designs)
-        before, now = (
-            mc.simulate_link(link, alpha, threshold, frames, seed=1, counting="poisson").max_ber
-            for _, alpha, threshold in designs
-        )
+        ours, alpha, threshold = _design(bits)
+        predicted = link.evaluate(alpha, threshold).mean_ber
+        simulated = mc.simulate_link(link, alpha, threshold, frames, seed=1, counting="poisson").mean_ber
         yield (
-            f"OOK design with Poisson counts and interference, {bits} bits, against the released code",
-            "5 times as fast; simulated worst BER at most 3% higher",
-            f"{ours:.2f} s, {theirs / ours:.1f} times as fast; {now:.4f} against {before:.4f}",
-            theirs >= 5 * ours and now <= 1.03 * before,
+            f"OOK design with Poisson counts and interference, {bits} bits",
+            f"{allowed} s; simulated mean BER within 3% of the prediction",
+            f"{ours:.2f} s; {simulated:.4f} against {predicted:.4f}",
+            ours <= allowed and abs(simulated / predicted - 1) <= 0.03,
         )
-    longest = _design(OURS, _LONGEST)[0]
+    longest = _design(_LONGEST)[0]
     yield (
         f"The same, {_LONGEST} bits",
         f"at most 4.5 times the time of {bits}",

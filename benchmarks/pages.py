@@ -1,49 +1,70 @@
-"""The server's processor time for all of a page's plots, beside release 1.0.0."""
+"""The server's processor time for one slider move, beside the last release."""
 
 import json
+import random
+from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.released import OURS, released
+from benchmarks.released import OURS, RELEASE, Code, released
+from benchmarks.visitor import first_screens, fresh_query, main_sliders
+from mobmc_web.ui.stops import stops
 
-_GOALS = {"channel": 1.1, "drug": 0.5, "ook": 0.5}
-_TURNS = 3
-# Each answer is for a distance that no cache has met. The first pays for loading, and is dropped.
+_TURNS, _MOVES_A_TURN = 4, 9
+# A page is opened, and each move starts from there. It prints each section's seconds, over all the moves.
 _SCRIPT = """
-import json, random, time
-from {package} import answering
+import collections, json, sys, time
+from mobmc_web.ui.requests import answering
 
-def seconds(page):
-    query, began = f"r0={{random.uniform(9.5e-6, 10.5e-6)}}", time.process_time()
-    {compute}
-    return time.process_time() - began
+page, query, moves = json.loads(sys.argv[1])
+opened = answering.scenario_of(dict(page=page, query=query))
 
-print(json.dumps({{page: [seconds(page) for _ in range(5)][1:] for page in {pages}}}))
+def seconds(scenario):
+    taken = {}
+    for section in answering.topic_of(scenario).sections:
+        began = time.process_time()
+        answering.section_view(dict(page=page, query=scenario.query, section=section.name))
+        taken[section.name] = time.process_time() - began
+    return taken
+
+seconds(opened)
+total = collections.Counter()
+for edits in moves:
+    total.update(seconds(opened.merged(edits, from_boxes=True)[0]))
+print(json.dumps(total))
 """
-_OURS = _SCRIPT.format(
-    package="mobmc_web.ui.requests",
-    compute="for each in answering.topic_of(answering.scenario_of(dict(page=page))).sections: "
-    "answering.section_view(dict(page=page, query=query, section=each.name))['answer']",
-    pages=list(_GOALS),
-)
-_RELEASED = _SCRIPT.format(
-    package="mobmc_web.callbacks",
-    compute="for name in answering.answers.SECTIONS[page]: "
-    "answering.section(dict(page=page, query=query, section=name))['answer']",
-    pages=list(_GOALS),
-)
 
 
-def measure() -> list[tuple[str, str, str, bool]]:
+def measure() -> Iterator[tuple[str, str, str, bool]]:
     with released() as old:
-        turns = [
-            [json.loads(code.python("-c", script)) for code, script in ((OURS, _OURS), (old, _RELEASED))]
-            for _ in range(_TURNS)
-        ]
-    rows = []
-    for page, goal in _GOALS.items():
-        ours, theirs = (np.median([turn[side][page] for turn in turns]) for side in (0, 1))
-        measured = f"{ours / theirs:.2f} ({1000 * ours:.0f} ms against {1000 * theirs:.0f} ms)"
-        what = f"The server's time for all of the {page} page's plots, over 1.0.0's"
-        rows.append((what, f"at most {goal}", measured, bool(ours <= goal * theirs)))
-    return rows
+        screens = first_screens(OURS), first_screens(old)
+        times = {page: _seconds_a_move(page, (OURS, old)) for page in ("drug", "ook")}
+    for page, sides in times.items():
+        shown = [["headline", *screen[page]] for screen in screens]
+        ours, theirs = (
+            sum(side[name] for name in set(names)) for side, names in zip(sides, shown, strict=True)
+        )
+        what = f"Server time for one slider move on the {page} page's first screen ({', '.join(shown[0])})"
+        yield _row(what, 0.25, ours, theirs)
+    ours, theirs = (sum(side.values()) for side in times["drug"])
+    yield _row("Server time for all plots of the drug page", 0.5, ours, theirs)
+
+
+def _row(what: str, goal: float, ours: float, theirs: float) -> tuple[str, str, str, bool]:
+    measured = f"{ours / theirs:.2f} ({1000 * ours:.0f} ms against {1000 * theirs:.0f} ms)"
+    return what, f"{goal} of {RELEASE}'s", measured, ours <= goal * theirs
+
+
+def _seconds_a_move(page: str, codes: tuple[Code, ...]) -> list[dict[str, float]]:
+    """For each version, the mean time of each section. They take turns at the same moves."""
+    sliders = main_sliders(page)
+    turns: list[list[dict[str, float]]] = [[] for _ in codes]
+    for _ in range(_TURNS):
+        rows = (sliders[move % len(sliders)] for move in range(_MOVES_A_TURN))
+        order = json.dumps([page, fresh_query(), [{row.key: random.choice(stops(row))} for row in rows]])
+        for code, taken in zip(codes, turns, strict=True):
+            taken.append(json.loads(code.python("-c", _SCRIPT, order)))
+    return [
+        {name: float(np.mean([turn[name] for turn in taken])) / _MOVES_A_TURN for name in taken[0]}
+        for taken in turns
+    ]

@@ -1,4 +1,4 @@
-"""Release 1.0.0, unpacked from git, so that a benchmark can run it beside this checkout."""
+"""The last release, unpacked from git, so that a benchmark can run it beside this checkout."""
 
 import io
 import os
@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-COMMIT = "6dbe7330f6f513a3704b350876cbeb4a2a1d14b4"
+RELEASE, COMMIT = "1.1.0", "81c082387a9290fbdfad2dacbed43b95f33c7bcd"
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def released() -> Iterator[Code]:
     archive = subprocess.run(["git", "archive", COMMIT], cwd=OURS.root, capture_output=True, check=False)
     if archive.returncode:
         raise RuntimeError(
-            f"Release 1.0.0 needs a git clone with commit {COMMIT[:7]}: try `git fetch --unshallow`."
+            f"Release {RELEASE} needs a git clone with commit {COMMIT[:7]}: try `git fetch --unshallow`."
         )
     with tempfile.TemporaryDirectory(prefix="mobmc-released-") as folder:
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import psutil
 
 from benchmarks.client import Client
-from benchmarks.released import OURS, Code, released
+from benchmarks.released import OURS
 from benchmarks.server import running_app
 
 Row = tuple[str, str, str, bool]
@@ -27,9 +27,9 @@ def measure() -> Iterator[Row]:
     yield from _on_a_page()
 
 
-def _seconds(code: Code, *words: str) -> float:
+def _seconds(*words: str) -> float:
     began = time.perf_counter()
-    code.command(*words)
+    OURS.command(*words)
     return time.perf_counter() - began
 
 
@@ -43,16 +43,12 @@ def _faster(what: str, goal: float, slow: float, quick: float) -> Row:
 
 
 def _two_workers(what: str, goal: float, words: tuple[str, ...]) -> Row:
-    one, two = (min(_seconds(OURS, *words, "--workers", count) for _ in range(2)) for count in "12")
+    one, two = (min(_seconds(*words, "--workers", count) for _ in range(2)) for count in "12")
     return _faster(f"{what}, two workers against one", goal, one, two)
 
 
 def _engines() -> Iterator[Row]:
     yield _two_workers("A sweep of 150 drug settings", 1.7, _SWEEP)
-    with released() as old:
-        yield _faster(
-            "The same sweep against 1.0.0's command", 4, _seconds(old, *_SWEEP), _seconds(OURS, *_SWEEP)
-        )
     yield _two_workers("A simulation", 1.8, _SIMULATION)
 
 

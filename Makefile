@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test quick test-install test-platforms lint docs bench
+.PHONY: run test quick test-install test-platforms lint pictures bench
 
 run: .venv/.runtime
 	$(BIN)/mobmc serve $(ARGS)
@@ -28,9 +28,9 @@ lint: .venv/.development node_modules/.installed
 	npx --no-install eslint --max-warnings 0
 	npx --no-install tsc
 
-docs: .venv/.development
-	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/manual
-	@echo "Open build/manual/index.html"
+# The README's and the manual's, from the running app.
+pictures: .venv/.development system-packages
+	$(BIN)/python -m tests.manual_steps
 
 bench: .venv/.development system-packages
 	$(BIN)/python -m benchmarks $(ARGS)

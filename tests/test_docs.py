@@ -1,4 +1,4 @@
-"""The manual's examples run, its numbers are the code's, and its links lead somewhere."""
+"""The manual's examples run, and its numbers are the code's."""
 
 import json
 import re
@@ -24,6 +24,7 @@ TEXTS = {
 _SCHEDULE, _ASSAY = "core.inputs._schedules.roles.LIMITS", "core.inputs._release.roles.RELEASE_LIMITS"
 _TRACKS, _SETTINGS = "core.inputs._tracks.roles.TRACK_LIMITS", "web.serving.settings.Settings"
 _TRACE, _FIT = "core.inputs._traces.roles.TRACE_LIMITS", "core.measurement._trace"
+_QUEUE, _REQUEST = "web.jobs.job_queue", "web.serving.request_limits"
 _FILE = "web.ui.requests.large_files.MAX_FILE_BYTES"
 # By page: a phrase, and the constant behind each of its numbers.
 LIMITS = {
@@ -44,35 +45,23 @@ LIMITS = {
         "Up to {} rows": "core.inputs._release.stacking._MOST_ROWS",
         "step over {} times": "core.measurement._sense._WILD_STEP",
         "steps over {} times": "core.measurement._sense._LONG_STEP",
-    },
-    "recordings.md": {
         "at most {}, {} samples and {} bits": f"{_TRACE}.bytes {_TRACE}.rows {_FIT}.arguments.MOST_BITS",
         "up to {} repeats": f"{_FIT}.repeats.MOST_REPEATS",
     },
-    "jobs.md": {
-        "{} jobs (or": "web.jobs.board.JOBS_AT_ONCE",
-        "{} s of processor time": "web.jobs.worker.GRACE_PROCESSOR_SECONDS",
-        "keeps for {} days": f"{_SETTINGS}.result_days",
-        "in all | {}": f"{_SETTINGS}.queue_limit",
-        "one browser | {}": "web.jobs.job_queue.MAX_JOBS_PER_OWNER",
-        "Request | {}": "web.jobs.job_queue.MAX_REQUEST_LENGTH",
-        "Chunks | {}": "web.jobs.job_queue.MAX_CHUNKS",
-        "time | {} minutes": f"{_SETTINGS}.job_minutes",
-        "Working data | {}": "web.jobs.turn.MAX_BYTES_PER_JOB",
-        "end | {} hours": "web.jobs.job_queue.MAX_HOURS",
-        "results | {}, and {} MB": f"web.jobs.archive.MAX_RESULTS {_SETTINGS}.results_mb",
-        "{} s of silence": f"{_SETTINGS}.worker_timeout_seconds",
+    "deployment.md": {
+        "{} jobs, or one per": "web.jobs.board.JOBS_AT_ONCE",
+        "one browser | {}": f"{_QUEUE}.MAX_JOBS_PER_OWNER",
+        "{} characters, {} chunks": f"{_QUEUE}.MAX_REQUEST_LENGTH {_QUEUE}.MAX_CHUNKS",
+        "{} of working data and {} hours": f"web.jobs.turn.MAX_BYTES_PER_JOB {_QUEUE}.MAX_HOURS",
+        "results | {}": "web.jobs.archive.MAX_RESULTS",
         "interrupted {} times": "web.jobs.worker.MAX_ATTEMPTS",
+        "{} s of processor time": "web.jobs.worker.GRACE_PROCESSOR_SECONDS",
         "shares {} connections": "web.jobs.store.REDIS_CONNECTIONS",
         "{} s for each answer": "web.jobs.store.REDIS_SECONDS",
-    },
-    "deployment.md": {
-        "Body | {}": "web.serving.request_limits.MAX_BODY_BYTES",
+        "{}, {} JSON values": f"{_REQUEST}.MAX_BODY_BYTES {_REQUEST}.MAX_VALUES",
+        "{} levels and {} arguments": f"{_REQUEST}.MAX_DEPTH {_REQUEST}.MAX_CALLBACK_ARGUMENTS",
         "measurement's file | {}": _FILE,
-        "JSON values | {}": "web.serving.request_limits.MAX_VALUES",
-        "JSON nesting | {}": "web.serving.request_limits.MAX_DEPTH",
-        "callback | {}": "web.serving.request_limits.MAX_CALLBACK_ARGUMENTS",
-        "`#` | {}": "web.serving.request_limits.MAX_URL_CHARACTERS",
+        "`#` | {}": f"{_REQUEST}.MAX_URL_CHARACTERS",
         "up to {} cores": "web.ui.requests.computed._MOST_CORES",
         **{
             f"`MOBMC_{name.upper()}` | `{{}}`": f"{_SETTINGS}.{name}"
@@ -86,7 +75,7 @@ LIMITS = {
         "up to {} curves": "web.studies.figure.MOST_CURVES",
         "up to {} results": "web.scenario.view.MOST_KEPT",
     },
-    "pages.md": {"name, up to {} characters": "web.scenario.scenario.MAX_NAME_LENGTH"},
+    "pages.md": {"keeps for {} days": f"{_SETTINGS}.result_days"},
     "ook.md": {
         "at most {} bits": "core.ook._link.MOST_BITS",
         "η are at most {}": "core.ook._link.MOST_MOLECULES",
@@ -177,25 +166,5 @@ def test_the_quoted_reply_of_the_health_check(tmp_path):
     assert server.test_client().get("/healthz").json == json.loads(reply)
 
 
-def test_links_between_pages_lead_somewhere():
-    links = [
-        path.parent / to for path, text in TEXTS.items() for to in re.findall(r"\]\(([\w./-]+)[#)]", text)
-    ]
-    assert links
-    assert not [link for link in links if not link.exists()]
-
-
 def test_the_table_of_settings_is_current():
     assert TEXTS[ROOT / "docs/settings.md"] == reference()
-
-
-@pytest.mark.slow
-def test_the_site_has_every_public_name_and_asks_nothing_of_the_network(tmp_path):
-    build = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", "docs", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True)
-    api = (tmp_path / "api.html").read_text(encoding="utf-8")
-    assert not [name for name in mc.__all__ if f'id="mobmc_core.{name}"' not in api and name != "__version__"]
-    for page in tmp_path.glob("*.html"):
-        assert not re.search(
-            r'<(script|link|img)[^>]+(src|href)="(https?:)?//', page.read_text(encoding="utf-8")
-        )

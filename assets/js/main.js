@@ -13,6 +13,8 @@ function route(root) {
   const link = document.querySelector(`nav a[href="${CSS.escape(root + name)}"]`);
   link?.setAttribute("aria-current", "page");
   document.title = link ? `${link.textContent} · mobmc` : "mobmc";
+  const help = byId("help");
+  help.href = JSON.parse(help.dataset.byRoute)[name] ?? help.href;
   watchConnection();
   return name;
 }

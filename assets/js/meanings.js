@@ -1,5 +1,5 @@
 // The "?" beside a number or a plot, and the note that it opens. The words are in each topic's meanings.py.
-import { actions, button, byId, site, withSubscripts } from "./dom.js";
+import { actions, button, byId, element, site, withSubscripts } from "./dom.js";
 import { viewIn } from "./plots.js";
 
 const GAP = 6;
@@ -34,7 +34,8 @@ function toggle(pressed, text) {
   if (wasOpen) return;
   opener = pressed;
   opener.setAttribute("aria-expanded", true);
-  byId("meaning").append(...withSubscripts(text));
+  const more = Object.assign(element("a", "", "More in the manual"), { href: byId("help").href });
+  byId("meaning").append(...withSubscripts(text), " ", more);
   place();
 }
 

@@ -13,6 +13,7 @@ from mobmc_web.serving.addresses import network_hosts
 from mobmc_web.serving.json_replies import ArrayJson
 from mobmc_web.serving.queue import open_queue
 from mobmc_web.topics.registry import TOPICS
+from mobmc_web.ui.manual import add_manual
 from mobmc_web.ui.requests import HANDLERS
 from mobmc_web.ui.requests.computed import configure
 from mobmc_web.ui.requests.job_requests import hand_queue_to
@@ -22,10 +23,11 @@ from mobmc_web.ui.requests.large_files import add_file_route
 from mobmc_web.ui.shell import document, shell
 from mobmc_web.ui.static_files import PLOTLY_PATH, plotly_script, serve_plotly
 
-# A wheel has pages/ and assets/ inside this package; a checkout has them beside it.
+# A wheel has pages/, assets/ and docs/ inside this package; a checkout has them beside it.
 _PACKAGE = Path(__file__).parents[1]
 _INSTALLED = (_PACKAGE / "pages").is_dir()
-_ASSETS = (_PACKAGE if _INSTALLED else _PACKAGE.parent) / "assets"
+_HOME = _PACKAGE if _INSTALLED else _PACKAGE.parent
+_ASSETS = _HOME / "assets"
 
 
 def create_app() -> Dash:
@@ -48,6 +50,7 @@ def create_app() -> Dash:
     app.renderer = ""  # assets/js/main.js starts it, once the clientside functions exist.
     app.server.add_url_rule(f"/{PLOTLY_PATH}", view_func=serve_plotly)
     plotly_script(True)
+    add_manual(app.server, root, _HOME / "docs")
     configure(settings.web_workers, settings.worker_nice)
 
     pages = {"": _import_page("home")} | {topic.route: _import_page(topic.name) for topic in TOPICS}

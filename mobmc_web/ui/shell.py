@@ -11,8 +11,10 @@ from mobmc_web.topics.common.teaching import COMMON
 from mobmc_web.topics.registry import TOPICS
 from mobmc_web.ui.elements import attributes, button
 
-_THEME = "Switch between the light and the dark theme"
+THEME = "Switch between the light and the dark theme"
 _PLOT_KEYS = "Plus and minus zoom, the arrows then move the view, and 0 resets it."
+# A page's help is the manual's page that is named like its route, but for these.
+_HELP = {"measure": "measurements", "paper": "walkthroughs#the-papers-figures"}
 _DOCUMENT = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -49,14 +51,17 @@ def document(root: str, plotly_path: str, assets: Path) -> str:
 def shell(root: str) -> Component:
     links = [html.A(topic.title, href=root + topic.route) for topic in TOPICS]
     brand = html.A([html.Img(src=f"{root}assets/icon.svg", alt=""), "mobmc"], href=root, className="brand")
+    sections = {topic.route: f"{root}manual/{_HELP.get(topic.route, topic.route)}" for topic in TOPICS}
+    by_route = attributes(data_by_route=json.dumps(sections))
     header = [
         button("Skip to the content", "skip", kind="skip"),
         brand,
         html.Nav(links, **attributes(aria_label="Pages")),
         button("Address for students", "join", kind="while-presenting"),
         button("Leave presentation", "present", kind="quiet while-presenting leave-presentation"),
+        html.A("Help", id="help", href=f"{root}manual", className="to-manual", **by_route),
         html.Button(
-            "◐", className="quiet theme", title=_THEME, **attributes(data_action="theme", aria_label=_THEME)
+            "◐", className="quiet theme", title=THEME, **attributes(data_action="theme", aria_label=THEME)
         ),
     ]
     meanings = json.dumps(

@@ -12,6 +12,7 @@ import requests
 import mobmc_core as mc
 from tests.deploy.processes import ROOT, wait_until_gone
 from tests.deploy.running_app import SHORT_JOB, App, undisturbed_result
+from tests.manual_served import check_manual
 
 pytestmark = [pytest.mark.install, pytest.mark.timeout(1200)]
 
@@ -98,6 +99,7 @@ def test_the_installed_app_is_whole(source_of, repository, tmp_path, monkeypatch
 
     with App([programs / "mobmc", "serve", "--port", 0], elsewhere, data_dir=tmp_path / "data") as app:
         app.check_pages()
+        check_manual(app)
         for path in re.findall(r'(?:src|href)="/([^"]+)"', app.get("").text):
             assert app.get(path).status_code == 200, path
         for asset in (ROOT / "assets").rglob("*.*"):

@@ -10,6 +10,7 @@ import pytest
 
 from tests.deploy.processes import ROOT, free_port, wait_until_gone
 from tests.deploy.running_app import SHORT_JOB, App, undisturbed_result
+from tests.manual_served import check_manual
 from tests.platforms.base_images import make_base_image, run
 from tests.test_requirements import PYTHONS
 
@@ -48,6 +49,7 @@ def test_the_container_builds_serves_and_stops(python, buildah, tmp_path):
     assert not is_healthy()
     with App([*inside, *image["Entrypoint"], *image["Cmd"]], tmp_path) as app:
         app.check_pages()
+        check_manual(app)
         assert app.result(app.start_job(SHORT_JOB))["numbers"] == undisturbed_result(SHORT_JOB)["numbers"]
         assert is_healthy()
 

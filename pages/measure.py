@@ -60,7 +60,7 @@ _LABELS = LABELS | {
 def layout() -> Component:
     trace = _reader(
         "trace",
-        "A testbed's recording to decoded bits",
+        "Decode a testbed's recording",
         "A sensor's signal over time, and the bits that were sent. With no bits, you get the pulse alone. "
         f"Up to {TRACE_LIMITS.rows:,} samples and {TRACE_LIMITS.bytes // 10**6} MB.",
         TRACE_LIMITS.bytes,
@@ -73,7 +73,7 @@ def layout() -> Component:
     )
     tracks = _reader(
         "tracks",
-        "Tracks to a carrier's motion",
+        "Find a carrier's motion from its tracks",
         "What trackpy, TrackMate or MOSAIC exports, or any table of track, time and position. "
         f"Up to {TRACK_LIMITS.rows:,} rows and {MAX_FILE_BYTES // 10**6} MB.",
         MAX_FILE_BYTES,
@@ -85,7 +85,7 @@ def layout() -> Component:
     )
     release = _reader(
         "release",
-        "A release assay to kinetics",
+        "Fit a law of release to an assay",
         "Cumulative release over time, in per cent or as a fraction: a column for each curve, or one long table. "
         f"Up to {RELEASE_LIMITS.bytes // 10**6} MB.",
         RELEASE_LIMITS.bytes,
@@ -94,8 +94,8 @@ def layout() -> Component:
         "unless you have set their number there. Its links carry the fitted law, not your data.",
     )
     about = (
-        "From a recording to a bit rate, or from tracks and an assay to a load. The server reads a file, and does "
-        "not keep it. This browser keeps it for a reload."
+        "A recording gives a link's bit rate. Tracks and a release assay give the drug load that carriers need. "
+        "The server reads a file, and does not keep it. This browser keeps it for a reload."
     )
     return html.Div(
         [

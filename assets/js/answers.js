@@ -94,6 +94,8 @@ async function exchange() {
   for (const name of [...answeredFor.keys()]) if (name !== "headline" && !sections.includes(name)) clearSection(name);
   for (const name of sections) markStale(name);
   announce("answered");
+  // On a phone the answer has just pushed a link's refused value out of sight.
+  if (opened) document.querySelector(".control.invalid .message")?.scrollIntoView({ block: "center" });
   if (changed && (!isInSight("headline") || performance.now() - lastSectionAt > SECTION_PAUSE_MS)) fetchSections();
 }
 

@@ -41,7 +41,7 @@ export class SentBits {
   constructor(card, changed) {
     this.changed = changed;
     /** @type {HTMLInputElement} */
-    this.box = Object.assign(element("input"), { placeholder: "or paste 0s and 1s", autocomplete: "off", spellcheck: false });
+    this.box = Object.assign(element("input"), { placeholder: "or paste bits", autocomplete: "off", spellcheck: false });
     this.box.setAttribute("aria-label", "The bits that were sent");
     this.box.addEventListener("change", () => this.take(this.box.value.trim() ? new File([this.box.value], PASTED) : null));
     /** @type {HTMLElement} */

@@ -57,12 +57,12 @@ def test_the_samples_pulse_travels_in_a_link(page, site):
     card.get_by_text("Try a made-up sample").click()
     expect(page.locator("#plot-recording")).to_contain_text(re.compile(r"Signal \(.S/cm\)"))
     card.get_by_text("Open on the Bit stream page").click()
-    expect(page.locator("#sentence")).to_contain_text("In a model of this pulse")
+    expect(page.locator("#sentence")).to_contain_text("in a model of this pulse")
     settle(page)
     fit = mc.fit_trace(*mc.sample_trace())
     expected = fit.link().stream(fit.bit_duration).ber().value
     page.wait_for_url("**/stream?*pulse=*")
     page.reload()
-    expect(page.locator("#sentence")).to_contain_text("In a model of this pulse")
+    expect(page.locator("#sentence")).to_contain_text("in a model of this pulse")
     assert abs(float(number(page, "threshold_ber").inner_text()) / expected - 1) < 0.05
     assert len(page.url) < 1500

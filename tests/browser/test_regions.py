@@ -90,6 +90,12 @@ def test_a_fold_is_computed_when_it_opens_and_a_study_offers_its_numbers_before_
     expect(page.locator("#plot-rate_window .scatterlayer .trace").first).to_be_attached()
 
 
+def test_on_a_phone_a_links_refused_value_is_in_sight(page, site):
+    page.set_viewport_size({"width": 390, "height": 844})
+    visit(page, f"{site}ook?bits=0")
+    expect(page.locator("#message-bits")).to_be_in_viewport()
+
+
 def test_the_selector_shows_one_distribution_and_saves_that_one(page, site):
     visit(page, f"{site}channel")
     shown = page.locator(".plot-choice .plot-card:visible")

@@ -45,6 +45,7 @@ def _statistics(scenario: Scenario) -> Answer:
     mean, std, start = cir.mean(), cir.std(), channel.cir_at(channel.r0, tau)
     unit = _cir_axis(channel).unit
     per = " /s" if unit else ""
+    received = "absorbed" if receiver_of(channel).absorbs else "inside"
     numbers = (
         Number(
             "cir_mean",
@@ -54,7 +55,7 @@ def _statistics(scenario: Scenario) -> Answer:
             f"{rounded(start)}{per} if nothing moved",
             unit,
         ),
-        Number("cir_std", "Its deviation", std, rounded(std) + per, _relative_spread(std, mean), unit),
+        Number("cir_std", "Deviation of h", std, rounded(std) + per, _relative_spread(std, mean), unit),
         Number(
             "distance_mean",
             "Mean distance",
@@ -65,7 +66,7 @@ def _statistics(scenario: Scenario) -> Answer:
         ),
         Number(
             "absorption_mean",
-            "Mean share absorbed p" if receiver_of(channel).absorbs else "Mean share inside p",
+            f"Mean share {received}",
             share.mean(),
             rounded(share.mean()),
             f"after {duration(scenario['t_b'])}; deviation {rounded(share.std())}",
@@ -177,7 +178,7 @@ def memory(scenario: Scenario) -> Answer:
 def _cir_axis(channel: mc.Channel, top: float = 0.0) -> Axis:
     limits = (0.0, top) if top > _NEGLIGIBLE else None
     if receiver_of(channel).absorbs:
-        return Axis("Response h", "1/s", range=limits)
+        return Axis("Impulse response h", "1/s", range=limits)
     return Axis("Response h, chance inside", range=limits)
 
 
@@ -215,7 +216,7 @@ def _response_series(x: Floats, cir: mc.Distribution, still: Floats) -> tuple[Se
     series = [mean]
     if np.any(cir.std()):
         low, median, high = cir.ppf(_QUANTILES[:, None])
-        series.append(Series("Median, and the middle 90% of carriers", x, median, "cir", "thin", low, high))
+        series.append(Series("Median, and the middle 90% of carriers", x, median, "cir", "dot", low, high))
     if not np.allclose(np.asarray(mean.y), still, rtol=1e-9, atol=0):
         series.append(Series(_STILL, x, still, "static", "dash"))
     return tuple(series)
@@ -247,7 +248,7 @@ def _against_delay(scenario: Scenario) -> Plot:
     series = _response_series(delays, channel.cir(scenario["t"], delays), channel.cir_at(channel.r0, delays))
     return Plot(
         "cir_tau",
-        "The response to one release (channel impulse response)",
+        "The response to one release",
         log_time_axis("Delay τ after the release", delays),
         _response_axis(channel, series),
         (*series, Series("Chosen τ", [scenario["tau"]], [0], "reference", "mark")),

@@ -39,7 +39,7 @@ def payload(scenario: Scenario) -> Answer:
     as_in_the_paper = (plan.release, plan.carriers, scenario["molar_mass"]) == ("pulse", 1, None)
     tolerated = held.limit * (_TOLERATED_IN_THE_PAPERS_MODEL if as_in_the_paper else 1)
     if held.concentration <= tolerated or (as_in_the_paper and not plan.channel.a_tx):
-        return Answer(numbers=numbers)
+        return Answer("" if held.possible else "That is more than the carrier can hold.", numbers)
     assumed = "" if scenario["molar_mass"] else " if it has 500 g/mol"
     text = (
         f"No carrier can hold this: the drug inside would be at {_molar(held.concentration)}, and "

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import mobmc_core as mc
-from mobmc_core.ook import score
+from mobmc_core.ook import full_link, score
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.results.formatting import rounded
 from mobmc_web.scenario import Scenario
@@ -100,8 +100,14 @@ def _plots(scenario: Scenario) -> tuple[Plot, Plot]:
         ber_series("Uniform", uniform, "uniform", "dash"),
         replace(ber_series("Best release", best, "design", style), keep=True),
     )
+    model = "the paper's model" if model_name(link) == "paper's model" else "the selected model"
+    note = f"“Uniform” and “Best release” are in {model}. “Full model” has the best release too." * (
+        link != full_link(link)
+    )
     # The page draws the first at once.
-    return ber_plot("ber", "Error rate of each bit", Axis("Bit i"), curves, score(link, best.ber)), release
+    return ber_plot(
+        "ber", "Error rate of each bit", Axis("Bit i"), curves, score(link, best.ber), note
+    ), release
 
 
 def _notices(scenario: Scenario) -> tuple[Notice, ...]:

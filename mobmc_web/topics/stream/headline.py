@@ -79,8 +79,9 @@ def _sentence(rates: dict[str, mc.ErrorRate]) -> str:
 def _answer(scenario: Scenario, effort: float) -> Answer:
     rates = {name: rate_of(link_of(scenario), name, effort) for name in NAMES}
     sentence = _sentence(rates)
-    if scenario["medium"] == "pulse":
-        sentence = f"In a model of this pulse, {sentence[0].lower()}{sentence[1:]}"
+    where = " in a model of this pulse" if scenario["medium"] == "pulse" else ""
+    speed = f"{rounded(1 / link_of(scenario).bit_duration, 2)} bit/s"
+    sentence = f"At {speed}{where}, {sentence[0].lower()}{sentence[1:]}"
     return Answer(sentence, tuple(number for name in rates for number in _numbers(name, rates[name])))
 
 

@@ -5,8 +5,10 @@ import pytest
 
 import mobmc_core as mc
 from mobmc_core.channel import touching_share
+from mobmc_core.simulation import simulate_places
 from mobmc_web.topics.channel import TOPIC
 from mobmc_web.topics.channel.contact import contact
+from mobmc_web.topics.registry import answer, build_scenario, topic_of
 from mobmc_web.ui.requests.tools import receptors
 
 LARGE_CELL = {"d_tx": 1e-13, "a_rx": 5e-6, "t": 78, "t_b": 0.05, "tau": 0.05}
@@ -71,3 +73,27 @@ def test_the_calculator_for_receptors_uses_the_pages_receiver():
         receptors(request | {"receptors": "1e9"})
     with pytest.raises(ValueError, match="receptor radius was not understood"):
         receptors(request | {"receptor_radius": "2 s"})
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"t": 3600.0}, {"reactivity": 1e-4, "reflect": True}, {"flow": 2e-6}]
+)
+def test_the_band_holds_nine_in_ten_simulated_carriers_and_stays_on_the_plot(settings):
+    scenario = build_scenario("channel", settings)
+    channel, plot = scenario.channel, topic_of(scenario).section("headline")(scenario).plot("cir_tau")
+    band = next(each for each in plot.series if each.high is not None)
+    assert band.high.max() < plot.y.range[1]
+    distances, angles = simulate_places(channel, np.array([scenario["t"]]), 4000, 1, channel.reflect)
+    for at in np.searchsorted(band.x, [0.1, 0.5, 3.0]):
+        cir = channel.cir_at(distances[:, 0], band.x[at], None if angles is None else angles[:, 0])
+        below = [np.mean(cir <= edge[at]) for edge in (band.low, band.y, band.high)]
+        assert below == pytest.approx([0.05, 0.5, 0.95], abs=0.025)
+
+
+def test_plots_of_a_channel_that_is_known_exactly_are_set_aside():
+    def shown(settings):
+        return {plot.id for plot in answer(build_scenario("channel", settings)).plots if not plot.aside}
+
+    assert shown({"d_tx": 0.0}) == {"cir_tau"}
+    assert shown({"t": 0.0}) >= {"cir_tau", "cir_t"} and "h_pdf" not in shown({"t": 0.0})
+    assert len(shown({})) == 9

@@ -25,7 +25,9 @@ def test_the_preset_gives_the_papers_figure_at_once_and_afterwards():
         answer = TOPIC.sections[0](TOPIC.scenario(QIAN), in_haste=in_haste)
         assert answer.number("threshold_ber").value == pytest.approx(0.05109520, abs=6e-9)
         assert answer.number("threshold_ber").detail == "exact, threshold ξ = 53"
-        assert answer.sentence.startswith("A plain threshold errs once in 20 bits. The sequence detector")
+        assert answer.sentence.startswith(
+            "At 3,700 bit/s, a plain threshold errs once in 20 bits. The sequence detector"
+        )
 
 
 def test_a_cut_says_what_it_hides():

@@ -10,14 +10,15 @@ from benchmarks.released import OURS, RELEASE, Code, released
 from benchmarks.visitor import first_screens, fresh_query, main_sliders
 from mobmc_web.ui.stops import stops
 
-_TURNS, _MOVES_A_TURN = 4, 9
-# A page is opened, and each move starts from there. It prints each section's seconds, over all the moves.
+_PAGES = ("drug", "ook")
+_TURNS, _MOVES_A_TURN = 3, 15
+# It opens a page, makes one move after another, and prints each section's seconds over all the moves.
 _SCRIPT = """
 import collections, json, sys, time
 from mobmc_web.ui.requests import answering
 
 page, query, moves = json.loads(sys.argv[1])
-opened = answering.scenario_of(dict(page=page, query=query))
+scenario = answering.scenario_of(dict(page=page, query=query))
 
 def seconds(scenario):
     taken = {}
@@ -27,18 +28,19 @@ def seconds(scenario):
         taken[section.name] = time.process_time() - began
     return taken
 
-seconds(opened)
+seconds(scenario)
 total = collections.Counter()
 for edits in moves:
-    total.update(seconds(opened.merged(edits, from_boxes=True)[0]))
+    scenario = scenario.merged(edits, from_boxes=True)[0]
+    total.update(seconds(scenario))
 print(json.dumps(total))
 """
 
 
 def measure() -> Iterator[tuple[str, str, str, bool]]:
     with released() as old:
-        screens = first_screens(OURS), first_screens(old)
-        times = {page: _seconds_a_move(page, (OURS, old)) for page in ("drug", "ook")}
+        screens = first_screens(OURS, _PAGES), first_screens(old, _PAGES)
+        times = {page: _seconds_a_move(page, (OURS, old)) for page in _PAGES}
     for page, sides in times.items():
         shown = [["headline", *screen[page]] for screen in screens]
         ours, theirs = (

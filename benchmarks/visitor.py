@@ -48,10 +48,10 @@ def click_slider(page: Page, key: str, chance: random.Random) -> None:
     page.mouse.click(free[int(chance.random() * len(free))], track["y"] + track["height"] / 2)
 
 
-def first_screens(code: Code) -> dict[str, list[str]]:
+def first_screens(code: Code, names: tuple[str, ...] = PAGES) -> dict[str, list[str]]:
     """For each page, the sections that it asks for after its headline, while nobody scrolls."""
     with running_app(code) as app, chromium() as browser:
-        return {name: _sections_asked(new_tab(browser), app.address, name) for name in PAGES}
+        return {name: _sections_asked(new_tab(browser), app.address, name) for name in names}
 
 
 def _sections_asked(page: Page, address: str, name: str) -> list[str]:

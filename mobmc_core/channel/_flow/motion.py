@@ -115,7 +115,7 @@ class MotionInFlow(Motion):
     ) -> Walkers:
         return _WalkersInFlow(self, receiver.inner, groups, size, interval, generator)
 
-    def table(self, receiver: Sphere, duration: float) -> PlaceTable:
+    def table(self, receiver: Sphere, duration: float, *, coarse: bool = False) -> PlaceTable:
         nearest, farthest = self.centre(0.0).distances_until(self.centre(duration))
         reach = _TABLE_REACH * float(self.spread(duration)) + 1e-9 * self.undrifted.start
         return FlowTable(receiver.inner, self.tilt, max(nearest - reach, receiver.inner), farthest + reach)

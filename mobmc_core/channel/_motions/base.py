@@ -143,8 +143,11 @@ class Motion(ABC):
         """`groups` of `size` carriers, each at its start."""
 
     @abstractmethod
-    def table(self, receiver: Sphere, duration: float) -> PlaceTable:
-        """Covers all that a carrier can reach within `duration`. In a row, the start is one of its places."""
+    def table(self, receiver: Sphere, duration: float, *, coarse: bool = False) -> PlaceTable:
+        """Covers all that a carrier can reach within `duration`. In a row, the start is one of its places.
+
+        A `coarse` one may have fewer places, whose error the scatter of a lone carrier hides.
+        """
 
     @abstractmethod
     def share_deviation(self, receiver: Sphere, t: float) -> float:

@@ -61,8 +61,8 @@ class RadialMotion(Motion):
     ) -> Walkers:
         return RadialWalkers(self, receiver.inner, groups, size, interval, generator)
 
-    def table(self, receiver: Sphere, duration: float) -> PlaceTable:
-        return DistanceTable(self, receiver, duration)
+    def table(self, receiver: Sphere, duration: float, *, coarse: bool = False) -> PlaceTable:
+        return DistanceTable(self, receiver, duration, coarse=coarse)
 
     def share_deviation(self, receiver: Sphere, t: float) -> float:
         return receiver.radius * float(self.spread(t)) / self.start**2

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # In deviations of the displacement.
 _RULE_REACH, _TABLE_REACH = 5.5, 7.0
-_TABLE_STEPS = 4096
+_TABLE_STEPS, _COARSE_STEPS = 4096, 1024
 # Relative to the start. It is far below rounding error in r, and spares a sure place a case of its own.
 _LEAST_SPREAD = 1e-30
 
@@ -75,13 +75,14 @@ def gauss_rule(
 class DistanceTable(RowTable):
     """Distances evenly spaced in log r."""
 
-    def __init__(self, motion: "RadialMotion", receiver: Sphere, duration: float) -> None:
+    def __init__(self, motion: "RadialMotion", receiver: Sphere, duration: float, *, coarse: bool) -> None:
+        steps = _COARSE_STEPS if coarse else _TABLE_STEPS
         self._start = start = motion.start
         reach = _TABLE_REACH * float(motion.spread(duration)) + 1e-9 * start
         low = np.log(max(1 - reach / start, receiver.inner / start))
-        self._step = (np.log1p(reach / start) - low) / _TABLE_STEPS
+        self._step = (np.log1p(reach / start) - low) / steps
         self._start_row = int(-low / self._step) + 2
-        self.places = start * np.exp((np.arange(_TABLE_STEPS + 3) - self._start_row) * self._step)
+        self.places = start * np.exp((np.arange(steps + 3) - self._start_row) * self._step)
 
     def rows(self, places: Floats) -> Floats:
         return np.log(places / self._start) / self._step + self._start_row

@@ -186,10 +186,10 @@ def walk(
     if paths * intervals > _MAX_PATH_STEPS:
         most = int(_MAX_PATH_STEPS / intervals)
         raise ParameterError("paths", f"must be at most {most:,} for {intervals:,} intervals, not {paths:,}")
-    responses = ResponseTables(program, max(last_time, program.horizon))
+    strides = quick and sampling.carriers == 1 and program.motion.can_stride
+    responses = ResponseTables(program, max(last_time, program.horizon), coarse=strides)
     carriers = PathRates(program, responses, sampling, np.random.SeedSequence(seed))
     looks = [set(observer.looks.tolist()) for observer in observers]
-    strides = quick and sampling.carriers == 1 and program.motion.can_stride
     edges = block_edges(np.array(sorted(set.union(*looks)))) if strides else list(range(intervals + 1))
     middles = [(start + end) // 2 for start, end in pairwise(edges)]
     releases = np.pad(alpha, (0, max(intervals - alpha.size, 0)))

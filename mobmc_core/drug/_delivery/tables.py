@@ -32,8 +32,8 @@ class Located:
 class ResponseTables:
     """Rates from one molecule, with a row for each lag. Pulses in still fluid are evaluated, not looked up."""
 
-    def __init__(self, program: Program, last_time: float) -> None:
-        self.fit = fit = TailFit.up_to(program, last_time)
+    def __init__(self, program: Program, last_time: float, *, coarse: bool = False) -> None:
+        self.fit = fit = TailFit.up_to(program, last_time, coarse=coarse)
         self._response, self._interval, self._last_time = program.response, program.interval, last_time
         self._rows = np.arange(fit.table.places.size, dtype=np.float64)
         self._table = lru_cache(maxsize=_KEPT_LAGS)(

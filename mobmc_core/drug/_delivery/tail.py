@@ -13,7 +13,6 @@ from mobmc_core.drug._kernel.program import Program
 from mobmc_core.drug._kernel.response import ReleaseResponse
 
 _PROBES = 64
-_PIECES = 32
 _RATE_SPACINGS = (0.55, 0.42, 0.32, 0.24, 0.17, 0.12)
 _MOST_LATENESS = 40.0
 _FIT_GOAL, _FIT_LIMIT = 2e-4, 3e-3
@@ -32,10 +31,10 @@ class TailFit:
     error: float  # Relative, and measured.
 
     @classmethod
-    def up_to(cls, program: Program, last_time: float) -> "TailFit":
+    def up_to(cls, program: Program, last_time: float, *, coarse: bool = False) -> "TailFit":
         channel, interval = program.channel, program.interval
         motion, response = program.motion, program.response
-        table = motion.table(response.receiver, program.duration)
+        table = motion.table(response.receiver, program.duration, coarse=coarse)
 
         longest = max(min(last_time, response.longest_lag(channel.degradation)), 4 * interval)
         # The latest pulse is this many of its widths late, which is 0 in still fluid.
@@ -56,9 +55,7 @@ class TailFit:
         rates, error = _choose_rates(candidates, ages, weights, probes * survival, scale, goal)
         if error > _FIT_LIMIT:
             raise _too_coarse(program, last_time, lateness)
-        # In pieces that stay in the processor's cache, unless the places share costly work.
-        pieces = np.array_split(table.places[:, None], 1 if response.is_costly else _PIECES)
-        tails = np.vstack([response.before_decay(piece, lags[::2]) * survival[::2] for piece in pieces])
+        tails = response.before_decay(table.places[:, None], lags[::2]) * survival[::2]
         amplitudes: np.ndarray = least_squares(_functions(rates, ages[::2] - interval), weights, tails)
         if np.iscomplexobj(rates):
             sines = np.zeros((len(amplitudes), rates.size))

@@ -15,7 +15,7 @@ from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.drug.plans import is_given, plan_of
 
 Z95 = 1.96
-_CHECKS_SAMPLED = 40
+_CHECKS_SAMPLED = 32
 _GAP_WORTH_SAYING = 0.1
 _MORE_RELEASES = 4
 

@@ -88,8 +88,8 @@ class SealedMotion:
     def walkers(self, receiver, *rest):
         return SealedWalkers(self.plain.walkers(receiver.plain, *rest))
 
-    def table(self, receiver, duration):
-        return SealedTable(self.plain.table(receiver.plain, duration))
+    def table(self, receiver, duration, coarse):
+        return SealedTable(self.plain.table(receiver.plain, duration, coarse=coarse))
 
     def share_deviation(self, receiver, t):
         return self.plain.share_deviation(receiver.plain, t)

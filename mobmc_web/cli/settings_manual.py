@@ -20,7 +20,7 @@ def reference() -> str:
             pages.setdefault(row, []).append(topic.title)
     tables: dict[str, str] = {}
     for row in sorted(pages, key=lambda row: -len(pages[row])):
-        title = ", ".join(pages[row]).capitalize()
+        title = "All pages" if len(pages[row]) == len(MODELS) else ", ".join(pages[row]).capitalize()
         tables[title] = tables.get(title, _TABLE.format(title)) + f"| {' | '.join(_cells(row))} |\n"
     return _HEAD + "".join(tables.values())
 

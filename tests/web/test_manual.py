@@ -73,8 +73,8 @@ def test_anchors_are_githubs():
 
 
 def test_formulas_are_typeset_and_names_are_not():
-    html = rendered("D_Tx·p_(i−j) < e^(−kτ), but not `d_tx`, d_tx_max or load_all <b>", "/manual").html
+    html = rendered("α_i²/D_Tx·p_(i−j) < e^(−kτ), but not `d_tx`, d_tx_max or load_all <b>", "/manual").html
     assert html == (
-        "<p>D<sub>Tx</sub>·p<sub>i−j</sub> &lt; e<sup>−kτ</sup>, "
+        "<p>α<sub>i</sub>²/D<sub>Tx</sub>·p<sub>i−j</sub> &lt; e<sup>−kτ</sup>, "
         "but not <code>d_tx</code>, d_tx_max or load_all &lt;b&gt;</p>\n"
     )

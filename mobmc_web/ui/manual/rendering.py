@@ -12,8 +12,11 @@ from urllib.parse import urlsplit
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
-_SUBSCRIPT = re.compile(r"(?<![\w/.])([^\W\d_]̂?)_(?:([^\W_]+)(?![\w.]\w)|\(([^()]+)\))")
-_SUPERSCRIPT = re.compile(r"\^(?:([^\W_]+)|\(([^()]+)\))")
+_SCRIPT = r"(?:([A-Za-zα-ω\d]+)(?![A-Za-z\d_])|\(([^()]+)\))"
+# After a single letter, which may wear a hat.
+_SUBSCRIPT = re.compile(rf"(?<!\w)([^\W\d_]\u0302?)_{_SCRIPT}")
+_SUPERSCRIPT = re.compile(rf"\^{_SCRIPT}")
+_SMALL_NUMBER = re.compile(r"\b[\d.]+e-\d+")
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,8 @@ def _address(link: str, base: str) -> str:
 def _typeset(text: str) -> str:
     """Formulas are plain text, such as D_Tx and e^(−kτ), which reads well in an editor too."""
     lowered = _SUBSCRIPT.sub(lambda found: f"{found[1]}<sub>{found[2] or found[3]}</sub>", escape(text))
-    return _SUPERSCRIPT.sub(lambda found: f"<sup>{found[1] or found[2]}</sup>", lowered)
+    raised = _SUPERSCRIPT.sub(lambda found: f"<sup>{found[1] or found[2]}</sup>", lowered)
+    return _SMALL_NUMBER.sub(r'<span class="unbroken">\g<0></span>', raised)
 
 
 def _text(_: Any, tokens: Sequence[Token], at: int, *__: Any) -> str:
@@ -74,7 +78,9 @@ def _text(_: Any, tokens: Sequence[Token], at: int, *__: Any) -> str:
 
 def _formulas(_: Any, tokens: Sequence[Token], at: int, *__: Any) -> str:
     """An indented block holds formulas, and a fenced one code."""
-    lines = "".join(f"<p>{_typeset(line.strip())}</p>" for line in tokens[at].content.splitlines())
+    if re.search(r"\S  +\S", text := tokens[at].content):  # Set in columns, which need even letters.
+        return f"<pre><code>{escape(text)}</code></pre>\n"
+    lines = "".join(f"<p>{_typeset(line.strip())}</p>" for line in text.splitlines())
     return f'<div class="formulas">{lines}</div>\n'
 
 

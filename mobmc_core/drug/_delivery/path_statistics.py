@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -190,12 +190,10 @@ def walk(
     responses = ResponseTables(program, max(last_time, program.horizon), coarse=strides)
     carriers = PathRates(program, responses, sampling, np.random.SeedSequence(seed))
     looks = [set(observer.looks.tolist()) for observer in observers]
-    edges = block_edges(np.array(sorted(set.union(*looks)))) if strides else list(range(intervals + 1))
-    middles = [(start + end) // 2 for start, end in pairwise(edges)]
+    edges = block_edges(np.array(sorted(set.union(*looks)))) if strides else range(intervals + 1)
+    middles = chain(((start + end) // 2 for start, end in pairwise(edges)), edges[-1:])
     releases = np.pad(alpha, (0, max(intervals - alpha.size, 0)))
-    for (start, end), (index, following) in zip(
-        pairwise(edges), pairwise([*middles, edges[-1]]), strict=True
-    ):
+    for (start, end), (index, following) in zip(pairwise(edges), pairwise(middles), strict=True):
         for observer, wanted in zip(observers, looks, strict=True):
             if index in wanted:
                 observer.observe(index, carriers, releases[index])

@@ -6,6 +6,8 @@ from scipy.special import ndtr
 
 import mobmc_core as mc
 from mobmc_core import Channel
+from mobmc_core.drug._delivery.path_statistics import proportion_error
+from mobmc_core.drug._delivery.swarm import Sampling
 from tests.core.drug.reference import highs_plan, swarm_rates, swarm_rows
 
 SHORT = {"duration": 8640, "releases": 300}
@@ -88,9 +90,11 @@ def test_the_chance_of_success_is_that_of_whole_swarms(physics, release, carrier
     plan, count = swarm_plan(physics, release, carriers), min(100_000 // carriers, 20_000)
     apart = (swarm_rates(plan, TIMES, count, 0, shared=False) >= 1 - 1e-9).mean(axis=1)
     assert_near(plan.success_probability(TIMES), apart, count, 0.012)
-    rates, found = swarm_rates(plan, TIMES, count, 1), plan.path_statistics(TIMES, paths=40_000)
-    assert_near(found.success_probability, (rates >= 1).mean(axis=1), count, 3 * found.success_error)
-    assert found.rate_std == pytest.approx(rates.std(axis=1), rel=0.15)
+    # `path_statistics` walks the same paths, and would spend most of its time on the share of the period.
+    rates, found = swarm_rates(plan, TIMES, count, 1), plan.success_probability(TIMES, "path", paths=40_000)
+    error = proportion_error(found, Sampling.of(plan._program, 40_000).independent)
+    assert_near(found, (rates >= 1).mean(axis=1), count, 3 * error)
+    assert plan.rate_std(TIMES, "path", paths=40_000) == pytest.approx(rates.std(axis=1), rel=0.15)
 
 
 @pytest.mark.slow

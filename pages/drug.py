@@ -68,6 +68,7 @@ def layout() -> Component:
     )
     close_up = region(
         rates.window,
+        draws=[rates.success],
         parts=[
             *controls_of(TOPIC, "window"),
             side_by_side(plot_card("rate_window"), plot_card("success_window")),
@@ -75,7 +76,8 @@ def layout() -> Component:
     )
     proofs = region(
         dose.proof,
-        rates.success,
+        rates.theorem_3,
+        draws=[rates.success],
         parts=[side_by_side(plot_card("success", _SUCCESS), plot_card("deviation", hidden=True))],
     )
     return workbench(
@@ -85,7 +87,9 @@ def layout() -> Component:
             *(plot_card(each, hidden=True) for each in ("target", "profile")),
         ],
         below=[
-            region(rates.rates, title="What the receiver gets", parts=[plot_card("rate", _RATE)]),
+            region(
+                rates.rates, rates.success, title="What the receiver gets", parts=[plot_card("rate", _RATE)]
+            ),
             region(flow.by_flow, parts=[plot_card("dose_flow", hidden=True)]),
             region(
                 laws.laws,

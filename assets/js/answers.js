@@ -3,7 +3,7 @@ import { noteMove } from "./calm.js";
 import { centres, isControl, showBox, showChanged, showIdle, showMessage, showValue, withUnit } from "./controls.js";
 import { announce, byId, element, inSight, sleep, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
-import { cardsOf, setLayer } from "./layers.js";
+import { cardsOf, markLayer, setLayer } from "./layers.js";
 import { isWanted } from "./regions.js";
 import { record, state } from "./state.js";
 import { notice, offer, tile } from "./summary.js";
@@ -90,9 +90,10 @@ async function exchange() {
   state.shown = reply.query;
   sections = reply.sections;
   draftOf = reply.isDraft ? reply.query : null;
-  showSection("headline", reply.query, reply.answer);
   for (const name of [...answeredFor.keys()]) if (name !== "headline" && !sections.includes(name)) clearSection(name);
-  for (const name of sections) markStale(name);
+  // In this order the headline's holders come first, and its plot is drawn knowing which overlays are stale.
+  for (const name of ["headline", ...sections]) markStale(name);
+  showSection("headline", reply.query, reply.answer);
   announce("answered");
   // On a phone the answer has just pushed a link's refused value out of sight.
   if (opened) document.querySelector(".control.invalid .message")?.scrollIntoView({ block: "center" });
@@ -180,7 +181,7 @@ function showSection(name, query, { sentence, remedy, numbers, asides = [], unit
   holder("offer", name).replaceChildren(...offer(remedy));
   holder("numbers", name).replaceChildren(...numbers.map(tile));
   holder("notices", name).replaceChildren(...notices.map(notice));
-  if (plots) setLayer(name, plots, { urgent: name === "headline" });
+  if (plots) setLayer(name, plots, { urgent: name === "headline", isStale: query !== state.shown });
   markStale(name);
   if (!plots) for (const card of cardsOf(name)) card.classList.add("stale");
 }
@@ -202,6 +203,7 @@ function holder(what, name) {
 
 function markStale(name) {
   const stale = answeredFor.get(name) !== state.shown;
+  markLayer(name, stale);
   const holders = ["sentence", "offer", "numbers", "notices"].map((what) => holder(what, name));
   for (const node of [...holders, ...cardsOf(name)]) node.classList.toggle("stale", stale);
 }

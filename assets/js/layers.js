@@ -3,9 +3,14 @@ import { byId } from "./dom.js";
 import { draw } from "./plots.js";
 
 const layers = new Map();
+const staleLayers = new Set();
+
+/** A stale layer belongs to earlier settings. Over a plot that is already new, its curves are drawn faded. */
+export const markLayer = (name, isStale) => (isStale ? staleLayers.add(name) : staleLayers.delete(name));
 
 /** Replaces a layer with `plots`. Overlays have curves only, and wait for a layer that has axes. */
-export function setLayer(name, plots, { urgent = false } = {}) {
+export function setLayer(name, plots, { urgent = false, isStale = false } = {}) {
+  markLayer(name, isStale);
   const before = layers.get(name) ?? [];
   layers.set(name, plots);
   const ids = [...new Set([...plots, ...before].map((plot) => plot.id))];
@@ -15,7 +20,7 @@ export function setLayer(name, plots, { urgent = false } = {}) {
 export const cardsOf = (name) => (layers.get(name) ?? []).filter((plot) => plot.title).map((plot) => byId(`card-${plot.id}`));
 
 function compose(id, urgent) {
-  const parts = [...layers.values()].flat().filter((plot) => plot.id === id);
+  const parts = [...layers].flatMap(([name, plots]) => plots.filter((plot) => plot.id === id).map((plot) => faded(plot, name)));
   const base = parts.find((plot) => plot.title);
   const card = byId(`card-${id}`);
   const others = parts.filter((plot) => plot !== base).flatMap((plot) => plot.curves);
@@ -25,6 +30,8 @@ function compose(id, urgent) {
   const [under, over] = [true, false].map((kept) => others.filter((curve) => Boolean(curve.kept) === kept));
   draw(id, { ...base, layout: withRoomFor(under, base), curves: [...under, ...base.curves, ...over] }, urgent);
 }
+
+const faded = (plot, name) => (plot.title || !staleLayers.has(name) ? plot : { ...plot, curves: plot.curves.map((curve) => ({ ...curve, isStale: true })) });
 
 /** A fixed range suits the live curve, so it is raised where a kept one would be cut off. */
 function withRoomFor(kept, { layout, factors }) {

@@ -22,6 +22,7 @@ export function styled(trace, curve, { factors, layout: { yaxis } }, style) {
     line: { ...trace.line, color: colour, width },
     marker: { ...trace.marker, color: colour, size: (MARKER_SIZES[curve.style] ?? 6) * style.scale },
     fillcolor: `${colour}2b`,
+    opacity: curve.isStale ? 0.3 : 1,
     ...(bars && { error_y: bars }),
   };
 }

@@ -44,11 +44,11 @@ def _remedy_view(remedy: Remedy | None) -> View | None:
 
 
 def plot_view(plot: Plot) -> View:
-    thinned = any(np.size(series.x) > _MOST_POINTS for series in plot.series)
     return {
         "id": plot.id,
         "title": plot.title,
-        "note": f"{plot.note} Thinned for display; downloads hold every point." if thinned else plot.note,
+        "note": plot.note,
+        "aside": plot.aside,
         "factors": {"x": plot.x.factor, "y": plot.y.factor},
         "layout": {"xaxis": axis_view(plot.x), "yaxis": axis_view(plot.y)},
         "curves": [curve_view(series) for series in plot.series],

@@ -51,7 +51,10 @@ def downloads(plot_id: str, action: str = "download") -> list[Component]:
     return [
         *(button(label, action, card=plot_id, format=kind) for kind, label in _DATA.items()),
         *(figures(prefix, width) for prefix, width in _WIDTHS.items()),
-        html.Small("The ZIP has the figure, its data, the scenario and a script that redraws it."),
+        html.Small(
+            "Files hold every point, where the screen thins a long curve. The ZIP has the figure, its data, the "
+            "scenario and a script that redraws it."
+        ),
     ]
 
 

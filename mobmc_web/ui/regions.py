@@ -16,17 +16,18 @@ def naming(sections: Iterable[Section]) -> dict[str, Any]:
     return attributes(data_sections=" ".join(each.name for each in sections))
 
 
-def region(*sections: Section, title: str = "", parts: list[Any]) -> Component:
+def region(*sections: Section, title: str = "", parts: list[Any], draws: Iterable[Section] = ()) -> Component:
     """The `sections` are computed only while this is on or near the screen, so none may give a warning.
 
     Their numbers show here, and not among the headline ones. With no plot or number to show, it takes no room.
+    It also asks for the sections that it `draws`, whose numbers are in another region.
     """
     heading = [html.H2(title)] if title else []
     numbers = [
         html.Div(id=f"numbers-{each.name}", className="numbers") for each in sections if not each.plots_only
     ]
     head = html.Div([*heading, *numbers], className="section-head")
-    return html.Div([head, *parts], className="region", **naming(sections))
+    return html.Div([head, *parts], className="region", **naming([*sections, *draws]))
 
 
 def side_by_side(*cards: Component) -> Component:

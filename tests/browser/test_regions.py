@@ -53,7 +53,7 @@ def test_the_first_screen_has_four_numbers_and_one_plot_and_asks_for_no_more(pag
 @pytest.mark.firefox_too
 def test_a_plot_out_of_sight_fades_and_is_renewed_when_it_is_scrolled_to(page, site):
     visit(page, f"{site}drug-delivery?releases=100&duration=2880")
-    before = curve(page, "rate", "E{g}")
+    before = curve(page, "rate", "Mean ±")
     page.evaluate("scrollTo(0, 0)")
     asked, held = sections_asked(page), []
     type_value(page, "beta", "3")
@@ -64,23 +64,29 @@ def test_a_plot_out_of_sight_fades_and_is_renewed_when_it_is_scrolled_to(page, s
     page.route("**/api/section", lambda route: held.append(route))
     expect(plot_card(page, "rate").locator(".plot")).to_have_css("opacity", "0.4")
     page.unroute("**/api/section")
-    assert min(curve(page, "rate", "E{g}")[10:]) > min(before[10:])
+    assert min(curve(page, "rate", "Mean ±")[10:]) > min(before[10:])
     expect(page.locator("#plot-rate")).to_have_css("opacity", "1")
 
 
-def test_a_sentence_that_waits_for_its_section_fades(page, site):
+def test_a_sentence_and_a_curve_that_wait_for_their_section_fade(page, site):
     visit(page, f"{site}ook")
     page.route("**/api/section", lambda _: None)
     type_value(page, "molecules", "20000")
     words = page.locator("#sentence-full_model")
     expect(words).to_have_css("opacity", "0.4")
     expect(words).to_have_css("display", "inline")  # Opacity does nothing to an element with no box.
+    traces = page.evaluate("document.getElementById('plot-ber').data")
+    assert {each["name"]: each["opacity"] for each in traces if "name" in each} == {
+        "Uniform": 1,
+        "Best release": 1,
+        "Full model, with the best release": 0.3,
+    }
 
 
 def test_a_fold_is_computed_when_it_opens_and_a_study_offers_its_numbers_before_that(page, site):
     asked = sections_asked(page)
     visit(page, f"{site}drug-delivery?releases=100&duration=2880")
-    curve(page, "rate", "E{g}")
+    curve(page, "rate", "Mean ±")
     settle(page)
     assert not asked & {"window", "proof"}
     page.get_by_role("button", name="Study").click()

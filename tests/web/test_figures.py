@@ -21,7 +21,6 @@ def test_thinning_keeps_the_ends_and_every_spike(size):
     (trace,) = view["curves"][0]["traces"]
     assert len(trace["x"]) <= 1002
     assert {0, 7, size // 2, size - 9, size - 1} <= set(trace["x"])
-    assert "Thinned" in view["note"]
 
 
 def test_markup_in_a_name_stays_text_for_plotly():

@@ -7,7 +7,7 @@ import numpy as np
 
 import mobmc_core as mc
 from mobmc_core._validation import Floats
-from mobmc_core.channel import is_random, receiver_of, travel_time
+from mobmc_core.channel import is_random, receiver_of, rough_quantiles, travel_time
 from mobmc_core.channel._flow.validity import relative_pulse_width
 from mobmc_web.results import Answer, Axis, Notice, Number, Plot, Series
 from mobmc_web.results.formatting import duration, length, length_unit, percent, rounded
@@ -15,6 +15,7 @@ from mobmc_web.results.units import log_time_axis
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.remedies import moves
 from mobmc_web.topics.common.topic import section
+from mobmc_web.topics.common.workload import sums_series
 
 _CURVE_POINTS = 80
 _LAW_POINTS = 200
@@ -215,7 +216,7 @@ def _response_series(x: Floats, cir: mc.Distribution, still: Floats) -> tuple[Se
     mean = Series("Mean", x, cir.mean(), "cir", keep=True)
     series = [mean]
     if np.any(cir.std()):
-        low, median, high = cir.ppf(_QUANTILES[:, None])
+        low, median, high = rough_quantiles(cir, _QUANTILES)
         series.append(Series("Median, and the middle 90% of carriers", x, median, "cir", "dot", low, high))
     if not np.allclose(np.asarray(mean.y), still, rtol=1e-9, atol=0):
         series.append(Series(_STILL, x, still, "static", "dash"))
@@ -252,18 +253,20 @@ def _against_delay(scenario: Scenario) -> Plot:
         log_time_axis("Delay τ after the release", delays),
         _response_axis(channel, series),
         (*series, Series("Chosen τ", [scenario["tau"]], [0], "reference", "mark")),
-        _about_rare_carriers(series),
+        _about_the_band(channel, series),
     )
 
 
-def _about_rare_carriers(series: tuple[Series, ...]) -> str:
-    mean = np.asarray(series[0].y)
-    highs = [np.asarray(each.high) for each in series if each.high is not None]
-    if not any(np.any(mean - high > 0.05 * mean.max()) for high in highs):
-        return ""
-    return (
-        "Where the mean lies above the band, it comes from the few carriers that are very near the receiver."
-    )
+def _about_the_band(channel: mc.Channel, series: tuple[Series, ...]) -> str:
+    mean, notes = np.asarray(series[0].y), []
+    for band in (each for each in series if each.high is not None):
+        if np.any(mean - np.asarray(band.high) > 0.05 * mean.max()):
+            notes.append(
+                "Where the mean lies above the band, it comes from the few carriers that are very near."
+            )
+        if sums_series(channel):
+            notes.append("In a flow, the share of carriers below each edge is right to about 2 points.")
+    return " ".join(notes)
 
 
 def _against_time(scenario: Scenario) -> Plot:

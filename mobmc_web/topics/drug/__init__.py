@@ -29,6 +29,7 @@ TOPIC = ModelTopic(
         advice.advice,
         rates.rates,
         rates.window,
+        rates.theorem_3,
         rates.success,
         laws.laws,
         contact.contact,

@@ -73,13 +73,12 @@ def chance(scenario: Scenario) -> Answer:
             "on_target_at_checks", "Check times on target", at_checks, checks_error, found.paths, aside=True
         ),
     )
-    sentence = (
-        f"Along simulated paths of the carrier, the rate is on target {percent(share)} of the time, and at "
-        f"{percent(at_checks)} of the check times."
-    )
+    sentence = f"Along simulated paths of the carrier, the rate is on target {percent(share)} of the time."
     if is_given(scenario) and not plan.meets_checks:
         sentence = _despite_the_rule(plan, share, scenario["seed"])
     misses_between = at_checks - share > _GAP_WORTH_SAYING + Z95 * (checks_error + found.share_error)
+    if misses_between:
+        sentence += f" At the check times alone it is on target {percent(at_checks)} of the time."
     return Answer(sentence, numbers, _between_checks(scenario) if misses_between else ())
 
 

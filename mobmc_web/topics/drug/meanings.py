@@ -28,8 +28,8 @@ MEANINGS = Meanings(
         "worst check time. Below 0, the plan breaks the paper's rule.",
         "concentration": "One carrier's share of the dose, divided by its volume. About 500 g per litre is the "
         "most that fits, and liposomes hold less.",
-        "path_success": "The chance that the rate meets the target, at the worst of the check times in the plot. "
-        "Unlike Theorem 3, it follows one carrier through all its releases.",
+        "path_success": "The chance that the rate meets the target, at the worst of the check times that are "
+        "plotted under “Proofs and bounds”. It follows one carrier through all its releases.",
         "ceiling_probability": "The chance that the absorption rate passes the toxic ceiling at some time in the "
         "treatment, as it may when the carrier wanders close to the receiver.",
         "worst_reliability": "The chance of being on target at the plan's worst check time. It is estimated on "

@@ -87,9 +87,13 @@ def window(scenario: Scenario) -> Answer:
     )
 
 
-def _along_carrier_path(scenario: Scenario) -> Answer:
-    if not scenario["shared_path"] and scenario["ceiling"] is None:
-        return Answer()
+def _follows_path(scenario: Scenario) -> bool:
+    return bool(scenario["shared_path"]) or scenario["ceiling"] is not None
+
+
+@section(applies=_follows_path)
+def success(scenario: Scenario) -> Answer:
+    """Along the carrier's path, where the releases are correlated."""
     plan = plan_of(scenario)
     times, close_up = period_times(plan, SUCCESS_POINTS), window_times(scenario)
     found = along_paths(plan, (*times, *close_up), scenario["ceiling"], scenario["seed"])
@@ -115,7 +119,7 @@ def _along_carrier_path(scenario: Scenario) -> Answer:
     numbers = [
         estimate(
             "path_success",
-            "Lowest chance plotted, along the carrier's path",
+            "Least chance of being on target",
             found.success_probability[worst],
             found.success_error[worst],
             found.paths,
@@ -145,21 +149,21 @@ def _along_carrier_path(scenario: Scenario) -> Answer:
         ),
     )  # fmt: skip
     overlays = (
-        _success_plot(plan, chance(whole)),
+        replace(_success_plot(plan, chance(whole)), title=""),
         replace(_success_plot(plan, chance(near)), id="success_window", title=""),
     )
     return Answer(numbers=tuple(numbers), plots=(*overlays, deviations))
 
 
-@section(brief=_along_carrier_path)
-def success(scenario: Scenario) -> Answer:
-    plan, along_one_path = plan_of(scenario), _along_carrier_path(scenario)
+@section(plots_only=True)
+def theorem_3(scenario: Scenario) -> Answer:
+    plan = plan_of(scenario)
     plot = _success_plot(plan, _success_series(plan, period_times(plan, SUCCESS_POINTS)))
     note = (
         "Theorem 3 takes the releases as independent. For correlated ones, see “Follow the carrier's path” under "
         "“Model”."
     )
-    return Answer(plots=(replace(plot, note="" if along_one_path.plots else note),)) + along_one_path
+    return Answer(plots=(replace(plot, note="" if _follows_path(scenario) else note),))
 
 
 def _success_plot(plan: mc.ReleasePlan, series: tuple[Series, ...]) -> Plot:
@@ -192,12 +196,20 @@ def _rate_series(scenario: Scenario, times: Floats) -> tuple[Series, ...]:
     fine = np.linspace(times[0], times[-1], 600)
     low = np.maximum(mean - deviation, 0)
     series = [
-        Series("E{g} ± deviation bound", times, mean, "cir", low=low, high=mean + deviation, keep=True),
+        Series(
+            "Mean ± a bound on its deviation", times, mean, "cir", low=low, high=mean + deviation, keep=True
+        ),
         Series("Target θ", fine, plan.target_at(fine), "reference", "dash"),
     ]
     if baselines and (moves(plan.channel) or plan.clearance):
         series.append(
-            Series("E{g} if the plan ignores motion", times, baselines[1].mean_rate(times), "static", "dot")
+            Series(
+                "Mean, with the plan for a still carrier",
+                times,
+                baselines[1].mean_rate(times),
+                "static",
+                "dot",
+            )
         )
     if scenario["ceiling"] is not None and scenario["ceiling"] < 3 * (mean + deviation).max():
         series.append(Series("Toxic ceiling", times[[0, -1]], scenario["ceiling"], "design", "dash"))

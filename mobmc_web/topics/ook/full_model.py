@@ -10,10 +10,11 @@ from mobmc_web.results.formatting import percent, rounded
 from mobmc_web.scenario import Scenario
 from mobmc_web.topics.common.topic import section
 from mobmc_web.topics.ook.designs import designs_of, full_rates_of, link_of
-from mobmc_web.topics.ook.rates import NAMES, PHRASES, ber_series, ber_text, error_text, model_name
+from mobmc_web.topics.ook.rates import NAMES, PHRASES, ber_series, ber_text, error_text, model_phrase
 
 _WORTH_WARNING = 1.5
 _WORTH_REDESIGNING = 1.1
+_CURVE = "Full model, with the best release"
 
 
 def full_model_design(scenario: Scenario) -> Remedy:
@@ -44,9 +45,9 @@ def full_model(scenario: Scenario) -> Answer:
     series: tuple[Series, ...] = ()
     if delivery.receiver_matters:
         shown = replace(delivery.independent, ber=delivery.ber, ber_error=np.zeros(link.bits))
-        series = (ber_series("Full model", shown, "real", "line"),)
+        series = (ber_series(_CURVE, shown, "real", "line"),)
     elif link != full_link(link):
-        series = (ber_series("Full model", delivery.independent, "real", "line"),)
+        series = (ber_series(_CURVE, delivery.independent, "real", "line"),)
     # Where the two models agree, a design for the full one would gain nothing.
     falls_short = score(link, delivery.independent.ber) > _WORTH_REDESIGNING * score(
         link, designs_of(scenario)[1].ber
@@ -69,8 +70,7 @@ def _sentence(scenario: Scenario) -> str:
         holds += ", the receiver's motion"
     sentence = f"In the full model ({holds}), the {PHRASES[link.objective]} is {delivered}."
     if link != full_link(link):
-        model = "The paper's model" if model_name(link) == "paper's model" else "The selected model"
-        return f"{sentence} {model} gives {selected}."
+        return f"{sentence} The link is designed for {model_phrase(link)}, which is simpler and gives {selected}."
     if plain == selected:
         return f"{sentence} An uneven release gains next to nothing here."
     if full_rates_of(scenario).receiver_matters:

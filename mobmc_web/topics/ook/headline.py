@@ -20,6 +20,7 @@ from mobmc_web.topics.ook.rates import (
     error_text,
     line_style,
     model_name,
+    model_phrase,
     threshold_text,
 )
 
@@ -100,10 +101,7 @@ def _plots(scenario: Scenario) -> tuple[Plot, Plot]:
         ber_series("Uniform", uniform, "uniform", "dash"),
         replace(ber_series("Best release", best, "design", style), keep=True),
     )
-    model = "the paper's model" if model_name(link) == "paper's model" else "the selected model"
-    note = f"“Uniform” and “Best release” are in {model}. “Full model” has the best release too." * (
-        link != full_link(link)
-    )
+    note = f"“Uniform” and “Best release” are in {model_phrase(link)}." * (link != full_link(link))
     # The page draws the first at once.
     return ber_plot(
         "ber", "Error rate of each bit", Axis("Bit i"), curves, score(link, best.ber), note

@@ -31,6 +31,10 @@ def model_name(link: mc.OokLink) -> str:
     }[link.counting, link.isi]
 
 
+def model_phrase(link: mc.OokLink) -> str:
+    return "the paper's model" if model_name(link) == "paper's model" else "the selected model"
+
+
 def ber_text(ber: float) -> str:
     return rounded(ber) if ber >= SMALLEST_BER else "under 10⁻³⁰⁰"
 

@@ -76,7 +76,7 @@ _ROWS = (
         slider=Slider(0.01, 1e3, zero=True), help="The mean count from other sources.",
     ),
     Parameter(
-        key="noise_per", group="Main", label="Noise is counted", kind="choice", default="slot",
+        key="noise_per", group="Link", label="Noise is counted", kind="choice", default="slot",
         choices=(("slot", "per slot"), ("second", "per second")), help="Per second, a longer slot gathers more.",
     ),
     replace(_SHARED["d_x"], default=79.4e-12, shown_when=_FLUIDS),

@@ -58,10 +58,7 @@ def section_view(request: Message) -> Message:
         answer = topic_of(scenario).section(request["section"])(
             scenario, in_haste=request.get("in_haste", False)
         )
-        view = answer_view(answer)
-        for shown, plot in zip(view["plots"], answer.plots, strict=True):
-            shown["aside"] = plot.aside
-        return {"answer": view | {"units": tile_units(answer, scenario)}}
+        return {"answer": answer_view(answer) | {"units": tile_units(answer, scenario)}}
     except mc.ParameterError as error:
         return {"refusal": {"key": error.parameter, "text": _refusal(scenario, error)}}
 

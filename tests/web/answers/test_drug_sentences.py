@@ -30,11 +30,12 @@ def test_the_defaults_open_on_four_numbers_and_no_warning():
     assert [n.key for n in opened.numbers if not n.aside][:4] == [
         "total",
         "saving",
-        "largest_release",
+        "concentration",
         "on_target",
     ]
     assert opened.number("rounding_cost").value > 0
-    assert "the paper's rule" in opened.sentence and "meet the target" not in opened.sentence
+    assert opened.sentence.index("more than the carrier can hold") < opened.sentence.index("on target")
+    assert "With this safety margin" in opened.sentence and "meet the target" not in opened.sentence
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def test_vanishing_rates_stretch_no_axis_and_a_hidden_curve_is_named(settings):
         bottom = plot.y.range[0] if plot.y.range else min(each.y.min() for each in curves)
         assert bottom >= 1e-20, plot.id
         for each in curves:
-            if each.y.max() < bottom and each.name != "Full model":
+            if each.y.max() < bottom and not each.name.startswith("Full model"):
                 assert f"“{each.name}”" in plot.note
                 hidden += 1
     assert hidden

@@ -18,7 +18,7 @@ def test_the_sentence_leads_with_the_real_rate_and_one_click_designs_for_it():
     scenario = TOPIC.scenario({"molecules": 1e7})
     said = full_model(scenario)
     assert said.number("real_ber").value == pytest.approx(0.5, abs=0.01)
-    assert said.sentence.index("is 0.5") < said.sentence.index("The paper's model gives 2.81 × 10⁻³⁵")
+    assert said.sentence.index("is 0.5") < said.sentence.index("gives 2.81 × 10⁻³⁵")
     redesigned = full_model(scenario.changed(said.remedy.settings))
     assert redesigned.number("real_ber").value < 0.01
     assert redesigned.remedy is None

@@ -10,6 +10,8 @@ import { notice, offer, tile } from "./summary.js";
 
 // During a drag, the other sections get a turn this often.
 const SECTION_PAUSE_MS = 900;
+// On a teacher's laptop the server shares its cores with the browser, so the main plot is painted first.
+const REPAINT_MS = 20;
 
 let edits = new Map(); // what the user changed and the server has not yet accepted
 let link = null; // a whole scenario to open
@@ -60,6 +62,7 @@ async function send() {
     sending = false;
   }
   document.body.dataset.state = "filling";
+  await sleep(REPAINT_MS);
   fetchSections();
 }
 

@@ -56,10 +56,10 @@ addEventListener("keydown", (event) => event.repeat && beginGesture(event), true
 /** Waits until no answer is outstanding, so that a drag's entry holds its last value. */
 export function endGesture(isBusy) {
   clearTimeout(releaseTimer);
-  // The slider's last change reaches us just after it is let go.
+  // The slider's last change reaches us just after it is let go. The write is slow, so the repaint goes first.
   releaseTimer = setTimeout(() => {
     if (isBusy()) return endGesture(isBusy);
     dragging = false;
     if (owed) settle();
-  }, 30);
+  }, 80);
 }

@@ -87,6 +87,7 @@ def control(row: Parameter) -> Component:
         ],
         id=f"control-{row.key}",
         className="control text" if row.kind == "text" else "control",
+        disable_n_clicks=True,  # Dash would spend some 10 ms on counting each click on the slider.
     )
 
 

@@ -71,7 +71,7 @@ def shell(root: str) -> Component:
         [
             html.Header(header, className="site-header"),
             html.Div(id="connection", role="alert"),
-            html.Main(id="content"),
+            html.Main(id="content", disable_n_clicks=True),
             html.Div(id="waiting", role="timer"),
             html.Div(id="meaning", role="status", **attributes(data_by_route=meanings)),
             html.P(_PLOT_KEYS, id="plot-keys", hidden=True),

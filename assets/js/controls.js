@@ -1,7 +1,7 @@
 // Keeps each setting's box, slider and message in step. The server does all the parsing and checking.
 // @ts-nocheck
 import { byId, setProps } from "./dom.js";
-import { addOptions, listenToWidgets, released, tickOptions } from "./widgets.js";
+import { addOptions, listenToWidgets, released, tickOptions, writeBox } from "./widgets.js";
 
 const LONGEST_QUOTED = 60;
 
@@ -85,7 +85,8 @@ export function showValue(key, text) {
     if (held.get(id) === JSON.stringify(value)) continue;
     held.set(id, JSON.stringify(value));
     released(id);
-    if (!tickOptions(id, value)) setProps(id, { value });
+    if (id.startsWith("box-")) writeBox(id, value);
+    else if (!tickOptions(id, value)) setProps(id, { value });
   }
   describeThumb(key);
 }
@@ -98,8 +99,7 @@ function widgetChanged(id, value) {
   if (widget === "switch") text = value.length ? "on" : "off";
   if (widget === "slider") text = controls[key].stops[value];
   onEdit(key, text, widget === "box", widget === "slider");
-  // Afterwards, so that the server works while the box is redrawn.
-  if (widget === "slider") setTimeout(() => held.get(id) === JSON.stringify(value) && showValue(key, text));
+  if (widget === "slider") showValue(key, text);
 }
 
 /** Puts a message beside a field. A problem also opens the fold that hides it, and comes into sight. */

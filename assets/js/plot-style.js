@@ -33,7 +33,7 @@ export function layout({ view, zoom }, curves, traces, plot, style) {
     const zoomed = zoom[name]?.type === view.layout[name].type;
     const { type, range: given } = view.layout[name];
     const range = zoomed ? rescaled(zoom[name], factor) : (given ?? (name === "yaxis" ? aroundFlat(traces, type) : undefined));
-    const room = name === "xaxis" ? Math.max(3, Math.floor(plot.clientWidth / size / 6.5)) : 6;
+    const room = name === "xaxis" ? Math.min(Math.max(3, Math.floor(plot.clientWidth / size / 6.5)), 8) : 6;
     const ticks = type === "log" ? decadeTicks(range, traces, name[0], room) : evenTicks(range, name === "xaxis" ? traces : [], room);
     return { type, ...(range && { range }), ...ticks, tickangle: 0 };
   };
@@ -67,7 +67,8 @@ export function layout({ view, zoom }, curves, traces, plot, style) {
     // On a touch screen a drag must scroll the page.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     xaxis: axis("xaxis", view.factors.x),
-    yaxis: axis("yaxis", view.factors.y),
+    // The margins hold these labels, so Plotly need not measure each.
+    yaxis: { ...axis("yaxis", view.factors.y), ticklabeloverflow: "allow" },
     shapes: marks.map((curve) => ({
       type: "line",
       x0: curve.mark / view.factors.x,

@@ -1,7 +1,7 @@
 // Hears what the user does to a setting's widgets, from the document's own events and ARIA states.
 // A Dash callback would bring the same news, after some 20 ms of the page's time for each widget that changes.
 // @ts-nocheck
-import { byId, element } from "./dom.js";
+import { byId, element, setProps } from "./dom.js";
 
 // Dash draws a value that the script sets a little later, and that must not pass for the user's move.
 const inHand = new Set();
@@ -25,6 +25,18 @@ export function tickOptions(id, value) {
   const inputs = document.querySelectorAll(`#${id} .option input`);
   for (const input of inputs) input.checked = [value].flat().includes(input.value);
   return inputs.length > 0;
+}
+
+const DASH_LATER_MS = 200;
+const dashTimers = new Map();
+
+/** Dash takes some 10 ms to redraw a box, so the text goes in at once, and Dash hears of it after the plot's repaint. */
+export function writeBox(id, value) {
+  const box = byId(id);
+  clearTimeout(dashTimers.get(id));
+  box.value = value;
+  if (box === document.activeElement) return setProps(id, { value });
+  dashTimers.set(id, setTimeout(() => box === document.activeElement || setProps(id, { value }), DASH_LATER_MS));
 }
 
 /** `changed` gets a widget's id, and its value as Dash holds it. */

@@ -211,11 +211,14 @@ def _sentence(channel: mc.Channel, t: float, mean: float, std: float, start: flo
     )
 
 
-def _response_series(x: Floats, cir: mc.Distribution, still: Floats) -> tuple[Series, ...]:
+def _response_series(
+    channel: mc.Channel, x: Floats, t: float | Floats, tau: float | Floats
+) -> tuple[Series, ...]:
     """The law is skewed, so a band of one deviation would reach below 0 and far above most carriers."""
+    cir, still = channel.cir(t, tau), channel.cir_at(channel.r0, tau)
     mean = Series("Mean", x, cir.mean(), "cir", keep=True)
     series = [mean]
-    if np.any(cir.std()):
+    if np.any(channel.distance(t).std()):
         low, median, high = rough_quantiles(cir, _QUANTILES)
         series.append(Series("Median, and the middle 90% of carriers", x, median, "cir", "dot", low, high))
     if not np.allclose(np.asarray(mean.y), still, rtol=1e-9, atol=0):
@@ -246,7 +249,7 @@ def _delays(scenario: Scenario) -> Floats:
 
 def _against_delay(scenario: Scenario) -> Plot:
     channel, delays = scenario.channel, _delays(scenario)
-    series = _response_series(delays, channel.cir(scenario["t"], delays), channel.cir_at(channel.r0, delays))
+    series = _response_series(channel, delays, scenario["t"], delays)
     return Plot(
         "cir_tau",
         "The response to one release",
@@ -271,9 +274,7 @@ def _about_the_band(channel: mc.Channel, series: tuple[Series, ...]) -> str:
 
 def _against_time(scenario: Scenario) -> Plot:
     channel, times = scenario.channel, np.geomspace(*time_range(scenario), _CURVE_POINTS)
-    series = _response_series(
-        times, channel.cir(times, scenario["tau"]), channel.cir_at(channel.r0, scenario["tau"])
-    )
+    series = _response_series(channel, times, times, scenario["tau"])
     mark = (Series("Chosen t", [scenario["t"]], [0], "reference", "mark"),) if scenario["t"] else ()
     return Plot(
         "cir_t",

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.driving import thumb, visit
+from tests.browser.driving import settle, thumb, visit
 
 
 def test_dash_has_a_renderer_that_our_script_can_start(page, site):
@@ -21,6 +21,17 @@ def test_dashs_widgets_have_the_classes_that_our_styles_and_scripts_use(page, si
 def test_dashs_slider_tells_its_stop_in_aria_valuenow(page, site):
     visit(page, f"{site}drug-delivery?releases=20")
     expect(thumb(page, "beta")).to_have_attribute("aria-valuenow", "20")
+
+
+def test_dashs_box_keeps_a_text_that_our_script_wrote_into_it(page, site):
+    visit(page, f"{site}drug-delivery?releases=20")
+    thumb(page, "beta").press("End")
+    written = page.locator("#box-beta").input_value()
+    page.locator("#box-beta").click()
+    page.keyboard.press("Tab")
+    settle(page)
+    assert page.locator("#box-beta").input_value() == written != "1"
+    page.wait_for_url(f"**beta={written}**")
 
 
 def test_dash_renders_a_component_that_set_props_is_given_as_json(page, site):

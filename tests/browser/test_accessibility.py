@@ -66,6 +66,7 @@ def test_on_a_phone_a_slider_and_the_main_plot_are_in_sight_together(page, site,
         thumb(page, key).evaluate("(thumb) => thumb.scrollIntoView({ block: 'nearest' })")
         expect(plot).to_be_in_viewport(ratio=0.9)
         assert thumb(page, key).bounding_box()["y"] > plot.bounding_box()["y"] + plot.bounding_box()["height"]
-    page.locator(".below > :visible").last.scroll_into_view_if_needed()
-    expect(plot).not_to_be_in_viewport()
+    page.locator(".below").evaluate("(below) => below.scrollIntoView()")
+    is_clear = "([plot, below]) => plot.getBoundingClientRect().bottom <= below.getBoundingClientRect().top"
+    page.wait_for_function(is_clear, arg=[plot.element_handle(), page.locator(".below").element_handle()])
     assert page.evaluate("document.documentElement.scrollWidth") == 360

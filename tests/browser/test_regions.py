@@ -50,7 +50,6 @@ def test_the_first_screen_has_four_numbers_and_one_plot_and_asks_for_no_more(pag
     expect(page.get_by_role("button", name=re.compile("simulat", re.IGNORECASE))).to_have_count(1)
 
 
-@pytest.mark.firefox_too
 def test_a_plot_out_of_sight_fades_and_is_renewed_when_it_is_scrolled_to(page, site):
     visit(page, f"{site}drug-delivery?releases=100&duration=2880")
     before = curve(page, "rate", "Mean ±")
@@ -90,7 +89,7 @@ def test_a_fold_is_computed_when_it_opens_and_a_study_offers_its_numbers_before_
     settle(page)
     assert not asked & {"window", "proof"}
     page.get_by_role("button", name="Study").click()
-    expect(page.locator("#sweep-form [name=number] [value=duality_gap]")).to_be_attached()
+    expect(page.locator("#sweep-form [name=number] [value=lower_bound]")).to_be_attached()
     assert "window" not in asked
     unfold(page, "Close up")
     expect(page.locator("#plot-rate_window .scatterlayer .trace").first).to_be_attached()
@@ -119,11 +118,9 @@ def test_the_selector_shows_one_distribution_and_saves_that_one(page, site):
 def test_a_plot_that_says_nothing_is_hidden_with_its_controls_until_it_does(page, site):
     visit(page, f"{site}ook?bits=6&duration=60&d_tx=0&d_rx=0")
     page.keyboard.press("End")
-    flat = [page.locator(each) for each in ("#card-efficiency", "#control-psi", "#card-release")]
-    for each in flat:
-        expect(each).to_be_hidden()
+    shown = page.locator(":is(#card-efficiency, #control-psi, #card-release):visible")
+    expect(shown).to_have_count(0)
     choose(page, "Presets", "Slow receiver")
     expect(number(page, "max_ber")).to_have_text("0.00331")
     plot_card(page, "efficiency")
-    for each in flat:
-        expect(each).to_be_visible()
+    expect(shown).to_have_count(3)

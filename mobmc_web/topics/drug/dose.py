@@ -62,11 +62,11 @@ def headline(scenario: Scenario) -> Answer:
 @section(on_request=True, applies=is_free)
 def proof(scenario: Scenario) -> Answer:
     plan = plan_of(scenario)
-    if not plan.total:
+    if not plan.lower_bound:
         return Answer()
-    gap = max(1 - (plan.lower_bound or 0.0) / plan.total, 1e-12)
-    detail = "no plan can save a larger share of this dose"
-    return Answer(numbers=(Number("duality_gap", "Gap to the dual bound", gap, rounded(gap, 2), detail),))
+    gap = max(1 - plan.lower_bound / plan.total, 1e-12)
+    detail = f"the dose exceeds it by a relative {rounded(gap, 1)}"
+    return Answer(numbers=(amount("lower_bound", "Proven lower bound", plan.lower_bound, detail),))
 
 
 def _constant_release(total: float, saving: float, amounts: Amounts) -> str:

@@ -18,7 +18,7 @@ MEANINGS = Meanings(
         "saving": "How much less drug this takes than releasing the same amount every time; below 0, it takes "
         "more. That amount is set for a carrier that stays still, and must be enough for the first check time, "
         "when no earlier molecules help.",
-        "duality_gap": "The dual of the linear program gives a dose that no plan can go below. A gap this small "
+        "lower_bound": "The dual of the linear program gives a dose that no plan can go below. So small a gap "
         "proves that the plan on screen is the least.",
         "load": "All the drug in the carriers at the start, including what never leaves during the treatment. A "
         "law fixes the shape of the release, so the load must be enough for the check time with the least margin.",

@@ -68,6 +68,7 @@ def _free(scenario: Scenario, program: dict[str, Any]) -> Script:
         **({"saving": "1 - plan.total / plan.constant_baseline().total"} if has_saving else {}),
         "largest_release": "plan.alpha.max()",
         "rounding_cost": "plan.rounding_cost",
+        **({"lower_bound": "plan.lower_bound"} if plan_of(scenario).lower_bound else {}),
     }
 
 

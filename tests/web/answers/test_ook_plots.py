@@ -72,7 +72,11 @@ def test_the_uniform_release_has_its_numbers_and_curves():
 )
 @pytest.mark.slow
 def test_vanishing_rates_stretch_no_axis_and_a_hidden_curve_is_named(settings):
-    plots = [plot for plot in TOPIC.answer(TOPIC.scenario(settings)).plots if "BER" in plot.y.label]
+    plots = [
+        plot
+        for plot in TOPIC.answer(TOPIC.scenario(settings)).plots
+        if "BER" in plot.y.label or "error rate" in plot.y.label
+    ]
     hidden = 0
     for plot in plots:
         curves = [each for each in plot.series if each.style != "mark"]

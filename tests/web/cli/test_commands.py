@@ -42,7 +42,7 @@ def test_table_one_from_a_process_whose_console_has_no_greek():
     command = [sys.executable, "-m", "mobmc_web.cli", "drug"]
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     run = subprocess.run(command, capture_output=True, text=True, check=True, env=environment)
-    assert run.stdout.startswith("7.58 million molecules")
+    assert "the least dose for 24 h is 7.58 million molecules" in run.stdout
 
 
 @pytest.mark.parametrize("page", FORMS)

@@ -50,7 +50,7 @@ class Task:
     """One call, however many visitors want it."""
 
     call: Call
-    rank: float  # The least goes first.
+    rank: float  # When its settings were first seen.
     began: float = field(default_factory=time.monotonic)
     asked_at: dict[str, float] = field(default_factory=dict)  # by visitor
     running: bool = False

@@ -3,8 +3,8 @@
 Main plots have children of their own, and all else has children of a lower priority. A call that overruns its
 processor time keeps its child, which drops to the lowest priority and is replaced. That child holds what the
 call has cached, so its visitors' next calls go there too, until one of their main plots is quick again. A slow
-call is stopped when all its visitors have moved on or left. Calls wait in the order in which their settings
-were first seen, so a visitor who pauses gets a whole page, and does not queue anew for each part of it.
+call is stopped when all its visitors have moved on or left. A call takes its place in the queue from when
+its settings were first seen, so a visitor does not queue anew for each part of a page.
 
 A child gets a lane, and so calls, only once it has loaded. One more is kept spare, to fill the next vacancy.
 Without fork, loading takes seconds, and the spare may not be enough. There a quick call whose lane is short
@@ -35,6 +35,8 @@ _MOST_HELD_REQUESTS = 128
 _GRACE_SECONDS = 0.5
 # After so many in a row, only a request starts another child.
 _MOST_FAILED_STARTS = 3
+# A visitor who has kept the same settings for this long has paused to read.
+_PAUSED_SECONDS = 10.0
 
 log = logging.getLogger("mobmc.computing")
 
@@ -145,9 +147,7 @@ class Dispatcher:
     def _dispatch(self) -> None:
         self._drop_unwanted()
         self._staff()
-        for task in sorted(
-            self._tasks.values(), key=lambda task: (task.slow, not task.call.urgent, task.rank)
-        ):
+        for task in sorted(self._tasks.values(), key=partial(_place_in_queue, now=time.monotonic())):
             self._offer(task)
 
     def _offer(self, task: Task) -> None:
@@ -319,6 +319,15 @@ class Dispatcher:
         self._remembered_bytes += len(result)
         while self._remembered_bytes > _MOST_REMEMBERED_BYTES and len(self._remembered) > 1:
             self._remembered_bytes -= len(self._remembered.popitem(last=False)[1])
+
+
+def _place_in_queue(task: Task, now: float) -> tuple[bool, bool, bool, float]:
+    """Main plots, slow calls and visitors who have paused are served in turn. Of the rest, the newest goes first.
+
+    A full server that took those in turn would finish each screen just after its visitor had moved on.
+    """
+    in_turn = task.call.urgent or task.slow or now - task.rank > _PAUSED_SECONDS
+    return task.slow, not task.call.urgent, not in_turn, task.rank if in_turn else -task.rank
 
 
 def _first_idle(stations: list[_Station]) -> _Station | None:

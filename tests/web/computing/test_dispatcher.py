@@ -111,7 +111,9 @@ def test_a_process_that_ends_spares_the_next_call(dispatcher):
     assert result(dispatcher, Call(toys.where, {}), "v")["niceness"] == min(os.nice(0) + 1, 19)
 
 
-def test_a_visitor_who_has_paused_longest_goes_first(spin, tmp_path, monkeypatch):
+@pytest.mark.parametrize("has_paused", [True, False])
+def test_the_newest_settings_go_first_unless_a_visitor_has_paused(spin, tmp_path, monkeypatch, has_paused):
+    monkeypatch.setattr("mobmc_web.computing.dispatcher._PAUSED_SECONDS", 0.0 if has_paused else 1e4)
     monkeypatch.setattr(calls, "PATIENCE_SECONDS", 1e4)
     monkeypatch.setattr("mobmc_web.computing.dispatcher._TURN_SECONDS", 0.01)
     with closing(Dispatcher(toys.__name__, 1, 2, other_seconds=1e4)) as dispatcher:
@@ -123,4 +125,4 @@ def test_a_visitor_who_has_paused_longest_goes_first(spin, tmp_path, monkeypatch
         assert all(dispatcher.ask(part, name).state == "waiting" for name, part in parts.items())
         (tmp_path / "gate").touch()
         moving, paused = (result(dispatcher, part, name)["time"] for name, part in parts.items())
-    assert paused < moving
+    assert (paused < moving) == has_paused

@@ -1,6 +1,6 @@
 // Keeps each setting's box, slider and message in step. The server does all the parsing and checking.
 // @ts-nocheck
-import { byId, setProps } from "./dom.js";
+import { byId, setProps, unfoldAround } from "./dom.js";
 import { addOptions, listenToWidgets, released, tickOptions, writeBox } from "./widgets.js";
 
 const LONGEST_QUOTED = 60;
@@ -110,7 +110,7 @@ export function showMessage(key, text, isProblem) {
   byId(`control-${key}`).classList.toggle("invalid", isProblem);
   byId(`box-${key}`)?.setAttribute("aria-invalid", isProblem);
   if (!isProblem) return;
-  message.closest("details")?.setAttribute("open", "");
+  unfoldAround(message);
   // Under a finger that is dragging a slider, the page must stay put.
   if (!document.querySelector(".dash-slider-container:active")) message.scrollIntoView({ block: "nearest" });
 }

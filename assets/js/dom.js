@@ -26,6 +26,8 @@ export function inSight(node) {
   return box.bottom > 0 && box.top < innerHeight;
 }
 
+export const unfoldAround = (node) => node.closest("details")?.setAttribute("open", "");
+
 /** "D_Tx" as nodes, with the subscript lowered. */
 export function withSubscripts(text) {
   const parts = text.split(/((?:^|[^\p{L}\p{N}_])\p{L})_([\p{L}\p{N}]+)/u);

@@ -1,7 +1,7 @@
 // Follows the worker's jobs, and draws a result only on the settings that it was run for.
 import { open, untilSettled } from "./answers.js";
 import { nameOf } from "./controls.js";
-import { actions, byId, element, on, remembered, sleep, toast, withSubscripts } from "./dom.js";
+import { actions, byId, element, on, remembered, sleep, toast, unfoldAround, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { setLayer } from "./layers.js";
 import { outdatingJob, presentDisplay } from "./outdating.js";
@@ -83,8 +83,6 @@ function show(kind) {
   }
   job.drawn = drawn;
 }
-
-const unfoldAround = (node) => node.closest("details")?.setAttribute("open", "");
 
 const isOnPage = (plot) => byId(`card-${plot.id}`)?.matches(":not([data-optional])");
 

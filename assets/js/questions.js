@@ -1,7 +1,7 @@
 // A question for a class asks for a prediction, then sets the controls. Its explanation follows the live numbers.
 import { open } from "./answers.js";
 import { showDialog } from "./dialogs.js";
-import { actions, button, byId, element, on, withSubscripts } from "./dom.js";
+import { actions, button, byId, element, on, unfoldAround, withSubscripts } from "./dom.js";
 import { ask } from "./lanes.js";
 import { state } from "./state.js";
 
@@ -39,7 +39,7 @@ function pointAt(keys) {
   const controls = keys.map((key) => byId(`control-${key}`));
   for (const control of controls) {
     control.classList.add("in-question");
-    control.closest("details")?.setAttribute("open", "");
+    unfoldAround(control);
   }
   // Only the sidebar may scroll, and on a phone it has no box of its own.
   const sidebar = document.querySelector(".sidebar");

@@ -23,7 +23,6 @@ _TAIL = 5e-4
 _NEGLIGIBLE = 1e-250
 _NARROW_PULSE = 0.4
 _QUANTILES = np.array([0.05, 0.5, 0.95])
-_STILL = "If nothing moved"
 
 
 def delay_range(scenario: Scenario) -> tuple[float, float]:
@@ -222,7 +221,7 @@ def _response_series(
         low, median, high = rough_quantiles(cir, _QUANTILES)
         series.append(Series("Median, and the middle 90% of carriers", x, median, "cir", "dot", low, high))
     if not np.allclose(np.asarray(mean.y), still, rtol=1e-9, atol=0):
-        series.append(Series(_STILL, x, still, "static", "dash"))
+        series.append(Series("If nothing moved", x, still, "static", "dash"))
     return tuple(series)
 
 
@@ -282,6 +281,7 @@ def _against_time(scenario: Scenario) -> Plot:
         log_time_axis("Release time t", times),
         _response_axis(channel, series),
         (*series, *mark),
+        _about_the_band(channel, series),
         aside=not moves(channel),
     )
 

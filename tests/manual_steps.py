@@ -12,7 +12,7 @@ from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.chromium import CLASSROOM_HOST, chromium_options
-from tests.browser.driving import choose, go_to, settle, visit
+from tests.browser.driving import choose, come_to_rest, go_to, settle, visit
 from tests.deploy.running_app import App
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -100,7 +100,7 @@ class Photographer(Reader):
 
 def save_picture(page, path):
     page.mouse.move(0, 0)
-    page.wait_for_timeout(5000)  # Plots that have just come into sight are still being computed.
+    come_to_rest(page)
     path.parent.mkdir(exist_ok=True)
     picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
     picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2, dither=Image.Dither.NONE).save(

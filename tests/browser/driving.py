@@ -14,6 +14,9 @@ FLOOD_OF_CHANGES = """import("./assets/js/state.js").then(({ record, state }) =>
     }
 })"""
 
+_IS_AT_REST = """() => !document.getAnimations().length && !document.querySelector(
+    "body:is([data-state=busy], [data-state=filling]), .undrawn, [id^=reader-] progress:not([hidden])")"""
+
 
 def go_to(page, address):
     """In Firefox, Playwright now and then takes one navigation for two, and reports the first as interrupted."""
@@ -33,6 +36,13 @@ def visit(page, address):
 def settle(page):
     """Waits until every section in sight is answered."""
     expect(page.locator("body")).to_have_attribute("data-state", "ready")
+
+
+def come_to_rest(page):
+    """Waits until nothing is being computed, read, drawn or faded, out of sight too."""
+    # A scroll or an opened fold asks for its sections in the next frame.
+    page.evaluate("async () => { for (const _ of [1, 2]) await new Promise(requestAnimationFrame); }")
+    page.wait_for_function(_IS_AT_REST)
 
 
 def reveal(page, selector):

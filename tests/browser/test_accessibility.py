@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import number, plot_card, thumb, visit
+from tests.browser.driving import come_to_rest, number, plot_card, thumb, visit
 from tests.deploy.processes import ROOT
 
 AXE = ROOT / "node_modules/axe-core/axe.min.js"
@@ -26,6 +26,10 @@ def open_everything(page, site, route):
         expect(page.locator(".comparison table")).to_be_visible()
         expect(page.locator("body")).to_have_attribute("data-state", "ready")
         page.evaluate("document.querySelectorAll('.fold').forEach((fold) => (fold.open = true))")
+        for region in page.locator(".region").all():
+            region.evaluate("(region) => region.scrollIntoView()")
+            come_to_rest(page)
+        page.evaluate("scrollTo(0, 0)")
     else:
         expect(page.locator(".ways")).to_be_visible()
 
@@ -37,7 +41,7 @@ def test_axe_finds_no_serious_fault_in_either_theme(page, site, route):
     open_everything(page, site, route)
     page.evaluate(AXE.read_text(encoding="utf-8"))
     for _ in ("light", "dark"):
-        page.wait_for_function("() => !document.getAnimations().length")
+        come_to_rest(page)
         assert page.evaluate(FAULTS) == []
         page.locator("[data-action=theme]").click()
 

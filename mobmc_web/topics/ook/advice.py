@@ -1,10 +1,12 @@
 """Warnings about a poor link, each with a change that was tried."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
+from mobmc_core import InputError
 from mobmc_core.channel import fullest_delay
-from mobmc_core.ook import full_link, score
+from mobmc_core.ook import FULL_MODEL, full_link, score
 from mobmc_web.results import Answer, Notice, Remedy
 from mobmc_web.results.formatting import duration
 from mobmc_web.scenario import Scenario
@@ -37,7 +39,7 @@ def advice(scenario: Scenario) -> Answer:
         notices = (with_remedy(scenario, text, _FULL_RATE, [then]),)
     elif score(link, best.ber) > _GUESSING:
         text = "The link is little better than guessing."
-        notices = (with_remedy(scenario, text, _FULL_RATE, _rescues(scenario)),)
+        notices = (with_remedy(scenario, text, _FULL_RATE, _promising(scenario, _rescues(scenario))),)
     last = link.duration - link.interval
     contact = contact_warning(
         scenario, last, link.interval, lambda bouncing: _effects(scenario, bouncing), _LEAST_TOUCHING
@@ -60,6 +62,15 @@ def _rescues(scenario: Scenario) -> Iterator[tuple[str, Remedy]]:
     yield "With longer bits,", Remedy("Lengthen the frame tenfold", scaled("duration", 10))
     if link != full_link(link):
         yield "Designed for the full model,", full_model_design(scenario)
+
+
+def _promising(scenario: Scenario, rescues: Iterable[tuple[str, Remedy]]) -> Iterator[tuple[str, Remedy]]:
+    """Interference does not mend a link that guesses without it, so the selected model sifts them, at less cost."""
+    for reason, remedy in rescues:
+        with suppress(InputError):
+            changed = scenario.changed({key: value for key, value in remedy.settings.items() if key not in FULL_MODEL})
+            if score(link_of(changed), designs_of(changed)[1].ber) <= _GUESSING:
+                yield reason, remedy
 
 
 def _effects(free: Scenario, bouncing: Scenario) -> Iterator[Effect]:

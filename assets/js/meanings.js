@@ -50,6 +50,18 @@ function place() {
   byId("meaning").style.top = `${fitsBelow ? anchor.bottom + GAP : anchor.top - GAP - note.height}px`;
 }
 
+/** The note lies at the end of the page, but Tab takes its link as if it came right after its button. */
+function followKey(event) {
+  if (!opener || !["Tab", "Escape"].includes(event.key)) return;
+  const link = byId("meaning").querySelector("a");
+  const isOnLink = event.target === link;
+  if (isOnLink) opener.focus();
+  if (event.key === "Escape") return close();
+  const entersLink = event.target === opener && !event.shiftKey;
+  if (entersLink) link.focus();
+  if (entersLink || (isOnLink && event.shiftKey)) event.preventDefault();
+}
+
 actions.explainNumber = ({ key }, pressed) => toggle(pressed, meaningOf("numbers", key));
 
 // A job's cards show whichever plots it returns, so the plot's own id comes before the card's.
@@ -59,6 +71,6 @@ actions.explainPlot = ({ card }, pressed) =>
 for (const name of ["pointerdown", "focusin"]) {
   addEventListener(name, ({ target }) => opener && target !== opener && !byId("meaning").contains(target) && close());
 }
-addEventListener("keydown", ({ key }) => key === "Escape" && opener && close());
+addEventListener("keydown", followKey);
 addEventListener("scroll", place, { capture: true, passive: true });
 addEventListener("resize", place);

@@ -60,6 +60,20 @@ def test_a_slider_a_menu_and_an_explanation_work_by_keyboard(page, site):
     expect(page.locator("#meaning")).to_contain_text("Cantelli")
 
 
+def test_tab_passes_through_the_link_of_an_explanation_and_goes_on_from_its_button(page, site):
+    visit(page, f"{site}ook")
+    first, second = page.locator("#numbers-headline .explain").all()[:2]
+    link = page.locator("#meaning a")
+    first.focus()
+    for key, reached in [
+        ("Enter", first), ("Tab", link), ("Shift+Tab", first), ("Tab", link), ("Escape", first),
+        ("Enter", first), ("Tab", link), ("Tab", second),
+    ]:  # fmt: skip
+        page.keyboard.press(key)
+        expect(reached).to_be_focused()
+    expect(link).to_have_count(0)
+
+
 @pytest.mark.parametrize("route", ["channel", "drug-delivery", "ook"])
 def test_on_a_phone_a_slider_and_the_main_plot_are_in_sight_together(page, site, route):
     page.set_viewport_size({"width": 360, "height": 740})

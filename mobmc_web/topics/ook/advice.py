@@ -68,7 +68,9 @@ def _promising(scenario: Scenario, rescues: Iterable[tuple[str, Remedy]]) -> Ite
     """Interference does not mend a link that guesses without it, so the selected model sifts them, at less cost."""
     for reason, remedy in rescues:
         with suppress(InputError):
-            changed = scenario.changed({key: value for key, value in remedy.settings.items() if key not in FULL_MODEL})
+            changed = scenario.changed(
+                {key: value for key, value in remedy.settings.items() if key not in FULL_MODEL}
+            )
             if score(link_of(changed), designs_of(changed)[1].ber) <= _GUESSING:
                 yield reason, remedy
 

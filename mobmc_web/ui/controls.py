@@ -112,9 +112,9 @@ def _number(row: Parameter) -> list[Component]:
         text, "text", id=f"box-{row.key}", debounce=True, placeholder=row.when_empty, autoComplete="off"
     )
     unit = html.Span(pretty_unit(row.box_unit), className="unit")
-    head = html.Div([html.Label(label, htmlFor=f"box-{row.key}"), box, unit], className="control-head")
+    head = [html.Label(label, htmlFor=f"box-{row.key}"), box, unit]
     if not (values := stops(row)):
-        return [head]
+        return [html.Div(head, className="control-head")]
     slider = dcc.Slider(
         0,
         len(values) - 1,
@@ -125,4 +125,4 @@ def _number(row: Parameter) -> list[Component]:
         allow_direct_input=False,
         id=f"slider-{row.key}",
     )
-    return [head, slider]
+    return [html.Div(head, className="control-head over-slider"), slider]

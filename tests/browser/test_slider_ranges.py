@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from mobmc_web.topics.registry import FORMS
@@ -71,3 +72,18 @@ def test_sliders_follow_the_presets_of_the_stream(page, site):
     choose(page, "Presets", "Bench tube")
     shows(page, "distance", "30", "cm", 0.3)
     press(page, "distance", "ArrowLeft", "0.27")
+
+
+def test_the_controls_stay_in_place_when_dash_brings_its_sliders(page, site):
+    held_back = []
+    page.route(re.compile("async-slider"), lambda route: held_back.append(route))
+    page.goto(f"{site}channel", wait_until="commit")
+    settle(page)
+    tops = "controls => controls.map((control) => control.getBoundingClientRect().top)"
+    before = page.locator(".control").evaluate_all(tops)
+    expect(page.locator("[role=slider]")).to_have_count(0)
+    for route in held_back:
+        route.continue_()
+    for key in ("d_tx", "t", "tau"):
+        expect(thumb(page, key)).to_be_visible()
+    assert page.locator(".control").evaluate_all(tops) == pytest.approx(before, abs=0.5)

@@ -63,7 +63,7 @@ def figure(name, kind="figure"):
 
 @pytest.mark.parametrize("page", FORMS)
 def test_a_topics_table_and_figures_fit_a_journals_column(page, tmp_path):
-    scenario = build_scenario(page, {"name": AWKWARD})
+    scenario = build_scenario(page, {"name": AWKWARD, "d_x": 8e-11})
     kept, plots = kept_curves(scenario, 0, scenario), answer(scenario).plots
     for place, plot in enumerate(plots):
         shown = replace(plot, series=(*plot.series, *kept[plot.id]))
@@ -100,7 +100,12 @@ def test_a_bundles_table_and_figure_make_a_page(tmp_path):
 @pytest.mark.parametrize("page", FORMS)
 def test_a_comparison_fits_the_page_with_all_its_numbers(page, preamble, tmp_path):
     names = [AWKWARD, "*", "", "W" * 200, *(f"{place} " + "a long name " * 16 for place in range(4))]
-    settings = [{"d_x": 3.25e-11}, {"d_tx": 1.5e-14}, {"d_rx": 2.5e-15}, {"r0": 1.25e-5}] * 2
+    of_page = (
+        [{"bit_duration": 0.25}, {"molecules": 250}]
+        if page == "stream"
+        else [{"d_tx": 1.5e-14}, {"d_rx": 2.5e-15}]
+    )
+    settings = [{"d_x": 3.25e-11}, *of_page, {"r0": 1.25e-5}] * 2
     table = Comparison.of(
         [build_scenario(page, {"name": name, **each}) for name, each in zip(names, settings, strict=True)]
     )

@@ -80,6 +80,8 @@ def _sign_width(sign: str) -> float:
         return 1.05
     if sign in " .,:;'()fijlrt":
         return 0.34
+    if sign in "bdhknpquvxy":
+        return 0.6
     return 0.52 if sign.isascii() and (sign.islower() or sign.isdigit() or sign in "/-") else 0.8
 
 

@@ -1,7 +1,7 @@
 // The page for measurements: each reader with its file, its columns, its options and what was found.
 import { fieldsOf } from "./address.js";
 import { carriedChannel, lastSettings, travelTo } from "./carried.js";
-import { actions, button, byId, bytesIn, element, remembered, saveFile, site, toast, withSubscripts } from "./dom.js";
+import { actions, button, byId, bytesIn, element, remembered, saveFile, site, toast, unfoldAround, withSubscripts } from "./dom.js";
 import { box, formOf, labelled, select } from "./fields.js";
 import { addFileInput } from "./file-choosers.js";
 import { ask } from "./lanes.js";
@@ -165,7 +165,7 @@ class Reader {
       const isNeeded = Boolean(reply.needs?.includes(input.name));
       input.setAttribute("aria-invalid", isNeeded);
       if (isNeeded && !input.value) input.placeholder = "needed";
-      if (isNeeded) input.closest("details")?.setAttribute("open", "");
+      if (isNeeded) unfoldAround(input);
     }
     if (reply.error) return this.refuse(sent, reply);
     this.shown = Object.assign(sent, { uses: reply.uses });

@@ -2,7 +2,7 @@
 import { fieldsOf } from "./address.js";
 import { untilSettled } from "./answers.js";
 import { travelTo } from "./carried.js";
-import { byId, element, on, site, toast } from "./dom.js";
+import { byId, element, on, site, toast, unfoldAround } from "./dom.js";
 import { ask } from "./lanes.js";
 import { Picker } from "./picker.js";
 import { change } from "./remedies.js";
@@ -35,7 +35,7 @@ function stored(key, reading) {
 }
 
 function reveal(place) {
-  place.closest("details").open = true;
+  unfoldAround(place);
   place.scrollIntoView({ block: "nearest" });
 }
 

@@ -20,8 +20,9 @@ def test_the_sentence_leads_with_the_real_rate_and_one_click_designs_for_it():
     assert said.number("real_ber").value == pytest.approx(0.5, abs=0.01)
     assert said.sentence.index("is 0.5") < said.sentence.index("gives 2.81 × 10⁻³⁵")
     redesigned = scenario.changed(said.remedy.settings)
-    # No design allows for the receiver's motion, so only the rate without it is sure to be small.
     assert full_rates_of(redesigned).independent.max_ber < 3e-4
+    # No design allows for the receiver's motion, so this holds here but not at every r0 nearby.
+    assert full_model(redesigned).number("real_ber").value < 0.01
     assert full_model(redesigned).remedy is None
 
 
